@@ -1,0 +1,1 @@
+"""Typed, unevaluated terms, the vocabulary that builds them, and their scalar components."""

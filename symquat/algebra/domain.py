@@ -1,0 +1,150 @@
+"""Where a term is defined: non-zero divisors, real roots and logarithms, smoothness."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from symquat.algebra import expr as ex
+from symquat.algebra.dag import walk
+from symquat.algebra.definitions import is_call, meaning, variables_of
+from symquat.algebra.derivatives import smoothness
+from symquat.algebra.expr import Expr
+from symquat.algebra.functions import norm2
+from symquat.algebra.lowering import lift, lower, lower_one
+from symquat.algebra.scalars import cos
+from symquat.algebra.terms import Term, array, connect, make
+from symquat.algebra.types import CONDITION, Kind
+
+# These are zero exactly when their operand is.
+_KEEP_ZERO = ("norm", "norm2", "normalize", "inverse", "canonical", "pure")
+
+
+def requirements(*terms: Term) -> tuple[Term, ...]:
+    """The conditions under which all the terms are defined, innermost first.
+
+    Each condition is itself defined wherever those before it hold. Conditions that the types
+    of the variables guarantee are left out.
+    """
+    for part in walk(terms, lambda node: () if "domain" in node.memo else meaning(node)):
+        if "domain" not in part.memo:
+            part.memo["domain"] = _distinct(_needs(part))
+    return _distinct(need for term in terms for need in term.memo["domain"])
+
+
+def unit_constraints(*terms: Term) -> tuple[Term, ...]:
+    """`norm2(q) == 1` for each unit variable in the terms."""
+    return tuple(norm2(found) == 1 for found in variables_of(*terms) if found.type.unit)
+
+
+def _distinct(conditions: Iterable[Term]) -> tuple[Term, ...]:
+    return tuple({id(condition): condition for condition in conditions}.values())
+
+
+def _needs(term: Term) -> list[Term]:
+    below: list[Sequence[Term]] = [operand.memo["domain"] for operand in meaning(term)]
+    if term.op == "where":
+        test = term.args[0]
+        shared = set(below[1]) & set(below[2]) | set(below[0])
+        return [
+            *below[0],
+            *(need if need in shared else connect("implies", test, need) for need in below[1]),
+            *(connect("or", test, need) for need in below[2] if need not in shared),
+        ]
+    if term.op == "at":
+        moved = [make("at", (need, *term.args[1:]), CONDITION) for need in below[0]]
+        return [*below[2], *(lift(x) for x in map(lower_one, moved) if x is not ex.TRUE)]
+    if term.op == "integral":
+        # The prover shows that the integrand is defined throughout before it uses the value.
+        return [*below[2], *below[3]]
+    own = [need for need in _own_needs(term) if not _plainly_true(need)]
+    return [need for needs in (*below, own) for need in needs]
+
+
+def _plainly_true(condition: Term) -> bool:
+    constant = not any(part.op in ("variable", "integral") for part in walk([condition], meaning))
+    return constant and lower_one(condition) is ex.TRUE
+
+
+def _own_needs(term: Term) -> Sequence[Term]:
+    if term.op == "div":
+        return _non_zero(term.args[1])
+    if term.op == "diff":
+        conditions = smoothness(lower(term.args[0]), lower_one(term.args[1]))
+        return [lift(condition) for condition in conditions]
+    if term.op != "function":
+        return []
+    x, y = term.args[0], term.args[-1]
+    match term.data[0]:
+        case "sqrt" | "stumpff" | "atan_tail":
+            return [] if _never_negative(x) else [x >= 0]
+        case "log":
+            return _non_zero(x) if _never_negative(x) else [x > 0]
+        case "asin" | "acos":
+            return [x >= -1, x <= 1]
+        case "tan":
+            return [cos(x) != 0]
+        case "atan2" | "arc":
+            return _off_origin(term.data[0], x, y)
+    return []
+
+
+def _off_origin(name: str, y: Term, x: Term) -> list[Term]:
+    """The domain of atan2(y, x) or of arc(y, x)."""
+    real_part = x.args[0] if x.op == "function" and x.data[0] == "abs" else None
+    if real_part is not None and is_call(y, "norm", "norm2") and y.args[0].op == "vec":
+        q = y.args[0].args[0]
+        if real_part is q.w:
+            return _non_zero(q)
+    if name == "arc":
+        return [*([] if _never_negative(y) else [y >= 0]), (y != 0) | (x > 0)]
+    return [] if not _non_zero(x) or not _non_zero(y) else [array((y, x), (2,)) != 0]
+
+
+def _non_zero(term: Term) -> list[Term]:
+    """Conditions that together say that the term is not zero, as simply as is plain to see."""
+    if term.op == "number" and term.data or term.op == "pi" or term.type.unit:
+        return []
+    if is_call(term, "from_rotvec", "from_euler", "from_axis_angle", "exp", "slerp"):
+        return []
+    if term.op == "function" and term.data[0] in ("exp", "scale"):
+        return []
+    if term.op == "mul" and all(arg.type.kind is not Kind.MATRIX for arg in term.args):
+        return _non_zero(term.args[0]) + _non_zero(term.args[1])
+    if (
+        term.op in ("neg", "conj", "div", "hint", "cast")
+        or is_call(term, *_KEEP_ZERO)
+        or (term.op == "pow" and term.data > 0 and term.type.kind is not Kind.MATRIX)
+        or (term.op == "function" and term.data[0] in ("abs", "sqrt"))
+    ):
+        return _non_zero(term.args[0])
+    is_sum = term.op == "add" and term.type.kind is Kind.REAL
+    if is_sum and all(map(_never_negative, term.args)) and not all(map(_non_zero, term.args)):
+        return []
+    return [term != 0]
+
+
+def _never_negative(term: Term) -> bool:
+    has_integral = any(part.op == "integral" for part in walk([term], meaning))
+    return not has_integral and plainly_non_negative(lower_one(term))
+
+
+def plainly_non_negative(expression: Expr) -> bool:
+    """Whether the expression is built from squares, roots and the like, so that it is ≥ 0."""
+    pending, seen = [expression], set()
+    while pending:
+        part = pending.pop()
+        if part in seen or part.op in ("sqrt", "abs", "exp", "scale", "acos", "pi"):
+            continue
+        seen.add(part)
+        if part.op == "const":
+            if part.data < 0:
+                return False
+        elif part.op == "select":
+            pending.extend(part.args[1:])
+        elif part.op not in ("add", "mul", "div", "pow", "hint"):
+            return False
+        elif part.op == "pow":
+            pending.extend(part.args * (part.data % 2))
+        elif part.op != "mul" or part.args[0] is not part.args[1]:
+            pending.extend(part.args)
+    return True

@@ -1,0 +1,1 @@
+"""Deciding statements: proofs with certificates, refutations with counterexamples."""
