@@ -32,6 +32,7 @@ from symquat.algebra.constructors import (
 )
 from symquat.algebra.declarations import Source, notation
 from symquat.algebra.euler import from_euler, to_euler
+from symquat.algebra.figures import contents, figure, section, table
 from symquat.algebra.functions import (
     abs,
     conj,
@@ -140,6 +141,7 @@ __all__ = [
     "canonical",
     "chain",
     "conj",
+    "contents",
     "cos",
     "cross",
     "det",
@@ -149,6 +151,7 @@ __all__ = [
     "erratum",
     "exp",
     "eye",
+    "figure",
     "from_axis_angle",
     "from_euler",
     "from_matrix",
@@ -175,6 +178,7 @@ __all__ = [
     "remark",
     "right_matrix",
     "rotate",
+    "section",
     "sign",
     "sin",
     "sinc",
@@ -182,6 +186,7 @@ __all__ = [
     "slerp",
     "sqrt",
     "steps",
+    "table",
     "tan",
     "to_axis_angle",
     "to_euler",
