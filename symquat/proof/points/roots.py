@@ -1,0 +1,130 @@
+"""Exact solutions of one equation: in one unknown, or of degree two in several."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
+from random import Random
+from typing import Any
+
+from symquat.algebra import expr as ex
+from symquat.algebra.expr import Expr
+from symquat.proof.points.angles import Field
+from symquat.proof.points.closed import Number
+from symquat.proof.points.intervals import Unknown
+from symquat.proof.points.polynomials import Poly
+
+
+def solve_linear(rows: list[list[Any]]) -> list[Any] | None:
+    """The solution of a square system whose last column is its right side. Rows are overwritten."""
+    size = len(rows)
+    for k in range(size):
+        best = max(range(k, size), key=lambda i: abs(float(rows[i][k])))
+        rows[k], rows[best] = rows[best], rows[k]
+        if not rows[k][k]:
+            return None
+        for i in range(size):
+            if i != k and rows[i][k]:
+                factor = rows[i][k] / rows[k][k]
+                rows[i] = [a - factor * b for a, b in zip(rows[i], rows[k], strict=True)]
+    return [row[-1] / row[k] for k, row in enumerate(rows)]
+
+
+def polynomial_roots(coefficients: Sequence[Number], field: Field) -> list[Number]:
+    """Real roots that have a simple closed form. The constant term comes first."""
+    c = list(coefficients)
+    if len(c) < 2:
+        return []
+    if not c[0]:
+        return [Fraction(0), *polynomial_roots(c[1:], field)]
+    if len(c) == 2:
+        return [-c[0] / c[1]]
+    if not any(c[1::2]):
+        squares = [x for x in polynomial_roots(c[::2], field) if field.sign(x) >= 0]
+        return [field.sqrt(x) * side for x in squares for side in (1, -1)]
+    if len(c) == 3:
+        discriminant = c[1] * c[1] - 4 * c[0] * c[2]
+        if field.sign(discriminant) < 0:
+            return []
+        return [(field.sqrt(discriminant) * side - c[1]) / (2 * c[2]) for side in (1, -1)]
+    if not any(c[1:-1]):
+        power = -c[0] / c[-1]
+        side = field.sign(power)
+        return [field.apply("exp", [field.apply("log", [power * side]) / (len(c) - 1)]) * side]
+    return []
+
+
+def inverse_images(op: str, value: Number, field: Field) -> list[Number]:
+    """Arguments at which a function takes this value; of a periodic one, those near zero."""
+    pi = field.pi
+    with suppress(Unknown):
+        if op in ("sin", "cos", "tan"):
+            first = field.apply("a" + op, [value])
+            second = {"sin": pi - first, "cos": -first, "tan": pi + first}[op]
+            return [x + pi * k for k in (0, 2, -2) for x in (first, second)]
+        undo = {"exp": "log", "log": "exp", "asin": "sin", "acos": "cos", "atan": "tan"}
+        return [field.apply(undo[op], [value])] if op in undo else []
+    return []
+
+
+def quadric_point(
+    poly: Poly, near: dict[int, Number], field: Field, random: Random | None
+) -> dict[int, Number] | None:
+    """A zero of a quadric that has a centre, on the ray from there through `near`.
+
+    With `random`, other rays are tried for one that needs no square root.
+    """
+    atoms = list(near)
+    zero = Fraction(0)
+    gradient = [
+        [poly.get((min(i, j), max(i, j)), zero) * (1 + (i == j)) for j in atoms]
+        + [-poly.get((i,), zero)]
+        for i in atoms
+    ]
+    solution = solve_linear(gradient)
+    if solution is None:
+        return None
+    centre = dict(zip(atoms, solution, strict=True))
+
+    def value(point: dict[int, Any], lowest: int) -> Any:
+        terms = (
+            math.prod((point[i] for i in m), start=c) for m, c in poly.items() if len(m) >= lowest
+        )
+        return sum(terms, zero)
+
+    level = -value(centre, 0)
+    if not level:
+        return None
+    rays: list[dict[int, Any]] = [{i: near[i] - centre[i] for i in atoms}]
+    if random is not None:
+        rays += [{i: random.randint(-1 - k // 4, 1 + k // 4) for i in atoms} for k in range(24)]
+    squares = ((level / height, ray) for ray in rays if (height := value(ray, 2)))
+    usable = [(square, ray) for square, ray in squares if float(square) > 0]
+    if not usable:
+        return None
+    square, ray = next((pair for pair in usable if _is_square(pair[0])), usable[0])
+    return {i: centre[i] + field.sqrt(square) * ray[i] for i in atoms}
+
+
+def _is_square(x: Number) -> bool:
+    return isinstance(x, Fraction) and ex.apply("sqrt", x).op == "const"
+
+
+def recognised(x: float) -> list[Expr]:
+    """Short closed forms that agree with a float to about six digits."""
+
+    def ratio(y: float, largest: int) -> Fraction | None:
+        near = Fraction(y).limit_denominator(largest)
+        return near if abs(near - y) < 2e-6 / largest**0.5 else None
+
+    if not abs(x) < 1e15:
+        return []
+    side = 1 if x > 0 else -1
+    forms = (
+        (ratio(x, 1000), ex.const),
+        (ratio(x / math.pi, 24), lambda r: r.numerator * ex.PI / r.denominator),
+        (ratio(x * x, 200), lambda r: side * ex.apply("sqrt", r)),
+    )
+    return [build(r) for r, build in forms if r is not None]
