@@ -19,16 +19,31 @@ from symquat.algebra.types import CONDITION, Kind
 _KEEP_ZERO = ("norm", "norm2", "normalize", "inverse", "canonical", "pure")
 
 
-def requirements(*terms: Term) -> tuple[Term, ...]:
+# These are defined exactly where their operands are not zero, however involved their bodies.
+_NEED_NON_ZERO = ("log", "from_two_vectors", "to_euler", "axis_of")
+
+
+def requirements(*terms: Term, spelt_out: bool = False) -> tuple[Term, ...]:
     """The conditions under which all the terms are defined, innermost first.
 
     Each condition is itself defined wherever those before it hold. Conditions that the types
-    of the variables guarantee are left out.
+    of the variables guarantee are left out. `spelt_out` gives the same domain as one condition
+    for each divisor and root inside the vocabulary's definitions, which is what proofs need.
     """
-    for part in walk(terms, lambda node: () if "domain" in node.memo else meaning(node)):
-        if "domain" not in part.memo:
-            part.memo["domain"] = _distinct(_needs(part))
-    return _distinct(need for term in terms for need in term.memo["domain"])
+    key = "domain spelt out" if spelt_out else "domain"
+    for part in walk(terms, lambda node: () if key in node.memo else (*node.args, *meaning(node))):
+        if key not in part.memo:
+            stated = None if spelt_out else _stated_needs(part)
+            part.memo[key] = _distinct(_needs(part, key) if stated is None else stated)
+    return _distinct(need for term in terms for need in term.memo[key])
+
+
+def has_integral(term: Term) -> bool:
+    for part in walk([term], lambda node: () if "integral" in node.memo else meaning(node)):
+        if "integral" not in part.memo:
+            inside = any(operand.memo["integral"] for operand in meaning(part))
+            part.memo["integral"] = inside or part.op == "integral"
+    return bool(term.memo["integral"])
 
 
 def unit_constraints(*terms: Term) -> tuple[Term, ...]:
@@ -40,8 +55,18 @@ def _distinct(conditions: Iterable[Term]) -> tuple[Term, ...]:
     return tuple({id(condition): condition for condition in conditions}.values())
 
 
-def _needs(term: Term) -> list[Term]:
-    below: list[Sequence[Term]] = [operand.memo["domain"] for operand in meaning(term)]
+def _stated_needs(term: Term) -> list[Term] | None:
+    if not is_call(term, "from_matrix", *_NEED_NON_ZERO):
+        return None
+    own = [] if is_call(term, "from_matrix") else [n for arg in term.args for n in _non_zero(arg)]
+    inherited = [need for arg in term.args for need in arg.memo["domain"]]
+    return inherited + [need for need in own if not _plainly_true(need)]
+
+
+def _needs(term: Term, key: str) -> list[Term]:
+    below: list[Sequence[Term]] = [operand.memo[key] for operand in meaning(term)]
+    if term.op in ("diff", "at") and has_integral(term):
+        return []  # known only once the prover has evaluated the integral
     if term.op == "where":
         test = term.args[0]
         shared = set(below[1]) & set(below[2]) | set(below[0])
@@ -50,6 +75,12 @@ def _needs(term: Term) -> list[Term]:
             *(need if need in shared else connect("implies", test, need) for need in below[1]),
             *(connect("or", test, need) for need in below[2] if need not in shared),
         ]
+    if term.op in ("or", "implies"):  # read left to right, as far as is needed
+        found = list(below[0])
+        for index, needs in enumerate(below[1:], 1):
+            new = [need for need in needs if not any(need is old for old in found)]
+            found += [connect(term.op, *term.args[:index], need) for need in new]
+        return found
     if term.op == "at":
         moved = [make("at", (need, *term.args[1:]), CONDITION) for need in below[0]]
         return [*below[2], *(lift(x) for x in map(lower_one, moved) if x is not ex.TRUE)]
@@ -61,8 +92,7 @@ def _needs(term: Term) -> list[Term]:
 
 
 def _plainly_true(condition: Term) -> bool:
-    constant = not any(part.op in ("variable", "integral") for part in walk([condition], meaning))
-    return constant and lower_one(condition) is ex.TRUE
+    return not has_integral(condition) and lower_one(condition) is ex.TRUE
 
 
 def _own_needs(term: Term) -> Sequence[Term]:
@@ -124,8 +154,7 @@ def _non_zero(term: Term) -> list[Term]:
 
 
 def _never_negative(term: Term) -> bool:
-    has_integral = any(part.op == "integral" for part in walk([term], meaning))
-    return not has_integral and plainly_non_negative(lower_one(term))
+    return not has_integral(term) and plainly_non_negative(lower_one(term))
 
 
 def plainly_non_negative(expression: Expr) -> bool:

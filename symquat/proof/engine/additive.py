@@ -1,0 +1,164 @@
+"""Sine, cosine and exponential, by their addition laws, and the logarithm.
+
+An argument is a sum of rational multiples of monomials. Each monomial gets one base, of which
+all its multiples in the claim are whole multiples; the values at the base are the generators.
+"""
+
+from __future__ import annotations
+
+from math import gcd, lcm
+
+from sympy.polys.domains import QQ
+
+from symquat.proof.engine import functions, ledger, polys, roots, rules, signs
+from symquat.proof.engine.case import Atom, Case
+from symquat.proof.engine.record import Number, Poly, Restart
+
+_MOST_TERMS = 6
+_LARGEST_MULTIPLE = 200
+_EXACT_AT_PI_OVER = {2: "right_angle", 3: "pi_third", 5: "pi_fifth"}
+
+
+def evaluate(case: Case, function: str, a: Poly) -> None:
+    if not a:
+        rules.define(case, f"{function}_zero")
+        return
+    if 1 < len(a) <= _MOST_TERMS:
+        first = polys.term(case.ring, max(a), a[max(a)])
+        rules.define(case, f"{function}_sum", a=first, b=a - first)
+        return
+    multiple, unit = polys.primitive(a)
+    index = polys.as_generator(unit)
+    atom = None if index is None else case.atoms.get(index)
+    kind = (function == "exp", atom and atom.function)
+    if multiple < 0:
+        rules.define(case, f"{function}_negated", a=-a)
+    elif kind == (False, "pi") and multiple.denominator <= _LARGEST_MULTIPLE:
+        _at_multiple_of_pi(case, function, multiple, unit)
+    elif atom and kind in ((False, "atan2"), (True, "log")) and _is_small(multiple):
+        _at_inverse(case, function, multiple, atom)
+    else:
+        _by_base(case, function, multiple, unit, _base_for(case, function, multiple, unit))
+
+
+def _is_small(multiple: Number) -> bool:
+    return bool(max(multiple.numerator, multiple.denominator) <= _LARGEST_MULTIPLE)
+
+
+def _base_for(case: Case, function: str, multiple: Number, unit: Poly) -> Number:
+    key = ("exp" if function == "exp" else "angle", case.expression(unit))
+    known = case.plan.bases.setdefault(key, [])
+    for position, (base, largest) in enumerate(known):
+        common = QQ(
+            gcd(int(base.numerator), int(multiple.numerator)),
+            lcm(int(base.denominator), int(multiple.denominator)),
+        )
+        if max(largest, multiple) / common <= _LARGEST_MULTIPLE:
+            known[position] = (common, max(largest, multiple))
+            if common != base:
+                raise Restart
+            return base
+    known.append((multiple, multiple))
+    return multiple
+
+
+def _by_base(case: Case, function: str, multiple: Number, unit: Poly, base: Number) -> None:
+    if multiple == base:
+        _new_base(case, function, unit * base)
+    else:
+        half = unit * (base * (int((multiple / base).numerator) // 2))
+        rules.define(case, f"{function}_sum", a=half, b=unit * multiple - half)
+
+
+def _new_base(case: Case, function: str, a: Poly) -> None:
+    if function == "exp":
+        case.name("exp", (a,))
+        case.learn(rules.derive(case, "exp_positive", a=a))
+        case.exponents[a] = None
+        return
+    for name in ("sin", "cos"):
+        if (name, (a,)) not in case.functions:
+            case.name(name, (a,))
+    ledger.add_equation(case, rules.derive(case, "pythagoras", a=a), defining=True)
+    case.angles |= dict.fromkeys((a, 2 * a, 4 * a))
+
+
+def _new_fraction(case: Case, function: str, whole: Poly, parts: int) -> None:
+    """New generators for whole/parts, tied to the known value at `whole`."""
+    names = ("exp",) if function == "exp" else ("sin", "cos")
+    for name in names:
+        functions.apply(case, name, whole)
+    _new_base(case, function, whole / parts)
+    for name in names:
+        law = rules.derive(case, f"{name}_sum", a=whole / parts, b=whole - whole / parts)
+        ledger.add_equation(case, law)
+
+
+def _at_inverse(case: Case, function: str, multiple: Number, atom: Atom) -> None:
+    """At a rational multiple of an angle from atan2, or of a logarithm."""
+    parts, a = int(multiple.denominator), atom.poly * multiple
+    if multiple.numerator != 1:
+        _by_base(case, function, multiple, atom.poly, QQ(1, parts))
+    elif parts == 1 and function == "exp":
+        rules.define(case, "exp_of_log", a=atom.args[0])
+    elif parts == 1:
+        rules.define(case, f"atan2_{function}", y=atom.args[0], x=atom.args[1])
+    elif parts & (parts - 1):
+        _new_fraction(case, function, atom.poly, parts)
+    else:
+        if function == "sin":
+            roots.insist(case, functions.apply(case, "cos", a), "!=")
+        rules.define(case, f"{function}_half", a=2 * a)
+
+
+def _at_multiple_of_pi(case: Case, function: str, multiple: Number, pi: Poly) -> None:
+    count, parts = int(multiple.numerator), int(multiple.denominator)
+    prime_powers = [prime**k for prime, k in roots.prime_powers(QQ(parts)).items()]
+    if multiple > 2 and multiple < 4:
+        rules.define(case, f"{function}_period", a=pi * (multiple - 2))
+    elif multiple > QQ(1, 2) and parts > 2:
+        whole = max(QQ(count // parts), QQ(1, 2))
+        rules.define(case, f"{function}_sum", a=pi * whole, b=pi * (multiple - whole))
+    elif len(prime_powers) > 1:
+        # Partial fractions: 1/12 = 1/3 - 1/4.
+        first, rest = prime_powers[0], parts // prime_powers[0]
+        share = QQ(count * pow(rest, -1, first) % first, first)
+        rules.define(case, f"{function}_sum", a=pi * share, b=pi * (multiple - share))
+    elif count > 1 or parts == 1:
+        _by_base(case, function, multiple, pi, QQ(1, max(parts, 2)))
+    elif parts in _EXACT_AT_PI_OVER:
+        rules.define(case, f"{function}_{_EXACT_AT_PI_OVER[parts]}")
+    elif parts % 2 == 0:
+        rules.define(case, f"{function}_half", a=2 * pi * multiple)
+    else:
+        _new_fraction(case, function, pi, parts)
+
+
+def logarithm(case: Case, p: Poly) -> None:
+    if roots.insist(case, p, ">") is None:
+        return
+    constant, factors = roots.factored(case, p)
+    parts = {case.number(prime): count for prime, count in roots.prime_powers(constant).items()}
+    for base, count in factors.items():
+        known = roots.magnitude(case, base)
+        if known is None:
+            return
+        parts[known.poly] = count
+    if parts != {p: 1}:
+        logs = (count * functions.apply(case, "log", base) for base, count in parts.items())
+        rules.define(case, "log_value", a=p, b=sum(logs, case.ring.zero))
+        return
+    atom = case.atoms.get(polys.as_generator(p) or -1)
+    if atom is not None and atom.function == "exp":
+        rules.define(case, "log_value", a=p, b=atom.args[0])
+    elif atom is not None and atom.function == "sqrt" and signs.prove(case, atom.args[0], ">"):
+        rules.define(case, "log_value", a=p, b=_log_of_radicand(case, atom.args[0]) / 2)
+    if ("log", (p,)) not in case.functions:
+        case.exponents[case.name("log", (p,)).poly] = None
+
+
+def _log_of_radicand(case: Case, radicand: Poly) -> Poly:
+    """Factoring would turn the radicand back into the square of its root, so name it directly."""
+    if len(radicand) > 1 and ("log", (radicand,)) not in case.functions:
+        case.exponents[case.name("log", (radicand,)).poly] = None
+    return functions.apply(case, "log", radicand)

@@ -1,0 +1,110 @@
+"""Signs and bounds that come from what the functions are, rather than from algebra."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import permutations
+
+from sympy.polys.domains import QQ
+
+from symquat.proof.engine import functions, polys, rules, signs
+from symquat.proof.engine.case import Case
+from symquat.proof.engine.record import Poly
+
+_QUADRANT_AXIOMS = (
+    *("atan2_upper_half", "atan2_lower_half", "atan2_off_axis", "atan2_short_of_pi"),
+    *("atan2_right_below", "atan2_right_above"),
+    *("atan2_strictly_right_below", "atan2_strictly_right_above"),
+)
+_ODD_BOUNDS = (
+    *("sin_below_angle", "sin_strictly_below_angle", "sin_above_cubic", "sin_below_quintic"),
+    *("sin_above_chord", "tan_above_angle"),
+)
+_EXP_BOUNDS = ("exp_above_tangent", "exp_strictly_above_tangent", "exp_above_cubic")
+_LINEAR = 1
+
+
+def _learn(case: Case, name: str, effort: int, /, **values: Poly) -> bool:
+    """Apply an axiom, unless it has been applied, or has failed since the last new hypothesis."""
+    key = ("axiom", name, effort, *values.values())
+    stage = len(case.assumed)
+    if key in case.attempts and case.attempts[key] in (stage, -1):
+        return False
+    case.attempts[key] = stage
+    fact = rules.derive(case, name, effort, **values)
+    if fact is not None:
+        case.attempts[key] = -1
+        case.learn(fact)
+    return fact is not None
+
+
+def learn_ranges(case: Case, p: Poly | None = None) -> bool:
+    """Learn the quadrants of the angles, and the signs of the sines and cosines, that p holds."""
+    used = set(case.atoms) if p is None else set(polys.generators(p))
+    used = used.union(*(case.atoms[i].depends_on for i in used if i in case.atoms))
+    atoms = [atom for index, atom in case.atoms.items() if index in used]
+    progress = False
+    # The premises are questions of their own, however deep the one that led here.
+    asked, case.busy = case.busy, {key for key in case.busy if isinstance(key[0], str)}
+    try:
+        for atom in atoms:
+            for name in _QUADRANT_AXIOMS if atom.function == "atan2" else ():
+                progress |= _learn(case, name, _LINEAR, y=atom.args[0], x=atom.args[1])
+        if any(atom.function in ("sin", "cos") for atom in atoms):
+            for angle in list(case.angles):
+                progress |= _learn_signs_at(case, angle)
+    finally:
+        case.busy = asked
+    return progress
+
+
+def _half_turns(case: Case, angle: Poly) -> Iterator[int]:
+    """The j for which angle + j π/2 may stay within [0, π]."""
+    quarters = [v * 2 / math.pi for v in case.guide.of(case.expression(angle)) if math.isfinite(v)]
+    if not quarters:
+        yield from (0, 1, 2)
+        return
+    low, high = math.ceil(-min(quarters) - 1e-6), math.floor(2 - max(quarters) + 1e-6)
+    yield from range(low, high + 1)
+
+
+def _learn_signs_at(case: Case, angle: Poly) -> bool:
+    progress = False
+    for j in _half_turns(case, angle):
+        shifted = angle + functions.apply(case, "pi") * QQ(j, 2)
+        progress |= _learn(case, "sin_positive", _LINEAR, a=shifted)
+        progress |= _learn(case, "sin_non_negative", _LINEAR, a=shifted)
+    return progress
+
+
+def learn_estimates(case: Case, angles: list[Poly], exponents: list[Poly]) -> bool:
+    """Learn the polynomial bounds and the monotony of the functions at these arguments."""
+    progress = False
+    for angle in angles:
+        progress |= _learn_signs_at(case, angle)
+        for name in ("cos_above_quadratic", "cos_below_quartic"):
+            progress |= _learn(case, name, _LINEAR, a=angle)
+        for a in (angle, -angle):
+            for name in _ODD_BOUNDS:
+                progress |= _learn(case, name, _LINEAR, a=a)
+    if angles:
+        pi = functions.apply(case, "pi")
+        marks = [pi / 6, pi / 4, pi / 3, 2 * pi / 3] if len(angles) == 1 else []
+        for a, b in permutations([*angles[:4], *marks], 2):
+            for low, high in (
+                ((a, b), (pi / 2 - b, pi / 2 - a)) if a in angles or b in angles else ()
+            ):
+                if _tight(case, high - low) or not marks:
+                    for name in ("cos_falls", "cos_falls_strictly"):
+                        progress |= _learn(case, name, _LINEAR, a=low, b=high)
+    gaps = [a - b for a, b in permutations(exponents[:4], 2)]
+    for a in (*exponents, *(-a for a in exponents), *gaps):
+        for name in _EXP_BOUNDS:
+            progress |= _learn(case, name, _LINEAR, a=a)
+    return progress
+
+
+def _tight(case: Case, p: Poly) -> bool:
+    """Whether a hypothesis says just this; other comparisons with fixed angles only add roots."""
+    return signs.prove(case, p, ">=", signs.Effort.KNOWN) is not None

@@ -1,0 +1,130 @@
+"""The equations of a case as rewrite rules, and reduction by them with its cofactors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from symquat.proof.deadline import Deadline
+from symquat.proof.engine.polys import Monomial, multiply, term
+from symquat.proof.engine.record import Denial, Fact, Poly
+
+Cofactors: TypeAlias = list[tuple[Fact, Poly]]
+
+
+@dataclass(eq=False)
+class Rule:
+    """Replaces multiples of `lead` by the rest of an equation."""
+
+    fact: Fact
+    lead: Monomial
+    eliminates: bool = False
+
+    def __post_init__(self) -> None:
+        self.needs = [(index, e) for index, e in enumerate(self.lead) if e]
+
+
+def equation_from(poly: Poly, cofactors: Cofactors, multiplier: tuple[Fact, ...] = ()) -> Fact:
+    """poly = 0, because poly times the non-zero multiplier is Σ cofactor * equation."""
+    fields = {
+        "rule": "combination",
+        "polynomial": poly,
+        "sign": "=",
+        "non_zero": ["-1", [Denial(poly, "="), *multiplier]],
+        "cofactors": cofactors,
+    }
+    return Fact(poly, "=", fields)
+
+
+class Ideal:
+    """Function values rank above variables, the newest highest; variables rank by grevlex."""
+
+    def __init__(self, variables: int, deadline: Deadline) -> None:
+        self.variables = variables
+        self.deadline = deadline
+        self.rules: list[Rule] = []
+        self.pairs: list[tuple[Rule, Rule]] = []
+
+    def rank(self, m: Monomial) -> Any:
+        base = m[: self.variables]
+        return m[self.variables :][::-1], sum(base), [-e for e in reversed(base)]
+
+    def reduce(self, p: Poly) -> tuple[Poly, Cofactors]:
+        """The remainder r and the cofactors, with p = r + Σ cofactor * equation."""
+        found: dict[Fact, Poly] = {}
+        changed = bool(self.rules)
+        while changed and p:
+            changed = False
+            self.deadline.check()
+            highest = list(map(max, zip(*p, strict=True)))
+            for rule in reversed(self.rules):
+                if any(highest[index] < e for index, e in rule.needs):
+                    continue
+                hit = list(p)
+                for index, e in rule.needs:
+                    hit = [m for m in hit if m[index] >= e]
+                if hit:
+                    divide, scale = p.ring.monomial_ldiv, rule.fact.poly[rule.lead]
+                    quotient = p.new({divide(m, rule.lead): p[m] / scale for m in hit})
+                    p = p - multiply(quotient, rule.fact.poly)
+                    found[rule.fact] = found.get(rule.fact, 0) + quotient
+                    changed = True
+        return p, [(fact, cofactor) for fact, cofactor in found.items() if cofactor]
+
+    def normal(self, p: Poly) -> Poly:
+        return self.reduce(p)[0]
+
+    def insert(self, fact: Fact, solved_for: int | None) -> list[Fact]:
+        """Add a reduced equation. Returns the equations that it displaces, to be added again."""
+        ring = fact.poly.ring
+        if solved_for is None:
+            new = Rule(fact, max(fact.poly, key=self.rank))
+            stale = [
+                rule
+                for rule in self.rules
+                if not rule.eliminates and ring.monomial_div(rule.lead, new.lead) is not None
+            ]
+        else:
+            new = Rule(fact, next(iter(ring.gens[solved_for])), eliminates=True)
+            stale = [
+                rule
+                for rule in self.rules
+                if not rule.eliminates and any(m[solved_for] for m in rule.fact.poly)
+            ]
+        self.rules = [rule for rule in self.rules if rule not in stale]
+        self.pairs = [pair for pair in self.pairs if pair[0] not in stale and pair[1] not in stale]
+        self.pairs += [
+            (rule, new) for rule in self.rules if any(rule.lead[i] for i, _ in new.needs)
+        ]
+        self.rules.append(new)
+        return [rule.fact for rule in stale]
+
+    def complete(self, add: Callable[[Fact], None], budget: int) -> bool:
+        """Buchberger's algorithm, until about `budget` terms are handled. True if a rule is new."""
+        progress = False
+        while self.pairs and budget > 0:
+            ring = self.pairs[0][0].fact.poly.ring
+            pair = min(self.pairs, key=lambda p: sum(ring.monomial_lcm(p[0].lead, p[1].lead)))
+            self.pairs.remove(pair)
+            common = ring.monomial_lcm(pair[0].lead, pair[1].lead)
+            parts = [
+                (r.fact, term(ring, ring.monomial_ldiv(common, r.lead), sign / r.fact.poly[r.lead]))
+                for r, sign in zip(pair, (1, -1), strict=True)
+            ]
+            rest, used = self.reduce(sum(fact.poly * cofactor for fact, cofactor in parts))
+            budget -= 1 + len(rest) + sum(len(cofactor) for _, cofactor in used)
+            if rest:
+                add(equation_from(rest, parts + [(fact, -cofactor) for fact, cofactor in used]))
+                progress = True
+        return progress
+
+    def squares(self) -> dict[int, Poly]:
+        """For each generator whose square is rewritten without it, what that square equals."""
+        found = {}
+        for rule in self.rules:
+            (index, exponent), *others = rule.needs
+            poly = rule.fact.poly
+            if exponent == 2 and not others and sum(1 for m in poly if m[index]) == 1:
+                found[index] = term(poly.ring, rule.lead) - poly.quo_ground(poly[rule.lead])
+        return found

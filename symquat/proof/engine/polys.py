@@ -1,0 +1,181 @@
+"""Plain polynomial chores on SymPy's ring elements. None of them changes its arguments."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterable
+from functools import cache, lru_cache
+from math import gcd, isqrt, lcm
+from typing import Any, TypeAlias
+
+from sympy.polys.domains import QQ, ZZ
+from sympy.polys.polyerrors import HeuristicGCDFailed
+from sympy.polys.rings import PolyRing
+
+from symquat.proof.engine.record import Number, Poly, Stuck
+
+Monomial: TypeAlias = tuple[int, ...]
+
+_LARGEST_PRODUCT = 3_000_000
+_LARGEST_FACTORED = (60, 8, 12)  # terms, variables, degree: SymPy cannot be interrupted
+
+
+@cache
+def ring_of(size: int, domain: Any = QQ) -> Any:
+    return PolyRing([f"x{i}" for i in range(size)], domain)
+
+
+def multiply(a: Poly, b: Poly) -> Poly:
+    if len(a) * len(b) > _LARGEST_PRODUCT:
+        raise Stuck("the polynomials grew too large")
+    return a * b
+
+
+def product(one: Poly, factors: Iterable[Poly]) -> Poly:
+    for factor in factors:
+        one = multiply(one, factor)
+    return one
+
+
+def power(base: Poly, exponent: int) -> Poly:
+    if exponent < 2:
+        return base if exponent else base.ring.one
+    half = power(base, exponent // 2)
+    square = multiply(half, half)
+    return multiply(square, base) if exponent % 2 else square
+
+
+def generators(p: Poly) -> list[int]:
+    """The indices of the generators that occur, in rising order."""
+    return [i for i, exponents in enumerate(zip(*p, strict=True)) if any(exponents)]
+
+
+def as_generator(p: Poly) -> int | None:
+    """The index of the generator that p is, if it is one."""
+    if len(p) == 1:
+        ((monomial, c),) = p.items()
+        if c == 1 and sum(monomial) == 1:
+            return int(monomial.index(1))
+    return None
+
+
+def degree(p: Poly) -> int:
+    return max(map(sum, p), default=0)
+
+
+def term(ring: Any, monomial: Monomial, coefficient: Number = QQ.one) -> Poly:
+    return ring.zero.new({monomial: coefficient})
+
+
+def by_power(p: Poly, index: int) -> dict[int, Poly]:
+    """The coefficient of each power of one generator."""
+    parts: dict[int, dict[Monomial, Number]] = {}
+    for m, c in p.items():
+        parts.setdefault(m[index], {})[(*m[:index], 0, *m[index + 1 :])] = c
+    return {exponent: p.new(terms) for exponent, terms in parts.items()}
+
+
+def primitive(p: Poly) -> tuple[Number, Poly]:
+    """c and f with p = c f, where f has coprime whole coefficients, the leading one positive."""
+    if not p:
+        return QQ.one, p
+    values = p.values()
+    c = QQ(gcd(*(int(v.numerator) for v in values)), lcm(*(int(v.denominator) for v in values)))
+    c = -c if p[max(p)] < 0 else c
+    return c, p if c == 1 else p.mul_ground(1 / c)
+
+
+def exact_quotient(p: Poly, divisor: Poly) -> Poly | None:
+    """p/divisor if it is a polynomial. Unlike SymPy's, this stops at the first sign that not."""
+    if not p:
+        return p
+    ring = p.ring
+    lead = max(divisor)
+    if ring.monomial_div(max(p), lead) is None or ring.monomial_div(min(p), min(divisor)) is None:
+        return None
+    rest, quotient = dict(p), {}
+    waiting = [(tuple(-e for e in m), m) for m in rest]
+    heapq.heapify(waiting)
+    while waiting:
+        top = heapq.heappop(waiting)[1]
+        if not rest[top]:
+            continue
+        step = ring.monomial_div(top, lead)
+        if step is None:
+            return None
+        quotient[step] = c = rest[top] / divisor[lead]
+        for m, d in divisor.items():
+            target = ring.monomial_mul(m, step)
+            if target not in rest:
+                heapq.heappush(waiting, (tuple(-e for e in target), target))
+            rest[target] = rest.get(target, QQ.zero) - c * d
+    return p.new(quotient)
+
+
+def approximate_root(p: Poly) -> Poly | None:
+    """An h whose square cancels as many of the leading terms of p as any can."""
+    ring, lead = p.ring, max(p)
+    c = p[lead]
+    root = QQ(isqrt(abs(int(c.numerator))), isqrt(int(c.denominator)))
+    if root * root != c or any(e % 2 for e in lead):
+        return None
+    first = tuple(e // 2 for e in lead)
+    h, rest = term(ring, first, root), p - term(ring, lead, c)
+    while rest and len(h) <= len(p):
+        step = ring.monomial_div(max(rest), first)
+        if step is None:
+            break
+        extra = term(ring, step, rest[max(rest)] / (2 * root))
+        rest -= extra * (2 * h + extra)
+        h += extra
+    return h
+
+
+def _compact(p: Poly, used: list[int]) -> Poly:
+    """A primitive polynomial in a ring of only these generators, where SymPy is far quicker."""
+    terms = {tuple(m[i] for i in used): ZZ(int(c.numerator)) for m, c in p.items()}
+    return ring_of(len(used), ZZ).zero.new(terms)
+
+
+def _spread(p: Poly, used: list[int], ring: Any) -> Poly:
+    terms = {}
+    for m, c in p.items():
+        wide = [0] * ring.ngens
+        for index, exponent in zip(used, m, strict=True):
+            wide[index] = exponent
+        terms[tuple(wide)] = QQ(int(c))
+    return primitive(ring.zero.new(terms))[1]
+
+
+def common_divisor(a: Poly, b: Poly) -> Poly:
+    used = sorted({*generators(a), *generators(b)})
+    if a.is_ground or b.is_ground or len(a) + len(b) > 2000 or len(used) > 14:
+        return a.ring.one
+    try:
+        found = _compact(primitive(a)[1], used).gcd(_compact(primitive(b)[1], used))
+    except HeuristicGCDFailed:
+        return a.ring.one
+    return _spread(found, used, a.ring)
+
+
+def split_fully(p: Poly) -> list[tuple[Poly, int]]:
+    """The factors of a primitive polynomial that no generator divides, as far as is cheap."""
+    used = generators(p)
+    for index in used:
+        parts = by_power(p, index)
+        if max(parts) == 1 and min(map(len, parts.values())) == 1:
+            return [(p, 1)]
+    if len(p) > 2 and all(sum(m) == max(m) and max(m) in (0, 2) for m in p):
+        return [(p, 1)]  # a diagonal quadratic form of rank above 2
+    root = approximate_root(p)
+    if root is not None and root * root == p:
+        return [(f, 2 * k) for f, k in split_fully(primitive(root)[1])]
+    size = (len(p), len(used), degree(p))
+    if any(have > most for have, most in zip(size, _LARGEST_FACTORED, strict=True)):
+        return [(p, 1)]
+    return [(_spread(f, used, p.ring), k) for f, k in _factor_list(_compact(p, used))]
+
+
+@lru_cache(maxsize=4096)
+def _factor_list(p: Poly) -> list[tuple[Poly, int]]:
+    return sorted(p.factor_list()[1], key=lambda pair: sorted(pair[0].items()))

@@ -1,0 +1,110 @@
+"""Polynomials with reciprocals in them, as fractions; and factoring, modulo the equations.
+
+The results are guesses in the sense that whoever uses one proves the equation that it claims.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from symquat.proof.engine import polys
+from symquat.proof.engine.case import Atom, Case
+from symquat.proof.engine.record import Number, Poly
+
+_LARGEST_RATIONALISED = 3000
+
+
+def without_reciprocal(p: Poly, atom: Atom) -> tuple[Poly, int]:
+    """p fᵏ with r = 1/f cancelled, and the least such k."""
+    parts = polys.by_power(p, atom.index)
+    total = p.ring.zero
+    for exponent in range(max(parts) + 1):
+        total = polys.multiply(total, atom.args[0]) + parts.get(exponent, 0)
+    return total, max(parts)
+
+
+def fraction(case: Case, p: Poly) -> tuple[Poly, list[tuple[Atom, int]]]:
+    """A numerator free of reciprocals, and the powers of reciprocals that it is multiplied by."""
+    key = ("fraction", p)
+    if key not in case.normal_forms:
+        above, below = case.ideal.normal(p), []
+        while atoms := case.atoms_in(above, "inv"):
+            above, count = without_reciprocal(above, atoms[0])
+            above = case.ideal.normal(above)
+            below.append((atoms[0], count))
+        left = []
+        for atom, count in below:
+            divisor = case.ideal.normal(atom.args[0])
+            while count and (quotient := divide(case, above, divisor)) is not None:
+                above, count = quotient, count - 1
+            if count:
+                left.append((atom, count))
+        case.normal_forms[key] = above, left
+    found: tuple[Poly, list[tuple[Atom, int]]] = case.normal_forms[key]
+    return found
+
+
+def tidy(case: Case, p: Poly) -> Poly:
+    """p in lowest terms."""
+    above, below = fraction(case, p)
+    return polys.product(above, (atom.poly**count for atom, count in below))
+
+
+def divide(case: Case, p: Poly, divisor: Poly) -> Poly | None:
+    """p/divisor as a polynomial, rationalising the divisor if it holds square roots."""
+    if not divisor:
+        return None
+    quotient = polys.exact_quotient(p, divisor)
+    if quotient is not None or len(p) * len(divisor) > _LARGEST_RATIONALISED:
+        return quotient
+    squares = case.ideal.squares()
+    for index in reversed(polys.generators(divisor)):
+        if index in squares:
+            conjugate = divisor.new({m: -c if m[index] % 2 else c for m, c in divisor.items()})
+            rational = case.ideal.normal(divisor * conjugate)
+            if polys.generators(rational)[-1:] >= [index] and index >= len(case.variables):
+                return None
+            if any(m[index] for m in rational):
+                return None
+            return divide(case, case.ideal.normal(p * conjugate), rational)
+    return None
+
+
+def _known_squares(case: Case) -> Iterator[tuple[Poly, Poly]]:
+    """Pairs (h², h) in which the square, in normal form, no longer looks like one."""
+    for index, square in case.ideal.squares().items():
+        yield square, case.ring.gens[index]
+    for known in case.sums_of_squares.values():
+        if len(known.squares) == 1 and 1 < len(known.squares[0][1]) < 40:
+            root = polys.primitive(fraction(case, known.squares[0][1])[0])[1]
+            square = case.ideal.normal(root * root)
+            if square != root * root:
+                yield square, root
+
+
+def _known_divisors(case: Case) -> list[tuple[Poly, Poly, int]]:
+    if "divisors" not in case.normal_forms:
+        squares = [(case.ideal.normal(square), root, 2) for square, root in _known_squares(case)]
+        case.normal_forms["divisors"] = [known for known in squares if len(known[0]) > 1]
+    plain = [atom.args[0] for atom in case.all_atoms("inv", "log")] + list(case.filed)
+    plain = sorted((f for f in plain if len(f) > 1), key=polys.degree)
+    return [*case.normal_forms["divisors"], *((f, f, 1) for f in plain)]
+
+
+def factor(case: Case, p: Poly, fully: bool = True) -> tuple[Number, dict[Poly, int]]:
+    """A constant, and primitive factors with their powers, of a reduced non-zero numerator."""
+    ring = case.ring
+    lowest = tuple(map(min, zip(*p, strict=True)))
+    factors = {ring.gens[index]: e for index, e in enumerate(lowest) if e}
+    rest = p.new({ring.monomial_ldiv(m, lowest): c for m, c in p.items()})
+    for divisor, base, count in _known_divisors(case) if len(rest) > 1 else ():
+        if divisor == rest and count == 1:
+            continue  # it may yet split further
+        while len(rest) > 1 and (quotient := polys.exact_quotient(rest, divisor)) is not None:
+            factors[base] = factors.get(base, 0) + count
+            rest = quotient
+    constant, rest = polys.primitive(rest)
+    if not rest.is_ground:
+        for base, count in polys.split_fully(rest) if fully and len(rest) > 1 else [(rest, 1)]:
+            factors[base] = factors.get(base, 0) + count
+    return constant, factors

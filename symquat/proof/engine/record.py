@@ -1,0 +1,121 @@
+"""Steps as the search records them, and the ways in which a case can end early."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import count
+from typing import Any, TypeAlias
+
+from sympy.polys.rings import PolyElement
+
+from symquat.algebra.dag import walk
+from symquat.algebra.expr import Expr
+from symquat.proof.checker.polynomial import write_number
+from symquat.proof.checker.replay import DENIAL
+
+Poly: TypeAlias = Any  # an element of a SymPy ring
+Number: TypeAlias = Any  # an element of SymPy's QQ
+
+_serials = count()
+
+
+class Step:
+    """One line of a certificate and what it rests on. Without `fields`, only the latter."""
+
+    def __init__(self, fields: dict[str, Any] | None = None, uses: Iterable[Step] = ()) -> None:
+        self.fields = fields
+        self.args = [*uses, *_steps_in(fields)]
+        self.serial = next(_serials)
+
+
+class Fact(Step):
+    """`poly` is = 0, != 0, > 0 or >= 0."""
+
+    def __init__(
+        self, poly: Poly, sign: str, fields: dict[str, Any] | None = None, uses: Iterable[Step] = ()
+    ) -> None:
+        super().__init__(fields, uses)
+        self.poly = poly
+        self.sign = sign
+
+    def implies(self, sign: str) -> bool:
+        return sign == self.sign or (self.sign, sign) in ((">", ">="), (">", "!="), ("=", ">="))
+
+
+class Denial(Fact):
+    """The opposite of a claim, assumed within one step in order to refute it."""
+
+    def __init__(self, poly: Poly, sign: str) -> None:
+        opposite = {"=": "!=", "!=": "=", ">": ">=", ">=": ">"}[sign]
+        super().__init__(poly if "=" in (sign, opposite) else -poly, opposite)
+        self.claim = (poly, sign)
+
+
+class Value(Step):
+    """The polynomial that a node, or a function of polynomials, is equal to."""
+
+    def __init__(
+        self, poly: Poly, fields: dict[str, Any] | None = None, uses: Iterable[Step] = ()
+    ) -> None:
+        super().__init__(fields, uses)
+        self.poly = poly
+
+
+class Split(Exception):
+    """The case cannot go on until it is divided by this condition."""
+
+    def __init__(self, condition: Expr) -> None:
+        self.condition = condition
+
+
+class Empty(Exception):
+    """The assumptions of the case contradict one another."""
+
+    def __init__(self, reason: Step) -> None:
+        self.reason = reason
+
+
+class Restart(Exception):
+    """The case needs a larger ring or a finer base angle, and must be begun again."""
+
+
+class Stuck(Exception):
+    """No rule applies."""
+
+
+def _steps_in(item: object) -> Iterator[Step]:
+    if isinstance(item, Step):
+        yield item
+    elif isinstance(item, list | tuple):
+        for part in item:
+            yield from _steps_in(part)
+    elif type(item) is dict:
+        yield from _steps_in(list(item.values()))
+
+
+def write_polynomial(poly: Poly) -> str:
+    terms = (
+        write_number(int(c.numerator), int(c.denominator))
+        + "".join(f"*x{i}" + (f"^{e}" if e > 1 else "") for i, e in enumerate(monomial) if e)
+        for monomial, c in sorted(poly.items(), reverse=True)
+    )
+    return " + ".join(terms) or "0"
+
+
+def export(last: Step, node_number: Callable[[Expr], int]) -> list[dict[str, Any]]:
+    """The steps that `last` needs, as JSON."""
+    needed = sorted((step for step in walk([last]) if step.fields), key=lambda step: step.serial)
+    position = {step: index for index, step in enumerate(needed)}
+
+    def write(item: Any) -> Any:
+        if isinstance(item, Step):
+            return DENIAL if isinstance(item, Denial) else position[item]
+        if isinstance(item, PolyElement):
+            return write_polynomial(item)
+        if isinstance(item, Expr):
+            return node_number(item)
+        if isinstance(item, dict):
+            return {key: write(part) for key, part in item.items()}
+        return [write(part) for part in item] if isinstance(item, list | tuple) else item
+
+    return [write(step.fields) for step in needed]

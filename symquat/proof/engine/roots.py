@@ -1,0 +1,148 @@
+"""Reciprocals, square roots and absolute values, factor by factor."""
+
+from __future__ import annotations
+
+from sympy.ntheory import factorint
+from sympy.polys.domains import QQ
+
+from symquat.proof.engine import functions, ledger, polys, rules, signs
+from symquat.proof.engine.case import Case
+from symquat.proof.engine.quotients import factor, fraction
+from symquat.proof.engine.record import Fact, Number, Poly
+from symquat.proof.engine.zero import Product, divisor_of, from_sum
+
+
+def insist(case: Case, p: Poly, sign: str) -> Fact | None:
+    """Prove a condition that an axiom needs, or else divide the case by it."""
+    fact = signs.prove(case, p, sign)
+    if fact is None:
+        case.split_on(p, {"!=": "eq", ">=": "le", ">": "lt"}[sign])
+    return fact
+
+
+def magnitude(case: Case, p: Poly) -> Fact | None:
+    """p >= 0 or -p >= 0, dividing the case if need be."""
+    fact = signs.oriented(case, p, ">=")
+    if fact is None:
+        case.split_on(p, "le")
+    return fact
+
+
+def prime_powers(value: Number) -> dict[int, int]:
+    """The factors of |value|; a large one may be left whole."""
+    found: dict[int, int] = {}
+    for whole, direction in ((abs(value.numerator), 1), (value.denominator, -1)):
+        for prime, count in factorint(int(whole), limit=1000).items():
+            found[int(prime)] = direction * int(count)
+    return found
+
+
+def factored(case: Case, p: Poly) -> tuple[Number, dict[Poly, int]]:
+    """A constant, and the factors above and (with negative powers) below the line."""
+    above, below = fraction(case, p)
+    constant, factors = factor(case, above) if above else (QQ.zero, {})
+    for atom, count in below:
+        factors[atom.args[0]] = factors.get(atom.args[0], 0) - count
+    return constant, {base: count for base, count in factors.items() if count}
+
+
+def raised(case: Case, base: Poly, exponent: int) -> Poly:
+    return polys.power(base if exponent >= 0 else functions.apply(case, "inv", base), abs(exponent))
+
+
+def reciprocal(case: Case, p: Poly) -> None:
+    if p.is_ground:
+        if p:
+            rules.define(case, "reciprocal_value", a=p, b=case.ring.ground_new(1 / p.LC))
+        return
+    whole = insist(case, p, "!=")
+    if whole is None:
+        return
+    constant, factors = factored(case, p)
+    square = case.ideal.squares().get(polys.as_generator(p) or -1)
+    if square is not None and square.is_ground:
+        rules.define(case, "reciprocal_value", a=p, b=p / square.LC)
+    elif factors != {p: 1} and ("inv", p) not in case.busy:
+        case.busy.add(("inv", p))
+        try:
+            for base in (base for base, count in factors.items() if count > 0):
+                others = (raised(case, f, k - (f is base)) for f, k in factors.items())
+                quotient = polys.product(case.ring.ground_new(constant), others)
+                case.learn(divisor_of(case, whole, base, quotient))
+            parts = [raised(case, base, -count) for base, count in factors.items()]
+        finally:
+            case.busy.discard(("inv", p))
+        value = polys.product(case.ring.ground_new(1 / constant), parts)
+        rules.define(case, "reciprocal_value", a=p, b=value)
+    elif not case.atoms_in(p, "inv"):
+        atom = case.name("inv", (p,))
+        atom.non_zero, atom.relation = whole, rules.derive(case, "reciprocal", a=p)
+        case.learn(whole)
+
+
+def absolute_value(case: Case, p: Poly) -> None:
+    if fact := magnitude(case, p):
+        rules.define(case, "abs_non_negative" if fact.poly == p else "abs_non_positive", a=p)
+
+
+def square_root(case: Case, p: Poly) -> None:
+    if not p:
+        rules.define(case, "root_value", a=p, b=p)
+        return
+    if insist(case, p, ">=") is None:
+        return
+    if ("sqrt", p) not in case.busy:
+        case.busy.add(("sqrt", p))
+        try:
+            _root_by_factors(case, p)
+        finally:
+            case.busy.discard(("sqrt", p))
+    if ("sqrt", (p,)) not in case.functions:
+        _new_root(case, p)
+
+
+def _new_root(case: Case, p: Poly) -> None:
+    apart = signs.prove(case, p, "!=", signs.Effort.LINEAR)
+    atom = case.name("sqrt", (p,))
+    ledger.add_equation(case, rules.derive(case, "root_square", a=p), defining=True)
+    case.learn(rules.derive(case, "root_sign", a=p))
+    if apart is not None:
+        case.learn(divisor_of(case, apart, atom.poly, atom.poly))
+
+
+def _root_by_factors(case: Case, p: Poly) -> None:
+    """Take squares out of the root, and give each factor of known sign a root of its own."""
+    constant, factors = factored(case, p)
+    scale, direction = QQ.one, 1 if constant > 0 else -1
+    radicands, outside = [], []
+    for prime, count in prime_powers(constant).items():
+        scale *= QQ(prime) ** (count // 2)
+        radicands += [case.number(prime)] * (count % 2)
+    unsigned = case.ring.one
+    for base, count in factors.items():
+        known = signs.oriented(case, base, ">=") if count % 2 else None
+        if known is not None:
+            radicands.append(known.poly)
+            direction *= 1 if known.poly == base else -1
+        elif count % 2:
+            unsigned *= base
+        if count // 2:
+            outside.append((base, count // 2))
+    if unsigned != 1 or direction < 0:
+        radicands.append(case.ideal.normal(unsigned * direction))
+    if radicands == [p] or signs.prove(case, (radicands or [case.ring.one])[-1], ">=") is None:
+        return
+    parts = [functions.apply(case, "sqrt", radicand) for radicand in radicands]
+    root = case.ring.one
+    for base, count in outside:
+        root *= raised(case, base, count // 2)
+        if count % 2:
+            known = magnitude(case, base)
+            if known is None:
+                return
+            parts.append(known.poly)
+    facts = [fact for part in parts if (fact := signs.prove(case, part, ">="))]
+    value = polys.product(root * root * scale, parts)
+    if non_negative := from_sum(case, value, ">=", [Product(scale, facts, root)]):
+        case.attempts[value, ">="] = non_negative
+        rules.define(case, "root_value", a=p, b=value)

@@ -1,0 +1,191 @@
+"""The tree of cases, and the certificate that it makes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from symquat.algebra import expr as ex
+from symquat.algebra.dag import walk
+from symquat.algebra.expr import COMPARISONS, Expr
+from symquat.proof.checker import FORMAT
+from symquat.proof.checker.polynomial import write_number
+from symquat.proof.deadline import Deadline
+from symquat.proof.engine import bounds, ledger, nodes, polys, tactics
+from symquat.proof.engine.case import Case, Plan
+from symquat.proof.engine.guide import Guide
+from symquat.proof.engine.quotients import tidy
+from symquat.proof.engine.record import Empty, Restart, Split, Step, Stuck, export
+
+_DEEPEST_SPLIT = 24
+_MOST_GUESSED_SPLITS = 3
+_LATE_COMPLETION = 40_000
+
+
+class Search:
+    """Looks for a proof that the goal holds wherever the given conditions do."""
+
+    def __init__(self, given: Sequence[Expr], goal: Expr, deadline: Deadline) -> None:
+        self.given = given
+        self.goal = goal
+        self.deadline = deadline
+        # Derivatives come first, so that constraints rewrite them rather than the functions.
+        self.variables = sorted(
+            ex.symbols_of([goal, *given]), key=lambda v: (-v.data.order, v.data.name, v.data.index)
+        )
+        self.plan = Plan()
+        self.numbers: dict[Expr, int] = {}
+        self.guesses: set[Expr] = set()
+
+    def certificate(self) -> dict[str, Any]:
+        """Raises Stuck or OutOfTime if there is none to be found."""
+        given, goal = [self.number(node) for node in self.given], self.number(self.goal)
+        proof = self.cases([], Guide(self.variables, self.given, self.deadline))
+        position = {variable: index for index, variable in enumerate(self.variables)}
+        return {
+            "format": FORMAT,
+            "kind": "cases",
+            "variables": [str(variable.data) for variable in self.variables],
+            "nodes": [self.describe(node, position) for node in self.numbers],
+            "given": given,
+            "goal": goal,
+            "proof": proof,
+        }
+
+    def number(self, root: Expr) -> int:
+        for node in walk([root], lambda node: () if node in self.numbers else node.args):
+            self.numbers.setdefault(node, len(self.numbers))
+        return self.numbers[root]
+
+    def describe(self, node: Expr, position: dict[Expr, int]) -> list[Any]:
+        if node.op == "const":
+            return ["const", write_number(node.data.numerator, node.data.denominator)]
+        if node.op == "var":
+            return ["var", position[node]]
+        exponent = [node.data] if node.op == "pow" else []
+        return [node.op, *(self.numbers[arg] for arg in node.args), *exponent]
+
+    def cases(self, path: list[tuple[Expr, bool]], guide: Guide) -> dict[str, Any]:
+        try:
+            return {"steps": export(self.close(path, guide), self.number)}
+        except Split as split:
+            test = split.condition
+        if len(path) >= _DEEPEST_SPLIT:
+            raise Stuck("there are too many cases")
+        return {
+            "split": self.number(test),
+            "true": self.cases([*path, (test, True)], guide.within(test)),
+            "false": self.cases([*path, (test, False)], guide.within(ex.negate(test))),
+        }
+
+    def close(self, path: list[tuple[Expr, bool]], guide: Guide) -> Step:
+        while True:
+            case = Case(self.variables, [t for t, _ in path], self.plan, guide, self.deadline)
+            try:
+                for node, holds in [*((node, True) for node in self.given), *path]:
+                    nodes.record(case, node, holds, Step())
+                return self.reach_goal(case)
+            except Empty as empty:
+                return empty.reason
+            except Restart:
+                continue
+
+    def reach_goal(self, case: Case) -> Step:
+        if (known := nodes.truth(case, self.goal)) and known[0]:
+            return known[1]
+        postponed = nodes.assume_all(case)
+        if case.splits:
+            ledger.file_facts(case)
+            tactics.find_contradiction(case, widely=False)
+        remedies = self.remedies(case, postponed)
+        while (stubborn := _work_on(case, self.goal, True)) is not None:
+            self.stubborn = stubborn
+            if not any(remedies):
+                raise Stuck("no rule applies")
+        known = nodes.truth(case, self.goal)
+        assert known is not None
+        return known[1]
+
+    def remedies(self, case: Case, postponed: Split | None) -> Iterator[bool]:
+        """Ever costlier ways to learn more. Each says whether the goal is worth another try."""
+        ledger.file_facts(case)
+        for _ in range(3):
+            yield tactics.refresh_functions(case) | tactics.find_hidden_equations(case)
+        yield nodes.complete(case, _LATE_COMPLETION)
+        if postponed is not None:
+            nodes.assume_all(case)
+            yield True
+            raise postponed
+        tactics.find_contradiction(case, widely=False)
+        yield bounds.learn_estimates(
+            case, *_arguments(case, [self.goal, *self.given, *case.splits])
+        )
+        tactics.find_contradiction(case, widely=True)
+        for node, (holds, _) in list(case.truth.items()):
+            if node.op == ("or" if holds else "and"):
+                parts = [nodes.truth(case, arg) for arg in node.args]
+                if not any(part and part[0] == holds for part in parts):
+                    case.split(node.args[parts.index(None)])
+        tactics.split_on_a_factor(case)
+        for guess in self.guessed_splits(case):
+            if guess not in case.splits and nodes.truth(case, guess) is None:
+                self.guesses.add(guess)
+                raise Split(guess)
+
+    def guessed_splits(self, case: Case) -> Iterator[Expr]:
+        """Last resorts: the parts of the goal itself, then the signs of its variables."""
+        if self.stubborn.op in COMPARISONS:
+            yield self.stubborn
+        yield from nodes.open_comparisons(case, self.goal)
+        if len(self.guesses.intersection(case.splits)) < _MOST_GUESSED_SPLITS:
+            signs = [fact.poly for fact in ledger.signs(case) if fact.sign != "!="]
+            for variable, index in case.variables.items() if len(case.variables) <= 4 else ():
+                x = case.ring.gens[index]
+                if x not in signs and -x not in signs and tidy(case, x) == x:
+                    yield ex.compare("le", 0, variable)
+
+
+def _arguments(case: Case, roots: Sequence[Expr]) -> tuple[list[Any], list[Any]]:
+    """The angles and the exponents that the claim itself mentions."""
+    angles, exponents = {}, {}
+    for node in walk(roots):
+        if node in case.values:
+            inner = node.op in ("sin", "cos", "tan", "exp")
+            p = tidy(case, case.values[node.args[0] if inner else node].poly)
+            if node.op in ("sin", "cos", "tan", "asin", "acos", "atan", "atan2") and p:
+                angles[p] = None
+            elif node.op in ("exp", "log") and p:
+                exponents[p] = None
+    small = [p for p in angles if polys.degree(p) <= 2 and len(p) <= 3]
+    return small[:6], [p for p in exponents if len(p) <= 3][:6]
+
+
+def _work_on(case: Case, node: Expr, wanted: bool) -> Expr | None:
+    """Make the condition true or false, as wanted. Returns the part that resists, if any does."""
+    known = nodes.truth(case, node)
+    if known is not None and known[0] == wanted:
+        return None
+    if node.op == "not":
+        return _work_on(case, node.args[0], not wanted)
+    if node.op in COMPARISONS:
+        poly, sign, uses = nodes.comparison(case, node, wanted)
+        fact = tactics.establish(case, poly, sign)
+        if fact is None:
+            return node
+        if sign != "=":
+            case.learn(fact)
+        nodes.settle(case, node, wanted, fact, uses)
+        return None
+    if node.op == ("and" if wanted else "or"):
+        return next(filter(None, (_work_on(case, arg, wanted) for arg in node.args)), None)
+    # One alternative is enough. Deny the others first, since the last may need that to be defined.
+    options = [arg for arg in node.args if nodes.truth(case, arg) is None]
+    if not options:
+        options = list(node.args[-1:])
+    elif len(options) > 1:
+        for option in options:
+            likely = set(case.guide.of(option)) == {float(wanted)}
+            if likely and _work_on(case, option, wanted) is None:
+                return None
+        case.split(options[0])
+    return _work_on(case, options[-1], wanted) if options else node

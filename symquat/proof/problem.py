@@ -1,0 +1,77 @@
+"""A statement as scalar conditions: what may be assumed, and what must be shown."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from symquat.algebra import expr as ex
+from symquat.algebra.definitions import variables_of
+from symquat.algebra.domain import requirements, unit_constraints
+from symquat.algebra.expr import Expr
+from symquat.algebra.lowering import lower, lower_one
+from symquat.algebra.special import elementary
+from symquat.algebra.terms import Term, connect
+from symquat.proof import curves
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The conclusion is to hold wherever the hypotheses do and the `defined` terms are defined.
+
+    `lasting` are the equations that hold at all times; their derivatives are in `hypotheses`.
+    """
+
+    conclusion: Term
+    hypotheses: tuple[Term, ...]
+    defined: tuple[Term, ...]
+    lasting: tuple[Term, ...]
+
+    @classmethod
+    def of(
+        cls,
+        conclusion: Term,
+        hypotheses: Sequence[Term],
+        also: Sequence[Term] = (),
+        defined: Sequence[Term] = (),
+    ) -> Problem:
+        """`also` are terms whose variables take part, such as the steps of an argument."""
+        stated = [part for h in hypotheses for part in (h.args if h.op == "and" else (h,))]
+        others = (conclusion, *also, *defined)
+        units = unit_constraints(*others, *stated)
+        lasting = curves.lasting_equations(others, stated, units)
+        pointwise = [h.args[0] if h.op == "always" else h for h in stated]
+        order = curves.highest_order(*(x for term in (*others, *pointwise) for x in lower(term)))
+        derived = curves.derivatives(lasting, order)
+        return cls(conclusion, (*units, *pointwise, *derived), (*defined, conclusion), lasting)
+
+    def step(self, statement: Term, lemmas: Sequence[Term] = ()) -> Problem:
+        """Another conclusion, on the part of this domain where it and the lemmas are defined."""
+        hypotheses = (*self.hypotheses, *lemmas)
+        return Problem(statement, hypotheses, (*self.defined, statement), self.lasting)
+
+    def that_defined(self, *terms: Term) -> Problem | None:
+        """The problem of showing that the terms are defined all over this domain, if not plain."""
+        known = {*self.hypotheses, *self.domain(spelt_out=True)}
+        needs = [need for need in requirements(*terms, spelt_out=True) if need not in known]
+        return replace(self, conclusion=connect("and", *needs)) if needs else None
+
+    def domain(self, spelt_out: bool = False) -> tuple[Term, ...]:
+        return requirements(*self.hypotheses, *self.defined, spelt_out=spelt_out)
+
+    def conditions(self, spelt_out: bool = False) -> list[Expr]:
+        """The hypotheses and the domain, each after those that make it defined."""
+        terms = [t for h in self.hypotheses for t in (*requirements(h, spelt_out=spelt_out), h)]
+        terms += requirements(*self.defined, spelt_out=spelt_out)
+        return [c for c in dict.fromkeys(map(lower_one, terms)) if c is not ex.TRUE]
+
+    def elementary(self) -> tuple[list[Expr], Expr]:
+        """The conditions and the goal, in the functions that the axioms speak of."""
+        *given, goal = elementary([*self.conditions(spelt_out=True), lower_one(self.conclusion)])
+        return list(dict.fromkeys(given)), goal
+
+    def symbols(self) -> list[Expr]:
+        """Every component of every variable, and of each derivative that occurs."""
+        terms = (self.conclusion, *self.hypotheses)
+        whole = [part for variable in variables_of(*terms, *self.defined) for part in lower(variable)]
+        return ex.symbols_of([*whole, *map(lower_one, terms), *self.conditions()])

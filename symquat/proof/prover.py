@@ -1,0 +1,225 @@
+"""Deciding a statement: proved, refuted or undecided."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from symquat.algebra.claims import Statement, Step, statement_of
+from symquat.algebra.dag import walk
+from symquat.algebra.definitions import meaning, variables_of
+from symquat.algebra.domain import has_integral, requirements
+from symquat.algebra.terms import Term, compare
+from symquat.algebra.types import Kind
+from symquat.proof import evidence
+from symquat.proof.checker import InvalidCertificate, check
+from symquat.proof.deadline import Deadline, OutOfTime
+from symquat.proof.engine.record import Stuck
+from symquat.proof.engine.search import Search
+from symquat.proof.integrals import Context, Evaluator, parts_without_integrals
+from symquat.proof.problem import Problem
+from symquat.proof.results import Result, Verdict
+
+_RECURSION_LIMIT = 6000
+
+
+def prove(conclusion: Term, given: Sequence[Term] = (), *, timeout: float | None = None) -> Result:
+    """Decide one statement under hypotheses."""
+    return decide(statement_of(conclusion, tuple(given)), timeout=timeout)
+
+
+def prove_defined(
+    terms: Sequence[Term],
+    wherever: Sequence[Term],
+    given: Sequence[Term] = (),
+    *,
+    timeout: float | None = None,
+) -> Result:
+    """Decide whether `terms` are defined at every point where those in `wherever` are."""
+    problem = Problem.of(compare("eq", 0, 0), given, terms, wherever).that_defined(*terms)
+    if problem is None:
+        return Result(Verdict.PROVED)
+    return _guarded(lambda deadline: _settle(problem, deadline), timeout)
+
+
+def decide(statement: Statement, *, timeout: float | None = None, hints: bool = False) -> Result:
+    """Decide a statement and each of its steps. The time limit is checked between operations."""
+    terms = (statement.conclusion, *statement.hypotheses, *(s.statement for s in statement.steps))
+
+    def work(deadline: Deadline) -> Result:
+        if any(found.type.kind is Kind.ELEMENT for found in variables_of(*terms)):
+            from symquat.proof.words import decide_words
+
+            return decide_words(statement, deadline)
+        result = _decide(statement, deadline)
+        if hints and result.verdict is Verdict.REFUTED:
+            return _with_hints(statement, result, deadline)
+        return result
+
+    return _guarded(work, timeout)
+
+
+def _guarded(work: Callable[[Deadline], Result], timeout: float | None) -> Result:
+    try:
+        with _deep_recursion():
+            return work(Deadline(timeout))
+    except OutOfTime:
+        return Result(Verdict.UNDECIDED, f"stopped at the time limit of {timeout:g} s")
+    except (RecursionError, MemoryError):
+        return Result(Verdict.UNDECIDED, "the statement is too large")
+    except Stuck as stuck:
+        return Result(Verdict.UNDECIDED, str(stuck))
+
+
+@contextmanager
+def _deep_recursion() -> Iterator[None]:
+    before = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(before, _RECURSION_LIMIT))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(before)
+
+
+def _with_hints(statement: Statement, result: Result, deadline: Deadline) -> Result:
+    from symquat.proof.hints import hints_for
+
+    if result.step is not None:
+        step = statement.steps[result.step].statement
+        statement = Statement(step, statement.hypotheses, statement.variables)
+    try:
+        return replace(result, hints=hints_for(statement, deadline))
+    except OutOfTime:
+        return result
+
+
+def _decide(statement: Statement, deadline: Deadline) -> Result:
+    stated = statement
+    statement, certificates = _without_integrals(statement, deadline)
+    steps = [step.statement for step in statement.steps]
+    whole = Problem.of(statement.conclusion, statement.hypotheses, steps)
+    shown = [stated.conclusion, *stated.hypotheses]
+    needs = requirements(*shown) if certificates and not _moves(shown) else whole.domain()
+    requires = tuple(map(str, needs))
+
+    for index, step in enumerate(steps):
+        lemmas = () if statement.chained else steps[:index]
+        result = _settle(whole.step(step), deadline, whole.step(step, lemmas))
+        if result.verdict is not Verdict.PROVED:
+            return replace(result, step=index, requires=requires)
+        certificates += result.certificates
+    covered = _steps_cover(whole, steps, deadline) if steps else None
+    if covered is None:
+        result = _settle(whole, deadline)
+        if result.verdict is not Verdict.PROVED:
+            return replace(result, requires=requires)
+        covered = list(result.certificates)
+    certificates += covered
+
+    witness = evidence.witness(whole, deadline)
+    if witness is None:
+        return Result(Verdict.UNDECIDED, _why_empty(whole, deadline), requires)
+    rules = {rule for certificate in certificates for rule in _rules(certificate["proof"])}
+    if stated is not statement:
+        rules.add("antiderivative")
+    return Result(
+        Verdict.PROVED,
+        requires=requires,
+        witness=witness,
+        rules=tuple(sorted(rules)),
+        certificates=tuple(certificates),
+    )
+
+
+def _moves(terms: Sequence[Term]) -> bool:
+    return any(part.op in ("diff", "at") for part in walk(terms, meaning))
+
+
+def _without_integrals(
+    statement: Statement, deadline: Deadline
+) -> tuple[Statement, list[dict[str, Any]]]:
+    terms = [statement.conclusion, *statement.hypotheses, *(s.statement for s in statement.steps)]
+    if not any(map(has_integral, terms)):
+        return statement, []
+    evaluator = Evaluator()
+    given = Context(
+        tuple(term for term in statement.hypotheses if not has_integral(term)),
+        tuple(parts_without_integrals(statement.conclusion)),
+    )
+    evaluated = replace(
+        statement,
+        conclusion=evaluator.evaluate(statement.conclusion, given),
+        hypotheses=tuple(evaluator.evaluate(term, given) for term in statement.hypotheses),
+        steps=tuple(
+            Step(evaluator.evaluate(s.statement, given), s.reason) for s in statement.steps
+        ),
+    )
+    certificates = []
+    for problem in evaluator.obligations:
+        try:
+            certificates.append(certify(problem, deadline))
+        except Stuck:
+            need = problem.conclusion
+            raise Stuck(f"an integral needs {need} along its path; that was not shown") from None
+    return evaluated, certificates
+
+
+def _steps_cover(
+    whole: Problem, steps: Sequence[Term], deadline: Deadline
+) -> list[dict[str, Any]] | None:
+    """Proof that the steps are defined wherever the claim is; else they show only part of it."""
+    problem = whole.that_defined(*steps)
+    try:
+        return [] if problem is None else [certify(problem, deadline)]
+    except Stuck:
+        return None
+
+
+def _settle(problem: Problem, deadline: Deadline, with_lemmas: Problem | None = None) -> Result:
+    """Prove or refute, with no regard to whether the hypotheses can hold."""
+    counterexample = evidence.counterexample(problem, deadline, thorough=False)
+    if counterexample is None:
+        # Keep some time back: a claim that is hard to prove may simply be false.
+        share = Deadline(deadline.remaining * 0.75)
+        try:
+            return Result(Verdict.PROVED, certificates=(certify(with_lemmas or problem, share),))
+        except Stuck as stuck:
+            reason: str | None = f"no counterexample was found, and no proof: {stuck}"
+        except OutOfTime:
+            reason = None
+        counterexample = evidence.counterexample(problem, deadline, thorough=True)
+        if counterexample is None:
+            if reason is None:
+                raise OutOfTime
+            return Result(Verdict.UNDECIDED, reason)
+    return Result(Verdict.REFUTED, counterexample=counterexample)
+
+
+def certify(problem: Problem, deadline: Deadline) -> dict[str, Any]:
+    """A certificate that the checker has accepted. Raises Stuck or OutOfTime otherwise."""
+    certificate = Search(*problem.elementary(), deadline).certificate()
+    try:
+        check(certificate)
+    except InvalidCertificate as error:
+        raise Stuck(f"the checker refused the proof that was found ({error})") from error
+    return certificate
+
+
+def _why_empty(problem: Problem, deadline: Deadline) -> str:
+    try:
+        certify(problem.step(compare("ne", 0, 0)), deadline)
+    except Stuck:
+        return "it follows from the hypotheses, but no point that meets them was found"
+    return "the hypotheses contradict one another, or the sides are defined nowhere that they hold"
+
+
+def _rules(proof: dict[str, Any]) -> Iterator[str]:
+    if "split" in proof:
+        yield "cases"
+        yield from _rules(proof["true"])
+        yield from _rules(proof["false"])
+    else:
+        yield from (step["rule"] for step in proof["steps"])

@@ -1,0 +1,169 @@
+"""What a verdict means: domains, empty claims, steps, curves, integrals and time limits."""
+
+import pytest
+
+from symquat import (
+    And,
+    Implies,
+    Matrix,
+    Or,
+    Quat,
+    Real,
+    Smooth,
+    SymquatError,
+    UnitQuat,
+    Vec3,
+    always,
+    at,
+    atan,
+    chain,
+    conj,
+    cos,
+    diff,
+    exp,
+    from_matrix,
+    from_two_vectors,
+    integral,
+    log,
+    norm,
+    pi,
+    pure,
+    sin,
+    sqrt,
+    steps,
+    tan,
+    to_axis_angle,
+    to_euler,
+    var,
+    where,
+)
+from symquat.algebra.claims import statement_of
+from symquat.algebra.domain import requirements
+from symquat.proof.prover import decide, prove, prove_defined
+from symquat.proof.results import Result
+
+a, x, y, t = (var(name, Real) for name in "axyt")
+p, q, u, v = var("p", Quat), var("q", Quat), var("u", Vec3), var("v", Vec3)
+
+
+def test_divisors_are_listed_and_a_witness_avoids_them():
+    result = prove(x / x == 1)
+    assert (result.verdict, result.requires) == ("proved", ("x != 0",))
+    assert result.witness["x"] != "0"
+
+
+@pytest.mark.parametrize(
+    ("claim", "given"),
+    [
+        (x == 1, [x > 0, x < 0]),
+        (x == x, [x * x < 0]),
+        (Implies(x * x == -1, x == 3), []),
+        (0 * (1 / (x - x)) == 0, []),
+        (sqrt(-1 - x * x) == sqrt(-1 - x * x), []),
+        (tan(pi / 2) == tan(pi / 2), []),
+        (1 / (sin(x) ** 2 + cos(x) ** 2 - 1) == 1, []),
+        (var("e", UnitQuat) == 0, [norm(var("e", UnitQuat)) == 2]),
+    ],
+)
+def test_empty_claim_is_undecided(claim, given):
+    assert prove(claim, given).verdict == "undecided"
+
+
+def test_counterexample_is_never_where_a_side_is_undefined():
+    assert prove(0 * (1 / x) + x * x > 0).verdict == "proved"
+
+
+def test_unused_branch_need_not_be_defined():
+    assert prove(where(x == 0, 5, x / x) == 1).counterexample.point == {"x": "0"}
+    assert prove(Or(x == 0, x / x == 1) & (x * x > 0)).verdict == "refuted"
+
+
+def test_chain_reports_the_link_that_fails():
+    result = decide(
+        statement_of(chain(conj(p * q)).equals(conj(p) * conj(q)).equals(conj(q) * conj(p)))
+    )
+    assert (result.verdict, result.step) == ("refuted", 0)
+
+
+def test_chain_cannot_narrow_the_domain_of_its_claim():
+    assert decide(statement_of(chain(abs(x)).equals(sqrt(x) ** 2).equals(x))).verdict == "refuted"
+    harmless = decide(statement_of(chain(x).equals(x * x / x).equals(x + 0)))
+    assert (harmless.verdict, harmless.requires) == ("proved", ())
+
+
+def test_step_cannot_narrow_the_domain_of_a_later_one():
+    argument = steps((sqrt(x) >= 0, "a root"), (x >= 0, "so its square is too"))
+    assert decide(statement_of(argument)).verdict == "refuted"
+
+
+def test_derivative_is_not_taken_across_a_branch():
+    result = prove(diff(where(x == 0, 0, x), x) == where(x == 0, 0, 1))
+    assert "x != 0" in result.requires
+    assert prove(at(diff(where(x == 0, 0, x), x), x, 0) == 0).verdict == "undecided"
+
+
+def test_values_that_start_no_curve_are_no_counterexample():
+    f = var("f", Smooth[Real])
+    assert prove(diff(f, t) == 0, [always(f * f == 0)]).verdict != "refuted"
+    assert prove(f == f, [always(f * f == -t * t)]).verdict == "undecided"
+
+
+def test_rate_equation_can_be_a_hypothesis_of_a_false_claim():
+    g = var("g", Smooth[UnitQuat])
+    given = [always(diff(g, t) == g * pure(v) / 2)]
+    assert prove(diff(g, t, 2) == -(norm(v) ** 2) / 4 * g, given).verdict == "proved"
+    assert prove(diff(g, t, 2) == norm(v) ** 2 / 4 * g, given).verdict == "refuted"
+
+
+def test_always_is_only_a_hypothesis():
+    f = var("f", Smooth[Real])
+    with pytest.raises(SymquatError, match="whole hypothesis"):
+        prove(always(f == 0), [f == 0])
+
+
+@pytest.mark.parametrize(
+    ("claim", "given", "verdict"),
+    [
+        (integral((1 - cos(x)) / pi, x, 0, pi) == 1, [], "proved"),
+        (integral((1 - cos(x)) / pi, x, 0, pi) == 2, [], "refuted"),
+        (integral(1 / (1 + x * x), x, 0, a) == atan(a), [], "proved"),
+        (integral(1 / x, x, 1, a) == log(a), [a > 0], "proved"),
+        (integral(integral(x * y, y, 0, x), x, 0, 2) == 2, [], "proved"),
+        (integral(Vec3(x, exp(x), v.x), x, 0, 1) == Vec3(0.5, exp(1) - 1, v.x), [], "proved"),
+        (diff(integral(sin(x), x, 0, t), t) == sin(t), [], "proved"),
+        (integral(1 / x**2, x, -1, 1) == -2, [], "undecided"),
+        (integral(1 / x**2, x, -1, 1) == -2, [x > 0], "undecided"),
+        (integral(1 / x**2, x, 1, a) == 1 - 1 / a, [], "undecided"),
+        (integral(1 / (2 + cos(x)), x, 0, 2 * pi) == 0, [], "undecided"),
+    ],
+)
+def test_integral(claim, given, verdict):
+    assert prove(claim, given, timeout=60).verdict == verdict
+
+
+def test_time_limit_gives_undecided():
+    result = prove((p * q) ** 60 * p == p * (q * p) ** 60, timeout=0.05)
+    assert (result.verdict, "time limit" in result.reason) == ("undecided", True)
+
+
+def test_definedness():
+    assert prove_defined([1 / (1 + x)], [sqrt(x)]).verdict == "proved"
+    assert prove_defined([1 / x], [sqrt(x)]).counterexample.point == {"x": "0"}
+    assert prove_defined([where(x > 0, sqrt(1 / x), 0), 1 / x], []).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    "term",
+    [log(q), to_axis_angle(q).axis, from_two_vectors(u, v), from_matrix(var("m", Matrix[3, 3]))]
+    + [to_euler(seq, q) for seq in ("ZYX", "zxz")],
+    ids=str,
+)
+def test_stated_domain_is_that_of_the_definition(term):
+    stated, spelt_out = requirements(term), requirements(term, spelt_out=True)
+    assert prove(And(*spelt_out), stated).verdict == "proved"
+    assert not stated or prove(And(*stated), spelt_out).verdict == "proved"
+
+
+def test_result_survives_storage():
+    for result in (prove(x / x == 1), prove(p * q == q * p)):
+        assert Result.from_dict(result.to_dict()) == result
