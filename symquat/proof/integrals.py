@@ -71,7 +71,10 @@ class Evaluator:
         slope = diff(primitive, x)
         # Without branches a function is continuous wherever it is defined, ends included.
         jumps = any(part.op in ("select", "atan2") for part in walk(lower(primitive)))
-        for context, terms in ((closed, (integrand, slope if jumps else primitive)), (inside, (slope,))):
+        for context, terms in (
+            (closed, (integrand, slope if jumps else primitive)),
+            (inside, (slope,)),
+        ):
             if problem := context.problem(x == x, *terms).that_defined(*terms):
                 self.obligations.append(problem)
         self.obligations.append(inside.problem(slope == integrand))

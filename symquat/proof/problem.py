@@ -73,5 +73,7 @@ class Problem:
     def symbols(self) -> list[Expr]:
         """Every component of every variable, and of each derivative that occurs."""
         terms = (self.conclusion, *self.hypotheses)
-        whole = [part for variable in variables_of(*terms, *self.defined) for part in lower(variable)]
+        whole = [
+            part for variable in variables_of(*terms, *self.defined) for part in lower(variable)
+        ]
         return ex.symbols_of([*whole, *map(lower_one, terms), *self.conditions()])

@@ -102,6 +102,7 @@ class _Case:
             "decide": self.decide,
             "reduce": self.reduce,
             "name": self.name,
+            "either": self.either,
             "congruence": self.congruence,
             "combination": self.combination,
             "scale_positive": self.scale_positive,
@@ -202,9 +203,20 @@ class _Case:
     def name(self, step: dict[str, Any]) -> None:
         """Let a variable that has not occurred stand for a function's value."""
         args = tuple(map(self.read, step["arguments"]))
-        require(type(step["variable"]) is int, "the variable is not a number")
-        require(step["variable"] not in self.seen, "the variable is not new")
-        self.functions[step["function"], args] = self.read(f"1*x{step['variable']}")
+        self.functions[step["function"], args] = self.new_variable(step["variable"])
+
+    def new_variable(self, index: int) -> Polynomial:
+        require(type(index) is int and index not in self.seen, "the variable is not new")
+        return self.read(f"1*x{index}")
+
+    def either(self, step: dict[str, Any]) -> Fact:
+        """Let a new variable stand for a choice: it equals one branch or the other."""
+        require(step["node"] >= 0, "a node has a negative number")
+        op, _, then, otherwise = self.nodes[step["node"]]
+        require(op == "select", "the node is not a choice")
+        a, b = self.value(then), self.value(otherwise)
+        chosen = self.values[step["node"]] = self.new_variable(step["variable"])
+        return Fact((chosen - a) * (chosen - b), "=")
 
     def congruence(self, step: dict[str, Any]) -> Fact | None:
         """Equal arguments give equal values."""

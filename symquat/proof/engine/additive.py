@@ -6,6 +6,7 @@ all its multiples in the claim are whole multiples; the values at the base are t
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import gcd, lcm
 
 from sympy.polys.domains import QQ
@@ -83,15 +84,18 @@ def _new_base(case: Case, function: str, a: Poly) -> None:
     case.angles |= dict.fromkeys((a, 2 * a, 4 * a))
 
 
-def _new_fraction(case: Case, function: str, whole: Poly, parts: int) -> None:
-    """New generators for whole/parts, tied to the known value at `whole`."""
+def _new_fraction(
+    case: Case, function: str, whole: Poly, parts: int, counts: Sequence[int]
+) -> None:
+    """New generators for whole/parts, tied to the known values at these multiples of it."""
     names = ("exp",) if function == "exp" else ("sin", "cos")
     for name in names:
         functions.apply(case, name, whole)
     _new_base(case, function, whole / parts)
-    for name in names:
-        law = rules.derive(case, f"{name}_sum", a=whole / parts, b=whole - whole / parts)
-        ledger.add_equation(case, law)
+    a = whole / parts
+    for count in counts:
+        for name in names:
+            ledger.add_equation(case, rules.derive(case, f"{name}_sum", a=a, b=a * (count - 1)))
 
 
 def _at_inverse(case: Case, function: str, multiple: Number, atom: Atom) -> None:
@@ -104,7 +108,7 @@ def _at_inverse(case: Case, function: str, multiple: Number, atom: Atom) -> None
     elif parts == 1:
         rules.define(case, f"atan2_{function}", y=atom.args[0], x=atom.args[1])
     elif parts & (parts - 1):
-        _new_fraction(case, function, atom.poly, parts)
+        _new_fraction(case, function, atom.poly, parts, [parts])
     else:
         if function == "sin":
             roots.insist(case, functions.apply(case, "cos", a), "!=")
@@ -131,7 +135,7 @@ def _at_multiple_of_pi(case: Case, function: str, multiple: Number, pi: Poly) ->
     elif parts % 2 == 0:
         rules.define(case, f"{function}_half", a=2 * pi * multiple)
     else:
-        _new_fraction(case, function, pi, parts)
+        _new_fraction(case, function, pi, parts, range(2, parts // 2 + 2))
 
 
 def logarithm(case: Case, p: Poly) -> None:

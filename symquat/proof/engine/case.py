@@ -70,6 +70,7 @@ class Case:
         self.functions: dict[tuple[str, tuple[Poly, ...]], Value] = {}
         self.truth: dict[Expr, tuple[bool, Step]] = {}
         self.assumed: set[Expr] = set()
+        self.open_choices: dict[int, Split] = {}  # generators, and what would decide each
 
         self.facts: list[Fact] = []  # signs, as they were learnt
         self.unfiled: list[Fact] = []
@@ -87,14 +88,19 @@ class Case:
     def number(self, value: Fraction | int) -> Poly:
         return self.ring.ground_new(QQ(value.numerator, value.denominator))
 
-    def name(self, function: str, args: tuple[Poly, ...]) -> Atom:
-        """A new generator for this value of a function."""
-        index = len(self.meanings)
-        if index == self.ring.ngens:
+    def new_generator(self, meaning: Expr) -> int:
+        if len(self.meanings) == self.ring.ngens:
             self.plan.spare = 2 * self.plan.spare + 4
             raise Restart
+        self.meanings.append(meaning)
+        return len(self.meanings) - 1
+
+    def name(self, function: str, args: tuple[Poly, ...]) -> Atom:
+        """A new generator for this value of a function."""
         operands = tuple(map(self.expression, args))
-        self.meanings.append(1 / operands[0] if function == "inv" else ex.node(function, operands))
+        index = self.new_generator(
+            1 / operands[0] if function == "inv" else ex.node(function, operands)
+        )
         used = {i for arg in args for i in generators(arg)}
         inside = used.union(*(self.atoms[i].depends_on for i in used if i in self.atoms))
         atom = Atom(function, args, index, self.ring.gens[index], frozenset(inside))
@@ -129,7 +135,19 @@ class Case:
             raise Split(condition)
 
     def split_on(self, p: Poly, op: str) -> None:
+        for split in self.choices_in(p):
+            raise split
         self.split(ex.compare(op, 0, self.expression(p)))
+
+    def leave_open(self, index: int, split: Split) -> None:
+        if split.condition not in self.splits:
+            self.open_choices[index] = split
+
+    def choices_in(self, p: Poly) -> list[Split]:
+        """The splits that would decide the open choices on which p depends."""
+        used = set(generators(p)) if self.open_choices else set()
+        used = used.union(*(self.atoms[i].depends_on for i in used if i in self.atoms))
+        return [split for index, split in self.open_choices.items() if index in used]
 
     def learn(self, fact: Fact | None) -> None:
         """Remember a sign."""

@@ -55,6 +55,16 @@ def _binomials(case: Case, targets: Iterable[Poly]) -> list[Poly]:
     return list(found)
 
 
+def _weighted_binomials(p: Poly) -> Iterator[Poly]:
+    """For a polynomial in one generator: the roots xⁱ ± c xʲ."""
+    used = polys.generators(p)
+    if len(used) == 1 and polys.degree(p) <= 8:
+        x = p.ring.gens[used[0]]
+        for low, high in combinations(range(polys.degree(p) // 2 + 1), 2):
+            for c in (QQ(1, 3), QQ(1, 2), QQ(2, 3), QQ.one, QQ(2), QQ(3)):
+                yield from (x**high + x**low * c, x**high - x**low * c)
+
+
 def _is_positive(part: Product) -> bool:
     return part.root is None and all(fact.sign in (">", "!=") for fact in part.facts)
 
@@ -76,6 +86,7 @@ def _products(case: Case, denial: Denial, facts: Sequence[Fact]) -> Iterator[Pro
         ]
     targets += [fact.poly for fact in signed[1:6] if len(fact.poly) < 12]
     roots = _binomials(case, targets)
+    roots += _weighted_binomials(denial.poly)
     for known in case.sums_of_squares.values():
         roots += [fraction(case, root)[0] for _, root in known.squares if 1 < len(root) < 20]
     for root in dict.fromkeys(roots):

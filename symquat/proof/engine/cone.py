@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from math import gcd, lcm
 
 from sympy.polys.domains import QQ
 
@@ -10,7 +11,7 @@ from symquat.proof.deadline import Deadline
 from symquat.proof.engine.polys import Monomial
 from symquat.proof.engine.record import Number, Poly
 
-_MOST_WORK = 150_000
+_MOST_WORK = 400_000
 
 
 def _cancellable(columns: Sequence[Poly]) -> list[int]:
@@ -30,43 +31,53 @@ def cancelling_weights(
 ) -> dict[int, Number] | None:
     """Positive weights with Σ weight * column = 0, one of them on a `wanted` column."""
     alive = _cancellable(columns)
-    gain = {j: QQ.one for j in alive if j in wanted}
+    gain = {j: 1 for j in alive if j in wanted}
     if not gain:
         return None
-    by_monomial: dict[Monomial, dict[int, Number]] = {}
+    # Whole numbers throughout, which are many times quicker than fractions.
+    scales = {j: lcm(*(int(c.denominator) for c in columns[j].values())) for j in alive}
+    by_monomial: dict[Monomial, dict[int, int]] = {}
     for j in alive:
         for m, c in columns[j].items():
-            by_monomial.setdefault(m, {})[j] = c
-    rows = sorted(by_monomial.values(), key=len)
+            by_monomial.setdefault(m, {})[j] = int(c.numerator) * scales[j] // int(c.denominator)
+    rows = [*sorted(by_monomial.values(), key=len), gain]
     basic: dict[int, int] = {}  # row to column
     work = 0
 
     def pivot(i: int, j: int) -> None:
         nonlocal work
         deadline.check()
-        scale = rows[i][j]
-        rows[i] = row = {k: c / scale for k, c in rows[i].items()}
+        if rows[i][j] < 0:
+            rows[i] = {k: -c for k, c in rows[i].items()}
         basic[i] = j
-        for other in (*rows, gain):
-            if other is not row and j in other:
-                weight = other[j]
-                work += len(row)
-                for k, c in row.items():
-                    other[k] = other.get(k, QQ.zero) - weight * c
-                    if not other[k]:
-                        del other[k]
+        for index, other in enumerate(rows):
+            if index != i and j in other:
+                rows[index] = _eliminated(other, rows[i], j)
+                work += len(other) + len(rows[i])
 
-    for i in range(len(rows)):
+    for i in range(len(rows) - 1):
         if rows[i] and work < _MOST_WORK:
             pivot(i, min(rows[i], key=lambda j: len(columns[j])))
     # Every vertex is the origin, so a solution is an unbounded ray; Bland's rule cannot cycle.
     while work < _MOST_WORK:
-        entering = min((j for j, c in gain.items() if c.numerator > 0), default=None)
-        if entering is None:
+        rising = sorted(j for j, c in rows[-1].items() if c > 0)
+        if not rising:
             return None
-        blocking = [i for i in basic if rows[i].get(entering, QQ.zero).numerator > 0]
-        if not blocking:
-            weights = {j: -rows[i][entering] for i, j in basic.items() if entering in rows[i]}
-            return {**weights, entering: QQ.one}
-        pivot(min(blocking, key=basic.__getitem__), entering)
+        blocked = {j for i in basic for j, c in rows[i].items() if c > 0}
+        for free in (j for j in rising if j not in blocked):
+            ray = {j: QQ(-rows[i][free], rows[i][j]) for i, j in basic.items() if free in rows[i]}
+            return {j: weight * scales[j] for j, weight in {**ray, free: QQ.one}.items()}
+        blocking = [i for i in basic if rows[i].get(rising[0], 0) > 0]
+        pivot(min(blocking, key=basic.__getitem__), rising[0])
     return None
+
+
+def _eliminated(other: dict[int, int], row: dict[int, int], column: int) -> dict[int, int]:
+    """A positive multiple of `other`, less the multiple of `row` that clears this column."""
+    shared = gcd(row[column], other[column])
+    keep, take = row[column] // shared, other[column] // shared
+    found = {k: c * keep for k, c in other.items()} if keep > 1 else dict(other)
+    for k, c in row.items():
+        found[k] = found.get(k, 0) - take * c
+    content = gcd(*found.values())
+    return {k: c // content for k, c in found.items() if c}

@@ -11,8 +11,8 @@ from symquat.algebra.expr import COMPARISONS, Expr
 from symquat.proof.engine import functions, ledger, polys, signs
 from symquat.proof.engine.case import Case, SumOfSquares
 from symquat.proof.engine.quotients import tidy
-from symquat.proof.engine.record import Empty, Fact, Number, Poly, Split, Step, Stuck, Value
-from symquat.proof.engine.zero import cofactors_of_zero
+from symquat.proof.engine.record import Denial, Empty, Fact, Number, Poly, Split, Step, Stuck, Value
+from symquat.proof.engine.zero import Product, cofactors_of_zero, refute
 
 _EARLY_COMPLETION = 1500
 
@@ -29,7 +29,12 @@ def value(case: Case, root: Expr) -> Value:
 def _evaluate(case: Case, node: Expr) -> Value:
     case.deadline.check()
     if node.op == "select":
-        holds, why = _choose(case, node.args[0])
+        try:
+            holds, why = _choose(case, node.args[0])
+        except Split as split:
+            if not _is_scale_or_sign(node):
+                raise
+            return _leave_open(case, node, split)
         chosen = value(case, node.args[1 if holds else 2])
         return Value(chosen.poly, None, [why, chosen])
     uses = [case.values[arg] for arg in node.args]
@@ -69,6 +74,34 @@ def _evaluate(case: Case, node: Expr) -> Value:
                 simple, cofactors = lowest, cofactors + extra
     fields = {"rule": "reduce", "node": node, "cofactors": cofactors} if cofactors else None
     return Value(simple, fields, uses)
+
+
+def _is_scale_or_sign(choice: Expr) -> bool:
+    """Such a choice often cancels, and then the case need not be divided by it."""
+    branches = choice.args[1:]
+    if all(part.op == "const" for part in branches):
+        return bool(branches[0].data == -branches[1].data)
+    return all(part.op == "scale" or (part.op == "const" and part.data > 0) for part in branches)
+
+
+def _leave_open(case: Case, choice: Expr, split: Split) -> Value:
+    a, b = (value(case, branch) for branch in choice.args[1:])
+    index = case.new_generator(choice)
+    chosen = case.ring.gens[index]
+    fields = {"rule": "either", "node": choice, "variable": index}
+    relation = Fact((chosen - a.poly) * (chosen - b.poly), "=", fields, [a, b])
+    case.leave_open(index, split)
+    if a.poly == -b.poly:
+        ledger.add_equation(case, relation, defining=True)
+        non_zero = Product(a.poly.LC**2)
+        case.learn(refute(case, denial := Denial(chosen, "!="), non_zero, (), [(denial, -chosen)]))
+    elif (up := signs.prove(case, a.poly, ">")) and (down := signs.prove(case, b.poly, ">")):
+        # With d = -chosen: d² + d (a + b) + a b = 0.
+        d = Denial(chosen, ">")
+        cone = [Product(QQ.one, (d, other)) for other in (d, up, down)]
+        both = Product(QQ.one, (up, down))
+        case.learn(refute(case, d, both, cone, [(relation, -case.ring.one)]))
+    return Value(chosen, None, [relation])
 
 
 def _note_squares(case: Case, node: Expr) -> None:
@@ -234,7 +267,8 @@ def _choose(case: Case, condition: Expr) -> tuple[bool, Step]:
         node = next(open_comparisons(case, condition))
         if not _try_to_decide(case, node):
             if truth(case, node) is None:
-                case.split(node)
+                whole = condition.args[0] if condition.op == "not" else condition
+                case.split(whole)
                 raise Stuck("a branch cannot be decided")
         elif ("assuming",) in case.busy:
             _assume_guarded(case)
@@ -255,8 +289,6 @@ def _try_to_decide(case: Case, node: Expr) -> bool:
     for effort in (signs.Effort.KNOWN, signs.Effort.LINEAR):
         for holds in (True, False):
             poly, sign, uses = comparison(case, node, holds)
-            if effort is signs.Effort.LINEAR and set(case.guide.of(node)) - {float(holds)}:
-                continue
             if fact := signs.prove(case, poly, sign, effort):
                 settle(case, node, holds, fact, uses)
                 return True

@@ -5,11 +5,12 @@ from __future__ import annotations
 from sympy.ntheory import factorint
 from sympy.polys.domains import QQ
 
+from symquat.algebra import expr as ex
 from symquat.proof.engine import functions, ledger, polys, rules, signs
 from symquat.proof.engine.case import Case
 from symquat.proof.engine.quotients import factor, fraction
-from symquat.proof.engine.record import Fact, Number, Poly
-from symquat.proof.engine.zero import Product, divisor_of, from_sum
+from symquat.proof.engine.record import Denial, Fact, Number, Poly, Split
+from symquat.proof.engine.zero import Product, divisor_of, from_sum, refute
 
 
 def insist(case: Case, p: Poly, sign: str) -> Fact | None:
@@ -81,8 +82,28 @@ def reciprocal(case: Case, p: Poly) -> None:
 
 
 def absolute_value(case: Case, p: Poly) -> None:
-    if fact := magnitude(case, p):
+    """The case is divided by the sign of p only if the goal turns out to need it."""
+    if fact := signs.oriented(case, p, ">=", signs.Effort.LINEAR):
         rules.define(case, "abs_non_negative" if fact.poly == p else "abs_non_positive", a=p)
+        return
+    constant, factors = factored(case, p)
+    if constant != 1 or factors != {p: 1}:
+        sizes = (raised(case, functions.apply(case, "abs", f), k) for f, k in factors.items())
+        value = polys.product(case.ring.ground_new(abs(constant)), sizes)
+        rules.define(case, "abs_value", a=p, b=value)
+    if ("abs", (p,)) not in case.functions:
+        apart = signs.prove(case, p, "!=", signs.Effort.LINEAR)
+        atom = case.name("abs", (p,))
+        case.leave_open(atom.index, Split(ex.compare("le", 0, case.expression(p))))
+        if not case.atoms_in(p, "inv"):
+            ledger.add_equation(case, rules.derive(case, "abs_square", a=p), defining=True)
+        for name in ("abs_sign", "abs_above", "abs_above_opposite"):
+            case.learn(rules.derive(case, name, a=p))
+        if apart is not None:
+            denial = Denial(atom.poly, "!=")
+            case.learn(
+                refute(case, denial, Product(QQ.one, (apart, apart)), (), [(denial, -atom.poly)])
+            )
 
 
 def square_root(case: Case, p: Poly) -> None:
@@ -137,10 +158,7 @@ def _root_by_factors(case: Case, p: Poly) -> None:
     for base, count in outside:
         root *= raised(case, base, count // 2)
         if count % 2:
-            known = magnitude(case, base)
-            if known is None:
-                return
-            parts.append(known.poly)
+            parts.append(functions.apply(case, "abs", base))
     facts = [fact for part in parts if (fact := signs.prove(case, part, ">="))]
     value = polys.product(root * root * scale, parts)
     if non_negative := from_sum(case, value, ">=", [Product(scale, facts, root)]):

@@ -14,7 +14,7 @@ from symquat.proof.deadline import Deadline
 from symquat.proof.engine import bounds, ledger, nodes, polys, tactics
 from symquat.proof.engine.case import Case, Plan
 from symquat.proof.engine.guide import Guide
-from symquat.proof.engine.quotients import tidy
+from symquat.proof.engine.quotients import fraction, tidy
 from symquat.proof.engine.record import Empty, Restart, Split, Step, Stuck, export
 
 _DEEPEST_SPLIT = 24
@@ -40,7 +40,14 @@ class Search:
     def certificate(self) -> dict[str, Any]:
         """Raises Stuck or OutOfTime if there is none to be found."""
         given, goal = [self.number(node) for node in self.given], self.number(self.goal)
-        proof = self.cases([], Guide(self.variables, self.given, self.deadline))
+        guide = Guide(self.variables, self.given, self.deadline)
+        try:
+            proof = self.cases([], guide)
+        except Stuck:
+            if not guide.points:
+                raise
+            # Points that only nearly meet the hypotheses can mislead.
+            proof = self.cases([], guide.blind())
         position = {variable: index for index, variable in enumerate(self.variables)}
         return {
             "format": FORMAT,
@@ -94,12 +101,16 @@ class Search:
         if (known := nodes.truth(case, self.goal)) and known[0]:
             return known[1]
         postponed = nodes.assume_all(case)
-        if case.splits:
+        if case.splits and not case.guide.points:
             ledger.file_facts(case)
             tactics.find_contradiction(case, widely=False)
         remedies = self.remedies(case, postponed)
         while (stubborn := _work_on(case, self.goal, True)) is not None:
             self.stubborn = stubborn
+            if stubborn.op in COMPARISONS:
+                gap = nodes.comparison(case, stubborn, True)[0]
+                for split in case.choices_in(fraction(case, gap)[0]):
+                    raise split
             if not any(remedies):
                 raise Stuck("no rule applies")
         known = nodes.truth(case, self.goal)
@@ -108,9 +119,13 @@ class Search:
 
     def remedies(self, case: Case, postponed: Split | None) -> Iterator[bool]:
         """Ever costlier ways to learn more. Each says whether the goal is worth another try."""
-        ledger.file_facts(case)
+        tactics.find_contradiction(case, widely=False)
         for _ in range(3):
             yield tactics.refresh_functions(case) | tactics.find_hidden_equations(case)
+        for split in case.open_choices.values():
+            raise split
+        if case.guide.search_harder():
+            raise Restart
         yield nodes.complete(case, _LATE_COMPLETION)
         if postponed is not None:
             nodes.assume_all(case)
@@ -120,7 +135,8 @@ class Search:
         yield bounds.learn_estimates(
             case, *_arguments(case, [self.goal, *self.given, *case.splits])
         )
-        tactics.find_contradiction(case, widely=True)
+        if not case.guide.points:
+            tactics.find_contradiction(case, widely=True)
         for node, (holds, _) in list(case.truth.items()):
             if node.op == ("or" if holds else "and"):
                 parts = [nodes.truth(case, arg) for arg in node.args]

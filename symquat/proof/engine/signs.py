@@ -131,7 +131,7 @@ def _by_factors(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
     if list(factors.values()) == [1]:
         return None
     facts: list[Fact] = []
-    root = case.ring.one
+    root = unsigned = case.ring.one
     for base, count in factors.items():
         if sign == ">=":
             root *= base ** (count // 2)
@@ -140,10 +140,20 @@ def _by_factors(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
             continue
         signed = count % 2 and sign != "!="
         fact = oriented(case, base, sign, effort) if signed else prove(case, base, "!=", effort)
-        if fact is None:
+        if fact is not None:
+            facts += [fact] * count
+            constant = constant if fact.poly == base else constant * (-1) ** count
+        elif signed:
+            unsigned *= base**count
+        else:
             return None
-        facts += [fact] * count
-        constant = constant if fact.poly == base else constant * (-1) ** count
+    if unsigned != 1:
+        # Factors with no sign of their own may have one together.
+        together = oriented(case, unsigned, sign, effort) if facts or root != 1 else None
+        if together is None:
+            return None
+        facts.append(together)
+        constant = constant if together.poly == unsigned else -constant
     if constant < 0 and sign != "!=":
         return None
     return from_sum(case, p, sign, [Product(constant, facts, root if sign == ">=" else None)])

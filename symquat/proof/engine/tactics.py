@@ -18,6 +18,8 @@ _DEEPEST_SQUARING = 3
 
 
 def establish(case: Case, p: Poly, sign: str) -> Fact | None:
+    if case.choices_in(fraction(case, p)[0]):
+        return signs.prove(case, p, sign, signs.Effort.LINEAR)  # the choice must be made first
     if sign == "=":
         return _equation(case, p, 0)
     return signs.prove(case, p, sign) or _by_sine(case, p, sign)
@@ -83,7 +85,7 @@ def _as_angle(case: Case, p: Poly) -> Iterator[tuple[object, Poly]]:
         return
     whole = abs(polys.primitive(p.new({m: c for m, c in p.items() if m not in pi}))[0])
     scales = [abs(p[m]) for angle in inverse for m in angle if m in p]
-    for scale in dict.fromkeys([whole, *scales, 2 * whole]):
+    for scale in dict.fromkeys([whole, *scales]):
         yield scale, p / scale
 
 
@@ -130,8 +132,6 @@ def find_hidden_equations(case: Case) -> bool:
 
 def find_contradiction(case: Case, widely: bool) -> None:
     """Raise Empty if the signs cannot all hold."""
-    if case.guide.points:
-        return
     bounds.learn_ranges(case)
     facts = ledger.signs(case)
     if absurd := combine(case, Denial(case.ring.zero, "!="), facts, widely):
