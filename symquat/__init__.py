@@ -1,5 +1,6 @@
 """Quaternion formulas written once: proved, compiled to checked kernels, and documented."""
 
+from symquat.algebra.accurate import product_difference, stumpff
 from symquat.algebra.calculus import agrees, at, diff, integral, truncate
 from symquat.algebra.claims import Chain, Steps, chain, erratum, identity, remark, steps
 from symquat.algebra.conditions import (
@@ -173,6 +174,7 @@ __all__ = [
     "outer",
     "pi",
     "power",
+    "product_difference",
     "pure",
     "real",
     "remark",
@@ -186,6 +188,7 @@ __all__ = [
     "slerp",
     "sqrt",
     "steps",
+    "stumpff",
     "table",
     "tan",
     "to_axis_angle",
