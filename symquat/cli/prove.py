@@ -1,0 +1,161 @@
+"""`symquat prove`: decide one claim given as text."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import re
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+
+from symquat.algebra.claims import Statement
+from symquat.algebra.types import MAT3, QUAT, REAL, VEC3, Type
+from symquat.errors import SymquatError
+from symquat.proof.deadline import Deadline
+from symquat.proof.results import Counterexample, Result, Value, Verdict
+
+FORMAT = 1
+DEFAULT_TIMEOUT = 30.0
+EXIT_CODES = {Verdict.PROVED: 0, Verdict.REFUTED: 1, Verdict.UNDECIDED: 3}
+
+_GRACE_SECONDS = 0.3  # for the prover to stop by itself, and say how far it came
+_LONGEST_TIMER = 1e6
+_DECLARATIONS = {
+    "real": (REAL, "a,b", "real numbers"),
+    "vec": (VEC3, "v", "3-vectors; v:6 for another length"),
+    "unit-vec": (replace(VEC3, unit=True), "n", "unit 3-vectors"),
+    "quat": (QUAT, "p,q", "quaternions"),
+    "unit-quat": (replace(QUAT, unit=True), "u", "unit quaternions"),
+    "matrix": (MAT3, "M", "3x3 matrices; M:2x4 for another shape"),
+    "symmetric": (replace(MAT3, symmetric=True), "P", "symmetric 3x3 matrices; P:6 for 6x6"),
+}
+_FLAG = re.compile(r"-h|--|--[a-z][a-z-]+(=(?!=).*)?", re.DOTALL)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("claim", metavar="CLAIM", help="an equation or an inequality, in quotes")
+    for flag, (_, example, what) in _DECLARATIONS.items():
+        parser.add_argument(f"--{flag}", action="append", default=[], metavar=example, help=what)
+    parser.add_argument("--given", action="append", default=[], metavar="COND", help="a hypothesis")
+    parser.add_argument("--json", action="store_true", help="print the verdict as one JSON object")
+    parser.add_argument(
+        "--timeout",
+        type=float,
+        default=DEFAULT_TIMEOUT,
+        metavar="S",
+        help=f"give up after so many seconds (default: {DEFAULT_TIMEOUT:g})",
+    )
+
+
+def protect_claim(argv: Sequence[str]) -> list[str]:
+    """Put a space before a formula that begins with a minus, or argparse takes it for a flag."""
+    return [" " + x if x.startswith("-") and not _FLAG.fullmatch(x) else x for x in argv]
+
+
+def _unprotected(text: str) -> str:
+    return text[1:] if text.startswith(" -") else text
+
+
+def run(args: argparse.Namespace) -> int:
+    from symquat.algebra.parsing import read_statement
+    from symquat.proof.prover import decide
+
+    if not 0 < args.timeout <= math.inf:
+        raise SymquatError(f"--timeout takes a positive number of seconds, not {args.timeout:g}")
+    claim, given = _unprotected(args.claim), [_unprotected(text) for text in args.given]
+    declared = list(_declared(args))
+    deadline = Deadline(args.timeout)
+    statement: Statement | None = None
+    result = Result(Verdict.UNDECIDED, f"stopped at the time limit of {args.timeout:g} s")
+    with suppress(_TimeIsUp), _interrupted_after(args.timeout + _GRACE_SECONDS):
+        statement = read_statement(claim, given, declared)
+        result = decide(statement, timeout=args.timeout)
+        if result.verdict is Verdict.REFUTED:
+            from symquat.proof.hints import hints_for
+
+            result = replace(result, hints=hints_for(statement, deadline))
+    if statement is not None:
+        claim, given = str(statement.conclusion), list(map(str, statement.hypotheses))
+    if args.json:
+        print(json.dumps({"format": FORMAT, "claim": claim, "given": given, **result.to_dict()}))
+    else:
+        print("\n".join(_report(claim, given, result)))
+    return EXIT_CODES[result.verdict]
+
+
+def _declared(args: argparse.Namespace) -> Iterator[tuple[str, Type]]:
+    from symquat.algebra.parsing.limits import LARGEST_SIZE
+
+    for flag, (type_, _, _) in _DECLARATIONS.items():
+        lists = getattr(args, flag.replace("-", "_"))
+        for item in " ".join(lists).replace(",", " ").split():
+            name, colon, size = item.partition(":")
+            if not colon:
+                yield name, type_
+                continue
+            if flag not in ("vec", "matrix", "symmetric"):
+                raise SymquatError(
+                    f"--{flag} {item}: only --vec, --matrix and --symmetric take sizes"
+                )
+            sizes = tuple(int(n) if re.fullmatch("[0-9]{1,6}", n) else 0 for n in size.split("x"))
+            if len(sizes) > 1 + (flag == "matrix") or not all(0 < n <= LARGEST_SIZE for n in sizes):
+                example = "2x4" if flag == "matrix" else "6"
+                raise SymquatError(
+                    f"--{flag} {item}: give a size from 1 to {LARGEST_SIZE}, as in {name}:{example}"
+                )
+            yield name, replace(type_, shape=(sizes * 2)[: len(type_.shape)])
+
+
+class _TimeIsUp(BaseException):
+    """Not an `Exception`, so that nothing on the way out catches it."""
+
+
+@contextmanager
+def _interrupted_after(seconds: float) -> Iterator[None]:
+    """Stop even work that does not look at the clock, where the platform has a timer for it."""
+    if not hasattr(signal, "setitimer") or threading.current_thread() != threading.main_thread():
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        raise _TimeIsUp
+
+    previous = signal.signal(signal.SIGALRM, interrupt)
+    try:
+        # It repeats, because an exception raised inside a weak reference's callback is dropped.
+        signal.setitimer(signal.ITIMER_REAL, min(seconds, _LONGEST_TIMER), 0.2)
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+
+
+def _report(claim: str, given: Sequence[str], result: Result) -> Iterator[str]:
+    yield f"{result.verdict}: {claim}"
+    yield from (f"  given     {text}" for text in given)
+    yield from (f"  requires  {text}" for text in result.requires)
+    if result.reason:
+        yield f"  reason    {result.reason}"
+    if result.counterexample is not None:
+        yield from _failure(claim, result.counterexample)
+    for hint in result.hints:
+        yield f"  hint      {hint.message}"
+        yield f"    proved  {hint.repaired}"
+
+
+def _failure(claim: str, found: Counterexample) -> Iterator[str]:
+    if found.point:
+        yield "  at        " + ", ".join(f"{x} = {_text(v)}" for x, v in found.point.items())
+    if found.statement not in ("", claim):
+        yield f"  fails in  {found.statement}"
+    for label, side in (("left ", found.left), ("right", found.right)):
+        if side is not None:
+            yield f"  {label}     {_text(side)}"
+
+
+def _text(value: Value) -> str:
+    return value if isinstance(value, str) else f"({', '.join(map(_text, value))})"

@@ -1,0 +1,108 @@
+"""Changing parts of a term, so that the result means exactly what it prints."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+from typing import TypeAlias
+
+from symquat.algebra.dag import walk
+from symquat.algebra.definitions import is_call
+from symquat.algebra.functions import conj
+from symquat.algebra.matrices import block
+from symquat.algebra.parsing.vocabulary import FUNCTIONS
+from symquat.algebra.rotations import to_axis_angle
+from symquat.algebra.terms import Term, make
+from symquat.errors import TermError
+
+# What a part could be instead; None where the change does not apply.
+Change: TypeAlias = Callable[[Term], "Term | None"]
+
+_MOST_PLACES = 600
+_DEEPEST = 150
+
+
+def operands(term: Term) -> Sequence[Term]:
+    """The parts that can be changed. A helper of the user's is opened up to its body."""
+    if term.op in ("diff", "at", "integral"):
+        return term.args[:1]
+    if term.op != "call":
+        return term.args
+    known = is_call(term, *FUNCTIONS, "axis_of", "angle_of")
+    return term.args if known else (term.data.body,)
+
+
+def with_operands(term: Term, new: Sequence[Term]) -> Term:
+    if all(a is b for a, b in zip(operands(term), new, strict=True)):
+        return term
+    if term.op == "call":
+        return _called(term, new)
+    if term.op == "conj":
+        return conjugated(new[0])
+    if term.op == "neg":
+        return negated(new[0])
+    if term.op == "entry" and len(new[0].args) == new[0].type.size and new[0].op == "quat":
+        return new[0].args[int(term.data)]
+    return make(term.op, (*new, *term.args[len(new) :]), term.type, term.data)
+
+
+def _called(term: Term, new: Sequence[Term]) -> Term:
+    name, options = term.data.name, term.data.options
+    if is_call(term, "axis_of", "angle_of"):
+        return to_axis_angle(new[0])[name == "angle_of"]
+    if is_call(term, "block"):
+        return block([new[k : k + options[0]] for k in range(0, len(new), options[0])])
+    if not is_call(term, *FUNCTIONS):
+        return new[0]
+    arguments = (*options, *new) if name.endswith("_euler") else (*new, *options)
+    result: Term = FUNCTIONS[name](*arguments)
+    return result
+
+
+def conjugated(term: Term) -> Term:
+    return term.args[0] if term.op == "conj" else conj(term)
+
+
+def negated(term: Term) -> Term:
+    return term.args[0] if term.op == "neg" else -term
+
+
+def everywhere(term: Term, change: Change) -> Term:
+    """The term with the change made wherever it applies."""
+    done: dict[Term, Term] = {}
+    for part in walk([term], operands):
+        rebuilt = with_operands(part, [done[x] for x in operands(part)])
+        done[part] = _checked(rebuilt, change)
+    return done[term]
+
+
+def _checked(term: Term, change: Change) -> Term:
+    with suppress(TermError):
+        changed = change(term)
+        if changed is not None and changed.type.matches(term.type):
+            return changed
+    return term
+
+
+def _places(
+    term: Term, above: tuple[tuple[Term, int], ...]
+) -> Iterator[tuple[Term, Sequence[tuple[Term, int]]]]:
+    yield term, above
+    parts = list(enumerate(operands(term))) if len(above) < _DEEPEST else []
+    # The right side of a claim is the formula on trial, so it comes first.
+    for index, part in reversed(parts):
+        yield from _places(part, ((term, index), *above))
+
+
+def in_one_place(term: Term, change: Change) -> Iterator[tuple[Term, Term, Term]]:
+    """For each place where the change applies: the new term, the old part and the new part."""
+    for old, above in islice(_places(term, ()), _MOST_PLACES):
+        whole = new = _checked(old, change)
+        if new is not old:
+            with suppress(TermError):
+                for parent, index in above:
+                    parts = list(operands(parent))
+                    parts[index] = whole
+                    whole = with_operands(parent, parts)
+                yield whole, old, new

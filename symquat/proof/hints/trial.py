@@ -1,0 +1,121 @@
+"""Repairs on trial: screened at sample points, then handed to the prover."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+from symquat.algebra import expr as ex
+from symquat.algebra.claims import Statement
+from symquat.algebra.domain import has_integral
+from symquat.algebra.lowering import lower_one
+from symquat.algebra.terms import Term
+from symquat.errors import TermError
+from symquat.proof.deadline import Deadline, OutOfTime
+from symquat.proof.hints import slips
+from symquat.proof.hints.slips import RELATIONS, Repair
+from symquat.proof.points import Point, approximate, find_point, samples
+from symquat.proof.problem import Problem
+from symquat.proof.prover import decide
+from symquat.proof.results import Hint, Verdict
+
+_SECONDS = 10.0
+_SECONDS_FOR_ONE = 3.0
+_MOST_PROOFS = 12
+_MOST_HINTS = 4
+_SAMPLES = 8
+
+
+def hints_for(statement: Statement, deadline: Deadline) -> tuple[Hint, ...]:
+    """At most one repair of each kind. When time runs out, those that were proved by then."""
+    trial = _Trial(statement, Deadline(min(_SECONDS, 0.8 * deadline.remaining)))
+    claim = statement.conclusion
+    with suppress(OutOfTime):
+        units = slips.unit_norms(claim, statement.hypotheses)
+        trial.hear(units)
+        changes = list(trial.hear_each(slips.of_notation(claim)))
+        if not trial.hints:
+            trial.hear(slips.of_last_resort(claim))
+        for unit in units:
+            if not trial.hints:
+                trial.hear(_together(change, unit) for change in changes)
+    return tuple(trial.hints.values())
+
+
+def _together(change: Repair, unit: Repair) -> Repair:
+    return replace(change, message=f"{change.message}; and {unit.message}", assumed=unit.assumed)
+
+
+def _is_trivial(claim: Term) -> bool:
+    if claim.op == "or":
+        return any(map(_is_trivial, claim.args))
+    return claim.op in RELATIONS and claim.args[0] is claim.args[1]
+
+
+class _Screen:
+    """Points that meet some hypotheses, among them one at which the false claim fails."""
+
+    def __init__(self, claim: Term, hypotheses: tuple[Term, ...], deadline: Deadline) -> None:
+        problem = Problem.of(claim, hypotheses)
+        self.symbols, self.conditions = problem.symbols(), problem.conditions()
+        self.failure, self.deadline = ex.negate(lower_one(claim)), deadline
+        self.samples = samples(self.symbols, self.conditions, _SAMPLES, deadline)
+
+    @cached_property
+    def counterexample(self) -> Point | None:
+        conditions = [*self.conditions, self.failure]
+        return find_point(self.symbols, conditions, self.deadline, thorough=True)
+
+    def passes(self, claim: Term) -> bool:
+        goal = lower_one(claim)
+        if not all(approximate(goal, sample) == 1 for sample in self.samples):
+            return False
+        if goal is ex.negate(self.failure) or any(
+            approximate(self.failure, x) for x in self.samples
+        ):
+            return True
+        # The claim fails so rarely that any harmless change would pass.
+        return self.counterexample is None or self.counterexample.holds(goal) is True
+
+
+class _Trial:
+    def __init__(self, statement: Statement, deadline: Deadline) -> None:
+        self.statement, self.deadline = statement, deadline
+        self.hints: dict[str, Hint] = {}
+        self.heard: set[tuple[Term, ...]] = {(statement.conclusion,)}
+        self.screens: dict[tuple[Term, ...], _Screen] = {}
+        self.proofs_left = _MOST_PROOFS
+        self.lowers = not any(map(has_integral, (statement.conclusion, *statement.hypotheses)))
+
+    def hear(self, repairs: Iterable[Repair]) -> None:
+        list(self.hear_each(repairs))
+
+    def hear_each(self, repairs: Iterable[Repair]) -> Iterator[Repair]:
+        for repair in repairs:
+            self.deadline.check()
+            if len(self.hints) == _MOST_HINTS or not self.proofs_left:
+                return
+            key = (repair.conclusion, *repair.assumed)
+            if repair.kind not in self.hints and key not in self.heard:
+                self.heard.add(key)
+                with suppress(TermError):
+                    if not _is_trivial(repair.conclusion) and self._is_proved(repair):
+                        premise = " and ".join(map(str, repair.assumed))
+                        text = f"{premise} -> " * bool(premise) + str(repair.conclusion)
+                        self.hints[repair.kind] = Hint(repair.kind, repair.message, text)
+                yield repair
+
+    def _is_proved(self, repair: Repair) -> bool:
+        hypotheses = (*self.statement.hypotheses, *repair.assumed)
+        if self.lowers:
+            if repair.assumed not in self.screens:
+                screen = _Screen(self.statement.conclusion, hypotheses, self.deadline)
+                self.screens[repair.assumed] = screen
+            if not self.screens[repair.assumed].passes(repair.conclusion):
+                return False
+        self.proofs_left -= 1
+        repaired = Statement(repair.conclusion, hypotheses, self.statement.variables)
+        seconds = min(_SECONDS_FOR_ONE, self.deadline.remaining)
+        return decide(repaired, timeout=seconds).verdict is Verdict.PROVED
