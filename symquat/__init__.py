@@ -65,6 +65,7 @@ from symquat.algebra.matrices import (
     transpose,
     zeros,
 )
+from symquat.algebra.plots import Plot, Scene
 from symquat.algebra.rotations import (
     angle_between,
     canonical,
@@ -116,8 +117,10 @@ __all__ = [
     "Ne",
     "Not",
     "Or",
+    "Plot",
     "Quat",
     "Real",
+    "Scene",
     "Smooth",
     "Source",
     "Steps",

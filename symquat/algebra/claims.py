@@ -118,6 +118,11 @@ class Claim(Declaration):
             result = run_with(self.function, variables)
             return statement_of(result, hypotheses, tuple(variables.values()))
 
+    def _repr_latex_(self) -> str:
+        from symquat.algebra.latex.statements import statement_display
+
+        return statement_display(self.statement, "erratum" if self.correction else "claim")
+
 
 @overload
 def identity(function: Callable[..., Any], /) -> Claim: ...

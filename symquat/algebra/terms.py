@@ -80,6 +80,11 @@ class Term:
 
         return to_text(self)
 
+    def _repr_latex_(self) -> str:
+        from symquat.algebra.latex import to_latex
+
+        return rf"$\displaystyle {to_latex(self)}$"
+
     def __add__(self, other: Operand) -> Term:
         return _sum("add", "add", self, other)
 

@@ -54,6 +54,11 @@ class Result:
     certificates: tuple[dict[str, Any], ...] = ()
     step: int | None = None
 
+    def _repr_latex_(self) -> str:
+        from symquat.proof.display import result_display
+
+        return result_display(self)
+
     def to_dict(self) -> dict[str, Any]:
         data = asdict(replace(self, certificates=()))
         return {**data, "verdict": self.verdict.value, "certificates": list(self.certificates)}
