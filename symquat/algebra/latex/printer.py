@@ -25,7 +25,7 @@ from symquat.algebra.latex.pieces import (
     raised,
     upright,
 )
-from symquat.algebra.terms import Term
+from symquat.algebra.terms import Term, is_zero
 from symquat.algebra.types import Kind
 
 RELATIONS = {"eq": "=", "ne": r"\ne", "lt": "<", "le": r"\le", "gt": ">", "ge": r"\ge"}
@@ -133,8 +133,8 @@ class Printer:
         bare = start is left.box
         factor = right.following(Level.FACTOR)
         # sin θ cos θ and sin θ u read well, but in sin θ x the x might be part of the angle.
-        bold = factor.tex.startswith((r"\mathbf", r"\boldsymbol"))
-        if bare and left.closed and not bold and not factor.tex.startswith(_OPERATORS):
+        clear = term.args[1].type.kind is not Kind.REAL and "\\" in factor.tex
+        if bare and left.closed and not clear and not factor.tex.startswith(_OPERATORS):
             start = left.closed
         sign = r" \cdot " if factor.tex.startswith((*"0123456789", r"\tfrac")) else r"\,"
         continues = bare and left.level is Level.PRODUCT
@@ -252,6 +252,14 @@ def _calculus(term: Term, operands: Sequence[Piece]) -> Piece:
 def _condition(term: Term, operands: Sequence[Piece]) -> Piece:
     if term.op in RELATIONS:
         boxes = [operand.at(Level.RELATION) for operand in operands]
+        pair, other = term.args
+        if (
+            pair.op == "vector"
+            and len(pair.args) == 2
+            and isinstance(boxes[0], Grid)
+            and is_zero(other)
+        ):
+            boxes[0] = Fence(listed([cell for (cell,) in boxes[0].rows], r",\, "))
         return Piece(listed(boxes, f" {RELATIONS[term.op]} "), Level.RELATION)
     inner = [operand.at(Level.RELATION) for operand in operands]
     match term.op:

@@ -1,0 +1,23 @@
+"""Derivations as a text: one document, written as Markdown, as a site, or as LaTeX.
+
+Nothing here writes to the project. Each renderer returns its files by relative path.
+"""
+
+from symquat.docs.book import MARK, Book, Module
+from symquat.docs.expansion import expansion
+from symquat.docs.figures import draw_figures, figure_path
+from symquat.docs.markdown import render_markdown
+from symquat.docs.site import render_html
+from symquat.docs.tex import render_latex
+
+__all__ = [
+    "MARK",
+    "Book",
+    "Module",
+    "draw_figures",
+    "expansion",
+    "figure_path",
+    "render_html",
+    "render_latex",
+    "render_markdown",
+]

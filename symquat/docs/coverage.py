@@ -1,0 +1,85 @@
+"""The page that maps each section of each source to what is said about it here."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from symquat.algebra.claims import Claim, Remark
+from symquat.algebra.declarations import Declaration, Source
+from symquat.docs.markup import one_line
+from symquat.docs.model import Block, Emphasis, Heading, Paragraph, Tabular, Text, counted, joined
+from symquat.docs.outline import Outline
+from symquat.proof.results import Verdict
+
+_PROVED, _REFUTED = "Proved", "False as it reads"
+_CITED, _PROSE, _OPEN, _USED = "Cited, not proved", "Not a formula", "Not proved", "Used in"
+
+
+def _standing(item: Declaration, outline: Outline) -> str:
+    if isinstance(item, Remark):
+        return _CITED if item.cited else _PROSE
+    if not isinstance(item, Claim):
+        return _USED
+    result = outline.book.results.get(item.name)
+    verdict = result.verdict if result else Verdict.UNDECIDED
+    return {Verdict.PROVED: _PROVED, Verdict.REFUTED: _REFUTED}.get(verdict, _OPEN)
+
+
+def _natural(label: str) -> list[tuple[int, str]]:
+    return [(int(x), "") if x.isdecimal() else (-1, x) for x in re.split(r"([0-9]+)", label)]
+
+
+def _cell(items: Sequence[Declaration], outline: Outline) -> Text:
+    groups: list[Text] = []
+    for standing in (_PROVED, _REFUTED, _OPEN, _CITED, _PROSE, _USED):
+        links = [[outline.link(i, short=True)] for i in items if _standing(i, outline) == standing]
+        if links:
+            groups.append([f"{standing}: ", *joined(links), "."])
+    return joined(groups, " ") or [Emphasis(["Nothing cites this section."])]
+
+
+def _source(source: Source, outline: Outline) -> list[Block]:
+    cited: dict[str, list[Declaration]] = {}
+    for item in outline.spots:
+        for section in dict.fromkeys(c.section for c in item.sources if c.source == source):
+            cited.setdefault(section or "", []).append(item)
+    titles = dict(source.sections) or dict.fromkeys(sorted(filter(None, cited), key=_natural), "")
+    rows: list[Sequence[Text]] = []
+    for label, title in titles.items():
+        same = not title or title.lower().startswith(label.lower())
+        name = (
+            [one_line(title or label)]
+            if same
+            else [Emphasis([one_line(label)], True), " ", one_line(title)]
+        )
+        rows.append([name, _cell(cited.get(label, []), outline)])
+    if "" in cited:
+        rows.append([["The work as a whole"], _cell(cited[""], outline)])
+    standings = [_standing(i, outline) for i in {i for items in cited.values() for i in items}]
+    tally = [
+        counted(standings.count(standing), one, many)
+        for standing, one, many in (
+            (_PROVED, "result proved", "results proved"),
+            (_REFUTED, "reading refuted", "readings refuted"),
+            (_CITED, "statement only cited", "statements only cited"),
+            (_PROSE, "passage with no formula", "passages with no formula"),
+        )
+        if standing in standings
+    ]
+    author, year = one_line(source.author), f", {source.year}" if source.year else ""
+    summary = f" {', '.join(tally)}." if tally else ""
+    return [
+        Heading([f"{author} {source.year or ''}".strip()], outline.source_anchors[source]),
+        Paragraph([Emphasis([one_line(source.title)]), f"{year}.{summary}"]),
+        Tabular([["Section"], ["Here"]], rows),
+    ]
+
+
+def coverage(outline: Outline) -> list[Block]:
+    blocks = [block for source in outline.source_anchors for block in _source(source, outline)]
+    intro = (
+        "Each section of each source, with what rests on it here. A statement that is only cited, "
+        "or that is not a formula, is marked so and never counts as proved."
+    )
+    return [Paragraph([intro]), *blocks] if blocks else []

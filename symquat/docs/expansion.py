@@ -1,0 +1,157 @@
+"""An equation in components, as far as that is short enough to read."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+
+from symquat.algebra.claims import Claim, Statement
+from symquat.algebra.dag import walk
+from symquat.algebra.definitions import meaning, replace, variables_of
+from symquat.algebra.domain import unit_constraints
+from symquat.algebra.latex import Printer
+from symquat.algebra.latex.boxes import Box, Grid, Row
+from symquat.algebra.lowering import sides
+from symquat.algebra.terms import Term, array
+from symquat.algebra.types import Kind
+from symquat.docs.model import Block, Formula, Math, Paragraph, counted
+from symquat.docs.polynomials import Expander, HasCases, Polynomial, TooLarge, add, divide
+from symquat.errors import TermError
+
+_MOST_TERMS, _MOST_COMPONENTS, _LONGEST = 64, 36, 3500
+_TOO_LONG = "In components the statement is too long to show."
+
+
+def expansion(claim: Claim) -> list[list[str]]:
+    """The expansion as JSON: `[sentence]` or `[formula, formula for a phone]` for each block."""
+    statement = claim.statement
+    conclusion = statement.conclusion
+    equations = conclusion.args if conclusion.op == "and" else (conclusion,)
+    variables = variables_of(*statement.variables, conclusion)
+    if claim.correction or any(found.type.kind is Kind.ELEMENT for found in variables):
+        return []
+    if len(equations) > 2 or any(equation.op != "eq" for equation in equations):
+        return []
+    found: list[list[str]] = []
+    for word, equation in zip(("First", "Second"), equations, strict=False):
+        try:
+            blocks = _expanded(equation, statement, Expander(variables))
+        except TooLarge:
+            blocks = [[_TOO_LONG]]
+        except HasCases:
+            blocks = [["In components the statement falls into cases, which are not shown."]]
+        except TermError:  # an integral has no components until the prover has evaluated it
+            return []
+        if sum(len(block[0]) for block in blocks) > _LONGEST:
+            blocks = [[_TOO_LONG]]
+        if len(equations) > 1:
+            blocks[0] = [f"{word} equation. {blocks[0][0]}"]
+        found += blocks
+    return found
+
+
+def as_blocks(stored: Sequence[Sequence[str]]) -> list[Block]:
+    return [Paragraph([*item]) if len(item) == 1 else Formula(Math(*item)) for item in stored]
+
+
+def _defined_letters(statement: Statement) -> dict[Term, Term]:
+    """The variables that a hypothesis sets, as in q = cos φ + sin φ u."""
+    equations = [given.args for given in statement.hypotheses if given.op == "eq"]
+    used = set(variables_of(*(value for _, value in equations)))
+    return {
+        name: value
+        for name, value in equations
+        if name.op == "variable" and name.type.matches(value.type) and name not in used
+    }
+
+
+def _expanded(equation: Term, statement: Statement, expander: Expander) -> list[list[str]]:
+    values = _defined_letters(statement)
+    bound = any(term.op in ("diff", "at", "integral") for term in walk([equation], meaning))
+    filled = equation if bound or not values else replace(equation, values)
+    blocks = _compared(filled, statement, expander)
+    if filled is not equation:
+        sentence = blocks[0][0]
+        blocks[0] = [f"With the hypotheses put in, {sentence[0].lower()}{sentence[1:]}"]
+    return blocks
+
+
+def _compared(equation: Term, statement: Statement, expander: Expander) -> list[list[str]]:
+    shape = max((side.type.shape for side in equation.args), key=len)
+    if max(side.type.size for side in equation.args) > _MOST_COMPONENTS:
+        raise TooLarge
+    left, right = ([expander.expand(part) for part in side] for side in sides(equation))
+    sizes = [sum(map(len, side)) for side in (left, right)]
+
+    def shown(parts: Sequence[Term]) -> list[str]:
+        whole = array(parts, shape) if shape else parts[0]
+        box = Printer([whole]).box(whole)
+        if len(shape) == 2 and box.width > 45:
+            # One entry to a line is easier to read than a matrix of long sums.
+            box = _entry_by_entry(parts, shape[1])
+        math = Math.of(box)
+        return [math.tex, math.narrow]
+
+    def written(side: Sequence[Polynomial]) -> list[str]:
+        return shown([expander.term(part) for part in side])
+
+    if left == right and sizes[0] > _MOST_TERMS:
+        return [[f"Both sides expand to the same {counted(sizes[0], 'term')}, too many to show."]]
+    if left == right:
+        return [["Both sides expand to"], written(left)]
+    if sum(sizes) > _MOST_TERMS:
+        terms = f"{sizes[0]:,} and {counted(sizes[1], 'term')}"
+        return [[f"The two sides expand to {terms}, too many to show."]]
+    blocks = [
+        ["The left side expands to"],
+        written(left),
+        ["and the right side to"],
+        written(right),
+    ]
+    differences = [add(a, b, -1) for a, b in zip(left, right, strict=True)]
+    if multiples := _multiples_of_zero(differences, statement, expander):
+        blocks += [
+            ["Their difference is a multiple of what is known to be zero:"],
+            shown(multiples),
+        ]
+    else:
+        blocks.append(["The certificate shows that these are equal."])
+    return blocks
+
+
+def _entry_by_entry(parts: Sequence[Term], columns: int) -> Grid:
+    printer = Printer(parts)
+    rows = [
+        [Box(""), Row(rf"({index // columns}, {index % columns})\colon\quad ", printer.box(part))]
+        for index, part in enumerate(parts)
+    ]
+    return Grid(rows, "aligned")
+
+
+def _multiples_of_zero(
+    differences: Sequence[Polynomial], statement: Statement, expander: Expander
+) -> list[Term] | None:
+    """Each difference as Σ cᵢ gᵢ, where the hypotheses say that every gᵢ is zero."""
+    zeros: list[tuple[Term, Polynomial]] = []
+    try:
+        for given in (*unit_constraints(*statement.variables), *statement.hypotheses):
+            for a, b in zip(*sides(given), strict=True) if given.op == "eq" else ():
+                if zero := add(expander.expand(a), expander.expand(b), -1):
+                    left, right = given.args
+                    plain = left.type.shape or right.type.shape or not expander.expand(b)
+                    zeros.append((expander.term(zero) if plain else left - right, zero))
+    except (HasCases, TermError):
+        return None
+    zeros += expander.circles()
+    out = []
+    for difference in differences:
+        cofactors = divide(difference, [zero for _, zero in zeros])
+        if cofactors is None or sum(map(len, cofactors)) > _MOST_TERMS // len(differences):
+            return None
+        parts = [
+            zero if cofactor == {(): 1} else expander.term(cofactor) * zero
+            for (zero, _), cofactor in zip(zeros, cofactors, strict=True)
+            if cofactor
+        ]
+        out.append(reduce(Term.__add__, parts) if parts else expander.term({}))
+    return out

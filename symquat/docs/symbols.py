@@ -1,0 +1,154 @@
+"""What the symbols mean: the vocabulary's on one page, an author's own where they first occur."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+
+import symquat as sq
+from symquat.algebra.dag import walk
+from symquat.algebra.latex import Printer, to_latex
+from symquat.algebra.latex.boxes import Box, Run
+from symquat.algebra.scalars import function
+from symquat.algebra.terms import Term
+from symquat.docs import markup, wording
+from symquat.docs.model import Block, Code, Math, Paragraph, Tabular, Text
+
+_LONGEST_DEFINITION = 240.0  # ems
+
+
+def _key(term: Term) -> str:
+    if term.op == "call":
+        return term.data.name if term.data.latex is None else ""
+    if term.op == "function":
+        return str(term.data[0])
+    if term.op == "entry":
+        return f"entry of a {term.args[0].type.kind.value}"
+    if term.op == "variable":
+        return "frames" if term.type.source else "frame" if term.type.target else ""
+    return f"{term.op} by {term.args[1].type.kind.value}" if term.op == "div" else term.op
+
+
+def _meanings() -> list[tuple[Term, str]]:
+    p, q, u, v = (sq.var(n, sq.Quat if n in "pq" else sq.Vec3) for n in "pquv")
+    x, w, theta, t = (sq.var(name, sq.Real) for name in ("x", "w", "theta", "t"))
+    m, f = sq.var("M", sq.Matrix[3, 3]), sq.var("f", sq.Smooth[sq.Real])
+    return [
+        (sq.Quat(w, v), "The quaternion with this real part and vector part; or four components."),
+        (sq.pure(v), "A vector is bold. Among quaternions it is the one with no real part."),
+        (q.w, "A component: $w$, $x$, $y$ or $z$."),
+        (m[0, 1], "An entry. Rows and columns count from 0."),
+        (sq.real(q), "The real part."),
+        (sq.vec(q), "The vector part."),
+        (sq.conj(q), "The conjugate."),
+        (sq.norm(q), "The length."),
+        (sq.norm2(q), "The squared length."),
+        (sq.normalize(q), "Divided by its length."),
+        (sq.inverse(q), "The inverse."),
+        (p / q, "The right quotient, $p\\,q^{-1}$."),
+        (sq.dot(u, v), "The scalar product, of quaternions too."),
+        (sq.cross(u, v), "The vector product."),
+        (sq.skew(v), "The matrix that takes $\\mathbf{u}$ to $\\mathbf{v} \\times \\mathbf{u}$."),
+        (sq.left_matrix(q), "The matrix that takes $p$ to $q\\,p$."),
+        (sq.right_matrix(q), "The matrix that takes $p$ to $p\\,q$."),
+        (sq.eye(3), "The identity matrix."),
+        (sq.trace(m), "The trace."),
+        (
+            sq.rotate(q, v),
+            "The vector turned by $q$: the vector part of $q\\,\\mathbf{v}\\,q^{-1}$.",
+        ),
+        (sq.to_matrix(q), "The rotation matrix of $q$."),
+        (sq.from_matrix(m), "The unit quaternion of a rotation matrix, with $w \\ge 0$."),
+        (sq.from_axis_angle(u, theta), "The unit quaternion of a turn about this axis."),
+        (sq.to_axis_angle(q).axis, "The unit axis of a rotation."),
+        (sq.to_axis_angle(q).angle, "The angle of a rotation, from 0 to $\\pi$."),
+        (sq.from_rotvec(v), "The unit quaternion of a rotation vector."),
+        (sq.to_rotvec(q), "The rotation vector: the axis times the angle."),
+        (
+            sq.from_euler("ZYX", v),
+            "From Euler angles: upper case for moving axes, lower for fixed.",
+        ),
+        (sq.to_euler("ZYX", q), "The Euler angles of a rotation."),
+        (sq.from_two_vectors(u, v), "The least turn from the one direction to the other."),
+        (sq.canonical(q), "Whichever of $\\pm q$ has its first non-zero component positive."),
+        (sq.angle_between(p, q), "The angle between two rotations, or between two vectors."),
+        (sq.slerp(p, q, t), "A fraction $t$ of the short way from $p$ to $q$."),
+        (sq.log(q), "The principal logarithm."),
+        (sq.sinc(x), "$\\sin(x)/x$, and 1 at 0."),
+        (
+            function("stumpff", x, order=1),
+            "Stumpff's $\\mathrm{c}_k(x) = \\sum_n (-x)^n/(2n + k)!$, so that "
+            "$\\mathrm{c}_0(\\theta^2) = \\cos\\theta$ and "
+            "$\\mathrm{c}_1(\\theta^2) = \\sin(\\theta)/\\theta$.",
+        ),
+        (function("atan_tail", x, order=0), "$\\sum_n (-x)^n/(2n + 2k + 1)$, continued past 1."),
+        (function("arc", x, w), "$\\mathrm{atan2}(\\sqrt{x}, w)/\\sqrt{x}$, and $1/w$ at $x = 0$."),
+        (sq.binary_scale(x), "A power of two that brings the largest argument near 1."),
+        (sq.diff(f, t), "The derivative in time."),
+        (sq.truncate(sq.sin(x), x, 2), "The series about $x = 0$, up to and including this order."),
+        (sq.var("q", sq.Quat["a", "b"]), "A rotation from the lower frame to the upper one."),
+        (sq.var("v", sq.Vec3["a"]), "A vector, written in this frame."),
+    ]
+
+
+def legend(terms: Iterable[Term]) -> list[Block]:
+    """A table of the vocabulary's symbols that occur in these terms."""
+    used = {_key(term) for term in walk(terms)}
+    rows: list[Sequence[Text]] = [
+        [[Math(to_latex(example))], markup.inline(meaning, str), [Code(str(example))]]
+        for example, meaning in _meanings()
+        if _key(example) in used
+    ]
+    intro = (
+        "Products and sums group from the left unless brackets say otherwise. Where this notation "
+        "would make two different things look the same, they are written under their Python names."
+    )
+    header = [["Symbol"], ["Meaning"], ["In Python"]]
+    return [Paragraph([intro]), Tabular(header, rows)] if rows else []
+
+
+def _is_own(term: Term) -> bool:
+    return term.op == "call" and term.data.latex is not None
+
+
+def _sign(term: Term) -> tuple[object, ...]:
+    kinds = tuple(arg.type.kind for arg in term.args)
+    return (term.data.name, term.data.latex, term.data.options, kinds)
+
+
+def _awkwardness(term: Term) -> tuple[int, int]:
+    distinct = len({id(arg) for arg in term.args if arg.op == "variable"})
+    return len(term.args) - distinct, len(walk(term.args))
+
+
+class Glossary:
+    """Explains each `@notation` once a page, by the plainest use of it in the whole project."""
+
+    def __init__(self, terms: Iterable[Term]) -> None:
+        self._plainest: dict[tuple[object, ...], Term] = {}
+        self._explained: set[tuple[object, ...]] = set()
+        for term in filter(_is_own, walk(terms, _with_own_bodies)):
+            best = self._plainest.setdefault(_sign(term), term)
+            if _awkwardness(term) < _awkwardness(best):
+                self._plainest[_sign(term)] = term
+
+    def turn_page(self) -> None:
+        self._explained.clear()
+
+    def explain(self, terms: Sequence[Term], has_entry: Callable[[str], bool]) -> list[Block]:
+        boxes: list[Box] = []
+        pending = list(filter(_is_own, walk(terms)))
+        for term in pending:
+            if _sign(term) in self._explained or has_entry(term.data.name):
+                continue
+            self._explained.add(_sign(term))
+            example = self._plainest.get(_sign(term), term)
+            printer = Printer([example, example.data.body])
+            name, body = printer.box(example), printer.box(example.data.body)
+            if body.width <= _LONGEST_DEFINITION:
+                boxes.append(Run([("", name), (" = ", body)]))
+                pending += filter(_is_own, walk([example.data.body]))
+        return wording.with_conditions(["By definition, "], boxes, ".") if boxes else []
+
+
+def _with_own_bodies(term: Term) -> Sequence[Term]:
+    return (*term.args, term.data.body) if _is_own(term) else term.args

@@ -1,0 +1,97 @@
+"""The sentences around a formula: what its letters stand for, and what is assumed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from symquat.algebra.dag import walk
+from symquat.algebra.definitions import is_call
+from symquat.algebra.latex import Printer
+from symquat.algebra.latex.boxes import Box, listed
+from symquat.algebra.latex.names import symbol_of
+from symquat.algebra.terms import Term
+from symquat.algebra.types import REAL, Kind, Type
+from symquat.docs.model import Block, Formula, Inline, Math, Paragraph, Text, joined
+
+_WIDEST_IN_A_SENTENCE = 19.0
+
+
+def noun(type_: Type, plural: bool = False) -> str:
+    """A type in words, without its article."""
+    if type_.kind is Kind.MATRIX:
+        size = f"{type_.shape[0]}×{type_.shape[1]}"
+        return "symmetric " * type_.symmetric + f"{size} {'matrices' if plural else 'matrix'}"
+    name = type_.kind.value
+    if type_.kind is Kind.VECTOR and type_.size != 3:
+        name = f"{type_.size}-vector"
+    return "unit " * type_.unit + name + "s" * plural
+
+
+def frames(type_: Type) -> str:
+    if type_.source and type_.target:
+        return f" from frame {type_.source} to frame {type_.target}"
+    return f" in frame {type_.target}" if type_.target else ""
+
+
+def variables(found: Sequence[Term], printer: Printer) -> list[Inline]:
+    """As in "quaternions p, q and a vector v"."""
+    times = {term.type.time for term in found}
+    groups: dict[Type, list[Term]] = {}
+    for term in found:
+        if term.data not in times:
+            groups.setdefault(term.type, []).append(term)
+    phrases: list[Text] = []
+    for type_, members in groups.items():
+        name = "smooth " * bool(type_.time) + noun(type_, len(members) > 1)
+        if len(members) == 1:
+            name = ("an " if name.startswith(("alg", "8", "11", "18")) else "a ") + name
+        of_time = f"({symbol_of(type_.time, REAL).tex})" if type_.time else ""
+        letters = joined([Math(printer.box(term).tex + of_time)] for term in members)
+        phrases.append([name + " ", *letters, frames(type_)])
+    return joined(phrases, last=" and ")
+
+
+def fits_a_sentence(box: Box) -> bool:
+    return box.width <= _WIDEST_IN_A_SENTENCE and r"\begin" not in box.tex
+
+
+def with_conditions(lead: Text, boxes: Sequence[Box], end: str) -> list[Block]:
+    """A sentence that ends in conditions. Large ones are displayed below it."""
+    if all(map(fits_a_sentence, boxes)):
+        conditions = joined(([Math(box.tex)] for box in boxes), last=" and ")
+        return [Paragraph([*lead, *conditions, end])]
+    return [Paragraph(lead), Formula(Math.of(listed(boxes, r",\qquad ")))]
+
+
+def conjuncts(terms: Sequence[Term]) -> list[Term]:
+    """The conditions one by one. A pair stays together, since it may be a range."""
+    return [
+        part
+        for term in terms
+        for part in (term.args if term.op == "and" and len(term.args) > 2 else (term,))
+    ]
+
+
+def truncations(terms: Sequence[Term]) -> list[Block]:
+    """A warning for each series that has been cut short, even inside a named function."""
+    every = walk(
+        terms,
+        lambda t: (*t.args, t.data.body) if t.op == "call" and t.data.latex is not None else t.args,
+    )
+    cuts = {
+        (symbol_of(term.args[-1].data, REAL).tex, term.data.options[0]): None
+        for term in every
+        if is_call(term, "truncate")
+    }
+    return [
+        Paragraph(
+            [
+                f"Truncated: terms beyond order {order} in ",
+                Math(name),
+                " are dropped from the series about ",
+                Math(f"{name} = 0"),
+                ".",
+            ]
+        )
+        for name, order in cuts
+    ]
