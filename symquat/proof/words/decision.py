@@ -1,0 +1,99 @@
+"""The three verdicts, for statements with `Element` variables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from symquat.algebra.claims import Statement
+from symquat.algebra.domain import requirements
+from symquat.algebra.terms import Term, compare
+from symquat.algebra.types import QUAT
+from symquat.proof import evidence
+from symquat.proof.deadline import Deadline, OutOfTime
+from symquat.proof.engine.record import Stuck
+from symquat.proof.results import Counterexample, Result, Verdict
+from symquat.proof.words.certificates import certify, is_equation
+from symquat.proof.words.models import problems, realise
+
+
+def decide_words(statement: Statement, deadline: Deadline) -> Result:
+    """Decide a statement and each of its steps. Raises OutOfTime at the deadline."""
+    try:
+        return _decide(statement, deadline)
+    except Stuck as stuck:
+        return Result(Verdict.UNDECIDED, str(stuck))
+
+
+def _conjuncts(*conditions: Term) -> Iterator[Term]:
+    for condition in conditions:
+        if condition.op == "and":
+            yield from _conjuncts(*condition.args)
+        elif condition.op == "call":
+            yield from _conjuncts(condition.data.body)
+        else:
+            yield condition
+
+
+def _domain(*terms: Term) -> tuple[Term, ...]:
+    return requirements(*(realise(term, QUAT) for term in terms))
+
+
+def _decide(statement: Statement, deadline: Deadline) -> Result:
+    hypotheses = statement.hypotheses
+    requires = tuple(map(str, _domain(*hypotheses, statement.conclusion)))
+    equations = list(filter(is_equation, _conjuncts(*hypotheses)))
+
+    goals: dict[Term, int | None] = {}
+    for index, step in enumerate(statement.steps):
+        goals.setdefault(step.statement, index)
+    goals.setdefault(statement.conclusion, None)
+    shown: list[Term] = []
+    certificates = []
+    for goal, place in goals.items():
+        # An earlier step that is defined at fewer points says nothing about the others.
+        domain = set(_domain(*hypotheses, goal))
+        lemmas = [lemma for lemma in shown if domain.issuperset(_domain(lemma))]
+        share = Deadline(deadline.remaining / 2)
+        try:
+            certificates += [certify(g, equations + lemmas, share) for g in _conjuncts(goal)]
+        except (Stuck, OutOfTime) as failure:
+            result = _unproved(goal, hypotheses, failure, deadline)
+            return replace(result, step=place, requires=requires)
+        shown += _conjuncts(goal)
+
+    for problem in problems(statement.conclusion, hypotheses):
+        if (witness := evidence.witness(problem, deadline)) is not None:
+            proof = tuple(certificates)
+            return Result(
+                Verdict.PROVED, "", requires, witness, rules=("words",), certificates=proof
+            )
+    return Result(Verdict.UNDECIDED, _why_empty(equations, deadline), requires)
+
+
+def _why_empty(equations: Sequence[Term], deadline: Deadline) -> str:
+    try:
+        certify(compare("eq", 1, 0), equations, deadline)
+    except Stuck:
+        return "it follows from the hypotheses, but no algebra that meets them was found"
+    return "the hypotheses contradict one another"
+
+
+def _unproved(
+    goal: Term, hypotheses: Sequence[Term], failure: Exception, deadline: Deadline
+) -> Result:
+    if found := _counterexample(goal, hypotheses, deadline):
+        return Result(Verdict.REFUTED, counterexample=found)
+    if isinstance(failure, OutOfTime):
+        raise failure
+    return Result(Verdict.UNDECIDED, f"no counterexample was found, and no proof: {failure}")
+
+
+def _counterexample(
+    goal: Term, hypotheses: Sequence[Term], deadline: Deadline
+) -> Counterexample | None:
+    for thorough in (False, True):
+        for problem in problems(goal, hypotheses):
+            if found := evidence.counterexample(problem, deadline, thorough):
+                return found
+    return None
