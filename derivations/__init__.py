@@ -1,0 +1,41 @@
+"""Quaternions and rotation
+
+A short text, from Hamilton's rules to the Jacobians of an attitude filter. Each displayed
+statement and step is printed from the formula that the prover checked. The prose between them
+explains, and is not itself proved.
+
+To put quaternions to work, read [[conventions]], [[rotation]], [[composition]] and
+[[kinematics]]. The chapters up to [[versors]] also check five published texts line by line; what
+is false as it reads there is refuted in [[errata]]. The chapters from [[exponential]] on go beyond
+those texts, and can be read in any order.
+"""
+
+from symquat import contents
+
+
+@contents
+def reading_order() -> list[str]:
+    return [
+        "notation",
+        "conventions",
+        "algebra",
+        "conjugate",
+        "dimension",
+        "vectors",
+        "matrices",
+        "rotation",
+        "axis_angle",
+        "composition",
+        "kinematics",
+        "interpolation",
+        "misorientation",
+        "quotients",
+        "versors",
+        "exponential",
+        "parameters",
+        "jacobians",
+        "reflections",
+        "gimbal_lock",
+        "coning",
+        "errata",
+    ]

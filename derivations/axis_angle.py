@@ -1,0 +1,212 @@
+r"""Axis and angle
+
+The turn by $\theta$ about a unit vector $\mathbf{u}$ is
+$\mathrm{turn}(\mathbf{u}, \theta) = \cos\tfrac{\theta}{2} + \sin\tfrac{\theta}{2}\,\mathbf{u}$.
+This chapter goes from an axis and an angle to a quaternion and a matrix, and back.
+"""
+
+from symquat import (
+    And,
+    Chain,
+    Eq,
+    Matrix,
+    Quat,
+    Real,
+    UnitQuat,
+    UnitVec3,
+    Vec3,
+    agrees,
+    atan,
+    atan2,
+    canonical,
+    chain,
+    conj,
+    cos,
+    cross,
+    dot,
+    eye,
+    from_axis_angle,
+    from_rotvec,
+    from_two_vectors,
+    identity,
+    norm,
+    norm2,
+    outer,
+    pi,
+    pure,
+    real,
+    rotate,
+    section,
+    sign,
+    sin,
+    skew,
+    to_axis_angle,
+    to_matrix,
+    to_rotvec,
+    trace,
+    vec,
+)
+
+from .sources import koppel, qrr, vicci, vicci_chi
+from .symbols import polar
+
+
+@section("Rodrigues' formula")
+def rodrigues_section() -> None:
+    pass
+
+
+@identity(title="In vectors", source=qrr("Rotations", "Notes") + vicci_chi("4.3"))
+def rodrigues_formula(u: UnitVec3, theta: Real, v: Vec3) -> Chain:
+    """The half angles cancel."""
+    c, s = cos(theta / 2), sin(theta / 2)
+    along, across = dot(u, v) * u, cross(u, v)
+    return (
+        chain(rotate(from_axis_angle(u, theta), v))
+        .equals(
+            (c**2 - s**2) * v + 2 * s * c * across + 2 * s**2 * dot(u, v) * u, "[[rotation_matrix]]"
+        )
+        .equals(
+            cos(theta) * v + sin(theta) * across + (1 - cos(theta)) * along,
+            "the double-angle formulas",
+        )
+    )
+
+
+@identity(title="As a matrix", source=qrr("Rotations"))
+def rodrigues_matrix(u: UnitVec3, theta: Real) -> Chain:
+    c, s = cos(theta), sin(theta)
+    x, y, z = u
+    rows = [
+        [c + x**2 * (1 - c), x * y * (1 - c) - z * s, x * z * (1 - c) + y * s],
+        [x * y * (1 - c) + z * s, c + y**2 * (1 - c), y * z * (1 - c) - x * s],
+        [x * z * (1 - c) - y * s, y * z * (1 - c) + x * s, c + z**2 * (1 - c)],
+    ]
+    return (
+        chain(to_matrix(from_axis_angle(u, theta)))
+        .equals(c * eye(3) + s * skew(u) + (1 - c) * outer(u, u), "term by term")
+        .equals(Matrix(rows), "entry by entry")
+        .equals(eye(3) + s * skew(u) + (1 - c) * skew(u) ** 2, "the double cross product")
+    )
+
+
+@identity
+def trace_gives_angle(u: UnitVec3, theta: Real) -> Eq:
+    """The trace holds the angle."""
+    return Eq(trace(to_matrix(from_axis_angle(u, theta))), 1 + 2 * cos(theta))
+
+
+@identity(source=koppel("Third representation"))
+def axis_same_in_both_frames(u: UnitVec3, theta: Real) -> And:
+    """The axis has the same coordinates before and after the turn."""
+    q = from_axis_angle(u, theta)
+    return Eq(rotate(q, u), u) & Eq(rotate(conj(q), u), u)
+
+
+@identity(title="The long way round", source=koppel("Third representation") + qrr("Rotations"))
+def other_way_round(u: UnitVec3, theta: Real) -> And:
+    """Going the other way round, or adding a full turn, gives the opposite quaternion."""
+    q = from_axis_angle(u, theta)
+    return Eq(from_axis_angle(-u, 2 * pi - theta), -q) & Eq(from_axis_angle(u, theta + 2 * pi), -q)
+
+
+@identity(source=qrr("Rotations"))
+def negate_axis_and_angle(u: UnitVec3, theta: Real) -> And:
+    """Reversing both axis and angle changes nothing; reversing one conjugates."""
+    q = from_axis_angle(u, theta)
+    return Eq(from_axis_angle(-u, -theta), q) & Eq(from_axis_angle(u, -theta), conj(q))
+
+
+@section("Recovering axis and angle")
+def recovering_the_angle() -> None:
+    r"""Use the two-argument arctangent. The plain one divides by zero at a half turn, and
+    $2 \arccos w$ loses half of its digits near no turn at all.
+    """
+
+
+@identity(given=lambda theta: [theta >= 0, theta <= 2 * pi], source=vicci("4.3"))
+def angle_by_atan2(u: UnitVec3, theta: Real) -> Eq:
+    """Two arguments recover the angle over a full turn."""
+    q = from_axis_angle(u, theta)
+    return Eq(2 * atan2(norm(vec(q)), real(q)), theta)
+
+
+@identity(given=lambda theta: [theta >= 0, theta < pi], source=vicci("4.3"))
+def angle_by_atan(u: UnitVec3, theta: Real) -> Eq:
+    """One argument recovers it below a half turn."""
+    q = from_axis_angle(u, theta)
+    return Eq(2 * atan(norm(vec(q)) / real(q)), theta)
+
+
+@identity(source=vicci("4.3"))
+def half_turn_is_pure(u: UnitVec3) -> Eq:
+    """A half turn has no real part to divide by."""
+    return Eq(from_axis_angle(u, pi), pure(u))
+
+
+@identity(title="Beyond a half turn", source=vicci_chi("Summary") + vicci("4.3"))
+def atan_gives_same_rotation(q: UnitQuat) -> Eq:
+    """There the plain arctangent is a full turn short. The sign of the quaternion is lost, but the
+    rotation is right.
+    """
+    return Eq(from_axis_angle(vec(q), 2 * atan(norm(vec(q)) / real(q))), sign(real(q)) * q)
+
+
+@identity
+def axis_angle_round_trip(q: UnitQuat) -> Eq:
+    """The short way's axis and angle give the rotation back."""
+    return Eq(from_axis_angle(*to_axis_angle(q)), canonical(q))
+
+
+@section("The rotation vector")
+def the_rotation_vector() -> None:
+    r"""The product $\theta \mathbf{u}$ holds a rotation in three numbers. $\mathrm{Exp}$ takes it
+    to the quaternion, and $\mathrm{Log}$ returns the shortest one. Both are smooth at zero, where
+    the axis is not defined.
+    """
+
+
+@identity(source=vicci_chi("4.3"))
+def from_rotvec_axis_angle(u: UnitVec3, theta: Real) -> Eq:
+    """From rotation vector to quaternion."""
+    return Eq(from_rotvec(theta * u), polar(theta / 2, u))
+
+
+@identity(given=lambda a: norm(a) < pi, source=vicci("4.3"))
+def to_rotvec_from_rotvec(a: Vec3) -> Eq:
+    """Below a half turn, the vector comes back."""
+    return Eq(to_rotvec(from_rotvec(a)), a)
+
+
+@identity(source=vicci("4.3"))
+def from_rotvec_to_rotvec(q: UnitQuat) -> Eq:
+    """The rotation always comes back."""
+    return Eq(from_rotvec(to_rotvec(q)), canonical(q))
+
+
+@identity(title="Small rotations")
+def from_rotvec_series(a: Vec3, epsilon: Real) -> And:
+    """Filters use the first-order terms of these."""
+    q = from_rotvec(epsilon * a)
+    quaternion = 1 + epsilon / 2 * pure(a) - epsilon**2 / 8 * norm2(a)
+    matrix = eye(3) + epsilon * skew(a) + epsilon**2 / 2 * skew(a) ** 2
+    return agrees(q, quaternion, epsilon, 2) & agrees(to_matrix(q), matrix, epsilon, 2)
+
+
+@section("From one direction to another")
+def between_directions() -> None:
+    pass
+
+
+@identity(title="The halfway quaternion")
+def halfway_aligns(a: UnitVec3, b: UnitVec3) -> Eq:
+    r"""The quaternion $(\mathbf{a} \cdot \mathbf{b}, \mathbf{a} \times \mathbf{b})$ turns twice too
+    far. Adding 1 halves its angle. The sum vanishes for opposite vectors.
+    """
+    return Eq(rotate(Quat(1 + dot(a, b), cross(a, b)), a), b)
+
+
+@identity(title="Opposite vectors included")
+def from_two_vectors_aligns(a: UnitVec3, b: UnitVec3) -> Eq:
+    """Between opposite vectors, a half turn about any perpendicular axis does it."""
+    return Eq(rotate(from_two_vectors(a, b), a), b)

@@ -1,0 +1,198 @@
+"""Composition and frames
+
+One rotation after another is a product. A new turn goes on the **left** if its axis is given in
+the fixed frame, and on the **right** if it is given in the frame that has moved.
+"""
+
+from symquat import (
+    And,
+    Chain,
+    Eq,
+    Iff,
+    Matrix,
+    Quat,
+    Real,
+    Term,
+    UnitQuat,
+    UnitVec3,
+    Vec3,
+    Vector,
+    chain,
+    conj,
+    cos,
+    from_axis_angle,
+    from_euler,
+    identity,
+    norm,
+    pi,
+    pure,
+    rotate,
+    section,
+    sin,
+    sqrt,
+    to_matrix,
+)
+
+from .sources import koppel, vicci_chi
+from .symbols import BODY, EX, EY, EZ, ORBIT, QI, QJ, QK, WORLD, sandwich
+
+
+@section("Fixed and moving axes")
+def fixed_and_moving() -> None:
+    pass
+
+
+@identity(source=vicci_chi("Summary", "3.4"))
+def compose_fixed(q_1: UnitQuat, q_2: UnitQuat, v: Vec3) -> Chain:
+    """About fixed axes, the later turn goes on the left."""
+    return (
+        chain(q_2 * sandwich(q_1, v) * conj(q_2))
+        .equals(q_2 * q_1 * pure(v) * (conj(q_1) * conj(q_2)), "the product is associative")
+        .equals(sandwich(q_2 * q_1, v), "conjugation reverses a product")
+    )
+
+
+@identity(title="Any number of turns", source=vicci_chi("Summary", "3.4"))
+def compose_unit(q_1: UnitQuat, q_2: UnitQuat) -> Eq:
+    """The product is a unit quaternion again, so the argument repeats for a third turn, and so on."""
+    return Eq(norm(q_2 * q_1), 1)
+
+
+@identity(source=vicci_chi("3.4") + koppel("To orient"))
+def compose_moving(q: UnitQuat, u: UnitVec3, theta: Real) -> Chain:
+    r"""About moving axes, the later turn goes on the right. After $q$, the body's axis $\mathbf{u}$
+    points along $\mathrm{rot}(q, \mathbf{u})$.
+    """
+    turn = from_axis_angle(u, theta)
+    return (
+        chain(from_axis_angle(rotate(q, u), theta) * q)
+        .equals(q * turn * conj(q) * q, "a sandwich turns the axis and keeps the angle")
+        .equals(q * turn, "the norm is 1")
+    )
+
+
+def _quarter(axis: Term) -> Term:
+    return from_axis_angle(axis, pi / 2)
+
+
+@identity(title="Three quarter turns about fixed axes", source=vicci_chi("3.4"))
+def quarter_turns_fixed() -> Chain:
+    """About $x$, then $y$, then $z$: together, one quarter turn about $y$."""
+    return (
+        chain(_quarter(EZ) * _quarter(EY) * _quarter(EX))
+        .equals((1 + QK) * (1 + QJ) * (1 + QI) / sqrt(8), "the half angles are 45°")
+        .equals((1 + QJ) / sqrt(2), "multiply out")
+        .equals(_quarter(EY), "read off axis and angle")
+    )
+
+
+@identity(title="Three quarter turns about moving axes", source=vicci_chi("3.4"))
+def quarter_turns_moving() -> Chain:
+    """The same instructions now give a half turn, which swaps the $x$ and $z$ axes."""
+    return (
+        chain(_quarter(EX) * _quarter(EY) * _quarter(EZ))
+        .equals((1 + QI) * (1 + QJ) * (1 + QK) / sqrt(8), "the half angles are 45°")
+        .equals((QI + QK) / sqrt(2), "multiply out")
+        .equals(from_axis_angle(EX + EZ, pi), "read off axis and angle")
+    )
+
+
+@section("Chains of frames")
+def chains_of_frames() -> None:
+    """Take a body $b$, an orbital frame $o$ and the world $n$. In a valid product, each lower label
+    meets the same upper label on its right.
+    """
+
+
+@identity(source=koppel("To orient") + vicci_chi("4.2"))
+def chain_frames(q_no: UnitQuat[ORBIT, WORLD], q_ob: UnitQuat[BODY, ORBIT], v: Vec3[BODY]) -> Eq:
+    """Changes of frame chain by multiplication."""
+    return Eq(rotate(q_no, rotate(q_ob, v)), rotate(q_no * q_ob, v))
+
+
+@identity(given=lambda q_nb, q_no, q_ob: q_nb == q_no * q_ob, source=koppel("To orient"))
+def solve_chain(
+    q_nb: UnitQuat[BODY, WORLD], q_no: UnitQuat[ORBIT, WORLD], q_ob: UnitQuat[BODY, ORBIT]
+) -> And:
+    """A chain can be solved for either link."""
+    return Eq(q_ob, conj(q_no) * q_nb) & Eq(q_no, q_nb * conj(q_ob))
+
+
+@identity(source=koppel("Sandwich product") + vicci_chi("4.2"))
+def change_of_frame(q: UnitQuat[BODY, WORLD], v_n: Vec3[WORLD], v_b: Vec3[BODY]) -> Iff:
+    """One sandwich leaves the body frame and the other enters it."""
+    return Iff(pure(v_n) == sandwich(q, v_b), pure(v_b) == conj(q) * pure(v_n) * q)
+
+
+@identity(title="Positions need an origin too", source=vicci_chi("4.2.1"))
+def chain_positions(p: UnitQuat, a: Vec3, q: UnitQuat, b: Vec3, x: Vec3) -> Eq:
+    r"""A pose $(q, \mathbf{b})$ takes a position $\mathbf{x}$ to
+    $\mathrm{rot}(q, \mathbf{x}) + \mathbf{b}$. Two poses in a row are a pose.
+    """
+    return Eq(rotate(p, rotate(q, x) + b) + a, rotate(p * q, x) + (rotate(p, b) + a))
+
+
+@section("Euler angles")
+def euler_angles() -> None:
+    """Upper-case sequences turn about the moving axes, and lower-case ones about the fixed axes, as
+    in SciPy. The angles are listed in the order of the turns.
+    """
+
+
+@identity(title="Yaw, pitch and roll: the 3-2-1 sequence", source=koppel("Example 1"))
+def euler_zyx(psi: Real, theta: Real, phi: Real) -> Chain:
+    """Turn about $z$, then about the new $y$, then about the newest $x$."""
+    (cy, sy), (cp, sp), (cr, sr) = ((cos(a / 2), sin(a / 2)) for a in (psi, theta, phi))
+    components = Vector(
+        cy * cp * cr + sy * sp * sr,
+        cy * cp * sr - sy * sp * cr,
+        cy * sp * cr + sy * cp * sr,
+        sy * cp * cr - cy * sp * sr,
+    )
+    turns = from_axis_angle(EZ, psi) * from_axis_angle(EY, theta) * from_axis_angle(EX, phi)
+    return (
+        chain(from_euler("ZYX", [psi, theta, phi]))
+        .equals(turns, "[[compose_moving]]")
+        .equals(Quat(components), "multiply out")
+    )
+
+
+@identity(source=koppel("Example 1"))
+def euler_zyx_matrix(psi: Real, theta: Real, phi: Real) -> Eq:
+    """Its matrix is the product of three plane rotations."""
+    (cy, sy), (cp, sp), (cr, sr) = ((cos(a), sin(a)) for a in (psi, theta, phi))
+    yaw = Matrix([[cy, -sy, 0], [sy, cy, 0], [0, 0, 1]])
+    pitch = Matrix([[cp, 0, sp], [0, 1, 0], [-sp, 0, cp]])
+    roll = Matrix([[1, 0, 0], [0, cr, -sr], [0, sr, cr]])
+    return Eq(to_matrix(from_euler("ZYX", [psi, theta, phi])), yaw * pitch * roll)
+
+
+@identity(title="Precession, nutation and spin: the 3-1-3 sequence", source=koppel("Example 2"))
+def euler_zxz(psi: Real, theta: Real, phi: Real) -> Chain:
+    """The outer angles appear only as their sum and their difference."""
+    c, s = cos(theta / 2), sin(theta / 2)
+    plus, minus = (psi + phi) / 2, (psi - phi) / 2
+    turns = from_axis_angle(EZ, psi) * from_axis_angle(EX, theta) * from_axis_angle(EZ, phi)
+    return (
+        chain(from_euler("ZXZ", [psi, theta, phi]))
+        .equals(turns, "[[compose_moving]]")
+        .equals(
+            Quat(Vector(c * cos(plus), s * cos(minus), s * sin(minus), c * sin(plus))),
+            "multiply out; the sum formulas",
+        )
+    )
+
+
+@identity(title="Moving axes are fixed axes in reverse", source=koppel("Example 1", "To orient"))
+def euler_fixed_axes(psi: Real, theta: Real, phi: Real) -> Chain:
+    """On the left is the 3-2-1 sequence done literally, each turn about the axis as it then lies in
+    space.
+    """
+    yaw = from_axis_angle(EZ, psi)
+    pitch = from_axis_angle(rotate(yaw, EY), theta)
+    roll = from_axis_angle(rotate(pitch * yaw, EX), phi)
+    return (
+        chain(roll * pitch * yaw)
+        .equals(from_euler("ZYX", [psi, theta, phi]), "[[compose_moving]], twice")
+        .equals(from_euler("xyz", [phi, theta, psi]), "read the product from the right")
+    )

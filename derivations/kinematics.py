@@ -1,0 +1,281 @@
+r"""Kinematics
+
+Let $q(t)$ be any smooth unit quaternion, the attitude of a body. In mechanics, the *angular
+velocity* is the vector $\boldsymbol{\omega}$ with which every arrow $\mathbf{v}$ fixed in the body
+moves at $\boldsymbol{\omega} \times \mathbf{v}$. We show that there is exactly one such vector,
+and that $\dot{q} = \tfrac{1}{2} q \boldsymbol{\omega}$ when it is written in body axes, as a gyro
+measures it.
+"""
+
+from symquat import (
+    And,
+    Chain,
+    Eq,
+    Iff,
+    Matrix,
+    Quat,
+    Real,
+    Smooth,
+    Steps,
+    Term,
+    UnitQuat,
+    Vec3,
+    at,
+    chain,
+    conj,
+    cross,
+    diff,
+    from_rotvec,
+    identity,
+    inverse,
+    norm,
+    norm2,
+    pure,
+    real,
+    right_matrix,
+    rotate,
+    section,
+    skew,
+    steps,
+    to_matrix,
+)
+
+from .algebra import in_units
+from .sources import koppel, vicci_chi
+from .symbols import BODY, EX, EY, EZ, QI, QJ, QK, WORLD, body_rate, sandwich
+
+Attitude = Smooth[UnitQuat]
+
+
+def _driven(q: Term, omega: Term, t: Term) -> Term:
+    return Eq(diff(q, t), 0.5 * q * pure(omega))
+
+
+@section("Deriving the rate equation")
+def deriving_the_rate() -> None:
+    pass
+
+
+@identity(source=koppel("Time derivative", "Instantaneous rotation"))
+def diff_by_components(q: Smooth[Quat], t: Real) -> And:
+    """Derivatives go component by component, so they commute with conjugation."""
+    parts = in_units((diff(part, t) for part in q), QI, QJ, QK)
+    return Eq(diff(q, t), parts) & Eq(diff(conj(q), t), conj(diff(q, t)))
+
+
+@identity(source=vicci_chi("4.4"))
+def diff_mul(p: Smooth[Quat], q: Smooth[Quat], t: Real) -> Eq:
+    """The product rule holds, if the factors keep their order."""
+    return Eq(diff(p * q, t), diff(p, t) * q + p * diff(q, t))
+
+
+@identity(source=vicci_chi("4.4") + koppel("Instantaneous rotation"))
+def diff_sandwich(q: Attitude, c: Vec3, t: Real) -> Chain:
+    """The velocity of an arrow fixed in the body."""
+    half = diff(q, t) * pure(c) * conj(q)
+    return (
+        chain(diff(sandwich(q, c), t))
+        .equals(half + q * pure(c) * conj(diff(q, t)), "the product rule")
+        .equals(half - conj(half), "the conjugate of a vector is its opposite")
+    )
+
+
+@identity(title="The unit norm leaves three degrees of freedom", source=vicci_chi("4.4"))
+def rate_is_pure(q: Attitude, t: Real) -> Steps:
+    r"""So $2 \bar{q} \dot{q}$ is a vector. Call it $\boldsymbol{\omega}[q]$."""
+    rate = conj(q) * diff(q, t)
+    return steps(
+        (Eq(diff(conj(q) * q, t), 0), "the norm is 1 at all times"),
+        (Eq(conj(rate) + rate, 0), "the product rule"),
+        (Eq(real(rate), 0), "[[parts_by_conj]]"),
+    )
+
+
+@identity(
+    title="That vector is an angular velocity",
+    source=vicci_chi("4.4") + koppel("Instantaneous rotation"),
+)
+def rate_moves_vectors(q: Attitude, c: Vec3, t: Real) -> Chain:
+    omega = body_rate(q)
+    half = diff(q, t) * pure(c) * conj(q)
+    product = pure(omega) * pure(c)
+    return (
+        chain(diff(sandwich(q, c), t))
+        .equals(half - conj(half), "[[diff_sandwich]]")
+        .equals(q * ((product - conj(product)) / 2) * conj(q), "[[rate_is_pure]]")
+        .equals(sandwich(q, cross(omega, c)), "[[cross_by_conj]]")
+        .equals(pure(cross(rotate(q, omega), rotate(q, c))), "the motion is rigid")
+    )
+
+
+@identity(
+    title="There is no other",
+    given=lambda a, b: [cross(a, EX) == cross(b, EX), cross(a, EY) == cross(b, EY)],
+    source=vicci_chi("4.4") + koppel("Instantaneous rotation"),
+)
+def rate_unique(a: Vec3, b: Vec3) -> Eq:
+    """Two rates that move just two of the axes alike are equal."""
+    return Eq(a, b)
+
+
+@identity(
+    title="The rate equation in body axes",
+    given=lambda q, omega, t: [
+        diff(rotate(q, e), t) == rotate(q, cross(omega, e)) for e in (EX, EY, EZ)
+    ],
+    source=vicci_chi("4.4") + koppel("Instantaneous rotation"),
+)
+def kinematics_body(q: Attitude, omega: Vec3, t: Real) -> Steps:
+    r"""The hypotheses say only that, at this instant, $\boldsymbol{\omega}$ is an angular velocity
+    of the three body axes.
+    """
+    rate = body_rate(q)
+    return steps(
+        *(
+            (Eq(cross(omega, e), cross(rate, e)), "[[rate_moves_vectors]], in body axes")
+            for e in (EX, EY)
+        ),
+        (Eq(omega, rate), "[[rate_unique]]"),
+        (Eq(pure(omega), 2 * conj(q) * diff(q, t)), "[[rate_is_pure]]"),
+        (_driven(q, omega, t), "multiply by $q/2$ on the left"),
+    )
+
+
+@identity(
+    title="The rate equation in world axes",
+    given=lambda q, omega_n, t: diff(to_matrix(q), t) == skew(omega_n) * to_matrix(q),
+    source=vicci_chi("4.4"),
+)
+def kinematics_world(q: Attitude, omega_n: Vec3, t: Real) -> Steps:
+    r"""The columns of $\mathbf{R}(q)$ are the body axes, so the hypothesis says that each moves at
+    $\boldsymbol{\omega}_n \times$ itself. This rate goes on the left.
+    """
+    turned = rotate(q, body_rate(q))
+    return steps(
+        (Eq(skew(omega_n), diff(to_matrix(q), t) * to_matrix(q).T), "the matrix is orthogonal"),
+        (Eq(omega_n, turned), "[[rate_moves_vectors]] and [[rate_unique]]"),
+        (Eq(pure(omega_n), 2 * diff(q, t) * conj(q)), "[[rate_is_pure]]"),
+        (Eq(diff(q, t), 0.5 * pure(omega_n) * q), "multiply by $q/2$ on the right"),
+    )
+
+
+@identity(source=vicci_chi("4.2.3", "4.4"))
+def rate_in_two_frames(q: UnitQuat[BODY, WORLD], omega_n: Vec3[WORLD], omega_b: Vec3[BODY]) -> Iff:
+    """The two equations agree when the rate changes frame like any other vector."""
+    return Iff(pure(omega_n) * q == q * pure(omega_b), pure(omega_n) == sandwich(q, omega_b))
+
+
+@identity(given=_driven, source=vicci_chi("4.4") + koppel("Instantaneous rotation"))
+def velocity_by_halves(q: Attitude, omega: Vec3, c: Vec3, t: Real) -> Chain:
+    """The sources compare the two halves of [[diff_sandwich]] separately, and they do agree."""
+    return (
+        chain(diff(q, t) * pure(c) * conj(q))
+        .equals(0.5 * q * pure(omega) * pure(c) * conj(q), "the rate equation")
+        .equals(0.5 * sandwich(q, omega) * sandwich(q, c), r"insert $\bar{q} q = 1$")
+    )
+
+
+@section("Other forms")
+def other_forms() -> None:
+    pass
+
+
+@identity(source=koppel("Instantaneous rotation"))
+def kinematics_matrix(q: Quat, omega: Vec3) -> Chain:
+    """The rate equation is linear, with a skew-symmetric matrix."""
+    x, y, z = omega
+    rows = [[0, -x, -y, -z], [x, 0, z, -y], [y, -z, 0, x], [z, y, -x, 0]]
+    return (
+        chain(0.5 * q * pure(omega))
+        .equals(0.5 * right_matrix(pure(omega)) * q, "a product from the right")
+        .equals(0.5 * Matrix(rows) * q, "[[right_matrix_mul]]")
+    )
+
+
+@identity(given=_driven, source=koppel("Instantaneous rotation"))
+def diff_inverse(q: Smooth[Quat], omega: Vec3, t: Real) -> Chain:
+    """The derivative of the inverse."""
+    return (
+        chain(diff(inverse(q), t))
+        .equals(-inverse(q) * diff(q, t) * inverse(q), "differentiate $q q^{-1} = 1$")
+        .equals(-0.5 * pure(omega) * inverse(q), "the rate equation")
+    )
+
+
+@identity(given=_driven)
+def diff_to_matrix(q: Attitude, omega: Vec3, t: Real) -> Eq:
+    """The derivative of the rotation matrix."""
+    return Eq(diff(to_matrix(q), t), to_matrix(q) * skew(omega))
+
+
+@identity(
+    title="The transport theorem",
+    given=_driven,
+    source=koppel("Vector derivation", "Sandwich product") + vicci_chi("4.2.2"),
+)
+def transport_theorem(q: Attitude, omega: Vec3, v: Smooth[Vec3], t: Real) -> Eq:
+    r"""If the body coordinates $\mathbf{v}$ change too, the world sees both motions."""
+    return Eq(diff(rotate(q, v), t), rotate(q, diff(v, t) + cross(omega, v)))
+
+
+@identity(title="Velocity does not depend on the origin", source=vicci_chi("4.2.2"))
+def velocity_any_origin(q: Attitude, x: Smooth[Vec3], o: Smooth[Vec3], c: Vec3, t: Real) -> Eq:
+    r"""A frame has its origin at $\mathbf{o}$ and the attitude $q$. Seen from it, a point at
+    $\mathbf{x}$ has the same velocity from the origin as from any point $\mathbf{c}$ fixed in it.
+    """
+    other_origin = o + rotate(q, c)
+    return Eq(diff(rotate(conj(q), x - other_origin), t), diff(rotate(conj(q), x - o), t))
+
+
+@identity(title="Relative rates add", source=vicci_chi("4.2.3"))
+def rates_add(p: Attitude, q: Attitude) -> And:
+    """They must first be brought into one frame. Seen from the body, the world turns the other
+    way.
+    """
+    return And(
+        Eq(body_rate(p * q), rotate(conj(q), body_rate(p)) + body_rate(q)),
+        Eq(body_rate(conj(q)), -rotate(q, body_rate(q))),
+    )
+
+
+@identity(given=_driven, source=koppel("Time derivative", "To orient"))
+def speed_is_half_rate(q: Attitude, omega: Vec3, t: Real) -> Eq:
+    """The quaternion moves at half the angular speed, at every attitude. Unlike Euler angles
+    ([[gimbal_lock]]), it has no singular point.
+    """
+    return Eq(norm(diff(q, t)), norm(omega) / 2)
+
+
+@section("Solving it")
+def solving_it() -> None:
+    pass
+
+
+@identity(given=_driven, source=koppel("Instantaneous rotation"))
+def norm_conserved(q: Smooth[Quat], omega: Vec3, t: Real) -> Chain:
+    """Every solution keeps its norm, whether or not that is 1."""
+    return (
+        chain(diff(norm2(q), t))
+        .equals(2 * real(conj(q) * diff(q, t)), "the product rule")
+        .equals(norm2(q) * real(pure(omega)), "the rate equation")
+        .equals(0, "the rate is a vector")
+    )
+
+
+@identity(source=vicci_chi("4.3", "4.4"))
+def constant_rate_solution(q_0: Quat, omega: Vec3, t: Real) -> And:
+    """At a constant body rate there is a closed form."""
+    q = q_0 * from_rotvec(t * omega)
+    return _driven(q, omega, t) & Eq(at(q, t, 0), q_0)
+
+
+@identity(title="It is the only solution", given=_driven)
+def constant_rate_unique(q: Smooth[Quat], omega: Vec3, t: Real) -> Eq:
+    """Undo the steady turn, and what is left of any solution stands still."""
+    return Eq(diff(q * from_rotvec(-t * omega), t), 0)
+
+
+@identity(title="An Euler step does not keep the norm")
+def euler_step_norm(q: UnitQuat, omega: Vec3, dt: Real) -> Eq:
+    """It always grows. Normalise after each step, or use [[constant_rate_solution]]."""
+    return Eq(norm2(q + 0.5 * q * pure(omega) * dt), 1 + norm2(omega) * dt**2 / 4)
