@@ -54,7 +54,7 @@ def compose_fixed(q_1: UnitQuat, q_2: UnitQuat, v: Vec3) -> Chain:
 
 @identity(title="Any number of turns", source=vicci_chi("Summary", "3.4"))
 def compose_unit(q_1: UnitQuat, q_2: UnitQuat) -> Eq:
-    """The product is a unit quaternion again, so the argument repeats for a third turn, and so on."""
+    """The product is a unit quaternion again, so the argument repeats."""
     return Eq(norm(q_2 * q_1), 1)
 
 

@@ -165,7 +165,7 @@ def conj_by_reflection(a: Vec3, b: Vec3, c: Vec3) -> Eq:
     source=ibanez("Norm"),
 )
 def conj_over_numerator(a: Vec3, b: Vec3, c: Vec3) -> And:
-    r"""The conjugate turns $\mathbf{a}$ back onto the line of $\mathbf{b}$, and stretches it again."""
+    r"""The conjugate turns $\mathbf{a}$ back towards $\mathbf{b}$, and stretches it again."""
     q = quotient(a, b)
     return Eq(conj(q), quotient(c, a)) & Eq(q * quotient(c, a), quotient(c, b))
 

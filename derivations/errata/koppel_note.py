@@ -68,7 +68,7 @@ def inverse_by_fourth_power(q: Quat) -> Eq:
     source=koppel("Third representation"),
 )
 def sign_rule_unique(p: UnitQuat, q: UnitQuat) -> Eq:
-    r"""The rule $w \ge 0$ is offered to make the quaternion unique. At a half turn both signs pass."""
+    r"""The rule $w \ge 0$ is meant to leave one quaternion. At a half turn both signs pass."""
     return Eq(p, q)
 
 

@@ -62,21 +62,25 @@ def _decide(statement: Statement, deadline: Deadline) -> Result:
             return replace(result, step=place, requires=requires)
         shown += _conjuncts(goal)
 
+    if _contradictory(equations, deadline):
+        return Result(Verdict.UNDECIDED, "the hypotheses contradict one another", requires)
     for problem in problems(statement.conclusion, hypotheses):
         if (witness := evidence.witness(problem, deadline)) is not None:
             proof = tuple(certificates)
             return Result(
                 Verdict.PROVED, "", requires, witness, rules=("words",), certificates=proof
             )
-    return Result(Verdict.UNDECIDED, _why_empty(equations, deadline), requires)
+    reason = "it follows from the hypotheses, but no algebra that meets them was found"
+    return Result(Verdict.UNDECIDED, reason, requires)
 
 
-def _why_empty(equations: Sequence[Term], deadline: Deadline) -> str:
+def _contradictory(equations: Sequence[Term], deadline: Deadline) -> bool:
+    """Whether 1 = 0 follows. This only spares a hopeless search for a witness."""
     try:
-        certify(compare("eq", 1, 0), equations, deadline)
-    except Stuck:
-        return "it follows from the hypotheses, but no algebra that meets them was found"
-    return "the hypotheses contradict one another"
+        certify(compare("eq", 1, 0), equations, Deadline(deadline.remaining / 2))
+    except (Stuck, OutOfTime):
+        return False
+    return True
 
 
 def _unproved(
