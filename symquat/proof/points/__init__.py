@@ -2,7 +2,7 @@
 
 Floating point only proposes. A point is returned once `evaluation` has confirmed every condition
 in exact or outward-rounded arithmetic, so a refutation rests on `evaluation`, `closed`, `angles`,
-`polynomials` and `intervals` alone.
+`polynomials`, `intervals` and `implicit` alone.
 """
 
 from symquat.proof.points.floats import approximate

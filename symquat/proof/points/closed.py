@@ -21,7 +21,7 @@ from symquat.proof.points.polynomials import Poly
 Number: TypeAlias = "Fraction | Closed"
 
 _MOST_ATOMS = 80
-_MOST_WORK = 60_000
+_MOST_WORK = 20_000
 _LONGEST_COEFFICIENT_BITS = 100_000
 _SMALL_PRIMES = [n for n in range(2, 200) if all(n % d for d in range(2, isqrt(n) + 1))]
 
@@ -100,10 +100,16 @@ class Radicals:
         self.atoms: list[Atom] = []
         self._numbered: dict[Hashable, int] = {}
         self._enclosures: dict[tuple[int, int], Interval] = {}
+        self._expressions: dict[int, Expr] = {}
         self._work = 0
 
     def allow_more_work(self) -> None:
         self._work = 0
+
+    def _spend(self, work: int) -> None:
+        self._work += work
+        if self._work > _MOST_WORK:
+            raise Unknown
 
     def atom(
         self, op: str, *operands: Number, degree: int = 0, power: Number = Fraction(0)
@@ -120,9 +126,7 @@ class Radicals:
         return Closed(self, terms) if any(terms) else terms.get((), Fraction(0))
 
     def product(self, a: Poly, b: Poly) -> Number:
-        self._work += len(a) * len(b)
-        if self._work > _MOST_WORK:
-            raise Unknown
+        self._spend(len(a) * len(b))
         plain: Poly = {}
         reduced: Number = Fraction(0)
         for monomial, c in polynomials.multiply(a, b).items():
@@ -198,6 +202,7 @@ class Radicals:
     def _plain_sign(self, x: Number, bits: int = 128) -> int | None:
         if isinstance(x, Fraction):
             return (x > 0) - (x < 0)
+        self._spend(len(x.terms))
         try:
             return intervals.sign(self.enclose(x, bits))
         except Unknown:
@@ -231,11 +236,11 @@ class Radicals:
 
     def is_simple(self, x: Number) -> bool:
         """Whether it is made of π and square roots alone."""
-        atoms = [self.atoms[index] for index in polynomials.atoms_of(terms_of(x))]
-        return all(
-            atom.op in ("pi", "sqrt", "div") and all(map(self.is_simple, atom.operands))
-            for atom in atoms
-        )
+        used = set(polynomials.atoms_of(terms_of(x)))
+        for index in reversed(range(len(self.atoms))):
+            for operand in self.atoms[index].operands if index in used else ():
+                used.update(polynomials.atoms_of(terms_of(operand)))
+        return all(self.atoms[index].op in ("pi", "sqrt", "div") for index in used)
 
     def expression(self, x: Number) -> Expr:
         total = ex.ZERO
@@ -252,8 +257,10 @@ class Radicals:
             if atom.op == "sqrt" and isinstance(atom.power, Fraction):
                 surds.append(atom.power)
             else:
-                operands = tuple(map(self.expression, atom.operands))
-                factors.append(ex.node(atom.op, operands) ** monomial.count(index))
+                if index not in self._expressions:
+                    operands = map(self.expression, atom.operands)
+                    self._expressions[index] = ex.node(atom.op, tuple(operands))
+                factors.append(self._expressions[index] ** monomial.count(index))
         term = coefficient.numerator * ex.apply("sqrt", prod(surds))
         for factor in factors:
             term *= factor

@@ -96,7 +96,7 @@ def zeros_of(value: Expr, random: Random) -> list[Expr]:
 
 
 def turning_points(program: Program) -> list[Expr]:
-    """Expressions at whose zeros a branch, a sign or the truth of a comparison may change."""
+    """Values at whose zeros a branch, a sign or a truth may change, and joint conditions."""
     certain: list[Expr] = []
     possible: list[Expr] = []
     for part in program.order:
@@ -113,6 +113,8 @@ def turning_points(program: Program) -> list[Expr]:
                 possible.append(x)
             case "mul", (x, y) if x is y:
                 possible.append(x)
+            case "and" | "or", parts if len(parts) <= 4:
+                possible.append(part)
             case "sin" | "cos", _:
                 possible.append(part)
     return [x for x in dict.fromkeys(certain + possible) if not program.is_constant(x)]

@@ -28,7 +28,7 @@ def descend(
         return None
     point = dict(start)
     # Inequalities are aimed at with a margin, which shrinks when there is no room for it.
-    for margin in (0.1, 1e-3, 1e-7) if any(goal.op != "eq" for goal in goals) else (0.0,):
+    for margin in (0.1, 1e-3, 1e-7, 0.0) if any(goal.op != "eq" for goal in goals) else (0.0,):
         if _minimise(goals, program, point, moving, margin, deadline):
             return point
     return None

@@ -29,6 +29,7 @@ from symquat.proof.points.polynomials import Poly, add, multiply
 
 Ratio: TypeAlias = tuple[Poly, Poly]
 
+_LARGEST_EQUATION = 3000
 _ONE: Poly = {(): Fraction(1)}
 _ARITHMETIC = ("add", "sub", "mul", "div", "neg", "pow")
 
@@ -171,6 +172,8 @@ class _System:
         unknowns, poly = self._unknowns(equation), self._numerator(equation)
         if not unknowns:
             raise Unknown
+        if len(walk([equation])) > _LARGEST_EQUATION:
+            raise Unknown
         if len(unknowns) > 1 and abs(approximate(equation, self.near)) < 1e-13:
             return {x: self.preferred[x] for x in unknowns}
         indices = polynomials.atoms_of(poly or {})
@@ -197,7 +200,8 @@ class _System:
             if atom.op == "atan2" and values:
                 cosine, sine = map(self.field.expression, self.field.direction(values[0]))
                 return zeros_of(atom.args[0] * cosine - atom.args[1] * sine, self.random)
-            images = [y for x in values for y in roots.inverse_images(atom.op, x, self.field)]
+            near = approximate(atom.args[0], self.near)
+            images = [y for x in values for y in roots.inverse_images(atom.op, x, near, self.field)]
             gaps = [atom.args[0] - self.field.expression(image) for image in images]
             return [self._nearest(gaps)] if gaps else []
         for i in reversed(indices):

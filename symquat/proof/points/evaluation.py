@@ -25,6 +25,7 @@ from symquat.proof.points.intervals import Interval, Unknown
 Enclosure: TypeAlias = "Fraction | Interval | None"  # None: too wide to be of use
 
 PRECISIONS = (192, 768, 3072, 12_288)
+BOX_RADIUS = Fraction(1, 2**500)  # see `implicit`
 _LONGEST_RATIONAL_BITS = 40_000
 _RATIONAL = {
     "add": operator.add,
@@ -177,11 +178,12 @@ class Evaluation:
             if exact is not None and self.field.vanishes(exact):
                 exact = Fraction(0)
         if isinstance(exact, Fraction):
-            self._pin(value, exact)
+            self.pin(value, exact)
             return (exact > 0) - (exact < 0)
         return self._sign_within(value, PRECISIONS[1:3])
 
-    def _pin(self, value: Expr, exact: Fraction) -> None:
+    def pin(self, value: Expr, exact: Fraction) -> None:
+        """Record a value that has been proved."""
         self._closed[value] = exact
         for known in self._enclosures.values():
             known[value] = exact
@@ -215,6 +217,9 @@ class Evaluation:
             known[part] = known[self._same_as[part]]
         elif part.op == "const":
             known[part] = part.data
+        elif part.op == "box":
+            ends = [intervals.around(part.data[0] + side * BOX_RADIUS, bits) for side in (-1, 1)]
+            known[part] = (ends[0][0], ends[1][1])
         else:
             known[part] = _compute(part, [known[x] for x in part.args], bits)
 
@@ -236,7 +241,7 @@ class Evaluation:
     def _close(self, part: Expr) -> Number | None:
         operands = [self._closed[x] for x in self._operands(part)]
         present = [x for x in operands if x is not None]
-        if len(present) < len(operands):
+        if len(present) < len(operands) or part.op == "box":
             return None
         try:
             if part in self._same_as:

@@ -85,6 +85,7 @@ _OTHERS: dict[str, Callable[..., float]] = {
 }
 _WITH_DATA: dict[str, Callable[..., float]] = {
     "const": float,
+    "box": lambda data: float(data[0]),
     "pow": lambda exponent, x: x**exponent,
     "stumpff": _stumpff,
     "atan_tail": _atan_tail,

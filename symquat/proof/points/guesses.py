@@ -18,6 +18,7 @@ from symquat.algebra.lowering import lower
 from symquat.algebra.rotations import to_matrix
 from symquat.algebra.types import Kind, Type
 from symquat.proof.points import intervals
+from symquat.proof.points.angles import Field
 from symquat.proof.points.closed import Radicals
 from symquat.proof.points.constraints import Literal
 from symquat.proof.points.evaluation import PRECISIONS, Evaluation
@@ -32,6 +33,7 @@ _PYTHAGOREAN = {
     4: ((1, 2, 2, 4), (1, 1, 1, 1), (1, 1, 3, 5), (2, 4, 5, 6), (1, 4, 4, 4), (0, 1, 2, 2)),
 }
 _HALF_TURNS = [Fraction(x) for x in ("1", "1", "1/2", "1/2", "2", "3/2", "1/3", "1/4", "3", "4")]
+_PARTS_OF_A_TURN = [Fraction(k, n) for n in (2, 3, 4, 5, 6) for k in range(1, n)]
 _LOGIC = (*ex.COMPARISONS, "and", "or", "not", "true", "false")
 _PLAIN = (1, 2, Fraction(1, 2), 3, 4, 7)
 _STYLES = ("small", "generic", "special", "wide", "landmark", "far", "tiny")
@@ -55,6 +57,17 @@ def simplest_between(low: Fraction, high: Fraction) -> Fraction:
             break
         low, high = 1 / (high - whole), 1 / (low - whole)
     return Fraction(a * (whole + 1) + b, c * (whole + 1) + d)
+
+
+def readable_between(low: Fraction, high: Fraction) -> Fraction:
+    """A simple fraction between the two or, failing that, a short decimal."""
+    simplest = simplest_between(low, high)
+    if max(abs(simplest.numerator), simplest.denominator) <= 100:
+        return simplest
+    step = Fraction(10) ** _digits(max(-low, high))
+    while (low // step + 1) * step >= high:
+        step /= 10
+    return (low // step + 1) * step
 
 
 def on_sphere(direction: Sequence[Fraction | int]) -> list[Expr]:
@@ -137,7 +150,7 @@ class Guesser:
         marks = {side * value: side * x for value, x in self.constants.items() for side in (1, -1)}
         cuts = sorted({*marks, Fraction(0)})
         gaps = [
-            simplest_between(a, b) for a, b in pairwise([2 * cuts[0] - 2, *cuts, 2 * cuts[-1] + 2])
+            readable_between(a, b) for a, b in pairwise([2 * cuts[0] - 2, *cuts, 2 * cuts[-1] + 2])
         ]
         made = [y for x in self.constants.values() for y in (2 * x, x / 2, 1 / x)]
         return [*marks.values(), *map(const, gaps), *map(const, gaps), *made]
@@ -164,8 +177,14 @@ class Guesser:
         if type_.kind is Kind.MATRIX and style == "special" and random.random() < 0.7:
             return self._matrix(type_)
         angle = block[0] in self.angles
-        if len(block) > 1 and style in ("special", "landmark", "far") and random.random() < 0.5:
+        if (
+            len(block) > 1
+            and style in ("special", "edge", "landmark", "far")
+            and random.random() < 0.5
+        ):
             length, axis = self._scalar(style, angle), random.randrange(len(block))
+            if random.random() < 0.2:
+                return [length] * len(block)
             return [length if i == axis else ex.ZERO for i in range(len(block))]
         return [self._scalar(style, angle) for _ in block]
 
@@ -186,7 +205,12 @@ class Guesser:
 
     def _unit(self, size: int, style: str) -> Sequence[Expr]:
         random = self.random
-        if style == "special":
+        if style == "edge" and random.random() < 0.6:
+            turn = random.choice(_PARTS_OF_A_TURN)
+            field = Field()
+            pair = map(field.expression, field.direction(field.pi * turn))
+            return [next(pair), *random.sample([next(pair), *[ex.ZERO] * (size - 2)], size - 1)]
+        if style in ("special", "edge", "plain"):
             return on_sphere([random.choice((0, 0, 1, -1)) for _ in range(size)])
         if style == "tiny":
             near = [random.choice((0, 1, -1)) * 0.1 ** random.randint(1, 12) for _ in range(size)]
@@ -213,6 +237,8 @@ class Guesser:
         match style:
             case "small":
                 return const(side * random.randint(1, 3))
+            case "plain":
+                return const(side * random.choice((0, 0, 1, 1, 2)))
             case "generic":
                 return const(Fraction(side * random.randint(1, random.choice((96, 400))), 97))
             case "wide":
@@ -236,12 +262,14 @@ class Guesser:
     def _bounded(self, x: Expr, value: Expr, style: str) -> Expr:
         low, high = self.lower.get(x), self.upper.get(x)
         near = rational_near(value) if low or high else None
+        ends = [end for end in (low, high) if end]
+        if ends and style == "edge" and self.random.random() < 0.6:
+            return self.random.choice(ends)[1]
         if near is None or ((not low or low[0] < near) and (not high or near < high[0])):
             return value
-        ends = [end for end in (low, high) if end]
         if style in ("special", "landmark") and self.random.random() < 0.7:
             return self.random.choice(ends)[1]
-        reach = abs(near) or Fraction(1)
+        reach = max(abs(near), abs(ends[0][0]) * (style == "wide")) or Fraction(1)
         start = low[0] if low else ends[0][0] - 2 * reach
         width = high[0] - start if high else 2 * reach
         if width <= 0:
@@ -250,7 +278,7 @@ class Guesser:
         slot = (
             self.random.choice((0, slots - 1)) if style == "tiny" else self.random.randrange(slots)
         )
-        return const(simplest_between(*(start + width * k / slots for k in (slot, slot + 1))))
+        return const(readable_between(*(start + width * k / slots for k in (slot, slot + 1))))
 
     def simpler(self, block: Block, now: Mapping[Expr, Expr]) -> list[Assignment]:
         """Changes to one variable that would be easier to read, the best first."""
@@ -264,7 +292,8 @@ class Guesser:
                 options += [[const(Fraction(f"{near:.{n}e}"))] for n in range(3)]
         elif size <= 4:
             axes = [[int(i == j) for i in range(size)] for j in range(size)]
-            rows = [*axes, *([-x for x in axis] for axis in axes)]
+            lengths = (1, -1) if is_unit(block) else (1, -1, 2)
+            rows = [[length * x for x in axis] for length in lengths for axis in axes]
             options = [list(map(const, row)) for row in rows]
             if is_unit(block):
                 pairs = ((0, 1), (0, 2), (1, 2), (0, size - 1))

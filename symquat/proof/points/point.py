@@ -10,7 +10,8 @@ from symquat.algebra.expr import ZERO, Expr
 from symquat.algebra.lowering import lift, symbols
 from symquat.algebra.text import to_text
 from symquat.proof.points import intervals
-from symquat.proof.points.evaluation import PRECISIONS, Evaluation
+from symquat.proof.points.evaluation import PRECISIONS
+from symquat.proof.points.implicit import evaluation_at
 from symquat.proof.results import Value
 
 _LONGEST_CLOSED_FORM = 40
@@ -31,11 +32,11 @@ def _shaped(texts: Sequence[str], shape: Sequence[int]) -> Value:
 
 
 class Point:
-    """An exact value for each `var` node: an expression without variables."""
+    """An exact value for each `var` node: an expression without variables, or a box."""
 
     def __init__(self, assignment: Mapping[Expr, Expr]) -> None:
         self.assignment = dict(assignment)
-        self._at = Evaluation(self.assignment)
+        self._at = evaluation_at(self.assignment)
 
     def __repr__(self) -> str:
         return f"Point({self.values()})"
@@ -44,9 +45,12 @@ class Point:
         shown: dict[str, Value] = {}
         for parts in whole_variables(self.assignment):
             symbol = parts[0].data
-            texts = [to_text(lift(self.assignment.get(part, ZERO))) for part in parts]
+            texts = [self._given(self.assignment.get(part, ZERO)) for part in parts]
             shown[symbol.name + "'" * symbol.order] = _shaped(texts, symbol.type.shape)
         return shown
+
+    def _given(self, value: Expr) -> str:
+        return "~" + self._decimal(value, 16) if value.op == "box" else to_text(lift(value))
 
     def holds(self, condition: Expr) -> bool | None:
         """The truth of a condition here; None if it is undefined or could not be established."""
@@ -87,6 +91,7 @@ class Point:
             return "0"
         exact, field = self._at.closed_form(value), self._at.field
         if exact is not None and field.is_simple(exact):
+            field.allow_more_work()
             with suppress(intervals.Unknown):
                 near = intervals.middle(field.enclose(exact, 128), 128).limit_denominator(10_000)
                 exact = near if field.is_zero(exact - near) else exact

@@ -56,14 +56,15 @@ def polynomial_roots(coefficients: Sequence[Number], field: Field) -> list[Numbe
     return []
 
 
-def inverse_images(op: str, value: Number, field: Field) -> list[Number]:
-    """Arguments at which a function takes this value; of a periodic one, those near zero."""
+def inverse_images(op: str, value: Number, near: float, field: Field) -> list[Number]:
+    """Arguments at which a function takes this value; of a periodic one, those around `near`."""
     pi = field.pi
     with suppress(Unknown):
         if op in ("sin", "cos", "tan"):
             first = field.apply("a" + op, [value])
             second = {"sin": pi - first, "cos": -first, "tan": pi + first}[op]
-            return [x + pi * k for k in (0, 2, -2) for x in (first, second)]
+            turns = round(near / math.tau) if abs(near) < 1e12 else 0
+            return [x + pi * (2 * (turns + k)) for k in (0, 1, -1) for x in (first, second)]
         undo = {"exp": "log", "log": "exp", "asin": "sin", "acos": "cos", "atan": "tan"}
         return [field.apply(undo[op], [value])] if op in undo else []
     return []
@@ -95,8 +96,8 @@ def quadric_point(
         return sum(terms, zero)
 
     level = -value(centre, 0)
-    if not level:
-        return None
+    if not level:  # a single point, unless it is a cone
+        return centre if len({float(poly.get((i, i), 0)) > 0 for i in atoms}) == 1 else None
     rays: list[dict[int, Any]] = [{i: near[i] - centre[i] for i in atoms}]
     if random is not None:
         rays += [{i: random.randint(-1 - k // 4, 1 + k // 4) for i in atoms} for k in range(24)]
@@ -121,10 +122,10 @@ def recognised(x: float) -> list[Expr]:
 
     if not abs(x) < 1e15:
         return []
-    side = 1 if x > 0 else -1
+    side, field = 1 if x > 0 else -1, Field()
     forms = (
         (ratio(x, 1000), ex.const),
         (ratio(x / math.pi, 24), lambda r: r.numerator * ex.PI / r.denominator),
-        (ratio(x * x, 200), lambda r: side * ex.apply("sqrt", r)),
+        (ratio(x * x, 200), lambda r: field.expression(side * field.sqrt(r))),
     )
     return [build(r) for r, build in forms if r is not None]

@@ -1,0 +1,189 @@
+"""Points that may meet some conditions: guessed, repaired, aimed at special places, descended."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import cycle, islice
+from random import Random
+
+from symquat.algebra import expr as ex
+from symquat.algebra.expr import Expr
+from symquat.proof.deadline import Deadline
+from symquat.proof.points import constraints, guesses
+from symquat.proof.points.constraints import Literal, Look
+from symquat.proof.points.descent import descend
+from symquat.proof.points.equations import solve
+from symquat.proof.points.floats import Program, approximate, to_floats
+from symquat.proof.points.guesses import Assignment, Guesser
+from symquat.proof.points.implicit import boxed
+from symquat.proof.points.point import whole_variables
+from symquat.proof.points.roots import recognised
+
+_QUICK = ("small", "generic", "special", "small", "wide", "special", "landmark", "edge", "edge")
+_THOROUGH = ("special", "mixed", "wide", "edge", "landmark", "far", "generic", "special", "tiny")
+# Effort falls with the size of the conditions. It is not measured in seconds, so that a slow
+# machine finds the same point as a fast one.
+_NODES_AT_FULL_EFFORT = 300
+
+
+class Proposals:
+    def __init__(
+        self, variables: Sequence[Expr], conditions: Sequence[Expr], deadline: Deadline
+    ) -> None:
+        self.whole, self.deadline = ex.all_of(conditions), deadline
+        self.program = Program([self.whole])
+        occurring = (part for part in self.program.order if part.op == "var")
+        self.blocks = whole_variables([*variables, *occurring])
+        self.random = Random(0)
+        certain = list(constraints.literals(self.whole, {}, None))
+        self.guesser = Guesser(self.blocks, self.program, certain, self.random)
+
+    def share(self, most: int) -> int:
+        """How often to do something, given the size of the conditions."""
+        fair = most * _NODES_AT_FULL_EFFORT // len(self.program.order)
+        return max(1 + most // 20, min(most, fair))
+
+    def look(self, floats: dict[Expr, float]) -> Look:
+        self.deadline.check()
+        return constraints.look(self.whole, self.program.run(floats))
+
+    def choose(self, floats: dict[Expr, float]) -> list[Literal]:
+        return list(constraints.literals(self.whole, dict(floats), self.random))
+
+    def quick(self) -> Iterator[Assignment]:
+        for style in _QUICK if self.blocks else _QUICK[:1]:
+            if (found := self.repaired(self.guesser.draw(style), repairs=1)) is not None:
+                yield found
+
+    def thorough(self) -> Iterator[Assignment]:
+        yield from self.quick()
+        if not self.blocks:
+            return
+        turning = constraints.turning_points(self.program)[: self.share(60)]
+        styles = cycle(_THOROUGH)
+        for round_ in range(6):
+            for place, style in enumerate(islice(styles, self.share(60))):
+                guess = self.guesser.draw(style)
+                yield guess
+                if (found := self.repaired(guess, repairs=3 * (place % 4 == 0))) is not None:
+                    yield found
+            for part in turning:
+                yield from self._at_turning_point(part, round_)
+            for style in islice(cycle(("generic", "wide", "small")), self.share(4)):
+                yield from self._descended(self.guesser.draw(style))
+
+    def readable(self) -> Iterator[Assignment]:
+        """Points with short values, for when one with long values has been found."""
+        for style in islice(cycle(("plain", "plain", "special")), self.share(24)):
+            if (found := self.repaired(self.guesser.draw(style), repairs=0)) is not None:
+                yield found
+        for _ in range(self.share(2)):
+            yield from self._descended(self.guesser.draw("small"))
+
+    def repaired(
+        self, guess: Assignment, extra: Sequence[Expr] = (), repairs: int = 3
+    ) -> Assignment | None:
+        """The guess, changed to meet the equations and then the inequalities that it misses."""
+        memo = to_floats(guess)
+        chosen = self.choose(memo)
+        equations = [*constraints.equations_of(chosen, self.random), *extra]
+        point: Assignment | None = guess
+        if extra or not all(abs(approximate(x, memo)) < 1e-14 for x in equations):
+            point = solve(equations, guess, self.random, self.deadline)
+        for _ in range(repairs):
+            if point is None:
+                break
+            memo = to_floats(point)
+            bounds = (literal for literal in chosen if literal.op in ("lt", "le"))
+            missed = next((x for x in bounds if x.look(memo) is Look.FAILS), None)
+            if missed is None:
+                break
+            margin = Fraction(1, self.random.choice((1, 1, 2, 10, 10 ** self.guesser.exponent())))
+            touching = missed.op == "le" and self.random.random() < 0.4
+            equations.append(missed.gap + (0 if touching else margin))
+            if (better := solve(equations, point, self.random, self.deadline)) is None:
+                break
+            point = better
+        return point
+
+    def _at_turning_point(self, part: Expr, round_: int) -> Iterator[Assignment]:
+        """Points at which a value is zero or, in every other round, just beside zero."""
+        if part.op in ("and", "or"):
+            ways = list(constraints.literals(part, {}, None, part.op == "and"))
+            cases = [constraints.equations_of(ways, self.random)]
+        elif round_ % 2:
+            offset = Fraction(1, 10 ** self.guesser.exponent())
+            cases = [[part - offset], [part + offset]]
+        else:
+            cases = [constraints.zeros_of(part, self.random)]
+        for extra in filter(None, cases):
+            guess = self.guesser.draw(self.random.choice(("small", "plain", "wide", "special")))
+            if (found := self.repaired(guess, extra, repairs=1)) is not None:
+                yield found
+            elif round_ == 2:
+                yield from self._descended(guess, extra)
+
+    def _descended(self, guess: Assignment, extra: Sequence[Expr] = ()) -> Iterator[Assignment]:
+        """A floating-point solution, rounded one variable at a time while the rest follow."""
+        start = to_floats(guess)
+        chosen = [*self.choose(start), *(Literal("eq", x, ex.ZERO) for x in extra)]
+        floats = descend(chosen, start, list(start), self.deadline)
+        if floats is None or not all(map(math.isfinite, floats.values())):
+            return
+        if self.look(floats) is Look.FAILS or (extra and self.look(floats) is Look.DOUBTFUL):
+            return
+        fixed: Assignment = {}
+        groups = [block for block in self.blocks if guesses.is_unit(block)]
+        for group in [*groups, *((x,) for x in guess)]:
+            if group[0] in fixed:
+                continue
+            free = [x for x in guess if x not in fixed and x not in group]
+            for values in _roundings([floats[x] for x in group]):
+                trial = dict(zip(group, values, strict=True))
+                if moved := descend(chosen, floats | to_floats(trial), free, self.deadline):
+                    floats, fixed = moved, fixed | trial
+                    break
+        near = {x: fixed.get(x) or ex.const(Fraction(f"{floats[x]:.6e}")) for x in guess}
+        equations = constraints.equations_of(chosen, self.random)
+        for left_open in (ex.substitute(equations, fixed), equations):
+            if found := solve(left_open, near, self.random, self.deadline, stay_near=True):
+                yield found
+        gaps = [ex.node("sub", (x.left, x.right)) for x in chosen if x.op == "eq"]
+        if gaps and (
+            found := boxed(gaps, near, [x for x in near if x not in fixed], self.deadline)
+        ):
+            yield found
+
+    def simplified(self, assignment: Assignment) -> Assignment:
+        """A point that is easier to read, and still looks right."""
+        best, floats = dict(assignment), to_floats(assignment)
+        tries = self.share(200)
+
+        def adopted(change: Assignment) -> bool:
+            nonlocal tries
+            tries -= 1
+            moved = to_floats(change)
+            if tries < 0 or self.look(floats | moved) is not Look.HOLDS:
+                return False
+            best.update(change)
+            floats.update(moved)
+            return True
+
+        for block in self.blocks:
+            whole = any(map(adopted, self.guesser.simpler(block, best)))
+            if not whole and len(block) > 1 and not guesses.is_unit(block):
+                for x in dict.fromkeys(block):
+                    any(map(adopted, self.guesser.simpler((x,), best)[:3]))
+        return best
+
+
+def _roundings(near: Sequence[float]) -> list[list[Expr]]:
+    """Exact values near a real, or near a unit vector, the simplest first."""
+    if len(near) > 1:
+        return [guesses.rational_on_sphere(near, n) for n in (2, 5, 20, 200, 10**4)]
+    (x,) = near
+    rounded = [Fraction(x).limit_denominator(n) for n in (1, 12)]
+    rounded += [Fraction(f"{x:.{n}e}") for n in (1, 3, 6)]
+    return [[value] for value in dict.fromkeys([*recognised(x), *map(ex.const, rounded)])]
