@@ -100,7 +100,7 @@ class Plot(Panel):
 
 
 class Scene(Panel):
-    """A drawing in space, seen from a direction given in degrees, with z up. Later marks are on top."""
+    """A drawing in space with z up, seen from a direction in degrees. Later marks lie on top."""
 
     def __init__(self, title: str = "", *, azimuth: float = 30, elevation: float = 20) -> None:
         super().__init__(title=str(title), axes=False, equal=True, log="")

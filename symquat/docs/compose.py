@@ -201,7 +201,7 @@ class _Composer:
         meaning = (
             "Every numbered statement and step is printed from the term that was checked. "
             "*Proved* means true at every real point that meets the hypotheses and at which both "
-            "sides are defined; a separate checker has replayed the certificate in exact arithmetic."
+            "sides are defined; a separate checker has replayed its certificate exactly."
         )
         text = ["In these pages ", *tally, ". ", *markup.inline(meaning, str)]
         return [Paragraph(text)] if verdicts else []

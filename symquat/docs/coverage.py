@@ -47,12 +47,9 @@ def _source(source: Source, outline: Outline) -> list[Block]:
     titles = dict(source.sections) or dict.fromkeys(sorted(filter(None, cited), key=_natural), "")
     rows: list[Sequence[Text]] = []
     for label, title in titles.items():
-        same = not title or title.lower().startswith(label.lower())
-        name = (
-            [one_line(title or label)]
-            if same
-            else [Emphasis([one_line(label)], True), " ", one_line(title)]
-        )
+        name: Text = [one_line(title or label)]
+        if title and title != label:
+            name = [Emphasis([one_line(label)], strong=True), " ", one_line(title)]
         rows.append([name, _cell(cited.get(label, []), outline)])
     if "" in cited:
         rows.append([["The work as a whole"], _cell(cited[""], outline)])

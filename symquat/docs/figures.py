@@ -83,7 +83,7 @@ def _batch_module(package_files: Mapping[str, str]) -> Iterator[ModuleType]:
 
 
 def _record(result: object) -> Record:
-    rows = result if isinstance(result, list | tuple) else [result]
+    rows: Any = result if isinstance(result, list | tuple) else [result]
     if not any(isinstance(row, list | tuple) for row in rows):
         rows = [rows]
     if not all(

@@ -202,5 +202,6 @@ def _math_outside(text: Text) -> list[Inline]:
             out.append(part)
             continue
         for is_math, run in groupby(_math_outside(part.parts), lambda p: isinstance(p, Math)):
-            out += run if is_math else [Emphasis(list(run), part.strong)]
+            parts = list(run)
+            out += parts if is_math else [Emphasis(parts, part.strong)]
     return out

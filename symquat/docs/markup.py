@@ -41,7 +41,9 @@ _INLINE = re.compile(
     """,
     re.VERBOSE,
 )
-_SENTENCE_END = re.compile(_VERBATIM + r"| (?P<stop>[.?!])(?=\s+[^a-z0-9\s]|$)", re.VERBOSE)
+_SENTENCE_END = re.compile(
+    _VERBATIM + r"| (?<!\bi\.e)(?<!\be\.g)(?P<stop>[.?!])(?=\s+[^a-z0-9\s]|$)", re.VERBOSE
+)
 _ITEM = re.compile(r"\s{0,3}(?:[-*]|(?P<number>[0-9]+)\.)\s+(?=\S)")
 _INVISIBLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\u2028\u2029]")
 

@@ -130,7 +130,8 @@ class Outline:
         return sorted(modules, key=rank)
 
     def _distribute(self) -> None:
-        files, strays = Names(_RESERVED), []
+        files = Names(_RESERVED)
+        strays: list[Declaration] = []
         hosts = {"": self.front, "errata": self.errata, "kernels": self.kernel_index}
         for module in sorted(self.modules, key=lambda module: module.name not in hosts):
             items = [item for item in module.declarations if not isinstance(item, Contents)]

@@ -176,7 +176,7 @@ class Expander:
         (monomial, c), *rest = polynomial.items()
         total = self._product(c, monomial)
         for monomial, c in rest:
-            part = self._product(abs(c), monomial)
+            part = self._product(max(c, -c), monomial)
             total = total + part if c > 0 else total - part
         return total
 

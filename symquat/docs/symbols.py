@@ -6,13 +6,16 @@ from collections.abc import Callable, Iterable, Sequence
 
 import symquat as sq
 from symquat.algebra.dag import walk
+from symquat.algebra.definitions import meaning, replace, variables_of
 from symquat.algebra.latex import Printer, to_latex
 from symquat.algebra.latex.boxes import Box, Run
 from symquat.algebra.scalars import function
-from symquat.algebra.terms import Term
+from symquat.algebra.terms import Term, variable
+from symquat.algebra.types import Kind
 from symquat.docs import markup, wording
 from symquat.docs.model import Block, Code, Math, Paragraph, Tabular, Text
 
+_LETTERS = {Kind.QUAT: "qpr", Kind.VECTOR: "vuw", Kind.REAL: "xyz", Kind.MATRIX: "MNP"}
 _LONGEST_DEFINITION = 240.0  # ems
 
 
@@ -94,8 +97,8 @@ def legend(terms: Iterable[Term]) -> list[Block]:
     """A table of the vocabulary's symbols that occur in these terms."""
     used = {_key(term) for term in walk(terms)}
     rows: list[Sequence[Text]] = [
-        [[Math(to_latex(example))], markup.inline(meaning, str), [Code(str(example))]]
-        for example, meaning in _meanings()
+        [[Math(to_latex(example))], markup.inline(words, str), [Code(str(example))]]
+        for example, words in _meanings()
         if _key(example) in used
     ]
     intro = (
@@ -120,6 +123,26 @@ def _awkwardness(term: Term) -> tuple[int, int]:
     return len(term.args) - distinct, len(walk(term.args))
 
 
+def _in_general(use: Term) -> Term:
+    """The call with letters for its arguments, if its body depends on nothing else."""
+    if all(arg.op == "variable" for arg in use.args) or len(use.args) > 3:
+        return use
+    if len(set(use.args)) < len(use.args) or not all(map(variables_of, use.args)):
+        return use
+    changes = {
+        arg: variable(_LETTERS.get(arg.type.kind, "abc")[at], arg.type.plain)
+        for at, arg in enumerate(use.args)
+    }
+    # Stand-ins first, since the letters themselves may occur in the arguments.
+    hidden = {arg: variable(f"#{at}", arg.type.plain) for at, arg in enumerate(use.args)}
+    if any(part.op in ("diff", "at", "integral") for part in walk([use.data.body], meaning)):
+        return use
+    general = replace(use, hidden)
+    if set(variables_of(general)) != set(hidden.values()):
+        return use
+    return replace(general, {hidden[arg]: letter for arg, letter in changes.items()})
+
+
 class Glossary:
     """Explains each `@notation` once a page, by the plainest use of it in the whole project."""
 
@@ -141,7 +164,7 @@ class Glossary:
             if _sign(term) in self._explained or has_entry(term.data.name):
                 continue
             self._explained.add(_sign(term))
-            example = self._plainest.get(_sign(term), term)
+            example = _in_general(self._plainest.get(_sign(term), term))
             printer = Printer([example, example.data.body])
             name, body = printer.box(example), printer.box(example.data.body)
             if body.width <= _LONGEST_DEFINITION:

@@ -42,9 +42,16 @@ from symquat.errors import SymquatError
 
 _ESCAPES = {
     **{char: "\\" + char for char in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"},
-    **{"`": r"\textasciigrave{}", '"': r"\textquotedbl{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "`": r"\textasciigrave{}",
+    '"': r"\textquotedbl{}",
 }
 _IN_MATHS = {
     **{char: f"\\{name}" for char, name in COMMAND_OF.items()},
@@ -53,7 +60,10 @@ _IN_MATHS = {
         for char, digit in zip("⁰⁴⁵⁶⁷⁸⁹⁺⁻ⁿᵇᵀ", "0456789+-nbT", strict=True)
     },
     **{char: f"{{}}_{{{digit}}}" for char, digit in zip("₀₁₂₃₄₅₆₇₈₉ᵢ", "0123456789i", strict=True)},
-    **{"−": "-", "ℝ": r"\mathbb{R}", "ℍ": r"\mathbb{H}", "ℂ": r"\mathbb{C}"},
+    "−": "-",
+    "ℝ": r"\mathbb{R}",
+    "ℍ": r"\mathbb{H}",
+    "ℂ": r"\mathbb{C}",
 }
 _ACCENTS = {"\u0304": "=", "\u0307": ".", "\u0302": "^", "\u0308": '"', "\u0303": "~"}
 _LINE = 46.0  # ems
@@ -187,7 +197,8 @@ class _Writer:
     def entry(self, entry: Entry) -> str:
         label = f"{self.here}:{entry.anchor}"
         title = self.text([f"{entry.label}. ", *entry.title] if entry.label else entry.title)
-        shown, folded = list(entry.blocks), []
+        shown = list(entry.blocks)
+        folded: list[Block] = []
         while shown and isinstance(shown[-1], Fold):
             folded.insert(0, shown.pop())
         if folded:

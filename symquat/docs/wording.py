@@ -21,7 +21,7 @@ def noun(type_: Type, plural: bool = False) -> str:
     if type_.kind is Kind.MATRIX:
         size = f"{type_.shape[0]}×{type_.shape[1]}"
         return "symmetric " * type_.symmetric + f"{size} {'matrices' if plural else 'matrix'}"
-    name = type_.kind.value
+    name: str = type_.kind.value
     if type_.kind is Kind.VECTOR and type_.size != 3:
         name = f"{type_.size}-vector"
     return "unit " * type_.unit + name + "s" * plural

@@ -14,6 +14,7 @@ from symquat.algebra.latex.subset import FUNCTIONS, SYMBOL_OF, tokens
 PAGE_WIDTH = 38.0
 _NARROWEST = 7.0
 _INDENT = 1.0
+_ORPHAN = 1.3  # a single letter may overrun the line rather than stand alone
 _RELATIONS = {"=", "<", ">", r"\le", r"\ge", r"\ne", r"\approx", r"\in", r"\to", r"\mapsto"}
 _WIDTHS = {
     **{"\\" + name: 0.62 for name in SYMBOL_OF},
@@ -22,7 +23,12 @@ _WIDTHS = {
     **dict.fromkeys(("+", "-", r"\times", r"\pm"), 1.22),
     **dict.fromkeys(("(", ")", ",", "~", r"\;", r"\lvert", r"\rvert", "[", "]", "."), 0.38),
     **dict.fromkeys(("{", "}", " ", "&"), 0.0),
-    **{r"\,": 0.17, r"\quad": 1.0, r"\cdot": 0.72, r"\sqrt": 1.0, r"\_": 0.5, r"\int": 1.0},
+    r"\,": 0.17,
+    r"\quad": 1.0,
+    r"\cdot": 0.72,
+    r"\sqrt": 1.0,
+    r"\_": 0.5,
+    r"\int": 1.0,
     **dict.fromkeys((r"\implies", r"\iff"), 2.8),
 }
 
@@ -73,7 +79,10 @@ class Box:
         lines = self.lines(width)
         if len(lines) == 1:
             return lines[0].tex
-        rows = r" \\ ".join("&" + r"\quad " * indent + tex for indent, tex in lines)
+        roomy = any(r"\begin" in tex or r"\frac" in tex for _, tex in lines)
+        rows = _new_row(roomy).join(
+            "&" + (r"\quad" * indent + "{}") * bool(indent) + tex for indent, tex in lines
+        )
         return rf"\begin{{aligned}} {rows} \end{{aligned}}"
 
 
@@ -82,7 +91,6 @@ class Run(Box):
 
     def __init__(self, parts: Sequence[tuple[str, Box]]) -> None:
         self.parts = tuple(parts)
-        self.product = all(sign in ("", " ", r"\,", r" \cdot ") for sign, _ in parts)
         tex = "".join(sign + box.tex for sign, box in parts)
         width = sum(measure(sign) + box.width for sign, box in parts)
         super().__init__(tex, width, inside=[box for _, box in parts])
@@ -98,7 +106,7 @@ class Run(Box):
                 lines = box.lines(room)
                 lines[0] = Line(0, sign.lstrip() + lines[0].tex)
                 used = wanted if wanted <= width else width
-            elif box.width <= room or begins_here:
+            elif box.width <= room or begins_here or wanted < _ORPHAN > used - width:
                 first, *rest = box.lines(room)
                 lines[-1] = Line(lines[-1].indent, lines[-1].tex + sign + first.tex)
                 lines += [Line(indent + 1, tex) for indent, tex in rest]
@@ -169,7 +177,7 @@ class Grid(Box):
         super().__init__(tex, sum(self.columns) + self.gaps, True, cells)
 
     def _laid_out(self, rows: Sequence[Sequence[str]], roomy: bool) -> str:
-        body = (r" \\[6pt] " if roomy else r" \\ ").join(" & ".join(row) for row in rows)
+        body = _new_row(roomy).join(" & ".join(row) for row in rows)
         return rf"\begin{{{self.environment}}} {body} \end{{{self.environment}}}"
 
     def _broken(self, width: float) -> list[Line]:
@@ -177,6 +185,10 @@ class Grid(Box):
         rows = [[cell.fit(most) for cell in row] for row in self.rows]
         broken = any(r"\\" in cell for row in rows for cell in row)
         return [Line(0, self._laid_out(rows, self.roomy or broken))]
+
+
+def _new_row(roomy: bool) -> str:
+    return r" \\[6pt] " if roomy else r" \\ "
 
 
 def _largest_share(widths: Sequence[float], room: float) -> float:

@@ -56,6 +56,9 @@ def upright(name: str) -> str:
 def applied(head: str, operands: Sequence[Piece]) -> Piece:
     if not operands:
         return Piece(Box(head))
+    only = operands[0].box
+    if len(operands) == 1 and isinstance(only, Fence) and only.left == "(":
+        return Piece(Row(head, only))  # R(w, x, y, z) needs one pair of brackets
     return Piece(Row(head, Fence(listed([operand.box for operand in operands]))))
 
 

@@ -74,7 +74,7 @@ class Printer:
         groups: dict[tuple[str, bool], list[Term]] = {}
         for term in self._terms:
             tex = self.box(term).tex
-            if term.op not in ("hint", "cast") and TOO_LONG not in tex:
+            if term.op not in ("hint", "cast") and " to show" not in tex:
                 # v and pure(v) are meant to look alike; a real and a quaternion are not.
                 look = tex.replace(" ", "").replace(r"\,", "")
                 groups.setdefault((look, term.type.kind is Kind.VECTOR), []).append(term)

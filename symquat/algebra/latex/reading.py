@@ -22,9 +22,18 @@ from symquat.algebra.terms import Term, make, number, variable
 from symquat.algebra.types import CONDITION, QUAT, REAL, VEC3, Kind, Type
 
 _OPERATORS: dict[type, str] = {
-    **{ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "div", ast.And: "and"},
-    **{ast.Or: "or", ast.Eq: "eq", ast.NotEq: "ne", ast.Lt: "lt", ast.LtE: "le"},
-    **{ast.Gt: "gt", ast.GtE: "ge"},
+    ast.Add: "add",
+    ast.Sub: "sub",
+    ast.Mult: "mul",
+    ast.Div: "div",
+    ast.And: "and",
+    ast.Or: "or",
+    ast.Eq: "eq",
+    ast.NotEq: "ne",
+    ast.Lt: "lt",
+    ast.LtE: "le",
+    ast.Gt: "gt",
+    ast.GtE: "ge",
 }
 _OPS = {"conj": "conj", "vec": "vec", "dot": "dot", "transpose": "transpose", "Quat": "quat"}
 _LOGIC = {"Not": "not", "Implies": "implies", "Iff": "iff"}

@@ -151,7 +151,7 @@ class _Parser:
     def item(self, token: str, depth: int) -> str:
         # A bar would end a table cell on GitHub, and a < next to a letter would open a tag.
         respelt = {"|": r"\vert ", r"\|": r"\Vert ", "<": " < ", ">": " > ", "−": "-", "\\ ": "~"}
-        respelt |= {"°": r"{}^{\circ}", r"\lt": " < ", r"\gt": " > "}
+        respelt |= {"°": r"{{}^{\circ}}", r"\lt": " < ", r"\gt": " > "}
         if token in respelt:
             return respelt[token]
         if token in COMMAND_OF:

@@ -47,6 +47,7 @@ _HEADS = {
     "minimum": r"\min",
     "maximum": r"\max",
 }
+_LARGEST_GRID = 40
 _SUBSCRIPTED = {"skew": r"\times", "left_matrix": r"\mathrm{L}", "right_matrix": r"\mathrm{R}"}
 _OPENS = re.compile(r"(^|[({\[,=;&<>]|\\[lr]?[vV]ert|\\langle|\\\\)(\s|\\[,;!])*$")
 _CLOSES = re.compile(r"(\s|\\[,;!])*($|[)}\],=;&<>]|\\right|\\[lr]?[vV]ert|\\rangle|\\\\)")
@@ -148,6 +149,9 @@ def call(term: Term, operands: Sequence[Piece]) -> Piece:
 
 
 def grid(cells: Sequence[Piece], columns: int) -> Piece:
+    if max(columns, len(cells) // columns) > _LARGEST_GRID:
+        size = rf"{len(cells) // columns} \times {columns}"
+        return Piece(Box(rf"[{size}\text{{ entries, too many to show}}]"))
     boxes = [cell.box for cell in cells]
     return Piece(Grid([boxes[at : at + columns] for at in range(0, len(boxes), columns)]))
 
@@ -159,14 +163,17 @@ def _filled(template: str, operands: Sequence[Piece]) -> Piece:
     for mark in re.finditer(r"(?<!\\)#([1-9])", template):
         before, after = template[: mark.start()], template[mark.end() :]
         operand = operands[int(mark[1]) - 1]
+        box: Box
         if after.lstrip().startswith(("^", "_", "'")):
             box = operand.following(Level.ATOM)
+            box = Row("{", box, "}") if "_" in box.tex else box  # no double subscript
         elif _OPENS.search(before) and _CLOSES.match(after) and template != mark[0]:
             box = operand.box
         else:
-            box = operand.closed if operand.level is Level.FACTOR and operand.closed else None
-            box = box or operand.following(Level.FACTOR)
-        parts += [template[at : mark.start()] + "{", box, "}"]
+            closed = operand.closed if operand.level is Level.FACTOR else None
+            box = closed or operand.following(Level.FACTOR)
+        parts += [template[at : mark.start()] + " " * before[-1:].isalpha(), box]
+        parts += [" "] * after[:1].isalpha()
         at = mark.end()
     tall = r"\frac" in template or r"\begin" in template
     row = Row(*parts, template[at:], tall=tall)

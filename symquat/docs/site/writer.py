@@ -133,7 +133,8 @@ class Writer:
             + "</tr>"
             for row in table.rows
         )
-        return f"<table><thead><tr>{head}</tr></thead><tbody>\n{rows}</tbody></table>"
+        inside = f"<thead><tr>{head}</tr></thead><tbody>\n{rows}</tbody>"
+        return f'<div class="table"><table>{inside}</table></div>'
 
     def text(self, text: Text) -> str:
         pieces = [self.inline(part) for part in text]

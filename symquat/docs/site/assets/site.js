@@ -51,7 +51,7 @@ function typesetOne(math) {
   const node = converted.get(source).cloneNode(true);
   const svg = node.querySelector("svg");
   const width = parseFloat(svg.getAttribute("width"));
-  if (width) svg.style.minWidth = `${width * SMALLEST_SCALE}ex`;
+  if (width && math.closest(".formula")) svg.style.minWidth = `${width * SMALLEST_SCALE}ex`;
   math.replaceChildren(node);
   shown.set(math, tex);
 }

@@ -1,0 +1,143 @@
+import html
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from markdown_it import MarkdownIt
+
+from symquat.docs import MARK, expansion, render_markdown
+from symquat.errors import SymquatError
+from symquat.proof.results import Result, Verdict
+
+CLAIM = (
+    "from symquat import *\n@identity\ndef same(x: Real):\n    {!r}\n    return Eq(x + x, 2 * x)\n"
+)
+
+
+@pytest.fixture(scope="module")
+def pages(sample):
+    return render_markdown(sample)
+
+
+def entry(page, anchor):
+    return page.split(f'<a id="{anchor}"></a>')[1].split("<a id=")[0]
+
+
+def test_pages_follow_the_declared_order_and_are_marked(pages):
+    assert re.findall(r"^- .*\((.*)\)$", pages["README.md"], re.MULTILINE)[:4] == [
+        "turns.md",
+        "awkward.md",
+        "errata.md",
+        "coverage.md",
+    ]
+    assert all(MARK in text[:500] for text in pages.values())
+
+
+def test_a_result_shows_statement_conditions_steps_and_origin(pages, sample):
+    text = entry(pages["turns.md"], "scaled_inverse")
+    assert "### Result 1.2. Scaling and inverting\n\nIt takes two steps." in text
+    in_sight, folded = text.split("<details>")
+    assert "with $`s > 0`$" in in_sight and r"$`q \ne 0`$" in in_sight
+    assert "like [Result 1.1](#conj_mul)" in in_sight
+    assert r"By definition, $`\mathrm{T}(q) = \sqrt{q \cdot q}`$" in in_sight
+    assert "**Proved**" in in_sight and "certificate" in folded
+    line = int(re.search(r"\(\.\./\.\./derivations/turns\.py#L(\d+)\)", text)[1])
+    source = next(module.text for module in sample.modules if module.name == "turns")
+    assert source.splitlines()[line].startswith("def scaled_inverse")
+
+
+def test_components_are_folded_away(pages):
+    folded = entry(pages["turns.md"], "conj_mul").split("<details>")[1]
+    assert r"p_{w}\,q_{w} - p_{x}\,q_{x} - p_{y}\,q_{y} - p_{z}\,q_{z}" in folded
+
+
+def test_frames_and_truncations_are_in_sight(pages):
+    assert r"q_{\mathrm{b}}^{\mathrm{w}}" in entry(pages["turns.md"], "frames_chain")
+    assert "terms beyond order 2 in $`x`$ are dropped" in entry(pages["turns.md"], "small_sine")
+
+
+def test_an_erratum_has_its_reading_counterexample_and_correction(pages):
+    text = entry(pages["errata.md"], "conj_keeps_order")
+    order = [r"= \bar{p}\,\bar{q}", "Counterexample", "turns.md#conj_mul", r"= \bar{q}\,\bar{p}"]
+    assert sorted(order, key=text.index) == order
+    assert "conj_keeps_order" in entry(pages["turns.md"], "conj_mul")
+
+
+def test_coverage_counts_only_what_is_proved(pages):
+    text = entry(pages["coverage.md"], "author-2001")
+    assert "1 result proved, 1 reading refuted, 1 statement only cited" in text
+    assert "Two | Cited, not proved:" in text and "Three | *Nothing cites" in text
+
+
+def test_what_is_not_proved_is_never_called_so(sample):
+    results = {name: Result(Verdict.UNDECIDED) for name in sample.results}
+    pages = render_markdown(replace(sample, results=results))
+    assert "**Not decided**" in pages["turns.md"]
+    assert not any(re.search(r"\*\*Proved|Proved as|Proved:", text) for text in pages.values())
+
+
+def test_text_stays_text(pages, awkward):
+    rendered = (
+        MarkdownIt("commonmark").enable(["table", "strikethrough"]).render(pages["awkward.md"])
+    )
+    assert "<script" not in rendered and "<b>" not in rendered
+    seen = html.unescape(re.sub(r"<[^>]*>", "", rendered))
+    for lead in ("2. Title ", "Prose ", "item ", "Result 2.1. "):
+        assert lead + awkward in seen
+    assert (
+        f'<td style="text-align:left">{awkward[:8]}'.replace("<script>", "&lt;script&gt;")
+        in rendered
+    )
+
+
+def test_mathematics_keeps_clear_of_what_github_cannot_render(pages):
+    for name, text in pages.items():
+        if name.endswith(".md"):
+            assert not re.search(r"\\operatorname|\$\$|[^\s(]\$`[^`]+`\$(?<!\$`\$)", _prose(text))
+            for fold in re.findall("<details>.*?</details>", text, re.DOTALL):
+                assert "```math" not in fold
+            assert not any("|" in tex for tex in re.findall(r"\$`(.*?)`\$", text))
+
+
+def _prose(text):
+    return re.sub(r"(?<=[\s(])\$`[^`]+`\$", "", text)
+
+
+def test_stored_expansions_give_the_same_pages(sample, pages):
+    claims = [d for m in sample.modules for d in m.declarations if d.name in sample.results]
+    stored = {claim.name: expansion(claim) for claim in claims}
+    assert render_markdown(replace(sample, expansions=stored)) == pages
+
+
+def test_empty_reference_pages_are_left_out(make_book):
+    files = render_markdown(make_book(one=CLAIM.format(""), helpers='"""Only helpers."""'))
+    assert set(files) == {"README.md", "one.md"}
+
+
+def test_modules_cannot_take_the_names_of_generated_pages(make_book):
+    files = render_markdown(make_book(readme=CLAIM.format("")))
+    assert set(files) == {"README.md", "readme-2.md"}
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        (CLAIM.format("See [[sane]]."), r"one.py:2: \[\[sane\]\] names no .* mean \[\[same\]\]"),
+        ("from symquat import *\n@contents\ndef c(): return ['two']", "one.py:2: .*'two'"),
+        ("from symquat import *\n@table\ndef t(): return [[1, 2], [3]]", "one.py:2: row 1 has 1"),
+        ("from symquat import *\n@table\ndef t(): return 1 / 0", "one.py:3: ZeroDivisionError"),
+    ],
+)
+def test_mistakes_are_reported_with_their_place(make_book, text, complaint):
+    with pytest.raises(SymquatError, match=complaint):
+        render_markdown(make_book(one=text))
+
+
+def test_the_example_of_the_manual(make_book):
+    manual = Path(__file__).parents[2] / "docs" / "publishing.md"
+    example = re.search("```python\n(.*?)```", manual.read_text(encoding="utf-8"), re.DOTALL)[1]
+    files = render_markdown(make_book(reflections=example))
+    assert "**Proved**" in files["reflections.md"]
+    assert r"\mathrm{mirror}_{\mathbf{n}}(\mathbf{v})" in files["reflections.md"]
+    assert "figures/flipped.svg" in files
