@@ -168,7 +168,10 @@ def test_exponents_cannot_overflow_into_the_next_variable():
 
 
 def test_checker_runs_without_symquat_or_any_package(certificate):
-    script = "import json, sys; sys.path.append(sys.argv[1]); import checker; checker.check(json.load(sys.stdin))"
+    script = (
+        "import json, sys; sys.path.append(sys.argv[1]); "
+        "import checker; checker.check(json.load(sys.stdin))"
+    )
     folder = str(Path(checker.__file__).parents[1])
     done = subprocess.run(
         [sys.executable, "-IS", "-c", script, folder], input=json.dumps(certificate), text=True
@@ -216,9 +219,10 @@ def test_axiom_holds_wherever_its_premises_do(name):
                 for _ in range(5)
             )
             # Premises that are equations are met by construction, some of the time.
-            a = chance.choice([a, a, b * b, mpmath.exp(b), 1 / b if b else a])
+            a = chance.choice([a, a, b * b, mpmath.exp(b / 2), 1 / b if b else a])
             s, t = chance.choice([(s, t), (a * c, a * b), (s * mpmath.cos(a), s * mpmath.sin(a))])
             s, t = (mpmath.chop(part, TINY) for part in (s, t))
+            b = chance.choice([b, b, b / 2, abs(a)])
             values = {"a": a, "b": b, "c": c, "x": s, "y": t}
             instance = Instance(values, lambda f: mpmath.mpf(f.numerator) / f.denominator, numeric)
             if all(holds(instance, premise) for premise in premises):
@@ -232,7 +236,8 @@ def test_polynomial_arithmetic_agrees_with_evaluation():
 
     def text():
         return " + ".join(
-            f"{chance.randint(-9, 9)}/{chance.randint(1, 6)}*x{chance.randint(0, 2)}^{chance.randint(1, 3)}"
+            f"{chance.randint(-9, 9)}/{chance.randint(1, 6)}"
+            f"*x{chance.randint(0, 2)}^{chance.randint(1, 3)}"
             for _ in range(4)
         )
 

@@ -113,7 +113,7 @@ to_matrix(from_matrix(to_matrix(q))) == to_matrix({q|conj(q)})
 rotate(from_two_vectors(n, m), {n|m}) == {m|n}
 rotate(from_two_vectors(u, v), normalize(u)) == {normalize(v)|v}
 from_euler("ZYX", [a, b, c]) == from_euler("xyz", {[c, b, a]|[a, b, c]})
-abs(a) < pi; abs(b) < {pi/2|pi}; abs(c) < pi; to_euler("ZYX", from_euler("ZYX", [a, b, c])) == [a, b, c]
+abs(v.x) < pi; abs(v.y) < {pi/2|pi}; abs(v.z) < pi; to_euler("ZYX", from_euler("ZYX", v)) == v
 slerp({e|p}, q, 0) == {e|p}
 to_matrix(slerp(e, f, 1)) == to_matrix({f|e})
 norm(slerp(p, q, t)) == {1|norm(p)}

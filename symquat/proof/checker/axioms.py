@@ -1,7 +1,7 @@
 """All that a proof may assume about functions. Everything else is polynomial arithmetic.
 
-Each axiom reads `premises -> conclusion`, for all real values of its letters. `inv(a)` is 1/a. Outside its
-domain a function has some unknown value, so every axiom states the domain that it needs.
+Each axiom reads `premises -> conclusion`, for all real values of its letters. `inv(a)` is
+1/a. Outside its domain a function has some unknown value, so each axiom states its domain.
 """
 
 from __future__ import annotations
@@ -38,6 +38,9 @@ AXIOMS = {
     "cos_sum": "-> cos(a + b) == cos(a)*cos(b) - sin(a)*sin(b)",
     "sin_period": "-> sin(a + 2*pi()) == sin(a)",
     "cos_period": "-> cos(a + 2*pi()) == cos(a)",
+    "sin_squared": "-> 2*sin(a)**2 == 1 - cos(2*a)",
+    "cos_squared": "-> 2*cos(a)**2 == 1 + cos(2*a)",
+    "sin_times_cos": "-> 2*sin(a)*cos(a) == sin(2*a)",
     "sin_half": "cos(a/2) != 0 -> sin(a/2) == sin(a)*inv(cos(a/2))/2",
     "cos_half": "-pi() <= a, a <= pi() -> cos(a/2) == sqrt((1 + cos(a))/2)",
     "sin_right_angle": "-> sin(pi()/2) == 1",
@@ -62,6 +65,8 @@ AXIOMS = {
     "cos_above_quadratic": "-> cos(a) >= 1 - a**2/2",
     "cos_below_quartic": "-> cos(a) <= 1 - a**2/2 + a**4/24",
     "tan_above_angle": "0 < a, a <= pi() -> sin(a) > a*cos(a)",
+    "sin_changes_slowly": "-> (sin(a) - sin(b))**2 <= (a - b)**2",
+    "cos_changes_slowly": "-> (cos(a) - cos(b))**2 <= (a - b)**2",
     "atan_is_atan2": "-> atan(a) == atan2(a, 1)",
     "asin_is_atan2": "1 - a**2 >= 0 -> asin(a) == atan2(a, sqrt(1 - a**2))",
     "acos_is_atan2": "1 - a**2 >= 0 -> acos(a) == atan2(sqrt(1 - a**2), a)",

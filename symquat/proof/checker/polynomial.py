@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from fractions import Fraction
 from math import gcd, lcm
 
@@ -62,6 +63,13 @@ class Polynomial:
         for monomial, c in parsed:
             terms[monomial] = terms.get(monomial, 0) + c.numerator * (denominator // c.denominator)
         return cls(terms, denominator, degree)
+
+    def expanded(self) -> Iterator[tuple[Fraction, list[tuple[int, int]]]]:
+        """Each coefficient, with its variables and their exponents."""
+        for monomial, c in self.terms.items():
+            fields = range(monomial.bit_length() // _FIELD + 1)
+            powers = [(i, (monomial >> _FIELD * i) % 2**_FIELD) for i in fields]
+            yield Fraction(c, self.denominator), [power for power in powers if power[1]]
 
     def __bool__(self) -> bool:
         return bool(self.terms)

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .axioms import Instance, axiom
+from .intervals import Enclosures
 from .logic import COMPARISONS, CONDITIONS, Truth
 from .polynomial import Polynomial, read_number
 
@@ -91,6 +92,7 @@ class _Case:
         self.seen = set(range(variables))
         self.truth = Truth(nodes)
         self.facts: dict[int, Fact] = {}
+        self.named: dict[int, tuple[str, Sequence[Polynomial]]] = {}
         self.values: dict[int, Polynomial] = {}
         self.functions: dict[tuple[str, tuple[Polynomial, ...]], Polynomial] = {}
         for node, holds in assumed:
@@ -102,6 +104,7 @@ class _Case:
             "decide": self.decide,
             "reduce": self.reduce,
             "name": self.name,
+            "interval": self.interval,
             "either": self.either,
             "congruence": self.congruence,
             "combination": self.combination,
@@ -204,6 +207,7 @@ class _Case:
         """Let a variable that has not occurred stand for a function's value."""
         args = tuple(map(self.read, step["arguments"]))
         self.functions[step["function"], args] = self.new_variable(step["variable"])
+        self.named[step["variable"]] = (step["function"], args)
 
     def new_variable(self, index: int) -> Polynomial:
         require(type(index) is int and index not in self.seen, "the variable is not new")
@@ -248,6 +252,12 @@ class _Case:
     def scale_positive(self, step: dict[str, Any]) -> Fact:
         """A binary scale, of any number of arguments, is a power of two."""
         return Fact(self.function("scale", tuple(map(self.read, step["arguments"]))), ">")
+
+    def interval(self, step: dict[str, Any]) -> Fact:
+        """The sign of a constant, from an enclosure that leaves out zero."""
+        claim = Fact(self.read(step["polynomial"]), step["sign"])
+        require(Enclosures(self.named, step["bits"]).has_sign(*claim), "the enclosure is too wide")
+        return claim
 
     def combination(self, step: dict[str, Any]) -> Fact:
         """Deny the claim; then a sum that cannot be zero expands to zero.

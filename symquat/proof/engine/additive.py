@@ -13,6 +13,7 @@ from sympy.polys.domains import QQ
 
 from symquat.proof.engine import functions, ledger, polys, roots, rules, signs
 from symquat.proof.engine.case import Atom, Case
+from symquat.proof.engine.ideal import Rule
 from symquat.proof.engine.record import Number, Poly, Restart
 
 _MOST_TERMS = 6
@@ -109,10 +110,36 @@ def _at_inverse(case: Case, function: str, multiple: Number, atom: Atom) -> None
         rules.define(case, f"atan2_{function}", y=atom.args[0], x=atom.args[1])
     elif parts & (parts - 1):
         _new_fraction(case, function, atom.poly, parts, [parts])
+    elif function != "exp" and parts == 2 and _has_other_half_angle(case, a):
+        _new_half_angle(case, a)
     else:
         if function == "sin":
             roots.insist(case, functions.apply(case, "cos", a), "!=")
         rules.define(case, f"{function}_half", a=2 * a)
+
+
+def _has_other_half_angle(case: Case, a: Poly) -> bool:
+    halves = (atom.poly / 2 for atom in case.all_atoms("atan2"))
+    if not case.plan.many_half_angles and any(
+        half != a and ("cos", (half,)) in case.functions for half in halves
+    ):
+        case.plan.many_half_angles = True
+        raise Restart
+    return case.plan.many_half_angles
+
+
+def _new_half_angle(case: Case, a: Poly) -> None:
+    """Generators whose squares and product are known. Several nested roots would cost far more."""
+    for name in ("sin", "cos"):
+        functions.apply(case, name, 2 * a)
+    for name in ("sin", "cos"):
+        case.name(name, (a,))
+    case.angles[a] = None
+    for name in ("sin_squared", "cos_squared", "sin_times_cos"):
+        law = rules.derive(case, name, a=a)
+        assert law is not None
+        case.ideal.rules.append(Rule(law, max(law.poly, key=case.ideal.rank)))
+    case.equations_changed(affects_older=False)
 
 
 def _at_multiple_of_pi(case: Case, function: str, multiple: Number, pi: Poly) -> None:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import permutations
+from itertools import combinations, permutations
 
 from sympy.polys.domains import QQ
 
-from symquat.proof.engine import functions, polys, rules, signs
+from symquat.proof.engine import functions, rules, signs
 from symquat.proof.engine.case import Case
 from symquat.proof.engine.record import Poly
 
@@ -41,8 +41,7 @@ def _learn(case: Case, name: str, effort: int, /, **values: Poly) -> bool:
 
 def learn_ranges(case: Case, p: Poly | None = None) -> bool:
     """Learn the quadrants of the angles, and the signs of the sines and cosines, that p holds."""
-    used = set(case.atoms) if p is None else set(polys.generators(p))
-    used = used.union(*(case.atoms[i].depends_on for i in used if i in case.atoms))
+    used = set(case.atoms) if p is None else case.reach(p)
     atoms = [atom for index, atom in case.atoms.items() if index in used]
     progress = False
     # The premises are questions of their own, however deep the one that led here.
@@ -98,6 +97,9 @@ def learn_estimates(case: Case, angles: list[Poly], exponents: list[Poly]) -> bo
                 if _tight(case, high - low) or not marks:
                     for name in ("cos_falls", "cos_falls_strictly"):
                         progress |= _learn(case, name, _LINEAR, a=low, b=high)
+    for a, b in combinations(angles[:3], 2):
+        for name in ("sin_changes_slowly", "cos_changes_slowly"):
+            progress |= _learn(case, name, _LINEAR, a=a, b=b)
     gaps = [a - b for a, b in permutations(exponents[:4], 2)]
     for a in (*exponents, *(-a for a in exponents), *gaps):
         for name in _EXP_BOUNDS:

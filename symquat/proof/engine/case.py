@@ -23,6 +23,7 @@ class Plan:
     """What one attempt at a case tells the next: the room needed, and the base of each angle."""
 
     spare: int = 4
+    many_half_angles: bool = False
     bases: dict[tuple[str, Expr], list[tuple[Number, Number]]] = field(default_factory=dict)
 
 
@@ -101,13 +102,16 @@ class Case:
         index = self.new_generator(
             1 / operands[0] if function == "inv" else ex.node(function, operands)
         )
-        used = {i for arg in args for i in generators(arg)}
-        inside = used.union(*(self.atoms[i].depends_on for i in used if i in self.atoms))
-        atom = Atom(function, args, index, self.ring.gens[index], frozenset(inside))
+        atom = Atom(function, args, index, self.ring.gens[index], frozenset(self.reach(*args)))
         self.atoms[index] = atom
         fields = {"rule": "name", "function": function, "arguments": args, "variable": index}
         self.functions[function, args] = Value(atom.poly, fields)
         return atom
+
+    def reach(self, *parts: Poly) -> set[int]:
+        """The generators in these polynomials, and in the arguments of those."""
+        used = {index for p in parts for index in generators(p)}
+        return used.union(*(self.atoms[i].depends_on for i in used if i in self.atoms))
 
     def atoms_in(self, p: Poly, *functions: str) -> list[Atom]:
         """The values of these functions that occur in p, newest first."""
@@ -145,8 +149,7 @@ class Case:
 
     def choices_in(self, p: Poly) -> list[Split]:
         """The splits that would decide the open choices on which p depends."""
-        used = set(generators(p)) if self.open_choices else set()
-        used = used.union(*(self.atoms[i].depends_on for i in used if i in self.atoms))
+        used = self.reach(p) if self.open_choices else ()
         return [split for index, split in self.open_choices.items() if index in used]
 
     def learn(self, fact: Fact | None) -> None:

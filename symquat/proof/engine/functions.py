@@ -18,7 +18,7 @@ def value_of(case: Case, function: str, args: tuple[Poly, ...]) -> Value:
     if key not in case.functions:
         _evaluate(case, function, args)
     if key not in case.functions:
-        case.name(function, args)  # outside its domain, perhaps: nothing is known of it
+        case.name(function, args).function = "unknown"  # outside its domain, perhaps
     return case.functions[key]
 
 

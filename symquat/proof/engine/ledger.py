@@ -112,7 +112,8 @@ def add_equation(case: Case, equation: Fact | None, defining: bool = False) -> b
     waiting = [] if equation is None else [equation]
     added = False
     while waiting:
-        fact = _simplest(case, waiting.pop(), strip=not defining)
+        raw = waiting.pop()
+        fact = (not defining and _solved(case, raw)) or _simplest(case, raw, strip=not defining)
         if fact is None:
             continue
         if absurd := absurdity(case, fact):
@@ -130,6 +131,14 @@ def add_equation(case: Case, equation: Fact | None, defining: bool = False) -> b
                     del case.sums_of_squares[node]
                     waiting += _roots_vanish(case, known, None)
     return added
+
+
+def _solved(case: Case, fact: Fact) -> Fact | None:
+    """The equation with its fractions left in, if it gives a variable outright that way."""
+    rest = case.ideal.normal(fact.poly)
+    if case.atoms_in(rest, "inv") and _solvable_for(case, rest) in range(len(case.variables)):
+        return from_sum(case, rest, "=", [Product(QQ.one, (fact,))])
+    return None
 
 
 def _simplest(case: Case, fact: Fact, strip: bool) -> Fact | None:

@@ -6,6 +6,7 @@ The results are guesses in the sense that whoever uses one proves the equation t
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import combinations
 
 from symquat.proof.engine import polys
 from symquat.proof.engine.case import Atom, Case
@@ -27,14 +28,17 @@ def fraction(case: Case, p: Poly) -> tuple[Poly, list[tuple[Atom, int]]]:
     """A numerator free of reciprocals, and the powers of reciprocals that it is multiplied by."""
     key = ("fraction", p)
     if key not in case.normal_forms:
-        above, below = case.ideal.normal(p), []
+        above = case.ideal.normal(p)
+        below: dict[Atom, int] = {}
         while atoms := case.atoms_in(above, "inv"):
             above, count = without_reciprocal(above, atoms[0])
             above = case.ideal.normal(above)
-            below.append((atoms[0], count))
+            below[atoms[0]] = below.get(atoms[0], 0) + count
         left = []
-        for atom, count in below:
+        for atom, count in below.items():
             divisor = case.ideal.normal(atom.args[0])
+            if case.atoms_in(divisor, "inv"):
+                divisor = case.ring.zero
             while count and (quotient := divide(case, above, divisor)) is not None:
                 above, count = quotient, count - 1
             if count:
@@ -62,11 +66,10 @@ def divide(case: Case, p: Poly, divisor: Poly) -> Poly | None:
         if index in squares:
             conjugate = divisor.new({m: -c if m[index] % 2 else c for m, c in divisor.items()})
             rational = case.ideal.normal(divisor * conjugate)
-            if polys.generators(rational)[-1:] >= [index] and index >= len(case.variables):
+            if any(m[index] for m in rational) or case.atoms_in(rational, "inv"):
                 return None
-            if any(m[index] for m in rational):
-                return None
-            return divide(case, case.ideal.normal(p * conjugate), rational)
+            widened = case.ideal.normal(p * conjugate)
+            return None if case.atoms_in(widened, "inv") else divide(case, widened, rational)
     return None
 
 
@@ -74,6 +77,10 @@ def _known_squares(case: Case) -> Iterator[tuple[Poly, Poly]]:
     """Pairs (h², h) in which the square, in normal form, no longer looks like one."""
     for index, square in case.ideal.squares().items():
         yield square, case.ring.gens[index]
+    roots = [(case.ideal.normal(atom.poly**2), atom.poly) for atom in case.all_atoms("sqrt")]
+    for (a, root_a), (b, root_b) in combinations(roots[:6], 2):
+        if len(a) * len(b) < 200 and (square := case.ideal.normal(a * b)) != a * b:
+            yield square, root_a * root_b
     for known in case.sums_of_squares.values():
         if len(known.squares) == 1 and 1 < len(known.squares[0][1]) < 40:
             root = polys.primitive(fraction(case, known.squares[0][1])[0])[1]
@@ -85,7 +92,9 @@ def _known_squares(case: Case) -> Iterator[tuple[Poly, Poly]]:
 def _known_divisors(case: Case) -> list[tuple[Poly, Poly, int]]:
     if "divisors" not in case.normal_forms:
         squares = [(case.ideal.normal(square), root, 2) for square, root in _known_squares(case)]
-        case.normal_forms["divisors"] = [known for known in squares if len(known[0]) > 1]
+        case.normal_forms["divisors"] = [
+            known for known in squares if len(known[0]) > 1 and not case.atoms_in(known[0], "inv")
+        ]
     plain = [atom.args[0] for atom in case.all_atoms("inv", "log")] + list(case.filed)
     plain = sorted((f for f in plain if len(f) > 1), key=polys.degree)
     return [*case.normal_forms["divisors"], *((f, f, 1) for f in plain)]

@@ -122,6 +122,8 @@ class Search:
         tactics.find_contradiction(case, widely=False)
         for _ in range(3):
             yield tactics.refresh_functions(case) | tactics.find_hidden_equations(case)
+        if self.stubborn.op in ("lt", "le"):
+            yield tactics.learn_about_products(case, self.stubborn)
         for split in case.open_choices.values():
             raise split
         if case.guide.search_harder():
@@ -152,6 +154,8 @@ class Search:
         """Last resorts: the parts of the goal itself, then the signs of its variables."""
         if self.stubborn.op in COMPARISONS:
             yield self.stubborn
+        if self.stubborn.op == "eq" and case.angles:
+            yield ex.compare("le", *self.stubborn.args)
         yield from nodes.open_comparisons(case, self.goal)
         if len(self.guesses.intersection(case.splits)) < _MOST_GUESSED_SPLITS:
             signs = [fact.poly for fact in ledger.signs(case) if fact.sign != "!="]
@@ -174,6 +178,15 @@ def _arguments(case: Case, roots: Sequence[Expr]) -> tuple[list[Any], list[Any]]
                 exponents[p] = None
     small = [p for p in angles if polys.degree(p) <= 2 and len(p) <= 3]
     return small[:6], [p for p in exponents if len(p) <= 3][:6]
+
+
+def _is_equation(node: Expr, holds: bool) -> bool:
+    """Whether this truth value makes the condition a set of equations."""
+    if node.op == "not":
+        return _is_equation(node.args[0], not holds)
+    if node.op == ("and" if holds else "or"):
+        return all(_is_equation(arg, holds) for arg in node.args)
+    return node.op == "eq" and holds
 
 
 def _work_on(case: Case, node: Expr, wanted: bool) -> Expr | None:
@@ -199,9 +212,17 @@ def _work_on(case: Case, node: Expr, wanted: bool) -> Expr | None:
     if not options:
         options = list(node.args[-1:])
     elif len(options) > 1:
+        if _is_equation(options[0], wanted):
+            for part in nodes.open_comparisons(case, options[0]):
+                for split in case.choices_in(
+                    fraction(case, nodes.comparison(case, part, True)[0])[0]
+                ):
+                    raise split
         for option in options:
-            likely = set(case.guide.of(option)) == {float(wanted)}
-            if likely and _work_on(case, option, wanted) is None:
+            # Almost every point meets an inequation, so for those the points say nothing.
+            likely = not _is_equation(option, not wanted) and set(case.guide.of(option)) == {wanted}
+            simple = _is_equation(option, wanted) or option.op in COMPARISONS
+            if likely and simple and _work_on(case, option, wanted) is None:
                 return None
         case.split(options[0])
     return _work_on(case, options[-1], wanted) if options else node

@@ -7,7 +7,7 @@ from enum import IntEnum
 
 from sympy.polys.domains import QQ
 
-from symquat.proof.engine import bounds, ledger, polys
+from symquat.proof.engine import bounds, constants, ledger, polys
 from symquat.proof.engine.case import Case
 from symquat.proof.engine.combinations import combine
 from symquat.proof.engine.quotients import divide, factor, fraction
@@ -88,6 +88,10 @@ def _prove(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
         return fact and from_sum(case, p, sign, [Product(QQ.one, (fact,))], times)
     if fact := ledger.look_up(case, p, sign) or _by_factors(case, p, sign, Effort.KNOWN):
         return fact
+    if constants.is_constant(case, p) and (fact := constants.enclose(case, p, sign)):
+        return fact
+    if constants.is_constant(case, p) and constants.enclose(case, -p, ">"):
+        return None
     if effort is Effort.KNOWN or not case.plausible(p, sign):
         return None
     tactics = _non_zero_tactics if sign == "!=" else _sign_tactics

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import combinations
 
 from sympy.polys.domains import QQ
 
-from symquat.proof.engine import bounds, ledger, polys, rules, signs
+from symquat.algebra.dag import walk
+from symquat.algebra.expr import Expr
+from symquat.proof.engine import bounds, functions, ledger, polys, rules, signs
 from symquat.proof.engine.case import Case
 from symquat.proof.engine.combinations import combine
 from symquat.proof.engine.quotients import factor, fraction, tidy
@@ -124,6 +127,13 @@ def find_hidden_equations(case: Case) -> bool:
             for name in ("sin", "cos"):
                 equation = rules.derive(case, f"atan2_{name}", y=atom.args[0], x=atom.args[1])
                 progress |= ledger.add_equation(case, equation)
+    for angle in list(case.angles):
+        for name, turns in (("sin", (0, 2, -2)), ("cos", (1, -1))):
+            known = case.functions.get((name, (angle,)))
+            if known is not None and tidy(case, angle) and not tidy(case, known.poly):
+                pi = functions.apply(case, "pi")
+                found = (rules.derive(case, "angle_zero", 1, a=angle - pi * j / 2) for j in turns)
+                progress |= ledger.add_equation(case, next(filter(None, found), None))
     for atom in case.all_atoms("log"):
         if tidy(case, atom.poly) != atom.poly:
             progress |= ledger.add_equation(case, rules.derive(case, "exp_of_log", a=atom.args[0]))
@@ -144,6 +154,36 @@ def find_contradiction(case: Case, widely: bool) -> None:
             else:
                 case.learn(opposite)
             ledger.file_facts(case)
+
+
+def learn_about_products(case: Case, goal: Expr) -> bool:
+    """For each Σ aᵢ bᵢ and Σ (aᵢ ± bᵢ)² in the goal, the sums of squares that bound it."""
+    before = len(case.facts)
+    for node in walk([goal], lambda part: _summands(part) if part.op == "add" else part.args):
+        factors = [part.args for part in _summands(node) if part.op == "mul"]
+        if node not in case.values or not 1 < len(factors) == len(_summands(node)) <= 4:
+            continue
+        if all(a is b for a, b in factors):
+            factors = [a.args for a, _ in factors if a.op in ("add", "sub")]
+        pairs = [(case.values[a].poly, case.values[b].poly) for a, b in factors]
+        if any(len(a) * len(b) > 60 for a, b in pairs) or all(
+            len(a) * len(b) < 2 for a, b in pairs
+        ):
+            continue
+        lagrange = [a * d - b * c for (a, b), (c, d) in combinations(pairs, 2)]
+        for roots in ([a + b for a, b in pairs], [a - b for a, b in pairs], lagrange):
+            parts = [Product(QQ.one, (), root) for root in roots]
+            total = sum((part.expand(case) for part in parts), case.ring.zero)
+            case.learn(from_sum(case, case.ideal.normal(total), ">=", parts))
+    return len(case.facts) > before
+
+
+def _summands(node: Expr) -> list[Expr]:
+    found = []
+    while node.op == "add":
+        node, last = node.args
+        found.append(last)
+    return [node, *reversed(found)]
 
 
 def split_on_a_factor(case: Case) -> None:

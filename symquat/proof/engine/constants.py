@@ -1,0 +1,33 @@
+"""The sign of a constant, by the checker's own interval arithmetic."""
+
+from __future__ import annotations
+
+from symquat.proof.checker.intervals import MOST_BITS, Enclosures
+from symquat.proof.checker.polynomial import Polynomial
+from symquat.proof.engine.case import Case
+from symquat.proof.engine.record import Fact, Poly, write_polynomial
+
+
+def is_constant(case: Case, p: Poly) -> bool:
+    return all(index in case.atoms for index in case.reach(p))
+
+
+def enclose(case: Case, p: Poly, sign: str) -> Fact | None:
+    atoms = [case.atoms[index] for index in sorted(case.reach(p))]
+    named = {atom.index: (atom.function, [*map(_plain, atom.args)]) for atom in atoms}
+    for bits in (64, MOST_BITS // 4):
+        enclosures = Enclosures(named, bits)
+        try:
+            low, high = enclosures.of(_plain(p))
+        except ArithmeticError:
+            continue
+        if enclosures.has_sign(_plain(p), sign):
+            fields = {"rule": "interval", "polynomial": p, "sign": sign, "bits": bits}
+            return Fact(p, sign, fields, [case.functions[a.function, a.args] for a in atoms])
+        if not low <= 0 <= high:
+            break
+    return None
+
+
+def _plain(p: Poly) -> Polynomial:
+    return Polynomial.read(write_polynomial(p), set())
