@@ -4,7 +4,8 @@ A short text, from Hamilton's rules to the Jacobians of an attitude filter. Each
 statement and step is printed from the formula that the prover checked. The prose between them
 explains, and is not itself proved.
 
-To put quaternions to work, read [[conventions]], [[rotation]], [[composition]] and
+For a formula in a hurry, see [[summary]]. To put quaternions to work, read
+[[conventions]], [[rotation]], [[composition]] and
 [[kinematics]]. The chapters up to [[versors]] also check five published texts line by line; what
 is false as it reads there is refuted in [[errata]]. The chapters from [[exponential]] on go beyond
 those texts, and can be read in any order.
@@ -37,5 +38,6 @@ def reading_order() -> list[str]:
         "reflections",
         "gimbal_lock",
         "coning",
+        "summary",
         "errata",
     ]

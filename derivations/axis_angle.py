@@ -51,12 +51,14 @@ from .sources import koppel, qrr, vicci, vicci_chi
 from .symbols import polar
 
 
-@section("Rodrigues' formula")
+@section("From axis and angle")
 def rodrigues_section() -> None:
     pass
 
 
-@identity(title="In vectors", source=qrr("Rotations", "Notes") + vicci_chi("4.3"))
+@identity(
+    title="Rodrigues' formula in vectors", source=qrr("Rotations", "Notes") + vicci_chi("4.3")
+)
 def rodrigues_formula(u: UnitVec3, theta: Real, v: Vec3) -> Chain:
     """The half angles cancel."""
     c, s = cos(theta / 2), sin(theta / 2)
@@ -73,7 +75,7 @@ def rodrigues_formula(u: UnitVec3, theta: Real, v: Vec3) -> Chain:
     )
 
 
-@identity(title="As a matrix", source=qrr("Rotations"))
+@identity(title="Rodrigues' formula as a matrix", source=qrr("Rotations"))
 def rodrigues_matrix(u: UnitVec3, theta: Real) -> Chain:
     c, s = cos(theta), sin(theta)
     x, y, z = u
@@ -126,14 +128,14 @@ def recovering_the_angle() -> None:
 
 @identity(given=lambda theta: [theta >= 0, theta <= 2 * pi], source=vicci("4.3"))
 def angle_by_atan2(u: UnitVec3, theta: Real) -> Eq:
-    """Two arguments recover the angle over a full turn."""
+    """The two-argument arctangent recovers the angle over a full turn."""
     q = from_axis_angle(u, theta)
     return Eq(2 * atan2(norm(vec(q)), real(q)), theta)
 
 
 @identity(given=lambda theta: [theta >= 0, theta < pi], source=vicci("4.3"))
 def angle_by_atan(u: UnitVec3, theta: Real) -> Eq:
-    """One argument recovers it below a half turn."""
+    """The plain arctangent recovers the angle below a half turn."""
     q = from_axis_angle(u, theta)
     return Eq(2 * atan(norm(vec(q)) / real(q)), theta)
 
@@ -144,9 +146,11 @@ def half_turn_is_pure(u: UnitVec3) -> Eq:
     return Eq(from_axis_angle(u, pi), pure(u))
 
 
-@identity(title="Beyond a half turn", source=vicci_chi("Summary") + vicci("4.3"))
+@identity(
+    title="The plain arctangent beyond a half turn", source=vicci_chi("Summary") + vicci("4.3")
+)
 def atan_gives_same_rotation(q: UnitQuat) -> Eq:
-    """There the plain arctangent is a full turn short. The sign of the quaternion is lost, but the
+    """The angle is a full turn short. The sign of the quaternion is lost, but the
     rotation is right.
     """
     return Eq(from_axis_angle(vec(q), 2 * atan(norm(vec(q)) / real(q))), sign(real(q)) * q)
@@ -174,7 +178,7 @@ def from_rotvec_axis_angle(u: UnitVec3, theta: Real) -> Eq:
 
 @identity(given=lambda a: norm(a) < pi, source=vicci("4.3"))
 def to_rotvec_from_rotvec(a: Vec3) -> Eq:
-    """Below a half turn, the vector comes back."""
+    """Below a half turn, the rotation vector comes back."""
     return Eq(to_rotvec(from_rotvec(a)), a)
 
 
@@ -206,7 +210,18 @@ def halfway_aligns(a: UnitVec3, b: UnitVec3) -> Eq:
     return Eq(rotate(Quat(1 + dot(a, b), cross(a, b)), a), b)
 
 
-@identity(title="Opposite vectors included")
+@identity(title="Aligning any two directions")
 def from_two_vectors_aligns(a: UnitVec3, b: UnitVec3) -> Eq:
-    """Between opposite vectors, a half turn about any perpendicular axis does it."""
+    """The function `from_two_vectors` normalises the halfway quaternion. Between opposite vectors
+    it takes a half turn about a perpendicular axis.
+    """
     return Eq(rotate(from_two_vectors(a, b), a), b)
+
+
+@identity(title="Swing and twist", given=lambda q, u, r: r == Quat(q.w, dot(vec(q), u) * u))
+def swing_twist(q: Quat, u: UnitVec3, r: Quat) -> And:
+    r"""Keep only the part of $q$ along $\mathbf{u}$, and you have a twist $r$ about that axis. What
+    remains, $q / r$, swings $\mathbf{u}$ to its place about a perpendicular axis. With
+    $\mathbf{u}$ vertical, this splits an attitude into heading and tilt.
+    """
+    return Eq(dot(vec(q / r), u), 0) & Eq(rotate(q / r, u), rotate(q, u))

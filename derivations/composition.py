@@ -20,6 +20,7 @@ from symquat import (
     chain,
     conj,
     cos,
+    dot,
     from_axis_angle,
     from_euler,
     identity,
@@ -124,6 +125,17 @@ def change_of_frame(q: UnitQuat[BODY, WORLD], v_n: Vec3[WORLD], v_b: Vec3[BODY])
     return Iff(pure(v_n) == sandwich(q, v_b), pure(v_b) == conj(q) * pure(v_n) * q)
 
 
+@identity(
+    title="A vector that turns with the frame keeps its coordinates",
+    source=koppel("Sandwich product"),
+)
+def coordinates_carried(q: UnitQuat, v: Vec3) -> Eq:
+    """So one sandwich can be read in two ways: it turns a vector within one frame, or it rewrites a
+    vector from the turned frame in the original one.
+    """
+    return Eq(Vec3(*(dot(rotate(q, axis), rotate(q, v)) for axis in (EX, EY, EZ))), v)
+
+
 @identity(title="Positions need an origin too", source=vicci_chi("4.2.1"))
 def chain_positions(p: UnitQuat, a: Vec3, q: UnitQuat, b: Vec3, x: Vec3) -> Eq:
     r"""A pose $(q, \mathbf{b})$ takes a position $\mathbf{x}$ to
@@ -159,7 +171,7 @@ def euler_zyx(psi: Real, theta: Real, phi: Real) -> Chain:
 
 @identity(source=koppel("Example 1"))
 def euler_zyx_matrix(psi: Real, theta: Real, phi: Real) -> Eq:
-    """Its matrix is the product of three plane rotations."""
+    """The 3-2-1 matrix is a product of three plane rotations."""
     (cy, sy), (cp, sp), (cr, sr) = ((cos(a), sin(a)) for a in (psi, theta, phi))
     yaw = Matrix([[cy, -sy, 0], [sy, cy, 0], [0, 0, 1]])
     pitch = Matrix([[cp, 0, sp], [0, 1, 0], [-sp, 0, cp]])

@@ -37,7 +37,7 @@ def cone(alpha: Term, Omega: Term, t: Term) -> Term:
     return from_axis_angle(Vec3(cos(Omega * t), sin(Omega * t), 0), alpha)
 
 
-def _cone_rate(alpha: Term, Omega: Term, t: Term) -> Term:
+def _cone_rate(alpha: Term, Omega: Term, t: Term) -> Vec3:
     wobble = sin(alpha)
     return Omega * Vec3(-wobble * sin(Omega * t), wobble * cos(Omega * t), cos(alpha) - 1)
 
@@ -68,7 +68,7 @@ def pure_coning() -> None:
 
 @identity
 def coning_rate(alpha: Real, Omega: Real, t: Real) -> Eq:
-    """The gyro on that axis reads a steady rate."""
+    """Under coning, the gyro on the $z$ axis reads a steady rate."""
     return Eq(body_rate(cone(alpha, Omega, t)), _cone_rate(alpha, Omega, t))
 
 

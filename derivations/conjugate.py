@@ -39,7 +39,7 @@ def the_conjugate() -> None:
 
 @identity(source=vicci_chi("2.3") + vicci("A.1") + koppel("Conjugate") + qrr("Operations"))
 def conj_conj(q: Quat) -> And:
-    """The conjugate in units, and its own inverse."""
+    """Conjugating twice changes nothing."""
     return Eq(conj(q), q.w - q.x * QI - q.y * QJ - q.z * QK) & Eq(conj(conj(q)), q)
 
 
@@ -94,7 +94,7 @@ def mul_conj(q: Quat) -> Chain:
 
 @identity(source=vicci("A.1", "A.2") + qrr("Operations"))
 def norm_by_conj(q: Quat) -> And:
-    """The norm is the root of that product, and the conjugate shares it."""
+    """The norm through the conjugate."""
     return Eq(norm(q), sqrt(real(q * conj(q)))) & Eq(norm(conj(q)), norm(q))
 
 
@@ -136,7 +136,7 @@ def inverse_two_sided(q: Quat) -> And:
 
 @identity(given=lambda p, q: q * p == 1, source=vicci_chi("3.1.1") + qrr("Operations"))
 def inverse_unique(p: Quat, q: Quat) -> Chain:
-    """There is no other inverse."""
+    """The inverse is unique."""
     return (
         chain(p)
         .equals(conj(q) * q * p / norm2(q), r"$\bar{q} q$ is the squared norm")

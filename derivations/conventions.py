@@ -11,6 +11,7 @@ from symquat import (
     And,
     Chain,
     Eq,
+    Matrix,
     Quat,
     Term,
     UnitQuat,
@@ -40,7 +41,8 @@ from .symbols import EX, EY, EZ, QI, QJ, QK, xyzw
 def conventions_in_use() -> list[list[object]]:
     """The library rows follow SciPy's reference for `Rotation.from_quat` and `Rotation.__mul__`,
     the documentation and source of Eigen's `Quaternion` class, and the ROS 2 tutorial *Quaternion
-    fundamentals* with tf2's `Quaternion` class.
+    fundamentals* with tf2's `Quaternion` class. The last column uses Hamilton's product in every
+    row.
     """
     active = r"$q \mathbf{v} \bar{q}$, active"
     return [
@@ -80,19 +82,19 @@ def conversions() -> list[list[object]]:
 
 @section("Order of storage")
 def storage_order() -> None:
-    r"""Write $\mathrm{xyzw}(q)$ for the column of components with the real part last."""
+    """The order changes no mathematics, only the layout in memory."""
 
 
 @identity(source=koppel("Product"))
 def w_last_round_trip(q: Quat) -> Eq:
-    """Moving the last entry to the front restores the quaternion."""
-    a = xyzw(q)
-    return Eq(Quat(a[3], a[0], a[1], a[2]), q)
+    """Moving the last entry to the front restores our order."""
+    shift = Matrix([[0, 0, 0, 1], [1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0]])
+    return Eq(Quat(shift * xyzw(q)), q)
 
 
 @identity(title="The identity, misread", source=koppel("Product"))
 def identity_misread() -> Eq:
-    """With $w$ last, no rotation is $(0, 0, 0, 1)$. Read with $w$ first, that is a half turn about
+    """With $w$ last, the identity is $(0, 0, 0, 1)$. Read with $w$ first, that is a half turn about
     $z$: the usual first symptom of a mix-up.
     """
     return Eq(Quat(0, 0, 0, 1), from_axis_angle(EZ, pi))
@@ -117,15 +119,14 @@ def rotate_passive(q: UnitQuat, v: Vec3) -> Chain:
 
 @section("Hamilton and JPL")
 def hamilton_and_jpl() -> None:
-    r"""The JPL product flips the sign of the cross product:
-    $(s, \mathbf{u}) \otimes (t, \mathbf{v})$ has real part $st - \mathbf{u} \cdot \mathbf{v}$ and
-    vector part $s \mathbf{v} + t \mathbf{u} - \mathbf{u} \times \mathbf{v}$. Its matrix
+    r"""The JPL product $\otimes$ has the other sign on the cross product in
+    [[mul_scalar_vector]]. Its rotation matrix
     $\mathbf{C}(q)$ is that of $\mathbf{v} \mapsto q \otimes \mathbf{v} \otimes \bar{q}$.
     """
 
 
 @notation(r"#1 \otimes #2")
-def jpl_times(p: Term, q: Term) -> Term:
+def jpl_times(p: Term, q: Term) -> Quat:
     u, v = vec(p), vec(q)
     return Quat(p.w * q.w - dot(u, v), p.w * v + q.w * u - cross(u, v))
 

@@ -59,7 +59,7 @@ def no_triples(a: Real, b: Real, c: Real, i: Element, j: Element) -> Steps:
 
 @identity(source=qrr("Introduction"))
 def no_real_root_of_minus_one(c: Real) -> Gt:
-    """That divisor is never zero."""
+    """No real number squares to $-1$."""
     return Gt(c**2 + 1, 0)
 
 

@@ -37,16 +37,18 @@ from symquat import (
 from .symbols import QI, QJ, polar
 
 
-@identity(title="It is the usual exponential")
+@identity(title="The defining property of the exponential")
 def exp_solves(q: Quat, t: Real) -> And:
-    """It solves the differential equation that defines one."""
+    r"""symquat computes it as $e^w (\cos\phi + \sin\phi\,\mathbf{u})$, for
+    $q = w + \phi \mathbf{u}$. That solves the usual differential equation.
+    """
     curve = exp(t * q)
     return Eq(diff(curve, t), q * curve) & Eq(at(curve, t, 0), 1)
 
 
 @identity
 def exp_series(q: Quat, t: Real) -> Eq:
-    """Its series starts as usual."""
+    """The exponential series starts as usual."""
     return agrees(exp(t * q), 1 + t * q + t**2 / 2 * q**2 + t**3 / 6 * q**3, t, 3)
 
 
@@ -69,7 +71,7 @@ def exp_add_parallel(a: Real, b: Real, alpha: Real, beta: Real, u: UnitVec3) -> 
     return Eq(exp(p) * exp(q), exp(p + q))
 
 
-@identity(title="Otherwise they need not")
+@identity(title="Other exponents need not add")
 def exp_add_fails() -> Ne:
     """[[compose_rotvecs]] gives the first correction."""
     return Ne(exp(pi * QI) * exp(pi * QJ), exp(pi * QI + pi * QJ))
@@ -96,19 +98,19 @@ def the_logarithm() -> None:
 
 @identity(given=lambda r, phi: [r > 0, phi >= 0, phi < pi])
 def log_polar(r: Real, phi: Real, u: UnitVec3) -> Eq:
-    """It reads off the polar form."""
+    """The logarithm reads off the polar form."""
     return Eq(log(r * polar(phi, u)), log(r) + phi * pure(u))
 
 
 @identity
 def exp_log(q: Quat) -> Eq:
-    """The exponential always undoes it."""
+    """The exponential always undoes the logarithm."""
     return Eq(exp(log(q)), q)
 
 
 @identity(given=lambda q: norm(vec(q)) < pi)
 def log_exp(q: Quat) -> Eq:
-    """It undoes the exponential within the principal range."""
+    """The logarithm undoes the exponential within the principal range."""
     return Eq(log(exp(q)), q)
 
 

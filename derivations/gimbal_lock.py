@@ -32,14 +32,12 @@ from symquat import (
 from .sources import koppel
 from .symbols import EZ, body_rate
 
-Angle = Smooth[Real]
-
 
 def _zyx(psi: Term | int, theta: Term, phi: Term | int) -> Term:
     return from_euler("ZYX", [psi, theta, phi])
 
 
-def _rate_matrix(theta: Term, phi: Term) -> Term:
+def _rate_matrix(theta: Term, phi: Term) -> Matrix[3, 3]:
     c, s = cos(phi), sin(phi)
     return Matrix([[1, 0, -sin(theta)], [0, c, s * cos(theta)], [0, -s, c * cos(theta)]])
 
@@ -60,7 +58,7 @@ def lock_zxz(psi: Real, phi: Real) -> Eq:
 
 
 @identity
-def euler_rates_to_body(psi: Angle, theta: Angle, phi: Angle, t: Real) -> Eq:
+def euler_rates_to_body(psi: Smooth[Real], theta: Smooth[Real], phi: Smooth[Real], t: Real) -> Eq:
     """The body rate, from the rates of the angles."""
     rates = Vec3(diff(phi, t), diff(theta, t), diff(psi, t))
     return Eq(body_rate(_zyx(psi, theta, phi)), _rate_matrix(theta, phi) * rates)
@@ -68,7 +66,7 @@ def euler_rates_to_body(psi: Angle, theta: Angle, phi: Angle, t: Real) -> Eq:
 
 @identity(source=koppel("To orient"))
 def euler_rates_singular(theta: Real, phi: Real) -> Eq:
-    """That matrix is singular at the lock."""
+    """The rate matrix is singular at the lock."""
     return Eq(det(_rate_matrix(theta, phi)), cos(theta))
 
 

@@ -47,7 +47,7 @@ def _arc(p: Term, phi: Term, u: Term, t: Term) -> Term:
     return p * polar(t * phi, u)
 
 
-def _ends_at(p: Term, q: Term, phi: Term, u: Term) -> Term:
+def _ends_at(p: Term, q: Term, phi: Term, u: Term) -> Eq:
     return Eq(q, p * polar(phi, u))
 
 
@@ -58,20 +58,20 @@ def the_turn_between() -> None:
 
 @identity(source=vicci_chi("4.5"))
 def relative_rotation(p: UnitQuat, q: Quat, r: Quat) -> Iff:
-    """In the axes of the first attitude, it is a left quotient."""
+    """In body axes, the relative rotation is a left quotient."""
     return Iff(q == p * r, r == conj(p) * q)
 
 
 @identity(given=lambda r, phi: phi == acos(real(r)), source=vicci_chi("4.5"))
 def relative_polar(r: UnitQuat, phi: Real) -> And:
-    """Its real part gives the arc, and the rest a unit axis."""
+    """The real part gives the arc, and the vector part the axis."""
     u = vec(r) / sin(phi)
     return Eq(norm(u), 1) & Eq(r, polar(phi, u))
 
 
 @identity(given=lambda p, q: dot(p, q) >= 0, source=vicci_chi("4.5"))
 def rotation_is_twice_arc(p: UnitQuat, q: UnitQuat) -> Eq:
-    """The body turns through twice that arc."""
+    """The body turns through twice the arc."""
     return Eq(angle_between(p, q), 2 * acos(real(conj(p) * q)))
 
 
@@ -89,18 +89,18 @@ def arc_ends(p: UnitQuat, q: Quat, phi: Real, u: UnitVec3, t: Real) -> And:
 
 @identity(source=vicci_chi("4.5"))
 def arc_norm(p: UnitQuat, phi: Real, u: UnitVec3, t: Real) -> Eq:
-    """It stays on the unit sphere."""
+    """The arc stays on the unit sphere."""
     return Eq(norm(_arc(p, phi, u, t)), 1)
 
 
 @identity(source=vicci_chi("4.5"))
 def arc_speed(p: UnitQuat, phi: Real, u: UnitVec3, t: Real) -> And:
-    """Its speed is constant, and so is the body's angular velocity."""
+    """The speed is constant, and so is the angular velocity."""
     arc = _arc(p, phi, u, t)
     return Eq(norm(diff(arc, t)), abs(phi)) & Eq(body_rate(arc), 2 * phi * u)
 
 
-@identity(title="It lies on a great circle", source=vicci_chi("4.5"))
+@identity(title="The arc lies on a great circle", source=vicci_chi("4.5"))
 def arc_great_circle(p: UnitQuat, phi: Real, u: UnitVec3, t: Real) -> And:
     r"""The circle's plane passes through the origin, and has the orthonormal basis $p$ and
     $p \mathbf{u}$.
@@ -144,13 +144,13 @@ def slerp_is_arc(p: UnitQuat, phi: Real, u: UnitVec3, t: Real) -> Eq:
 
 @identity(source=vicci_chi("4.5"))
 def slerp_ends(p: UnitQuat, q: UnitQuat) -> And:
-    """It starts at the first quaternion and ends at the nearer sign of the second."""
+    """Slerp starts at the first quaternion and ends at the nearer sign of the second."""
     return Eq(slerp(p, q, 0), p) & Eq(slerp(p, q, 1), p * canonical(conj(p) * q))
 
 
 @identity
 def slerp_same(q: UnitQuat, t: Real) -> And:
-    """Between equal attitudes it stays put."""
+    """Between equal attitudes, slerp stays put."""
     return Eq(slerp(q, q, t), q) & Eq(slerp(q, -q, t), q)
 
 

@@ -7,7 +7,6 @@ operations.
 
 from symquat import (
     And,
-    Chain,
     Eq,
     Real,
     Smooth,
@@ -16,7 +15,6 @@ from symquat import (
     Vec3,
     agrees,
     at,
-    chain,
     conj,
     cos,
     det,
@@ -38,19 +36,10 @@ from symquat import (
 from .symbols import body_rate
 
 
-def _right(a: Term, theta: Term) -> Term:
-    s = skew(a)
-    return eye(3) - (1 - cos(theta)) / theta**2 * s + (theta - sin(theta)) / theta**3 * s**2
-
-
-def _right_inverse(a: Term, theta: Term) -> Term:
-    last = 1 / theta**2 - cos(theta / 2) / (2 * theta * sin(theta / 2))
-    return eye(3) + 0.5 * skew(a) + last * skew(a) ** 2
-
-
 @notation(r"\mathbf{J}_r(#1)")
 def jacobian_r(a: Term) -> Term:
-    return _right(a, norm(a))
+    s, theta = skew(a), norm(a)
+    return eye(3) - (1 - cos(theta)) / theta**2 * s + (theta - sin(theta)) / theta**3 * s**2
 
 
 @notation(r"\mathbf{J}_l(#1)")
@@ -97,13 +86,8 @@ def so3_jacobians() -> None:
 
 
 @identity(title="The right Jacobian")
-def right_jacobian_rate(a: Smooth[Vec3], t: Real) -> Chain:
-    q = from_rotvec(a)
-    return (
-        chain(2 * vec(conj(q) * diff(q, t)))
-        .equals(_right(a, norm(a)) * diff(a, t), "differentiate and collect")
-        .equals(jacobian_r(a) * diff(a, t), r"call the matrix $\mathbf{J}_r$")
-    )
+def right_jacobian_rate(a: Smooth[Vec3], t: Real) -> Eq:
+    return Eq(body_rate(from_rotvec(a)), jacobian_r(a) * diff(a, t))
 
 
 @identity(title="The left Jacobian")
@@ -114,7 +98,7 @@ def left_jacobian_rate(a: Smooth[Vec3], t: Real) -> Eq:
 
 @identity
 def left_right_jacobians(a: Vec3) -> And:
-    """The two differ by a transpose, and by the rotation itself."""
+    """The two Jacobians differ by a transpose, and by the rotation itself."""
     left, right = jacobian_l(a), jacobian_r(a)
     return Eq(left, right.T) & Eq(left, to_matrix(from_rotvec(a)) * right)
 
@@ -122,7 +106,9 @@ def left_right_jacobians(a: Vec3) -> And:
 @identity(title="The inverse of the right Jacobian")
 def right_jacobian_inverse_mul(a: Vec3) -> Eq:
     """Written with the half angle, it is regular at a half turn."""
-    return Eq(_right_inverse(a, norm(a)) * jacobian_r(a), eye(3))
+    theta = norm(a)
+    last = 1 / theta**2 - cos(theta / 2) / (2 * theta * sin(theta / 2))
+    return Eq((eye(3) + 0.5 * skew(a) + last * skew(a) ** 2) * jacobian_r(a), eye(3))
 
 
 @identity
@@ -131,7 +117,7 @@ def right_jacobian_det(a: Vec3) -> Eq:
     return Eq(det(jacobian_r(a)), 2 * (1 - cos(norm(a))) / norm2(a))
 
 
-@identity(title="Near zero")
+@identity(title="The right Jacobian near zero")
 def right_jacobian_series(a: Vec3, d: Vec3, t: Real, epsilon: Real) -> Eq:
     """The closed form divides by the angle, but what it describes is smooth."""
     rate = at(body_rate(from_rotvec(epsilon * a + t * d)), t, 0)

@@ -44,10 +44,8 @@ from .algebra import in_units
 from .sources import koppel, vicci_chi
 from .symbols import BODY, EX, EY, EZ, QI, QJ, QK, WORLD, body_rate, sandwich
 
-Attitude = Smooth[UnitQuat]
 
-
-def _driven(q: Term, omega: Term, t: Term) -> Term:
+def _driven(q: Term, omega: Term, t: Term) -> Eq:
     return Eq(diff(q, t), 0.5 * q * pure(omega))
 
 
@@ -70,7 +68,7 @@ def diff_mul(p: Smooth[Quat], q: Smooth[Quat], t: Real) -> Eq:
 
 
 @identity(source=vicci_chi("4.4") + koppel("Instantaneous rotation"))
-def diff_sandwich(q: Attitude, c: Vec3, t: Real) -> Chain:
+def diff_sandwich(q: Smooth[UnitQuat], c: Vec3, t: Real) -> Chain:
     """The velocity of an arrow fixed in the body."""
     half = diff(q, t) * pure(c) * conj(q)
     return (
@@ -81,8 +79,8 @@ def diff_sandwich(q: Attitude, c: Vec3, t: Real) -> Chain:
 
 
 @identity(title="The unit norm leaves three degrees of freedom", source=vicci_chi("4.4"))
-def rate_is_pure(q: Attitude, t: Real) -> Steps:
-    r"""So $2 \bar{q} \dot{q}$ is a vector. Call it $\boldsymbol{\omega}[q]$."""
+def rate_is_pure(q: Smooth[UnitQuat], t: Real) -> Steps:
+    r"""The quaternion can only move along the sphere, and this makes $\bar{q} \dot{q}$ a vector."""
     rate = conj(q) * diff(q, t)
     return steps(
         (Eq(diff(conj(q) * q, t), 0), "the norm is 1 at all times"),
@@ -92,10 +90,11 @@ def rate_is_pure(q: Attitude, t: Real) -> Steps:
 
 
 @identity(
-    title="That vector is an angular velocity",
+    title="An angular velocity exists",
     source=vicci_chi("4.4") + koppel("Instantaneous rotation"),
 )
-def rate_moves_vectors(q: Attitude, c: Vec3, t: Real) -> Chain:
+def rate_moves_vectors(q: Smooth[UnitQuat], c: Vec3, t: Real) -> Chain:
+    """Twice that vector moves every arrow of the body by a cross product."""
     omega = body_rate(q)
     half = diff(q, t) * pure(c) * conj(q)
     product = pure(omega) * pure(c)
@@ -109,7 +108,7 @@ def rate_moves_vectors(q: Attitude, c: Vec3, t: Real) -> Chain:
 
 
 @identity(
-    title="There is no other",
+    title="The angular velocity is unique",
     given=lambda a, b: [cross(a, EX) == cross(b, EX), cross(a, EY) == cross(b, EY)],
     source=vicci_chi("4.4") + koppel("Instantaneous rotation"),
 )
@@ -125,7 +124,7 @@ def rate_unique(a: Vec3, b: Vec3) -> Eq:
     ],
     source=vicci_chi("4.4") + koppel("Instantaneous rotation"),
 )
-def kinematics_body(q: Attitude, omega: Vec3, t: Real) -> Steps:
+def kinematics_body(q: Smooth[UnitQuat], omega: Vec3, t: Real) -> Steps:
     r"""The hypotheses say only that, at this instant, $\boldsymbol{\omega}$ is an angular velocity
     of the three body axes.
     """
@@ -146,9 +145,9 @@ def kinematics_body(q: Attitude, omega: Vec3, t: Real) -> Steps:
     given=lambda q, omega_n, t: diff(to_matrix(q), t) == skew(omega_n) * to_matrix(q),
     source=vicci_chi("4.4"),
 )
-def kinematics_world(q: Attitude, omega_n: Vec3, t: Real) -> Steps:
-    r"""The columns of $\mathbf{R}(q)$ are the body axes, so the hypothesis says that each moves at
-    $\boldsymbol{\omega}_n \times$ itself. This rate goes on the left.
+def kinematics_world(q: Smooth[UnitQuat], omega_n: Vec3, t: Real) -> Steps:
+    r"""The columns of $\mathbf{R}(q)$ are the body axes, so the hypothesis says that
+    $\boldsymbol{\omega}_n$ is their angular velocity. This rate goes on the left.
     """
     turned = rotate(q, body_rate(q))
     return steps(
@@ -165,9 +164,15 @@ def rate_in_two_frames(q: UnitQuat[BODY, WORLD], omega_n: Vec3[WORLD], omega_b: 
     return Iff(pure(omega_n) * q == q * pure(omega_b), pure(omega_n) == sandwich(q, omega_b))
 
 
-@identity(given=_driven, source=vicci_chi("4.4") + koppel("Instantaneous rotation"))
-def velocity_by_halves(q: Attitude, omega: Vec3, c: Vec3, t: Real) -> Chain:
-    """The sources compare the two halves of [[diff_sandwich]] separately, and they do agree."""
+@identity(
+    title="The velocity, half by half",
+    given=_driven,
+    source=vicci_chi("4.4") + koppel("Instantaneous rotation"),
+)
+def velocity_by_halves(q: Smooth[UnitQuat], omega: Vec3, c: Vec3, t: Real) -> Chain:
+    """The sources equate one half of [[diff_sandwich]] with one half of [[cross_by_conj]]. That
+    needs the unit norm, and with it the halves do agree.
+    """
     return (
         chain(diff(q, t) * pure(c) * conj(q))
         .equals(0.5 * q * pure(omega) * pure(c) * conj(q), "the rate equation")
@@ -203,7 +208,7 @@ def diff_inverse(q: Smooth[Quat], omega: Vec3, t: Real) -> Chain:
 
 
 @identity(given=_driven)
-def diff_to_matrix(q: Attitude, omega: Vec3, t: Real) -> Eq:
+def diff_to_matrix(q: Smooth[UnitQuat], omega: Vec3, t: Real) -> Eq:
     """The derivative of the rotation matrix."""
     return Eq(diff(to_matrix(q), t), to_matrix(q) * skew(omega))
 
@@ -213,13 +218,15 @@ def diff_to_matrix(q: Attitude, omega: Vec3, t: Real) -> Eq:
     given=_driven,
     source=koppel("Vector derivation", "Sandwich product") + vicci_chi("4.2.2"),
 )
-def transport_theorem(q: Attitude, omega: Vec3, v: Smooth[Vec3], t: Real) -> Eq:
+def transport_theorem(q: Smooth[UnitQuat], omega: Vec3, v: Smooth[Vec3], t: Real) -> Eq:
     r"""If the body coordinates $\mathbf{v}$ change too, the world sees both motions."""
     return Eq(diff(rotate(q, v), t), rotate(q, diff(v, t) + cross(omega, v)))
 
 
 @identity(title="Velocity does not depend on the origin", source=vicci_chi("4.2.2"))
-def velocity_any_origin(q: Attitude, x: Smooth[Vec3], o: Smooth[Vec3], c: Vec3, t: Real) -> Eq:
+def velocity_any_origin(
+    q: Smooth[UnitQuat], x: Smooth[Vec3], o: Smooth[Vec3], c: Vec3, t: Real
+) -> Eq:
     r"""A frame has its origin at $\mathbf{o}$ and the attitude $q$. Seen from it, a point at
     $\mathbf{x}$ has the same velocity from the origin as from any point $\mathbf{c}$ fixed in it.
     """
@@ -228,7 +235,7 @@ def velocity_any_origin(q: Attitude, x: Smooth[Vec3], o: Smooth[Vec3], c: Vec3, 
 
 
 @identity(title="Relative rates add", source=vicci_chi("4.2.3"))
-def rates_add(p: Attitude, q: Attitude) -> And:
+def rates_add(p: Smooth[UnitQuat], q: Smooth[UnitQuat]) -> And:
     """They must first be brought into one frame. Seen from the body, the world turns the other
     way.
     """
@@ -238,15 +245,19 @@ def rates_add(p: Attitude, q: Attitude) -> And:
     )
 
 
-@identity(given=_driven, source=koppel("Time derivative", "To orient"))
-def speed_is_half_rate(q: Attitude, omega: Vec3, t: Real) -> Eq:
+@identity(
+    title="The speed of the quaternion",
+    given=_driven,
+    source=koppel("Time derivative", "To orient"),
+)
+def speed_is_half_rate(q: Smooth[UnitQuat], omega: Vec3, t: Real) -> Eq:
     """The quaternion moves at half the angular speed, at every attitude. Unlike Euler angles
     ([[gimbal_lock]]), it has no singular point.
     """
     return Eq(norm(diff(q, t)), norm(omega) / 2)
 
 
-@section("Solving it")
+@section("Solving the rate equation")
 def solving_it() -> None:
     pass
 
@@ -269,7 +280,7 @@ def constant_rate_solution(q_0: Quat, omega: Vec3, t: Real) -> And:
     return _driven(q, omega, t) & Eq(at(q, t, 0), q_0)
 
 
-@identity(title="It is the only solution", given=_driven)
+@identity(title="The closed form is the only solution", given=_driven)
 def constant_rate_unique(q: Smooth[Quat], omega: Vec3, t: Real) -> Eq:
     """Undo the steady turn, and what is left of any solution stands still."""
     return Eq(diff(q * from_rotvec(-t * omega), t), 0)

@@ -10,13 +10,13 @@ from symquat import (
     Eq,
     Iff,
     Matrix,
-    Or,
     Quat,
     Real,
     Term,
     UnitQuat,
     Vec3,
     block,
+    canonical,
     chain,
     conj,
     cross,
@@ -39,7 +39,7 @@ from symquat import (
     vec,
 )
 
-from .sources import ibanez, koppel, vicci_chi
+from .sources import ibanez, koppel, qrr, vicci_chi
 from .symbols import sandwich, xyzw
 
 
@@ -49,48 +49,37 @@ def product_matrices() -> None:
 
 
 @identity(source=koppel("Product matrix"))
-def left_matrix_mul(w: Real, x: Real, y: Real, z: Real, p: Quat) -> Chain:
+def left_matrix_mul(q: Quat, p: Quat) -> And:
     """Multiplying from the left."""
-    q = Quat(w, x, y, z)
+    w, x, y, z = q
     rows = [[w, -x, -y, -z], [x, w, -z, y], [y, z, w, -x], [z, -y, x, w]]
-    return (
-        chain(q * p)
-        .equals(Matrix(rows) * p, "collect the components of $p$")
-        .equals(left_matrix(q) * p, "the left matrix")
-    )
+    return Eq(q * p, left_matrix(q) * p) & Eq(left_matrix(q), Matrix(rows))
 
 
 @identity(source=koppel("Product matrix"))
-def right_matrix_mul(w: Real, x: Real, y: Real, z: Real, p: Quat) -> Chain:
+def right_matrix_mul(q: Quat, p: Quat) -> And:
     """Multiplying from the right."""
-    q = Quat(w, x, y, z)
+    w, x, y, z = q
     rows = [[w, -x, -y, -z], [x, w, z, -y], [y, -z, w, x], [z, y, -x, w]]
-    return (
-        chain(p * q)
-        .equals(Matrix(rows) * p, "collect the components of $p$")
-        .equals(right_matrix(q) * p, "the right matrix")
-    )
+    return Eq(p * q, right_matrix(q) * p) & Eq(right_matrix(q), Matrix(rows))
 
 
-def _left_w_last(q: Term) -> Term:
+@notation(r"[#1]^{\prime}_{\mathrm{L}}")
+def left_w_last(q: Term) -> Matrix[4, 4]:
     w, x, y, z = q
     return Matrix([[w, -z, y, x], [z, w, -x, y], [-y, x, w, z], [-x, -y, -z, w]])
 
 
-def _right_w_last(q: Term) -> Term:
+@notation(r"[#1]^{\prime}_{\mathrm{R}}")
+def right_w_last(q: Term) -> Matrix[4, 4]:
     w, x, y, z = q
     return Matrix([[w, z, -y, x], [-z, w, x, y], [y, -x, w, z], [-x, -y, -z, w]])
 
 
-left_w_last = notation(r"\mathbf{L}'(#1)")(_left_w_last)
-right_w_last = notation(r"\mathbf{R}'(#1)")(_right_w_last)
-
-
-@identity(title="The same with the real part last", source=ibanez("Product matrices"))
+@identity(title="Product matrices with the real part last", source=ibanez("Product matrices"))
 def product_matrices_w_last(p: Quat, q: Quat) -> And:
-    r"""Call these two matrices $\mathbf{L}'(p)$ and $\mathbf{R}'(q)$."""
     product = xyzw(p * q)
-    return Eq(product, _left_w_last(p) * xyzw(q)) & Eq(product, _right_w_last(q) * xyzw(p))
+    return Eq(product, left_w_last(p) * xyzw(q)) & Eq(product, right_w_last(q) * xyzw(p))
 
 
 @identity(source=ibanez("Product matrices") + koppel("Product"))
@@ -108,7 +97,7 @@ def left_eq_right_iff(q: Quat) -> Iff:
 @identity(source=koppel("Product matrix"))
 def left_matrix_skew_iff(q: Quat) -> Iff:
     """The left matrix is skew-symmetric exactly for a pure quaternion."""
-    return Iff(left_matrix(q).T == -left_matrix(q), real(q) == 0)
+    return Iff(Eq(left_matrix(q).T, -left_matrix(q)), real(q) == 0)
 
 
 @identity
@@ -156,30 +145,29 @@ def homogeneous_rows(w: Term, x: Term, y: Term, z: Term) -> list[list[Term]]:
 
 @identity(
     title="The matrix of the sandwich",
-    given=lambda q, w, x, y, z: q == Quat(w, x, y, z),
+    given=lambda q, w, x, y, z, u: [q == Quat(w, u), u == Vec3(x, y, z)],
     source=ibanez("Rotating a vector") + koppel("Sandwich product"),
 )
-def rotation_matrix(q: Quat, w: Real, x: Real, y: Real, z: Real, v: Vec3) -> Chain:
+def rotation_matrix(q: Quat, w: Real, x: Real, y: Real, z: Real, u: Vec3, v: Vec3) -> Chain:
     r"""This homogeneous form holds for any $q$. Dividing it by $\lvert q \rvert^2$ gives the
     rotation matrix $\mathbf{R}(q)$.
     """
-    u = vec(q)
+    first = Quat(-dot(u, v), w * v + cross(u, v))
     return (
         chain(vec(sandwich(q, v)))
-        .equals(vec(Quat(-dot(u, v), w * v + cross(u, v)) * conj(q)), "the first product")
-        .equals((w**2 - norm2(u)) * v + 2 * dot(u, v) * u + 2 * w * cross(u, v), "the second")
-        .equals(Matrix(homogeneous_rows(w, x, y, z)) * v, r"collect the components of $\mathbf{v}$")
+        .equals(vec(first * Quat(w, -u)), "[[mul_scalar_vector]]")
+        .equals((w**2 - norm2(u)) * v + 2 * dot(u, v) * u + 2 * w * cross(u, v), "and once more")
+        .equals(Matrix(homogeneous_rows(w, x, y, z)) * v, "collect components")
     )
 
 
 @identity(
     title="The rotation matrix of any non-zero quaternion", source=ibanez("Rotating a vector")
 )
-def rotation_matrix_general(q: Quat) -> Eq:
+def rotation_matrix_general(w: Real, u: Vec3) -> Eq:
     """It needs no square root, even where the norm has drifted from 1."""
-    w, u = q.w, vec(q)
     homogeneous = (w**2 - norm2(u)) * eye(3) + 2 * outer(u, u) + 2 * w * skew(u)
-    return Eq(norm2(q) * to_matrix(q), homogeneous)
+    return Eq(to_matrix(Quat(w, u)), homogeneous / (w**2 + norm2(u)))
 
 
 @identity(
@@ -188,16 +176,25 @@ def rotation_matrix_general(q: Quat) -> Eq:
     source=ibanez("Rotating a vector"),
 )
 def rotation_matrix_unit(w: Real, x: Real, y: Real, z: Real) -> Eq:
-    """The unit norm shortens the diagonal. Off the unit sphere this form is no rotation at all."""
+    """The unit norm shortens the diagonal. Off the unit sphere, this form is wrong."""
     rows = homogeneous_rows(w, x, y, z)
     for index, (a, b) in enumerate([(y, z), (x, z), (x, y)]):
         rows[index][index] = 1 - 2 * (a**2 + b**2)
     return Eq(to_matrix(Quat(w, x, y, z)), Matrix(rows))
 
 
+@identity(source=koppel("Sandwich product"))
+def sandwich_matrix_w_first(q: UnitQuat) -> And:
+    """The rotation matrix is a block of the sandwich's matrix."""
+    active = left_matrix(q) * right_matrix(conj(q))
+    passive = left_matrix(conj(q)) * right_matrix(q)
+    turn = to_matrix(q)
+    return Eq(active, block([[1, 0], [0, turn]])) & Eq(passive, block([[1, 0], [0, turn.T]]))
+
+
 @identity(source=ibanez("Rotating a vector"))
 def sandwich_matrix_w_last(q: Quat) -> Eq:
-    """With the real part last, the rotation matrix is the upper left block."""
+    """With the real part last, the block moves to the upper left."""
     return Eq(left_w_last(q) * right_w_last(inverse(q)), block([[to_matrix(q), 0], [0, 1]]))
 
 
@@ -224,20 +221,37 @@ def from_the_matrix() -> None:
     pass
 
 
-@identity(
-    title="Sums of entries give products of components", given=lambda q, M: Eq(M, to_matrix(q))
-)
-def outer_from_matrix(q: UnitQuat, M: Matrix[3, 3]) -> Eq:
-    """Each row is a multiple of $q$. The diagonal sums to 4, so the row with the largest diagonal
-    entry is far from zero. The first row alone fails at half turns.
+@notation(r"\mathbf{a}(#1)")
+def skew_part(M: Term) -> Vec3:
+    return Vec3(M[2, 1] - M[1, 2], M[0, 2] - M[2, 0], M[1, 0] - M[0, 1])
+
+
+@notation(r"\mathbf{K}(#1)")
+def component_products(M: Term) -> Term:
+    t, a = trace(M), skew_part(M)
+    return block([[1 + t, a.T], [a, M + M.T + (1 - t) * eye(3)]])
+
+
+@identity(title="Sums of entries give products of components")
+def outer_from_matrix(q: UnitQuat) -> Eq:
+    r"""So each row of $\mathbf{K}$ is a multiple of $q$. The diagonal sums to 4, and the row with
+    the largest diagonal entry is far from zero. The first row alone fails at half turns.
     """
-    t = trace(M)
-    turn = Vec3(M[2, 1] - M[1, 2], M[0, 2] - M[2, 0], M[1, 0] - M[0, 1])
-    return Eq(4 * outer(q, q), block([[1 + t, turn.T], [turn, M + M.T + (1 - t) * eye(3)]]))
+    return Eq(component_products(to_matrix(q)), 4 * outer(q, q))
 
 
-@identity
-def from_matrix_to_matrix(q: UnitQuat) -> Or:
-    """Normalising that row recovers the quaternion, up to its sign."""
-    recovered = from_matrix(to_matrix(q))
-    return Eq(recovered, q) | Eq(recovered, -q)
+@identity(title="The quaternion comes back, up to its sign")
+def from_matrix_to_matrix(q: UnitQuat) -> Eq:
+    r"""The function $\mathrm{quat}$ normalises that row. The sign that it picks is explained in
+    [[canonical_neg]].
+    """
+    return Eq(from_matrix(to_matrix(q)), canonical(q))
+
+
+@identity(
+    title="Every rotation matrix has a quaternion",
+    given=lambda M: [Eq(M.T * M, eye(3)), Eq(det(M), 1)],
+    source=qrr("Distribution"),
+)
+def to_matrix_from_matrix(M: Matrix[3, 3]) -> Eq:
+    return Eq(to_matrix(from_matrix(M)), M)

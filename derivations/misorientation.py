@@ -11,7 +11,6 @@ from symquat import (
     Iff,
     Le,
     Lt,
-    Matrix,
     Quat,
     Real,
     Steps,
@@ -29,13 +28,13 @@ from symquat import (
     conj,
     cos,
     det,
-    diag,
     diff,
     dot,
     from_axis_angle,
     identity,
     integral,
     norm,
+    norm2,
     notation,
     pi,
     real,
@@ -44,6 +43,7 @@ from symquat import (
     sqrt,
     steps,
     to_matrix,
+    trace,
     var,
     vec,
 )
@@ -68,7 +68,9 @@ def difference_takes(p: UnitQuat, q: UnitQuat, v: Vec3) -> Chain:
     )
 
 
-@identity(title="Only its opposite does the same", source=qrr("Angular difference"))
+@identity(
+    title="The turn between attitudes is unique up to its sign", source=qrr("Angular difference")
+)
 def difference_up_to_sign(p: UnitQuat, q: UnitQuat, r: UnitQuat) -> Steps:
     same = to_matrix(r * p) == to_matrix(q)
     return steps(
@@ -79,7 +81,7 @@ def difference_up_to_sign(p: UnitQuat, q: UnitQuat, r: UnitQuat) -> Steps:
 
 @identity(source=qrr("Angular difference"))
 def real_of_difference(p: Quat, q: Quat) -> Chain:
-    """Its real part is the dot product in four dimensions."""
+    """The real part of that turn is a dot product in four dimensions."""
     return (
         chain(real(q * conj(p)))
         .equals(
@@ -109,6 +111,15 @@ def least_angle(p: UnitQuat, q: UnitQuat) -> Eq:
     return Eq(angle_between(p, q), 2 * acos(abs(dot(p, q))))
 
 
+@identity(title="The distance between rotation matrices")
+def chordal_distance(p: UnitQuat, q: UnitQuat) -> Eq:
+    """The sum of the squared differences of the entries depends on the same dot product. It is
+    smooth and blind to the sign, which makes it a good cost for fitting and averaging.
+    """
+    gap = to_matrix(p) - to_matrix(q)
+    return Eq(trace(gap.T * gap), 8 * (1 - dot(p, q) ** 2))
+
+
 @identity(source=qrr("Distribution"))
 def dot_invariant(p: Quat, q: Quat, r: UnitQuat) -> And:
     """Multiplying by a unit quaternion moves the sphere rigidly."""
@@ -119,20 +130,27 @@ def dot_invariant(p: Quat, q: Quat, r: UnitQuat) -> And:
 def random_attitudes() -> None:
     r"""Call an attitude random if its quaternion is uniform on the unit sphere in four dimensions,
     the 3-sphere. By [[dot_invariant]] this favours no attitude, and one of a random pair can be
-    moved to 1. Describe the other by its arc $\phi$ from 1 and the spherical angles $\alpha$ and
-    $\beta$ of its axis $\mathbf{u} = (\sin\alpha \cos\beta, \sin\alpha \sin\beta, \cos\alpha)$, as
-    $s = \cos\phi + \sin\phi\,\mathbf{u}$.
+    moved to 1. Describe the other, $s$, by its arc $\phi$ from 1 and by the spherical angles
+    $\alpha$ and $\beta$ of its axis.
     """
 
 
+_PHI, _ALPHA, _BETA, _THETA = (var(name, Real) for name in ("phi", "alpha", "beta", "theta"))
+
+
+@notation(r"\partial_{#2} #1")
+def partial(term: Term, x: Term) -> Term:
+    return diff(term, x)
+
+
 @notation("s")
-def sphere_point(phi: Term, alpha: Term, beta: Term) -> Term:
+def sphere_point(phi: Term, alpha: Term, beta: Term) -> Quat:
     axis = Vec3(sin(alpha) * cos(beta), sin(alpha) * sin(beta), cos(alpha))
     return Quat(cos(phi), sin(phi) * axis)
 
 
 def _tangents(*angles: Term) -> list[Term]:
-    return [diff(sphere_point(*angles), angle) for angle in angles]
+    return [partial(sphere_point(*angles), angle) for angle in angles]
 
 
 @notation("V")
@@ -142,19 +160,20 @@ def volume_element(phi: Term, alpha: Term, beta: Term) -> Term:
     return det(block([list(map(Vector, edges))]))
 
 
+def _over_axes(element: Term) -> Term:
+    return integral(integral(element, _BETA, 0, 2 * pi), _ALPHA, 0, pi)
+
+
 @notation(r"A(#1)")
 def latitude_area(phi: Term) -> Term:
-    alpha, beta, arc = (var(name, Real) for name in ("alpha", "beta", "phi"))
-    element = at(volume_element(arc, alpha, beta), arc, phi)
-    return integral(integral(element, beta, 0, 2 * pi), alpha, 0, pi)
+    return _over_axes(volume_element(phi, _ALPHA, _BETA))
 
 
 @notation(r"P(#1)")
 def angle_distribution(theta: Term) -> Term:
-    phi = var("phi", Real)
-    area = latitude_area(phi)
-    caps = integral(area, phi, 0, theta / 2) + integral(area, phi, pi - theta / 2, pi)
-    return caps / integral(area, phi, 0, pi)
+    area = latitude_area(_PHI)
+    caps = integral(area, _PHI, 0, theta / 2) + integral(area, _PHI, pi - theta / 2, pi)
+    return caps / integral(area, _PHI, 0, pi)
 
 
 @notation(r"F(#1)")
@@ -174,96 +193,89 @@ def latitude_radius(phi: Real, alpha: Real, beta: Real) -> Chain:
 
 @identity(title="The volume element of the 3-sphere", source=qrr("Distribution"))
 def volume_from_tangents(phi: Real, alpha: Real, beta: Real) -> Steps:
-    """Let $V$ be the determinant of $s$ and its three partial derivatives. Since $s$ is the unit
-    normal, that is the volume of the box that the derivatives span.
+    """Since $s$ is the unit normal of the sphere, the determinant $V$ is the volume of the box that
+    the three partial derivatives span.
     """
-    tangents = _tangents(phi, alpha, beta)
-    gram = Matrix([[dot(a, b) for b in tangents] for a in tangents])
-    sides = Vec3(1, sin(phi) ** 2, sin(phi) ** 2 * sin(alpha) ** 2)
+    a, b, c = _tangents(phi, alpha, beta)
     volume = volume_element(phi, alpha, beta)
     return steps(
-        (Eq(gram, diag(sides)), "the edges are perpendicular"),
-        (Eq(volume**2, det(diag(sides))), "Gram's determinant"),
-        (Eq(volume, sin(phi) ** 2 * sin(alpha)), "the product of their lengths"),
+        (And(dot(a, b) == 0, dot(a, c) == 0, dot(b, c) == 0), "the edges are perpendicular"),
+        (Eq(norm2(a), 1), "the edge along the meridian"),
+        (Eq(norm2(b), sin(phi) ** 2), "the first edge within the latitude"),
+        (Eq(norm2(c), sin(phi) ** 2 * sin(alpha) ** 2), "the second"),
+        (Eq(volume, sin(phi) ** 2 * sin(alpha)), "the product of the lengths"),
     )
 
 
 @identity(title="The area of a latitude", source=qrr("Distribution"))
-def area_from_volume(phi: Real, alpha: Real, beta: Real) -> Chain:
-    def over_axes(element: Term) -> Term:
-        return integral(integral(element, beta, 0, 2 * pi), alpha, 0, pi)
-
+def area_from_volume(phi: Real) -> Chain:
+    """Sum the volume element over all axes."""
     return (
         chain(latitude_area(phi))
-        .equals(over_axes(volume_element(phi, alpha, beta)), "sum over all axes")
-        .equals(over_axes(sin(phi) ** 2 * sin(alpha)), "[[volume_from_tangents]]")
+        .equals(_over_axes(sin(phi) ** 2 * sin(_ALPHA)), "[[volume_from_tangents]]")
         .equals(4 * pi * sin(phi) ** 2, "integrate")
     )
 
 
 @identity(title="The distribution of the angle", source=qrr("Distribution"))
-def distribution_from_volume(theta: Real, phi: Real) -> Chain:
-    r"""For $0 \le \theta \le \pi$, the attitudes within $\theta$ of the first fill two caps, of arc
-    $\theta/2$ about $1$ and about $-1$. Their share of the sphere is $P(\theta)$.
+def distribution_from_volume(theta: Real) -> Chain:
+    r"""For $0 \le \theta \le \pi$, the attitudes within $\theta$ of the identity fill two caps, of
+    arc $\theta/2$ about $1$ and about $-1$. Their share of the sphere is $P(\theta)$.
     """
-    area = latitude_area(phi)
-    caps = integral(area, phi, 0, theta / 2) + integral(area, phi, pi - theta / 2, pi)
-    cap = integral(4 * pi * sin(phi) ** 2, phi, 0, theta / 2)
+    cap = integral(4 * pi * sin(_PHI) ** 2, _PHI, 0, theta / 2)
     return (
         chain(angle_distribution(theta))
-        .equals(caps / integral(area, phi, 0, pi), "two caps over the whole")
-        .equals(2 * cap / (2 * pi**2), "[[area_from_volume]]; the caps are equal")
+        .equals(cap / pi**2, r"the caps are equal, and the whole is $2 \pi^2$")
         .equals((theta - sin(theta)) / pi, "integrate")
     )
 
 
 @identity(title="The density of the angle", source=qrr("Distribution"))
 def density_from_volume(theta: Real) -> Chain:
+    r"""Below, this density is called $F(\theta)$."""
     return (
         chain(diff(angle_distribution(theta), theta))
-        .equals(2 / pi * sin(theta / 2) ** 2, "the area of the caps' rims")
+        .equals(2 / pi * sin(theta / 2) ** 2, "the caps grow by the area of their rims")
         .equals((1 - cos(theta)) / pi, "the half-angle formula")
-        .equals(angle_density(theta), "call it $F$")
     )
 
 
 @identity(source=qrr("Distribution"))
-def density_total(theta: Real) -> Eq:
+def density_total() -> Eq:
     """The density integrates to 1."""
-    return Eq(integral(angle_density(theta), theta, 0, pi), 1)
+    return Eq(integral(angle_density(_THETA), _THETA, 0, pi), 1)
 
 
 @identity(given=lambda a, b: [a >= 0, a < b, b <= pi], source=qrr("Distribution"))
 def density_rises(a: Real, b: Real) -> Lt:
-    """It rises all the way."""
+    """The density rises all the way."""
     return Lt(angle_density(a), angle_density(b))
 
 
 @identity(source=qrr("Distribution"))
 def density_peaks(theta: Real) -> And:
-    """It peaks at a half turn, where it is level."""
+    """The density peaks at a half turn, where it is level."""
     density = angle_density(theta)
     return Le(density, angle_density(pi)) & Eq(at(diff(density, theta), theta, pi), 0)
 
 
 @identity(source=qrr("Distribution"))
-def density_mean(theta: Real) -> Eq:
+def density_mean() -> Eq:
     """The mean misorientation."""
-    return Eq(integral(theta * angle_density(theta), theta, 0, pi), pi / 2 + 2 / pi)
+    return Eq(integral(_THETA * angle_density(_THETA), _THETA, 0, pi), pi / 2 + 2 / pi)
 
 
 @notation("r")
-def drawn_point(h: Term, alpha: Term, beta: Term) -> Term:
+def drawn_point(h: Term, alpha: Term, beta: Term) -> Vector[4]:
     a, b = sqrt(1 - h), sqrt(h)
     return Vector(a * cos(alpha), a * sin(alpha), b * cos(beta), b * sin(beta))
 
 
 @identity(title="Drawing a random attitude", given=lambda h: [h > 0, h < 1])
 def uniform_volume(h: Real, alpha: Real, beta: Real) -> And:
-    r"""Take $h$ uniform from 0 to 1, and two angles uniform over a full turn. Let $r$ have the
-    components $\sqrt{1 - h}\,(\cos\alpha, \sin\alpha)$ and $\sqrt{h}\,(\cos\beta, \sin\beta)$. It
-    is uniform on the sphere, because its volume element is constant.
+    r"""Take $h$ uniform from 0 to 1, and two angles uniform over a full turn. Then $r$ is uniform
+    on the sphere, because its volume element is constant.
     """
     r = drawn_point(h, alpha, beta)
-    volume = det(block([[r, diff(r, h), diff(r, alpha), diff(r, beta)]]))
+    volume = det(block([[r, partial(r, h), partial(r, alpha), partial(r, beta)]]))
     return Eq(norm(r), 1) & Eq(abs(volume), 0.5)

@@ -10,7 +10,6 @@ defined.
 """
 
 from symquat import (
-    Matrix,
     Quat,
     Real,
     Vec3,
@@ -18,60 +17,46 @@ from symquat import (
     conj,
     dot,
     from_axis_angle,
-    from_matrix,
-    from_rotvec,
-    left_matrix,
     norm,
     normalize,
     real,
     remark,
-    right_matrix,
     rotate,
     skew,
-    slerp,
     table,
-    to_axis_angle,
     to_matrix,
-    to_rotvec,
     var,
     vec,
 )
 
 from .sources import ibanez, koppel, vicci, vicci_chi
-from .symbols import EX, arg, ax
+from .symbols import EX, EY, EZ, QI, QJ, QK
 
 
 @table(title="Symbols", source=vicci("A.1"))
 def table_of_symbols() -> list[list[object]]:
-    """The last column gives the name in Python, where symquat has one."""
-    p, q, t, theta = var("p", Quat), var("q", Quat), var("t", Real), var("theta", Real)
-    u, v, m = var("u", Vec3), var("v", Vec3), var("M", Matrix[3, 3])
+    """Other symbols are explained where they first appear, and listed in the reference pages."""
+    p, q, theta = var("p", Quat), var("q", Quat), var("theta", Real)
+    u, v = var("u", Vec3), var("v", Vec3)
     return [
-        ["Symbol", "Meaning", "Name"],
-        [real(q), "real part", "`real`"],
-        [vec(q), "vector part", "`vec`"],
-        [conj(q), "conjugate: the vector part changes sign", "`conj`"],
-        [norm(q), "norm: the length as a 4-vector", "`norm`"],
-        [normalize(q), "$q$ divided by its norm", "`normalize`"],
-        [dot(p, q), "dot product, of 3-vectors or of 4-vectors", "`dot`"],
-        [p / q, "right quotient $p q^{-1}$", "`p / q`"],
-        [arg(q), r"angle from $1$ to $q$, in $[0, \pi]$", ""],
-        [ax(q), "direction of the vector part", ""],
-        [skew(v), r"matrix of $\mathbf{x} \mapsto \mathbf{v} \times \mathbf{x}$", "`skew`"],
-        [left_matrix(q), r"matrix of $p \mapsto q p$", "`left_matrix`"],
-        [right_matrix(q), r"matrix of $p \mapsto p q$", "`right_matrix`"],
-        [rotate(q, v), r"vector part of $q \mathbf{v} q^{-1}$", "`rotate`"],
-        [to_matrix(q), "matrix of that map", "`to_matrix`"],
-        [from_matrix(m), "quaternion of a rotation matrix", "`from_matrix`"],
-        [from_axis_angle(u, theta), "quaternion of a turn about an axis", "`from_axis_angle`"],
-        [to_axis_angle(q).axis, "axis of the rotation, taken the short way", "`to_axis_angle`"],
-        [to_axis_angle(q).angle, r"its angle, in $[0, \pi]$", "`to_axis_angle`"],
-        [from_rotvec(v), "quaternion of a rotation vector", "`from_rotvec`"],
-        [to_rotvec(q), "shortest rotation vector of $q$", "`to_rotvec`"],
-        [angle_between(p, q), "angle between two rotations, or two vectors", "`angle_between`"],
-        [slerp(p, q, t), "a fraction $t$ of the short way from $p$ to $q$", "`slerp`"],
-        [EX, "unit vector along the $x$ axis; likewise $y$ and $z$", ""],
-        [r"$\dot{q}$", "derivative by the time $t$", "`diff`"],
+        ["Symbol", "Meaning"],
+        [real(q), "the real part"],
+        [vec(q), "the vector part"],
+        [conj(q), "the conjugate: the vector part changes sign"],
+        [norm(q), "the norm: the length as a 4-vector"],
+        [normalize(q), "$q$ divided by its norm"],
+        [dot(p, q), "the dot product, of 3-vectors or of 4-vectors"],
+        [p / q, "the right quotient $p q^{-1}$"],
+        [skew(v), r"the matrix of $\mathbf{x} \mapsto \mathbf{v} \times \mathbf{x}$"],
+        [rotate(q, v), r"$\mathbf{v}$ turned by $q$: the vector part of $q \mathbf{v} q^{-1}$"],
+        [to_matrix(q), "the matrix of that rotation"],
+        [from_axis_angle(u, theta), r"the quaternion of a turn by $\theta$ about $\mathbf{u}$"],
+        [angle_between(p, q), "the angle between two rotations, or between two vectors"],
+        *(
+            [unit, f"the imaginary unit along ${x}$"]
+            for unit, x in ((QI, "x"), (QJ, "y"), (QK, "z"))
+        ),
+        *([axis, f"the unit vector along ${x}$"] for axis, x in ((EX, "x"), (EY, "y"), (EZ, "z"))),
     ]
 
 

@@ -53,7 +53,7 @@ def mrp(q: Term) -> Term:
 
 
 @notation(r"\mathrm{q}(#1)")
-def from_mrp(sigma: Term) -> Term:
+def from_mrp(sigma: Term) -> Quat:
     return Quat(1 - norm2(sigma), 2 * sigma) / (1 + norm2(sigma))
 
 
@@ -67,7 +67,7 @@ def gibbs_section() -> None:
 
 @identity
 def gibbs_axis_angle(u: UnitVec3, theta: Real) -> Eq:
-    """Its length is the tangent of half the angle."""
+    """The Gibbs vector holds the tangent of half the angle."""
     return Eq(gibbs(from_axis_angle(u, theta)), tan(theta / 2) * u)
 
 
@@ -107,7 +107,7 @@ def cayley_transform(g: Vec3) -> Steps:
 
 @identity
 def cayley_inverse(q: UnitQuat) -> Eq:
-    """The way back fails only at half turns."""
+    """From a rotation matrix to the Gibbs vector."""
     turn = to_matrix(q)
     return Eq(skew(gibbs(q)), (turn - turn.T) / (1 + trace(turn)))
 
@@ -122,17 +122,14 @@ def mrp_section() -> None:
 
 @identity
 def mrp_axis_angle(u: UnitVec3, theta: Real) -> Eq:
-    """Their length is the tangent of a quarter of the angle."""
+    """The modified parameters hold the tangent of a quarter of the angle."""
     return Eq(mrp(from_axis_angle(u, theta)), tan(theta / 4) * u)
 
 
-@identity(title="Back to the quaternion", given=lambda q, sigma: sigma == mrp(q))
-def mrp_inverse(q: UnitQuat, sigma: Vec3) -> Chain:
-    return (
-        chain(q)
-        .equals(Quat(1 - norm2(sigma), 2 * sigma) / (1 + norm2(sigma)), "the norm is 1")
-        .equals(from_mrp(sigma), r"call it $\mathrm{q}$")
-    )
+@identity
+def mrp_inverse(q: UnitQuat) -> Eq:
+    """From the modified parameters back to the quaternion."""
+    return Eq(from_mrp(mrp(q)), q)
 
 
 @identity(title="The shadow set")
@@ -151,7 +148,7 @@ def mrp_compose(a: Vec3, b: Vec3) -> Eq:
     return Eq(mrp(from_mrp(a) * from_mrp(b)), above / (1 + norm2(a) * norm2(b) - 2 * dot(a, b)))
 
 
-@identity(title="Their matrix is a Cayley transform, squared")
+@identity(title="The matrix is a Cayley transform, squared")
 def mrp_matrix(sigma: Vec3) -> Chain:
     s, size = skew(sigma), norm2(sigma)
     return (
@@ -161,7 +158,7 @@ def mrp_matrix(sigma: Vec3) -> Chain:
     )
 
 
-@identity(title="Their rate")
+@identity(title="The rate of the modified parameters")
 def mrp_rate(q: Smooth[UnitQuat], t: Real) -> Eq:
     sigma, omega = mrp(q), body_rate(q)
     rate = (1 - norm2(sigma)) * omega + 2 * cross(sigma, omega) + 2 * dot(sigma, omega) * sigma

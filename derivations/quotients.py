@@ -71,7 +71,7 @@ def quotient_takes(a: Vec3, b: Vec3) -> Eq:
 
 @identity(source=ibanez("Representation") + vicci_chi("1"))
 def quotient_parts(a: Vec3, b: Vec3) -> Chain:
-    """It is in general a full quaternion."""
+    """A quotient is in general a full quaternion."""
     return (
         chain(quotient(a, b))
         .equals(-pure(a) * pure(b) / norm2(b), "the conjugate of a vector is its opposite")
@@ -79,7 +79,10 @@ def quotient_parts(a: Vec3, b: Vec3) -> Chain:
     )
 
 
-@identity(title="Four numbers", source=ibanez("Motivation", "Characteristics", "Representation"))
+@identity(
+    title="A quotient holds four numbers",
+    source=ibanez("Motivation", "Characteristics", "Representation"),
+)
 def quotient_characteristics(a: Vec3, b: Vec3) -> And:
     """One for the stretch, one for the angle, and two for the plane."""
     q = quotient(a, b)
@@ -149,7 +152,7 @@ def arg_conj(q: Quat) -> And:
     return Eq(arg(conj(q)), arg(q)) & Eq(ax(conj(q)), -ax(q))
 
 
-def mirrored(a: Term, b: Term, c: Term) -> Term:
+def mirrored(a: Term, b: Term, c: Term) -> Eq:
     return Eq(c, 2 * dot(a, b) / norm2(a) * a - b)
 
 
@@ -199,6 +202,13 @@ def tensor_times_versor(a: Vec3, b: Vec3) -> Chain:
         .equals(norm(a) / norm(b) * quotient(normalize(a), normalize(b)), "reals move out")
         .equals(norm(q) * normalize(q), "[[quotient_tensor_versor]]")
     )
+
+
+@identity(source=ibanez("Rectangular and polar", "Tensor and versor"))
+def stretch_then_turn(a: Vec3, b: Vec3) -> Eq:
+    """The tensor stretches the denominator, and the versor turns it onto the numerator."""
+    q = quotient(a, b)
+    return Eq(normalize(q) * pure(norm(q) * b), pure(a))
 
 
 @identity(source=ibanez("Product", "Versors"))

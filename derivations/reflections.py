@@ -43,7 +43,7 @@ def reflection_sandwich(n: UnitVec3, v: Vec3) -> Chain:
         chain(pure(n) * pure(v) * pure(n))
         .equals((-2 * dot(n, v) - pure(v) * pure(n)) * pure(n), "[[dot_by_products]]")
         .equals(pure(v - 2 * dot(n, v) * n), "a unit vector squares to $-1$")
-        .equals(pure(mirror(n) * v), r"call its matrix $\mathbf{H}$")
+        .equals(pure(mirror(n) * v), "as a matrix")
     )
 
 
@@ -55,7 +55,7 @@ def reflection_improper(n: UnitVec3) -> And:
 
 @identity
 def reflection_half_turn(n: UnitVec3) -> Eq:
-    """It is minus the half turn about its normal."""
+    """A mirror is minus the half turn about its normal."""
     return Eq(mirror(n), -to_matrix(from_axis_angle(n, pi)))
 
 

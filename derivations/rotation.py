@@ -25,7 +25,6 @@ from symquat import (
     cross,
     dot,
     identity,
-    inverse,
     norm,
     norm2,
     pure,
@@ -43,7 +42,7 @@ from .sources import ibanez, koppel, qrr, vicci_chi
 from .symbols import arg, ax, polar, sandwich
 
 
-def _is_polar(q: Term, phi: Term, u: Term) -> Term:
+def _is_polar(q: Term, phi: Term, u: Term) -> Eq:
     return Eq(q, polar(phi, u))
 
 
@@ -94,9 +93,19 @@ def across_the_axis() -> None:
     """
 
 
+@identity(
+    title="Turning in a plane",
+    given=lambda phi, u, v, r: [dot(u, v) == 0, r == cos(phi) * v + sin(phi) * cross(u, v)],
+    source=vicci_chi("3.2.5"),
+)
+def plane_turn(phi: Real, u: UnitVec3, v: Vec3, r: Vec3) -> And:
+    """The dot product gives the size of the angle, and the cross product its sense."""
+    return Eq(dot(v, r), norm2(v) * cos(phi)) & Eq(cross(v, r), norm2(v) * sin(phi) * u)
+
+
 @identity(given=_across, source=vicci_chi("Summary", "3.2.5"))
 def one_product_turns(q: Quat, phi: Real, u: UnitVec3, v: Vec3) -> Chain:
-    r"""One product turns it by $\phi$."""
+    r"""One product turns a perpendicular vector by $\phi$."""
     return (
         chain(q * pure(v))
         .equals(cos(phi) * pure(v) + sin(phi) * pure(u) * pure(v), "multiply out")
@@ -104,16 +113,16 @@ def one_product_turns(q: Quat, phi: Real, u: UnitVec3, v: Vec3) -> Chain:
     )
 
 
-@identity(given=_across, source=vicci_chi("Summary", "3.2.5"))
+@identity(given=_across, source=vicci_chi("Summary", "3.2.5") + ibanez("Versors"))
 def one_product_stays_in_plane(q: Quat, phi: Real, u: UnitVec3, v: Vec3) -> And:
-    """The result is a vector of the same length, still across the axis."""
+    """One product keeps a perpendicular vector in its plane, and keeps its length."""
     turned = q * pure(v)
-    return Eq(real(turned), 0) & Eq(norm(turned), norm(v)) & Eq(dot(vec(turned), u), 0)
+    return Eq(real(turned), 0) & Eq(dot(vec(turned), u), 0) & Eq(norm(turned), norm(v))
 
 
 @identity(given=_across, source=vicci_chi("3.2.5"))
 def second_product_turns(q: Quat, phi: Real, u: UnitVec3, v: Vec3) -> Chain:
-    """The conjugate on the right turns it the same way."""
+    """The conjugate on the right turns the same way as $q$ on the left."""
     c, s = cos(phi), sin(phi)
     return (
         chain(pure(v) * conj(q))
@@ -125,10 +134,9 @@ def second_product_turns(q: Quat, phi: Real, u: UnitVec3, v: Vec3) -> Chain:
 
 @identity(given=_across, source=vicci_chi("Summary", "3.2.5"))
 def sandwich_turns_twice(q: Quat, phi: Real, u: UnitVec3, v: Vec3) -> Chain:
-    r"""The sandwich turns it by $2\phi$."""
+    r"""The sandwich turns a perpendicular vector by $2\phi$."""
     return (
-        chain(q * pure(v) * inverse(q))
-        .equals(sandwich(q, v), "the norm is 1")
+        chain(sandwich(q, v))
         .equals(q**2 * pure(v), "[[second_product_turns]]")
         .equals(polar(2 * phi, u) * pure(v), "angles add")
         .equals(_turned(v, u, 2 * phi), "[[one_product_turns]]")
@@ -212,18 +220,20 @@ def double_cover() -> None:
 @identity(source=qrr("Rotations") + koppel("Third representation"))
 def rotate_neg(q: Quat, v: Vec3) -> Eq:
     """A quaternion and its opposite are one rotation."""
-    return Eq(sandwich(-q, v), sandwich(q, v))
+    return Eq(rotate(-q, v), rotate(q, v))
 
 
 @identity
 def rotate_scale(s: Real, q: Quat, v: Vec3) -> Eq:
-    r"""With $q^{-1}$ in place of $\bar{q}$, any real factor cancels."""
+    r"""The norm does not matter either. This is why $\mathrm{rot}$ has $q^{-1}$ where the sandwich
+    has $\bar{q}$.
+    """
     return Eq(rotate(s * q, v), rotate(q, v))
 
 
 @identity(source=qrr("Angular difference") + koppel("Third representation"))
 def same_rotation_iff(p: UnitQuat, q: UnitQuat) -> Steps:
-    """No third unit quaternion gives that rotation."""
+    """Exactly two unit quaternions give each rotation."""
     gap = to_matrix(p) - to_matrix(q)
     return steps(
         (Eq(trace(gap.T * gap), 2 * norm2(p - q) * norm2(p + q)), "the sum of the squared entries"),

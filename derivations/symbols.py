@@ -71,7 +71,7 @@ def ax(q: Term) -> Term:
 
 
 @notation(r"\mathrm{xyzw}(#1)")
-def xyzw(q: Term) -> Term:
+def xyzw(q: Term) -> Vector[4]:
     """The components with the real part last."""
     return Vector(q.x, q.y, q.z, q.w)
 

@@ -36,7 +36,7 @@ def vector_products() -> None:
     pass
 
 
-def _scalar(s: Term) -> Term:
+def _scalar(s: Term) -> Quat:
     return Quat(s, 0, 0, 0)
 
 
@@ -49,7 +49,7 @@ def reals_embed(a: Real, b: Real) -> And:
 
 @identity(source=vicci_chi("3.2.1"))
 def reals_commute(a: Real, b: Real, c: Real) -> And:
-    """So their products commute and associate."""
+    """Products of real quaternions commute and associate."""
     p, q, r = _scalar(a), _scalar(b), _scalar(c)
     return Eq(p * q, q * p) & Eq((p * q) * r, p * (q * r))
 

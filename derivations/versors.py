@@ -70,7 +70,7 @@ def both_orders_same_angle(p: Quat, q: Quat) -> Steps:
 
 @identity(source=ibanez("Non-commutativity"))
 def both_orders_other_axis(p: Quat, q: Quat) -> Eq:
-    """Their axes differ by the rotation of either factor."""
+    """The axes of the two orders differ by the rotation of a factor."""
     return Eq(vec(p * q), rotate(p, vec(q * p)))
 
 
@@ -114,7 +114,7 @@ def orthogonal_right_versors(u: UnitVec3, v: UnitVec3) -> And:
 
 @identity(given=orthonormal, source=ibanez("Orthogonal right versors"))
 def octant_products(a: UnitVec3, b: UnitVec3, c: UnitVec3) -> And:
-    """The same, for the sides of an octant."""
+    """The sides of an octant multiply as the units do."""
     ab, bc, ac = quotient(a, b), quotient(b, c), quotient(a, c)
     return Eq(ab * bc, ac) & Eq(bc * ab, -ac)
 
@@ -206,7 +206,7 @@ def sum_bisects(u: UnitVec3, v: UnitVec3) -> Eq:
 
 @identity(source=ibanez("Sum of right versors"))
 def sum_tensor(u: UnitVec3, v: UnitVec3) -> Steps:
-    """Its tensor exceeds 1 when the axes are less than 120° apart."""
+    """The tensor of the sum exceeds 1 when the axes are less than 120° apart."""
     tensor = norm(pure(u) + pure(v))
     return steps(
         (Eq(tensor**2, 2 + 2 * dot(u, v)), "expand"),

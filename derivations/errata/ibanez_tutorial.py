@@ -130,14 +130,16 @@ def scalar_part_is_ratio(a: Vec3, b: Vec3, L: Real, theta: Real) -> Eq:
     return Eq(norm(dot(a, b) / norm2(b) * b) / norm(b), L * cos(theta))
 
 
-def _printed_matrix(w: Term, x: Term, y: Term, z: Term) -> Term:
+def _printed_matrix(w: Term, x: Term, y: Term, z: Term) -> Matrix[4, 4]:
     rows = [[*row, 0] for row in homogeneous_rows(w, x, y, z)]
     return Matrix([*rows, [0, 0, 0, w**2 + x**2 + y**2 + z**2]])
 
 
-@identity(title="The printed matrix is that of the conjugate", source=ibanez("Rotating a vector"))
+@identity(
+    title="The homogeneous matrix, with the real part last", source=ibanez("Rotating a vector")
+)
 def sandwich_matrix_by_conj(w: Real, x: Real, y: Real, z: Real) -> Eq:
-    r"""$\mathbf{L}'$ and $\mathbf{R}'$ are the matrices of [[product_matrices_w_last]]."""
+    """The real part is last, as in [[product_matrices_w_last]]."""
     q = Quat(w, x, y, z)
     return Eq(left_w_last(q) * right_w_last(conj(q)), _printed_matrix(w, x, y, z))
 
