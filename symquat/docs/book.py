@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from symquat.algebra.declarations import Declaration
 from symquat.proof.results import Result
@@ -41,4 +41,4 @@ class Book:
     kernels: Mapping[str, CompiledKernel] = field(default_factory=dict)
     figures: Mapping[str, str] = field(default_factory=dict)
     package: str = ""
-    expansions: Mapping[str, Sequence[Sequence[str]]] = field(default_factory=dict)
+    expansions: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)

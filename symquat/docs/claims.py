@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from symquat.algebra.claims import Claim, Statement
-from symquat.algebra.definitions import is_call, variables_of
-from symquat.algebra.domain import requirements
+from symquat.algebra.claims import Claim
+from symquat.algebra.definitions import variables_of
 from symquat.algebra.latex import Printer
 from symquat.algebra.latex.boxes import Box, Run, listed
 from symquat.algebra.latex.reading import assignments, formula, value
-from symquat.algebra.terms import Term, is_zero
+from symquat.algebra.terms import Term
 from symquat.algebra.types import Kind
 from symquat.docs import wording
+from symquat.docs.conditions import needs_of
 from symquat.docs.expansion import as_blocks, expansion
 from symquat.docs.model import (
     CELL_WIDTH,
@@ -37,26 +37,6 @@ from symquat.proof.results import Result, Verdict
 _LONGEST_CONDITIONS = 160.0  # ems; more is folded away
 
 
-def _needs(statement: Statement) -> list[Term]:
-    shown = (*statement.hypotheses, statement.conclusion)
-    if any(found.type.kind is Kind.ELEMENT for found in variables_of(*shown)):
-        return []
-    stated = {
-        *statement.hypotheses,
-        *(x for h in statement.hypotheses for x in h.args if h.op == "and"),
-    }
-    needs = requirements(*shown)
-    non_zero = {c.args[0] for c in (*needs, *stated) if c.op == "ne" and is_zero(c.args[1])}
-
-    def is_implied(need: Term) -> bool:
-        """(y, x) ≠ 0 says nothing new beside y ≠ 0."""
-        is_pair = need.op == "ne" and need.args[0].op == "vector" and is_zero(need.args[1])
-        parts = need.args[0].args if is_pair else ()
-        return any((x.args[0] if is_call(x, "norm") else x) in non_zero for x in parts)
-
-    return [need for need in needs if need not in stated and not is_implied(need)]
-
-
 def shown_terms(claim: Claim) -> list[Term]:
     statement = claim.statement
     return [statement.conclusion, *statement.hypotheses, *(s.statement for s in statement.steps)]
@@ -68,7 +48,10 @@ class Presentation:
     def __init__(self, claim: Claim, outline: Outline) -> None:
         self.claim, self.outline, self.statement = claim, outline, claim.statement
         self.result = outline.book.results.get(claim.name)
-        self.needs = _needs(self.statement)
+        stored = outline.book.expansions
+        self.worked = stored[claim.name] if claim.name in stored else expansion(claim)
+        needs = enumerate(needs_of(self.statement))
+        self.needs = [need for index, need in needs if index not in self.worked["redundant"]]
         self.terms = shown_terms(claim)
         self.printer = Printer([*self.terms, *self.needs, *variables_of(*self.terms)])
 
@@ -79,7 +62,7 @@ class Presentation:
         letters = wording.variables(
             [v for v in statement.variables if v in occurring], self.printer
         )
-        given = [box(term) for term in wording.conjuncts(statement.hypotheses)]
+        given = wording.conditions(statement.hypotheses, self.printer)
         lead: list[Inline] = ["For ", *letters] if letters else []
         blocks: list[Block] = []
         if given:
@@ -88,7 +71,7 @@ class Presentation:
         elif lead:
             blocks.append(Paragraph([*lead, ":"]))
         blocks.append(Formula(Math.of(self._conclusion())))
-        if needs := [box(term) for term in self.needs]:
+        if needs := wording.conditions(self.needs, self.printer):
             defined = wording.with_conditions(["Defined where "], needs, ".")
             long = sum(need.width for need in needs) > _LONGEST_CONDITIONS
             blocks += [Fold("Holds where both sides are defined", defined)] if long else defined
@@ -96,11 +79,9 @@ class Presentation:
 
     def _conclusion(self) -> Box:
         conclusion = self.statement.conclusion
-        whole = self.printer.box(conclusion)
-        is_range = whole.tex.count(r"\text{and}") == 0
-        if conclusion.op != "and" or is_range:
-            return whole
-        return listed([self.printer.box(part) for part in conclusion.args], r",\qquad ")
+        if conclusion.op != "and":
+            return self.printer.box(conclusion)
+        return listed(self.printer.ranges(conclusion.args), r",\qquad ")
 
     def argument(self) -> list[Block]:
         steps = self.statement.steps
@@ -120,26 +101,28 @@ class Presentation:
         return [Argument(rows)]
 
     def counterexample(self) -> list[Block]:
-        found = self.result and self.result.counterexample
-        if not found:
+        found = self.result.counterexample if self.result else None
+        if found is None:
             return []
         label = Emphasis(["Counterexample."], strong=True)
         point = assignments(found.point, self.statement.variables)
-        blocks = wording.with_conditions([label, " Take "], point, ".") if point else []
-        failing = self._failing(found.statement)
-        lead: list[Inline] = ["Then "] if point else [label, " Here "]
-        if found.left is None or found.right is None:
-            return [*blocks, *wording.with_conditions([*lead, "this fails: "], [failing[0]], ".")]
-        if len(failing) == 1:
-            values = [value(found.left), value(found.right)]
-            blocks += wording.with_conditions([*lead, "this fails: "], failing, ".")
-            return [*blocks, *wording.with_conditions(["Its sides are "], values, ".")]
-        return [
-            *blocks,
-            *self._sides(lead, failing[1:], found.statement, (found.left, found.right)),
-        ]
+        comparison = self._comparison(found.statement)
+        values = [value(side) for side in (found.left, found.right) if side is not None]
+        if comparison is not None and values:
+            # A side that is a number or a variable has been given already.
+            boxes: list[Box] = [
+                Run([("", box), (" = ", shown)])
+                for side, shown in zip(comparison.args, values, strict=True)
+                if side.op != "variable" and (box := self.printer.box(side)).tex != shown.tex
+            ]
+            if boxes:
+                return _in_sequence(label, point, [("", boxes)])
+        failing = formula(found.statement) if comparison is None else self.printer.box(comparison)
+        sides = [("Its sides are ", values)] if values else []
+        return _in_sequence(label, point, [("this is false: ", [failing]), *sides])
 
     def _comparison(self, text: str) -> Term | None:
+        """The printed condition that a result names by its text."""
         pending = list(self.terms)
         for term in pending:
             if term.type.kind is Kind.CONDITION:
@@ -148,30 +131,10 @@ class Presentation:
                 pending += term.args
         return None
 
-    def _failing(self, text: str) -> list[Box]:
-        """The comparison that fails and, if it is among the printed terms, its two sides."""
-        term = self._comparison(text)
-        if term is None:
-            return [formula(text)]
-        return [self.printer.box(part) for part in (term, *term.args)]
-
-    def _sides(
-        self, lead: Text, boxes: Sequence[Box], text: str, values: Sequence[object]
-    ) -> list[Block]:
-        comparison = self._comparison(text)
-        assert comparison is not None
-        pairs = [
-            Run([("", box), (" = ", shown)])
-            for side, box, item in zip(comparison.args, boxes, values, strict=True)
-            if side.op != "number" and (shown := value(item, side.type)).tex != box.tex
-        ]
-        return wording.with_conditions(lead, pairs or [self.printer.box(comparison)], ".")
-
     def evidence(self) -> list[Block]:
         if self.result is None or self.result.verdict is not Verdict.PROVED:
             return []
-        name, book = self.claim.name, self.outline.book
-        stored = book.expansions[name] if name in book.expansions else expansion(self.claim)
+        name, stored = self.claim.name, self.worked["components"]
         blocks = [*as_blocks(stored), Paragraph(_certificate(self.result))]
         if self.result.certificates:
             blocks.append(Attachment("The certificate, as JSON", name, self.result.certificates))
@@ -181,6 +144,21 @@ class Presentation:
         if self.result is None or self.result.verdict is Verdict.UNDECIDED:
             return Emphasis(["Not decided"], strong=True)
         return Emphasis([self.result.verdict.value.capitalize()], strong=True)
+
+
+def _in_sequence(
+    label: Inline, point: Sequence[Box], findings: Sequence[tuple[str, Sequence[Box]]]
+) -> list[Block]:
+    """ "Take the point. Then ...", in one paragraph as far as the formulas allow."""
+    (words, boxes), *rest = findings
+    clauses = [("Take ", point)] if point else []
+    clauses += [(("Then " if point else "Here ") + words, boxes), *rest]
+    blocks: list[Block] = [Paragraph([label])]
+    for words, boxes in clauses:
+        last = blocks[-1]
+        lead = [*last.text, " "] if isinstance(last, Paragraph) else []
+        blocks[len(blocks) - bool(lead) :] = wording.with_conditions([*lead, words], boxes, ".")
+    return blocks
 
 
 def _certificate(result: Result) -> list[Inline]:

@@ -126,7 +126,8 @@ class _Composer:
                 "Cited, not proved here" if item.cited else "Not a formula; nothing is proved"
             )
             blocks.append(self._note(item, [[Emphasis([standing], strong=True)]]))
-        kind = spot.label.split()[0].lower()
+        result = self.book.results.get(item.name) if isinstance(item, Claim) else None
+        kind = result.verdict.value if result else type(item).__name__.lower()
         return [Entry(kind, spot.label, title, spot.anchor, blocks, item.name)]
 
     def _note(self, item: Declaration, first: Sequence[Text], *more: Text) -> Paragraph:
@@ -158,9 +159,9 @@ class _Composer:
             *self._explained(shown),
             *_led_by([Emphasis(["As it reads."], strong=True)], shown.stated()),
             *shown.counterexample(),
+            self._note(claim, [[shown.verdict()]]),
             *self._explained(mended),
             *_led_by([Emphasis(["Correction."], strong=True), *where], mended.stated()),
-            self._note(claim, [[shown.verdict()]]),
         ]
 
     def _table(self, table: Table) -> Tabular:
@@ -178,6 +179,7 @@ class _Composer:
 
     def _cell(self, cell: object, table: Table) -> Text:
         if isinstance(cell, Term):
+            self.glossary.note_tabled(cell)
             return [Math.of(Printer([cell]).box(cell), CELL_WIDTH)]
         if isinstance(cell, Declaration):
             return [self.outline.link(cell)]

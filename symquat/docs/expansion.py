@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
+from typing import Any
 
 from symquat.algebra.claims import Claim, Statement
 from symquat.algebra.dag import walk
@@ -14,6 +15,7 @@ from symquat.algebra.latex.boxes import Box, Grid, Row
 from symquat.algebra.lowering import sides
 from symquat.algebra.terms import Term, array
 from symquat.algebra.types import Kind
+from symquat.docs.conditions import redundant
 from symquat.docs.model import Block, Formula, Math, Paragraph, counted
 from symquat.docs.polynomials import Expander, HasCases, Polynomial, TooLarge, add, divide
 from symquat.errors import TermError
@@ -22,8 +24,13 @@ _MOST_TERMS, _MOST_COMPONENTS, _LONGEST = 64, 36, 3500
 _TOO_LONG = "In components the statement is too long to show."
 
 
-def expansion(claim: Claim) -> list[list[str]]:
-    """The expansion as JSON: `[sentence]` or `[formula, formula for a phone]` for each block."""
+def expansion(claim: Claim) -> dict[str, Any]:
+    """All that is slow to work out about a claim's entry, as JSON, so that it can be cached."""
+    return {"components": _components(claim), "redundant": redundant(claim.statement)}
+
+
+def _components(claim: Claim) -> list[list[str]]:
+    """`[sentence]` or `[formula, formula for a phone]` for each block."""
     statement = claim.statement
     conclusion = statement.conclusion
     equations = conclusion.args if conclusion.op == "and" else (conclusion,)

@@ -45,11 +45,13 @@ def draw_figures(
     figures: Sequence[Figure], package_files: Mapping[str, str], previous: Mapping[str, str]
 ) -> dict[str, str]:
     """The SVG text of each figure: the `previous` one if it still shows the same data."""
-    drawn = {}
+    drawn: dict[str, str] = {}
     with ExitStack() as stack:
         values: dict[str, ModuleType] = {}
         for figure in figures:
             with located(figure.place):
+                if twin := next((n for n in drawn if slug(n) == slug(figure.name)), None):
+                    raise SymquatError(f"its file would have the same name as that of '{twin}'")
                 if "kernels" in inspect.signature(figure.function).parameters and not values:
                     values["kernels"] = stack.enter_context(_batch_module(package_files))
                 record = _record(run_with(figure.function, values))

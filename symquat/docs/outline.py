@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -24,7 +25,8 @@ _RESERVED = ("index", "readme", "errata", "kernels", "coverage", "symbols", "rul
 
 def slug(name: str) -> str:
     """A name that is safe as a file's stem and as an anchor, on any file system."""
-    lowered = name.lower().replace(".", "-").replace(" ", "-")
+    bare = "".join(c for c in unicodedata.normalize("NFD", name) if not unicodedata.combining(c))
+    lowered = bare.lower().replace(".", "-").replace(" ", "-")
     return re.sub(r"[^a-z0-9_-]", lambda found: f"u{ord(found[0]):x}", lowered) or "item"
 
 

@@ -149,13 +149,19 @@ class Glossary:
     def __init__(self, terms: Iterable[Term]) -> None:
         self._plainest: dict[tuple[object, ...], Term] = {}
         self._explained: set[tuple[object, ...]] = set()
+        self._tabled: set[tuple[object, ...]] = set()
         for term in filter(_is_own, walk(terms, _with_own_bodies)):
             best = self._plainest.setdefault(_sign(term), term)
             if _awkwardness(term) < _awkwardness(best):
                 self._plainest[_sign(term)] = term
 
     def turn_page(self) -> None:
-        self._explained.clear()
+        self._explained &= self._tabled
+
+    def note_tabled(self, term: Term) -> None:
+        """A symbol that has a row in the author's own table is defined once, not on every page."""
+        if _is_own(term):
+            self._tabled.add(_sign(term))
 
     def explain(self, terms: Sequence[Term], has_entry: Callable[[str], bool]) -> list[Block]:
         boxes: list[Box] = []

@@ -251,6 +251,7 @@ class _Writer:
             case Emphasis(parts, strong):
                 return rf"\{'textbf' if strong else 'emph'}{{{self.text(parts, fit)}}}"
             case Link(parts, page, anchor):
-                return rf"\hyperref[{page}:{anchor}]{{{self.text(parts, fit)}}}"
+                label = re.sub(r"^(\w+) (?=[\w.]+$)", r"\1~", self.text(parts, fit))
+                return rf"\hyperref[{page}:{anchor}]{{{label}}}"
             case SourceLink(path, line):
                 return rf"\texttt{{{_code(basename(path))}:{line}}}"

@@ -10,7 +10,7 @@ from symquat.algebra.latex import Printer
 from symquat.algebra.latex.boxes import Box, listed
 from symquat.algebra.latex.names import symbol_of
 from symquat.algebra.terms import Term
-from symquat.algebra.types import REAL, Kind, Type
+from symquat.algebra.types import REAL, Frame, Kind, Type
 from symquat.docs.model import Block, Formula, Inline, Math, Paragraph, Text, joined
 
 _WIDEST_IN_A_SENTENCE = 19.0
@@ -29,8 +29,12 @@ def noun(type_: Type, plural: bool = False) -> str:
 
 def frames(type_: Type) -> str:
     if type_.source and type_.target:
-        return f" from frame {type_.source} to frame {type_.target}"
-    return f" in frame {type_.target}" if type_.target else ""
+        return f" from {_frame(type_.source)} to {_frame(type_.target)}"
+    return f" in {_frame(type_.target)}" if type_.target else ""
+
+
+def _frame(frame: Frame) -> str:
+    return f"the {frame} frame" if len(frame.name) > 2 else f"frame {frame}"
 
 
 def variables(found: Sequence[Term], printer: Printer) -> list[Inline]:
@@ -63,13 +67,10 @@ def with_conditions(lead: Text, boxes: Sequence[Box], end: str) -> list[Block]:
     return [Paragraph(lead), Formula(Math.of(listed(boxes, r",\qquad ")))]
 
 
-def conjuncts(terms: Sequence[Term]) -> list[Term]:
-    """The conditions one by one. A pair stays together, since it may be a range."""
-    return [
-        part
-        for term in terms
-        for part in (term.args if term.op == "and" and len(term.args) > 2 else (term,))
-    ]
+def conditions(terms: Sequence[Term], printer: Printer) -> list[Box]:
+    """The conditions one by one, with neighbouring inequalities joined."""
+    parts = [part for term in terms for part in (term.args if term.op == "and" else (term,))]
+    return printer.ranges(parts)
 
 
 def truncations(terms: Sequence[Term]) -> list[Block]:

@@ -143,7 +143,7 @@ class Fence(Box):
 
     def __init__(self, inner: Box, left: str = "(", right: str = ")") -> None:
         self.inner, self.left, self.right = inner, left, right
-        grows = inner.tall or left == "."
+        grows = inner.tall or left.startswith(".")
         tex = self._around(inner.tex) if grows else f"{left}{inner.tex}{right}"
         super().__init__(tex, inner.width + (1.6 if grows else 0.78), inside=[inner])
 

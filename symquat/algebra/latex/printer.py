@@ -7,6 +7,7 @@ would otherwise look the same.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -50,6 +51,7 @@ class Printer:
             for term in self._terms
             if term.op in ("add", "mul") and term.args[1].op == term.op
         }
+        self._uses = Counter(id(arg) for term in self._terms for arg in term.args)
         self._explicit: set[Term] = set()
         self._pieces: dict[Term, Piece] = {}
         for _ in range(_TRIES):
@@ -60,6 +62,20 @@ class Printer:
 
     def box(self, term: Term) -> Box:
         return self._pieces[term].box
+
+    def ranges(self, conditions: Sequence[Term], level: Level = Level.LOGIC) -> list[Box]:
+        """The conditions, with a < x and x < b joined to a < x < b."""
+        boxes: list[Box] = []
+        run: list[tuple[str, Term]] = []
+        for term in conditions:
+            rising = _rising(term)
+            if rising and run and rising[0][1] is run[-1][1] and run[-1][1].op != "number":
+                run.append(rising[1])
+                boxes[-1] = Run([(sign, self._pieces[x].at(Level.SUM)) for sign, x in run])
+            else:
+                run = rising
+                boxes.append(self._pieces[term].at(level))
+        return boxes
 
     def _bounded(self, term: Term) -> Piece:
         if term in self._symbols:
@@ -112,6 +128,10 @@ class Printer:
                 frames = [frame_label(f) for f in (term.type.target, term.type.source) if f]
                 scripts = "".join(f"{at}{{{f}}}" for at, f in zip("^_", frames, strict=False))
                 return applied(upright(term.type.kind.value) + scripts, operands)
+            case "and":
+                parts = self.ranges(term.args, Level.RELATION)
+                level = Level.LOGIC if len(parts) > 1 else Level.RELATION
+                return Piece(listed(parts, r" \quad\text{and}\quad "), level)
             case "diff" | "at" | "integral":
                 return _calculus(term, operands)
         return (_condition if term.type.kind is Kind.CONDITION else _value)(term, operands)
@@ -129,7 +149,10 @@ class Printer:
         return Piece(run, Level.SUM, left.signed and start is left.box)
 
     def _product(self, term: Term, left: Piece, right: Piece) -> Piece:
-        start = Fence(left.box) if self._grouping_matters(term) else left.at(Level.PRODUCT)
+        # In (-q) v conj(-q), the -q is a thing of its own.
+        is_opposite = term.args[0].op == "neg" and self._uses[id(term.args[0])] > 1
+        grouped = self._grouping_matters(term) or (is_opposite and term.args[0].type.shape)
+        start = Fence(left.box) if grouped else left.at(Level.PRODUCT)
         bare = start is left.box
         factor = right.following(Level.FACTOR)
         # sin θ cos θ and sin θ u read well, but in sin θ x the x might be part of the angle.
@@ -137,6 +160,8 @@ class Printer:
         if bare and left.closed and not clear and not factor.tex.startswith(_OPERATORS):
             start = left.closed
         sign = r" \cdot " if factor.tex.startswith((*"0123456789", r"\tfrac")) else r"\,"
+        if term.args[0].op == "number" and sign == r"\," and left.level is Level.ATOM:
+            sign = " "
         continues = bare and left.level is Level.PRODUCT
         ending = right.closed if factor is right.box else None
         closed = extended(start, sign, ending, continues) if ending else None
@@ -145,6 +170,14 @@ class Printer:
 
 
 _OPERATORS = tuple(vocabulary.OPERATORS.values())
+
+
+def _rising(term: Term) -> list[tuple[str, Term]]:
+    """The sides of an inequality, the smaller first. Python turns 0 < x into x > 0."""
+    if term.op not in ("lt", "le", "gt", "ge"):
+        return []
+    low, high = term.args if term.op in ("lt", "le") else term.args[::-1]
+    return [("", low), (" < " if term.op in ("lt", "gt") else r" \le ", high)]
 
 
 def _number(term: Term) -> Piece:
@@ -263,10 +296,8 @@ def _condition(term: Term, operands: Sequence[Piece]) -> Piece:
         return Piece(listed(boxes, f" {RELATIONS[term.op]} "), Level.RELATION)
     inner = [operand.at(Level.RELATION) for operand in operands]
     match term.op:
-        case "and" | "or":
-            if between_bounds := _interval(term, operands):
-                return Piece(between_bounds, Level.RELATION)
-            return Piece(listed(inner, rf" \quad\text{{{term.op}}}\quad "), Level.LOGIC)
+        case "or":
+            return Piece(listed(inner, r" \quad\text{or}\quad "), Level.LOGIC)
         case "not":
             return Piece(Row(r"\text{not } ", Fence(operands[0].box)), Level.RELATION)
         case "implies" | "iff":
@@ -275,20 +306,3 @@ def _condition(term: Term, operands: Sequence[Piece]) -> Piece:
         case "always":
             return Piece(Row(inner[0], r"\text{ at all times}"), Level.RELATION)
     return applied(upright(term.op), operands)
-
-
-def _interval(term: Term, operands: Sequence[Piece]) -> Box | None:
-    """a < x and x < b, as a < x < b."""
-    if term.op != "and" or len(term.args) != 2:
-        return None
-    (low, high), (first, second) = term.args, (operand.box for operand in operands)
-    if {low.op, high.op} <= {"lt", "le"} and low.args[1] is high.args[0]:
-        start = first.parts if isinstance(first, Run) else ()
-    elif low.op in ("gt", "ge") and high.op in ("lt", "le") and low.args[0] is high.args[0]:
-        # Python turns 0 < x into x > 0.
-        sign = " < " if low.op == "gt" else r" \le "
-        flipped = first.parts if isinstance(first, Run) else ()
-        start = (("", flipped[1][1]), (sign, flipped[0][1])) if flipped else ()
-    else:
-        return None
-    return Run([*start, second.parts[1]]) if start and isinstance(second, Run) else None

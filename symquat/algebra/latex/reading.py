@@ -92,7 +92,7 @@ def _call(name: str, args: tuple[Term, ...]) -> Term:
     return call("inverse" if name == "inv" else name, args, args[0])
 
 
-def value(item: Any, type_: Type | None = None) -> Box:
+def value(item: Any) -> Box:
     """An exact value: a real, a list of components, or a list of rows."""
     if isinstance(item, str):
         if approximate := re.fullmatch(r"~(-?[0-9.]+)(?:e\+?(-?[0-9]+))?", item):
@@ -103,8 +103,6 @@ def value(item: Any, type_: Type | None = None) -> Box:
         return formula(item)
     if not all(isinstance(part, str) for part in item):
         return Grid([[value(cell) for cell in row] for row in item])
-    if type_ is not None and type_.kind is Kind.VECTOR:
-        return Grid([[value(part)] for part in item])
     return Fence(listed([value(part) for part in item], r",\, "))
 
 
@@ -118,5 +116,5 @@ def assignments(point: Mapping[str, Any], variables: Sequence[Term] = ()) -> lis
         symbol = symbol_of(stem, types.get(stem, guessed))
         for _ in range(len(name) - len(stem)):
             symbol = symbol.accented("dot")
-        boxes.append(Run([("", Box(symbol.tex)), (" = ", value(item, types.get(stem)))]))
+        boxes.append(Run([("", Box(symbol.tex)), (" = ", value(item))]))
     return boxes

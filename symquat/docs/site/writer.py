@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from html import escape
 from posixpath import basename
+from zlib import crc32
 
 from symquat.docs.figures import figure_path
 from symquat.docs.model import (
@@ -39,9 +40,9 @@ def narrow_path(name: str) -> str:
 
 
 def attachment_path(name: str) -> str:
-    # Names that differ only in case would be one file on some systems.
-    capitals = "".join(f".{at}" for at, char in enumerate(name) if char.isupper())
-    return f"certificates/{slug(name)}{capitals}.json"
+    # Two names may share a slug.
+    suffix = "" if slug(name) == name else f".{crc32(name.encode()):08x}"
+    return f"certificates/{slug(name)}{suffix}.json"
 
 
 def highlighted(code: str, language: str) -> str:
@@ -137,6 +138,7 @@ class Writer:
         return f'<div class="table"><table>{inside}</table></div>'
 
     def text(self, text: Text) -> str:
+        text = [part for part in text if part != ""]
         pieces = [self.inline(part) for part in text]
         # A formula is a picture, and a browser would break the line between it and a comma.
         for at, part in enumerate(text[:-1]):
@@ -158,6 +160,8 @@ class Writer:
                 tag = "strong" if strong else "em"
                 return f"<{tag}>{self.text(parts)}</{tag}>"
             case Link(parts, page, anchor):
-                return f'<a href="{page}.html{anchor and "#" + anchor}">{self.text(parts)}</a>'
+                short = ' class="tied"' * (len(plain(parts)) < 16)
+                target = f"{page}.html{anchor and '#' + anchor}"
+                return f'<a{short} href="{target}">{self.text(parts)}</a>'
             case SourceLink(path, line):
                 return f'<a href="{self.sources[path]}#L{line}">{escape(basename(path))}:{line}</a>'

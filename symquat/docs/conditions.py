@@ -1,0 +1,70 @@
+"""The conditions under which a claim is defined, without those that say nothing new."""
+
+from __future__ import annotations
+
+from symquat.algebra.claims import Statement
+from symquat.algebra.dag import walk
+from symquat.algebra.definitions import meaning, variables_of
+from symquat.algebra.domain import requirements
+from symquat.algebra.terms import Term
+from symquat.algebra.types import Kind
+from symquat.proof.deadline import Deadline, OutOfTime
+
+_MOST_STEPS, _MOST_NODES, _MOST_CONDITIONS = 150, 300, 12
+
+
+class _Budget(Deadline):
+    """A limit in steps of the prover. A limit in seconds would make pages depend on the machine."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.left = _MOST_STEPS
+
+    def check(self) -> None:
+        self.left -= 1
+        if self.left < 0:
+            raise OutOfTime
+
+
+def needs_of(statement: Statement) -> list[Term]:
+    """What the sides need in order to be defined, unless a hypothesis says just that."""
+    shown = (*statement.hypotheses, statement.conclusion)
+    if any(found.type.kind is Kind.ELEMENT for found in variables_of(*shown)):
+        return []
+    stated = {x for h in statement.hypotheses for x in (h.args if h.op == "and" else (h,))}
+    return [need for need in requirements(*shown) if need not in stated]
+
+
+def redundant(statement: Statement) -> list[int]:
+    """The places in `needs_of` of the conditions that provably follow from all that remains."""
+    needs = dict(enumerate(needs_of(statement)))
+    dropped: list[int] = []
+    for index in range(len(needs) if len(needs) <= _MOST_CONDITIONS else 0):
+        need = needs[index]
+        others = (*statement.hypotheses, *(x for x in needs.values() if x is not need))
+        # What only makes sense once the condition holds is no reason to leave it unsaid.
+        given = [term for term in others if need not in set(requirements(term))]
+        if _follows(need, [term for term in given if _is_small(term)]):
+            dropped.append(index)
+            del needs[index]
+    return dropped
+
+
+def _is_small(term: Term) -> bool:
+    nodes = walk([term], meaning)
+    return len(nodes) <= _MOST_NODES and all(node.op != "integral" for node in nodes)
+
+
+def _follows(need: Term, given: list[Term]) -> bool:
+    is_bare = need.args[0].op == "variable" and not given
+    if is_bare or not _is_small(need):
+        return False
+    from symquat.proof.engine.record import Stuck
+    from symquat.proof.problem import Problem
+    from symquat.proof.prover import certify
+
+    try:
+        certify(Problem.of(need, given), _Budget())
+    except (Stuck, OutOfTime, RecursionError):
+        return False
+    return True
