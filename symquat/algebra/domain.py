@@ -20,7 +20,12 @@ _KEEP_ZERO = ("norm", "norm2", "normalize", "inverse", "canonical", "pure")
 
 
 # These are defined exactly where their operands are not zero, however involved their bodies.
-_NEED_NON_ZERO = ("log", "from_two_vectors", "to_euler", "axis_of")
+_NEED_NON_ZERO = ("log", "from_two_vectors", "to_euler", "axis_of", "angle_between")
+# These are never zero where they are defined.
+_NEVER_ZERO = (
+    *("from_rotvec", "from_euler", "from_axis_angle", "from_two_vectors", "from_matrix"),
+    *("exp", "slerp", "axis_of"),
+)
 
 
 def requirements(*terms: Term, spelt_out: bool = False) -> tuple[Term, ...]:
@@ -110,7 +115,7 @@ def _own_needs(term: Term) -> Sequence[Term]:
         case "log":
             return _non_zero(x) if _never_negative(x) else [x > 0]
         case "asin" | "acos":
-            return [x >= -1, x <= 1]
+            return [x <= 1] if _never_negative(x) else [x >= -1, x <= 1]
         case "tan":
             return [cos(x) != 0]
         case "atan2" | "arc":
@@ -120,10 +125,12 @@ def _own_needs(term: Term) -> Sequence[Term]:
 
 def _off_origin(name: str, y: Term, x: Term) -> list[Term]:
     """The domain of atan2(y, x) or of arc(y, x)."""
-    real_part = x.args[0] if x.op == "function" and x.data[0] == "abs" else None
-    if real_part is not None and is_call(y, "norm", "norm2") and y.args[0].op == "vec":
+    unsigned = x.op == "function" and x.data[0] == "abs"
+    real_part = x.args[0] if unsigned else x
+    if is_call(y, "norm2" if name == "arc" else "norm") and y.args[0].op == "vec":
         q = y.args[0].args[0]
-        if real_part is q.w:
+        is_own = real_part is q.w or (is_call(real_part, "real") and real_part.args[0] is q)
+        if is_own and (unsigned or name == "atan2"):
             return _non_zero(q)
     if name == "arc":
         return [*([] if _never_negative(y) else [y >= 0]), (y != 0) | (x > 0)]
@@ -134,8 +141,10 @@ def _non_zero(term: Term) -> list[Term]:
     """Conditions that together say that the term is not zero, as simply as is plain to see."""
     if term.op == "number" and term.data or term.op == "pi" or term.type.unit:
         return []
-    if is_call(term, "from_rotvec", "from_euler", "from_axis_angle", "exp", "slerp"):
+    if is_call(term, *_NEVER_ZERO):
         return []
+    if is_call(term, "rotate"):
+        return _non_zero(term.args[1])
     if term.op == "function" and term.data[0] in ("exp", "scale"):
         return []
     if term.op == "mul" and all(arg.type.kind is not Kind.MATRIX for arg in term.args):

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from symquat.algebra import expr as ex
 from symquat.algebra.domain import unit_constraints
+from symquat.algebra.expr import Expr
 from symquat.algebra.lowering import lower_one, sides
 from symquat.algebra.special import elementary
 from symquat.algebra.terms import Term
@@ -35,8 +36,11 @@ def witness(problem: Problem, deadline: Deadline) -> dict[str, Value] | None:
     return None
 
 
-def counterexample(problem: Problem, deadline: Deadline, thorough: bool) -> Counterexample | None:
-    conditions = [*problem.conditions(), ex.negate(lower_one(problem.conclusion))]
+def counterexample(
+    problem: Problem, deadline: Deadline, thorough: bool, within: Sequence[Expr] = ()
+) -> Counterexample | None:
+    """A point at which the claim fails. `within` narrows the search to one case."""
+    conditions = [*problem.conditions(), *within, ex.negate(lower_one(problem.conclusion))]
     accept = _on_a_curve(problem, deadline)
     point = find_point(problem.symbols(), conditions, deadline, thorough=thorough, accept=accept)
     if point is None:

@@ -12,6 +12,7 @@ from symquat.algebra.claims import Statement, Step, statement_of
 from symquat.algebra.dag import walk
 from symquat.algebra.definitions import meaning, variables_of
 from symquat.algebra.domain import has_integral, requirements
+from symquat.algebra.expr import Expr
 from symquat.algebra.terms import Term, compare
 from symquat.algebra.types import Kind
 from symquat.proof import evidence
@@ -21,7 +22,7 @@ from symquat.proof.engine.record import Stuck
 from symquat.proof.engine.search import Search
 from symquat.proof.integrals import Context, Evaluator, parts_without_integrals
 from symquat.proof.problem import Problem
-from symquat.proof.results import Result, Verdict
+from symquat.proof.results import Counterexample, Result, Verdict
 
 _RECURSION_LIMIT = 6000
 
@@ -178,29 +179,48 @@ def _steps_cover(
         return None
 
 
+class _Refuted(Exception):
+    def __init__(self, counterexample: Counterexample) -> None:
+        self.counterexample = counterexample
+
+
 def _settle(problem: Problem, deadline: Deadline, with_lemmas: Problem | None = None) -> Result:
     """Prove or refute, with no regard to whether the hypotheses can hold."""
-    counterexample = evidence.counterexample(problem, deadline, thorough=False)
-    if counterexample is None:
+    searched: list[tuple[bool, tuple[Expr, ...]]] = []
+
+    def look(thorough: bool, within: Sequence[Expr] = ()) -> None:
+        if (thorough, tuple(within)) not in searched:
+            searched.append((thorough, tuple(within)))
+            if found := evidence.counterexample(problem, deadline, thorough, within):
+                raise _Refuted(found)
+
+    def doubt(case: Sequence[Expr]) -> None:
+        look(False, case)
+        look(True)
+
+    try:
+        look(False)
         # Keep some time back: a claim that is hard to prove may simply be false.
         share = Deadline(deadline.remaining * 0.75)
         try:
-            return Result(Verdict.PROVED, certificates=(certify(with_lemmas or problem, share),))
+            certificate = certify(with_lemmas or problem, share, doubt)
         except Stuck as stuck:
-            reason: str | None = f"no counterexample was found, and no proof: {stuck}"
+            look(True)
+            look(True, max((case for _, case in searched), key=len))
+            return Result(Verdict.UNDECIDED, f"no counterexample was found, and no proof: {stuck}")
         except OutOfTime:
-            reason = None
-        counterexample = evidence.counterexample(problem, deadline, thorough=True)
-        if counterexample is None:
-            if reason is None:
-                raise OutOfTime
-            return Result(Verdict.UNDECIDED, reason)
-    return Result(Verdict.REFUTED, counterexample=counterexample)
+            look(True)
+            raise
+    except _Refuted as refuted:
+        return Result(Verdict.REFUTED, counterexample=refuted.counterexample)
+    return Result(Verdict.PROVED, certificates=(certificate,))
 
 
-def certify(problem: Problem, deadline: Deadline) -> dict[str, Any]:
+def certify(
+    problem: Problem, deadline: Deadline, doubt: Callable[[Sequence[Expr]], None] | None = None
+) -> dict[str, Any]:
     """A certificate that the checker has accepted. Raises Stuck or OutOfTime otherwise."""
-    certificate = Search(*problem.elementary(), deadline).certificate()
+    certificate = Search(*problem.elementary(), deadline, doubt).certificate()
     try:
         check(certificate)
     except InvalidCertificate as error:
@@ -221,5 +241,8 @@ def _rules(proof: dict[str, Any]) -> Iterator[str]:
         yield "cases"
         yield from _rules(proof["true"])
         yield from _rules(proof["false"])
+    elif "lemma" in proof:
+        yield from _rules(proof["proof"])
+        yield from _rules(proof["then"])
     else:
         yield from (step["rule"] for step in proof["steps"])

@@ -14,6 +14,7 @@ from symquat import (
     UnitQuat,
     Vec3,
     always,
+    angle_between,
     at,
     atan,
     chain,
@@ -155,6 +156,7 @@ def test_definedness():
 @pytest.mark.parametrize(
     "term",
     [log(q), to_axis_angle(q).axis, from_two_vectors(u, v), from_matrix(var("m", Matrix[3, 3]))]
+    + [angle_between(u, v)]
     + [to_euler(seq, q) for seq in ("ZYX", "zxz")],
     ids=str,
 )

@@ -54,13 +54,17 @@ def check(certificate: dict[str, Any]) -> None:
             _check_node(nodes, index, node)
         goal = _condition(nodes, certificate["goal"])
         given = [(_condition(nodes, node), True) for node in certificate["given"]]
-        pending = [(certificate["proof"], given)]
+        pending = [(certificate["proof"], given, goal)]
         while pending:
-            proof, assumed = pending.pop()
+            proof, assumed, goal = pending.pop()
             if "split" in proof:
                 test = _condition(nodes, proof["split"])
-                pending.append((proof["true"], [*assumed, (test, True)]))
-                pending.append((proof["false"], [*assumed, (test, False)]))
+                pending.append((proof["true"], [*assumed, (test, True)], goal))
+                pending.append((proof["false"], [*assumed, (test, False)], goal))
+            elif "lemma" in proof:
+                lemma = _condition(nodes, proof["lemma"])
+                pending.append((proof["proof"], assumed, lemma))
+                pending.append((proof["then"], [*assumed, (lemma, True)], goal))
             else:
                 _Case(nodes, len(certificate["variables"]), assumed).replay(proof["steps"], goal)
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:

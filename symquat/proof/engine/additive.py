@@ -30,8 +30,7 @@ def evaluate(case: Case, function: str, a: Poly) -> None:
         rules.define(case, f"{function}_sum", a=first, b=a - first)
         return
     multiple, unit = polys.primitive(a)
-    index = polys.as_generator(unit)
-    atom = None if index is None else case.atoms.get(index)
+    atom = case.atoms.get(polys.as_generator(unit))
     kind = (function == "exp", atom and atom.function)
     if multiple < 0:
         rules.define(case, f"{function}_negated", a=-a)
@@ -179,7 +178,7 @@ def logarithm(case: Case, p: Poly) -> None:
         logs = (count * functions.apply(case, "log", base) for base, count in parts.items())
         rules.define(case, "log_value", a=p, b=sum(logs, case.ring.zero))
         return
-    atom = case.atoms.get(polys.as_generator(p) or -1)
+    atom = case.atoms.get(polys.as_generator(p))
     if atom is not None and atom.function == "exp":
         rules.define(case, "log_value", a=p, b=atom.args[0])
     elif atom is not None and atom.function == "sqrt" and signs.prove(case, atom.args[0], ">"):

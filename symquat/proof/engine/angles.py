@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 from sympy.polys.domains import QQ
 
 from symquat.algebra import expr as ex
-from symquat.proof.engine import functions, ledger, polys, roots, rules, signs
+from symquat.proof.engine import constants, functions, ledger, polys, roots, rules, signs
 from symquat.proof.engine.case import Case
 from symquat.proof.engine.quotients import divide, factor, fraction, tidy
 from symquat.proof.engine.record import Number, Poly
@@ -87,11 +88,10 @@ def _cancel_common_factor(case: Case, y: Poly, x: Poly) -> bool:
 
 
 def _divide_both(case: Case, b: Poly, c: Poly, base: Poly) -> tuple[Poly, Poly] | None:
-    square = case.ideal.squares().get(polys.as_generator(base) or -1)
-    if square is not None and square.is_ground:
-        return None  # a unit: it divides everything, for ever
-    first = divide(case, b, base)
-    second = None if first is None else divide(case, c, base)
+    # An algebraic constant divides everything, for ever; only a plain factor is taken out.
+    quotient = polys.exact_quotient if constants.is_constant(case, base) else partial(divide, case)
+    first = quotient(b, base)
+    second = None if first is None else quotient(c, base)
     return None if second is None else (first, second)
 
 

@@ -8,7 +8,7 @@ from itertools import combinations, permutations
 
 from sympy.polys.domains import QQ
 
-from symquat.proof.engine import functions, rules, signs
+from symquat.proof.engine import functions, polys, rules, signs
 from symquat.proof.engine.case import Case
 from symquat.proof.engine.record import Poly
 
@@ -22,7 +22,7 @@ _ODD_BOUNDS = (
     *("sin_above_chord", "tan_above_angle"),
 )
 _EXP_BOUNDS = ("exp_above_tangent", "exp_strictly_above_tangent", "exp_above_cubic")
-_LINEAR = 1
+_LINEAR, _FULL = 1, 2
 
 
 def _learn(case: Case, name: str, effort: int, /, **values: Poly) -> bool:
@@ -72,8 +72,9 @@ def _learn_signs_at(case: Case, angle: Poly) -> bool:
     progress = False
     for j in _half_turns(case, angle):
         shifted = angle + functions.apply(case, "pi") * QQ(j, 2)
-        progress |= _learn(case, "sin_positive", _LINEAR, a=shifted)
-        progress |= _learn(case, "sin_non_negative", _LINEAR, a=shifted)
+        effort = _FULL if polys.degree(angle) > 1 and case.guide.points else _LINEAR
+        for name in ("sin_positive", "sin_non_negative"):
+            progress |= _learn(case, name, effort, a=shifted)
     return progress
 
 

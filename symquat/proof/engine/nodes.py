@@ -242,6 +242,8 @@ def complete(case: Case, budget: int) -> bool:
 def _assume(case: Case, node: Expr) -> None:
     holds, why = case.truth[node]
     poly, sign, uses = comparison(case, node, holds)
+    if sign == "=" and any(arg in case.sums_of_squares for arg in node.args):
+        ledger.split_if_definite(case, poly)
     if node not in case.assumed:
         case.assumed.add(node)
         fact = Fact(poly, sign, {"rule": "hypothesis", "node": node}, [why, *uses])

@@ -50,13 +50,13 @@ def generators(p: Poly) -> list[int]:
     return [i for i, exponents in enumerate(zip(*p, strict=True)) if any(exponents)]
 
 
-def as_generator(p: Poly) -> int | None:
-    """The index of the generator that p is, if it is one."""
+def as_generator(p: Poly) -> int:
+    """The index of the generator that p is, or -1."""
     if len(p) == 1:
         ((monomial, c),) = p.items()
         if c == 1 and sum(monomial) == 1:
             return int(monomial.index(1))
-    return None
+    return -1
 
 
 def degree(p: Poly) -> int:

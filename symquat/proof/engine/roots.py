@@ -60,7 +60,7 @@ def reciprocal(case: Case, p: Poly) -> None:
     if whole is None:
         return
     constant, factors = factored(case, p)
-    square = case.ideal.squares().get(polys.as_generator(p) or -1)
+    square = case.ideal.squares().get(polys.as_generator(p))
     if square is not None and square.is_ground:
         rules.define(case, "reciprocal_value", a=p, b=p / square.LC)
     elif factors != {p: 1} and ("inv", p) not in case.busy:

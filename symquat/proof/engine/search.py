@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from symquat.algebra import expr as ex
@@ -23,12 +23,22 @@ _LATE_COMPLETION = 40_000
 
 
 class Search:
-    """Looks for a proof that the goal holds wherever the given conditions do."""
+    """Looks for a proof that the goal holds wherever the given conditions do.
 
-    def __init__(self, given: Sequence[Expr], goal: Expr, deadline: Deadline) -> None:
-        self.given = given
-        self.goal = goal
+    `doubt` is called with the conditions of a case that resists, before the costly last resorts.
+    """
+
+    def __init__(
+        self,
+        given: Sequence[Expr],
+        goal: Expr,
+        deadline: Deadline,
+        doubt: Callable[[Sequence[Expr]], None] | None = None,
+    ) -> None:
+        self.given = list(given)
+        self.goal = self.stubborn = goal
         self.deadline = deadline
+        self.doubt = doubt
         # Derivatives come first, so that constraints rewrite them rather than the functions.
         self.variables = sorted(
             ex.symbols_of([goal, *given]), key=lambda v: (-v.data.order, v.data.name, v.data.index)
@@ -40,14 +50,8 @@ class Search:
     def certificate(self) -> dict[str, Any]:
         """Raises Stuck or OutOfTime if there is none to be found."""
         given, goal = [self.number(node) for node in self.given], self.number(self.goal)
-        guide = Guide(self.variables, self.given, self.deadline)
-        try:
-            proof = self.cases([], guide)
-        except Stuck:
-            if not guide.points:
-                raise
-            # Points that only nearly meet the hypotheses can mislead.
-            proof = self.cases([], guide.blind())
+        guide = Guide(self.variables, tuple(self.given), self.deadline)
+        proof = self.in_parts(self.goal, guide)
         position = {variable: index for index, variable in enumerate(self.variables)}
         return {
             "format": FORMAT,
@@ -58,6 +62,28 @@ class Search:
             "goal": goal,
             "proof": proof,
         }
+
+    def in_parts(self, goal: Expr, guide: Guide) -> dict[str, Any]:
+        """Alternatives that must all hold are proved apart, lest their cases multiply."""
+        parts = goal.args if goal.op == "and" else ()
+        last = max((index for index, part in enumerate(parts) if part.op == "or"), default=-1)
+        lemmas = []
+        for lemma in parts[: last + 1]:
+            lemmas.append((self.number(lemma), self.whole(lemma, guide)))
+            self.given.append(lemma)
+        proof = self.whole(goal, guide)
+        for number, evidence in reversed(lemmas):
+            proof = {"lemma": number, "proof": evidence, "then": proof}
+        return proof
+
+    def whole(self, goal: Expr, guide: Guide) -> dict[str, Any]:
+        self.goal = goal
+        try:
+            return self.cases([], guide)
+        except Stuck:
+            if not guide.points:
+                raise
+        return self.cases([], guide.blind())  # points that only nearly fit can mislead
 
     def number(self, root: Expr) -> int:
         for node in walk([root], lambda node: () if node in self.numbers else node.args):
@@ -126,9 +152,11 @@ class Search:
             yield tactics.learn_about_products(case, self.stubborn)
         for split in case.open_choices.values():
             raise split
+        yield nodes.complete(case, _LATE_COMPLETION)
+        if 0 in case.guide.of(self.goal):
+            self.voice_doubt(case)
         if case.guide.search_harder():
             raise Restart
-        yield nodes.complete(case, _LATE_COMPLETION)
         if postponed is not None:
             nodes.assume_all(case)
             yield True
@@ -145,10 +173,15 @@ class Search:
                 if not any(part and part[0] == holds for part in parts):
                     case.split(node.args[parts.index(None)])
         tactics.split_on_a_factor(case)
+        self.voice_doubt(case)
         for guess in self.guessed_splits(case):
             if guess not in case.splits and nodes.truth(case, guess) is None:
                 self.guesses.add(guess)
                 raise Split(guess)
+
+    def voice_doubt(self, case: Case) -> None:
+        if self.doubt is not None:
+            self.doubt([test if case.truth[test][0] else ex.negate(test) for test in case.splits])
 
     def guessed_splits(self, case: Case) -> Iterator[Expr]:
         """Last resorts: the parts of the goal itself, then the signs of its variables."""

@@ -10,7 +10,7 @@ from sympy.polys.domains import QQ
 from symquat.algebra.dag import walk
 from symquat.algebra.expr import Expr
 from symquat.proof.engine import bounds, functions, ledger, polys, rules, signs
-from symquat.proof.engine.case import Case
+from symquat.proof.engine.case import Atom, Case
 from symquat.proof.engine.combinations import combine
 from symquat.proof.engine.quotients import factor, fraction, tidy
 from symquat.proof.engine.record import Denial, Empty, Fact, Poly
@@ -110,7 +110,31 @@ def refresh_functions(case: Case) -> bool:
         if simple != atom.args and atom.function != "inv":
             equation = rules.equate_values(case, atom.function, atom.args, simple)
             progress |= ledger.add_equation(case, equation)
+        elif atom.function == "sqrt" and tidy(case, atom.poly) == atom.poly:
+            progress |= ledger.add_equation(case, _root_from_newer(case, atom))
     return progress
+
+
+def _root_from_newer(case: Case, atom: Atom) -> Fact | None:
+    """The equation between a root and a product of other roots, if their squares agree."""
+    others = [other.poly for other in case.all_atoms("sqrt") if other is not atom][:8]
+    scale, square = polys.primitive(case.ideal.normal(atom.poly**2))
+    for count in (1, 2, 3):
+        for group in combinations(others, count):
+            candidate = polys.product(case.ring.one, group)
+            if _ratio_varies(case, atom.poly, candidate):
+                continue
+            other_scale, other = polys.primitive(case.ideal.normal(candidate**2))
+            root = other == square and polys.approximate_root(case.ring(scale / other_scale))
+            if root:
+                return rules.derive(case, "root_value", a=atom.args[0], b=candidate * root)
+    return None
+
+
+def _ratio_varies(case: Case, a: Poly, b: Poly) -> bool:
+    pairs = zip(*(case.guide.of(case.expression(p)) for p in (a, b)), strict=True)
+    ratios = [x / y for x, y in pairs if y > 1e-3 and x > 1e-3]
+    return bool(ratios) and max(ratios) > 1.001 * min(ratios)
 
 
 def find_hidden_equations(case: Case) -> bool:
