@@ -34,6 +34,8 @@ AXIOMS = {
     "cos_zero": "-> cos(0) == 1",
     "sin_negated": "-> sin(-a) == -sin(a)",
     "cos_negated": "-> cos(-a) == cos(a)",
+    "sin_odd": "a**2 == b**2, b != 0 -> sin(a) == sin(b)*a*inv(b)",
+    "cos_even": "a**2 == b**2 -> cos(a) == cos(b)",
     "sin_sum": "-> sin(a + b) == sin(a)*cos(b) + cos(a)*sin(b)",
     "cos_sum": "-> cos(a + b) == cos(a)*cos(b) - sin(a)*sin(b)",
     "sin_period": "-> sin(a + 2*pi()) == sin(a)",

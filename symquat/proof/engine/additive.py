@@ -25,6 +25,8 @@ def evaluate(case: Case, function: str, a: Poly) -> None:
     if not a:
         rules.define(case, f"{function}_zero")
         return
+    if function != "exp" and _without_abs(case, function, a):
+        return
     if 1 < len(a) <= _MOST_TERMS:
         first = polys.term(case.ring, max(a), a[max(a)])
         rules.define(case, f"{function}_sum", a=first, b=a - first)
@@ -40,6 +42,16 @@ def evaluate(case: Case, function: str, a: Poly) -> None:
         _at_inverse(case, function, multiple, atom)
     else:
         _by_base(case, function, multiple, unit, _base_for(case, function, multiple, unit))
+
+
+def _without_abs(case: Case, function: str, a: Poly) -> bool:
+    """cos(|x| y) and sin(|x| y)/|x| do not depend on the sign of x."""
+    for atom in case.atoms_in(a, "abs"):
+        parts = polys.by_power(a, atom.index)
+        if list(parts) == [1]:
+            name = "sin_odd" if function == "sin" else "cos_even"
+            return rules.define(case, name, a=a, b=parts[1] * atom.args[0]) is not None
+    return False
 
 
 def _is_small(multiple: Number) -> bool:

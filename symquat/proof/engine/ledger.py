@@ -189,7 +189,7 @@ def _as_squares(p: Poly) -> list[tuple[Number, Poly]]:
 
 
 def split_if_definite(case: Case, p: Poly) -> None:
-    """Before p = 0 is assumed: a product of sums of squares vanishes only where one of them does."""
+    """Before assuming p = 0: a product of sums of squares is zero only where one of them is."""
     above = fraction(case, p)[0]
     if len(above) > 2 and polys.degree(above) > 2:
         factors = [f for f in factor(case, above)[1] if not look_up(case, f, "!=")]

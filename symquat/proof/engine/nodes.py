@@ -15,6 +15,7 @@ from symquat.proof.engine.record import Denial, Empty, Fact, Number, Poly, Split
 from symquat.proof.engine.zero import Product, cofactors_of_zero, refute
 
 _EARLY_COMPLETION = 1500
+_POLYNOMIAL = ("const", "var", "add", "sub", "mul", "neg", "pow")
 
 
 def value(case: Case, root: Expr) -> Value:
@@ -199,13 +200,11 @@ def settle(case: Case, node: Expr, holds: bool, fact: Fact, uses: list[Step]) ->
     record(case, node, holds, Step(fields, uses))
 
 
-def _height(node: Expr) -> tuple[bool, int]:
+def _turn(node: Expr, holds: bool) -> tuple[int, bool, int]:
     """Inner conditions come first, since outer ones are defined only where they hold."""
     parts = walk([node])
-    functions_in = sum(
-        p.op not in ("add", "sub", "mul", "neg", "pow") and bool(p.args) for p in parts
-    )
-    return functions_in > 1, functions_in
+    depth = sum(part.op not in _POLYNOMIAL for part in parts)
+    return depth, node.op != "eq" or not holds, len(parts)
 
 
 def assume_all(case: Case) -> Split | None:
@@ -220,7 +219,7 @@ def assume_all(case: Case) -> Split | None:
             for node in case.truth
             if node.op in COMPARISONS and node not in case.assumed and node not in needed
         ]:
-            waiting.sort(key=lambda n: (_height(n), n.op != "eq" or not case.truth[n][0]))
+            waiting.sort(key=lambda node: _turn(node, case.truth[node][0]))
             for node in waiting:
                 try:
                     _assume(case, node)

@@ -155,8 +155,6 @@ class Search:
         yield nodes.complete(case, _LATE_COMPLETION)
         if 0 in case.guide.of(self.goal):
             self.voice_doubt(case)
-        if case.guide.search_harder():
-            raise Restart
         if postponed is not None:
             nodes.assume_all(case)
             yield True
@@ -173,6 +171,8 @@ class Search:
                 if not any(part and part[0] == holds for part in parts):
                     case.split(node.args[parts.index(None)])
         tactics.split_on_a_factor(case)
+        if case.guide.search_harder():
+            raise Restart
         self.voice_doubt(case)
         for guess in self.guessed_splits(case):
             if guess not in case.splits and nodes.truth(case, guess) is None:
