@@ -18,11 +18,16 @@ from symquat import (
     Real,
     Steps,
     Term,
+    Vec3,
     Vector,
     chain,
+    cross,
+    dot,
     identity,
+    pure,
     section,
     steps,
+    vec,
 )
 
 from .sources import ibanez, koppel, qrr, vicci, vicci_chi
@@ -33,7 +38,7 @@ def hamilton_rules(i: Element, j: Element, k: Element) -> list[Term]:
     return [Eq(i**2, -1), Eq(j**2, -1), Eq(k**2, -1), Eq(i * j * k, -1)]
 
 
-def product_parts(p: Term, q: Term) -> tuple[Term, Term, Term, Term]:
+def product_parts(p: Term, q: Term | list[Term]) -> tuple[Term, Term, Term, Term]:
     return (
         p[0] * q[0] - p[1] * q[1] - p[2] * q[2] - p[3] * q[3],
         p[0] * q[1] + p[1] * q[0] + p[2] * q[3] - p[3] * q[2],
@@ -149,19 +154,40 @@ def add_assoc_comm(p: Quat, q: Quat, r: Quat) -> And:
 
 @identity(
     title="The product is associative",
+    given=lambda p, q, r, a, b, c: [a == vec(p), b == vec(q), c == vec(r)],
     source=vicci_chi("2.2") + vicci("A.2") + qrr("Operations", "Notes"),
 )
-def mul_assoc(p: Quat, q: Quat, r: Quat) -> Eq:
+def mul_assoc(p: Quat, q: Quat, r: Quat, a: Vec3, b: Vec3, c: Vec3) -> Steps:
     """Brackets can go, and from now on they will. This is what lets one quaternion stand for a
-    whole sequence of rotations.
+    whole sequence of rotations. The argument borrows the product of two vectors from
+    [[pure_mul_pure]].
     """
-    return Eq((p * q) * r, p * (q * r))
+    left, right = (pure(a) * pure(b)) * pure(c), pure(a) * (pure(b) * pure(c))
+    ab, bc = cross(a, b), cross(b, c)
+    return steps(
+        (Eq((p * q) * r - p * (q * r), left - right), "terms with a real factor cancel"),
+        (Eq(left, Quat(-dot(ab, c), cross(ab, c) - dot(a, b) * c)), "two products of vectors"),
+        (Eq(right, Quat(-dot(a, bc), cross(a, bc) - dot(b, c) * a)), "likewise"),
+        (Eq(left, right), "the two triple-product identities"),
+        (Eq((p * q) * r, p * (q * r)), "the first step"),
+    )
 
 
 @identity(source=vicci_chi("3.1.2") + vicci("2.2", "A.2") + koppel("Product"))
-def mul_add(p: Quat, q: Quat, r: Quat) -> And:
-    """The product distributes over sums, from either side."""
-    return Eq(p * (q + r), p * q + p * r) & Eq((p + q) * r, p * r + q * r)
+def mul_add(p: Quat, q: Quat, r: Quat) -> Chain:
+    """The product distributes over a sum on its right."""
+    sums = [a + b for a, b in zip(q, r, strict=True)]
+    return (
+        chain(p * (q + r))
+        .equals(Quat(Vector(*product_parts(p, sums))), "[[product_in_components]]")
+        .equals(p * q + p * r, "each term splits in two")
+    )
+
+
+@identity(source=vicci("2.2", "A.2") + koppel("Product"))
+def add_mul(p: Quat, q: Quat, r: Quat) -> Eq:
+    """The product distributes over a sum on its left."""
+    return Eq((p + q) * r, p * r + q * r)
 
 
 @identity(source=vicci("A.2") + koppel("Multiplication table"))

@@ -12,6 +12,7 @@ from symquat import (
     Matrix,
     Quat,
     Real,
+    Term,
     UnitQuat,
     UnitVec3,
     Vec3,
@@ -62,14 +63,14 @@ def rodrigues_section() -> None:
 def rodrigues_formula(u: UnitVec3, theta: Real, v: Vec3) -> Chain:
     """The half angles cancel."""
     c, s = cos(theta / 2), sin(theta / 2)
-    along, across = dot(u, v) * u, cross(u, v)
+    across = cross(u, v)
     return (
         chain(rotate(from_axis_angle(u, theta), v))
         .equals(
             (c**2 - s**2) * v + 2 * s * c * across + 2 * s**2 * dot(u, v) * u, "[[rotation_matrix]]"
         )
         .equals(
-            cos(theta) * v + sin(theta) * across + (1 - cos(theta)) * along,
+            cos(theta) * v + sin(theta) * across + (1 - cos(theta)) * dot(u, v) * u,
             "the double-angle formulas",
         )
     )
@@ -126,17 +127,19 @@ def recovering_the_angle() -> None:
     """
 
 
-@identity(given=lambda theta: [theta >= 0, theta <= 2 * pi], source=vicci("4.3"))
-def angle_by_atan2(u: UnitVec3, theta: Real) -> Eq:
+def turn_of(q: Term, u: Term, theta: Term, largest: Term) -> list[Term]:
+    return [Eq(q, from_axis_angle(u, theta)), theta >= 0, theta < largest]
+
+
+@identity(given=lambda q, u, theta: turn_of(q, u, theta, 2 * pi), source=vicci("4.3"))
+def angle_by_atan2(q: Quat, u: UnitVec3, theta: Real) -> Eq:
     """The two-argument arctangent recovers the angle over a full turn."""
-    q = from_axis_angle(u, theta)
     return Eq(2 * atan2(norm(vec(q)), real(q)), theta)
 
 
-@identity(given=lambda theta: [theta >= 0, theta < pi], source=vicci("4.3"))
-def angle_by_atan(u: UnitVec3, theta: Real) -> Eq:
+@identity(given=lambda q, u, theta: turn_of(q, u, theta, pi), source=vicci("4.3"))
+def angle_by_atan(q: Quat, u: UnitVec3, theta: Real) -> Eq:
     """The plain arctangent recovers the angle below a half turn."""
-    q = from_axis_angle(u, theta)
     return Eq(2 * atan(norm(vec(q)) / real(q)), theta)
 
 

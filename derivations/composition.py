@@ -195,16 +195,25 @@ def euler_zxz(psi: Real, theta: Real, phi: Real) -> Chain:
     )
 
 
-@identity(title="Moving axes are fixed axes in reverse", source=koppel("Example 1", "To orient"))
-def euler_fixed_axes(psi: Real, theta: Real, phi: Real) -> Chain:
-    """On the left is the 3-2-1 sequence done literally, each turn about the axis as it then lies in
-    space.
-    """
-    yaw = from_axis_angle(EZ, psi)
-    pitch = from_axis_angle(rotate(yaw, EY), theta)
-    roll = from_axis_angle(rotate(pitch * yaw, EX), phi)
-    return (
-        chain(roll * pitch * yaw)
-        .equals(from_euler("ZYX", [psi, theta, phi]), "[[compose_moving]], twice")
-        .equals(from_euler("xyz", [phi, theta, psi]), "read the product from the right")
-    )
+def _one_by_one(psi: Term, theta: Term, phi: Term, q_1: Term, q_2: Term, q_3: Term) -> list[Term]:
+    return [
+        Eq(q_1, from_axis_angle(EZ, psi)),
+        Eq(q_2, from_axis_angle(rotate(q_1, EY), theta) * q_1),
+        Eq(q_3, from_axis_angle(rotate(q_2, EX), phi) * q_2),
+    ]
+
+
+@identity(
+    title="The 3-2-1 sequence, turn by turn",
+    given=_one_by_one,
+    source=koppel("Example 1", "To orient"),
+)
+def euler_one_by_one(psi: Real, theta: Real, phi: Real, q_1: Quat, q_2: Quat, q_3: Quat) -> Eq:
+    """Here each turn is made about the body's axis as it then lies in space."""
+    return Eq(q_3, from_euler("ZYX", [psi, theta, phi]))
+
+
+@identity(title="Moving axes are fixed axes in reverse", source=vicci_chi("3.4"))
+def euler_fixed_axes(psi: Real, theta: Real, phi: Real) -> Eq:
+    """Read from the right, the same product is roll, pitch and yaw about the fixed axes."""
+    return Eq(from_euler("ZYX", [psi, theta, phi]), from_euler("xyz", [phi, theta, psi]))

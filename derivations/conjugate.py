@@ -11,7 +11,9 @@ from symquat import (
     Iff,
     Le,
     Quat,
+    Real,
     Steps,
+    Vec3,
     chain,
     conj,
     cross,
@@ -51,19 +53,17 @@ def conj_add(p: Quat, q: Quat) -> Eq:
 
 @identity(
     title="Conjugation reverses a product",
+    given=lambda p, q, s, u, t, v: [p == Quat(s, u), q == Quat(t, v)],
     source=vicci_chi("2.3") + vicci("A.2") + koppel("Product"),
 )
-def conj_mul(p: Quat, q: Quat) -> Chain:
-    """The argument uses the form of the product in [[mul_scalar_vector]]. Only the cross product
-    cares about the order.
-    """
-    u, v = vec(p), vec(q)
-    w = p.w * q.w - dot(u, v)
+def conj_mul(p: Quat, q: Quat, s: Real, t: Real, u: Vec3, v: Vec3) -> Chain:
+    """In the form of [[mul_scalar_vector]], only the cross product cares about the order."""
     return (
         chain(conj(p * q))
-        .equals(Quat(w, -p.w * v - q.w * u - cross(u, v)), "negate the vector part")
-        .equals(Quat(w, q.w * -u + p.w * -v + cross(-v, -u)), "swap the cross product")
-        .equals(conj(q) * conj(p), "read it as a product")
+        .equals(Quat(s * t - dot(u, v), -s * v - t * u - cross(u, v)), "negate the vector part")
+        .equals(Quat(t * s - dot(v, u), -t * u - s * v + cross(v, u)), "swap the factors")
+        .equals(Quat(t, -v) * Quat(s, -u), "read it as a product")
+        .equals(conj(q) * conj(p), "these are the conjugates")
     )
 
 

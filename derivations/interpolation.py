@@ -36,6 +36,7 @@ from symquat import (
     section,
     sin,
     slerp,
+    to_rotvec,
     vec,
 )
 
@@ -144,8 +145,26 @@ def slerp_is_arc(p: UnitQuat, phi: Real, u: UnitVec3, t: Real) -> Eq:
 
 @identity(source=vicci_chi("4.5"))
 def slerp_ends(p: UnitQuat, q: UnitQuat) -> And:
-    """Slerp starts at the first quaternion and ends at the nearer sign of the second."""
+    """Slerp meets both ends. The second may have changed its sign."""
     return Eq(slerp(p, q, 0), p) & Eq(slerp(p, q, 1), p * canonical(conj(p) * q))
+
+
+@identity(source=vicci_chi("4.5"))
+def slerp_norm(p: Quat, q: Quat, t: Real) -> Eq:
+    """Slerp has norm 1, whatever the norms of its ends."""
+    return Eq(norm(slerp(p, q, t)), 1)
+
+
+@identity(source=vicci_chi("4.5"))
+def slerp_rate(p: UnitQuat, q: UnitQuat, t: Real) -> Eq:
+    """Slerp turns at a constant rate, the rotation vector between its ends."""
+    return Eq(body_rate(slerp(p, q, t)), to_rotvec(conj(p) * q))
+
+
+@identity(given=lambda p, q, phi: [dot(p, q) > 0, phi == acos(dot(p, q))], source=vicci_chi("4.5"))
+def slerp_by_sines(p: UnitQuat, q: UnitQuat, phi: Real, t: Real) -> Eq:
+    """Slerp in its usual form."""
+    return Eq(slerp(p, q, t), (sin((1 - t) * phi) * p + sin(t * phi) * q) / sin(phi))
 
 
 @identity

@@ -8,7 +8,6 @@ from symquat import (
     And,
     Chain,
     Eq,
-    Iff,
     Le,
     Lt,
     Quat,
@@ -69,13 +68,14 @@ def difference_takes(p: UnitQuat, q: UnitQuat, v: Vec3) -> Chain:
 
 
 @identity(
-    title="The turn between attitudes is unique up to its sign", source=qrr("Angular difference")
+    title="The turn between attitudes is unique up to its sign",
+    given=lambda p, q, r: to_matrix(r * p) == to_matrix(q),
+    source=qrr("Angular difference"),
 )
 def difference_up_to_sign(p: UnitQuat, q: UnitQuat, r: UnitQuat) -> Steps:
-    same = to_matrix(r * p) == to_matrix(q)
     return steps(
-        (Iff(same, (r * p == q) | (r * p == -q)), "[[same_rotation_iff]]"),
-        (Iff(same, (r == q * conj(p)) | (r == -q * conj(p))), r"multiply by $\bar{p}$"),
+        (Eq(r * p, q) | Eq(r * p, -q), "[[same_rotation]]"),
+        (Eq(r, q * conj(p)) | Eq(r, -q * conj(p)), r"multiply by $\bar{p}$ on the right"),
     )
 
 

@@ -5,7 +5,6 @@ formulas are all rational. The price is a singular point.
 """
 
 from symquat import (
-    And,
     Chain,
     Eq,
     Iff,
@@ -133,12 +132,15 @@ def mrp_inverse(q: UnitQuat) -> Eq:
 
 
 @identity(title="The shadow set")
-def mrp_shadow(q: UnitQuat) -> And:
-    """The opposite quaternion gives other parameters for the same rotation. Switching between the
-    two keeps them in the unit ball, far from the singular point.
-    """
-    sigma = mrp(q)
-    return Eq(mrp(-q), -sigma / norm2(sigma)) & Iff(norm(sigma) <= 1, real(q) >= 0)
+def mrp_shadow(q: UnitQuat) -> Eq:
+    """The opposite quaternion gives other parameters for the same rotation."""
+    return Eq(mrp(-q), -mrp(q) / norm2(mrp(q)))
+
+
+@identity(title="One of the two sets lies in the unit ball")
+def mrp_in_ball(q: UnitQuat) -> Iff:
+    """Switching between them keeps the parameters far from the singular point."""
+    return Iff(norm(mrp(q)) <= 1, real(q) >= 0)
 
 
 @identity

@@ -84,19 +84,21 @@ def quotient_parts(a: Vec3, b: Vec3) -> Chain:
     source=ibanez("Motivation", "Characteristics", "Representation"),
 )
 def quotient_characteristics(a: Vec3, b: Vec3) -> And:
-    """One for the stretch, one for the angle, and two for the plane."""
+    """One is the stretch and one is the angle. Two more give the plane, by its normal."""
     q = quotient(a, b)
-    return And(
-        Eq(norm(q), norm(a) / norm(b)),
-        Eq(arg(q), angle_between(a, b)),
-        Eq(ax(q), normalize(cross(b, a))),
-    )
+    return Eq(norm(q), norm(a) / norm(b)) & Eq(arg(q), angle_between(a, b))
+
+
+@identity(source=ibanez("Characteristics"))
+def quotient_axis(a: Vec3, b: Vec3) -> Eq:
+    """The axis is normal to both vectors."""
+    return Eq(ax(quotient(a, b)), normalize(cross(b, a)))
 
 
 @identity(source=ibanez("Scalars"))
-def quotient_parallel(s: Real, b: Vec3) -> Eq:
-    """Parallel vectors give a scalar."""
-    return Eq(quotient(s * b, b), s)
+def quotient_parallel(s: Real, b: Vec3) -> And:
+    """Parallel vectors give a scalar. Apart from its sign, it is the ratio of their lengths."""
+    return Eq(quotient(s * b, b), s) & Eq(abs(s), norm(s * b) / norm(b))
 
 
 @identity(source=ibanez("Versors"))
@@ -116,7 +118,7 @@ def quotient_perpendicular(a: Vec3, b: Vec3) -> And:
 def quotients_cancel(a: Vec3, b: Vec3, c: Vec3) -> And:
     """Quotients multiply and divide by cancelling."""
     ab, bc, ac = quotient(a, b), quotient(b, c), quotient(a, c)
-    return Eq(ab * bc, ac) & Eq(ac / bc, ab)
+    return Eq(ab * bc, ac) & Eq(ac * inverse(bc), ab)
 
 
 @identity(
@@ -152,31 +154,30 @@ def arg_conj(q: Quat) -> And:
     return Eq(arg(conj(q)), arg(q)) & Eq(ax(conj(q)), -ax(q))
 
 
-def mirrored(a: Term, b: Term, c: Term) -> Eq:
-    return Eq(c, 2 * dot(a, b) / norm2(a) * a - b)
+def mirrored(a: Term, b: Term, c: Term, q: Term) -> list[Term]:
+    return [Eq(q, quotient(a, b)), Eq(c, 2 * dot(a, b) / norm2(a) * a - b)]
 
 
 @identity(given=mirrored, source=ibanez("Conjugate"))
-def conj_by_reflection(a: Vec3, b: Vec3, c: Vec3) -> Eq:
+def conj_by_reflection(a: Vec3, b: Vec3, c: Vec3, q: Quat) -> Eq:
     """Mirroring the denominator in the numerator gives the conjugate."""
-    return Eq(conj(quotient(a, b)), quotient(a, c))
+    return Eq(conj(q), quotient(a, c))
 
 
 @identity(
     title="The conjugate over the numerator",
-    given=lambda a, b, c: c == norm2(a) / norm2(b) * b,
+    given=lambda a, b, c, q: [q == quotient(a, b), c == norm2(a) / norm2(b) * b],
     source=ibanez("Norm"),
 )
-def conj_over_numerator(a: Vec3, b: Vec3, c: Vec3) -> And:
+def conj_over_numerator(a: Vec3, b: Vec3, c: Vec3, q: Quat) -> And:
     r"""The conjugate turns $\mathbf{a}$ back towards $\mathbf{b}$, and stretches it again."""
-    q = quotient(a, b)
     return Eq(conj(q), quotient(c, a)) & Eq(q * quotient(c, a), quotient(c, b))
 
 
-@identity(given=lambda a: a != 0, source=ibanez("Norm"))
-def quotient_norm(a: Vec3, b: Vec3) -> And:
+@identity(given=lambda a, b, q: [q == quotient(a, b), a != 0], source=ibanez("Norm"))
+def quotient_norm(a: Vec3, b: Vec3, q: Quat) -> And:
     """Hamilton's norm is the squared ratio of the lengths, a positive scalar."""
-    product = quotient(a, b) * conj(quotient(a, b))
+    product = q * conj(q)
     return Eq(product, (norm(a) / norm(b)) ** 2) & Gt(real(product), 0)
 
 

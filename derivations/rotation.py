@@ -27,6 +27,7 @@ from symquat import (
     identity,
     norm,
     norm2,
+    outer,
     pure,
     real,
     rotate,
@@ -34,7 +35,6 @@ from symquat import (
     sin,
     steps,
     to_matrix,
-    trace,
     vec,
 )
 
@@ -231,13 +231,17 @@ def rotate_scale(s: Real, q: Quat, v: Vec3) -> Eq:
     return Eq(rotate(s * q, v), rotate(q, v))
 
 
-@identity(source=qrr("Angular difference") + koppel("Third representation"))
-def same_rotation_iff(p: UnitQuat, q: UnitQuat) -> Steps:
-    """Exactly two unit quaternions give each rotation."""
-    gap = to_matrix(p) - to_matrix(q)
+@identity(
+    title="No third quaternion gives the same rotation",
+    given=lambda p, q: to_matrix(p) == to_matrix(q),
+    source=qrr("Angular difference") + koppel("Third representation"),
+)
+def same_rotation(p: UnitQuat, q: UnitQuat) -> Steps:
     return steps(
-        (Eq(trace(gap.T * gap), 2 * norm2(p - q) * norm2(p + q)), "the sum of the squared entries"),
-        (Iff(to_matrix(p) == to_matrix(q), (p == q) | (p == -q)), "a factor must vanish"),
+        (Eq(outer(p, p), outer(q, q)), "[[outer_from_matrix]]"),
+        (Eq(dot(p, q) ** 2, 1), "multiply by $q$ from both sides"),
+        (Eq(norm2(p - q) * norm2(p + q), 0), r"the factors are $2 \mp 2\,p \cdot q$"),
+        (Eq(p, q) | Eq(p, -q), "one of them vanishes"),
     )
 
 

@@ -58,13 +58,13 @@ def quotient(a: Term, b: Term) -> Term:
     return pure(a) / pure(b)
 
 
-@notation(r"\arg(#1)")
+@notation(r"\arg\left(#1\right)")
 def arg(q: Term) -> Term:
     """The angle from 0 to π between q and 1."""
     return atan2(norm(vec(q)), real(q))
 
 
-@notation(r"\mathrm{Ax}(#1)")
+@notation(r"\mathrm{Ax}\left(#1\right)")
 def ax(q: Term) -> Term:
     """The direction of the vector part."""
     return normalize(vec(q))

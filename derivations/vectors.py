@@ -88,8 +88,8 @@ def cross_by_conj(u: Vec3, v: Vec3) -> Chain:
     product = pure(u) * pure(v)
     return (
         chain(pure(cross(u, v)))
-        .equals((product - conj(product)) / 2, "the vector part of the product")
-        .equals((product - pure(v) * pure(u)) / 2, "conjugation swaps two vectors")
+        .equals((product - pure(v) * pure(u)) / 2, "the dot products cancel")
+        .equals((product - conj(product)) / 2, "conjugation swaps two vectors")
     )
 
 

@@ -93,7 +93,7 @@ def right_versor_squared(a: Vec3, b: Vec3) -> Steps:
     """A right versor applied twice reverses a vector."""
     q = quotient(a, b)
     return steps(
-        (Eq(q * pure(a), -pure(b)), "a second quarter turn"),
+        (Eq(q * pure(a), pure(-b)), "a second quarter turn"),
         (Eq(q**2, quotient(-b, b)), "cancel"),
         (Eq(q**2, -1), "the vectors are opposite"),
     )

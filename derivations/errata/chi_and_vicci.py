@@ -15,7 +15,6 @@ from symquat import (
     diff,
     dot,
     erratum,
-    from_axis_angle,
     inverse,
     norm,
     pi,
@@ -24,7 +23,7 @@ from symquat import (
     vec,
 )
 
-from ..axis_angle import angle_by_atan2
+from ..axis_angle import angle_by_atan2, turn_of
 from ..conjugate import inverse_two_sided
 from ..interpolation import arc_great_circle, rotation_is_twice_arc
 from ..kinematics import diff_sandwich
@@ -54,27 +53,27 @@ def one_product_any_vector(q: UnitQuat, v: Vec3) -> Eq:
 @erratum(
     title="The polar angle by a plain arctangent",
     correction=polar_exists,
+    given=lambda q, phi: phi == atan(norm(vec(q)) / real(q)),
     source=vicci_chi("Summary"),
 )
-def polar_by_atan(q: UnitQuat) -> Eq:
+def polar_by_atan(q: UnitQuat, phi: Real) -> Eq:
     """With a negative real part this gives $-q$. The summary uses it only for the rotation, and
     that is right: [[atan_gives_same_rotation]].
     """
-    return Eq(q, polar(atan(norm(vec(q)) / real(q)), ax(q)))
+    return Eq(q, polar(phi, ax(q)))
 
 
 @erratum(
     title="The rotation vector by a plain arctangent",
     correction=angle_by_atan2,
-    given=lambda theta: [theta >= 0, theta <= 2 * pi],
+    given=lambda q, u, theta: turn_of(q, u, theta, 2 * pi),
     source=vicci("4.3"),
 )
-def rotvec_by_atan(u: UnitVec3, theta: Real) -> Eq:
+def rotvec_by_atan(q: Quat, u: UnitVec3, theta: Real) -> Eq:
     """This inverts the transform below a half turn ([[angle_by_atan]]). It is undefined at a half
     turn ([[half_turn_is_pure]]), and beyond that gives another vector for the same rotation.
     """
-    q = from_axis_angle(u, theta)
-    return Eq(2 * atan(norm(vec(q)) / real(q)) * u, theta * u)
+    return Eq(2 * atan(norm(vec(q)) / real(q)), theta)
 
 
 @erratum(title="A sign in the time derivative", correction=diff_sandwich, source=vicci_chi("4.4"))

@@ -4,7 +4,6 @@ from symquat import (
     Eq,
     Gt,
     Matrix,
-    Or,
     Quat,
     Real,
     Term,
@@ -41,7 +40,7 @@ from ..versors import octant_products, orthonormal, quotients_add, right_versor_
 )
 def scalar_is_ratio(s: Real, b: Vec3) -> Eq:
     """This is true if parallel means pointing the same way. Opposite vectors give a negative
-    scalar, as later slides need.
+    scalar.
     """
     return Eq(quotient(s * b, b), norm(s * b) / norm(b))
 
@@ -52,12 +51,12 @@ def scalar_is_ratio(s: Real, b: Vec3) -> Eq:
     given=mirrored,
     source=ibanez("Conjugate", "Norm"),
 )
-def conj_with_same_vector(a: Vec3, b: Vec3, c: Vec3) -> Eq:
+def conj_with_same_vector(a: Vec3, b: Vec3, c: Vec3, q: Quat) -> Eq:
     r"""The conjugate is first $\mathbf{a}/\mathbf{c}$, with $\mathbf{c}$ the mirror image of
     $\mathbf{b}$ ([[conj_by_reflection]]), and later $\mathbf{c}/\mathbf{a}$. That is true for
     another $\mathbf{c}$.
     """
-    return Eq(conj(quotient(a, b)), quotient(c, a))
+    return Eq(conj(q), quotient(c, a))
 
 
 @erratum(
@@ -87,12 +86,22 @@ def tensor_is_product(q: Quat) -> Eq:
     given=orthonormal,
     source=ibanez("Orthogonal right versors"),
 )
-def octant_wrong_order(a: UnitVec3, b: UnitVec3, c: UnitVec3) -> Or:
-    """By the tutorial's own definitions, both products have the other sign. They are right if the
+def octant_wrong_order(a: UnitVec3, b: UnitVec3, c: UnitVec3) -> Eq:
+    """By the tutorial's own definitions, this product has the other sign. It is right if the
     factors are read from left to right, as the order in which they act.
     """
-    ab, bc, ac = quotient(a, b), quotient(b, c), quotient(a, c)
-    return Eq(bc * ab, ac) | Eq(ab * bc, -ac)
+    return Eq(quotient(b, c) * quotient(a, b), quotient(a, c))
+
+
+@erratum(
+    title="The reversed product, with the wrong sign",
+    correction=octant_products,
+    given=orthonormal,
+    source=ibanez("Orthogonal right versors"),
+)
+def octant_wrong_sign(a: UnitVec3, b: UnitVec3, c: UnitVec3) -> Eq:
+    """This is the same slip. Two slides earlier, the same product has a plus."""
+    return Eq(quotient(a, b) * quotient(b, c), -quotient(a, c))
 
 
 @erratum(
