@@ -135,6 +135,8 @@ def whole_number(value: Parsed) -> int:
 def subscript(value: Parsed, keys: Sequence[int | slice]) -> Term:
     if isinstance(value, AxisAngle) and list(keys) in ([0], [1]):
         return value.angle if keys[0] else value.axis
+    if not keys:
+        raise TermError("an index is missing")
     term = term_of(value)
     if term.type.kind is Kind.MATRIX and len(keys) == 1:
         return term[keys[0], :]

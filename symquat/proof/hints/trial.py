@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -48,10 +48,11 @@ def _together(change: Repair, unit: Repair) -> Repair:
     return replace(change, message=f"{change.message}; and {unit.message}", assumed=unit.assumed)
 
 
-def _is_trivial(claim: Term) -> bool:
+def _is_trivial(claim: Term, hypotheses: Sequence[Term]) -> bool:
     if claim.op == "or":
-        return any(map(_is_trivial, claim.args))
-    return claim.op in RELATIONS and claim.args[0] is claim.args[1]
+        return any(_is_trivial(part, hypotheses) for part in claim.args)
+    assumed = any(claim is hypothesis for hypothesis in hypotheses)
+    return assumed or (claim.op in RELATIONS and claim.args[0] is claim.args[1])
 
 
 class _Screen:
@@ -70,6 +71,8 @@ class _Screen:
 
     def passes(self, claim: Term) -> bool:
         goal = lower_one(claim)
+        if not self.samples:
+            return False
         if not all(approximate(goal, sample) == 1 for sample in self.samples):
             return False
         if goal is ex.negate(self.failure) or any(
@@ -101,7 +104,7 @@ class _Trial:
             if repair.kind not in self.hints and key not in self.heard:
                 self.heard.add(key)
                 with suppress(TermError):
-                    if not _is_trivial(repair.conclusion) and self._is_proved(repair):
+                    if self._is_proved(repair):
                         premise = " and ".join(map(str, repair.assumed))
                         text = f"{premise} -> " * bool(premise) + str(repair.conclusion)
                         self.hints[repair.kind] = Hint(repair.kind, repair.message, text)
@@ -109,6 +112,8 @@ class _Trial:
 
     def _is_proved(self, repair: Repair) -> bool:
         hypotheses = (*self.statement.hypotheses, *repair.assumed)
+        if _is_trivial(repair.conclusion, hypotheses):
+            return False
         if self.lowers:
             if repair.assumed not in self.screens:
                 screen = _Screen(self.statement.conclusion, hypotheses, self.deadline)

@@ -51,8 +51,8 @@ def _literal(comparison: Expr, wanted: bool) -> Literal:
 
 def look(condition: Expr, memo: dict[Expr, float], wanted: bool = True) -> Look:
     op = condition.op
-    if op == "not":
-        return look(condition.args[0], memo, not wanted)
+    if op in ("not", "hint"):
+        return look(condition.args[0], memo, wanted == (op == "hint"))
     if op in ("and", "or"):
         combine = min if (op == "and") == wanted else max
         return combine(look(part, memo, wanted) for part in condition.args)
@@ -68,8 +68,8 @@ def literals(
     op = condition.op
     if op in ex.COMPARISONS:
         yield _literal(condition, wanted)
-    elif op == "not":
-        yield from literals(condition.args[0], memo, random, not wanted)
+    elif op in ("not", "hint"):
+        yield from literals(condition.args[0], memo, random, wanted == (op == "hint"))
     elif op in ("and", "or") and (op == "and") == wanted:
         for part in condition.args:
             yield from literals(part, memo, random, wanted)

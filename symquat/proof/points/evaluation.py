@@ -65,8 +65,8 @@ class Evaluation:
     def confirms(self, condition: Expr, most_bits: int, wanted: bool = True) -> bool:
         """Whether the condition certainly is as wanted. No work goes into showing the opposite."""
         op, args = condition.op, condition.args
-        if op == "not":
-            return self.confirms(args[0], most_bits, not wanted)
+        if op in ("not", "hint"):
+            return self.confirms(args[0], most_bits, wanted == (op == "hint"))
         if op in ("and", "or"):
             combine = all if (op == "and") == wanted else any
             return combine(self.confirms(part, most_bits, wanted) for part in args)
@@ -92,6 +92,9 @@ class Evaluation:
         op, args = part.op, part.args
         if op in ("and", "or"):
             return self._connective(part)
+        if op == "hint" and args[0] in self._truth:
+            self._truth[part] = self._truth[args[0]]
+            return ()
         if op in ("hint", "stumpff", "atan_tail", "arc"):
             self._same_as.setdefault(part, closed_form(part))
         elif op == "select":

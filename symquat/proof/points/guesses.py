@@ -34,7 +34,7 @@ _PYTHAGOREAN = {
 }
 _HALF_TURNS = [Fraction(x) for x in ("1", "1", "1/2", "1/2", "2", "3/2", "1/3", "1/4", "3", "4")]
 _PARTS_OF_A_TURN = [Fraction(k, n) for n in (2, 3, 4, 5, 6) for k in range(1, n)]
-_LOGIC = (*ex.COMPARISONS, "and", "or", "not", "true", "false")
+_LOGIC = (*ex.COMPARISONS, "hint", "and", "or", "not", "true", "false")
 _PLAIN = (1, 2, Fraction(1, 2), 3, 4, 7)
 _STYLES = ("small", "generic", "special", "wide", "landmark", "far", "tiny")
 

@@ -1,0 +1,93 @@
+from dataclasses import replace
+
+import pytest
+
+from symquat import Quat, conj, notation, var
+from symquat.algebra.claims import Statement
+from symquat.algebra.parsing import read_statement
+from symquat.algebra.types import QUAT, REAL, VEC3
+from symquat.proof.deadline import Deadline
+from symquat.proof.hints import hints_for
+from symquat.proof.prover import decide
+from symquat.proof.results import Verdict
+
+DECLARED = [("p", QUAT), ("q", QUAT), ("r", replace(QUAT, unit=True)), ("x", REAL), ("y", REAL)]
+DECLARED += [("u", VEC3), ("v", VEC3), ("n", replace(VEC3, unit=True))]
+
+
+def hints(claim, *given):
+    result = decide(read_statement(claim, given, DECLARED), hints=True)
+    assert result.verdict is Verdict.REFUTED
+    return {hint.kind: hint.repaired for hint in result.hints}
+
+
+@pytest.mark.parametrize(
+    ("kind", "claim"),
+    [
+        ("product-order", "conj(p*q) == conj(p)*conj(q)"),
+        ("product-order", "to_matrix(p*q) == to_matrix(q)*to_matrix(p)"),
+        ("product-order", "rotate(p*q, v) == rotate(q, rotate(p, v))"),
+        ("product-order", "pure(u)*pure(v) == Quat(-dot(u, v), -cross(u, v))"),
+        ("active-passive", "rotate(r, v) == vec(conj(r)*pure(v)*r)"),
+        ("active-passive", "to_matrix(Quat(1, 0, 0, 1)) == [[0, 1, 0], [-1, 0, 0], [0, 0, 1]]"),
+        ("w-last", "from_axis_angle([0, 0, 1], x) == Quat(0, 0, sin(x/2), cos(x/2))"),
+        ("w-last", "conj(Quat(x, y, 1, 2)) == Quat(-x, -y, -1, 2)"),
+        ("w-last", "trace(to_matrix(r)) == 4*r[3]^2 - 1"),
+        ("half-angle", "from_axis_angle(n, x) == Quat(cos(x), sin(x)*n)"),
+        ("half-angle", "from_rotvec(v) == exp(pure(v))"),
+        ("half-angle", "to_axis_angle(r).angle == acos(abs(r.w))"),
+        ("half-angle", "diff(from_rotvec(x*v), x) == from_rotvec(x*v)*pure(v)"),
+        ("unit-norm", "inverse(q) == conj(q)"),
+        ("unit-norm", "from_axis_angle(u, x) == Quat(cos(x/2), sin(x/2)*u)"),
+        ("sign", "cos(x + y) == cos(x)*cos(y) + sin(x)*sin(y)"),
+        ("sign", "conj(q) == Quat(q.w, -q.x, q.y, -q.z)"),
+        ("sign", "pure(v)^2 == norm2(v)"),
+        ("double-cover", "angle_between(r, 1) == 2*acos(r.w)"),
+        ("double-cover", "from_rotvec(to_rotvec(r)) == r"),
+        ("euler-sequence", "from_euler('ZYX', [x, y, 0]) == from_euler('XYZ', [0, y, x])"),
+        ("range", "sqrt(x^2) == x"),
+    ],
+)
+def test_the_slip_is_named_and_its_repair_reads_back_as_true(kind, claim):
+    found = hints(claim)
+    assert kind in found
+    for repaired in found.values():
+        assert decide(read_statement(repaired, [], DECLARED)).verdict is Verdict.PROVED
+
+
+def test_the_right_side_is_repaired_first():
+    assert hints("conj(p*q) == conj(p)*conj(q)") == {
+        "product-order": "conj(p*q) == conj(q)*conj(p)"
+    }
+
+
+def test_a_missing_unit_norm_can_come_with_another_slip():
+    assert hints("inverse(q) == -conj(q)")["sign"].startswith("norm(q) == 1 -> ")
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        ["p*q == q*p"],
+        ["norm(p + q) == norm(p) + norm(q) + 1"],
+        ["norm(q) == 1", "norm(q) > 2"],
+        ["norm(q) == 1"],
+        ["sin(x) == x - x^3/6"],
+    ],
+)
+def test_no_repair_is_trivial_vacuous_or_merely_close(texts):
+    assert hints(*texts) == {}
+
+
+def test_a_slip_inside_a_helper_is_shown_written_out():
+    @notation("f(#1, #2)")
+    def backwards(a, b):
+        return conj(a) * conj(b)
+
+    p, q = var("p", Quat), var("q", Quat)
+    (hint,) = hints_for(Statement(conj(p * q) == backwards(p, q)), Deadline())
+    assert hint.repaired == "conj(p*q) == conj(q)*conj(p)"
+
+
+def test_without_time_there_are_no_hints():
+    assert hints_for(read_statement("inverse(q) == conj(q)", [], DECLARED), Deadline(0)) == ()
