@@ -90,6 +90,19 @@ cos(x) >= 1 - x**2/{2|3}
 exp(x) {>=|>} 1 + x
 log(x) <= x - {1|2}
 pi > {3.14159|3.1416}
+cos(1) > {0.54|0.5404}
+log(2)*exp(1) + atan(3) > {3.1332|3.1333}
+cos(pi*sqrt({2|4})) != 1
+abs(sin(x) - sin(y)) <= abs(x - y)/{1|2}
+abs(dot(rotate(e, n), m)) <= {1|0.99}
+sin(x) == 0; 0 < x; x {<|<=} 2*pi; x == pi
+cos(x) == cos(y); {0|-1} <= x; x <= pi; 0 <= y; y <= pi; x == y
+power(q, a)*power({q|conj(q)}, b) == power(q, a + b)
+to_matrix(from_euler("zxz", to_euler("{zxz|ZXZ}", e))) == to_matrix(e)
+where(x < 0, -1, 1)**{2|3} == 1
+where(x < 0, 2, binary_scale(y)) > {0|1}
+dot(e, f)**2 == 1; Or(e == f, e == {-|+}f)
+Iff(q*r == p, r == {inverse(q)*p|p*inverse(q)})
 x**2 + y**2 == {0|1}; x == 0
 x*y == 0; {x != 0|x >= 0}; y == 0
 x**2 == y**2; {x*y >= 0|x >= 0}; x == y

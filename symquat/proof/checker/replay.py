@@ -136,6 +136,9 @@ class _Case:
         require(root >= 0, "a node has a negative number")
         pending = [root]
         while pending:
+            if pending[-1] in self.values:
+                pending.pop()
+                continue
             node = self.nodes[pending[-1]]
             below = operands(node)
             if node[0] == "select":
@@ -143,9 +146,7 @@ class _Case:
                 require(holds is not None, "a branch is taken before its condition is decided")
                 below = [node[2] if holds else node[3]]
             missing = [operand for operand in below if operand not in self.values]
-            if pending[-1] in self.values:
-                pending.pop()
-            elif missing:
+            if missing:
                 pending.extend(missing)
             else:
                 self.values[pending.pop()] = self.operate(node, [self.values[n] for n in below])

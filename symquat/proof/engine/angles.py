@@ -13,7 +13,7 @@ from symquat.proof.engine import constants, functions, ledger, polys, roots, rul
 from symquat.proof.engine.case import Case
 from symquat.proof.engine.quotients import divide, factor, fraction, tidy
 from symquat.proof.engine.record import Number, Poly
-from symquat.proof.engine.zero import Product, from_sum
+from symquat.proof.engine.zero import Product, divisor_of, from_sum
 
 
 def angle_of_point(case: Case, y: Poly, x: Poly) -> None:
@@ -82,7 +82,7 @@ def _cancel_common_factor(case: Case, y: Poly, x: Poly) -> bool:
     rest = b**2 + c**2
     case.learn(from_sum(case, rest, ">=", [Product(QQ.one, (), b), Product(QQ.one, (), c)]))
     for part, other in ((scale, scale * rest), (rest, scale**2)):
-        case.learn(whole and roots.divisor_of(case, whole, part, other))
+        case.learn(whole and divisor_of(case, whole, part, other))
     case.learn(known)
     return rules.define(case, "atan2_scaled", y=y, x=x, a=scale, b=b, c=c) is not None
 

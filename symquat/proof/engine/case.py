@@ -78,6 +78,7 @@ class Case:
         self.filed: dict[Poly, list[Fact]] = {}  # in normal form, by primitive polynomial
         self.sums_of_squares: dict[Expr, SumOfSquares] = {}
         self.unsigned: list[SumOfSquares] = []
+        self.factors_of_zero: list[Poly] = []
         self.angles: dict[Poly, None] = {}
         self.exponents: dict[Poly, None] = {}
 

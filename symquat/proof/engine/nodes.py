@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from sympy.polys.domains import QQ
 
 from symquat.algebra.dag import walk
-from symquat.algebra.expr import COMPARISONS, Expr
+from symquat.algebra.expr import COMPARISONS, ZERO, Expr
 from symquat.proof.engine import functions, ledger, polys, signs
 from symquat.proof.engine.case import Case, SumOfSquares
 from symquat.proof.engine.quotients import tidy
 from symquat.proof.engine.record import Denial, Empty, Fact, Number, Poly, Split, Step, Stuck, Value
-from symquat.proof.engine.zero import Product, cofactors_of_zero, refute
+from symquat.proof.engine.zero import Product, cofactors_of_zero, from_sum, refute
 
 _EARLY_COMPLETION = 1500
 _POLYNOMIAL = ("const", "var", "add", "sub", "mul", "neg", "pow")
@@ -200,11 +200,11 @@ def settle(case: Case, node: Expr, holds: bool, fact: Fact, uses: list[Step]) ->
     record(case, node, holds, Step(fields, uses))
 
 
-def _turn(node: Expr, holds: bool) -> tuple[int, bool, int]:
+def _turn(node: Expr, holds: bool) -> tuple[int, int, int]:
     """Inner conditions come first, since outer ones are defined only where they hold."""
     parts = walk([node])
     depth = sum(part.op not in _POLYNOMIAL for part in parts)
-    return depth, node.op != "eq" or not holds, len(parts)
+    return depth, int(holds) if node.op == "eq" else 2, len(parts)
 
 
 def assume_all(case: Case) -> Split | None:
@@ -247,9 +247,35 @@ def _assume(case: Case, node: Expr) -> None:
         case.assumed.add(node)
         fact = Fact(poly, sign, {"rule": "hypothesis", "node": node}, [why, *uses])
         if sign == "=":
-            ledger.add_equation(case, fact)
+            ledger.add_equation(case, _one_factor(case, node, fact) or fact)
         else:
             case.learn(fact)
+
+
+def _one_factor(case: Case, node: Expr, equation: Fact) -> Fact | None:
+    """For a² = b² or a b = 0, whose factors reduction would hide: that one of them is zero."""
+    left, right = (_root_as_written(case, side) for side in node.args)
+    if left and right:
+        factors = (right - left, right + left)
+    elif node.args[0].op == "mul" and node.args[1] is ZERO:
+        factors = (case.values[node.args[0].args[0]].poly, -case.values[node.args[0].args[1]].poly)
+    else:
+        return None
+    for one, other in (factors, factors[::-1]):
+        if apart := signs.prove(case, other, "!=", signs.Effort.KNOWN):
+            return from_sum(case, one, "=", [Product(QQ.one, (equation,))], (apart,))
+    case.factors_of_zero.append(factors[0])
+    return None
+
+
+def _root_as_written(case: Case, node: Expr) -> Poly | None:
+    if node.op == "const" and node.data > 0:
+        return polys.approximate_root(case.values[node].poly)
+    is_square = (node.op == "mul" and node.args[0] is node.args[1]) or (node.op, node.data) == (
+        "pow",
+        2,
+    )
+    return case.values[node.args[0]].poly if is_square else None
 
 
 def open_comparisons(case: Case, condition: Expr) -> Iterator[Expr]:

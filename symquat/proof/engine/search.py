@@ -15,10 +15,11 @@ from symquat.proof.engine import bounds, ledger, nodes, polys, tactics
 from symquat.proof.engine.case import Case, Plan
 from symquat.proof.engine.guide import Guide
 from symquat.proof.engine.quotients import fraction, tidy
-from symquat.proof.engine.record import Empty, Restart, Split, Step, Stuck, export
+from symquat.proof.engine.record import Empty, Poly, Restart, Split, Step, Stuck, export
 
 _DEEPEST_SPLIT = 24
 _MOST_GUESSED_SPLITS = 3
+_FEW_VARIABLES = 4
 _LATE_COMPLETION = 40_000
 
 
@@ -152,9 +153,14 @@ class Search:
             yield tactics.learn_about_products(case, self.stubborn)
         for split in case.open_choices.values():
             raise split
+        for factor in case.factors_of_zero:
+            if tidy(case, factor):
+                case.split_on(factor, "eq")
         yield nodes.complete(case, _LATE_COMPLETION)
         if 0 in case.guide.of(self.goal):
             self.voice_doubt(case)
+        if len(case.variables) <= _FEW_VARIABLES and case.guide.search_harder():
+            raise Restart
         if postponed is not None:
             nodes.assume_all(case)
             yield True
@@ -192,15 +198,18 @@ class Search:
         yield from nodes.open_comparisons(case, self.goal)
         if len(self.guesses.intersection(case.splits)) < _MOST_GUESSED_SPLITS:
             signs = [fact.poly for fact in ledger.signs(case) if fact.sign != "!="]
-            for variable, index in case.variables.items() if len(case.variables) <= 4 else ():
+            for variable, index in (
+                case.variables.items() if len(case.variables) <= _FEW_VARIABLES else ()
+            ):
                 x = case.ring.gens[index]
                 if x not in signs and -x not in signs and tidy(case, x) == x:
                     yield ex.compare("le", 0, variable)
 
 
-def _arguments(case: Case, roots: Sequence[Expr]) -> tuple[list[Any], list[Any]]:
+def _arguments(case: Case, roots: Sequence[Expr]) -> tuple[list[Poly], list[Poly]]:
     """The angles and the exponents that the claim itself mentions."""
-    angles, exponents = {}, {}
+    angles: dict[Poly, None] = {}
+    exponents: dict[Poly, None] = {}
     for node in walk(roots):
         if node in case.values:
             inner = node.op in ("sin", "cos", "tan", "exp")
