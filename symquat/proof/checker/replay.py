@@ -109,6 +109,7 @@ class _Case:
             "reduce": self.reduce,
             "name": self.name,
             "interval": self.interval,
+            "proportional": self.proportional,
             "either": self.either,
             "congruence": self.congruence,
             "combination": self.combination,
@@ -218,12 +219,25 @@ class _Case:
         require(type(index) is int and index not in self.seen, "the variable is not new")
         return self.read(f"1*x{index}")
 
+    def branches(self, node: int) -> tuple[int, Polynomial, Polynomial]:
+        op, test, then, otherwise = self.nodes[node]
+        require(node >= 0 and op == "select", "the node is not a choice")
+        return test, self.value(then), self.value(otherwise)
+
+    def proportional(self, step: dict[str, Any]) -> None:
+        """where(c, b, b) is b, and where(c, kⁿ b, b) is where(c, k, 1)ⁿ b."""
+        test, a, b = self.branches(step["node"])
+        k = ratio = Polynomial.number(1)
+        if "ratio" in step:
+            same_test, k, one = self.branches(step["ratio"])
+            require(same_test == test and one == ratio, "the ratio is not where(c, k, 1)")
+            k, ratio = k ** step["power"], self.value(step["ratio"]) ** step["power"]
+        self.use(step["by"], Fact(a - k * b, "="))
+        self.values[step["node"]] = ratio * b
+
     def either(self, step: dict[str, Any]) -> Fact:
         """Let a new variable stand for a choice: it equals one branch or the other."""
-        require(step["node"] >= 0, "a node has a negative number")
-        op, _, then, otherwise = self.nodes[step["node"]]
-        require(op == "select", "the node is not a choice")
-        a, b = self.value(then), self.value(otherwise)
+        _, a, b = self.branches(step["node"])
         chosen = self.values[step["node"]] = self.new_variable(step["variable"])
         return Fact((chosen - a) * (chosen - b), "=")
 

@@ -8,11 +8,11 @@ from sympy.polys.domains import QQ
 
 from symquat.algebra.dag import walk
 from symquat.algebra.expr import COMPARISONS, ZERO, Expr
-from symquat.proof.engine import functions, ledger, polys, signs
+from symquat.proof.engine import choices, functions, ledger, polys, signs
 from symquat.proof.engine.case import Case, SumOfSquares
 from symquat.proof.engine.quotients import tidy
-from symquat.proof.engine.record import Denial, Empty, Fact, Number, Poly, Split, Step, Stuck, Value
-from symquat.proof.engine.zero import Product, cofactors_of_zero, from_sum, refute
+from symquat.proof.engine.record import Empty, Fact, Number, Poly, Split, Step, Stuck, Value
+from symquat.proof.engine.zero import Product, cofactors_of_zero, from_sum
 
 _EARLY_COMPLETION = 1500
 _POLYNOMIAL = ("const", "var", "add", "sub", "mul", "neg", "pow")
@@ -33,9 +33,10 @@ def _evaluate(case: Case, node: Expr) -> Value:
         try:
             holds, why = _choose(case, node.args[0])
         except Split as split:
-            if not _is_scale_or_sign(node):
+            undecided = choices.without_deciding(case, node, split)
+            if undecided is None:
                 raise
-            return _leave_open(case, node, split)
+            return undecided
         chosen = value(case, node.args[1 if holds else 2])
         return Value(chosen.poly, None, [why, chosen])
     uses = [case.values[arg] for arg in node.args]
@@ -75,34 +76,6 @@ def _evaluate(case: Case, node: Expr) -> Value:
                 simple, cofactors = lowest, cofactors + extra
     fields = {"rule": "reduce", "node": node, "cofactors": cofactors} if cofactors else None
     return Value(simple, fields, uses)
-
-
-def _is_scale_or_sign(choice: Expr) -> bool:
-    """Such a choice often cancels, and then the case need not be divided by it."""
-    branches = choice.args[1:]
-    if all(part.op == "const" for part in branches):
-        return bool(branches[0].data == -branches[1].data)
-    return all(part.op == "scale" or (part.op == "const" and part.data > 0) for part in branches)
-
-
-def _leave_open(case: Case, choice: Expr, split: Split) -> Value:
-    a, b = (value(case, branch) for branch in choice.args[1:])
-    index = case.new_generator(choice)
-    chosen = case.ring.gens[index]
-    fields = {"rule": "either", "node": choice, "variable": index}
-    relation = Fact((chosen - a.poly) * (chosen - b.poly), "=", fields, [a, b])
-    case.leave_open(index, split)
-    if a.poly == -b.poly:
-        ledger.add_equation(case, relation, defining=True)
-        non_zero = Product(a.poly.LC**2)
-        case.learn(refute(case, denial := Denial(chosen, "!="), non_zero, (), [(denial, -chosen)]))
-    elif (up := signs.prove(case, a.poly, ">")) and (down := signs.prove(case, b.poly, ">")):
-        # With d = -chosen: d² + d (a + b) + a b = 0.
-        d = Denial(chosen, ">")
-        cone = [Product(QQ.one, (d, other)) for other in (d, up, down)]
-        both = Product(QQ.one, (up, down))
-        case.learn(refute(case, d, both, cone, [(relation, -case.ring.one)]))
-    return Value(chosen, None, [relation])
 
 
 def _note_squares(case: Case, node: Expr) -> None:

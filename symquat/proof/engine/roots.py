@@ -15,7 +15,7 @@ from symquat.proof.engine.zero import Product, divisor_of, from_sum, refute
 
 def insist(case: Case, p: Poly, sign: str) -> Fact | None:
     """Prove a condition that an axiom needs, or else divide the case by it."""
-    fact = signs.prove(case, p, sign)
+    fact = signs.prove(case, p, sign, signs.Effort.LINEAR if len(p) > 30 else signs.Effort.FULL)
     if fact is None:
         case.split_on(p, {"!=": "eq", ">=": "le", ">": "lt"}[sign])
     return fact

@@ -11,7 +11,7 @@ from symquat.algebra.expr import COMPARISONS, Expr
 from symquat.proof.checker import FORMAT
 from symquat.proof.checker.polynomial import write_number
 from symquat.proof.deadline import Deadline
-from symquat.proof.engine import bounds, ledger, nodes, polys, tactics
+from symquat.proof.engine import bounds, ledger, nodes, polys, signs, tactics
 from symquat.proof.engine.case import Case, Plan
 from symquat.proof.engine.guide import Guide
 from symquat.proof.engine.quotients import fraction, tidy
@@ -179,7 +179,8 @@ class Search:
         tactics.split_on_a_factor(case)
         if case.guide.search_harder():
             raise Restart
-        self.voice_doubt(case)
+        if self.guesses.intersection(case.splits):
+            self.voice_doubt(case)
         for guess in self.guessed_splits(case):
             if guess not in case.splits and nodes.truth(case, guess) is None:
                 self.guesses.add(guess)
@@ -197,12 +198,12 @@ class Search:
             yield ex.compare("le", *self.stubborn.args)
         yield from nodes.open_comparisons(case, self.goal)
         if len(self.guesses.intersection(case.splits)) < _MOST_GUESSED_SPLITS:
-            signs = [fact.poly for fact in ledger.signs(case) if fact.sign != "!="]
+            signed = [fact.poly for fact in ledger.signs(case) if fact.sign != "!="]
             for variable, index in (
                 case.variables.items() if len(case.variables) <= _FEW_VARIABLES else ()
             ):
                 x = case.ring.gens[index]
-                if x not in signs and -x not in signs and tidy(case, x) == x:
+                if x not in signed and -x not in signed and tidy(case, x) == x:
                     yield ex.compare("le", 0, variable)
 
 
@@ -240,7 +241,13 @@ def _work_on(case: Case, node: Expr, wanted: bool) -> Expr | None:
         return _work_on(case, node.args[0], not wanted)
     if node.op in COMPARISONS:
         poly, sign, uses = nodes.comparison(case, node, wanted)
-        fact = tactics.establish(case, poly, sign)
+        if sign == "!=" and node.args[0] in case.sums_of_squares and node not in case.splits:
+            # Where a sum of squares is zero, each of them is: that case is soon emptied.
+            fact = signs.prove(case, poly, sign, signs.Effort.KNOWN)
+            if fact is None:
+                raise Split(node)
+        else:
+            fact = tactics.establish(case, poly, sign)
         if fact is None:
             return node
         if sign != "=":

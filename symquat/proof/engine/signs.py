@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from enum import IntEnum
+from itertools import combinations
 
 from sympy.polys.domains import QQ
 
@@ -122,12 +123,33 @@ def _non_zero_tactics(case: Case, p: Poly, sign: str, effort: Effort) -> Iterato
         if whole.implies("!=") and (quotient := divide(case, whole.poly, p)) is not None:
             yield divisor_of(case, whole, p, quotient)
     yield _by_factors(case, p, sign, effort)
+    yield _as_root_of_product(case, p)
     for conjugate in _conjugates(case, p):
         if whole_square := prove(case, case.ideal.normal(p * conjugate), "!=", Effort.LINEAR):
             yield divisor_of(case, whole_square, p, conjugate)
     for direction in (QQ.one, -QQ.one):
         if strict := prove(case, p * direction, ">", effort):
             yield from_sum(case, p, sign, [Product(direction, (strict,))])
+
+
+def products_of_non_zero(case: Case) -> Iterator[tuple[Product, Poly]]:
+    """Products of two facts that the equations rewrite, each with its normal form."""
+    apart = [fact for fact in ledger.signs(case) if fact.implies("!=") and 1 < len(fact.poly) < 30]
+    for pair in combinations(apart[:6], 2):
+        whole = Product(QQ.one, pair)
+        if (normal := case.ideal.normal(whole.expand(case))) != whole.expand(case):
+            yield whole, normal
+
+
+def _as_root_of_product(case: Case, p: Poly) -> Fact | None:
+    scale, square = polys.primitive(case.ideal.normal(p * p)) if len(p) < 30 else (1, None)
+    for whole, normal in products_of_non_zero(case) if square else ():
+        if polys.primitive(normal)[1] == square:
+            denial = Denial(p, "!=")
+            return refute(
+                case, denial, whole, (), [(denial, -p * polys.primitive(normal)[0] / scale)]
+            )
+    return None
 
 
 def _by_factors(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:

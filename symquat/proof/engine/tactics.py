@@ -168,6 +168,9 @@ def find_contradiction(case: Case, widely: bool) -> None:
     """Raise Empty if the signs cannot all hold."""
     bounds.learn_ranges(case)
     facts = ledger.signs(case)
+    for whole, normal in signs.products_of_non_zero(case):
+        if not normal and (absurd := refute(case, Denial(case.ring.zero, "!="), whole)):
+            raise Empty(absurd)
     if absurd := combine(case, Denial(case.ring.zero, "!="), facts, widely):
         raise Empty(absurd)
     for fact in reversed(facts[-6:]) if widely else ():
