@@ -176,7 +176,9 @@ class _Parser:
     def coefficient(self, value: Term, start: int, lowest: int) -> Parsed:
         """A number, and the factor that stands right after it, as in 2π."""
         token = self.next
-        if token.kind not in _FACTORS:
+        touching = self.tokens[start].end == token.start and token.end == self.ahead(1).start
+        opens_bars = token.kind in ("|", "‖") and touching and self.open[-1:] != [token.kind]
+        if token.kind not in _FACTORS and not opens_bars:
             return value
         before = (x.kind for x in reversed(self.tokens[:start]) if x.kind not in ("-", "+"))
         if lowest == POWER or next(before, "") == "/":

@@ -6,6 +6,7 @@ import inspect
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypeAlias
 
 from symquat.algebra.constructors import quat
@@ -13,7 +14,7 @@ from symquat.algebra.definitions import variables_of
 from symquat.algebra.matrices import cross, dot
 from symquat.algebra.parsing.limits import folded
 from symquat.algebra.rotations import AxisAngle
-from symquat.algebra.terms import Term, as_term, compare, connect
+from symquat.algebra.terms import Term, as_term, compare, connect, entry
 from symquat.algebra.types import Kind
 from symquat.errors import TermError
 
@@ -47,6 +48,23 @@ def _as_quaternion(value: Parsed) -> Parsed:
     return quat(*value) if four else value
 
 
+def _as_real(value: Parsed) -> Parsed:
+    """The one entry of a product such as v.T*v."""
+    single = isinstance(value, Term) and value.type.shape in ((1,), (1, 1))
+    return entry(value, 0) if single else value
+
+
+def _leniently(function: Callable[..., Parsed], operands: Sequence[Parsed]) -> Parsed:
+    """Where the types do not fit, read the operands in the one other way that they allow."""
+    try:
+        return function(*operands)
+    except TermError:
+        for reading in (_as_quaternion, _as_real):
+            with suppress(TermError):
+                return function(*map(reading, operands))
+        raise
+
+
 def are_vectors(left: Parsed, right: Parsed) -> bool:
     return all(term_of(x).type.kind is Kind.VECTOR for x in (left, right))
 
@@ -58,6 +76,11 @@ def binary(symbol: str, left: Parsed, right: Parsed) -> Term:
         return connect("and", *(binary("==", *pair) for pair in zip(left, right, strict=True)))
     if _is(left, Kind.QUAT) or _is(right, Kind.QUAT):
         left, right = _as_quaternion(left), _as_quaternion(right)
+    result: Term = _leniently(partial(_binary, symbol), (left, right))
+    return result
+
+
+def _binary(symbol: str, left: Parsed, right: Parsed) -> Term:
     a, b = term_of(left), term_of(right)
     if symbol in COMPARISONS:
         if _is(a, Kind.CONDITION) and _is(b, Kind.CONDITION):
@@ -97,13 +120,9 @@ def call(
         raise TermError("block takes a list of rows, as in block([[A, B], [C, D]])")
     if name == "diff":
         _check_varies(arguments["term"], arguments["t"])
-    try:
+    if name == "block":
         return function(*given, **named)
-    except TermError:
-        with suppress(TermError):
-            if name != "block":
-                return function(*map(_as_quaternion, given), **named)
-        raise
+    return _leniently(partial(function, **named), given)
 
 
 def _check_varies(operand: Parsed, time: Parsed) -> None:

@@ -20,13 +20,17 @@ def read_statement(
 ) -> Statement:
     """The statement that the texts spell.
 
-    A variable that is anywhere written q(t), q' or q̇ is a smooth function of t everywhere.
+    A variable that is anywhere declared or written as q(t), q' or q̇ is a smooth function of t everywhere.
     """
     labels = [f"--given {n + 1}" if given[1:] else "--given" for n in range(len(given))]
     sources = [Source(claim, "the claim"), *map(Source, given, labels)]
-    types = _checked(declared)
+    suffix = f"({TIME})"
+    types = _checked([(name.removesuffix(suffix), type_) for name, type_ in declared])
     names = {spelling(name): name for name in types}
     moving = {name for source in sources for name in _functions_of_time(source, names, types)}
+    moving |= {name.removesuffix(suffix) for name, _ in declared if name.endswith(suffix)}
+    if TIME in moving:
+        raise ParseError(f"{TIME} is the time, and cannot be a function of itself")
     if moving and types.setdefault(TIME, REAL) != REAL:
         raise ParseError(f"{TIME} is the time in {min(moving)}({TIME}), so it must be a real")
     variables = {

@@ -300,7 +300,8 @@ def of_last_resort(claim: Term) -> Iterator[Repair]:
         left, right = claim.args
         for repaired in (left == canonical(right), claim | (left == negated(right))):
             yield Repair("double-cover", f"{cover}, and the sides agree only up to sign", repaired)
-    for x in variables_of(claim):
+    # A hypothesis could make an implication hold by denying its premise.
+    for x in variables_of(claim) if claim.op in RELATIONS else ():
         if x.type.kind is Kind.QUAT:
             yield Repair("double-cover", f"{cover}, and it holds for {x}.w > 0", claim, (x.w > 0,))
         for bound in (x >= 0, x > 0) if x.type.kind is Kind.REAL else ():

@@ -69,8 +69,8 @@ class _Screen:
         conditions = [*self.conditions, self.failure]
         return find_point(self.symbols, conditions, self.deadline, thorough=True)
 
-    def passes(self, claim: Term) -> bool:
-        goal = lower_one(claim)
+    def passes(self, repair: Repair) -> bool:
+        goal = lower_one(repair.conclusion)
         if not self.samples:
             return False
         if not all(approximate(goal, sample) == 1 for sample in self.samples):
@@ -80,7 +80,8 @@ class _Screen:
         ):
             return True
         # The claim fails so rarely that any harmless change would pass.
-        return self.counterexample is None or self.counterexample.holds(goal) is True
+        point = None if repair.assumed else self.counterexample
+        return point is not None and point.holds(goal) is True
 
 
 class _Trial:
@@ -118,7 +119,7 @@ class _Trial:
             if repair.assumed not in self.screens:
                 screen = _Screen(self.statement.conclusion, hypotheses, self.deadline)
                 self.screens[repair.assumed] = screen
-            if not self.screens[repair.assumed].passes(repair.conclusion):
+            if not self.screens[repair.assumed].passes(repair):
                 return False
         self.proofs_left -= 1
         repaired = Statement(repair.conclusion, hypotheses, self.statement.variables)

@@ -12,14 +12,19 @@ from symquat.algebra.dag import walk
 from symquat.algebra.expr import Expr
 
 NAN = math.nan
+_NOISE = 1e-12
 
 
 def close(a: float, b: float) -> bool:
-    return math.isclose(a, b, rel_tol=1e-9, abs_tol=1e-12)
+    return math.isclose(a, b, rel_tol=1e-9, abs_tol=_NOISE)
+
+
+def _sqrt(x: float) -> float:
+    return 0.0 if -_NOISE < x < 0 else math.sqrt(x)
 
 
 def _stumpff(order: int, x: float) -> float:
-    if 0 <= x < 4:
+    if -_NOISE < x < 4:
         return sum((-x) ** n / math.factorial(2 * n + order) for n in range(14))
     root = math.sqrt(x)
     value = math.sin(root) / root if order % 2 else math.cos(root)
@@ -29,7 +34,7 @@ def _stumpff(order: int, x: float) -> float:
 
 
 def _atan_tail(order: int, x: float) -> float:
-    if 0 <= x < 0.25:
+    if -_NOISE < x < 0.25:
         return sum((-x) ** n / (2 * n + 2 * order + 1) for n in range(28))
     value = math.atan(math.sqrt(x)) / math.sqrt(x)
     for k in range(order):
@@ -66,11 +71,11 @@ _OTHERS: dict[str, Callable[..., float]] = {
     "neg": operator.neg,
     "abs": abs,
     "hint": float,
-    "sqrt": lambda x: 0.0 if -1e-12 < x < 0 else math.sqrt(x),
+    "sqrt": _sqrt,
     "asin": lambda x: math.asin(_clamped(x)),
     "acos": lambda x: math.acos(_clamped(x)),
     "atan2": lambda y, x: math.atan2(0.0 if x < 0 and close(y / x, 0) else y, x) if x or y else NAN,
-    "arc": lambda x, w: math.atan2(math.sqrt(x), w) / math.sqrt(x) if x else 1 / w,
+    "arc": lambda x, w: math.atan2(math.sqrt(x), w) / math.sqrt(x) if _sqrt(x) else 1 / w,
     "scale": _scale,
     "select": lambda test, a, b: NAN if math.isnan(test) else a if test else b,
     "true": lambda: 1.0,

@@ -166,6 +166,12 @@ class Guesser:
 
     def _block(self, block: Block, style: str, earlier: Assignment) -> Sequence[Expr]:
         random, type_ = self.random, block[0].data.type
+        if style == "rest" or (style == "plain" and is_unit(block) and random.random() < 0.7):
+            at_one = style == "rest" and len(block) == 4 and not block[0].data.order
+            axis, side = (
+                (0, 1) if at_one else (random.randrange(len(block)), random.choice((1, -1)))
+            )
+            return [const(side * (i == axis)) for i in range(len(block))]
         if style in ("special", "tiny") and random.random() < 0.4:
             related = self._related(block, earlier)
             if related and style == "tiny" and not is_unit(block):

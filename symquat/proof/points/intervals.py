@@ -15,7 +15,7 @@ from mpmath import libmp as mp
 Interval: TypeAlias = tuple[Any, Any]
 
 _GUARD_BITS = 24
-_LARGEST_ARGUMENT_BITS = 20_000
+_LARGEST_ARGUMENT_BITS = 6_000
 _ONE: Interval = (mp.fone, mp.fone)
 
 

@@ -21,7 +21,7 @@ from symquat.proof.points.implicit import boxed
 from symquat.proof.points.point import whole_variables
 from symquat.proof.points.roots import recognised
 
-_QUICK = ("small", "generic", "special", "small", "wide", "special", "landmark", "edge", "edge")
+_QUICK = ("plain", "small", "generic", "special", "wide", "special", "landmark", "edge", "edge")
 _THOROUGH = ("special", "mixed", "wide", "edge", "landmark", "far", "generic", "special", "tiny")
 # Effort falls with the size of the conditions. It is not measured in seconds, so that a slow
 # machine finds the same point as a fast one.
@@ -53,9 +53,18 @@ class Proposals:
         return list(constraints.literals(self.whole, dict(floats), self.random))
 
     def quick(self) -> Iterator[Assignment]:
-        for style in _QUICK if self.blocks else _QUICK[:1]:
-            if (found := self.repaired(self.guesser.draw(style), repairs=1)) is not None:
+        for guess in self._first_guesses():
+            if (found := self.repaired(guess, repairs=1)) is not None:
                 yield found
+
+    def _first_guesses(self) -> Iterator[Assignment]:
+        at_rest = self.guesser.draw("rest")
+        yield at_rest
+        # Each quaternion in turn on the other sheet of the double cover.
+        for block in [block for block in self.blocks if len(block) == 4][-3:]:
+            yield at_rest | {x: -at_rest[x] for x in block}
+        if self.blocks:
+            yield from map(self.guesser.draw, _QUICK)
 
     def thorough(self) -> Iterator[Assignment]:
         yield from self.quick()

@@ -125,10 +125,12 @@ class _Judge:
         extreme = not all(x == 0 or 1e-5 < abs(x) < 1e5 for x in floats.values())
         if looks is Look.FAILS and not (extreme and self.thorough):
             return 0
+        if not self.thorough and sum(x in (-1, 0, 1) for x in floats.values()) > len(floats) / 2:
+            return 0  # a small difference is more likely to show at a less special point
         self.doubts += 1
         if not self.thorough:
             return fitted * (self.doubts == 1)
-        if self.doubts <= 3:
+        if self.doubts <= 8:
             return max(fitted, PRECISIONS[2])
         if self.doubts > self.proposals.share(400):
             return 0

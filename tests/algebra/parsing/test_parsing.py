@@ -30,6 +30,8 @@ PYTHON |= {"length": symquat.norm, "lambda_": VARIABLES["lambda"], "half": symqu
         ("norm*norm(p)", "norm*length(p)"),
         ("u·v + (u×v)·u + u×v·u", "dot(u, v) + dot(cross(u, v), u) + dot(cross(u, v), u)"),
         ("|x - |y|| + ‖p‖ + ||u||", "abs(x - abs(y)) + length(p) + abs(length(u))"),
+        ("2|x| + 3‖p‖", "2*abs(x) + 3*length(p)"),
+        ("sqrt(v.T*M*v) + u.T*u", "sqrt((v.T*M*v)[0]) + (u.T*u)[0]"),
         ("√x*y + sin²(x) + 90°", "sqrt(x)*y + sin(x)**2 + 90*pi/180"),
         ("p\u0304 + Q^*", "conj(p) + conj(Q)"),
         ("Mᵀ @ M^T * M.T", "M.T*M.T*M.T"),

@@ -86,7 +86,8 @@ def test_a_box_that_holds_no_root_does_not_meet_its_equation():
 
 
 def test_small_numbers_are_preferred():
-    assert find("cross(u, v) != 0").values() == {"u": ["1", "0", "0"], "v": ["0", "1", "0"]}
+    values = find("cross(u, v) != 0").values()
+    assert sorted(values["u"]) == sorted(values["v"]) == ["0", "0", "1"]
 
 
 def test_the_caller_can_refuse_points():
