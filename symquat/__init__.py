@@ -1,6 +1,6 @@
 """Quaternion formulas written once: proved, compiled to checked kernels, and documented."""
 
-from symquat.algebra.accurate import product_difference, stumpff
+from symquat.algebra.accurate import product_difference, stumpff, unlikely
 from symquat.algebra.calculus import agrees, at, diff, integral, truncate
 from symquat.algebra.claims import Chain, Steps, chain, erratum, identity, remark, steps
 from symquat.algebra.conditions import (
@@ -201,6 +201,7 @@ __all__ = [
     "trace",
     "transpose",
     "truncate",
+    "unlikely",
     "var",
     "vec",
     "where",

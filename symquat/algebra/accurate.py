@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from symquat.algebra.scalars import function
 from symquat.algebra.terms import Operand, Term, expect, make
-from symquat.algebra.types import REAL, Kind
+from symquat.algebra.types import CONDITION, REAL, Kind
 from symquat.errors import TermError
 
 COMPENSATED = "compensated"
+UNLIKELY = "unlikely"
 
 
 def product_difference(a: Operand, b: Operand, c: Operand, d: Operand) -> Term:
@@ -27,3 +28,8 @@ def stumpff(order: int, square: Operand) -> Term:
     if type(order) is not int or order < 0:
         raise TermError("the order of stumpff is a whole number, 0 or more")
     return function("stumpff", square, order=order)
+
+
+def unlikely(condition: Term) -> Term:
+    """The same condition. It tells the generator to make the other branch of `where` fast."""
+    return make("hint", (expect(condition, "unlikely", Kind.CONDITION),), CONDITION, UNLIKELY)

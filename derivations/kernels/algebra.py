@@ -1,0 +1,110 @@
+r"""Algebra kernels
+
+Products, quotients and lengths. A sum of squares overflows when the entries pass $10^{154}$ and
+loses digits below $10^{-154}$, long before the length itself is out of range. The kernels that
+need one test it, and in that rare case first scale the quaternion by a power of two, which is
+exact.
+"""
+
+import symquat as sq
+from symquat import Matrix, Quat, Real, binary_scale, kernel, where
+
+from .scaling import direction, extreme, length, near_one, squares
+
+
+@kernel
+def multiply(p: Quat, q: Quat) -> Quat:
+    """The Hamilton product. As rotations, `q` acts first and then `p`."""
+    return p * q
+
+
+@kernel
+def conj(q: Quat) -> Quat:
+    """The conjugate, which is the opposite rotation."""
+    return sq.conj(q)
+
+
+@kernel
+def norm2(q: Quat) -> Real:
+    """The squared length."""
+    return sq.norm2(q)
+
+
+@kernel
+def norm(q: Quat) -> Real:
+    """The length, with no overflow or underflow on the way."""
+    return sq.norm(q)
+
+
+@norm.fast
+def _(q: Quat) -> Real:
+    return length(q)
+
+
+@kernel
+def normalize(q: Quat) -> Quat:
+    """The unit quaternion in the direction of `q`, however long or short that is."""
+    return sq.normalize(q)
+
+
+@normalize.fast
+def _(q: Quat) -> Quat:
+    return direction(q)
+
+
+def _reciprocal(q: Quat) -> Quat:
+    return sq.conj(q) / squares(q)
+
+
+@kernel
+def inverse(q: Quat) -> Quat:
+    """The inverse of a non-zero quaternion."""
+    return sq.inverse(q)
+
+
+@inverse.fast
+def _(q: Quat) -> Quat:
+    return where(extreme(q), _reciprocal(near_one(q)) * binary_scale(q), _reciprocal(q))
+
+
+@kernel
+def left_quotient(p: Quat, q: Quat) -> Quat:
+    """`p` divided by `q` on the left: the solution of `q * x == p`."""
+    return sq.inverse(q) * p
+
+
+@left_quotient.fast
+def _(p: Quat, q: Quat) -> Quat:
+    # The inverse alone may be out of range when the quotient is not.
+    tame = _reciprocal(near_one(q)) * near_one(p)
+    return where(extreme(q), tame * (binary_scale(q) / binary_scale(p)), _reciprocal(q) * p)
+
+
+@kernel
+def right_quotient(p: Quat, q: Quat) -> Quat:
+    """`p` divided by `q` on the right: the solution of `x * q == p`."""
+    return p * sq.inverse(q)
+
+
+@right_quotient.fast
+def _(p: Quat, q: Quat) -> Quat:
+    tame = near_one(p) * _reciprocal(near_one(q))
+    return where(extreme(q), tame * (binary_scale(q) / binary_scale(p)), p * _reciprocal(q))
+
+
+@kernel
+def dot(p: Quat, q: Quat) -> Real:
+    """The scalar product of two quaternions as 4-vectors."""
+    return sq.dot(p, q)
+
+
+@kernel
+def left_matrix(q: Quat) -> Matrix[4, 4]:
+    """The matrix that takes `p` to `q * p`."""
+    return sq.left_matrix(q)
+
+
+@kernel
+def right_matrix(q: Quat) -> Matrix[4, 4]:
+    """The matrix that takes `p` to `p * q`."""
+    return sq.right_matrix(q)

@@ -1,0 +1,108 @@
+r"""Rotation kernels
+
+Turning vectors, and rotation matrices. The general kernels take the matrix of
+$v \mapsto q v \bar{q}$ and divide it by $|q|^2$. Its entries are then at most 1, so no product
+with a vector overflows unless the result does. The `_unit` kernels leave the division out.
+"""
+
+import symquat as sq
+from symquat import Matrix, Quat, UnitQuat, Vec3, cross, kernel, vec
+
+from .scaling import scaled
+
+
+def _matrix(q: Quat) -> Matrix[3, 3]:
+    # The usual diagonal, 1 - 2(y² + z²)/|q|², has twice this one's error near a half turn.
+    (w, x, y, z), square = scaled(q)
+    once = 1 / square
+    twice = 2 * once
+    wx, yz = w * w - x * x, y * y - z * z
+    first = (w * w + x * x) - (y * y + z * z)
+    return Matrix(
+        [
+            [first * once, (x * y - w * z) * twice, (x * z + w * y) * twice],
+            [(x * y + w * z) * twice, (wx + yz) * once, (y * z - w * x) * twice],
+            [(x * z - w * y) * twice, (y * z + w * x) * twice, (wx - yz) * once],
+        ]
+    )
+
+
+@kernel
+def rotate(q: Quat, v: Vec3) -> Vec3:
+    """Turn the vector `v` by the rotation `q`."""
+    return sq.rotate(q, v)
+
+
+@rotate.fast
+def _(q: Quat, v: Vec3) -> Vec3:
+    return _matrix(q) * v
+
+
+@kernel
+def rotate_inverse(q: Quat, v: Vec3) -> Vec3:
+    """Turn the vector `v` back: its coordinates in the frame that `q` has turned."""
+    return sq.rotate(sq.conj(q), v)
+
+
+@rotate_inverse.fast
+def _(q: Quat, v: Vec3) -> Vec3:
+    return _matrix(q).T * v
+
+
+@kernel
+def rotate_unit(q: UnitQuat, v: Vec3) -> Vec3:
+    """Turn the vector `v` by a quaternion that is known to have length 1. That is not checked."""
+    return sq.rotate(q, v)
+
+
+@rotate_unit.fast
+def _(q: UnitQuat, v: Vec3) -> Vec3:
+    t = 2 * cross(vec(q), v)
+    return v + (q.w * t + cross(vec(q), t))
+
+
+@kernel
+def to_matrix(q: Quat) -> Matrix[3, 3]:
+    """The rotation matrix of `q`."""
+    return sq.to_matrix(q)
+
+
+@to_matrix.fast
+def _(q: Quat) -> Matrix[3, 3]:
+    return _matrix(q)
+
+
+@kernel
+def to_matrix_unit(q: UnitQuat) -> Matrix[3, 3]:
+    """The rotation matrix of a quaternion that is known to have length 1. That is not checked."""
+    return sq.to_matrix(q)
+
+
+@to_matrix_unit.fast
+def _(q: UnitQuat) -> Matrix[3, 3]:
+    w, x, y, z = q
+    x2, y2, z2 = 2 * x, 2 * y, 2 * z
+    return Matrix(
+        [
+            [1 - (y * y2 + z * z2), x * y2 - w * z2, x * z2 + w * y2],
+            [x * y2 + w * z2, 1 - (x * x2 + z * z2), y * z2 - w * x2],
+            [x * z2 - w * y2, y * z2 + w * x2, 1 - (x * x2 + y * y2)],
+        ]
+    )
+
+
+@kernel
+def from_matrix(m: Matrix[3, 3]) -> Quat:
+    """The canonical unit quaternion of a rotation matrix.
+
+    Every row of $4 q q^T$ is linear in the matrix and a multiple of $q$. The row with the largest
+    diagonal entry has length at least 2, so half turns are as accurate as any other rotation.
+    That `m` is a rotation matrix is not checked.
+    """
+    return sq.from_matrix(m)
+
+
+@kernel
+def canonical(q: Quat) -> Quat:
+    """Whichever of `q` and `-q` has its first non-zero component positive. The length is kept."""
+    return sq.canonical(q)
