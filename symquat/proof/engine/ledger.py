@@ -66,6 +66,21 @@ def _file(case: Case, fact: Fact) -> None:
     ]
     entry.append(fact)
     _file_factors(case, fact)
+    _file_square(case, fact)
+
+
+def _file_square(case: Case, fact: Fact) -> None:
+    """a - b has the sign of a² - b², for a root or absolute value a and a non-negative b."""
+    if len(fact.poly) != 2 or fact.sign == "!=" or not case.atoms_in(fact.poly, "abs", "sqrt"):
+        return
+    (low, c), (high, d) = sorted(fact.poly.items(), key=lambda item: item[1])
+    a, b = polys.term(case.ring, high, d), polys.term(case.ring, low, -c)
+    gap = case.ideal.normal(a * a - b * b)
+    if c < 0 < d and len(gap) <= 8 and not case.atoms_in(gap, "abs", "sqrt"):
+        smaller = sign_prover.prove(case, b, ">=", sign_prover.Effort.KNOWN)
+        if smaller is not None:
+            parts = [Product(QQ.one, (fact, fact)), Product(QQ(2), (fact, smaller))]
+            case.unfiled += filter(None, [from_sum(case, gap, fact.sign, parts)])
 
 
 def _confront(case: Case, old: Fact, new: Fact) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from sympy.polys.domains import QQ
 
@@ -63,6 +64,11 @@ def _evaluate(case: Case, node: Expr) -> Value:
             uses.append(functions.value_of(case, "inv", args[1:]))
             raw = polys.multiply(args[0], uses[-1].poly)
         case _:
+            if node.op == "sqrt" and node.args[0].op == "mul":
+                # Factors that reduction may have hidden get their roots first.
+                for part in node.args[0].args:
+                    if part in case.sums_of_squares:
+                        functions.apply(case, "sqrt", case.values[part].poly)
             uses.append(functions.value_of(case, node.op, args))
             raw = uses[-1].poly
             if node.op in ("sin", "cos", "tan"):
@@ -261,11 +267,35 @@ def open_comparisons(case: Case, condition: Expr) -> Iterator[Expr]:
                 yield from open_comparisons(case, arg)
 
 
+def open_alternatives(case: Case) -> Iterator[list[Expr]]:
+    """For each assumption that one of several conditions holds or fails, those still possible.
+
+    The latest come first: they belong to the branch at hand.
+    """
+    for node, (holds, _) in reversed(list(case.truth.items())):
+        if node.op == ("or" if holds else "and"):
+            parts = [(arg, truth(case, arg)) for arg in node.args]
+            if not any(part and part[0] == holds for _, part in parts):
+                yield [arg for arg, part in parts if part is None]
+
+
+def narrow_alternatives(case: Case) -> bool:
+    """Decide the alternatives that plainly hold or fail, and assume what is then left."""
+    before = len(case.truth)
+    for alternatives in open_alternatives(case):
+        for node in [part for arg in alternatives for part in open_comparisons(case, arg)]:
+            with suppress(Split):
+                if truth(case, node) is None:
+                    _try_to_decide(case, node, signs.Effort.KNOWN)
+    assume_all(case)
+    return len(case.truth) > before
+
+
 def _choose(case: Case, condition: Expr) -> tuple[bool, Step]:
     """Decide the condition of a branch, or divide the case by it."""
     while (known := truth(case, condition)) is None:
         node = next(open_comparisons(case, condition))
-        if not _try_to_decide(case, node):
+        if not _try_to_decide(case, node, signs.Effort.LINEAR):
             if truth(case, node) is None:
                 whole = condition.args[0] if condition.op == "not" else condition
                 case.split(whole)
@@ -285,8 +315,8 @@ def _assume_guarded(case: Case) -> None:
             _assume(case, node)
 
 
-def _try_to_decide(case: Case, node: Expr) -> bool:
-    for effort in (signs.Effort.KNOWN, signs.Effort.LINEAR):
+def _try_to_decide(case: Case, node: Expr, most: int) -> bool:
+    for effort in map(signs.Effort, range(most + 1)):
         for holds in (True, False):
             poly, sign, uses = comparison(case, node, holds)
             if fact := signs.prove(case, poly, sign, effort):

@@ -146,6 +146,7 @@ class Search:
 
     def remedies(self, case: Case, postponed: Split | None) -> Iterator[bool]:
         """Ever costlier ways to learn more. Each says whether the goal is worth another try."""
+        yield nodes.narrow_alternatives(case)
         tactics.find_contradiction(case, widely=False)
         for _ in range(3):
             yield tactics.refresh_functions(case) | tactics.find_hidden_equations(case)
@@ -171,11 +172,8 @@ class Search:
         )
         if not case.guide.points:
             tactics.find_contradiction(case, widely=True)
-        for node, (holds, _) in list(case.truth.items()):
-            if node.op == ("or" if holds else "and"):
-                parts = [nodes.truth(case, arg) for arg in node.args]
-                if not any(part and part[0] == holds for part in parts):
-                    case.split(node.args[parts.index(None)])
+        for alternatives in nodes.open_alternatives(case):
+            case.split(alternatives[0])
         tactics.split_on_a_factor(case)
         if case.guide.search_harder():
             raise Restart

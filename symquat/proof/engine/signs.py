@@ -105,6 +105,8 @@ def _sign_tactics(case: Case, p: Poly, sign: str, effort: Effort) -> Iterator[Fa
         yield combine(case, Denial(p, sign), ledger.signs(case), widely=False)
     yield _by_factors(case, p, sign, effort)
     if effort is not Effort.FULL:
+        if len(p) == 2 and len(case.atoms_in(p, "abs", "sqrt")) == 2:
+            yield _by_squaring(case, p, sign, effort)
         return
     if sign == ">" and (weak := prove(case, p, ">=")):
         if weak.sign == ">":
@@ -113,7 +115,7 @@ def _sign_tactics(case: Case, p: Poly, sign: str, effort: Effort) -> Iterator[Fa
             yield ledger.strictly(case, weak, apart)
     if sign == ">" and weak is None:
         return
-    yield _by_squaring(case, p, sign)
+    yield _by_squaring(case, p, sign, effort)
     yield combine(case, Denial(p, sign), ledger.signs(case), widely=True)
     yield _by_completing_a_square(case, p, sign)
 
@@ -196,7 +198,7 @@ def _conjugates(case: Case, p: Poly) -> Iterator[Poly]:
 
 def splittings(case: Case, p: Poly) -> Iterator[tuple[Poly, Poly]]:
     """Ways to write p = a + b such that a² - b² has fewer roots in it."""
-    roots = case.atoms_in(p, "sqrt")
+    roots = case.atoms_in(p, "sqrt", "abs")
     if len(roots) > 1 and len(p) <= _LONGEST_SQUARED:
         positive = p.new({m: c for m, c in p.items() if c > 0})
         if positive and positive != p and len(p) <= 4:
@@ -206,21 +208,23 @@ def splittings(case: Case, p: Poly) -> Iterator[tuple[Poly, Poly]]:
             yield (p + conjugate) / 2, (p - conjugate) / 2
 
 
-def _by_squaring(case: Case, p: Poly, sign: str) -> Fact | None:
+def _by_squaring(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
     """a + b has the sign of whichever has the larger square."""
     for pair in splittings(case, p):
         for a, b in (pair, pair[::-1]):
             gap = case.ideal.normal(a * a - b * b)
             if not (case.plausible(a, ">=") and case.plausible(gap, sign)):
                 continue
-            if (larger := prove(case, a, ">=")) and (excess := prove(case, gap, sign)):
+            if (larger := prove(case, a, ">=", effort)) and (
+                excess := prove(case, gap, sign, effort)
+            ):
                 # With d = -(a + b): d² + 2 a d + (a² - b²) = 0.
                 d = Denial(p, sign)
                 parts = [Product(QQ.one, (d, d)), Product(QQ.one, (excess,))]
                 first, second = parts if sign == ">=" else parts[::-1]
                 return refute(case, d, first, [second, Product(QQ(2), (larger, d))])
-        first_sign = case.plausible(pair[1], ">=") and prove(case, pair[0], ">=")
-        if first_sign and (second_sign := prove(case, pair[1], sign)):
+        first_sign = case.plausible(pair[1], ">=") and prove(case, pair[0], ">=", effort)
+        if first_sign and (second_sign := prove(case, pair[1], sign, effort)):
             parts = [Product(QQ.one, (second_sign,)), Product(QQ.one, (first_sign,))]
             return from_sum(case, p, sign, parts)
     return None
