@@ -20,7 +20,7 @@ def read_statement(
 ) -> Statement:
     """The statement that the texts spell.
 
-    A variable that is anywhere declared or written as q(t), q' or q̇ is a smooth function of t everywhere.
+    A variable that appears once as q(t), q' or q̇ is a smooth function of t everywhere.
     """
     labels = [f"--given {n + 1}" if given[1:] else "--given" for n in range(len(given))]
     sources = [Source(claim, "the claim"), *map(Source, given, labels)]

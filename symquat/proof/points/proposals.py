@@ -22,6 +22,7 @@ from symquat.proof.points.point import whole_variables
 from symquat.proof.points.roots import recognised
 
 _QUICK = ("plain", "small", "generic", "special", "wide", "special", "landmark", "edge", "edge")
+_QUICK_SOLUTIONS = 3
 _THOROUGH = ("special", "mixed", "wide", "edge", "landmark", "far", "generic", "special", "tiny")
 # Effort falls with the size of the conditions. It is not measured in seconds, so that a slow
 # machine finds the same point as a fast one.
@@ -37,6 +38,7 @@ class Proposals:
         occurring = (part for part in self.program.order if part.op == "var")
         self.blocks = whole_variables([*variables, *occurring])
         self.random = Random(0)
+        self._latest: tuple[dict[Expr, float], dict[Expr, float]] | None = None
         certain = list(constraints.literals(self.whole, {}, None))
         self.guesser = Guesser(self.blocks, self.program, certain, self.random)
 
@@ -45,26 +47,33 @@ class Proposals:
         fair = most * _NODES_AT_FULL_EFFORT // len(self.program.order)
         return max(1 + most // 20, min(most, fair))
 
-    def look(self, floats: dict[Expr, float]) -> Look:
+    def _values(self, floats: dict[Expr, float]) -> dict[Expr, float]:
         self.deadline.check()
-        return constraints.look(self.whole, self.program.run(floats))
+        if self._latest is None or self._latest[0] != floats:
+            self._latest = (dict(floats), self.program.run(floats))
+        return self._latest[1]
+
+    def look(self, floats: dict[Expr, float]) -> Look:
+        return constraints.look(self.whole, self._values(floats))
 
     def choose(self, floats: dict[Expr, float]) -> list[Literal]:
-        return list(constraints.literals(self.whole, dict(floats), self.random))
+        return list(constraints.literals(self.whole, self._values(floats), self.random))
 
     def quick(self) -> Iterator[Assignment]:
-        for guess in self._first_guesses():
-            if (found := self.repaired(guess, repairs=1)) is not None:
-                yield found
-
-    def _first_guesses(self) -> Iterator[Assignment]:
         at_rest = self.guesser.draw("rest")
+        at_rest = self.repaired(at_rest, repairs=0) or at_rest
         yield at_rest
         # Each quaternion in turn on the other sheet of the double cover.
         for block in [block for block in self.blocks if len(block) == 4][-3:]:
             yield at_rest | {x: -at_rest[x] for x in block}
-        if self.blocks:
-            yield from map(self.guesser.draw, _QUICK)
+        small = len(self.program.order) < _NODES_AT_FULL_EFFORT // 10
+        solved = 0
+        for guess in map(self.guesser.draw, _QUICK if self.blocks else ()):
+            if (found := self.repaired(guess, repairs=int(small))) is not None:
+                yield found
+            solved += found is not guess
+            if solved == _QUICK_SOLUTIONS and not small:
+                return
 
     def thorough(self) -> Iterator[Assignment]:
         yield from self.quick()
@@ -95,8 +104,8 @@ class Proposals:
         self, guess: Assignment, extra: Sequence[Expr] = (), repairs: int = 3
     ) -> Assignment | None:
         """The guess, changed to meet the equations and then the inequalities that it misses."""
-        memo = to_floats(guess)
-        chosen = self.choose(memo)
+        floats = to_floats(guess)
+        chosen, memo = self.choose(floats), self._values(floats)
         equations = [*constraints.equations_of(chosen, self.random), *extra]
         point: Assignment | None = guess
         if extra or not all(abs(approximate(x, memo)) < 1e-14 for x in equations):
