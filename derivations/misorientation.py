@@ -8,6 +8,7 @@ from symquat import (
     And,
     Chain,
     Eq,
+    Iff,
     Le,
     Lt,
     Quat,
@@ -68,15 +69,13 @@ def difference_takes(p: UnitQuat, q: UnitQuat, v: Vec3) -> Chain:
 
 
 @identity(
-    title="The turn between attitudes is unique up to its sign",
-    given=lambda p, q, r: to_matrix(r * p) == to_matrix(q),
-    source=qrr("Angular difference"),
+    title="The turn between attitudes is unique up to its sign", source=qrr("Angular difference")
 )
-def difference_up_to_sign(p: UnitQuat, q: UnitQuat, r: UnitQuat) -> Steps:
-    return steps(
-        (Eq(r * p, q) | Eq(r * p, -q), "[[same_rotation]]"),
-        (Eq(r, q * conj(p)) | Eq(r, -q * conj(p)), r"multiply by $\bar{p}$ on the right"),
-    )
+def difference_up_to_sign(p: UnitQuat, q: UnitQuat, r: UnitQuat) -> Iff:
+    r"""If $r$ takes the one attitude to the other, then $r p$ and $q$ are the same rotation. By
+    [[same_rotation]] that gives the left side.
+    """
+    return Iff(Eq(r * p, q) | Eq(r * p, -q), Eq(r, q * conj(p)) | Eq(r, -q * conj(p)))
 
 
 @identity(source=qrr("Angular difference"))

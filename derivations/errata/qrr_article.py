@@ -16,7 +16,8 @@ from symquat import (
 
 from ..algebra import expanded_product, product_from_rules
 from ..axis_angle import other_way_round
-from ..misorientation import difference_up_to_sign, least_angle
+from ..misorientation import least_angle
+from ..rotation import same_rotation
 from ..sources import qrr
 from ..symbols import QI, QJ, QK
 
@@ -45,13 +46,13 @@ def opposite_by_negating_both(u: UnitVec3, theta: Real) -> Eq:
 
 @erratum(
     title="Equal rotations, equal quaternions",
-    correction=difference_up_to_sign,
+    correction=same_rotation,
     given=lambda p, q, r: to_matrix(r * p) == to_matrix(q),
     source=qrr("Angular difference"),
 )
 def same_action_same_sign(p: UnitQuat, q: UnitQuat, r: UnitQuat) -> Eq:
-    """The sign is free. The solution that the article gives is one of the two:
-    [[difference_takes]].
+    """The sign is free: apply the correction to $r p$ and $q$. The solution that the article gives
+    is one of the two in [[difference_up_to_sign]].
     """
     return Eq(r * p, q)
 
