@@ -1,0 +1,95 @@
+"""Short polynomials for series, and rigorous bounds on their errors.
+
+Everything is in exact rational arithmetic, so every machine finds the same coefficients. A bound
+is on the polynomial as a real function; the rounding of its evaluation comes on top.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from itertools import zip_longest
+
+from symquat.codegen.approximation.series import Series
+from symquat.errors import SymquatError
+
+# Errors are measured against the value at 0, the first coefficient.
+_DROPPED = Fraction(1, 2**57)
+TOLERANCE = Fraction(1, 2**52)
+
+
+@dataclass(frozen=True)
+class Polynomial:
+    """Stands for a series from `low` to `high`. The constant coefficient comes first."""
+
+    series: Series
+    low: Fraction
+    high: Fraction
+    coefficients: tuple[float, ...]
+
+    @property
+    def bound(self) -> Fraction:
+        """The polynomial is at most this far from the series, anywhere in the range."""
+        return _bound(self)
+
+    def check(self, name: str) -> None:
+        if self.bound > TOLERANCE * self.series.coefficient(0):
+            raise SymquatError(
+                f"the polynomial of {name} may be off by {rounded_up(self.bound)} between "
+                f"{float(self.low):g} and {float(self.high):g}, which is more than rounding"
+            )
+
+
+def rounded_up(bound: Fraction) -> str:
+    """Two digits that are no less than the bound."""
+    return f"{float(bound) * 1.06:.1e}"
+
+
+def _to_chebyshev(powers: Sequence[Fraction], low: Fraction, high: Fraction) -> list[Fraction]:
+    """The same polynomial as a sum of Chebyshev polynomials, each within ±1 over the range."""
+    middle, quarter = (low + high) / 2, (high - low) / 4
+    total: list[Fraction] = []
+    for coefficient in reversed(powers):
+        times_x = [middle * part for part in total] + [Fraction(0)]
+        for n, part in enumerate(total):  # 2 t T(n) = T(n + 1) + T(|n - 1|)
+            times_x[n + 1] += quarter * part
+            times_x[abs(n - 1)] += quarter * part
+        times_x[0] += coefficient
+        total = times_x
+    return total
+
+
+def _to_powers(parts: Sequence[Fraction], low: Fraction, high: Fraction) -> list[Fraction]:
+    slope, offset = 2 / (high - low), -(high + low) / (high - low)
+    zero = Fraction(0)
+    total = [zero] * len(parts)
+    current, following = [Fraction(1)], [offset, slope]
+    for part in parts:
+        for n, value in enumerate(current):
+            total[n] += part * value
+        columns = zip_longest([zero, *following], following, current, fillvalue=zero)
+        current, following = following, [2 * (slope * a + offset * b) - c for a, b, c in columns]
+    return total
+
+
+@cache
+def _bound(polynomial: Polynomial) -> Fraction:
+    low, high = polynomial.low, polynomial.high
+    exact, tail = polynomial.series.truncated(max(-low, high))
+    pairs = zip_longest(exact, map(Fraction, polynomial.coefficients), fillvalue=Fraction(0))
+    return tail + sum(map(abs, _to_chebyshev([a - b for a, b in pairs], low, high)))
+
+
+@cache
+def fit(series: Series, low: Fraction, high: Fraction) -> Polynomial:
+    """The series with its smallest Chebyshev terms dropped. Its value at 0 is kept."""
+    radius = max(-low, high)
+    first, *rest = series.truncated(radius)[0]
+    parts = _to_chebyshev(rest, low, high)
+    room = _DROPPED * first / radius
+    while len(parts) > 1 and abs(parts[-1]) <= room:
+        room -= abs(parts.pop())
+    coefficients = tuple(map(float, (first, *_to_powers(parts, low, high))))
+    return Polynomial(series, low, high, coefficients)

@@ -1,0 +1,125 @@
+"""Reading a module of routines back, and deriving every error bound again from its text."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import zip_longest
+from typing import Any
+
+from symquat.codegen.approximation.polynomials import Polynomial
+from symquat.codegen.approximation.recipes import Recipe
+from symquat.codegen.approximation.writing import PREAMBLES, decorated, imports_of
+from symquat.errors import SymquatError
+
+
+def _refuse(what: str) -> SymquatError:
+    return SymquatError(f"a generated routine is wrong: {what}")
+
+
+def _number(tree: Any) -> Fraction | None:
+    match tree:
+        case ast.Constant(float(value)) if abs(value) < float("inf"):
+            return Fraction(value)
+        case ast.UnaryOp(ast.USub(), operand) if (inner := _number(operand)) is not None:
+            return -inner
+    return None
+
+
+def _matches(pattern: Any, tree: Any, numbers: dict[str, Fraction]) -> bool:
+    """Whether the tree is the pattern, with one number for each name in capitals."""
+    if isinstance(pattern, ast.Name) and pattern.id.isupper():
+        value = _number(tree)
+        return value is not None and numbers.setdefault(pattern.id, value) == value
+    if type(pattern) is not type(tree):
+        return False
+    if isinstance(pattern, ast.AST):
+        pattern, tree = ([getattr(x, name, None) for name in x._fields] for x in (pattern, tree))
+    if isinstance(pattern, list):
+        pairs = zip(pattern, tree, strict=False)
+        return len(pattern) == len(tree) and all(_matches(a, b, numbers) for a, b in pairs)
+    return bool(pattern == tree)
+
+
+def _combined(op: ast.operator, a: list[Fraction], b: list[Fraction]) -> list[Fraction]:
+    if isinstance(op, ast.Add | ast.Sub):
+        sign = 1 if isinstance(op, ast.Add) else -1
+        return [x + sign * y for x, y in zip_longest(a, b, fillvalue=Fraction(0))]
+    if not isinstance(op, ast.Mult):
+        raise _refuse("a polynomial holds more than sums and products")
+    product = [Fraction(0)] * (len(a) + len(b) - 1)
+    for i, x in enumerate(a):
+        for j, y in enumerate(b):
+            product[i + j] += x * y
+    return product
+
+
+def _coefficients(function: ast.FunctionDef) -> tuple[float, ...]:
+    """Run the function on the polynomial x, in exact arithmetic."""
+    known = {"x": [Fraction(0), Fraction(1)]}
+
+    def value(tree: ast.expr) -> list[Fraction]:
+        if (number := _number(tree)) is not None:
+            return [number]
+        if isinstance(tree, ast.BinOp):
+            return _combined(tree.op, value(tree.left), value(tree.right))
+        if isinstance(tree, ast.Name) and tree.id in known:
+            return known[tree.id]
+        raise _refuse(f"{function.name} holds {ast.unparse(tree)}")
+
+    for statement in function.body:
+        match statement:
+            case ast.Expr(ast.Constant(str())):
+                pass
+            case ast.Assign([ast.Name("p")], ast.BinOp() as right):
+                known["p"] = value(right)
+            case ast.AugAssign(ast.Name("p") as target, op, right):
+                known["p"] = _combined(op, value(target), value(right))
+            case ast.Return(ast.expr() as result):
+                exact = value(result)
+                if all(Fraction(float(part)) == part for part in exact):
+                    return tuple(map(float, exact))
+                break
+            case _:
+                break
+    raise _refuse(f"{function.name} is not a polynomial with floating-point coefficients")
+
+
+def _check(recipe: Recipe, dialect: str, functions: dict[str, ast.FunctionDef]) -> set[str]:
+    """Check the functions of one recipe, and return their names."""
+    numbers: dict[str, Fraction] = {}
+    patterns = ast.parse(decorated(recipe.code, dialect)).body
+    names = [pattern.name for pattern in patterns if isinstance(pattern, ast.FunctionDef)]
+    if not _matches(patterns, [functions.get(name) for name in names], numbers):
+        raise _refuse(f"{recipe.name} does not reduce its argument as it should")
+    reach = recipe.reach(numbers)
+    for name, series in recipe.polynomials.items():
+        head: Any = ast.parse(decorated(f"def {name}(x: Real) -> Real: ...", dialect)).body[0]
+        if name not in functions:
+            raise _refuse(f"{name} is missing")
+        head.body = functions[name].body
+        if ast.dump(head) != ast.dump(functions[name]):
+            raise _refuse(f"{name} is not a function of x alone")
+        Polynomial(series, Fraction(0), reach, _coefficients(functions[name])).check(name)
+    return {*names, *recipe.polynomials}
+
+
+def check_source(text: str, dialect: str, recipe_named: Callable[[str], Recipe | None]) -> None:
+    try:
+        statements = ast.parse(text).body[1:]
+    except SyntaxError as error:
+        raise _refuse(str(error)) from error
+    preamble = ast.parse(imports_of(dialect, text) + PREAMBLES[dialect]).body
+    if list(map(ast.dump, preamble)) != list(map(ast.dump, statements[: len(preamble)])):
+        raise _refuse("the module does not begin as it should")
+    rest = statements[len(preamble) :]
+    functions = {part.name: part for part in rest if isinstance(part, ast.FunctionDef)}
+    if len(functions) != len(rest):
+        raise _refuse("the module holds more than one definition for each function")
+    checked: set[str] = set()
+    for name in functions:
+        if name not in checked and (recipe := recipe_named(name)) is not None:
+            checked |= _check(recipe, dialect, functions)
+    if stray := sorted(functions.keys() - checked):
+        raise _refuse(f"{stray[0]} belongs to no routine")
