@@ -27,7 +27,7 @@ class Polynomial:
     series: Series
     low: Fraction
     high: Fraction
-    coefficients: tuple[float, ...]
+    coefficients: tuple[float | Fraction, ...]
 
     @property
     def bound(self) -> Fraction:

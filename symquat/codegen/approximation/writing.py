@@ -43,8 +43,8 @@ def polynomials_of(recipe: Recipe) -> dict[str, Polynomial]:
     return {name: fit(series, Fraction(0), reach) for name, series in recipe.polynomials.items()}
 
 
-def _literal(value: float) -> str:
-    return repr(value).replace("e+", "e")
+def _literal(value: float | Fraction) -> str:
+    return repr(float(value)).replace("e+", "e")
 
 
 def _horner(name: str, polynomial: Polynomial, dialect: str) -> str:

@@ -1,0 +1,168 @@
+"""A kernel's singular points: those that can be removed are, and the others are reported."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from symquat.algebra import expr as ex
+from symquat.algebra.constructors import quat
+from symquat.algebra.dag import walk
+from symquat.algebra.definitions import meaning
+from symquat.algebra.domain import requirements, unit_constraints
+from symquat.algebra.expr import Expr
+from symquat.algebra.kernels import Specification
+from symquat.algebra.lowering import lift, lower, lower_one
+from symquat.algebra.terms import Term, array, compare
+from symquat.algebra.types import Kind
+from symquat.codegen.singularities.hazards import Hazard, hazards
+from symquat.codegen.singularities.removal import Removal, remove
+from symquat.codegen.singularities.tails import with_polynomials
+from symquat.proof.deadline import Deadline, OutOfTime
+from symquat.proof.points import find_point
+from symquat.proof.prover import prove, prove_defined
+from symquat.proof.results import Value, Verdict
+
+__all__ = ["Examination", "examine"]
+
+_SECONDS_FOR_EACH = 20.0
+_LONGEST_FORMULA = 120
+
+
+@dataclass(frozen=True, eq=False)
+class Examination:
+    """What to generate, and sentences about it.
+
+    `repairs` name the singularities that were removed. `domain` lists the conditions that remain
+    and that nobody has to answer for; outside them the result is NaN. Each of `faults` gives an
+    input of the declared domain at which the author's own formula is undefined.
+    """
+
+    specification: Specification
+    repairs: tuple[str, ...]
+    domain: tuple[str, ...]
+    faults: tuple[str, ...]
+
+
+def examine(specification: Specification, timeout: float | None = None) -> Examination:
+    """An author who gives a fast form has taken care of the numerics, so nothing is repaired."""
+    seconds = _SECONDS_FOR_EACH if timeout is None else timeout
+    found = hazards(specification.outputs.values())
+    exact = generated = specification.outputs
+    repairs: list[str] = []
+    if specification.fast is None and found:
+        exact, generated, repairs = _repaired(specification, seconds)
+    still_needed = requirements(*exact.values()) if repairs else None
+    known = dict.fromkeys([*unit_constraints(*specification.inputs), *specification.hypotheses])
+    domain, faults = [], []
+    settled = set(known)
+    for hazard in sorted(found, key=lambda hazard: not hazard.documented):
+        if hazard.condition in settled:
+            continue
+        settled.add(hazard.condition)
+        if not hazard.documented or repairs:
+            try:
+                point = _failing_input(
+                    hazard, specification.inputs, [*known], still_needed, seconds
+                )
+            except OutOfTime:
+                domain.append(_shown(hazard.condition))
+                continue
+            if point is None:
+                continue
+        if hazard.documented:
+            domain.append(_shown(hazard.condition))
+        else:
+            faults.append(
+                f"{_shown(hazard.term)} {hazard.failure} at {point}. It needs "
+                f"{_shown(hazard.need)}: state the domain with @kernel(given=lambda ...: ...), "
+                "or handle the case with where(...)"
+            )
+        known[hazard.condition] = None
+    outcome = replace(specification, outputs=generated)
+    return Examination(outcome, tuple(repairs), tuple(dict.fromkeys(domain)), tuple(faults))
+
+
+def _shown(term: Term) -> str:
+    return textwrap.shorten(str(term), _LONGEST_FORMULA, placeholder=" ...")
+
+
+def _repaired(
+    specification: Specification, seconds: float
+) -> tuple[Mapping[str, Term], Mapping[str, Term], list[str]]:
+    """The outputs made smooth, then with polynomials put in, and a sentence on each change."""
+    outputs = specification.outputs
+    parts = [part for output in outputs.values() for part in lower(output)]
+    smooth, removals = remove(parts)
+    if not removals or not all(_is_sound(removal, seconds) for removal in removals):
+        return outputs, outputs, []
+    approximate, bounds = with_polynomials(smooth)
+    places = dict.fromkeys(_shown(_place(removal.pivot, specification)) for removal in removals)
+    notes = [f"The singularity at {place} = 0 is removed." for place in places]
+    return _regrouped(outputs, smooth), _regrouped(outputs, approximate), notes + bounds
+
+
+def _place(pivot: Expr, specification: Specification) -> Term:
+    """The pivot as its author wrote it."""
+    terms = walk(specification.outputs.values(), meaning)
+    return next((term for term in reversed(terms) if lower(term) == (pivot,)), lift(pivot))
+
+
+def _is_sound(removal: Removal, seconds: float) -> bool:
+    singular, smooth = lift(removal.singular), lift(removal.smooth)
+    return (
+        _always_holds(compare("eq", singular, smooth), (), seconds)
+        and prove_defined([smooth], [singular], timeout=seconds).verdict is Verdict.PROVED
+    )
+
+
+def _regrouped(outputs: Mapping[str, Term], parts: Sequence[Expr]) -> dict[str, Term]:
+    remaining, found = iter(parts), {}
+    for name, output in outputs.items():
+        own = tuple(next(remaining) for _ in lower(output))
+        if own == lower(output):
+            found[name] = output
+        elif output.type.kind is Kind.QUAT:
+            found[name] = quat(*map(lift, own))
+        else:
+            entries, shape = list(map(lift, own)), output.type.shape
+            found[name] = array(entries, shape) if shape else entries[0]
+    return found
+
+
+def _failing_input(
+    hazard: Hazard,
+    inputs: Sequence[Term],
+    known: Sequence[Term],
+    still_needed: Sequence[Term] | None,
+    seconds: float,
+) -> str | None:
+    """An input at which the hazard strikes. Raises OutOfTime if that could not be settled."""
+    fails = [*known, *hazard.reached, ~hazard.need]
+    conditions = [lower_one(condition) for condition in fails]
+    if still_needed is not None:
+        conditions.append(ex.negate(ex.all_of(map(lower_one, still_needed))))
+    conditions = [condition for condition in conditions if condition is not ex.TRUE]
+    if ex.FALSE in conditions:
+        return None
+    symbols = ex.symbols_of([part for variable in inputs for part in lower(variable)])
+    deadline = Deadline(seconds)
+    point = find_point(symbols, conditions, deadline, thorough=False)
+    if point is None:
+        safe = lift(ex.negate(conditions[-1])) if still_needed else hazard.need
+        given = [*known, *hazard.reached]
+        if _always_holds(safe, given, seconds / 4):
+            return None
+        point = find_point(symbols, conditions, deadline, thorough=True)
+    if point is None:
+        raise OutOfTime
+    return ", ".join(f"{x} = {_text(point.show(lower(x), x.type.shape))}" for x in inputs)
+
+
+def _always_holds(condition: Term, given: Sequence[Term], seconds: float) -> bool:
+    return prove(condition, given, timeout=seconds).verdict is Verdict.PROVED
+
+
+def _text(value: Value) -> str:
+    return value if isinstance(value, str) else f"({', '.join(map(_text, value))})"
