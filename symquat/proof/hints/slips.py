@@ -28,7 +28,8 @@ from symquat.proof.hints.rewriting import (
     with_operands,
 )
 
-RELATIONS = ("eq", "ne", "lt", "le", "gt", "ge")
+_INEQUALITIES = ("lt", "le", "gt", "ge")
+RELATIONS = ("eq", "ne", *_INEQUALITIES)
 _LONGEST_QUOTATION = 48
 
 
@@ -216,6 +217,8 @@ def _both(claim: Term, kind: str, message: str, change: Change) -> Iterator[Repa
 
 def of_notation(claim: Term) -> Iterator[Repair]:
     """Repairs that change the formula."""
+    if claim.op == "ne":
+        return  # almost any change keeps two sides apart
     order = "the product order is reversed, as it is in the JPL convention"
     for change in (_swapped, _swapped_in_chain, _nested_swapped):
         yield from _both(claim, "product-order", order, change)
@@ -238,12 +241,8 @@ def of_notation(claim: Term) -> Iterator[Repair]:
         for reorder in (_indexed_w_last, _all_w_last):
             yield from _throughout(claim, "w-last", message, partial(reorder, shift))
 
-    missing, extra = "a half angle is missing", "a half angle stands where the whole angle belongs"
-    for scale, undo, message in ((_halved, _doubled, missing), (_doubled, _halved, extra)):
-        yield from _both(claim, "half-angle", message, partial(_angle_scaled, scale))
-        yield from _both(claim, "half-angle", message, partial(_result_scaled, undo))
-    yield from _of_factors(claim)
-
+    if claim.op not in _INEQUALITIES:
+        yield from _of_half_angles(claim)
     yield from _of_signs(claim)
     cover = "q and -q are one rotation, so an absolute value is missing"
     yield from _both(claim, "double-cover", cover, _absolute)
@@ -254,7 +253,11 @@ def of_notation(claim: Term) -> Iterator[Repair]:
         )
 
 
-def _of_factors(claim: Term) -> Iterator[Repair]:
+def _of_half_angles(claim: Term) -> Iterator[Repair]:
+    missing, extra = "a half angle is missing", "a half angle stands where the whole angle belongs"
+    for scale, undo, message in ((_halved, _doubled, missing), (_doubled, _halved, extra)):
+        yield from _both(claim, "half-angle", message, partial(_angle_scaled, scale))
+        yield from _both(claim, "half-angle", message, partial(_result_scaled, undo))
     if claim.op == "eq":
         left, right = claim.args
         for scale, message in ((_halved, "1/2"), (_doubled, "2")):

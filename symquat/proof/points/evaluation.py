@@ -19,7 +19,7 @@ from symquat.algebra.special import closed_form
 from symquat.proof.deadline import Deadline
 from symquat.proof.points import intervals
 from symquat.proof.points.angles import Field
-from symquat.proof.points.closed import Number
+from symquat.proof.points.closed import Closed, Number
 from symquat.proof.points.intervals import Interval, Unknown
 
 Enclosure: TypeAlias = "Fraction | Interval | None"  # None: too wide to be of use
@@ -76,6 +76,8 @@ class Evaluation:
         if not self.is_defined(gap):
             return False
         side = self._sign_within(gap, [bits for bits in PRECISIONS if bits <= most_bits])
+        if side is None and most_bits >= PRECISIONS[2]:
+            side = self.sign(gap)
         return side is not None and (side in _SIGNS_THAT_HOLD[op]) == wanted
 
     def _settle(self, root: Expr) -> None:
@@ -180,6 +182,9 @@ class Evaluation:
         with suppress(Unknown):
             if exact is not None and self.field.vanishes(exact):
                 exact = Fraction(0)
+            # Large terms may have cancelled, and left one too small for any precision.
+            if isinstance(exact, Closed):
+                return self.field.sign(exact)
         if isinstance(exact, Fraction):
             self.pin(value, exact)
             return (exact > 0) - (exact < 0)

@@ -103,7 +103,7 @@ class _Judge:
         self.proposals, self.conditions = proposals, conditions
         self.thorough, self.accept = thorough, accept
         self.seen: set[tuple[Expr, ...]] = set()
-        self.doubts = 0
+        self.doubts = self.appeals = 0
 
     def first(self, assignments: Iterable[Assignment]) -> Point | None:
         for assignment in assignments:
@@ -116,15 +116,18 @@ class _Judge:
         return None
 
     def _precision(self, floats: dict[Expr, float]) -> int:
-        """How many bits the point deserves; none if floating point rules it out."""
+        """How many bits the point deserves; none if floating point seems to rule it out."""
         looks = self.proposals.look(floats)
         fitted = 24 * self.proposals.guesser.digits
         fitted = next((bits for bits in PRECISIONS if bits >= fitted), PRECISIONS[-1])
         if looks is Look.HOLDS:
             return fitted
         extreme = not all(x == 0 or 1e-5 < abs(x) < 1e5 for x in floats.values())
-        if looks is Look.FAILS and not (extreme and self.thorough):
-            return 0
+        if looks is Look.FAILS and floats and not (self.thorough and extreme):
+            # Overflow or cancellation inside the formula can mislead even at a modest point.
+            self.appeals += self.thorough
+            most = self.proposals.share(200 if fitted > PRECISIONS[0] else 10)
+            return min(fitted, PRECISIONS[2]) if 0 < self.appeals <= most else 0
         if not self.thorough and sum(x in (-1, 0, 1) for x in floats.values()) > len(floats) / 2:
             return 0  # a small difference is more likely to show at a less special point
         self.doubts += 1
