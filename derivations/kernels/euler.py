@@ -11,17 +11,19 @@ threshold is needed.
 """
 
 import symquat as sq
-from symquat import Quat, Real, Vec3, Vector, atan2, binary_scale, norm2, sqrt, where
-from symquat.algebra.euler import moving_axes
+from symquat import Quat, Real, Vec3, Vector, atan2, binary_scale, kernel, norm2, sqrt, where
+from symquat.algebra.euler import SEQUENCES, moving_axes
 
 from .scaling import extreme, near_one, one_unless_zero
 
 
+@kernel(choices=SEQUENCES)
 def from_euler(seq: str, angles: Vec3) -> Quat:
     """The unit quaternion of three turns about the axes that `seq` names."""
     return sq.from_euler(seq, angles)
 
 
+@kernel(choices=SEQUENCES)
 def to_euler(seq: str, q: Quat) -> Vec3:
     """The three angles of a rotation, about the axes that `seq` names.
 
@@ -77,7 +79,8 @@ def _points_at_any_scale(seq: str, q: Quat) -> Vector[6]:
     return Vector(outer, along, across) * one_unless_zero(q)
 
 
-def _fast(seq: str, q: Quat) -> Vec3:
+@to_euler.fast
+def _(seq: str, q: Quat) -> Vec3:
     a, b, _ = _pairs(seq, q)
     x1, y1, x3, y3, along, across = where(
         extreme(a, b), _points_at_any_scale(seq, q), _points(seq, q)

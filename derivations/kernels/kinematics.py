@@ -51,8 +51,22 @@ def integrate(q: Quat, omega: Vec3, dt: Real) -> Quat:
     return normalize(q * from_rotvec(omega * dt))
 
 
+@kernel(scan=True)
+def propagate(q0: Quat, omega: Vec3, dt: Real) -> Quat:
+    """The unit attitude after each of N gyro samples `omega`, held for one `dt` or for N of them.
+
+    Each step is that of `integrate`, so the length does not drift.
+    """
+    return integrate(q0, omega, dt)
+
+
+@propagate.fast
+def _(q0: Quat, omega: Vec3, dt: Real) -> Quat:
+    return _step(q0, omega, dt)
+
+
 @integrate.fast
-def _(q: Quat, omega: Vec3, dt: Real) -> Quat:
+def _step(q: Quat, omega: Vec3, dt: Real) -> Quat:
     after = scaled(q).value * versor(omega * dt, 0.5)
     return after / sqrt(squares(after))
 

@@ -120,10 +120,12 @@ def annotation_of(function: Callable[..., Any], name: str) -> Any:
     return annotation
 
 
-def parameters_of(function: Callable[..., Any]) -> dict[str, Term]:
+def parameters_of(function: Callable[..., Any], skip: str | None = None) -> dict[str, Term]:
     """One variable for each parameter, of the annotated type."""
     found = {}
     for name, parameter in inspect.signature(function).parameters.items():
+        if name == skip:
+            continue
         if parameter.kind in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD):
             raise TermError(f"'{name}' stands for many arguments; name each one")
         if parameter.annotation is parameter.empty:

@@ -43,6 +43,28 @@ class Polynomial:
         return cls({0: value.numerator}, value.denominator)
 
     @classmethod
+    def variable(cls, index: int) -> Polynomial:
+        return cls({1 << _FIELD * index: 1}, 1, 1)
+
+    @property
+    def constant(self) -> Fraction | None:
+        """The value, if there is no variable in it."""
+        return None if any(self.terms) else Fraction(self.terms.get(0, 0), self.denominator)
+
+    def divided_by_square(self, index: int) -> tuple[Polynomial, Polynomial]:
+        """The remainder and the quotient on division by the square of one variable."""
+        shift, rest, quotient = _FIELD * index, {}, {}
+        for monomial, c in self.terms.items():
+            if (monomial >> shift) % 2**_FIELD > 1:
+                quotient[monomial - (2 << shift)] = c
+            else:
+                rest[monomial] = c
+        return (
+            Polynomial(rest, self.denominator, self.degree),
+            Polynomial(quotient, self.denominator, max(self.degree - 2, 0)),
+        )
+
+    @classmethod
     def read(cls, text: str, seen: set[int]) -> Polynomial:
         """Parse a polynomial, and add its variables to `seen`."""
         parsed, degree = [], 0

@@ -1,0 +1,80 @@
+"""Names for the variables of generated functions."""
+
+from __future__ import annotations
+
+import keyword
+from collections.abc import Iterable, Mapping
+
+from symquat.algebra.expr import Expr
+
+# Taken by the templates, or too easily misread.
+_RESERVED = ("i", "count", "all_usual", "range", "len", "l", "O", "I", "_")
+_LONGEST = 24
+_BY_OPERATION = {
+    "add": "total",
+    "sub": "difference",
+    "mul": "product",
+    "div": "ratio",
+    "neg": "opposite",
+    "select": "chosen",
+    "sqrt": "root",
+    "abs": "size",
+    "atan2": "angle",
+    "stumpff": "series",
+    "atan_tail": "series",
+    "product_difference": "minor",
+    **dict.fromkeys(("lt", "le", "eq", "not", "and", "or"), "test"),
+}
+
+
+class Names:
+    """Gives out each name once. `labels` are what the author called some of the values."""
+
+    def __init__(self, labels: Mapping[Expr, str], taken: Iterable[str] = ()) -> None:
+        self.labels = labels
+        self.taken = {*_RESERVED, *taken}
+        self.counts: dict[str, int] = {}
+
+    def fresh(self, wish: str) -> str:
+        stem = name = wish.lstrip("_")[:_LONGEST]
+        if not stem.isidentifier():
+            stem = name = "value"
+        while name in self.taken or keyword.iskeyword(name):
+            self.counts[stem] = self.counts.get(stem, 1) + 1
+            name = f"{stem}{'_' * stem[-1].isdigit()}{self.counts[stem]}"
+        self.taken.add(name)
+        return name
+
+    def for_value(self, value: Expr, known: Mapping[Expr, str]) -> str:
+        return self.fresh(self.labels.get(value) or _described(value, known))
+
+
+def _described(value: Expr, known: Mapping[Expr, str]) -> str:
+    names = [known.get(arg) for arg in value.args]
+    first, last = (names[0], names[-1]) if names else (None, None)
+    short = all(name is None or len(name) <= _LONGEST // 2 for name in names)
+    if value.op == "mul" and short and last:
+        factor = value.args[0]
+        if factor.op == "const" and factor.data in (2, 0.5):
+            return f"{'twice' if factor.data == 2 else 'half'}_{last}"
+        if first and first[:-1] == last[:-1] and first[-2:-1] == "_" and first[-1] in "wxyz":
+            return first + last[-1]
+        if first:
+            return f"{first}_squared" if first == last else f"{first}_{last}"
+    if value.op == "div" and value.args[0].op == "const":
+        return f"per_{last}" if last and short else "reciprocal"
+    if value.op in ("sin", "cos", "tan", "exp", "log"):
+        return f"{value.op}_{first}" if first and short else f"{value.op}_value"
+    if value.op == "add" and _is_sum_of_squares(value):
+        return "square"
+    return _BY_OPERATION.get(value.op, value.op)
+
+
+def _is_sum_of_squares(value: Expr) -> bool:
+    pending = [value]
+    for part in pending:
+        if part.op == "add" and len(pending) < 16:
+            pending += part.args
+        elif part.op != "mul" or part.args[0] is not part.args[1]:
+            return False
+    return True

@@ -1,0 +1,106 @@
+"""One operation as Python text, in the dialect of a back end."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from symquat.algebra.expr import Expr
+from symquat.codegen.approximation import routine
+from symquat.codegen.compiled import KernelFailure
+
+CHOICE, OR, AND, NOT, COMPARISON, BIT_OR, BIT_AND, SUM, PRODUCT, SIGN, ATOM = range(11)
+
+INFIX = {
+    "add": ("+", SUM),
+    "sub": ("-", SUM),
+    "mul": ("*", PRODUCT),
+    "div": ("/", PRODUCT),
+    "lt": ("<", COMPARISON),
+    "le": ("<=", COMPARISON),
+    "eq": ("==", COMPARISON),
+}
+_MATH = {"abs": "fabs"}
+_NUMPY = {"abs": "fabs", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
+
+
+class Text(NamedTuple):
+    code: str
+    level: int = ATOM
+
+    def within(self, level: int) -> str:
+        return self.code if self.level >= level else f"({self.code})"
+
+
+def number(value: Fraction) -> Text:
+    """A literal that reads back as exactly this number, or a quotient of two."""
+    try:
+        text = repr(float(value)).replace("e+", "e").replace("e-0", "e-")
+    except OverflowError:
+        text = "0"
+    if value and not float(text):
+        raise KernelFailure("a constant is outside the range of floating-point numbers")
+    if Fraction(text) == value:
+        return Text(text, SIGN if value < 0 else ATOM)
+    return Text(f"{value.numerator} / {value.denominator}", PRODUCT)
+
+
+@dataclass
+class Dialect:
+    """How a back end spells things. `vector` code has no real branches and no slow calls."""
+
+    backend: str
+    vector: bool = False
+    routines: set[str] = field(default_factory=set)
+
+    @property
+    def library(self) -> str:
+        return "_np" if self.backend == "batch" else "_math"
+
+    def text(self, part: Expr, args: Sequence[Text]) -> Text:
+        if part.op in INFIX:
+            symbol, level = INFIX[part.op]
+            left = args[0].within(level + (level == COMPARISON))
+            return Text(f"{left} {symbol} {args[1].within(level + 1)}", level)
+        match part.op:
+            case "const":
+                return number(part.data)
+            case "pi" | "nan":
+                return Text(f"{self.library}.{part.op}")
+            case "neg":
+                return Text(f"-{args[0].within(ATOM)}", SIGN)
+            case "not" if self.backend == "batch":
+                return self._call("_np.logical_not", args)
+            case "not":
+                return Text(f"not {args[0].within(ATOM)}", NOT)
+            case "and" | "or" if self.vector:
+                symbol, level = (" & ", BIT_AND) if part.op == "and" else (" | ", BIT_OR)
+                return Text(symbol.join(arg.within(ATOM) for arg in args), level)
+            case "and" | "or":
+                level = AND if part.op == "and" else OR
+                return Text(f" {part.op} ".join(arg.within(NOT) for arg in args), level)
+            case "select" if self.backend == "batch":
+                return self._call("_np.where", args)
+            case "select":
+                test, then, otherwise = (arg.within(OR) for arg in args)
+                return Text(f"{then} if {test} else {otherwise}", CHOICE)
+            case "scale":
+                listed = ", ".join(arg.code for arg in args) + "," * (len(args) == 1)
+                return Text(f"_support.binary_scale(({listed}))")
+            case "exp" if self.backend == "scalar":
+                return self._call("_support.exp", args)
+        return self._call(self._function(part), args)
+
+    def _function(self, part: Expr) -> str:
+        special = routine(part.op, part.data, self.backend)
+        if special is None:
+            names = _NUMPY if self.backend == "batch" else _MATH
+            return f"{self.library}.{names.get(part.op, part.op)}"
+        name = special.near if self.vector and self.backend == "jit" else special.name
+        self.routines.add(name)
+        return f"_special.{name}"
+
+    def _call(self, name: str, args: Sequence[Text]) -> Text:
+        return Text(f"{name}({', '.join(arg.code for arg in args)})")

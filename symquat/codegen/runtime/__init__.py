@@ -1,0 +1,1 @@
+"""Modules that are copied into every generated package. They hold no formula."""

@@ -1,0 +1,162 @@
+"""Arrays as they come: conversion, broadcasting, `out=`, and rows a chunk at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from ._types import Shape, Slots, _Array
+
+_CHUNK_VALUES = 65536
+
+
+class Rows:
+    """An array of any layout, seen as a run of rows."""
+
+    def __init__(self, array: _Array, lead: Shape, shape: Shape) -> None:
+        self.lead, self.shape = lead, shape
+        self.array = array if array.shape == lead + shape else np.broadcast_to(array, lead + shape)
+        axes = [(n, step) for n, step in zip(lead, self.array.strides, strict=False) if n != 1]
+        evenly = all(a[1] == b[0] * b[1] for a, b in zip(axes, axes[1:], strict=False))
+        self.run = self.array.reshape(prod(lead), *shape) if evenly else None
+
+    def _index(self, start: int, stop: int) -> Any:
+        return np.unravel_index(np.arange(start, stop), self.lead)
+
+    def read(self, start: int, stop: int) -> _Array:
+        return self.array[self._index(start, stop)] if self.run is None else self.run[start:stop]
+
+    def write(self, start: int, stop: int, values: _Array) -> None:
+        values = values.reshape(stop - start, *self.shape)
+        if self.run is None:
+            self.array[self._index(start, stop)] = values
+        else:
+            self.run[start:stop] = values
+
+
+class Interface:
+    """The checks and conversions that `batch` and `jit` share."""
+
+    def __init__(self, name: str, inputs: Slots, outputs: Slots) -> None:
+        self.name, self.inputs, self.outputs = name, inputs, outputs
+        width = sum(prod(shape) for _, shape in inputs + outputs)
+        self.chunk = max(64, _CHUNK_VALUES // max(width, 8))
+
+    def run(self, arguments: Sequence[Any], out: Any) -> _Array:
+        return self.run_all(arguments, None if out is None else (out,))[0]
+
+    def run_all(self, arguments: Sequence[Any], out: Any) -> Sequence[_Array]:
+        arrays, leads, dtype = self.converted(arguments)
+        lead = self.broadcast(leads, out)
+        targets = self.targets(out, lead, dtype)
+        if out is not None:
+            arrays = [_apart(array, targets) for array in arrays]
+        if prod(lead):
+            sources = [Rows(a, lead, s) for a, (_, s) in zip(arrays, self.inputs, strict=True)]
+            sinks = [Rows(a, lead, s) for a, (_, s) in zip(targets, self.outputs, strict=True)]
+            self.compute(sources, sinks, prod(lead))
+        return targets if out is not None else [a if a.ndim else a[()] for a in targets]
+
+    def compute(self, sources: Sequence[Rows], sinks: Sequence[Rows], count: int) -> None:
+        raise NotImplementedError
+
+    def converted(self, arguments: Sequence[Any]) -> tuple[list[_Array], list[Shape], Any]:
+        """The arrays, their leading shapes, and the type of the result."""
+        arrays, leads, narrow = [], [], set()
+        for (name, shape), given in zip(self.inputs, arguments, strict=True):
+            wanted = f"shape ({', '.join(['...', *map(str, shape)])})"
+            try:
+                array = np.asarray(given)
+            except ValueError:
+                raise ValueError(f"{self.name}: {name} must have {wanted}, but is ragged") from None
+            if array.dtype.kind not in "fiub":
+                raise TypeError(f"{self.name}: {name} must hold real numbers, not {array.dtype}")
+            if isinstance(given, np.ma.MaskedArray):
+                array = given.astype(np.result_type(array, np.float32)).filled(np.nan)
+            split = array.ndim - len(shape)
+            if split < 0 or array.shape[split:] != shape:
+                raise ValueError(f"{self.name}: {name} must have {wanted}, not {array.shape}")
+            if not isinstance(given, int | float | list | tuple):  # these take the others' type
+                narrow.add(array.dtype.kind == "f" and array.dtype.itemsize <= 4)
+            arrays.append(array)
+            leads.append(array.shape[:split])
+        return arrays, leads, np.float32 if narrow == {True} else np.float64
+
+    def broadcast(self, leads: Sequence[Shape], out: Any) -> Shape:
+        try:
+            lead: Shape = np.broadcast_shapes(*leads)
+        except ValueError:
+            pairs = zip(self.inputs, leads, strict=True)
+            found = ", ".join(f"{name} {axes}" for (name, _), axes in pairs)
+            raise ValueError(f"{self.name}: the leading axes do not broadcast: {found}") from None
+        if isinstance(out, tuple | list) and out and isinstance(out[0], np.ndarray):
+            wider = out[0].shape[: max(out[0].ndim - len(self.outputs[0][1]), 0)]
+            pairs = zip(reversed(lead), reversed(wider), strict=False)
+            if len(wider) >= len(lead) and all(n in (1, m) for n, m in pairs):
+                return tuple(wider)
+        return lead
+
+    def targets(self, out: Any, lead: Shape, dtype: Any) -> list[_Array]:
+        if out is None:
+            return [np.empty(lead + shape, dtype) for _, shape in self.outputs]
+        if not isinstance(out, tuple | list) or len(out) != len(self.outputs):
+            raise TypeError(f"{self.name}: out must be a tuple of {len(self.outputs)} arrays")
+        for (_, shape), array in zip(self.outputs, out, strict=True):
+            if not isinstance(array, np.ndarray) or array.dtype.kind != "f":
+                raise TypeError(f"{self.name}: out must be an array of floating-point numbers")
+            if array.shape != lead + shape:
+                raise ValueError(
+                    f"{self.name}: out must have shape {lead + shape}, not {array.shape}"
+                )
+            if not array.flags.writeable:
+                raise ValueError(f"{self.name}: out is read-only")
+        return list(out)
+
+
+def _apart(array: _Array, targets: Sequence[_Array]) -> _Array:
+    """The array, or a copy if writing one row could change another that is yet to be read."""
+    for target in targets:
+        if np.may_share_memory(array, target) and not _row_for_row(array, target):
+            return array.copy()
+    return array
+
+
+def _row_for_row(a: _Array, b: _Array) -> bool:
+    same_place = a.__array_interface__["data"][0] == b.__array_interface__["data"][0]
+    return bool(same_place and a.shape == b.shape and a.strides == b.strides)
+
+
+class Series(Interface):
+    """A scan: the first argument is a state, and the others have one more axis, of steps."""
+
+    def run_all(self, arguments: Sequence[Any], out: Any) -> Sequence[_Array]:
+        arrays, leads, dtype = self.converted(arguments)
+        if not any(leads[1:]):
+            name, shape = self.inputs[1]
+            wanted = ", ".join(["...", "N", *map(str, shape)])
+            raise ValueError(f"{self.name}: {name} must have shape ({wanted}), not {shape}")
+        lead = self.broadcast([(*leads[0], 1), *leads[1:]], out)
+        (target,) = self.targets(out, lead, dtype)
+        shapes = [shape for _, shape in self.inputs]
+        first = np.broadcast_to(arrays[0], lead[:-1] + shapes[0]).astype(np.float64)
+        drivers = [
+            np.broadcast_to(a.copy() if np.may_share_memory(a, target) else a, lead + shape)
+            for a, shape in zip(arrays[1:], shapes[1:], strict=True)
+        ]
+        for index in np.ndindex(lead[:-1]):
+            state = np.array(first[index], order="C", ndmin=1)
+            for start in range(0, lead[-1], self.chunk):
+                steps = (*index, slice(start, start + self.chunk))
+                parts = [np.array(driver[steps], np.float64, order="C") for driver in drivers]
+                states = np.empty((len(parts[0]), *state.shape))
+                self.advance(state, parts, states)
+                with np.errstate(all="ignore"):
+                    target[steps] = states.reshape(len(states), *shapes[0])
+        return [target]
+
+    def advance(self, state: _Array, drivers: Sequence[_Array], states: _Array) -> None:
+        """Fill `states`, and leave the last of them in `state`."""
+        raise NotImplementedError

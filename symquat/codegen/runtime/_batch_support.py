@@ -1,0 +1,78 @@
+"""Running the column functions over chunks that fit the processor's cache."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Interface, Rows, Series
+from ._types import Slots, _Array, choose
+
+__all__ = ["Kernel", "Scan", "binary_scale", "choose"]
+
+Columns = Callable[..., tuple[_Array, ...]]
+
+
+def binary_scale(values: Sequence[_Array]) -> _Array:
+    exponent = np.frexp(reduce(np.maximum, map(np.fabs, values)))[1] - 1
+    return np.ldexp(1.0, -np.clip(exponent, -1022, 1022))
+
+
+class Kernel(Interface):
+    def __init__(
+        self,
+        name: str,
+        inputs: Slots,
+        outputs: Slots,
+        usual: Columns,
+        careful: Columns | None = None,
+    ) -> None:
+        super().__init__(name, inputs, outputs)
+        self.usual, self.careful = usual, careful
+
+    def compute(self, sources: Sequence[Rows], sinks: Sequence[Rows], count: int) -> None:
+        with np.errstate(all="ignore"):
+            for start in range(0, count, self.chunk):
+                stop = min(start + self.chunk, count)
+                rows = [source.read(start, stop).reshape(stop - start, -1) for source in sources]
+                columns = [np.array(part.T, np.float64, order="C") for part in rows]
+                *results, right = self.usual(*columns)
+                if self.careful is not None and not np.all(right):
+                    rare = np.flatnonzero(np.broadcast_to(np.logical_not(right), stop - start))
+                    *mended, _ = self.careful(*(part[:, rare] for part in columns))
+                    results = [np.array(np.broadcast_to(r, stop - start)) for r in results]
+                    for result, values in zip(results, mended, strict=True):
+                        result[rare] = values
+                _store(sinks, results, start, stop)
+
+
+def _store(sinks: Sequence[Rows], results: Sequence[_Array], start: int, stop: int) -> None:
+    columns = iter(results)
+    for sink in sinks:
+        direct = sink.run is not None and sink.run.flags.c_contiguous
+        block = sink.read(start, stop) if direct else np.empty((stop - start, *sink.shape))
+        flat = block.reshape(stop - start, -1)
+        for index in range(prod(sink.shape)):
+            flat[:, index] = next(columns)
+        if not direct:
+            sink.write(start, stop, block)
+
+
+class Scan(Series):
+    """Each step needs the one before, so NumPy cannot help: the scalar step is used."""
+
+    def __init__(self, name: str, inputs: Slots, outputs: Slots, step: Callable[..., Any]) -> None:
+        super().__init__(name, inputs, outputs)
+        self.step = step
+
+    def advance(self, state: _Array, drivers: Sequence[_Array], states: _Array) -> None:
+        current, found = state.reshape(self.inputs[0][1]).tolist(), []
+        for row in zip(*(driver.tolist() for driver in drivers), strict=True):
+            current = self.step(current, *row)
+            found.append(current)
+        states[...] = np.reshape(found, states.shape)
+        state[...] = states[-1]

@@ -1,0 +1,158 @@
+"""Compiling loops on first use, and running them over arrays."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from math import prod
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from ._arrays import Interface, Rows, Series
+from ._threads import share
+from ._types import Slots, _Array, choose
+
+try:
+    import numba
+except ImportError as error:
+    raise ImportError(
+        'the jit kernels need Numba: pip install "symquat[jit]", or pip install numba. '
+        "The batch module has the same functions and needs only NumPy."
+    ) from error
+
+__all__ = ["Kernel", "Scan", "binary_scale", "choose", "row"]
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_numba: Any = numba
+# Contraction to fused multiply-add is the one liberty taken; NaN and the order of sums are kept.
+_OPTIONS = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
+_WORK_PER_THREAD = 1_500_000  # in operations; less does not repay waking a thread
+_COST_OF_A_VALUE = 6
+_FLOAT64 = np.dtype(np.float64)
+
+
+def row(function: F) -> F:
+    return cast(F, _numba.njit(**_OPTIONS)(function))
+
+
+@row
+def binary_scale(values: Sequence[float]) -> float:
+    largest = 0.0
+    for value in values:
+        largest = max(largest, abs(value))
+    return math.ldexp(1.0, -max(-1022, min(1022, math.frexp(largest)[1] - 1)))
+
+
+@cache
+def _compiled(function: Callable[..., Any], reads: tuple[int, ...], writes: int) -> Any:
+    """A loop for flat arrays, or with `writes` of 0 a scan, for arrays of these dimensions."""
+    types = _numba.types
+    signature = [types.Array(types.float64, n, "C", readonly=bool(writes)) for n in reads]
+    signature += [types.float64[::1]] * writes + [types.intp] * bool(writes)
+    try:
+        return _numba.njit(tuple(signature), cache=True, **_OPTIONS)(function)
+    except (RuntimeError, OSError, ImportError, EOFError):  # the cache cannot be used
+        return _numba.njit(tuple(signature), **_OPTIONS)(function)
+
+
+def _is_ready(array: Any) -> bool:
+    if type(array) is not np.ndarray or array.dtype is not _FLOAT64:
+        return False
+    flags = array.flags
+    return flags.c_contiguous and flags.aligned
+
+
+class Kernel(Interface):
+    def __init__(
+        self,
+        name: str,
+        inputs: Slots,
+        outputs: Slots,
+        usual: Callable[..., bool],
+        careful: Callable[..., bool] | None = None,
+        *,
+        operations: int,
+    ) -> None:
+        super().__init__(name, inputs, outputs)
+        self.usual, self.careful = usual, careful
+        self.sizes = [prod(shape) for _, shape in inputs + outputs]
+        self.cost = operations + _COST_OF_A_VALUE * sum(self.sizes)
+        self.kinds = ((1,) * len(inputs), len(outputs))
+
+    def run_all(self, arguments: Sequence[Any], out: Any) -> Sequence[_Array]:
+        """Plain float64 arrays of one leading shape need no conversion at all."""
+        lead = None
+        for array, (_, shape) in zip(arguments, self.inputs, strict=True):
+            if not _is_ready(array):
+                return super().run_all(arguments, out)
+            lead = array.shape[: array.ndim - len(shape)] if lead is None else lead
+            if array.shape != lead + shape:
+                return super().run_all(arguments, out)
+        if not lead or out is not None:
+            return super().run_all(arguments, out)
+        targets = [np.empty(lead + shape) for _, shape in self.outputs]
+        flat, count = [array.ravel() for array in (*arguments, *targets)], prod(lead)
+        if count * self.cost < 2 * _WORK_PER_THREAD:
+            self.loop(flat, count)
+        else:
+            self.spread(partial(self.loop_over, flat), count)
+        return targets
+
+    def spread(self, work: Callable[[int, int], None], count: int) -> None:
+        _compiled(self.usual, *self.kinds)  # once, rather than in every thread
+        share(work, count, count * self.cost // _WORK_PER_THREAD)
+
+    def loop_over(self, flat: Sequence[_Array], start: int, stop: int) -> None:
+        parts = [array[start * n : stop * n] for array, n in zip(flat, self.sizes, strict=True)]
+        self.loop(parts, stop - start)
+
+    def loop(self, flat: Sequence[_Array], count: int) -> None:
+        if _compiled(self.usual, *self.kinds)(*flat, count) or self.careful is None:
+            return
+        tables = [array.reshape(count, n) for array, n in zip(flat, self.sizes, strict=True)]
+        sources, sinks = tables[: len(self.inputs)], tables[len(self.inputs) :]
+        for start in range(0, count, self.chunk):
+            rare = start + np.flatnonzero(np.isnan(sinks[0][start : start + self.chunk, 0]))
+            if len(rare):
+                mended = [np.empty((len(rare), sink.shape[1])) for sink in sinks]
+                arrays = [*(source[rare] for source in sources), *mended]
+                _compiled(self.careful, *self.kinds)(*(a.ravel() for a in arrays), len(rare))
+                for sink, values in zip(sinks, mended, strict=True):
+                    sink[rare] = values
+
+    def compute(self, sources: Sequence[Rows], sinks: Sequence[Rows], count: int) -> None:
+        self.spread(partial(self.in_chunks, sources, sinks), count)
+
+    def in_chunks(
+        self, sources: Sequence[Rows], sinks: Sequence[Rows], first: int, last: int
+    ) -> None:
+        direct = [
+            _is_ready(sink.run)
+            and not any(np.may_share_memory(sink.array, s.array) for s in sources)
+            for sink in sinks
+        ]
+        with np.errstate(all="ignore"):
+            for start in range(first, last, self.chunk):
+                stop = min(start + self.chunk, last)
+                reads = [np.require(s.read(start, stop), np.float64, "CAE") for s in sources]
+                writes = [
+                    sink.read(start, stop) if is_direct else np.empty((stop - start, *sink.shape))
+                    for sink, is_direct in zip(sinks, direct, strict=True)
+                ]
+                self.loop([array.ravel() for array in (*reads, *writes)], stop - start)
+                for sink, values, is_direct in zip(sinks, writes, direct, strict=True):
+                    if not is_direct:
+                        sink.write(start, stop, values)
+
+
+class Scan(Series):
+    def __init__(self, name: str, inputs: Slots, outputs: Slots, loop: Callable[..., None]) -> None:
+        super().__init__(name, inputs, outputs)
+        self.loop = loop
+
+    def advance(self, state: _Array, drivers: Sequence[_Array], states: _Array) -> None:
+        arrays = (state, *drivers, states)
+        _compiled(self.loop, tuple(array.ndim for array in arrays), 0)(*arrays)

@@ -1,0 +1,158 @@
+"""From expressions to statements: what is computed where, and what gets a name."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from symquat.algebra.dag import walk
+from symquat.algebra.expr import Expr
+from symquat.codegen.naming import Names
+from symquat.codegen.printing import Dialect, Text
+
+WIDTH = 88
+INDENT = "    "
+_ROOM_FOR_NAME = 22
+
+
+@dataclass
+class Scheduler:
+    """Writes the body of one function. With `branches`, an untaken branch is really skipped."""
+
+    dialect: Dialect
+    names: Names
+    branches: bool
+
+    def block(
+        self, roots: Sequence[Expr], known: Mapping[Expr, str], depth: int
+    ) -> tuple[list[str], list[str]]:
+        """Lines at this depth of indentation, and then the text of each root."""
+        return _Block(self, roots, known, depth).written()
+
+
+class _Block:
+    def __init__(
+        self, scheduler: Scheduler, roots: Sequence[Expr], known: Mapping[Expr, str], depth: int
+    ) -> None:
+        self.scheduler = scheduler
+        self.roots = roots
+        self.known = dict(known)
+        self.depth = depth
+        self.room = max(WIDTH - len(INDENT) * depth - _ROOM_FOR_NAME, 30)
+        self.lines: list[str] = []
+        self.inline: dict[Expr, Text] = {}
+        everything = walk(roots, self.below)
+        self.uses = Counter([*roots, *(arg for part in everything for arg in self.below(part))])
+        self.certain = self.needed_on_every_path(everything)
+
+    def below(self, part: Expr) -> Sequence[Expr]:
+        return () if part in self.known else part.args
+
+    def needed_on_every_path(self, everything: Sequence[Expr]) -> list[Expr]:
+        if not self.scheduler.branches or not any(part.op == "select" for part in everything):
+            return list(everything)
+        bit = {part: 1 << index for index, part in enumerate(everything)}
+        needs: dict[Expr, int] = {}
+        for part in everything:
+            masks = [needs[arg] for arg in self.below(part)]
+            if part.op == "select" and masks:
+                masks = [masks[0], masks[1] & masks[2]]
+            needs[part] = bit[part]
+            for mask in masks:
+                needs[part] |= mask
+        wanted = 0
+        for root in self.roots:
+            wanted |= needs[root]
+        # Choices with one condition share their branches, so what both sides need is needed.
+        sides: dict[Expr, tuple[int, int]] = {}
+        for part in everything:
+            if part.op == "select" and part not in self.known and wanted & bit[part]:
+                then, otherwise = sides.get(part.args[0], (0, 0))
+                sides[part.args[0]] = then | needs[part.args[1]], otherwise | needs[part.args[2]]
+        for then, otherwise in sides.values():
+            wanted |= then & otherwise
+        return [part for part in everything if wanted & bit[part]]
+
+    def written(self) -> tuple[list[str], list[str]]:
+        waiting = [part for part in self.certain if part not in self.known]
+        while waiting:
+            blocked: set[Expr] = set()
+            pending = set(waiting)
+            forks: list[Expr] = []
+            for part in waiting:
+                is_fork = self.is_fork(part)
+                under = walk(part.args, self.below) if is_fork else part.args
+                if any(arg in blocked for arg in under):
+                    blocked.add(part)
+                elif is_fork:
+                    blocked.add(part)
+                    forks.append(part)
+                else:
+                    self.compute(part)
+                    pending.discard(part)
+            if forks:
+                group = [part for part in forks if part.args[0] is forks[0].args[0]]
+                self.fork(group)
+                pending -= set(group)
+            waiting = [part for part in waiting if part in pending]
+        return self.lines, [self.text(root).code for root in self.roots]
+
+    def is_fork(self, part: Expr) -> bool:
+        if part.op != "select" or not self.scheduler.branches:
+            return False
+        return not all(self.is_at_hand(arg) for arg in part.args[1:])
+
+    def is_at_hand(self, part: Expr) -> bool:
+        return part in self.known or part in self.inline or not part.args
+
+    def text(self, part: Expr) -> Text:
+        if part in self.known:
+            return Text(self.known[part])
+        return self.inline.get(part) or self.scheduler.dialect.text(part, ())
+
+    def compute(self, part: Expr) -> None:
+        def written() -> Text:
+            return self.scheduler.dialect.text(part, [self.text(arg) for arg in part.args])
+
+        while len(written().code) > self.room:
+            long = [
+                arg for arg in part.args if arg not in self.known and len(self.text(arg).code) > 12
+            ]
+            if not long:
+                break
+            self.name(max(long, key=lambda arg: len(self.text(arg).code)))
+        self.inline[part] = written()
+        labelled = part in self.scheduler.names.labels and part not in self.roots
+        is_free = not part.args or (part.op == "neg" and part.args[0] in self.known)
+        if not is_free and (self.uses[part] > 1 or labelled):
+            self.name(part)
+
+    def name(self, part: Expr) -> str:
+        if part not in self.known:
+            name = self.scheduler.names.for_value(part, self.known)
+            self.lines += assignment(name, self.text(part).code, self.depth)
+            self.known[part] = name
+        return self.known[part]
+
+    def fork(self, group: Sequence[Expr]) -> None:
+        test = group[0].args[0]
+        inside = [arg for choice in group for arg in choice.args[1:]]
+        for part in walk(inside, lambda part: () if part in self.inline else self.below(part)):
+            if part in self.inline and part.args:
+                self.name(part)  # else the branch would compute it again
+        if len(self.text(test).code) > self.room:
+            self.name(test)
+        targets = [self.scheduler.names.for_value(choice, self.known) for choice in group]
+        margin = INDENT * self.depth
+        for side, head in ((1, f"if {self.text(test).code}:"), (2, "else:")):
+            roots = [choice.args[side] for choice in group]
+            lines, texts = self.scheduler.block(roots, self.known, self.depth + 1)
+            self.lines += [margin + head, *lines]
+            for target, text in zip(targets, texts, strict=True):
+                self.lines += assignment(target, text, self.depth + 1)
+        self.known |= dict(zip(group, targets, strict=True))
+
+
+def assignment(target: str, value: str, depth: int, operator: str = "=") -> list[str]:
+    return [f"{INDENT * depth}{target} {operator} {value}"]
