@@ -78,7 +78,8 @@ def _to_powers(parts: Sequence[Fraction], low: Fraction, high: Fraction) -> list
 def _bound(polynomial: Polynomial) -> Fraction:
     low, high = polynomial.low, polynomial.high
     exact, tail = polynomial.series.truncated(max(-low, high))
-    pairs = zip_longest(exact, map(Fraction, polynomial.coefficients), fillvalue=Fraction(0))
+    written = [Fraction(part) for part in polynomial.coefficients]
+    pairs = zip_longest(exact, written, fillvalue=Fraction(0))
     return tail + sum(map(abs, _to_chebyshev([a - b for a, b in pairs], low, high)))
 
 

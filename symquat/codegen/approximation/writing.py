@@ -43,12 +43,12 @@ def polynomials_of(recipe: Recipe) -> dict[str, Polynomial]:
     return {name: fit(series, Fraction(0), reach) for name, series in recipe.polynomials.items()}
 
 
-def _literal(value: float | Fraction) -> str:
-    return repr(float(value)).replace("e+", "e")
+def _literal(value: float) -> str:
+    return repr(value).replace("e+", "e")
 
 
 def _horner(name: str, polynomial: Polynomial, dialect: str) -> str:
-    last, *rest = reversed(polynomial.coefficients)
+    last, *rest = map(float, reversed(polynomial.coefficients))
     terms = [f"{'-' if value < 0 else '+'} {_literal(abs(value))}" for value in rest]
     first, *middle, final = terms
     if dialect == "batch":  # in place, so that one array serves throughout

@@ -55,7 +55,8 @@ def hazards(roots: Iterable[Term]) -> list[Hazard]:
     """Innermost first, so each may assume those before it."""
     found: list[Hazard] = []
     seen: set[tuple[int, ...]] = set()
-    stack: list[tuple[Term, tuple[Term, ...], bool]] = [(x, (), False) for x in roots][::-1]
+    stack: list[tuple[Term, tuple[Term, ...], bool]] = [(x, (), False) for x in roots]
+    stack.reverse()
     while stack:
         term, reached, ready = stack.pop()
         documented = _is_documented(term)
