@@ -1,0 +1,208 @@
+"""The worst error of every shipped kernel, beside SciPy's: `python benchmarks/accuracy.py`."""
+
+import argparse
+import importlib
+import warnings
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import mpmath
+import numpy as np
+from hard_inputs import CONDITIONING, Inputs, quaternions, rotation
+from scipy.spatial.transform import Rotation, Slerp
+
+from symquat.algebra.kernels import Specification
+from symquat.codegen.comparison import computed_outputs, exact_outputs
+from symquat.project import find_config, load
+
+BACKENDS = ("scalar", "batch", "jit")
+
+
+def _slerp(p, q, t):
+    return quaternions(Slerp([0, 1], rotation([p, q]))(t))
+
+
+def _matrix(q):
+    return rotation(q).as_matrix()
+
+
+def _rotate(q, v):
+    return rotation(q).apply(v)
+
+
+# SciPy's way to the same result, one row at a time. It may return either sign of a quaternion.
+SCIPY = {
+    "normalize": lambda q: quaternions(rotation(q)),
+    "rotate": _rotate,
+    "rotate_unit": _rotate,
+    "rotate_inverse": lambda q, v: rotation(q).apply(v, inverse=True),
+    "to_matrix": _matrix,
+    "to_matrix_unit": _matrix,
+    "from_matrix": lambda m: quaternions(Rotation.from_matrix(m)),
+    "from_rotvec": lambda v: quaternions(Rotation.from_rotvec(v)),
+    "to_rotvec": lambda q: rotation(q).as_rotvec(),
+    "from_euler": lambda seq, angles: quaternions(Rotation.from_euler(seq, angles)),
+    "to_euler": lambda seq, q: rotation(q).as_euler(seq),
+    "from_two_vectors": lambda a, b: quaternions(Rotation.align_vectors(b, a)[0]),
+    "slerp": _slerp,
+    "angle_between": lambda p, q: (rotation(p).inv() * rotation(q)).magnitude(),
+    "integrate": lambda q, omega, dt: quaternions(rotation(q) * Rotation.from_rotvec(omega * dt)),
+}
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A kernel, with its Euler sequence if it takes one."""
+
+    name: str
+    choice: tuple[str, ...]
+    specification: Specification
+
+    def __str__(self):
+        return "-".join((self.name, *self.choice))
+
+    def function(self, backend):
+        module = importlib.import_module(f"symquat_kernels.{backend}")
+        function = partial(getattr(module, self.name), *self.choice)
+        return partial(_one_step, function, backend) if self.specification.scan else function
+
+
+def _one_step(scan, backend, start, *samples):
+    if backend == "scalar":
+        return scan(start, *([sample] for sample in samples))[0]
+    return np.array(
+        [scan(x, *(s[None] for s in rest))[0] for x, *rest in zip(start, *samples, strict=True)]
+    )
+
+
+def subjects():
+    """Every kernel that the project declares, so that none can be left out."""
+    for name, kernel in load(find_config(Path(__file__).parent)).kernels.items():
+        for choice, specification in kernel.variants.items():
+            yield Subject(name, (choice,) if choice else (), specification)
+
+
+@dataclass(frozen=True)
+class Worst:
+    """An error in epsilons, divided by the conditioning factor, and where it was seen."""
+
+    error: float = 0.0
+    family: str = ""
+    row: tuple = ()
+
+
+class Trial:
+    """Hard inputs for one kernel in one precision, and the exact results."""
+
+    def __init__(self, subject, rows, dtype=np.float64, seed=0):
+        self.subject, self.dtype, self.info = subject, dtype, np.finfo(dtype)
+        types = [variable.type for variable in subject.specification.inputs]
+        self.families, self.rows, self.exact = [], [], []
+        for family, *arrays in Inputs(rows, dtype, seed).families(
+            subject.name, types, *subject.choice
+        ):
+            for row in zip(*(array.astype(dtype) for array in arrays), strict=True):
+                exact = exact_outputs(subject.specification, row, _digits_for(row))
+                if all(mpmath.norm(value) <= float(self.info.max) for value in exact.values()):
+                    self.families.append(family)
+                    self.rows.append(row)
+                    self.exact.append(exact)
+
+    def error(self, index, name, got, either_sign=False):
+        exact = self.exact[index][name]
+        gaps = [abs(a - float(b)) for a, b in zip(exact, got, strict=True)]
+        if self.subject.name == "to_euler":  # -π and π are one angle
+            with mpmath.workdps(40):
+                gaps = [abs(a - float(b)) for a, b in zip(exact, got, strict=True)]
+                gaps = [min(gap, abs(gap - 2 * mpmath.pi)) for gap in gaps]
+        size = max(mpmath.norm(exact), float(self.info.tiny))
+        error = float(mpmath.norm(gaps) / size) / float(self.info.eps)
+        if self.subject.name in CONDITIONING:
+            with np.errstate(all="ignore"):
+                factor = CONDITIONING[self.subject.name][1](float(size), *self.rows[index])
+            error = 0.0 if factor == np.inf else error / max(1.0, float(factor))
+        if either_sign:
+            return min(error, self.error(index, name, -np.asarray(got)))
+        return np.inf if np.isnan(error) else error
+
+    def worst(self, backend):
+        names = list(self.subject.specification.outputs)
+        computed = computed_outputs(self.subject.function(backend), names, self.rows, backend)
+        if backend != "scalar":
+            assert all(output.dtype == self.dtype for output in computed.values())
+        errors = (
+            Worst(self.error(index, name, computed[name][index]), family, row)
+            for index, (family, row) in enumerate(zip(self.families, self.rows, strict=True))
+            for name in names
+        )
+        return max(errors, key=lambda found: found.error)
+
+    def scipy_errors(self):
+        """The worst error in each family. An input that SciPy refuses is left out."""
+        function = partial(SCIPY[self.subject.name], *self.subject.choice)
+        ((name, output),) = self.subject.specification.outputs.items()
+        worst = {}
+        for index, (family, row) in enumerate(zip(self.families, self.rows, strict=True)):
+            if self._has_two_answers(index, row):
+                continue
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    got = np.ravel(function(*row))
+            except ValueError:
+                continue
+            either_sign = output.type.shape == (4,) or self.subject.name == "to_rotvec"
+            error = self.error(index, name, got, either_sign)
+            worst[family] = max(error, worst.get(family, 0.0))
+        return worst
+
+    def _has_two_answers(self, index, row):
+        if self.subject.name == "slerp":
+            return self.families[index] == "whole numbers"
+        if self.subject.name == "to_euler":
+            return self.families[index] in ("gimbal lock", "whole numbers", "tiny angle")
+        return self.subject.name == "from_two_vectors" and self.exact[index]["result"][0] == 0
+
+
+def _digits_for(row):
+    """Enough that the definition, however naive, is exact to far below an epsilon."""
+    sizes = np.abs(np.concatenate([np.ravel(value) for value in row]).astype(float))
+    decades = np.log10(np.append(sizes[sizes > 0], 1.0))
+    return int(100 + 4 * np.ptp(decades))
+
+
+def _shown(error):
+    if error is None:
+        return ""
+    return f"{error:.1f}" if error < 100 else f"{error:.0e}" if error < 1e15 else "all digits"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", type=int, default=500, help="inputs in each family")
+    parser.add_argument("-k", default="", help="only kernels whose name holds this")
+    options = parser.parse_args()
+    by_name = {}
+    for subject in subjects():
+        if options.k in subject.name:
+            by_name.setdefault(subject.name, []).append(subject)
+    print("| kernel | float64 | float32 | SciPy | SciPy, any length | factor |")
+    print("|---|--:|--:|--:|--:|---|")
+    for name, variants in by_name.items():
+        double, single, usual, extreme = [], [], [], []
+        for seed, subject in enumerate(variants):
+            rows = -(-options.rows // len(variants))
+            trial = Trial(subject, rows, np.float64, seed)
+            double += [trial.worst(backend).error for backend in BACKENDS]
+            if name in SCIPY:
+                for family, error in trial.scipy_errors().items():
+                    (extreme if family == "any length" else usual).append(error)
+            trial = Trial(subject, rows, np.float32, seed)
+            single += [trial.worst(backend).error for backend in BACKENDS[1:]]
+        cells = [_shown(max(found, default=None)) for found in (double, single, usual, extreme)]
+        factor = CONDITIONING[name][0] if name in CONDITIONING else ""
+        print(f"| `{name}` | {' | '.join(cells)} | {factor} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

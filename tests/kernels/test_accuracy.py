@@ -1,0 +1,53 @@
+"""Every shipped kernel, in every back end and precision, against its definition in mpmath."""
+
+import importlib
+
+import numpy as np
+import pytest
+from accuracy import BACKENDS, SCIPY, Trial, subjects
+
+from symquat.codegen.comparison import computed_outputs
+
+SUBJECTS = list(subjects())
+WITNESSED = [subject for subject in SUBJECTS if subject.name in SCIPY]
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_every_generated_kernel_is_among_those_tested(backend):
+    module = importlib.import_module(f"symquat_kernels.{backend}")
+    functions = {name for name in vars(module) if name[0] != "_" and callable(getattr(module, name))}
+    assert functions == {subject.name for subject in SUBJECTS} >= set(SCIPY)
+    assert len([subject for subject in SUBJECTS if subject.name == "to_euler"]) == 24
+
+
+@pytest.mark.parametrize("subject", SUBJECTS, ids=str)
+def test_within_four_epsilons(subject):
+    rows = 4 if subject.choice else 12
+    for dtype, backends in ((np.float64, BACKENDS), (np.float32, BACKENDS[1:])):
+        trial = Trial(subject, rows, dtype)
+        assert len(trial.rows) >= rows
+        for backend in backends:
+            worst = trial.worst(backend)
+            assert worst.error <= 4, (backend, dtype, worst)
+
+
+@pytest.mark.parametrize("subject", WITNESSED, ids=str)
+def test_scipy_agrees_with_the_definition(subject):
+    trial = Trial(subject, 4)
+    assert trial.scipy_errors()[trial.families[0]] < 1000
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("subject", SUBJECTS, ids=str)
+def test_a_nan_stays_in_its_row(subject, backend):
+    names, function = list(subject.specification.outputs), subject.function(backend)
+    good = Trial(subject, 1).rows[0]
+    rows = [good]
+    for index, value in enumerate(good):
+        rows.append([*good[:index], value * np.nan, *good[index + 1 :]])
+    clean = computed_outputs(function, names, [good] * len(rows), backend)
+    for name, output in computed_outputs(function, names, rows, backend).items():
+        np.testing.assert_array_equal(output[0], clean[name][0])
+        assert np.isnan(output[1:]).any(axis=1).all()
