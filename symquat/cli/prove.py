@@ -83,7 +83,7 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps({"format": FORMAT, "claim": claim, "given": given, **result.to_dict()}))
     else:
-        print("\n".join(_report(claim, given, result)))
+        print("\n".join(report_lines(claim, given, result)))
     return EXIT_CODES[result.verdict]
 
 
@@ -134,7 +134,7 @@ def _interrupted_after(seconds: float) -> Iterator[None]:
         signal.signal(signal.SIGALRM, previous)
 
 
-def _report(claim: str, given: Sequence[str], result: Result) -> Iterator[str]:
+def report_lines(claim: str, given: Sequence[str], result: Result) -> Iterator[str]:
     yield f"{result.verdict}: {claim}"
     yield from (f"  given     {text}" for text in given)
     yield from (f"  requires  {text}" for text in result.requires)
