@@ -51,6 +51,7 @@ from symquat.algebra.functions import (
     right_matrix,
     vec,
 )
+from symquat.algebra.interop import from_sympy, to_sympy
 from symquat.algebra.kernels import kernel
 from symquat.algebra.matrices import (
     block,
@@ -160,6 +161,7 @@ __all__ = [
     "from_euler",
     "from_matrix",
     "from_rotvec",
+    "from_sympy",
     "from_two_vectors",
     "identity",
     "integral",
@@ -198,6 +200,7 @@ __all__ = [
     "to_euler",
     "to_matrix",
     "to_rotvec",
+    "to_sympy",
     "trace",
     "transpose",
     "truncate",

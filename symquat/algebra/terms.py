@@ -281,6 +281,10 @@ def as_term(value: object) -> Term:
         return array(items, (len(items),))
     if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
         return as_term(value.tolist())
+    if any(base.__module__.startswith("sympy.") for base in type(value).__mro__):
+        from symquat.algebra.interop import from_sympy
+
+        return from_sympy(value)
     raise TermError(f"cannot use a {type(value).__name__} in a formula")
 
 
