@@ -52,6 +52,7 @@ from symquat.algebra.functions import (
     vec,
 )
 from symquat.algebra.interop import from_sympy, to_sympy
+from symquat.algebra.jacobians import jacobian
 from symquat.algebra.kernels import kernel
 from symquat.algebra.matrices import (
     block,
@@ -166,6 +167,7 @@ __all__ = [
     "identity",
     "integral",
     "inverse",
+    "jacobian",
     "kernel",
     "left_matrix",
     "log",
