@@ -21,7 +21,7 @@ from symquat.algebra.definitions import call, is_call, meaning, replace, variabl
 from symquat.algebra.domain import requirements
 from symquat.algebra.euler import moving_axes
 from symquat.algebra.expr import ONE, ZERO
-from symquat.algebra.functions import abs, conj, inverse, norm2, normalize, vec
+from symquat.algebra.functions import abs, conj, inverse, norm, norm2, normalize, vec
 from symquat.algebra.lowering import lower
 from symquat.algebra.matrices import block, eye, in_frames, outer, skew, zeros
 from symquat.algebra.rotations import from_axis_angle, from_rotvec, rotate, to_matrix
@@ -173,9 +173,8 @@ class _Rules:
         self.x, self.side, self.right = x, side, side is Side.RIGHT
         self.moving = {x}
         for part in walk([term], meaning):
-            follows = part.op == "variable" and part.type.time == x.data
-            if follows:
-                raise TermError(f"jacobian needs a formula in {x}, but {part} is an unknown function")
+            if part.op == "variable" and part.type.time == x.data:
+                raise TermError(f"jacobian needs a formula in {x}, and {part} is not one")
             if any(operand in self.moving for operand in meaning(part)):
                 self.moving.add(part)
         self.done: dict[tuple[Term, bool], Slope] = {}
@@ -224,6 +223,15 @@ class _Rules:
                 return self._rotated(a.args[0], v)
             case "div", [a, s] if kinds[1] is Kind.REAL and s not in self.moving:
                 return _times(1 / s, self.plain(a))
+            case "entry", [a] if a.type.kind is Kind.VECTOR:
+                return _times(eye(a.type.size)[term.data : term.data + 1, :], self.plain(a))
+            case "dot", [a, b] if kinds[0] is Kind.VECTOR:
+                return _sum(_times(a.T, self.plain(b)), _times(b.T, self.plain(a)))
+            case "norm", [v] if kinds[0] is Kind.VECTOR:
+                return _times(normalize(v).T, self.plain(v))
+            case "normalize", [v] if kinds[0] is Kind.VECTOR:
+                across = eye(v.type.size) - _bare(outer(term, term))
+                return _times(across / norm(v), self.plain(v))
             case "cross", [a, b]:
                 return _sum(_times(skew(a), self.plain(b)), _times(-skew(b), self.plain(a)))
             case "rotate", [q, v]:

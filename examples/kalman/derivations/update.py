@@ -1,0 +1,102 @@
+r"""The gravity update
+
+While the body does not accelerate, its accelerometer points up, apart from its bias. That
+direction corrects the tilt and, as the body turns, both biases. It says nothing about heading.
+"""
+
+from typing import NamedTuple
+
+from symquat import (
+    Eq,
+    Matrix,
+    Real,
+    Symmetric,
+    Term,
+    UnitQuat,
+    Vec3,
+    block,
+    conj,
+    det,
+    eye,
+    from_rotvec,
+    identity,
+    inverse,
+    jacobian,
+    kernel,
+    normalize,
+    notation,
+    rotate,
+    skew,
+    zeros,
+)
+
+from .prediction import GRAVITY
+
+UP = Vec3(0, 0, 1)
+
+
+@notation(r"\mathbf{h}(#1, #2)")
+def expected(q: Term, b_a: Term) -> Term:
+    """The direction that the accelerometer should report."""
+    return normalize(GRAVITY * rotate(conj(q), UP) + b_a)
+
+
+@identity
+def up_by_attitude(q: UnitQuat) -> Eq:
+    """An attitude error moves the vertical by a cross product."""
+    up = rotate(conj(q), UP)
+    return Eq(jacobian(up, q), skew(up))
+
+
+@identity
+def heading_unobservable(q: UnitQuat, b_a: Vec3) -> Eq:
+    """A turn about the vertical leaves the measurement as it is."""
+    return Eq(jacobian(expected(q, b_a), q, side="left") * UP, 0)
+
+
+def sensitivity(q: Term, b_a: Term) -> Matrix[3, 15]:
+    h, none = expected(q, b_a), zeros(3, 9)
+    return block([[jacobian(h, q), none, jacobian(h, b_a)]])
+
+
+def spread(P: Term, q: Term, b_a: Term, variance: Term) -> Term:
+    """The covariance of the residual."""
+    H = sensitivity(q, b_a)
+    return H * (P * H.T) + variance * eye(3)
+
+
+class Estimate(NamedTuple):
+    q: UnitQuat
+    v: Vec3
+    p: Vec3
+    b_g: Vec3
+    b_a: Vec3
+    P: Symmetric[15]
+
+
+@kernel(given=lambda P, q, b_a, variance: det(spread(P, q, b_a, variance)) != 0)
+def gravity_update(
+    q: UnitQuat,
+    v: Vec3,
+    p: Vec3,
+    b_g: Vec3,
+    b_a: Vec3,
+    P: Symmetric[15],
+    accel: Vec3,
+    variance: Real,
+) -> Estimate:
+    """The state and its covariance, corrected by the direction of one accelerometer sample.
+
+    `variance` is that of each component of the direction. If it is positive, so is the divisor.
+    """
+    shared = P * sensitivity(q, b_a).T
+    gain = shared * inverse(spread(P, q, b_a, variance))
+    error = gain * (normalize(accel) - expected(q, b_a))
+    return Estimate(
+        q * from_rotvec(error[0:3]),
+        v + error[3:6],
+        p + error[6:9],
+        b_g + error[9:12],
+        b_a + error[12:15],
+        P - gain * shared.T,
+    )
