@@ -14,15 +14,19 @@ from symquat.algebra import (
     constructors,
     euler,
     functions,
+    jacobians,
     matrices,
     rotations,
     scalars,
+    series,
 )
 from symquat.algebra.parsing import limits
 from symquat.algebra.terms import Operand, Term, as_term
 
 _NAMES = {
-    calculus: "agrees at diff integral truncate",
+    calculus: "at diff integral",
+    series: "agrees truncate",
+    jacobians: "jacobian",
     conditions: "And Eq Ge Gt Iff Implies Le Lt Ne Not Or always where",
     constructors: "Matrix Quat Real Vec3 Vector",
     euler: "from_euler to_euler",
@@ -96,8 +100,8 @@ _NEAREST = {
 
 def function_named(name: str) -> Callable[..., Any] | None:
     """Also the special functions, under the names that printed conditions give them."""
-    if series := _SERIES.fullmatch(name):
-        return lambda x: scalars.function(series[1], x, order=int(series[2]))
+    if special := _SERIES.fullmatch(name):
+        return lambda x: scalars.function(special[1], x, order=int(special[2]))
     if name == "arc":
         return lambda x, w: scalars.function("arc", x, w)
     if name == "scale":
