@@ -9,6 +9,7 @@ from symquat import (
     Quat,
     Real,
     Vec3,
+    abs,
     atan2,
     conj,
     dot,
@@ -16,12 +17,22 @@ from symquat import (
     product_difference,
     sqrt,
     stumpff,
+    unlikely,
     vec,
     where,
 )
 
-from .scaling import extreme, length, near_one, scaled, squares
-from .turns import canonical_sign, exact_cross, half_angle, half_angle_per_length
+from .scaling import (
+    extreme,
+    full_length,
+    length,
+    moderate,
+    near_one,
+    one_unless_zero,
+    scaled,
+    squares,
+)
+from .turns import canonical_sign, exact_cross, half_angle_per_length
 
 
 @kernel
@@ -37,27 +48,34 @@ def _(p: Quat, q: Quat, t: Real) -> Quat:
     whole = conj(start) * end
     part = t * half_angle_per_length(whole)
     angle2 = part * part * squares(vec(whole))
-    step = Quat(stumpff(0, angle2), stumpff(1, angle2) * part * canonical_sign(whole) * vec(whole))
-    return start * step / sqrt(squares(start))
+    shrink = 1 / sqrt(squares(start))
+    sine = stumpff(1, angle2) * (part * (canonical_sign(whole) * shrink))
+    return start * Quat(stumpff(0, angle2) * shrink, sine * vec(whole))
 
 
 @kernel
 def angle_between(p: Quat, q: Quat) -> Real:
     r"""The angle, from 0 to π, of the turn that takes rotation `p` to rotation `q`.
 
-    The vector part of $\bar{p} q$ is made of the six differences $p_i q_j - p_j q_i$, which all
-    cancel when the rotations are close. Each keeps the rounding errors of its products, so the
-    smallest angle between any two quaternions comes out to full relative precision.
+    The vector part of $\bar{p} q$ cancels when the rotations are close. It is also that of
+    $\bar{p} (q \mp p)$, which does not cancel if the two lengths agree. Otherwise each of its six
+    differences $p_i q_j - p_j q_i$ keeps the rounding errors of its products. So the smallest
+    angle between any two quaternions comes out to full relative precision.
     """
     return sq.angle_between(p, q)
 
 
 @angle_between.fast
 def _(p: Quat, q: Quat) -> Real:
-    rare = extreme(p, q, smallest=1e-8)
-    a, b = scaled(p, rare).value, scaled(q, rare).value
+    along = dot(p, q)
+    gap = q - where(along < 0, -1, 1) * p
+    across = squares(vec(conj(p) * gap))
+    in_range = moderate(squares(p)) & moderate(across)
+    rare = unlikely(~(in_range & (squares(p) * squares(gap) < 2.25 * across)))
+    a, b = one_unless_zero(p) * near_one(p), one_unless_zero(q) * near_one(q)
     mixed = Vec3(*(product_difference(a.w, b[i], a[i], b.w) for i in (1, 2, 3)))
-    return 2 * half_angle(Quat(dot(a, b), mixed - exact_cross(vec(a), vec(b))))
+    careful = full_length(mixed - exact_cross(vec(a), vec(b)))
+    return 2 * atan2(where(rare, careful, sqrt(across)), abs(where(rare, dot(a, b), along)))
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from symquat import Term, binary_scale, norm2, sqrt, unlikely, where
+from symquat import And, Term, binary_scale, norm2, sqrt, unlikely, where
 
 # Squared lengths between these can be multiplied four at a time and stay far from the ends of
 # the floating-point range.
@@ -25,12 +25,14 @@ def squares(x: Term) -> Term:
     return (a * a + b * b) + (c * c + d * d)
 
 
+def moderate(square: Term, smallest: float = SMALLEST_SQUARE) -> Term:
+    """Whether a squared length is safe to work with. A NaN is not."""
+    return (smallest < square) & (square < LARGEST_SQUARE)
+
+
 def extreme(*operands: Term, smallest: float = SMALLEST_SQUARE) -> Term:
     """Whether any operand is very short, very long, or holds a NaN."""
-    first, *rest = ((smallest < squares(x)) & (squares(x) < LARGEST_SQUARE) for x in operands)
-    for moderate in rest:
-        first &= moderate
-    return unlikely(~first)
+    return unlikely(~And(*(moderate(squares(x), smallest) for x in operands)))
 
 
 def near_one(x: Term) -> Term:
@@ -51,9 +53,14 @@ def scaled(x: Term, when: Term | None = None) -> Scaled:
     return Scaled(where(rare, tame, x), where(rare, squares(tame), squares(x)))
 
 
-def length(x: Term) -> Term:
+def full_length(x: Term) -> Term:
     """`norm(x)`, which neither overflows nor underflows on the way. Zero is allowed."""
-    return where(extreme(x), sqrt(squares(near_one(x))) / binary_scale(x), sqrt(squares(x)))
+    return sqrt(squares(near_one(x))) / binary_scale(x)
+
+
+def length(x: Term) -> Term:
+    """The same, but scaled only where that is needed."""
+    return where(extreme(x), full_length(x), sqrt(squares(x)))
 
 
 def direction(x: Term) -> Term:

@@ -37,7 +37,8 @@ def half_angle(q: Term) -> Term:
 def half_angle_per_length(q: Term) -> Term:
     """`half_angle(q) / norm(vec(q))`. It is so flat near zero that the square may underflow."""
     square = squares(vec(q))
-    return where(square == 0, 1 / abs(q.w), atan2(sqrt(square), abs(q.w)) / sqrt(square))
+    sine, cosine = sqrt(square), abs(q.w)
+    return where(square == 0, 1, atan2(sine, cosine)) / where(square == 0, cosine, sine)
 
 
 def versor(v: Term, part: Term | float = 1) -> Term:

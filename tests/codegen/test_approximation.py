@@ -86,8 +86,8 @@ def test_no_number_can_be_changed(dialect):
         ("x <= 10.0", "x <= 20.0"),
         ("x <= 10.0", "x <= 5.0"),
         ("0.16666666666666666", "0.166666666666666"),
-        ("p = p * x -", "p = p * x +"),
-        ("return p * x", "return p / x"),
+        ("p0 + x2 * p2", "p0 + x * p2"),
+        ("(p0 * x", "(p0 / x"),
         ("r - r * square", "r + r * square"),
         ("import math", "import cmath as math"),
         ("def sin(", "def extra(x):\n    return x\n\n\ndef sin("),
@@ -135,11 +135,11 @@ def test_arctangent_in_every_octant_and_at_every_scale(dialect):
     edges = [sign * size for size in sizes for sign in (1, -1)]
     points = [(y, x) for y in edges for x in edges if x or y]
     points += [(generator.gauss(0, 1), generator.gauss(0, 1)) for _ in range(2000)]
-    with mpmath.workdps(50):
+    with mpmath.workdps(50), np.errstate(all="ignore"):
         for y, x in points:
             exact = mpmath.atan2(y, x)
             assert abs(atan2(y, x) - exact) <= 1.5 * EPS * abs(exact) + 5e-324, (y, x)
-    assert math.isnan(atan2(math.nan, 1.0)) and math.isnan(atan2(0.0, math.nan))
+        assert all(math.isnan(atan2(*x)) for x in [(math.nan, 1.0), (0.0, math.nan), (0.0, 0.0)])
 
 
 @pytest.mark.parametrize("dialect", DIALECTS)

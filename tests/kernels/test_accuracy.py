@@ -17,7 +17,9 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("backend", BACKENDS)
 def test_every_generated_kernel_is_among_those_tested(backend):
     module = importlib.import_module(f"symquat_kernels.{backend}")
-    functions = {name for name in vars(module) if name[0] != "_" and callable(getattr(module, name))}
+    functions = {
+        name for name in vars(module) if name[0] != "_" and callable(getattr(module, name))
+    }
     assert functions == {subject.name for subject in SUBJECTS} >= set(SCIPY)
     assert len([subject for subject in SUBJECTS if subject.name == "to_euler"]) == 24
 

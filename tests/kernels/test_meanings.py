@@ -1,11 +1,10 @@
-"""The kernels that SciPy lacks mean what their names say, by routes apart from their definitions."""
+"""The kernels that SciPy lacks mean what their names say, by routes of their own."""
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, stats
 from scipy.spatial.transform import Rotation
-
 from symquat_kernels import batch, jit
 
 Q = np.array([1, 2, -2, 4]) / 5

@@ -72,8 +72,8 @@ def _coefficients(function: ast.FunctionDef) -> tuple[float, ...]:
         match statement:
             case ast.Expr(ast.Constant(str())):
                 pass
-            case ast.Assign([ast.Name("p")], ast.BinOp() as right):
-                known["p"] = value(right)
+            case ast.Assign([ast.Name(name)], right) if not isinstance(right, ast.Name):
+                known[name] = value(right)  # never a second name for an array that may change
             case ast.AugAssign(ast.Name("p") as target, op, right):
                 known["p"] = _combined(op, value(target), value(right))
             case ast.Return(ast.expr() as result):

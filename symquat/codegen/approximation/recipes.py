@@ -212,6 +212,22 @@ def atan2(y: Real, x: Real) -> Real:
 '''
 
 
+_LIBRARY_ARCTANGENT = {
+    "scalar": '''\
+def atan2(y: Real, x: Real) -> Real:
+    """The angle of a point other than the origin. Adding 0 takes the sign from a zero."""
+    return math.atan2(y + 0.0, x) if x or y else math.nan
+''',
+    "batch": '''\
+def atan2(y: Real, x: Real) -> Real:
+    """The angle of a point, in half of arctan2's time. Adding 0 takes the sign from a zero."""
+    y, left = np.add(y, 0.0), np.less(x, 0.0)
+    angle = np.arctan(y / (x + 0.0))
+    return angle + np.copysign(np.pi, y) * left if left.any() else angle
+''',
+}
+
+
 def _arctangent_reach(numbers: Numbers) -> Fraction:
     high, low = numbers["HIGH"], numbers["LOW"]
     _require(_is_exact(high, 3), "whole eighths of a turn round")
@@ -221,10 +237,7 @@ def _arctangent_reach(numbers: Numbers) -> Fraction:
 
 def _arctangent(dialect: str) -> Recipe:
     if dialect != "jit":
-        call = "np.arctan2" if dialect == "batch" else "math.atan2"
-        doc = '"""The angle of a point. Adding 0 takes the sign from a zero, so -pi never comes."""'
-        code = f"def atan2(y: Real, x: Real) -> Real:\n    {doc}\n    return {call}(y + 0.0, x)\n"
-        return Recipe("atan2", code)
+        return Recipe("atan2", _LIBRARY_ARCTANGENT[dialect])
     high = _leading(_PI / 4, 51)
     numbers = {"HIGH": high, "LOW": _double(_PI / 4 - high)}
     series = {"atan_polynomial": Series("atan_tail", 1)}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from symquat.codegen.approximation.polynomials import Polynomial, fit, rounded_up
@@ -47,18 +47,43 @@ def _literal(value: float) -> str:
     return repr(value).replace("e+", "e")
 
 
-def _horner(name: str, polynomial: Polynomial, dialect: str) -> str:
-    last, *rest = map(float, reversed(polynomial.coefficients))
-    terms = [f"{'-' if value < 0 else '+'} {_literal(abs(value))}" for value in rest]
-    first, *middle, final = terms
-    if dialect == "batch":  # in place, so that one array serves throughout
-        steps = [f"p *= x\n    p {term[0]}={term[1:]}" for term in (*middle, final)] + ["return p"]
+def _plus(value: float) -> str:
+    return f"{'-' if value < 0 else '+'} {_literal(abs(value))}"
+
+
+def _in_pairs(coefficients: Sequence[float]) -> list[str]:
+    """Estrin's scheme, whose products need not wait for one another. It leaves the sum in p0."""
+    pairs = zip(coefficients[::2], coefficients[1::2], strict=False)
+    lines = [f"p{2 * n} = {_literal(b)} * x {_plus(a)}" for n, (a, b) in enumerate(pairs)]
+    if len(coefficients) % 2:
+        lines.append(f"p{len(coefficients) - 1} = {_literal(coefficients[-1])}")
+    power, step = "x", 2
+    while step < len(coefficients):
+        lines.append(f"x{step} = {power} * {power}")
+        starts = range(0, len(coefficients) - step, 2 * step)
+        lines += [f"p{n} = p{n} + x{step} * p{n + step}" for n in starts]
+        power, step = f"x{step}", 2 * step
+    return lines
+
+
+def _function(name: str, polynomial: Polynomial, dialect: str) -> str:
+    coefficients = list(map(float, polynomial.coefficients))
+    if dialect == "jit":  # the leading terms go by Horner's rule, which rounds least
+        first, second, *tail = coefficients
+        steps = [*_in_pairs(tail), f"return (p0 * x {_plus(second)}) * x {_plus(first)}"]
     else:
-        steps = [f"p = p * x {term}" for term in middle] + [f"return p * x {final}"]
+        first, *middle, next_to_last, last = coefficients
+        steps = [f"p = {_literal(last)} * x {_plus(next_to_last)}"]
+        if dialect == "batch":  # in place, so that one array serves throughout
+            for term in map(_plus, (*reversed(middle), first)):
+                steps += ["p *= x", f"p {term[0]}={term[1:]}"]
+            steps.append("return p")
+        else:
+            steps += [f"p = p * x {_plus(value)}" for value in reversed(middle)]
+            steps.append(f"return p * x {_plus(first)}")
     error, high = rounded_up(polynomial.bound), float(polynomial.high)
     doc = f'"""Within {error} of its series for x from 0 to {high:g}, before rounding."""'
-    lines = [f"def {name}(x: Real) -> Real:", doc, f"p = {_literal(last)} * x {first}", *steps]
-    return "\n    ".join(lines) + "\n"
+    return "\n    ".join([f"def {name}(x: Real) -> Real:", doc, *steps]) + "\n"
 
 
 def imports_of(dialect: str, body: str) -> str:
@@ -82,7 +107,7 @@ def source_of(dialect: str, recipes: Iterable[Recipe]) -> str:
     functions: dict[str, None] = {}
     for recipe in recipes:
         for name, polynomial in polynomials_of(recipe).items():
-            functions[_horner(name, polynomial, dialect)] = None
+            functions[_function(name, polynomial, dialect)] = None
         code = recipe.code
         for name, value in recipe.numbers.items():
             code = re.sub(rf"\b{name}\b", _literal(float(value)), code)

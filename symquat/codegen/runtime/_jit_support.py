@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from math import prod
 from typing import Any, TypeVar, cast
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from ._arrays import Interface, Rows, Series
 from ._threads import share
-from ._types import Slots, _Array, choose
+from ._types import Shape, Slots, _Array, _FloatArray, choose
 
 try:
     import numba
@@ -31,6 +31,7 @@ _numba: Any = numba
 _OPTIONS = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
 _WORK_PER_THREAD = 1_500_000  # in operations; less does not repay waking a thread
 _COST_OF_A_VALUE = 6
+_MOST_REPEATED = 2**19  # values
 _FLOAT64 = np.dtype(np.float64)
 
 
@@ -79,30 +80,62 @@ class Kernel(Interface):
         super().__init__(name, inputs, outputs)
         self.usual, self.careful = usual, careful
         self.sizes = [prod(shape) for _, shape in inputs + outputs]
-        self.cost = operations + _COST_OF_A_VALUE * sum(self.sizes)
+        self.width = sum(self.sizes)
+        self.cost = operations + _COST_OF_A_VALUE * self.width
         self.kinds = ((1,) * len(inputs), len(outputs))
 
+    def run(self, arguments: Sequence[Any], out: Any) -> _FloatArray:
+        targets = self.plainly(arguments) if out is None else None
+        return super().run(arguments, out) if targets is None else targets[0]
+
     def run_all(self, arguments: Sequence[Any], out: Any) -> Sequence[_Array]:
-        """Plain float64 arrays of one leading shape need no conversion at all."""
-        lead = None
+        targets = self.plainly(arguments) if out is None else None
+        return super().run_all(arguments, out) if targets is None else targets
+
+    def plainly(self, arguments: Sequence[Any]) -> list[_Array] | None:
+        """The results for float64 arrays of one leading shape, which need no conversion at all.
+
+        While the arrays are short, single rows may stand among them, and are repeated.
+        """
+        lead: Shape = ()
+        flat, single = [], False
         for array, (_, shape) in zip(arguments, self.inputs, strict=True):
-            if not _is_ready(array):
-                return super().run_all(arguments, out)
-            lead = array.shape[: array.ndim - len(shape)] if lead is None else lead
-            if array.shape != lead + shape:
-                return super().run_all(arguments, out)
-        if not lead or out is not None:
-            return super().run_all(arguments, out)
+            if type(array) is float:
+                array = np.array(array)
+            if type(array) is not np.ndarray or array.dtype is not _FLOAT64:
+                return None
+            flags, found = array.flags, array.shape
+            if not (flags.c_contiguous and flags.aligned):
+                return None
+            if found == shape:
+                single = True
+            else:
+                lead = lead or found[: len(found) - len(shape)]
+                if found != lead + shape:
+                    return None
+            flat.append(array.ravel())
+        count = prod(lead)
+        if single and count != 1:
+            if not count or count * self.width > _MOST_REPEATED:
+                return None
+            pairs = zip(flat, self.sizes, strict=False)
+            flat = [a[None].repeat(count, 0).ravel() if len(a) == n else a for a, n in pairs]
         targets = [np.empty(lead + shape) for _, shape in self.outputs]
-        flat, count = [array.ravel() for array in (*arguments, *targets)], prod(lead)
+        flat += map(np.ndarray.ravel, targets)
         if count * self.cost < 2 * _WORK_PER_THREAD:
             self.loop(flat, count)
         else:
             self.spread(partial(self.loop_over, flat), count)
-        return targets
+        return targets if lead else [a if a.ndim else a[()] for a in targets]
+
+    @cached_property
+    def entry(self) -> Callable[..., bool]:
+        """The compiled loop without Numba's test of types, which the callers here have made."""
+        (overload,) = _compiled(self.usual, *self.kinds).overloads.values()
+        return cast(Callable[..., bool], overload.entry_point)
 
     def spread(self, work: Callable[[int, int], None], count: int) -> None:
-        _compiled(self.usual, *self.kinds)  # once, rather than in every thread
+        _ = self.entry  # compiled once, rather than in every thread
         share(work, count, count * self.cost // _WORK_PER_THREAD)
 
     def loop_over(self, flat: Sequence[_Array], start: int, stop: int) -> None:
@@ -110,7 +143,7 @@ class Kernel(Interface):
         self.loop(parts, stop - start)
 
     def loop(self, flat: Sequence[_Array], count: int) -> None:
-        if _compiled(self.usual, *self.kinds)(*flat, count) or self.careful is None:
+        if self.entry(*flat, count) or self.careful is None:
             return
         tables = [array.reshape(count, n) for array, n in zip(flat, self.sizes, strict=True)]
         sources, sinks = tables[: len(self.inputs)], tables[len(self.inputs) :]
@@ -129,23 +162,32 @@ class Kernel(Interface):
     def in_chunks(
         self, sources: Sequence[Rows], sinks: Sequence[Rows], first: int, last: int
     ) -> None:
-        direct = [
+        """Convert whatever is not plain float64 through buffers that stay in the cache."""
+        size = max(1, min(self.chunk, last - first))
+        repeated = [source.run is not None and not source.run.strides[0] for source in sources]
+        direct = [_is_ready(source.run) for source in sources] + [
             _is_ready(sink.run)
             and not any(np.may_share_memory(sink.array, s.array) for s in sources)
             for sink in sinks
         ]
+        every = [*sources, *sinks]
+        buffers = [
+            None if d else np.empty((size, *r.shape)) for r, d in zip(every, direct, strict=True)
+        ]
         with np.errstate(all="ignore"):
-            for start in range(first, last, self.chunk):
-                stop = min(start + self.chunk, last)
-                reads = [np.require(s.read(start, stop), np.float64, "CAE") for s in sources]
-                writes = [
-                    sink.read(start, stop) if is_direct else np.empty((stop - start, *sink.shape))
-                    for sink, is_direct in zip(sinks, direct, strict=True)
+            for start in range(first, last, size):
+                stop = min(start + size, last)
+                blocks = [
+                    rows.read(start, stop) if buffer is None else buffer[: stop - start]
+                    for rows, buffer in zip(every, buffers, strict=True)
                 ]
-                self.loop([array.ravel() for array in (*reads, *writes)], stop - start)
-                for sink, values, is_direct in zip(sinks, writes, direct, strict=True):
-                    if not is_direct:
-                        sink.write(start, stop, values)
+                for index, source in enumerate(sources):
+                    if not direct[index] and (start == first or not repeated[index]):
+                        blocks[index][...] = source.read(start, stop)
+                self.loop([block.ravel() for block in blocks], stop - start)
+                for index, sink in enumerate(sinks, len(sources)):
+                    if not direct[index]:
+                        sink.write(start, stop, blocks[index])
 
 
 class Scan(Series):

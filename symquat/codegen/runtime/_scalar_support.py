@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import wraps
+from functools import cache, wraps
 from numbers import Real
+from operator import is_not
 from typing import Any, TypeVar, cast
 
+from ._ieee import without_exceptions
 from ._types import Shape, choose
 
 __all__ = ["binary_scale", "choose", "exp", "guarded", "scan"]
@@ -46,13 +48,9 @@ def _floats(value: Any, shape: Shape) -> Any:
     return [_floats(item, shape[1:]) for item in value]
 
 
-def _nan(shape: Shape) -> Any:
-    return tuple(_nan(shape[1:]) for _ in range(shape[0])) if shape else math.nan
-
-
 def _checked(function: Any, args: Sequence[Any], keywords: dict[str, Any]) -> Any:
-    """Convert each argument or say what is wrong with it; give NaN outside the domain."""
-    kernel, (inputs, outputs, record) = _described(function)
+    """Convert each argument or say what is wrong with it. Arithmetic raises nothing."""
+    kernel, inputs = _described(function)
     given = dict(zip((name for name, _ in inputs), args, strict=False)) | keywords
     if len(args) + len(keywords) != len(inputs) or set(given) != set(dict(inputs)):
         raise TypeError(f"{kernel} takes the arguments ({', '.join(dict(inputs))})")
@@ -66,29 +64,48 @@ def _checked(function: Any, args: Sequence[Any], keywords: dict[str, Any]) -> An
     try:
         return function(**given)
     except (ArithmeticError, ValueError):
-        rows = [_nan(shape) for _, shape in outputs]
-        return record(*rows) if record else rows[0]
+        return without_exceptions(function, given)
+
+
+# Written out for each signature, as dataclasses does: a wrapper that takes *args and loops over
+# them would cost as much as a quaternion product.
+_GUARD = """
+def guard(__function, __otherwise, __type=type, __float=float, __errors=Exception):
+    def __call({names}):
+        try:
+            if {test}:
+                return __function({names})
+        except __errors:
+            pass
+        return __otherwise(__call, __function, [{names}])
+    return __call
+"""
+_FIRST_ENTRY = {"float": "", "_Matrix": "[0][0]"}
+
+
+@cache
+def _guard(parameters: tuple[tuple[str, str], ...]) -> Any:
+    tests = [
+        f"__type({name}{_FIRST_ENTRY.get(kind, '[0]')}) is __float" for name, kind in parameters
+    ]
+    scope: dict[str, Any] = {}
+    exec(_GUARD.format(names=", ".join(dict(parameters)), test=" and ".join(tests) or True), scope)
+    return scope["guard"]
+
+
+def _otherwise(call: Any, function: Any, args: Sequence[Any]) -> Any:
+    plain = [
+        arg.tolist() if hasattr(arg, "dtype") and hasattr(arg, "tolist") else arg for arg in args
+    ]
+    if any(map(is_not, plain, args)) and not any(hasattr(arg, "dtype") for arg in plain):
+        return call(*plain)
+    return _checked(function, args, {})
 
 
 def guarded(function: F) -> F:
     """Sequences that begin with a float go straight in; all else is checked first."""
-
-    @wraps(function)
-    def call(*args: Any, **keywords: Any) -> Any:
-        try:
-            for arg in args:
-                while type(arg) is tuple or type(arg) is list:
-                    arg = arg[0]
-                if type(arg) is not float:
-                    break
-            else:
-                if not keywords:
-                    return function(*args)
-        except (ArithmeticError, ValueError, TypeError, IndexError):
-            pass
-        return _checked(function, args, keywords)
-
-    return cast(F, call)
+    parameters = tuple(item for item in function.__annotations__.items() if item[0] != "return")
+    return cast(F, wraps(function)(_guard(parameters)(function, _otherwise)))
 
 
 def _depth(value: Any) -> int:
@@ -101,7 +118,7 @@ def _depth(value: Any) -> int:
 
 def scan(step: Callable[..., T], state: Any, *drivers: Any) -> tuple[T, ...]:
     """The state after each step. A driver is one value for all steps, or one for each."""
-    kernel, (inputs, _, _) = _described(step.__wrapped__)  # type: ignore[attr-defined]
+    kernel, inputs = _described(step.__wrapped__)  # type: ignore[attr-defined]
     series = {
         name: value
         for (name, shape), value in zip(inputs[1:], drivers, strict=True)
