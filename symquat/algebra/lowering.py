@@ -27,7 +27,7 @@ def lower(term: Term) -> Parts:
         for part in walk([term], lambda node: () if "parts" in node.memo else meaning(node)):
             if "parts" not in part.memo:
                 operands = [operand.memo["parts"] for operand in meaning(part)]
-                part.memo["parts"] = tuple(_components(part, operands))
+                part.memo["parts"] = tuple(components(part, operands))
     parts: Parts = term.memo["parts"]
     return parts
 
@@ -127,7 +127,8 @@ def _condition(term: Term, operands: Sequence[Parts]) -> Expr:
     return ex.all_of(ex.compare(term.op, a, b) for a, b in pairs)
 
 
-def _components(term: Term, operands: Sequence[Parts]) -> Sequence[Expr]:
+def components(term: Term, operands: Sequence[Parts]) -> Sequence[Expr]:
+    """The components of a term, from those of its operands."""
     if term.type.kind is Kind.ELEMENT:
         raise TermError("an algebra element has no components")
     size = term.type.size

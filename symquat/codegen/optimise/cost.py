@@ -2,13 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable
 
 from symquat.algebra.dag import walk
 from symquat.algebra.expr import Expr
 
-_FREE = ("const", "var", "pi", "neg", "select", "hint", "not", "and", "or", "lt", "le", "eq")
+_FREE = frozenset(("var", "pi", "neg", "select", "hint", "not", "and", "or", "lt", "le", "eq"))
 
 
-def operations(roots: Iterable[Expr]) -> int:
-    return sum(part.op not in _FREE for part in walk(roots))
+def _cost(part: Expr) -> int:
+    if part.op == "const":  # one with no decimal form is written as a quotient
+        below = part.data.denominator
+        return bool(pow(10, below.bit_length(), below))
+    return part.op not in _FREE
+
+
+def operations(roots: Iterable[Expr], given: Collection[Expr] = ()) -> int:
+    """What it takes to compute the roots, when the `given` expressions are at hand."""
+    parts = walk(roots, lambda part: () if part in given else part.args)
+    return sum(_cost(part) for part in parts if part not in given)
+
+
+class Tally:
+    """The cost of a changing collection of expressions."""
+
+    def __init__(self, given: Collection[Expr]) -> None:
+        self.given = given
+        self.uses: Counter[Expr] = Counter()
+        self.total = 0
+
+    def exchange(self, old: Iterable[Expr], new: Iterable[Expr]) -> None:
+        for roots, step, turning_point in ((new, 1, 1), (old, -1, 0)):
+            pending = list(roots)
+            while pending:
+                part = pending.pop()
+                if part not in self.given:
+                    self.uses[part] += step
+                    if self.uses[part] == turning_point:
+                        self.total += step * _cost(part)
+                        pending += part.args

@@ -89,7 +89,7 @@ class Sharing:
         return self._known("mul", *((b, a) if b.op == "const" else (a, b)))
 
     def _quotient(self, a: Expr, b: Expr) -> Expr:
-        if b.op == "const" and b.data and _is_power_of_two(b.data):
+        if b.op == "const" and b.data and is_power_of_two(b.data):
             return self._product(ex.const(1 / b.data), a)
         return ex.node("div", (a, b))
 
@@ -113,5 +113,5 @@ def _plain(signed: Signed) -> Expr:
     return -signed[1] if signed[0] else signed[1]
 
 
-def _is_power_of_two(value: Fraction) -> bool:
+def is_power_of_two(value: Fraction) -> bool:
     return (value.numerator * value.denominator).bit_count() == 1 and 1e-300 < value < 1e300

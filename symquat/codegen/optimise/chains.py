@@ -1,0 +1,56 @@
+"""The order in which to multiply a chain of sparse matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from operator import or_
+
+from symquat.algebra import expr as ex
+from symquat.codegen.optimise.grids import Grid, times
+
+LONGEST = 12
+
+
+@dataclass(frozen=True)
+class _Product:
+    """Each row has a bit for every entry that is not 0, and for every one that is not 0 or ±1."""
+
+    filled: Sequence[int]
+    general: Sequence[int]
+    cost: int = 0
+    split: int = 0
+
+
+def _pattern(grid: Grid) -> _Product:
+    def rows(*trivial: ex.Expr) -> list[int]:
+        return [sum(1 << k for k, x in enumerate(row) if x not in trivial) for row in grid]
+
+    return _Product(rows(ex.ZERO), rows(ex.ZERO, ex.ONE, -ex.ONE))
+
+
+def _joined(left: _Product, right: _Product, split: int) -> _Product:
+    rows, cost = [], left.cost + right.cost
+    for filled, general in zip(left.filled, left.general, strict=True):
+        used = [k for k in range(filled.bit_length()) if filled >> k & 1]
+        rows.append(reduce(or_, (right.filled[k] for k in used), 0))
+        cost += sum(right.general[k].bit_count() for k in used if general >> k & 1)
+        cost += sum(right.filled[k].bit_count() for k in used) - rows[-1].bit_count()
+    return _Product(rows, rows, cost, split)
+
+
+def associated(factors: Sequence[Grid]) -> Grid:
+    """The product. Every order of association has the same bound on its rounding errors."""
+    best = {(i, i + 1): _pattern(factor) for i, factor in enumerate(factors)}
+    for length in range(2, len(factors) + 1):
+        for start in range(len(factors) - length + 1):
+            end = start + length
+            ways = (_joined(best[start, k], best[k, end], k) for k in range(end - 1, start, -1))
+            best[start, end] = min(ways, key=lambda way: way.cost)
+
+    def product(start: int, end: int) -> Grid:
+        split = best[start, end].split
+        return times(product(start, split), product(split, end)) if split else factors[start]
+
+    return product(0, len(factors))

@@ -1,0 +1,115 @@
+"""Lowering terms again, with a view to their structure as matrices."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from math import prod
+
+from symquat.algebra import expr as ex
+from symquat.algebra.dag import walk
+from symquat.algebra.definitions import is_call, meaning
+from symquat.algebra.expr import Expr
+from symquat.algebra.lowering import Parts, components, lower
+from symquat.algebra.terms import Term
+from symquat.algebra.types import Kind
+from symquat.codegen.optimise.blocks import blocks_of
+from symquat.codegen.optimise.chains import LONGEST, associated
+from symquat.codegen.optimise.congruence import congruence
+from symquat.codegen.optimise.cost import operations
+from symquat.codegen.optimise.grids import Grid, entries, grid_of, mirrored, scaled, transposed
+from symquat.codegen.optimise.rotations import Rotations
+
+
+def planned(outputs: Sequence[Term]) -> dict[Term, Parts]:
+    """The components of every term under the outputs."""
+    return _Planner(outputs).parts
+
+
+def _operands(term: Term) -> Sequence[Term]:
+    return () if term.op in ("diff", "at", "hint") else meaning(term)
+
+
+def _is_product(term: Term) -> bool:
+    linear = (Kind.MATRIX, Kind.VECTOR)
+    return term.op == "mul" and all(operand.type.kind in linear for operand in term.args)
+
+
+class _Planner:
+    def __init__(self, outputs: Sequence[Term]) -> None:
+        terms = walk(outputs, _operands)
+        uses = Counter([*outputs, *(operand for term in terms for operand in _operands(term))])
+        # A product that is needed elsewhere too is formed anyway, so it counts as one factor.
+        self.inside = {
+            operand
+            for term in filter(_is_product, terms)
+            for operand in term.args
+            if _is_product(operand) and uses[operand] == 1
+        }
+        self.rotations = Rotations(terms)
+        self.parts: dict[Term, Parts] = {}
+        self.changed: set[Term] = set()
+        for term in terms:
+            self.parts[term] = tuple(self._best(term))
+            if self.parts[term] != lower(term):
+                self.changed.add(term)
+
+    def _grid(self, term: Term) -> Grid:
+        return grid_of(self.parts[term], term.type)
+
+    def _is_symmetric(self, term: Term) -> bool:
+        return self._grid(term) == transposed(self._grid(term))
+
+    def _best(self, term: Term) -> Sequence[Expr]:
+        if short := self.rotations.short_form(term, self.parts):
+            return short
+        written: Sequence[Expr] = lower(term)
+        if not self.changed.isdisjoint(_operands(term)):
+            written = components(term, [self.parts[operand] for operand in _operands(term)])
+        if _is_product(term) and term not in self.inside:
+            return entries(self._product(term, grid_of(written, term.type)))
+        is_inverse = is_call(term, "inverse") and term.type.kind is Kind.MATRIX
+        if is_inverse and self._is_symmetric(term.args[0]):
+            return entries(mirrored(grid_of(written, term.type)))
+        return written
+
+    def _factors(self, term: Term) -> list[Term]:
+        found, pending = [], list(term.args)
+        while pending:
+            factor = pending.pop()
+            if factor in self.inside:
+                pending += factor.args
+            else:
+                found.append(factor)
+        return found[::-1]
+
+    def _product(self, term: Term, written: Grid) -> Grid:
+        factors = self._factors(term)
+        grids = list(map(self._grid, factors))
+        scalars, cores = zip(*map(self._without_scalar, factors), strict=True)
+        sides = list(map(self._grid, cores))
+        is_symmetric = sides == [transposed(side) for side in reversed(sides)]
+        ways = [written]
+        if 2 < len(grids) <= LONGEST and not (is_symmetric and len(grids) == 3):
+            ways.append(associated(grids))
+        if is_symmetric:
+            ways = list(map(mirrored, ways))
+            if len(sides) % 2:
+                half = len(sides) // 2
+                middle = scaled(prod(scalars, start=ex.ONE), sides[half])
+                for core in reversed(cores[:half]):
+                    middle = congruence(self._grid(core), blocks_of(core, self.parts), middle)
+                ways.append(middle)
+        if len(ways) == 1:
+            return ways[0]
+        given = {entry for grid in grids[1:-1] for entry in entries(grid)}
+        return min(ways, key=lambda way: operations(entries(way), given))
+
+    def _without_scalar(self, factor: Term) -> tuple[Expr, Term]:
+        if factor.op == "neg":
+            return -ex.ONE, factor.args[0]
+        if factor.op == "mul":
+            for real, rest in (factor.args, factor.args[::-1]):
+                if real.type.kind is Kind.REAL:
+                    return self.parts[real][0], rest
+        return ex.ONE, factor

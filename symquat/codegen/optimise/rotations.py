@@ -1,0 +1,60 @@
+"""The short forms that `rotate` and `to_matrix` have for a quaternion of length 1."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+from symquat.algebra import expr as ex
+from symquat.algebra.definitions import is_call
+from symquat.algebra.expr import Expr
+from symquat.algebra.lowering import sum_of_squares
+from symquat.algebra.terms import Term
+from symquat.codegen.optimise.grids import Grid, entries, times, transposed
+from symquat.codegen.optimise.unit_norm import with_unit_norms
+
+
+class Rotations:
+    def __init__(self, terms: Iterable[Term]) -> None:
+        calls = (term for term in terms if is_call(term, "rotate", "to_matrix"))
+        self.uses = Counter(_base(call.args[0])[0] for call in calls)
+
+    def short_form(self, term: Term, parts: Mapping[Term, Sequence[Expr]]) -> Sequence[Expr] | None:
+        if not is_call(term, "rotate", "to_matrix"):
+            return None
+        base, inverted = _base(term.args[0])
+        square = sum_of_squares(parts[base])
+        if with_unit_norms([square]).get(square, square) is not ex.ONE:
+            return None
+        matrix = transposed(_matrix(*parts[base])) if inverted else _matrix(*parts[base])
+        if is_call(term, "to_matrix"):
+            return entries(matrix)
+        point = parts[term.args[1]]
+        if self.uses[base] > 1 or ex.ZERO in point:
+            return entries(times(matrix, tuple((x,) for x in point)))
+        w, *axis = parts[term.args[0]]
+        twice = [2 * x for x in _cross(axis, point)]
+        return [v + (w * t + c) for v, t, c in zip(point, twice, _cross(axis, twice), strict=True)]
+
+
+def _base(turn: Term) -> tuple[Term, bool]:
+    """A rotation and its inverse have one matrix between them."""
+    inverted = False
+    while turn.op == "conj":
+        turn, inverted = turn.args[0], not inverted
+    return turn, inverted
+
+
+def _cross(u: Sequence[Expr], v: Sequence[Expr]) -> list[Expr]:
+    return [u[i] * v[j] - u[j] * v[i] for i, j in ((1, 2), (2, 0), (0, 1))]
+
+
+def _matrix(w: Expr, x: Expr, y: Expr, z: Expr) -> Grid:
+    xx, yy, zz = (a * (2 * a) for a in (x, y, z))
+    wx, wy, wz = (w * (2 * a) for a in (x, y, z))
+    xy, xz, yz = x * (2 * y), x * (2 * z), y * (2 * z)
+    return (
+        (1 - (yy + zz), xy - wz, xz + wy),
+        (xy + wz, 1 - (xx + zz), yz - wx),
+        (xz - wy, yz + wx, 1 - (xx + yy)),
+    )

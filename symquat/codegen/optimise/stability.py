@@ -1,0 +1,46 @@
+"""What must be computed as it was written, or digits or range would be lost."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from symquat.algebra.dag import walk
+from symquat.algebra.expr import Expr
+from symquat.codegen.optimise.expansion import is_arithmetic
+from symquat.codegen.optimise.sharing import is_power_of_two
+
+_MODEST = 2**32
+
+
+def _rescales(factor: Expr) -> bool:
+    extreme = factor.op == "const" and not 1 / _MODEST < abs(factor.data) < _MODEST
+    return extreme or factor.op == "scale"
+
+
+def limits(parts: Sequence[Expr]) -> tuple[set[Expr], set[Expr]]:
+    """The expressions that may be rewritten, and those of them that must still be formed whole.
+
+    A sum of unrounded values, such as t1 - t0, may be small and exact, and so is left alone. A
+    product of two sums is not multiplied out, as (ab - c)² would lose half its digits.
+    """
+    hinted = (arg for part in parts if part.op == "hint" for arg in part.args)
+    frozen = set(walk(hinted, lambda part: part.args if is_arithmetic(part) else ()))
+    free: set[Expr] = set()
+    whole: set[Expr] = set()
+    rounded: set[Expr] = set()
+    sums: set[Expr] = set()
+    for part in filter(is_arithmetic, parts):
+        is_sum = part.op in ("add", "sub")
+        if part in frozen or (is_sum and rounded.isdisjoint(part.args)):
+            continue
+        if not is_sum and any(map(_rescales, part.args)):
+            continue
+        free.add(part)
+        doubles = any(x.op == "const" and is_power_of_two(abs(x.data)) for x in part.args)
+        if not rounded.isdisjoint(part.args) or not (doubles or part.op == "neg"):
+            rounded.add(part)
+        if part.op in ("mul", "pow") and sums.issuperset(part.args):
+            whole.update(part.args)
+        elif is_sum or not sums.isdisjoint(part.args):
+            sums.add(part)
+    return free, whole

@@ -1,0 +1,90 @@
+"""Rewriting the small polynomials of a kernel, a stage at a time.
+
+A stage is the arithmetic that depends on one set of inputs: the matrix of q, say, before it meets
+a vector. Its results are rewritten together, since they share their products.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from symquat.algebra.dag import walk
+from symquat.algebra.expr import Expr
+from symquat.codegen.optimise.cost import operations
+from symquat.codegen.optimise.expansion import Expansion, TooLarge
+from symquat.codegen.optimise.factoring import forms
+from symquat.codegen.optimise.pairs import replaced
+from symquat.codegen.optimise.sharing import Sharing
+from symquat.codegen.optimise.stability import limits
+from symquat.codegen.optimise.unit_norm import shortest
+from symquat.proof.checker.polynomial import Polynomial
+
+_MOST_TERMS = 48
+_MOST_TERMS_IN_ALL = 200
+_MOST_RESULTS = 48
+_MOST_VISITS = 60_000  # of nodes, so that the effort is bounded whatever the machine
+
+
+class _Stages:
+    def __init__(self, roots: Sequence[Expr]) -> None:
+        self.roots = roots
+        self.parts = walk(roots)
+        self.free, self.whole = limits(self.parts)
+        self.inputs: dict[Expr, frozenset[str]] = {}
+        ends = {*roots, *self.whole}
+        for part in self.parts:
+            own = frozenset((part.data.name,) if part.op == "var" else ())
+            inputs = self.inputs[part] = own.union(*(self.inputs[arg] for arg in part.args))
+            ends.update(x for x in part.args if part not in self.free or self.inputs[x] != inputs)
+        self.results: dict[frozenset[str], list[Expr]] = {}
+        for part in self.parts:
+            if part in ends and part in self.free:
+                self.results.setdefault(self.inputs[part], []).append(part)
+
+    def rewritings(self, stage: frozenset[str]) -> Iterator[dict[Expr, Expr]]:
+        """From the results of earlier stages, and then from as far down as is allowed."""
+        results = self.results.get(stage, [])
+        if not 0 < len(results) <= _MOST_RESULTS:
+            return
+        deep = self.free - self.whole
+        own = {part for part in deep if self.inputs[part] == stage}
+        reaches_down = any(arg in deep and arg not in own for part in own for arg in part.args)
+        for opened in (own, deep) if reaches_down else (own,):
+            expansion = Expansion(_MOST_TERMS, opened.__contains__)
+            found: dict[Expr, Polynomial] = {}
+            for result in results:
+                with suppress(TooLarge):
+                    found[result] = expansion.of(result)
+            if 0 < sum(len(p.terms) + 1 for p in found.values()) <= _MOST_TERMS_IN_ALL:
+                polynomials = [shortest(expansion, p) for p in found.values()]
+                for form in forms(polynomials, expansion.leaves):
+                    yield dict(zip(found, form, strict=True))
+
+
+def refactored(roots: Sequence[Expr]) -> dict[Expr, Expr]:
+    """What each expression becomes."""
+    stages, sharing = _Stages(roots), Sharing()
+    changes = {part: part for part in stages.parts}
+
+    def cost(parts: Sequence[Expr]) -> int:
+        return operations(sharing.of(parts))
+
+    visits = 0
+    for stage in sorted(stages.results, key=len):
+        rewritings = list(stages.rewritings(stage))
+        if not rewritings:
+            continue
+        results = stages.results[stage]
+        visits += len(walk(results)) * len(rewritings)
+        if visits > _MOST_VISITS:
+            break
+        costs = [cost([new.get(old, old) for old in results]) for new in rewritings]
+        if min(costs) < cost(results):
+            visits += len(stages.parts)
+            done = replaced(stages.roots, rewritings[costs.index(min(costs))])
+            cheaper = [done[root] for root in stages.roots]
+            if cost(cheaper) < cost(stages.roots):
+                changes = {old: done.get(new, new) for old, new in changes.items()}
+                stages = _Stages(cheaper)
+    return changes
