@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: build check lint test bench site clean
+
+build: .venv/installed
+	$(BIN)/symquat build
+
+# Fails if a claim does not hold or a generated file is stale. Writes nothing.
+check: .venv/installed
+	$(BIN)/symquat build --check
+	for example in examples/*/pyproject.toml; do \
+		(cd "$$(dirname "$$example")" && "$(CURDIR)/$(BIN)/symquat" build --check) || exit; \
+	done
+
+lint: .venv/installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy symquat derivations generated
+
+test: .venv/installed
+	$(BIN)/pytest
+	for example in examples/*/pyproject.toml; do \
+		(cd "$$(dirname "$$example")" && "$(CURDIR)/$(BIN)/pytest") || exit; \
+	done
+
+BENCHMARKS ?= speed memory accuracy generation prover
+bench: .venv/installed-bench
+	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
+
+site: .venv/installed
+	$(BIN)/symquat docs --html build/site
+
+clean:
+	rm -rf .symquat build dist
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable ".[jit,docs,dev]"
+	touch $@
+
+.venv/installed-bench: .venv/installed
+	$(INSTALL) --editable ".[bench]"
+	touch $@

@@ -1,0 +1,121 @@
+"""What the test items check. A failure is a `SymquatError`. Only the cache is written to."""
+
+from __future__ import annotations
+
+import importlib
+import os
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pytest
+
+from symquat import docs
+from symquat.algebra.claims import Claim
+from symquat.algebra.declarations import Declaration
+from symquat.algebra.kernels import Kernel
+from symquat.cli.report import describe
+from symquat.codegen.comparison import compare
+from symquat.errors import Place, SymquatError
+from symquat.project import Config, load
+from symquat.project.files import shown
+from symquat.project.output import Output
+from symquat.project.stages import Outcome, Stages
+
+BACKENDS = ("scalar", "batch", "jit")
+_MOST_DIFF_LINES = 20
+
+
+def _unobserved(*_: object) -> None:
+    pass
+
+
+def _all_hold(outcomes: Sequence[Outcome]) -> None:
+    if lines := [line for outcome in outcomes if not outcome.holds for line in describe(outcome)]:
+        raise SymquatError("\n".join(lines))
+
+
+def _unchanged(output: Output) -> None:
+    lines = [
+        line
+        for change in output.changes()
+        for line in (f"{change.state}: {shown(change.path)}", *change.diff()[:_MOST_DIFF_LINES])
+    ]
+    if lines:
+        raise SymquatError("\n".join(["out of date; run `symquat build`", *lines]))
+
+
+def _one_step(scan: Callable[..., Any], backend: str, state: Any, *drivers: Any) -> Any:
+    if backend == "scalar":
+        return scan(state, *([x] for x in drivers))[0]
+    rows = zip(state, *drivers, strict=True)
+    return np.array([scan(start, *(x[np.newaxis] for x in row))[0] for start, *row in rows])
+
+
+class Checks:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self._broken = False
+
+    @cached_property
+    def _stages(self) -> Stages:
+        return Stages(load(self.config))
+
+    def close(self) -> None:
+        if "_stages" in vars(self):
+            self._stages.close()
+            self._stages.project.importer.close()
+
+    def declared_in(self, path: Path) -> Sequence[Declaration]:
+        """A project that does not load is reported once, not for each of its files."""
+        if self._broken:
+            return ()
+        self._broken = True
+        files = self._stages.project.files
+        self._broken = False
+        return [x for file in files if file.path.samefile(path) for x in file.declarations]
+
+    def claim(self, claim: Claim) -> None:
+        _all_hold(self._stages.verify([claim], _unobserved, recheck=True))
+
+    def kernel(self, kernel: Kernel, backend: str, choice: str | None) -> None:
+        if backend == "jit" and find_spec("numba") is None:
+            pytest.skip("the jit back end needs symquat[jit]")
+        package = self.config.package
+        if not (package / f"{backend}.py").is_file():
+            raise SymquatError(f"{shown(package)} is not generated yet; run `symquat build`")
+        module = importlib.import_module(f"{package.name}.{backend}")
+        if Path(str(module.__file__)).resolve().parent != package:
+            raise SymquatError(f"{package.name} is hidden by another package, at {module.__file__}")
+        if not hasattr(module, kernel.name):
+            raise SymquatError(f"{kernel.name} is not generated yet; run `symquat build`")
+        function = partial(getattr(module, kernel.name), *([] if choice is None else [choice]))
+        if kernel.scan:
+            function = partial(_one_step, function, backend)
+        with self._stages.project.running(kernel.place):
+            specification = kernel.variants[choice]
+        compare(specification, function, backend)
+
+    @cached_property
+    def _package(self) -> dict[str, str]:
+        _all_hold(self._stages.compile(list(self._stages.project.kernels.values()), _unobserved))
+        return self._stages.package()
+
+    def fresh_kernels(self) -> None:
+        _unchanged(Output(self.config.package, self._package))
+
+    def fresh_docs(self) -> None:
+        claims = list(self._stages.project.claims.values())
+        if not claims and not self._stages.project.kernels:
+            raise SymquatError(
+                "no claims or kernels were found", Place(str(self.config.derivations))
+            )
+        if not claims:
+            pytest.skip("a project without claims has no docs")
+        _all_hold(self._stages.verify(claims, _unobserved, recheck=False))
+        to_root = Path(os.path.relpath(self.config.root, self.config.docs)).as_posix()
+        book = self._stages.book(self._package)
+        _unchanged(Output(self.config.docs, docs.render_markdown(book, to_root)))
