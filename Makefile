@@ -10,9 +10,6 @@ build: .venv/installed
 # Fails if a claim does not hold or a generated file is stale. Writes nothing.
 check: .venv/installed
 	$(BIN)/symquat build --check
-	for example in examples/*/pyproject.toml; do \
-		(cd "$$(dirname "$$example")" && "$(CURDIR)/$(BIN)/symquat" build --check) || exit; \
-	done
 
 lint: .venv/installed
 	$(BIN)/ruff check
@@ -21,8 +18,8 @@ lint: .venv/installed
 
 test: .venv/installed
 	$(BIN)/pytest
-	for example in examples/*/pyproject.toml; do \
-		(cd "$$(dirname "$$example")" && "$(CURDIR)/$(BIN)/pytest") || exit; \
+	export PATH="$(CURDIR)/$(BIN):$$PATH"; for example in examples/*/pyproject.toml; do \
+		(cd "$$(dirname "$$example")" && symquat build && symquat build --check && pytest) || exit; \
 	done
 
 BENCHMARKS ?= speed memory accuracy generation prover

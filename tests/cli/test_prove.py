@@ -1,0 +1,92 @@
+import json
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+
+from symquat.cli import main
+
+
+
+@pytest.fixture
+def prove(capsys):
+    def run(*arguments):
+        code = main(["prove", *arguments])
+        captured = capsys.readouterr()
+        return code, captured.out + captured.err
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("code", "command"),
+    [
+        (0, "'conj(p*q) == conj(q)*conj(p)' --quat p,q"),
+        (0, "'p*conj(q) = conj(q*conj(p))' --quat p --quat ' q, '"),
+        (0, "-x^2<=0 --real x"),
+        (0, "--real x --x==x"),
+        (0, "--real=x --given -x>0 -- -x==abs(x)"),
+        (0, "'norm(rotate(u, n)) = 1' --unit-quat u --unit-vec n"),
+        (0, "'(A*v)[1] = dot(A[1], v)' --matrix A:2x4 --vec v:4"),
+        (0, "'P = P.T' --symmetric P:4"),
+        (0, "'x^6 = 4' --real x --given 'x^3 = 2' --timeout inf"),
+        (1, "'diff(p*q, t) = diff(p, t)*q' --quat 'p(t),q(t)'"),
+        (1, "'M = M.T' --matrix M"),
+        (1, "'1 = 2'"),
+        (2, "'x = y' --real x"),
+        (2, "'x = x' --real x --quat x"),
+        (2, "'x = x' --real x --given x"),
+        (2, "'x = x' --real x --timeout 0"),
+        (2, "'x = x' --real x --timeout nan"),
+        (2, "'x = x' --real x:3"),
+        (2, "'M = M' --matrix M:3x"),
+        (2, "'M = M' --matrix M:1000"),
+        (3, "'x = 1' --real x --given 'x > 1' --given 'x < 0'"),
+        (3, "'1/(x - x) = 1' --real x"),
+    ],
+)
+def test_exit_code(prove, code, command):
+    assert prove(*shlex.split(command))[0] == code
+
+
+def test_json_of_a_refutation(prove):
+    _, output = prove("inverse(q) = conj(q)", "--quat", "q", "--json")
+    report = json.loads(output)
+    assert (report["format"], report["verdict"], report["requires"]) == (1, "refuted", ["q != 0"])
+    assert report["counterexample"]["point"] == {"q": ["2", "0", "0", "0"]}
+    assert [hint["kind"] for hint in report["hints"]] == ["unit-norm"]
+
+
+def test_json_of_a_proof(prove):
+    report = json.loads(prove("x/x = 1", "--real", "x", "--json")[1])
+    assert (report["verdict"], report["counterexample"], report["hints"]) == ("proved", None, [])
+    assert report["witness"]["x"] != "0"
+    assert report["certificates"]
+
+
+def test_work_that_never_looks_at_the_clock_is_stopped(prove, monkeypatch):
+    def endless(*_, **__):
+        while True:
+            pass
+
+    monkeypatch.setattr("symquat.proof.prover.decide", endless)
+    code, output = prove("1 = 1", "--timeout", "0.05")
+    assert code == 3
+    assert "time limit of 0.05 s" in output
+
+
+def test_a_refutation_outlives_the_search_for_hints(prove, monkeypatch):
+    def endless(*_):
+        while True:
+            pass
+
+    monkeypatch.setattr("symquat.proof.hints.hints_for", endless)
+    assert prove("1 = 2", "--timeout", "1")[0] == 1
+
+
+def test_a_plain_claim_does_not_import_the_generator():
+    command = [sys.executable, "-X", "importtime", "-m", "symquat", "prove", "1 < pi"]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert not re.search(r"\| +(numpy|jinja2)$", imports, re.MULTILINE)
