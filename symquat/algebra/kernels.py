@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import inspect
-import keyword
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cached_property
 from types import FrameType
-from typing import Any, get_args, get_origin, overload
+from typing import Any, Literal, get_args, get_origin, overload
 
+from symquat.algebra.calculus import at
 from symquat.algebra.constructors import Annotation
+from symquat.algebra.dag import walk
 from symquat.algebra.declarations import (
     Cited,
     Declaration,
@@ -23,14 +25,13 @@ from symquat.algebra.declarations import (
     parameters_of,
     run_with,
 )
-from symquat.algebra.definitions import call
+from symquat.algebra.definitions import call, is_call, meaning, replace, variables_of
 from symquat.algebra.functions import as_quat
 from symquat.algebra.matrices import in_frames
-from symquat.algebra.terms import Term, as_term, expect
-from symquat.algebra.types import Kind, Type, common_type
+from symquat.algebra.outputs import VALUES, declared_types, is_name, outputs_of, repacked
+from symquat.algebra.terms import Term, as_term, variable
+from symquat.algebra.types import Kind, common_type
 from symquat.errors import TermError
-
-_VALUES = (Kind.REAL, Kind.QUAT, Kind.VECTOR, Kind.MATRIX)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,7 @@ class Specification:
     """A kernel as terms. A lone output is called "result". `fast` has the keys of `outputs`.
 
     `symmetric` lists the outputs declared so. `names` are the author's local variables, after
-    which the generated ones are called.
+    which the generated ones are called. `calls` are the uses of kernels that have a fast form.
     """
 
     inputs: tuple[Term, ...]
@@ -48,45 +49,40 @@ class Specification:
     symmetric: tuple[str, ...] = ()
     names: tuple[tuple[str, Term], ...] = ()
     scan: bool = False
+    calls: tuple[KernelCall, ...] = ()
 
 
-def _is_name(name: object) -> bool:
-    return isinstance(name, str) and name.isidentifier() and not keyword.iskeyword(name)
+@dataclass(frozen=True, eq=False)
+class KernelCall:
+    """`result` is one output of the callee, at these arguments."""
+
+    callee: Specification
+    output: str
+    arguments: tuple[Term, ...]
+    result: Term
 
 
-def _outputs(result: Any, declared: Any) -> dict[str, Term]:
-    if hasattr(result, "_asdict"):
-        named = result._asdict()
-    elif isinstance(result, dict):
-        named = result
-    elif isinstance(result, tuple) and not isinstance(declared, Annotation):
-        named = {f"result{index}": value for index, value in enumerate(result)}
-    else:
-        named = {"result": result}
-    if not named or not all(_is_name(name) and name[0] != "_" for name in named):
-        raise TermError("a kernel's outputs need Python names that do not begin with _")
-    outputs = {name: expect(value, "a kernel's output", *_VALUES) for name, value in named.items()}
-    for name, wanted in _declared_types(declared, list(outputs)).items():
-        if wanted.kind is Kind.QUAT and outputs[name].type.kind is Kind.REAL:
-            outputs[name] = as_quat(outputs[name], name)
-        if not wanted.matches(outputs[name].type):
-            raise TermError(f"the kernel is declared to give {wanted}, not {outputs[name].type}")
-        common_type(wanted, outputs[name].type, "match the declared result")
-    return outputs
+_calls: ContextVar[list[KernelCall] | None] = ContextVar("calls", default=None)
 
 
-def _declared_types(declared: Any, names: Sequence[str]) -> dict[str, Type]:
-    if get_origin(declared) is tuple:
-        found = dict(zip(names, get_args(declared), strict=False))
-    elif isinstance(declared, type):
-        found = getattr(declared, "__annotations__", {})
-    else:
-        found = {"result": declared}
-    return {
-        name: found[name].type
-        for name in names
-        if isinstance(found.get(name), Annotation) and not found[name].sizes_wanted
-    }
+@contextmanager
+def _noting_calls() -> Iterator[list[KernelCall]]:
+    found: list[KernelCall] = []
+    token = _calls.set(found)
+    try:
+        yield found
+    finally:
+        _calls.reset(token)
+
+
+def _literal_choices(function: Callable[..., Any]) -> Sequence[Any]:
+    """The words of a first argument annotated as `Literal["x", "y"]`."""
+    first = next(iter(inspect.signature(function).parameters), "")
+    try:
+        annotation = annotation_of(function, first)
+    except NameError:  # a name defined further down; tracing reports it if it is not
+        return ()
+    return get_args(annotation) if get_origin(annotation) is Literal else ()
 
 
 @contextmanager
@@ -113,6 +109,27 @@ def _local_names() -> Iterator[dict[Term, str]]:
         sys.setprofile(before if callable(before) else None)
 
 
+def _has_derivative(terms: Iterable[Term]) -> bool:
+    return any(part.op == "diff" or is_call(part, "jacobian") for part in walk(terms, meaning))
+
+
+def _evaluated(term: Term, values: Mapping[Term, Term]) -> Term:
+    """The term at these values of its variables. Derivatives are taken first, and stay partial."""
+    bound = {part.args[1] for part in walk([term], meaning) if part.op in ("diff", "at")}
+    taken = {found.data for found in variables_of(term, *values.values())}
+    stand_ins = {}
+    for old in filter(bound.__contains__, values):
+        name = old.data
+        while name in taken:
+            name += "_"
+        taken.add(name)
+        stand_ins[old] = variable(name, old.type)
+    term = replace(term, {**values, **stand_ins})
+    for old, new in stand_ins.items():
+        term = at(term, new, values[old])
+    return term
+
+
 class Kernel(Declaration):
     """A definition, and perhaps a faster form. Calling it in a formula gives the definition."""
 
@@ -129,28 +146,36 @@ class Kernel(Declaration):
         rests_on: Sequence[str | Declaration] = (),
     ) -> None:
         super().__init__(function, name, title, source)
-        if not _is_name(self.name) or self.name.startswith("_"):
+        if not is_name(self.name) or self.name.startswith("_"):
             message = f"a kernel needs a Python name that does not begin with _, not {self.name!r}"
             raise TermError(message, self.place)
-        if isinstance(choices, str) or not all(_is_name(f"_{choice}") for choice in choices):
-            raise TermError("choices= takes a list of words", self.place)
+        choices = choices or _literal_choices(function)
+        words = [word for word in choices if isinstance(word, str) and is_name(f"_{word}")]
+        if isinstance(choices, str) or len(set(words)) != len(choices):
+            raise TermError("a kernel's choices are a list of different words", self.place)
         self.given = given
         self.choices = tuple(choices)
         self.choice = next(iter(inspect.signature(function).parameters), None) if choices else None
         self.scan = scan
         self.rests_on = tuple(item if isinstance(item, str) else item.name for item in rests_on)
         self.fast_form: Callable[..., Any] | None = None
+        self._tracing = False
 
     def fast(self, function: Callable[..., Any]) -> Callable[..., Any]:
         """Declare a faster or more accurate form. It is used only once it is proved equal."""
         self.fast_form = function
+        self.__dict__.pop("variants", None)
         return function
 
     @cached_property
     def variants(self) -> dict[str | None, Specification]:
         """One specification for each choice, or a single one under None."""
-        with located(self.place):
-            return {choice: self._trace(choice) for choice in self.choices or (None,)}
+        self._tracing = True  # a fast form may call its own definition
+        try:
+            with located(self.place):
+                return {choice: self._trace(choice) for choice in self.choices or (None,)}
+        finally:
+            self._tracing = False
 
     @property
     def specification(self) -> Specification:
@@ -159,25 +184,26 @@ class Kernel(Declaration):
 
     def _trace(self, choice: str | None) -> Specification:
         inputs = parameters_of(self.function, skip=self.choice)
-        for name, variable in inputs.items():
-            if variable.type.kind not in _VALUES or variable.type.time:
+        for name, given in inputs.items():
+            if given.type.kind not in VALUES or given.type.time:
                 raise TermError(f"'{name}' must be a number, a vector, a quaternion or a matrix")
         values = {**inputs, **({self.choice: choice} if self.choice else {})}
         declared = annotation_of(self.function, "return")
-        with _local_names() as names:
-            form = _outputs(run_with(self.fast_form or self.function, values), declared)
-        outputs = _outputs(run_with(self.function, values), declared) if self.fast_form else form
+        with _local_names() as names, _noting_calls() as calls:
+            form = outputs_of(run_with(self.fast_form or self.function, values), declared)
+        with _noting_calls():
+            outputs = (
+                outputs_of(run_with(self.function, values), declared) if self.fast_form else form
+            )
         if list(form) != list(outputs) or any(
             not form[name].type.matches(output.type) for name, output in outputs.items()
         ):
             raise TermError("the fast form must give outputs of the definition's names and types")
-        state, *steps = [*inputs.values()] or [None]
-        after, *others = outputs.values()
-        if self.scan and (
-            state is None or not steps or others or not state.type.matches(after.type)
-        ):
+        kinds = [term.type for term in (*inputs.values(), *outputs.values())]
+        is_step = len(inputs) > 1 and len(outputs) == 1 and kinds[0].matches(kinds[-1])
+        if self.scan and not (is_step and "result" in outputs):
             raise TermError("a scan takes a state and what drives it, and gives the next state")
-        types = _declared_types(declared, list(outputs))
+        types = declared_types(declared, list(outputs))
         return Specification(
             tuple(inputs.values()),
             outputs,
@@ -186,10 +212,20 @@ class Kernel(Declaration):
             tuple(name for name, type_ in types.items() if type_.symmetric),
             tuple((name, term) for term, name in names.items()),
             self.scan,
+            tuple(calls),
         )
 
     def __call__(self, *args: Any, **keywords: Any) -> Any:
-        values = inspect.signature(self.function).bind(*args, **keywords).arguments
+        try:
+            bound = inspect.signature(self.function).bind(*args, **keywords)
+        except TypeError as error:
+            raise TermError(f"{self.name}: {error}") from None
+        bound.apply_defaults()
+        values = bound.arguments
+        choice = values[self.choice] if self.choice else None
+        if self.choice and not (isinstance(choice, str) and choice in self.choices):
+            known = ", ".join(self.choices)
+            raise TermError(f"{self.name} expects one of {known} for '{self.choice}'")
         inputs = parameters_of(self.function, skip=self.choice)
         for name, wanted in inputs.items():
             given = as_term(values[name]) if name in values else None
@@ -199,15 +235,31 @@ class Kernel(Declaration):
                 raise TermError(f"{self.name} expects {wanted.type} for '{name}'")
             common_type(wanted.type, given.type, f"pass '{name}' to {self.name}")
             values[name] = given
-        result = run_with(self.function, values)
-        if not isinstance(result, Term):
-            return result
         declared = annotation_of(self.function, "return")
-        result = _outputs(result, declared)["result"]
-        if isinstance(declared, Annotation) and declared.type.target is not None:
-            result = in_frames(result, declared.type.target, declared.type.source)
-        options = (values[self.choice],) if self.choice else ()
-        return call(self.name, tuple(values[name] for name in inputs), result, options, latex="")
+        arguments = tuple(values[name] for name in inputs)
+        result = run_with(self.function, values | inputs)
+        outputs = outputs_of(result, declared)
+        if _has_derivative(outputs.values()):
+            given_for = dict(zip(inputs.values(), arguments, strict=True))
+            outputs = {name: _evaluated(term, given_for) for name, term in outputs.items()}
+        else:
+            outputs = outputs_of(run_with(self.function, values), declared)
+        if list(outputs) == ["result"]:
+            body = outputs["result"]
+            if isinstance(declared, Annotation) and declared.type.target is not None:
+                body = in_frames(body, declared.type.target, declared.type.source)
+            options = () if choice is None else (choice,)
+            outputs["result"] = call(self.name, arguments, body, options, latex="")
+        self._note_call(choice, arguments, outputs)
+        return repacked(result, outputs)
+
+    def _note_call(
+        self, choice: str | None, arguments: tuple[Term, ...], outputs: Mapping[str, Term]
+    ) -> None:
+        noted = _calls.get()
+        if noted is not None and self.fast_form is not None and not self._tracing:
+            callee = self.variants[choice]
+            noted += (KernelCall(callee, name, arguments, x) for name, x in outputs.items())
 
 
 @overload
@@ -219,9 +271,9 @@ def kernel(
 ) -> Kernel | Callable[[Callable[..., Any]], Kernel]:
     """Declare a kernel.
 
-    `given` states its domain. With `choices`, the first argument is one of those words. With
-    `scan`, the function is one step, and the kernel applies it to a whole series of inputs.
-    `rests_on` names the claims that the docs link it with.
+    `given` states its domain. With `choices`, or a `Literal` annotation, the first argument is
+    one of those words. With `scan`, the function is one step, and the kernel applies it to a
+    whole series of inputs. `rests_on` names the claims that the docs link it with.
     """
     if function is None:
         return lambda function: Kernel(function, **options)

@@ -7,8 +7,9 @@ from typing import Any
 
 from symquat.algebra import expr as ex
 from symquat.algebra.expr import Expr
-from symquat.codegen.emit import NAN, within_limit
+from symquat.codegen.emit import within_limit
 from symquat.codegen.equivalence import are_equal, assuming
+from symquat.codegen.masking import NAN
 from symquat.codegen.readback import Array, Reading, Unreadable
 from symquat.codegen.signature import Signature
 

@@ -22,7 +22,8 @@ from symquat.algebra.dag import walk
 from symquat.algebra.expr import Expr
 from symquat.codegen.approximation import routine
 from symquat.codegen.equivalence import assuming
-from symquat.codegen.layout import Nested, bracketed, nested, render, type_name
+from symquat.codegen.layout import Nested, bracketed, nested, render, result_type, type_name
+from symquat.codegen.masking import NAN
 from symquat.codegen.naming import Names
 from symquat.codegen.printing import Dialect
 from symquat.codegen.schedule import INDENT, Scheduler
@@ -36,7 +37,6 @@ ROLES = {
     "loop": "jit",
     "careful_loop": "jit",
 }
-NAN = ex.node("nan")
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,8 @@ def within_limit(call: Expr) -> Expr | None:
 
 def usual_case(program: Program, backend: str) -> tuple[list[Expr], Expr]:
     """The outputs with the rare branches left out, and the condition for those being right."""
-    outputs, usual, rare = list(program.outputs), [], list(program.unlikely)
+    outputs, rare = list(program.outputs), list(program.unlikely)
+    usual: list[Expr] = []
     while present := [test for test in rare if _positive(test) in set(walk([*outputs, *usual]))]:
         # The outermost first: conditions that only its rare branch needs then fall away.
         order = {part: index for index, part in enumerate(walk([*outputs, *usual]))}
@@ -100,10 +101,17 @@ class Emitter:
         return found
 
     def _body(
-        self, dialect: Dialect, roots: Sequence[Expr], depth: int, parameters: Sequence[str]
+        self,
+        dialect: Dialect,
+        roots: Sequence[Expr],
+        depth: int,
+        parameters: Sequence[str],
+        by_row: bool = False,
     ) -> tuple[list[list[str]], list[str], list[str]]:
         """Names for the components of each input (`_` if unused), the lines, and the results."""
         names = Names(self.program.labels, parameters)
+        places = (slot.name + end for slot in self.signature.outputs for end in slot.suffixes)
+        names.fallbacks = dict(zip(roots, places, strict=False))
         used = set(ex.symbols_of(roots))
         known: dict[Expr, str] = {}
         components = []
@@ -113,7 +121,7 @@ class Emitter:
                 if part not in used or part in known:
                     row.append("_")
                 else:
-                    is_parameter = not suffix and slot.name in parameters
+                    is_parameter = by_row and not suffix
                     known[part] = slot.name if is_parameter else names.fresh(slot.name + suffix)
                     row.append(known[part])
             components.append(row)
@@ -125,7 +133,7 @@ class Emitter:
         inputs, outputs = self.signature.inputs, self.signature.outputs
         parameters = [slot.name for slot in inputs]
         components, lines, results = self._body(
-            Dialect(backend), self.program.outputs, 1, parameters
+            Dialect(backend), self.program.outputs, 1, parameters, by_row=True
         )
         unpacking = [
             line
@@ -137,13 +145,11 @@ class Emitter:
             values.append(nested(results[: slot.size], slot.shape))
             results = results[slot.size :]
         record = self.signature.record
-        if record is None:
-            returned, kind = bracketed("return ", values[0], 1), type_name(outputs[0].shape, "Row")
-        elif backend == "scalar":
-            kind = f"_results.{record}"
-            returned = bracketed(f"return {kind}", values, 1, call=True)
+        if record is not None and backend == "scalar":
+            returned = bracketed(f"return _results.{record}", values, 1, call=True)
         else:
-            returned, kind = bracketed("return ", values, 1), "_Any"
+            returned = bracketed("return ", values if record else values[0], 1)
+        kind = result_type(self.signature, "Row", named=backend == "scalar")
         typed = [f"{slot.name}: {type_name(slot.shape, 'In')}" for slot in inputs]
         name = self.signature.private(self.choice)
         head = bracketed(f"def {name}", typed, 0, f" -> {kind}:", call=True)

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from symquat.codegen.compiled import CompiledKernel, Variant
-from symquat.codegen.layout import Nested, bracketed, docstring, type_name
-from symquat.codegen.schedule import INDENT
+from symquat.codegen.layout import Nested, bracketed, docstring, result_type, type_name
+from symquat.codegen.schedule import INDENT, WIDTH
 from symquat.codegen.signature import Signature, Slot
 
 
@@ -18,18 +18,29 @@ def _lines(*parts: Sequence[str]) -> str:
 def _doc(kernel: CompiledKernel, many: bool) -> list[str]:
     signature = kernel.signature
 
-    def shown(slot: Slot, steps: bool) -> str:
-        axes = ["..."] * many + ["N"] * steps + list(map(str, slot.shape))
-        return f"{slot.name} ({', '.join(axes)})" if axes else slot.name
+    def listed(title: str, slots: Sequence[Slot], steps: Sequence[bool]) -> list[str]:
+        lines = [f"{title}:"]
+        for slot, has_steps in zip(slots, steps, strict=False):
+            axes = ["..."] * many + ["N"] * has_steps + list(map(str, slot.shape))
+            shape = f"shape ({', '.join(axes)}{',' * (axes != ['...'] and len(axes) == 1)})"
+            facts = [shape if axes else "a number", slot.remark]
+            lines.append(f"{INDENT}{slot.name}: {', '.join(filter(None, facts))}")
+        return lines
 
-    taken = [shown(slot, signature.scan and i > 0) for i, slot in enumerate(signature.inputs)]
-    given = [shown(slot, signature.scan) for slot in signature.outputs]
-    facts = [f"Takes {', '.join(taken) or 'nothing'}; gives {', '.join(given)}."]
-    if kernel.domain:
-        facts.append(f"Defined where {'; '.join(kernel.domain)}.")
+    taken = listed("Args", signature.inputs, [False, *[signature.scan] * len(signature.inputs)])
+    if signature.choice:
+        words = ", ".join(str(variant.choice) for variant in kernel.variants)
+        taken.insert(1, f"{INDENT}{signature.choice}: one of {words}")
+    if many:
+        room = "a tuple of arrays" if signature.record else "an array"
+        taken.append(f"{INDENT}{signature.out}: {room} to write to, which may be an input")
+    given = listed("Returns", signature.outputs, [signature.scan] * len(signature.outputs))
+    facts = [f"Defined where {'; '.join(kernel.domain)}."] * bool(kernel.domain)
+    facts += (note for note in kernel.notes if note.startswith("The singularity"))
     facts.append(f"Operations: {kernel.operations}{' a step' * signature.scan}.")
-    prose = re.sub(r"\[\[([\w.]+)\]\]", r"`\1`", kernel.doc).split("\n\n")
-    return docstring([*prose, " ".join(facts)])
+    prose = re.sub(r"\[\[([\w.]+)\]\]", r"`\1`", kernel.doc) or f"The kernel {signature.name}."
+    sections = ["\n".join(lines) for lines in (taken, given) if lines[1:]]
+    return docstring([*prose.split("\n\n"), *sections, " ".join(facts)])
 
 
 def _documented(source: str, decorator: str, doc: Sequence[str]) -> str:
@@ -78,7 +89,7 @@ def scalar(kernel: CompiledKernel) -> Iterator[str]:
     picking, function = _chosen(signature) if signature.choice else ([], signature.private(None))
     names = [slot.name for slot in signature.inputs]
     types = [type_name(slot.shape, "In") for slot in signature.inputs]
-    returns = "_Any" if signature.record else type_name(signature.outputs[0].shape, "Row")
+    returns = result_type(signature, "Row")
     if signature.scan:
         types[1:] = ["_Any"] * len(types[1:])
         returns, function, names = f"tuple[{returns}, ...]", "_support.scan", [function, *names]
@@ -87,13 +98,12 @@ def scalar(kernel: CompiledKernel) -> Iterator[str]:
 
 
 def shapes(kernels: Sequence[CompiledKernel]) -> str:
-    """The table from which the scalar functions explain a wrong argument, or fill a row with NaN."""
-    lines = []
-    for kernel in kernels:
-        signature = kernel.signature
-        record = f"_results.{signature.record}" if signature.record else "None"
-        slots = [_shapes(signature.inputs), _shapes(signature.outputs), record]
-        lines += bracketed(f'"{signature.name}": ', slots, 1, ",")
+    """The table by which the scalar functions convert an argument, or say what is wrong with it."""
+    lines = [
+        line
+        for kernel in kernels
+        for line in bracketed(f'"{kernel.name}": ', _shapes(kernel.signature.inputs), 1, ",")
+    ]
     return _lines(["", "", "_SHAPES = {"], lines, ["}"]) if lines else ""
 
 
@@ -107,21 +117,21 @@ def rows(kernel: CompiledKernel) -> Iterator[str]:
         is_public = signature.private(None) == signature.name
         doc = _doc(kernel, many=False) if is_public else []
         yield _documented(variant.functions["row"], "@_support.row", doc)
-    if signature.choice:
-        pairs = [(signature.stem(v.choice), signature.private(v.choice)) for v in kernel.variants]
-        yield _lines([f"{public.replace('__', '_')} = {private}" for public, private in pairs])
-    if signature.scan:
-        yield from (_scan_loop(signature, variant) for variant in kernel.variants)
+    choices = [variant.choice for variant in kernel.variants]
+    if signature.choice or signature.scan:
+        yield _lines([f"{signature.row_name(c)} = {signature.private(c)}" for c in choices])
 
 
-def _scan_loop(signature: Signature, variant: Variant) -> str:
+def scan_loop(signature: Signature, variant: Variant) -> str:
     arrays = [f"driver{index}" for index in range(1, len(signature.inputs))]
     typed = [f"{name}: _Array" for name in ("state", *arrays, "states")]
     name = signature.private(variant.choice)
-    head = bracketed(f"def {name}__scan", typed, 0, " -> None:", call=True)
+    head = bracketed(
+        f"def {signature.stem(variant.choice)}__scan", typed, 0, " -> None:", call=True
+    )
     state = signature.inputs[0]
     before = "state[0]" if not state.shape else "state"
-    step = bracketed(f"after = {name}", [before, *(f"{a}[i]" for a in arrays)], 2, call=True)
+    step = bracketed(f"after = _rows.{name}", [before, *(f"{a}[i]" for a in arrays)], 2, call=True)
     storing = [
         f"{INDENT * 2}state[{place}] = states[i, {place}] = after{source}"
         for place, source in _places(state)
@@ -143,12 +153,13 @@ def arrays(kernel: CompiledKernel, backend: str) -> Iterator[str]:
     picking, runner = _chosen(signature)
     names: Nested = [slot.name for slot in signature.inputs]
     out = signature.out
-    returns = f"_results.{signature.record}" if signature.record else "_Array"
-    head = _head(signature, ["_ArrayLike"] * len(names), returns, "*", f"{out}: _Any = None")
+    room = "_Outs" if signature.record else "_Out"
+    returns = result_type(signature, "Array")
+    head = _head(signature, ["_ArrayLike"] * len(names), returns, "*", f"{out}: {room} = None")
     calling = bracketed(f"return {runner}.run", [names, out], 1, call=True)
     if signature.record:
         calling = bracketed(f"_outputs = {runner}.run_all", [names, out], 1, call=True)
-        calling.append(f"{INDENT}return {returns}(*_outputs)")
+        calling.append(f"{INDENT}return _results.{signature.record}(*_outputs)")
     yield _lines(head, _doc(kernel, many=True), picking, calling)
 
 
@@ -159,8 +170,8 @@ def _runner(signature: Signature, variant: Variant, backend: str) -> list[str]:
         _shapes(signature.outputs),
     ]
     if signature.scan:
-        step = signature.private(variant.choice)
-        parts.append(f"_scalar.{step}" if backend == "batch" else f"_rows.{step}__scan")
+        step, stem = signature.private(variant.choice), signature.stem(variant.choice)
+        parts.append(f"_scalar.{step}" if backend == "batch" else f"_loops.{stem}__scan")
     else:
         module, role = ("_columns", "columns") if backend == "batch" else ("_loops", "loop")
         roles = [name for name in (role, f"careful_{role}") if name in variant.functions]
@@ -170,6 +181,19 @@ def _runner(signature: Signature, variant: Variant, backend: str) -> list[str]:
     return [f"{INDENT}_support.{'Scan' if signature.scan else 'Kernel'}(", *inner, f"{INDENT})"]
 
 
-def record(signature: Signature) -> str:
-    fields = [f"{INDENT}{slot.name}: _Any" for slot in signature.outputs]
-    return _lines([f"class {signature.record}(_NamedTuple):"], fields)
+def records(signatures: Sequence[Signature]) -> Iterator[str]:
+    """Named tuples, generic in their fields: tuples for `scalar`, arrays for the others."""
+    kinds = [f"_T{i}" for i in range(max((len(s.outputs) for s in signatures), default=0))]
+    if kinds:
+        yield _lines([f'{kind} = _TypeVar("{kind}")' for kind in kinds])
+    for signature in signatures:
+        own = kinds[: len(signature.outputs)]
+        generic = f"_Generic[{', '.join(own)}]"
+        head = f"class {signature.record}(_NamedTuple, {generic}):"
+        fields = [
+            f"{INDENT}{slot.name}: {kind}"
+            + "  # type: ignore[assignment]" * hasattr(tuple, slot.name)
+            for slot, kind in zip(signature.outputs, own, strict=True)
+        ]
+        doc = docstring([f"What `{signature.name}` gives."])
+        yield _lines([head + "  # fmt: skip" * (len(head) > WIDTH)], doc, [""], fields)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Sequence
 from functools import cache
@@ -11,6 +12,9 @@ from typing import Any, TypeAlias
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from symquat.codegen.schedule import INDENT, WIDTH
+from symquat.codegen.signature import Signature
+
+_SIZED = {(3,): "_Vec3", (4,): "_Vec4", (3, 3): "_Mat3"}
 
 Nested: TypeAlias = "str | Sequence[Nested]"
 
@@ -39,11 +43,22 @@ def nested(items: Sequence[str], shape: Sequence[int]) -> Nested:
     return [list(items[start : start + shape[1]]) for start in range(0, len(items), shape[1])]
 
 
-def type_name(shape: Sequence[int], side: str) -> str:
-    """The annotation of a row that is taken ("In") or given ("Row")."""
+def type_name(shape: tuple[int, ...], side: str) -> str:
+    """The annotation of a row that is taken ("In") or given ("Row"), or of an "Array"."""
+    if side == "Array":
+        return "_FloatArray"
     if side == "In":
         return ("float", "_Vector", "_Matrix")[len(shape)]
-    return ("float", "_Floats", "_Rows")[len(shape)]
+    return _SIZED.get(shape) or ("float", "_Floats", "_Rows")[len(shape)]
+
+
+def result_type(signature: Signature, side: str, named: bool = True) -> str:
+    kinds = [type_name(slot.shape, side) for slot in signature.outputs]
+    if signature.record is None:
+        return kinds[0]
+    whole = f"_results.{signature.record}" if named else "tuple"
+    full = f"{whole}[{', '.join(kinds)}]"
+    return full if len(full) + len(") -> :") <= WIDTH else "_Any"
 
 
 def _flat(item: Nested, call: bool = False) -> str:
@@ -64,17 +79,26 @@ def bracketed(head: str, item: Nested, depth: int, tail: str = "", call: bool = 
 
 
 def docstring(paragraphs: Sequence[str], depth: int = 1) -> list[str]:
-    """A docstring that holds this text as text, whatever is in it."""
+    """A docstring that holds this text as text, whatever is in it.
+
+    Prose is filled. A paragraph that is a list, or has indented lines, keeps its lines.
+    """
     margin, lines = INDENT * depth, []
     for paragraph in filter(str.strip, paragraphs):
-        shown = "".join(c if c.isprintable() else " " for c in " ".join(paragraph.split()))
-        escaped = shown.replace("\\", "\\\\").replace('"', '\\"')
-        width = WIDTH - len(margin) - 6
-        lines += [
-            "",
-            *textwrap.wrap(escaped, width, break_long_words=False, break_on_hyphens=False),
-        ]
-    first, *rest = lines[1:]
+        lines.append("")
+        is_laid_out = bool(lines[1:]) and re.search(r"^(\s|- |\d+\. |>>>)", paragraph, re.M)
+        for line in paragraph.strip("\n").split("\n") if is_laid_out else [paragraph]:
+            indent = " " * min(len(line) - len(line.lstrip()), 16) * bool(is_laid_out)
+            shown = "".join(c if c.isprintable() else " " for c in " ".join(line.split()))
+            lines += textwrap.wrap(
+                shown.strip().replace("\\", "\\\\").replace('"', '\\"'),
+                WIDTH - len(margin) - 6,
+                initial_indent=indent,
+                subsequent_indent=indent + INDENT * bool(is_laid_out),
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+    first, *rest = "\n".join(lines).strip().split("\n")
     if not rest:
         return [f'{margin}"""{first}"""']
     return [f'{margin}"""{first}', *(line and margin + line for line in rest), f'{margin}"""']

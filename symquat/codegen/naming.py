@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import keyword
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from symquat.algebra.expr import Expr
+from symquat.algebra.lowering import lower
+from symquat.algebra.terms import Term
+from symquat.codegen.signature import component_suffixes
 
 # Taken by the templates, or too easily misread.
 _RESERVED = ("i", "count", "all_usual", "range", "len", "l", "O", "I", "_")
@@ -20,11 +23,26 @@ _BY_OPERATION = {
     "sqrt": "root",
     "abs": "size",
     "atan2": "angle",
-    "stumpff": "series",
-    "atan_tail": "series",
     "product_difference": "minor",
     **dict.fromkeys(("lt", "le", "eq", "not", "and", "or"), "test"),
 }
+
+
+def labels_of(
+    names: Sequence[tuple[str, Term]], shared: Mapping[Expr, tuple[bool, Expr]]
+) -> dict[Expr, str]:
+    """The author's names, for the values that they became. A lone letter says the least."""
+    labels: dict[Expr, str] = {}
+    for name, term in sorted(names, key=lambda pair: _is_terse(*pair)):
+        if "parts" in term.memo:
+            for part, suffix in zip(lower(term), component_suffixes(term.type), strict=True):
+                if part in shared and not shared[part][0] and name != "_":
+                    labels.setdefault(shared[part][1], name + suffix)
+    return labels
+
+
+def _is_terse(name: str, term: Term) -> bool:
+    return term.op == "entry" and name not in ("w", "x", "y", "z")
 
 
 class Names:
@@ -33,6 +51,7 @@ class Names:
     def __init__(self, labels: Mapping[Expr, str], taken: Iterable[str] = ()) -> None:
         self.labels = labels
         self.taken = {*_RESERVED, *taken}
+        self.fallbacks: dict[Expr, str] = {}
         self.counts: dict[str, int] = {}
 
     def fresh(self, wish: str) -> str:
@@ -46,7 +65,9 @@ class Names:
         return name
 
     def for_value(self, value: Expr, known: Mapping[Expr, str]) -> str:
-        return self.fresh(self.labels.get(value) or _described(value, known))
+        return self.fresh(
+            self.labels.get(value) or self.fallbacks.get(value) or _described(value, known)
+        )
 
 
 def _described(value: Expr, known: Mapping[Expr, str]) -> str:
@@ -59,10 +80,16 @@ def _described(value: Expr, known: Mapping[Expr, str]) -> str:
             return f"{'twice' if factor.data == 2 else 'half'}_{last}"
         if first and first[:-1] == last[:-1] and first[-2:-1] == "_" and first[-1] in "wxyz":
             return first + last[-1]
+        if first and len(first) == len(last) == 1:
+            return first + last
         if first:
             return f"{first}_squared" if first == last else f"{first}_{last}"
     if value.op == "div" and value.args[0].op == "const":
         return f"per_{last}" if last and short else "reciprocal"
+    if value.op in ("stumpff", "atan_tail"):
+        return f"{value.op}{value.data}"
+    if value.op in ("sqrt", "abs") and first and short:
+        return f"{value.op}_{first}"
     if value.op in ("sin", "cos", "tan", "exp", "log"):
         return f"{value.op}_{first}" if first and short else f"{value.op}_value"
     if value.op == "add" and _is_sum_of_squares(value):

@@ -3,24 +3,29 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from symquat.algebra.conditions import And
 from symquat.algebra.dag import walk
 from symquat.algebra.declarations import located
-from symquat.algebra.expr import FUNCTIONS, Expr
+from symquat.algebra.expr import FUNCTIONS, TRUE, Expr
 from symquat.algebra.kernels import Kernel, Specification
 from symquat.algebra.lowering import lower
 from symquat.algebra.terms import Term
 from symquat.codegen.approximation import routine
+from symquat.codegen.borrowing import with_fast_calls
 from symquat.codegen.checking import Check
 from symquat.codegen.compiled import KernelFailure, Variant
 from symquat.codegen.emit import Emitter, Program
-from symquat.codegen.equivalence import plain
-from symquat.codegen.optimise import Sharing, rearranged
+from symquat.codegen.equivalence import are_equal, plain
+from symquat.codegen.masking import masked, meaningful
+from symquat.codegen.naming import labels_of
+from symquat.codegen.optimise import Sharing, as_written, rearranged
 from symquat.codegen.readback import Unreadable, count_operations
-from symquat.codegen.signature import Signature, component_suffixes
-from symquat.codegen.singularities import examine
+from symquat.codegen.signature import Signature
+from symquat.codegen.singularities import Examination, examine
 from symquat.proof.prover import prove, prove_defined
 from symquat.proof.results import Result, Verdict
 
@@ -31,30 +36,54 @@ def compile_kernel(
     """The checked source of one variant. Raises KernelFailure if anything cannot be proved."""
     with located(kernel.place):
         try:
-            return _compile(Signature.of(kernel), choice, kernel.variants[choice], timeout)
+            return _compile(Signature.of(kernel), choice, Plan.of(kernel.variants[choice], timeout))
         except KernelFailure as failure:
             name = kernel.name if choice is None else f"{kernel.name}({choice!r})"
             message = f"kernel {name}: {failure.message}"
             raise KernelFailure(message, kernel.place, failure.verdict) from None
 
 
-def _compile(
-    signature: Signature, choice: str | None, spec: Specification, timeout: float | None
-) -> Variant:
-    examination = examine(spec, timeout=timeout)
-    if examination.faults:
-        raise KernelFailure("\n".join(examination.faults))
-    spec = examination.specification
-    form = _proved_form(spec, timeout)
-    reference = [part for term in form.values() for part in lower(term)]
-    program = optimised(spec, form)
+@dataclass(frozen=True)
+class Plan:
+    """What is to be computed: `form`, proved equal to the definition, where `test` holds."""
+
+    examination: Examination
+    spec: Specification
+    form: Mapping[str, Term]
+    test: Expr
+
+    @classmethod
+    def of(cls, spec: Specification, timeout: float | None = None) -> Plan:
+        examination = examine(spec, timeout=timeout)
+        if examination.faults:
+            raise KernelFailure("\n".join(examination.faults))
+        spec = examination.specification
+        form, lenders = with_fast_calls(_proved_form(spec, timeout), spec)
+        for lender in lenders:
+            _proved_form(lender, timeout)
+        test = meaningful(spec, _components(form))
+        return cls(examination, replace(spec, fast=form) if lenders else spec, form, test)
+
+    def check(self, signature: Signature) -> Check:
+        inputs = [lower(variable) for variable in self.spec.inputs]
+        return Check(signature, inputs, plain(masked(_components(self.form), self.test)))
+
+
+def _components(form: Mapping[str, Term]) -> list[Expr]:
+    return [part for term in form.values() for part in lower(term)]
+
+
+def _compile(signature: Signature, choice: str | None, plan: Plan) -> Variant:
+    spec, form, examination = plan.spec, plan.form, plan.examination
+    program = optimised(spec, form, plan.test)
     emitter = Emitter(signature, choice, program)
     functions = emitter.functions()
-    check = Check(signature, program.inputs, plain(reference))
+    check = plan.check(signature)
     for role, source in functions.items():
         try:
             check.confirm(role, source)
         except Unreadable as error:
+            _insist_on_symmetry(form, spec.symmetric)
             message = f"the emitted {role} function was refused when read back: {error}"
             raise KernelFailure(message) from None
     calls = (part for part in walk(program.outputs) if part.op in FUNCTIONS)
@@ -70,6 +99,13 @@ def _compile(
     )
 
 
+def _insist_on_symmetry(form: Mapping[str, Term], names: Sequence[str]) -> None:
+    for name in names:
+        if not are_equal(plain(_mirrored(form[name])), plain(lower(form[name]))):
+            raise KernelFailure(f"its {name} is declared symmetric, but was not shown to be")
+
+
+@lru_cache(maxsize=64)
 def _proved_form(spec: Specification, timeout: float | None) -> Mapping[str, Term]:
     if spec.fast is None:
         return spec.outputs
@@ -97,21 +133,17 @@ def _shown(value: object) -> str:
     return json.dumps(value, ensure_ascii=False).replace('"', "")
 
 
-def optimised(spec: Specification, form: Mapping[str, Term]) -> Program:
+def optimised(spec: Specification, form: Mapping[str, Term], test: Expr = TRUE) -> Program:
     """A fast form keeps its author's order of operations; a definition is rearranged."""
-    roots = [
-        part
-        for name, term in form.items()
-        for part in (_mirrored(term) if name in spec.symmetric else lower(term))
-    ]
+    arrange = rearranged if spec.fast is None else as_written
+    best = arrange(form, spec.symmetric, [term for _, term in spec.names])
     sharing = Sharing()
-    outputs = sharing.of(roots if spec.fast is not None else rearranged(roots))
-    labels: dict[Expr, str] = {}
-    for name, term in spec.names:
-        if "parts" in term.memo:
-            for part, suffix in zip(lower(term), component_suffixes(term.type), strict=True):
-                if part in sharing.done and not sharing.done[part][0]:
-                    labels.setdefault(sharing.done[part][1], name + suffix)
+    outputs = sharing.of(best.roots)
+    outputs = masked(outputs, *sharing.of([test]))
+    shared = {old: sharing.done[new] for old, new in best.named.items() if new in sharing.done}
+    labels = labels_of(spec.names, shared)
+    labels |= {rare.args[0]: "is_usual" for rare in sharing.unlikely if rare.op == "not"}
+    labels |= dict.fromkeys(sharing.of([test]), "is_defined")
     inputs = [lower(variable) for variable in spec.inputs]
     return Program(inputs, outputs, list(sharing.unlikely), labels)
 

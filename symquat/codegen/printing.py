@@ -22,8 +22,9 @@ INFIX = {
     "le": ("<=", COMPARISON),
     "eq": ("==", COMPARISON),
 }
+_MIRRORED = {"lt": ">", "le": ">="}
 _MATH = {"abs": "fabs"}
-_NUMPY = {"abs": "fabs", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
+_NUMPY = {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 
 
 class Text(NamedTuple):
@@ -32,6 +33,10 @@ class Text(NamedTuple):
 
     def within(self, level: int) -> str:
         return self.code if self.level >= level else f"({self.code})"
+
+
+def _negated(test: Text) -> Text:
+    return Text(f"not {test.within(ATOM)}", NOT)
 
 
 def number(value: Fraction) -> Text:
@@ -60,9 +65,20 @@ class Dialect:
         return "_np" if self.backend == "batch" else "_math"
 
     def text(self, part: Expr, args: Sequence[Text]) -> Text:
+        if part.op == "eq" and part.args[0] is part.args[1]:
+            is_nan = self._call(f"{self.library}.isnan", args[:1])
+            return Text(f"~{is_nan.code}", SIGN) if self.backend == "batch" else _negated(is_nan)
+        if part.op in _MIRRORED and part.args[0].op == "const":
+            right = args[0].within(BIT_OR)
+            return Text(f"{args[1].within(BIT_OR)} {_MIRRORED[part.op]} {right}", COMPARISON)
+        if part.op == "not" and args[0].level == COMPARISON and part.args[0].op == "eq":
+            left, _, right = args[0].code.partition(" == ")
+            if " == " not in right:
+                return Text(f"{left} != {right}", COMPARISON)
         if part.op in INFIX:
             symbol, level = INFIX[part.op]
-            left = args[0].within(level + (level == COMPARISON))
+            in_pairs = level == SUM == args[1].level  # brackets on both sides show the pairs
+            left = args[0].within(level + (level == COMPARISON or in_pairs))
             return Text(f"{left} {symbol} {args[1].within(level + 1)}", level)
         match part.op:
             case "const":
@@ -74,7 +90,7 @@ class Dialect:
             case "not" if self.backend == "batch":
                 return self._call("_np.logical_not", args)
             case "not":
-                return Text(f"not {args[0].within(ATOM)}", NOT)
+                return _negated(args[0])
             case "and" | "or" if self.vector:
                 symbol, level = (" & ", BIT_AND) if part.op == "and" else (" | ", BIT_OR)
                 return Text(symbol.join(arg.within(ATOM) for arg in args), level)

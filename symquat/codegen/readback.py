@@ -14,14 +14,15 @@ from symquat.codegen.approximation import MEANINGS
 
 _BINARY: dict[type, str] = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "div"}
 _LOGIC: dict[type, str] = {ast.And: "and", ast.BitAnd: "and", ast.Or: "or", ast.BitOr: "or"}
-_COMPARISONS: dict[type, str] = {ast.Lt: "lt", ast.LtE: "le", ast.Eq: "eq"}
+_COMPARISONS: dict[type, str] = {ast.Lt: "lt", ast.LtE: "le", ast.Eq: "eq", ast.NotEq: "eq"}
+_MIRRORED: dict[type, str] = {ast.Gt: "lt", ast.GtE: "le"}
 _ALIKE = ("sqrt", "sin", "cos", "tan", "exp", "log")
 _LIBRARY = {
     **{f"{library}.{name}": name for library in ("_math", "_np") for name in _ALIKE},
     **{f"_math.{name}": name for name in ("asin", "acos", "atan")},
     **{f"_np.arc{name}": f"a{name}" for name in ("sin", "cos", "tan")},
     "_math.fabs": "abs",
-    "_np.fabs": "abs",
+    "_np.abs": "abs",
     "_support.exp": "exp",
 }
 
@@ -166,7 +167,12 @@ class Reading:
             case ast.UnaryOp(ast.Not(), operand):
                 return ex.negate(self.condition(operand))
             case ast.Compare(left, [relation], [right]) if type(relation) in _COMPARISONS:
-                return ex.node(_COMPARISONS[type(relation)], (self.real(left), self.real(right)))
+                test = ex.node(_COMPARISONS[type(relation)], (self.real(left), self.real(right)))
+                return ex.negate(test) if isinstance(relation, ast.NotEq) else test
+            case ast.Compare(left, [relation], [right]) if type(relation) in _MIRRORED:
+                return ex.node(_MIRRORED[type(relation)], (self.real(right), self.real(left)))
+            case ast.UnaryOp(ast.Invert(), ast.Call(ast.Attribute(ast.Name("_np"))) as operand):
+                return ex.negate(self.condition(operand))
             case ast.IfExp(test, then, otherwise):
                 return ex.node("select", (self.condition(test), *map(self.real, (then, otherwise))))
             case ast.Subscript(ast.Name(name), index) if name in self.scope:
@@ -188,6 +194,8 @@ class Reading:
         match name, args:
             case "_np.where", [test, then, otherwise]:
                 return ex.node("select", (self.condition(test), *map(self.real, (then, otherwise))))
+            case "_np.isnan" | "_math.isnan", [operand]:
+                return ex.negate(ex.node("eq", (self.real(operand),) * 2))
             case "_np.logical_not", [test]:
                 return ex.negate(self.condition(test))
             case "_support.binary_scale", [ast.Tuple([_, *_] as parts)]:

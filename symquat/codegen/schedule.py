@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
+from symquat.algebra.expr import COMPARISONS, Expr
 from symquat.codegen.naming import Names
 from symquat.codegen.printing import Dialect, Text
 
@@ -25,10 +25,19 @@ class Scheduler:
     branches: bool
 
     def block(
-        self, roots: Sequence[Expr], known: Mapping[Expr, str], depth: int
+        self,
+        roots: Sequence[Expr],
+        known: Mapping[Expr, str],
+        depth: int,
+        targets: Sequence[str] = (),
     ) -> tuple[list[str], list[str]]:
-        """Lines at this depth of indentation, and then the text of each root."""
-        return _Block(self, roots, known, depth).written()
+        """Lines at this depth of indentation, and then the text of each root.
+
+        A root that needs a name takes that of its target.
+        """
+        block = _Block(self, roots, known, depth)
+        block.targets = dict(zip(roots, targets, strict=False))
+        return block.written()
 
 
 class _Block:
@@ -41,6 +50,7 @@ class _Block:
         self.depth = depth
         self.room = max(WIDTH - len(INDENT) * depth - _ROOM_FOR_NAME, 30)
         self.lines: list[str] = []
+        self.targets: dict[Expr, str] = {}
         self.inline: dict[Expr, Text] = {}
         everything = walk(roots, self.below)
         self.uses = Counter([*roots, *(arg for part in everything for arg in self.below(part))])
@@ -56,7 +66,7 @@ class _Block:
         needs: dict[Expr, int] = {}
         for part in everything:
             masks = [needs[arg] for arg in self.below(part)]
-            if part.op == "select" and masks:
+            if _is_branch(part) and masks:
                 masks = [masks[0], masks[1] & masks[2]]
             needs[part] = bit[part]
             for mask in masks:
@@ -67,7 +77,7 @@ class _Block:
         # Choices with one condition share their branches, so what both sides need is needed.
         sides: dict[Expr, tuple[int, int]] = {}
         for part in everything:
-            if part.op == "select" and part not in self.known and wanted & bit[part]:
+            if _is_branch(part) and part not in self.known and wanted & bit[part]:
                 then, otherwise = sides.get(part.args[0], (0, 0))
                 sides[part.args[0]] = then | needs[part.args[1]], otherwise | needs[part.args[2]]
         for then, otherwise in sides.values():
@@ -99,7 +109,7 @@ class _Block:
         return self.lines, [self.text(root).code for root in self.roots]
 
     def is_fork(self, part: Expr) -> bool:
-        if part.op != "select" or not self.scheduler.branches:
+        if not _is_branch(part) or not self.scheduler.branches:
             return False
         return not all(self.is_at_hand(arg) for arg in part.args[1:])
 
@@ -123,17 +133,21 @@ class _Block:
                 break
             self.name(max(long, key=lambda arg: len(self.text(arg).code)))
         self.inline[part] = written()
-        labelled = part in self.scheduler.names.labels and part not in self.roots
+        is_number = part.op not in ("and", "or", "not", *COMPARISONS)
+        labelled = is_number and part in self.scheduler.names.labels and part not in self.roots
         is_free = not part.args or (part.op == "neg" and part.args[0] in self.known)
         if not is_free and (self.uses[part] > 1 or labelled):
             self.name(part)
 
     def name(self, part: Expr) -> str:
         if part not in self.known:
-            name = self.scheduler.names.for_value(part, self.known)
+            name = self.name_for(part)
             self.lines += assignment(name, self.text(part).code, self.depth)
             self.known[part] = name
         return self.known[part]
+
+    def name_for(self, part: Expr) -> str:
+        return self.targets.get(part) or self.scheduler.names.for_value(part, self.known)
 
     def fork(self, group: Sequence[Expr]) -> None:
         test = group[0].args[0]
@@ -143,15 +157,29 @@ class _Block:
                 self.name(part)  # else the branch would compute it again
         if len(self.text(test).code) > self.room:
             self.name(test)
-        targets = [self.scheduler.names.for_value(choice, self.known) for choice in group]
+        targets = list(map(self.name_for, group))
         margin = INDENT * self.depth
         for side, head in ((1, f"if {self.text(test).code}:"), (2, "else:")):
             roots = [choice.args[side] for choice in group]
-            lines, texts = self.scheduler.block(roots, self.known, self.depth + 1)
-            self.lines += [margin + head, *lines]
+            lines, texts = self.scheduler.block(roots, self.known, self.depth + 1, targets)
             for target, text in zip(targets, texts, strict=True):
-                self.lines += assignment(target, text, self.depth + 1)
+                lines += assignment(target, text, self.depth + 1) * (text != target)
+            if side == 2 and _is_one_choice(lines, margin + INDENT):
+                first, *rest = (line[len(INDENT) :] for line in lines)
+                self.lines += [f"{margin}el{first.lstrip()}", *rest]
+            else:
+                self.lines += [margin + head, *lines]
         self.known |= dict(zip(group, targets, strict=True))
+
+
+def _is_branch(part: Expr) -> bool:
+    """A choice between a value and NaN only masks that value."""
+    return part.op == "select" and part.args[2].op != "nan"
+
+
+def _is_one_choice(lines: Sequence[str], margin: str) -> bool:
+    heads = [line.split()[0] for line in lines if not line.startswith(margin + INDENT)]
+    return heads[0] == "if" and set(heads[1:]) <= {"elif", "else:"}
 
 
 def assignment(target: str, value: str, depth: int, operator: str = "=") -> list[str]:

@@ -8,6 +8,8 @@ from math import prod
 from symquat.algebra.kernels import Kernel
 from symquat.algebra.types import Kind, Type
 
+_HELPERS = ("_", "_chosen", "_math", "_outputs", "_results", "_special", "_support")
+
 
 @dataclass(frozen=True)
 class Slot:
@@ -16,14 +18,27 @@ class Slot:
     name: str
     shape: tuple[int, ...]
     suffixes: tuple[str, ...]
+    remark: str = ""
 
     @classmethod
     def of(cls, name: str, type_: Type) -> Slot:
-        return cls(name, type_.shape, component_suffixes(type_))
+        return cls(name, type_.shape, component_suffixes(type_), _remark(type_))
 
     @property
     def size(self) -> int:
         return prod(self.shape)
+
+
+def _remark(type_: Type) -> str:
+    """What a caller must know besides the shape."""
+    facts = ["w first"] * (type_.kind is Kind.QUAT)
+    facts += ["of length 1, which is not checked"] * type_.unit
+    facts += ["symmetric, and read from its upper triangle"] * type_.symmetric
+    if type_.source and type_.target:
+        facts.append(f"from frame {type_.source} to frame {type_.target}")
+    elif type_.target:
+        facts.append(f"in frame {type_.target}")
+    return ", ".join(facts)
 
 
 def component_suffixes(type_: Type) -> tuple[str, ...]:
@@ -47,16 +62,28 @@ class Signature:
     @classmethod
     def of(cls, kernel: Kernel) -> Signature:
         spec = kernel.specification
-        inputs = tuple(Slot.of(variable.data, variable.type) for variable in spec.inputs)
+        taken = {kernel.choice, *(variable.data for variable in spec.inputs)}
+
+        def free(name: str) -> str:
+            """An argument must not hide a name that the generated function needs."""
+            own = (f"_{kernel.name}", f"_for_{kernel.name}")
+            if name in _HELPERS or name in own:
+                while name in taken:
+                    name += "_"
+                taken.add(name)
+            return name
+
+        inputs = tuple(Slot.of(free(variable.data), variable.type) for variable in spec.inputs)
         outputs = tuple(Slot.of(name, term.type) for name, term in spec.outputs.items())
-        return cls(kernel.name, inputs, outputs, kernel.choice, kernel.scan)
+        choice = kernel.choice and free(kernel.choice)
+        return cls(kernel.name, inputs, outputs, choice, kernel.scan)
 
     @property
     def record(self) -> str | None:
         """The name of the named tuple that holds the outputs, unless there is a lone one."""
         if [slot.name for slot in self.outputs] == ["result"]:
             return None
-        return f"{self.name}_result"
+        return "".join(word[:1].upper() + word[1:] for word in self.name.split("_")) + "Result"
 
     @property
     def out(self) -> str:
@@ -68,6 +95,10 @@ class Signature:
 
     def stem(self, choice: str | None) -> str:
         return self.name if choice is None else f"{self.name}__{choice}"
+
+    def row_name(self, choice: str | None) -> str:
+        """The public name in `rows`, which has no choices as arguments, and steps for scans."""
+        return self.name + ("" if choice is None else f"_{choice}") + "_step" * self.scan
 
     def private(self, choice: str | None) -> str:
         """The name of the function that does the arithmetic of one row."""

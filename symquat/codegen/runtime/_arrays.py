@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from math import prod
 from typing import Any
 
 import numpy as np
 
-from ._types import Shape, Slots, _Array
+from ._types import Shape, Slots, _Array, _FloatArray
 
 _CHUNK_VALUES = 65536
+_UNTYPED = (int, float, list, tuple, range)  # these take the precision of the other arguments
 
 
 class Rows:
@@ -20,7 +22,7 @@ class Rows:
         self.lead, self.shape = lead, shape
         self.array = array if array.shape == lead + shape else np.broadcast_to(array, lead + shape)
         axes = [(n, step) for n, step in zip(lead, self.array.strides, strict=False) if n != 1]
-        evenly = all(a[1] == b[0] * b[1] for a, b in zip(axes, axes[1:], strict=False))
+        evenly = all(a[1] == b[0] * b[1] for a, b in pairwise(axes))
         self.run = self.array.reshape(prod(lead), *shape) if evenly else None
 
     def _index(self, start: int, stop: int) -> Any:
@@ -45,15 +47,17 @@ class Interface:
         width = sum(prod(shape) for _, shape in inputs + outputs)
         self.chunk = max(64, _CHUNK_VALUES // max(width, 8))
 
-    def run(self, arguments: Sequence[Any], out: Any) -> _Array:
-        return self.run_all(arguments, None if out is None else (out,))[0]
+    def run(self, arguments: Sequence[Any], out: Any) -> _FloatArray:
+        outs = out if out is None or isinstance(out, tuple) else (out,)
+        result: _FloatArray = self.run_all(arguments, outs)[0]
+        return result
 
     def run_all(self, arguments: Sequence[Any], out: Any) -> Sequence[_Array]:
         arrays, leads, dtype = self.converted(arguments)
         lead = self.broadcast(leads, out)
         targets = self.targets(out, lead, dtype)
         if out is not None:
-            arrays = [_apart(array, targets) for array in arrays]
+            arrays = [_apart(a, targets, own == lead) for a, own in zip(arrays, leads, strict=True)]
         if prod(lead):
             sources = [Rows(a, lead, s) for a, (_, s) in zip(arrays, self.inputs, strict=True)]
             sinks = [Rows(a, lead, s) for a, (_, s) in zip(targets, self.outputs, strict=True)]
@@ -67,20 +71,23 @@ class Interface:
         """The arrays, their leading shapes, and the type of the result."""
         arrays, leads, narrow = [], [], set()
         for (name, shape), given in zip(self.inputs, arguments, strict=True):
-            wanted = f"shape ({', '.join(['...', *map(str, shape)])})"
             try:
                 array = np.asarray(given)
             except ValueError:
+                wanted = _wanted(shape)
                 raise ValueError(f"{self.name}: {name} must have {wanted}, but is ragged") from None
             if array.dtype.kind not in "fiub":
                 raise TypeError(f"{self.name}: {name} must hold real numbers, not {array.dtype}")
             if isinstance(given, np.ma.MaskedArray):
-                array = given.astype(np.result_type(array, np.float32)).filled(np.nan)
+                array = np.ma.filled(given.astype(np.result_type(array, np.float32)), np.nan)
             split = array.ndim - len(shape)
             if split < 0 or array.shape[split:] != shape:
-                raise ValueError(f"{self.name}: {name} must have {wanted}, not {array.shape}")
-            if not isinstance(given, int | float | list | tuple):  # these take the others' type
-                narrow.add(array.dtype.kind == "f" and array.dtype.itemsize <= 4)
+                raise ValueError(
+                    f"{self.name}: {name} must have {_wanted(shape)}, not {array.shape}"
+                )
+            is_narrow = array.dtype.kind == "f" and array.dtype.itemsize <= 4
+            if is_narrow or not isinstance(given, _UNTYPED):
+                narrow.add(is_narrow)
             arrays.append(array)
             leads.append(array.shape[:split])
         return arrays, leads, np.float32 if narrow == {True} else np.float64
@@ -94,8 +101,8 @@ class Interface:
             raise ValueError(f"{self.name}: the leading axes do not broadcast: {found}") from None
         if isinstance(out, tuple | list) and out and isinstance(out[0], np.ndarray):
             wider = out[0].shape[: max(out[0].ndim - len(self.outputs[0][1]), 0)]
-            pairs = zip(reversed(lead), reversed(wider), strict=False)
-            if len(wider) >= len(lead) and all(n in (1, m) for n, m in pairs):
+            sizes = zip(reversed(lead), reversed(wider), strict=False)
+            if len(wider) >= len(lead) and all(n in (1, m) for n, m in sizes):
                 return tuple(wider)
         return lead
 
@@ -116,12 +123,24 @@ class Interface:
         return list(out)
 
 
-def _apart(array: _Array, targets: Sequence[_Array]) -> _Array:
+def _wanted(shape: Sequence[object]) -> str:
+    return f"shape ({', '.join(['...', *map(str, shape)])})"
+
+
+def _apart(array: _Array, targets: Sequence[_Array], in_step: bool = False) -> _Array:
     """The array, or a copy if writing one row could change another that is yet to be read."""
     for target in targets:
-        if np.may_share_memory(array, target) and not _row_for_row(array, target):
+        if not (in_step and _row_for_row(array, target)) and _overlap(array, target):
             return array.copy()
     return array
+
+
+def _overlap(a: _Array, b: _Array) -> bool:
+    effort: Any = 10_000  # enough to tell apart the columns of one table
+    try:
+        return np.shares_memory(a, b, max_work=effort)
+    except np.exceptions.TooHardError:
+        return True
 
 
 def _row_for_row(a: _Array, b: _Array) -> bool:
@@ -136,14 +155,13 @@ class Series(Interface):
         arrays, leads, dtype = self.converted(arguments)
         if not any(leads[1:]):
             name, shape = self.inputs[1]
-            wanted = ", ".join(["...", "N", *map(str, shape)])
-            raise ValueError(f"{self.name}: {name} must have shape ({wanted}), not {shape}")
+            raise ValueError(f"{self.name}: {name} must have {_wanted(('N', *shape))}, not {shape}")
         lead = self.broadcast([(*leads[0], 1), *leads[1:]], out)
         (target,) = self.targets(out, lead, dtype)
         shapes = [shape for _, shape in self.inputs]
         first = np.broadcast_to(arrays[0], lead[:-1] + shapes[0]).astype(np.float64)
         drivers = [
-            np.broadcast_to(a.copy() if np.may_share_memory(a, target) else a, lead + shape)
+            np.broadcast_to(_apart(a, [target]), lead + shape)
             for a, shape in zip(arrays[1:], shapes[1:], strict=True)
         ]
         for index in np.ndindex(lead[:-1]):

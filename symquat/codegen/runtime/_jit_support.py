@@ -29,9 +29,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 _numba: Any = numba
 # Contraction to fused multiply-add is the one liberty taken; NaN and the order of sums are kept.
 _OPTIONS = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
-_WORK_PER_THREAD = 1_500_000  # in operations; less does not repay waking a thread
+_WORK_PER_THREAD = 3_000_000  # in operations; less does not repay waking a thread
 _COST_OF_A_VALUE = 6
 _MOST_REPEATED = 2**19  # values
+_PLAIN = 0x101  # NumPy's flags for C order and for alignment
 _FLOAT64 = np.dtype(np.float64)
 
 
@@ -60,10 +61,8 @@ def _compiled(function: Callable[..., Any], reads: tuple[int, ...], writes: int)
 
 
 def _is_ready(array: Any) -> bool:
-    if type(array) is not np.ndarray or array.dtype is not _FLOAT64:
-        return False
-    flags = array.flags
-    return flags.c_contiguous and flags.aligned
+    is_float64 = type(array) is np.ndarray and array.dtype is _FLOAT64
+    return is_float64 and bool(array.flags.num & _PLAIN == _PLAIN)
 
 
 class Kernel(Interface):
@@ -79,14 +78,35 @@ class Kernel(Interface):
     ) -> None:
         super().__init__(name, inputs, outputs)
         self.usual, self.careful = usual, careful
-        self.sizes = [prod(shape) for _, shape in inputs + outputs]
+        self.shapes = [shape for _, shape in inputs + outputs]
+        self.sizes = [prod(shape) for shape in self.shapes]
         self.width = sum(self.sizes)
         self.cost = operations + _COST_OF_A_VALUE * self.width
+        self.worth_threads = 2 * _WORK_PER_THREAD // self.cost
         self.kinds = ((1,) * len(inputs), len(outputs))
 
     def run(self, arguments: Sequence[Any], out: Any) -> _FloatArray:
-        targets = self.plainly(arguments) if out is None else None
-        return super().run(arguments, out) if targets is None else targets[0]
+        """The commonest call, in the fewest steps: at 10,000 rows each of them still shows."""
+        first, shapes = arguments[0] if arguments else None, self.shapes
+        if out is not None or type(first) is not np.ndarray:
+            return super().run(arguments, out)
+        lead, flat = first.shape[:1], []
+        for index, array in enumerate(arguments):
+            if (
+                type(array) is not np.ndarray
+                or array.dtype is not _FLOAT64
+                or array.shape != lead + shapes[index]
+                or array.flags.num & _PLAIN != _PLAIN
+            ):
+                return super().run(arguments, out)
+            flat.append(array.ravel())
+        if not lead or lead[0] >= self.worth_threads:
+            return super().run(arguments, out)
+        result = np.empty(lead + shapes[-1])
+        flat.append(result.ravel())
+        if not self.entry(*flat, lead[0]):
+            self.mend(flat, lead[0])
+        return result
 
     def run_all(self, arguments: Sequence[Any], out: Any) -> Sequence[_Array]:
         targets = self.plainly(arguments) if out is None else None
@@ -102,11 +122,9 @@ class Kernel(Interface):
         for array, (_, shape) in zip(arguments, self.inputs, strict=True):
             if type(array) is float:
                 array = np.array(array)
-            if type(array) is not np.ndarray or array.dtype is not _FLOAT64:
+            if not _is_ready(array):
                 return None
-            flags, found = array.flags, array.shape
-            if not (flags.c_contiguous and flags.aligned):
-                return None
+            found = array.shape
             if found == shape:
                 single = True
             else:
@@ -122,7 +140,7 @@ class Kernel(Interface):
             flat = [a[None].repeat(count, 0).ravel() if len(a) == n else a for a, n in pairs]
         targets = [np.empty(lead + shape) for _, shape in self.outputs]
         flat += map(np.ndarray.ravel, targets)
-        if count * self.cost < 2 * _WORK_PER_THREAD:
+        if count < self.worth_threads:
             self.loop(flat, count)
         else:
             self.spread(partial(self.loop_over, flat), count)
@@ -143,7 +161,12 @@ class Kernel(Interface):
         self.loop(parts, stop - start)
 
     def loop(self, flat: Sequence[_Array], count: int) -> None:
-        if self.entry(*flat, count) or self.careful is None:
+        if not self.entry(*flat, count):
+            self.mend(flat, count)
+
+    def mend(self, flat: Sequence[_Array], count: int) -> None:
+        """Compute in full the rows that the usual loop has marked with NaN."""
+        if self.careful is None:
             return
         tables = [array.reshape(count, n) for array, n in zip(flat, self.sizes, strict=True)]
         sources, sinks = tables[: len(self.inputs)], tables[len(self.inputs) :]

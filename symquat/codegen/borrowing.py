@@ -1,0 +1,60 @@
+"""A kernel that calls another one computes the call by that kernel's fast form."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from symquat.algebra.dag import walk
+from symquat.algebra.definitions import meaning, replace
+from symquat.algebra.kernels import KernelCall, Specification
+from symquat.algebra.lowering import lower
+from symquat.algebra.terms import Term, make
+from symquat.errors import TermError
+
+_CALCULUS = ("diff", "at", "integral")
+
+
+def with_fast_calls(
+    form: Mapping[str, Term], spec: Specification
+) -> tuple[dict[str, Term], list[Specification]]:
+    """The same outputs, provided that the fast forms of the kernels listed are right."""
+    calls = {found.result: found for found in spec.calls if _applies(found)}
+
+    def below(term: Term) -> tuple[Term, ...]:
+        if term in calls:
+            return calls[term].arguments
+        return () if term.op in _CALCULUS else meaning(term)
+
+    done: dict[Term, Term] = {}
+    used: dict[Specification, None] = {}
+    for term in walk(form.values(), below) if calls else ():
+        parts = tuple(done[part] for part in below(term))
+        if term in calls:
+            callee = calls[term].callee
+            used[callee] = None
+            values = dict(zip(callee.inputs, parts, strict=True))
+            done[term] = replace((callee.fast or {})[calls[term].output], values)
+        elif term.op == "call":
+            done[term] = parts[0] if parts[0] is not term.data.body else term
+        else:
+            done[term] = make(term.op, parts, term.type, term.data) if parts else term
+    return {name: done.get(term, term) for name, term in form.items()}, list(used)
+
+
+def _applies(found: KernelCall) -> bool:
+    """Whether the callee's proof covers these arguments, and its definition is what was called."""
+    callee = found.callee
+    pairs = list(zip(callee.inputs, found.arguments, strict=True))
+    if callee.hypotheses or found.result in set(walk(found.arguments, meaning)):
+        return False
+    if any(
+        (wanted.type.unit and not given.type.unit)
+        or (wanted.type.symmetric and not given.type.symmetric)
+        for wanted, given in pairs
+    ):
+        return False
+    try:
+        replace((callee.fast or {})[found.output], dict(pairs))
+        return lower(replace(callee.outputs[found.output], dict(pairs))) == lower(found.result)
+    except TermError:  # it differentiates by an argument
+        return False

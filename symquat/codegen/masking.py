@@ -1,0 +1,63 @@
+"""Rows that have no meaningful result become NaN, rather than a plausible number."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from symquat.algebra import expr as ex
+from symquat.algebra.dag import walk
+from symquat.algebra.expr import Expr
+from symquat.algebra.kernels import Specification
+from symquat.algebra.lowering import lower_one
+from symquat.codegen.singularities.hazards import hazards
+
+NAN = ex.node("nan")
+# Elsewhere a division by zero shows in the result by itself.
+_FORGIVING = ("atan2", "arc", "select")
+
+
+def meaningful(spec: Specification, outputs: Sequence[Expr]) -> Expr:
+    """The condition that a row is tested for. The author of a fast form sees to its poles."""
+    stated = [part for term in spec.hypotheses for part in _conjuncts(lower_one(term))]
+    tests = [part for part in stated if _survives_rounding(part)]
+    if spec.fast is not None:
+        return ex.all_of(test for test in tests if test.op != "not" or test.args[0].op != "eq")
+    if any(part.op in _FORGIVING for part in walk(outputs)):
+        found = hazards(spec.outputs.values())
+        needs = (lower_one(hazard.condition) for hazard in found if hazard.documented)
+        tests += filter(_survives_rounding, needs)
+        tests += (ex.node("eq", (x, x)) for x in _lost_if_nan(outputs))
+    return ex.all_of(tests)
+
+
+def masked(outputs: Sequence[Expr], test: Expr) -> list[Expr]:
+    return [ex.select(test, output, NAN) for output in outputs]
+
+
+def _conjuncts(condition: Expr) -> Sequence[Expr]:
+    return condition.args if condition.op == "and" else (condition,)
+
+
+def _survives_rounding(condition: Expr, holds: bool = True) -> bool:
+    """An equation, such as a unit norm, is met only roughly by rounded numbers."""
+    if condition.op in ("and", "or", "not", "hint"):
+        wanted = holds != (condition.op == "not")
+        return all(_survives_rounding(part, wanted) for part in condition.args)
+    return condition.op != "eq" or not holds
+
+
+def _lost_if_nan(outputs: Sequence[Expr]) -> Iterator[Expr]:
+    """The variables that choose a branch, and whose NaN might then reach no output."""
+    everything = walk(outputs)
+    bit = {x: 1 << index for index, x in enumerate(ex.symbols_of(outputs))}
+    spoilt_by: dict[Expr, int] = {}
+    for part in everything:
+        masks = [spoilt_by[arg] for arg in part.args]
+        spoilt_by[part] = bit.get(part, 0)
+        if part.op == "select":
+            masks = [masks[1] & masks[2]]
+        for mask in masks * (part.op != "scale"):
+            spoilt_by[part] |= mask
+    for x in ex.symbols_of(part.args[0] for part in everything if part.op == "select"):
+        if not any(spoilt_by[output] & bit[x] for output in outputs):
+            yield x

@@ -1,0 +1,44 @@
+import importlib
+import importlib.util
+import sys
+from pathlib import Path
+
+import pytest
+
+from symquat.algebra.declarations import collecting
+from symquat.codegen import assemble, combine, compile_kernel
+
+SOURCE = Path(__file__).with_name("awkward_kernels.py")
+
+
+@pytest.fixture(scope="session")
+def awkward():
+    with collecting() as found:
+        spec = importlib.util.spec_from_file_location("awkward_kernels", SOURCE)
+        spec.loader.exec_module(importlib.util.module_from_spec(spec))
+    return {kernel.name: kernel for kernel in found}
+
+
+@pytest.fixture(scope="session")
+def compiled(awkward):
+    return {
+        name: combine(kernel, [compile_kernel(kernel, choice) for choice in kernel.variants])
+        for name, kernel in awkward.items()
+    }
+
+
+@pytest.fixture(scope="session")
+def package(compiled, tmp_path_factory):
+    """The folder of the generated package, which can be imported while the tests run."""
+    folder = tmp_path_factory.mktemp("generated") / "awkward_package"
+    folder.mkdir()
+    for name, text in assemble(compiled.values()).items():
+        (folder / name).write_text(text, "utf-8")
+    sys.path.append(str(folder.parent))
+    yield folder
+    sys.path.remove(str(folder.parent))
+
+
+@pytest.fixture
+def load(package):
+    return lambda module: importlib.import_module(f"{package.name}.{module}")

@@ -1,0 +1,172 @@
+"""No change to emitted text that changes a value may get past the checks."""
+
+import ast
+import random
+
+import numpy as np
+import pytest
+
+from symquat.codegen import KernelFailure, assemble, compile_kernel
+from symquat.codegen.pipeline import Plan
+from symquat.codegen.readback import Unreadable
+from symquat.codegen.signature import Signature
+from symquat.codegen.wiring import confirm_package
+
+NAMES = [
+    *("gravity_in_body", "taken_names", "several", "covariance", "guarded_root", "rarely"),
+    *("clipped", "ratio", "removable", "heading", "apart", "slim"),
+]
+MODULES = {"scalar": "scalar", "columns": "_columns", "loop": "_loops"}
+OTHER = {
+    ast.Add: ast.Sub,
+    ast.Sub: ast.Add,
+    ast.Mult: ast.Div,
+    ast.Div: ast.Mult,
+    ast.BitAnd: ast.BitOr,
+    ast.BitOr: ast.BitAnd,
+    ast.And: ast.Or,
+    ast.Or: ast.And,
+    ast.Lt: ast.LtE,
+    ast.LtE: ast.Gt,
+    ast.Gt: ast.GtE,
+    ast.GtE: ast.Lt,
+    ast.Eq: ast.NotEq,
+    ast.NotEq: ast.Eq,
+    ast.USub: ast.UAdd,
+}
+
+
+def checker(kernel):
+    return Plan.of(kernel.specification).check(Signature.of(kernel))
+
+
+def mutate(source, generator):
+    """Flip a sign, swap operands, change a constant, or use another variable."""
+    tree = ast.parse(source)
+    parts = [part for statement in tree.body[0].body for part in ast.walk(statement)]
+    names = sorted({part.id for part in parts if isinstance(part, ast.Name)})
+    while ast.unparse(tree) == ast.unparse(ast.parse(source)):
+        match part := generator.choice(parts):
+            case ast.BinOp() if generator.random() < 0.5:
+                part.left, part.right = part.right, part.left
+            case ast.BinOp() | ast.BoolOp() | ast.UnaryOp() if type(part.op) in OTHER:
+                part.op = OTHER[type(part.op)]()
+            case ast.Compare():
+                part.ops = [OTHER[type(part.ops[0])]()]
+            case ast.Constant():
+                part.value += 1 if isinstance(part.value, int) else generator.choice([1, 1e-9])
+            case ast.Tuple():
+                generator.shuffle(part.elts)
+            case ast.If() | ast.IfExp():
+                part.body, part.orelse = part.orelse, part.body
+            case ast.Name():
+                part.id = generator.choice(names)
+    return ast.unparse(tree)
+
+
+def values(source, role, signature, scope, rows):
+    """What the function gives when Python runs it, for the rows that it answers for."""
+    scope = dict(scope)
+    exec("from __future__ import annotations\n" + source, scope)
+    function = scope[ast.parse(source).body[0].name]
+    count = len(rows[0])
+    if role == "scalar":
+        results = [function(*(array[i] for array in rows)) for i in range(count)]
+        results = results if signature.record else [[result] for result in results]
+        return np.array([np.concatenate([np.ravel(x) for x in row]) for row in results])
+    if role == "columns":
+        *columns, right = function(*(array.reshape(count, -1).T for array in rows))
+        return np.transpose([np.where(right, c, np.full(count, np.nan)) for c in columns])
+    targets = [np.zeros(count * slot.size) for slot in signature.outputs]
+    function(*(array.ravel() for array in rows), *targets, count)
+    return np.hstack([target.reshape(count, -1) for target in targets])
+
+
+def sample(variable, generator):
+    array = generator.normal(size=(12, *variable.type.shape))
+    if variable.type.symmetric:
+        array = array + array.swapaxes(1, 2)
+    return array / np.linalg.norm(array, axis=1, keepdims=True) if variable.type.unit else array
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("role", MODULES)
+def test_a_mutant_is_refused_or_gives_the_same_values(awkward, compiled, load, name, role):
+    kernel, functions = awkward[name], compiled[name].variants[0].functions
+    source = functions[role]
+    signature, generator = compiled[name].signature, random.Random(0)
+    rows = [sample(x, np.random.default_rng(i)) for i, x in enumerate(kernel.specification.inputs)]
+    run = (role, signature, vars(load(MODULES[role])), rows)
+    check, refused = checker(kernel), 0
+    check.confirm(role, source)
+    for _ in range(25):
+        mutant = mutate(source, generator)
+        try:
+            check.confirm(role, mutant)
+        except Unreadable:
+            refused += 1
+            continue
+        with np.errstate(all="ignore"):
+            found, expected = values(mutant, *run), values(source, *run)
+        # A mutant may hand more rows to the careful function, which marks them with NaN.
+        is_kept = ~np.isnan(found[:, 0]) | (f"careful_{role}" not in functions)
+        np.testing.assert_allclose(found[is_kept], expected[is_kept], 1e-12, 1e-14, err_msg=mutant)
+    assert refused >= 10
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        ("    return", "    print(x)\n    return"),
+        ("x + 1.0", "x + 1.0 + 0.0 * _math.erf(x)"),
+        ("x + 1.0", "x + 1.0 + 0.0 / x"),
+        ("x + 1.0", "x * x / x + 1.0"),
+        ("x + 1.0", "x ** 1.0 + 1.0"),
+        ("x + 1.0", "(x + 1.0,)"),
+        ("x: float", "x: float = 0.0"),
+    ],
+)
+def test_what_the_generator_would_not_write_is_refused(awkward, compiled, change):
+    source = compiled["wordy"].source
+    assert change[0] in source
+    with pytest.raises(Unreadable):
+        checker(awkward["wordy"]).confirm("scalar", source.replace(*change))
+
+
+def test_a_fault_in_the_printer_cannot_ship(awkward, monkeypatch):
+    from symquat.codegen import printing
+
+    monkeypatch.setattr(printing.Text, "within", lambda self, level: self.code)
+    with pytest.raises(KernelFailure, match="refused when read back"):
+        compile_kernel(awkward["taken_names"])
+
+
+@pytest.fixture(scope="module")
+def small(compiled):
+    kernels = [compiled[name] for name in ("about", "by_place", "rarely", "smoothed", "spread")]
+    return {name.removesuffix(".py"): text for name, text in assemble(kernels).items()}, kernels
+
+
+@pytest.mark.parametrize(
+    ("module", "old", "new"),
+    [
+        ("scalar", '"x": _about__x', '"x": _about__y'),
+        ("scalar", "x * y", "x + y"),
+        ("scalar", "level, sample, gain)", "level, gain, sample)"),
+        ("scalar", "@_support.guarded\ndef rarely", "@_support.scan\ndef rarely"),
+        ("scalar", "\n_SHAPES", "\nrarely = by_place\n_SHAPES"),
+        ("rows", "about_y = _about__y", "about_y = _about__x"),
+        ("batch", "((x, y), out)", "((y, x), out)"),
+        ("batch", "    _columns.rarely__careful_columns,\n", ""),
+        ("jit", '("result1", (2,))', '("result1", (1, 2))'),
+        ("jit", "_loops.about__x__loop", "_loops.about__y__loop"),
+        ("_loops", "states[i, 0, 1] = after[0][1]", "states[i, 0, 1] = after[1][1]"),
+        ("_loops", "state[0] = states", "states"),
+        ("_loops", "driver2[i]", "driver2[0]"),
+    ],
+)
+def test_a_fault_in_the_wiring_cannot_ship(small, module, old, new):
+    texts, kernels = small
+    assert old in texts[module]
+    with pytest.raises(KernelFailure):
+        confirm_package(texts | {module: texts[module].replace(old, new)}, kernels)
