@@ -46,9 +46,6 @@ class Side(Enum):
     RIGHT = "right"
     LEFT = "left"
 
-    def __str__(self) -> str:
-        return f'"{self.value}"'
-
 
 def jacobian(
     term: Operand | Sequence[Operand], x: Term | Sequence[Term], side: str = "right"
@@ -63,8 +60,10 @@ def jacobian(
     if side not in ("right", "left"):
         raise TermError(f'the side of a jacobian is "right" or "left", not {side!r}')
     outputs = [expect(item, "jacobian", *_VALUES) for item in _listed(term)]
-    grid = [[_jacobian(output, one, Side(side)) for one in _listed(x)] for output in outputs]
-    return grid[0][0] if len(grid) == len(grid[0]) == 1 else block(grid)
+    inputs = list(map(_variable, _listed(x)))
+    grid = [[_block(output, one, Side(side)) for one in inputs] for output in outputs]
+    body = grid[0][0] if len(outputs) == len(inputs) == 1 else block(grid)
+    return call("jacobian", (*outputs, *inputs), body, (len(outputs), side))
 
 
 def _listed(items: object) -> Sequence[object]:
@@ -74,9 +73,13 @@ def _listed(items: object) -> Sequence[object]:
     return listed
 
 
-def _jacobian(term: Term, x: object, side: Side) -> Term:
+def _variable(x: object) -> Term:
     if not isinstance(x, Term) or x.op != "variable" or x.type.kind not in _VALUES:
         raise TermError(f"a jacobian is taken by a variable, but got {x}")
+    return x
+
+
+def _block(term: Term, x: Term, side: Side) -> Term:
     rules, turning = _Rules(term, x, side), is_unit(term)
     body = rules.turn(term) if turning else rules.plain(term)
     if body is None:
@@ -84,7 +87,7 @@ def _jacobian(term: Term, x: object, side: Side) -> Term:
     if requirements(term):
         # The factor is 1. It keeps the conditions of parts that the rules never look at.
         body = (1 + 0 * _entries(term)[0]) * body
-    return call("jacobian", (term, x), body, () if side is Side.RIGHT else (side,))
+    return body
 
 
 def is_unit(term: Term) -> bool:

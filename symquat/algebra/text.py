@@ -81,6 +81,10 @@ def _format(term: Term, operands: Sequence[tuple[str, int]]) -> tuple[str, int]:
             name, options = term.data.name, term.data.options
             if name == "block":
                 return f"block({_rows(texts, options[0])})", ATOM
+            if name == "jacobian":
+                lists = (texts[: options[0]], texts[options[0] :])
+                both = ", ".join(xs[0] if len(xs) == 1 else f"[{', '.join(xs)}]" for xs in lists)
+                return f"jacobian({both}" + (', "left")' if options[1] == "left" else ")"), ATOM
             if name in ("axis_of", "angle_of"):
                 return f"to_axis_angle({texts[0]}).{name.removesuffix('_of')}", ATOM
             before_terms = [f'"{option}"' for option in options if isinstance(option, str)]

@@ -25,6 +25,7 @@ from symquat import (
     identity,
     jacobian,
     kernel,
+    notation,
     rotate,
     skew,
     to_matrix,
@@ -32,6 +33,11 @@ from symquat import (
 )
 
 GRAVITY = 9.80665
+
+
+@notation(r"\mathbf{e}_z")
+def up() -> Vec3:
+    return Vec3(0, 0, 1)
 
 
 class State(NamedTuple):
@@ -47,7 +53,7 @@ def predict_state(
     q: UnitQuat, v: Vec3, p: Vec3, b_g: Vec3, b_a: Vec3, gyro: Vec3, accel: Vec3, dt: Real
 ) -> State:
     """The state after one sample of the gyro and the accelerometer."""
-    acceleration = rotate(q, accel - b_a) - Vec3(0, 0, GRAVITY)
+    acceleration = rotate(q, accel - b_a) - GRAVITY * up()
     return State(q * from_rotvec((gyro - b_g) * dt), v + acceleration * dt, p + v * dt, b_g, b_a)
 
 
@@ -64,13 +70,20 @@ def transition(q: Term, omega: Term, a: Term, dt: Term) -> Matrix[15, 15]:
     return eye(15) + dt * block(rates)
 
 
+@notation(r"\frac{\partial x^{+}}{\partial x}")
+def exact_transition(
+    q: Term, v: Term, p: Term, b_g: Term, b_a: Term, gyro: Term, accel: Term, dt: Term
+) -> Term:
+    state = State(q, v, p, b_g, b_a)
+    return jacobian(predict_state(*state, gyro, accel, dt), state)
+
+
 @identity(title="The transition matrix, to first order")
 def transition_first_order(
     q: UnitQuat, v: Vec3, p: Vec3, b_g: Vec3, b_a: Vec3, gyro: Vec3, accel: Vec3, dt: Real
 ) -> Eq:
     """On the left is the Jacobian of [[predict_state]], in the tangent space of the attitude."""
-    state = State(q, v, p, b_g, b_a)
-    exact = jacobian(predict_state(*state, gyro, accel, dt), state)
+    exact = exact_transition(q, v, p, b_g, b_a, gyro, accel, dt)
     return agrees(exact, transition(q, gyro - b_g, accel - b_a, dt), dt, 1)
 
 

@@ -30,28 +30,26 @@ from symquat import (
     zeros,
 )
 
-from .prediction import GRAVITY
-
-UP = Vec3(0, 0, 1)
+from .prediction import GRAVITY, up
 
 
 @notation(r"\mathbf{h}(#1, #2)")
 def expected(q: Term, b_a: Term) -> Term:
     """The direction that the accelerometer should report."""
-    return normalize(GRAVITY * rotate(conj(q), UP) + b_a)
+    return normalize(GRAVITY * rotate(conj(q), up()) + b_a)
 
 
 @identity
 def up_by_attitude(q: UnitQuat) -> Eq:
     """An attitude error moves the vertical by a cross product."""
-    up = rotate(conj(q), UP)
-    return Eq(jacobian(up, q), skew(up))
+    vertical = rotate(conj(q), up())
+    return Eq(jacobian(vertical, q), skew(vertical))
 
 
 @identity
 def heading_unobservable(q: UnitQuat, b_a: Vec3) -> Eq:
     """A turn about the vertical leaves the measurement as it is."""
-    return Eq(jacobian(expected(q, b_a), q, side="left") * UP, 0)
+    return Eq(jacobian(expected(q, b_a), q, side="left") * up(), 0)
 
 
 def sensitivity(q: Term, b_a: Term) -> Matrix[3, 15]:

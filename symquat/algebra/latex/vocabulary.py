@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from symquat.algebra.latex.boxes import Box, Fence, Grid, Row, Run, listed
+from symquat.algebra.latex.boxes import Box, Fence, Grid, Quotient, Row, Run, listed
 from symquat.algebra.latex.pieces import (
     Level,
     Piece,
@@ -139,6 +139,13 @@ def call(term: Term, operands: Sequence[Piece]) -> Piece:
             if isinstance(inner.box, Grid) and term.args[0].op == "vector":
                 return applied(head, [Piece(cell) for (cell,) in inner.box.rows])
             return applied(head, operands)
+        case "jacobian", _:
+            sign = r"\partial_{\mathrm{left}} " if options[1] == "left" else r"\partial "
+            above, below = (
+                Row(sign, applied("", some).box if some[1:] else some[0].following(Level.POWER))
+                for some in (operands[: options[0]], operands[options[0] :])
+            )
+            return Piece(Quotient(above, below), Level.FACTOR)
         case "truncate", [whole, x]:
             return applied(rf"\mathrm{{Taylor}}_{{{x.box.tex},\,{options[0]}}}", [whole])
         case "agrees", [left, right, x]:
