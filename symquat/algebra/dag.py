@@ -18,14 +18,20 @@ def walk(roots: Iterable[N], children: Callable[[N], Sequence[N]] | None = None)
     """Every node under the roots, once, operands first. The order depends on structure alone."""
     order: list[N] = []
     seen: set[int] = set()
-    stack = [(root, False) for root in reversed(list(roots))]
-    while stack:
-        node, ready = stack.pop()
-        if ready:
-            order.append(node)
-        elif id(node) not in seen:
-            seen.add(id(node))
-            stack.append((node, True))
-            below = node.args if children is None else children(node)
-            stack.extend((child, False) for child in reversed(below))
+    path: list[N] = []
+    pending = [iter(roots)]
+    while pending:
+        for node in pending[-1]:
+            if id(node) not in seen:
+                seen.add(id(node))
+                below = node.args if children is None else children(node)
+                if below:
+                    path.append(node)
+                    pending.append(iter(below))
+                    break
+                order.append(node)
+        else:
+            pending.pop()
+            if path:
+                order.append(path.pop())
     return order

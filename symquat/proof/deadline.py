@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from time import monotonic
 
 
@@ -21,3 +22,18 @@ class Deadline:
     def check(self) -> None:
         if monotonic() > self.end:
             raise OutOfTime
+
+
+class Reminder(Deadline):
+    """A deadline that also calls `remind`, once, when the work has taken `after` seconds."""
+
+    def __init__(self, seconds: float, after: float, remind: Callable[[], None]) -> None:
+        super().__init__(seconds)
+        self.due = monotonic() + after
+        self.remind = remind
+
+    def check(self) -> None:
+        super().check()
+        if monotonic() > self.due:
+            self.due = math.inf
+            self.remind()

@@ -17,7 +17,7 @@ from symquat.algebra.terms import Term, compare
 from symquat.algebra.types import Kind
 from symquat.proof import evidence
 from symquat.proof.checker import InvalidCertificate, check
-from symquat.proof.deadline import Deadline, OutOfTime
+from symquat.proof.deadline import Deadline, OutOfTime, Reminder
 from symquat.proof.engine.record import Stuck
 from symquat.proof.engine.search import Search
 from symquat.proof.integrals import Context, Evaluator, parts_without_integrals
@@ -25,6 +25,7 @@ from symquat.proof.problem import Problem
 from symquat.proof.results import Counterexample, Result, Verdict
 
 _RECURSION_LIMIT = 6000
+_PATIENCE = 6.0  # seconds of proving, after which a counterexample is sought in earnest
 
 
 def prove(conclusion: Term, given: Sequence[Term] = (), *, timeout: float | None = None) -> Result:
@@ -200,17 +201,16 @@ def _settle(problem: Problem, deadline: Deadline, with_lemmas: Problem | None = 
 
     try:
         look(False)
-        # Keep some time back: a claim that is hard to prove may simply be false.
-        share = Deadline(deadline.remaining * 0.75)
+        # A claim that is hard to prove may simply be false.
+        share = Reminder(
+            deadline.remaining, min(_PATIENCE, deadline.remaining / 2), lambda: look(True)
+        )
         try:
             certificate = certify(with_lemmas or problem, share, doubt)
         except Stuck as stuck:
             look(True)
             look(True, max((case for _, case in searched), key=len))
             return Result(Verdict.UNDECIDED, f"no counterexample was found, and no proof: {stuck}")
-        except OutOfTime:
-            look(True)
-            raise
     except _Refuted as refuted:
         return Result(Verdict.REFUTED, counterexample=refuted.counterexample)
     return Result(Verdict.PROVED, certificates=(certificate,))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 from math import gcd, lcm
 
 # A monomial is one integer with a field for each exponent, so monomials multiply by addition.
@@ -14,6 +15,7 @@ _NUMBER = re.compile(r"-?(0x[0-9a-f]+|[0-9]+)(/(0x[0-9a-f]+|[0-9]+))?")
 _POWER = re.compile(r"x([0-9]+)(?:\^([0-9]+))?")
 
 
+@lru_cache(maxsize=4096)
 def read_number(text: str) -> Fraction:
     """A fraction. Very long ones are written in hexadecimal, which Python reads at any length."""
     if not _NUMBER.fullmatch(text):

@@ -102,6 +102,8 @@ def combine(case: Case, denial: Denial, facts: Sequence[Fact], widely: bool) -> 
     """Look for a contradiction among sums of the facts and, `widely`, of their products."""
     ring = case.ring
     facts, used = _connected(case, denial.poly, facts)
+    if not widely and denial.poly and not _could_cancel(case, denial, facts):
+        return None
     parts = [Product(QQ.one)]
     for fact in (denial, *facts):
         if fact.sign in (">", ">="):
@@ -128,6 +130,15 @@ def combine(case: Case, denial: Denial, facts: Sequence[Fact], widely: bool) -> 
     first = min(positive & set(weights))
     chosen = {j: parts[j]._replace(coefficient=weight) for j, weight in sorted(weights.items())}
     return refute(case, denial, chosen.pop(first), list(chosen.values()))
+
+
+def _could_cancel(case: Case, denial: Denial, facts: Sequence[Fact]) -> bool:
+    """A quick test that each term of the denial that is not a square occurs somewhere else."""
+    if any(fact.sign == "!=" and len(fact.poly) > 1 for fact in facts):
+        return True
+    elsewhere = {m for fact in facts for m in fact.poly}
+    elsewhere |= {m for square in case.ideal.squares().values() for m in square}
+    return all(m in elsewhere or not any(e % 2 for e in m) for m in denial.poly)
 
 
 def _column(case: Case, part: Product) -> Poly:

@@ -14,7 +14,7 @@ from symquat.proof.engine.record import Poly
 from symquat.proof.points import approximate, samples
 from symquat.proof.points.point import whole_variables
 
-_WANTED, _ENOUGH, _GRID = 16, 8, 200
+_WANTED, _ENOUGH, _GRID = 16, 8, 120
 _TOLERANCE = 1e-6
 
 

@@ -8,7 +8,7 @@ from symquat.proof.engine import polys
 from symquat.proof.engine import signs as sign_prover
 from symquat.proof.engine.case import Case, SumOfSquares
 from symquat.proof.engine.quotients import factor, fraction
-from symquat.proof.engine.record import Denial, Empty, Fact, Number, Poly
+from symquat.proof.engine.record import Denial, Empty, Fact, Poly
 from symquat.proof.engine.zero import Product, absurdity, divisor_of, from_sum, refute
 
 
@@ -133,7 +133,7 @@ def add_equation(case: Case, equation: Fact | None, defining: bool = False) -> b
             continue
         if absurd := absurdity(case, fact):
             raise Empty(absurd)
-        squares = [] if defining else _as_squares(fact.poly)
+        squares = [] if defining else polys.as_squares(fact.poly)
         if squares:
             waiting += _roots_vanish(case, SumOfSquares(fact.poly, squares), fact)
             continue
@@ -183,32 +183,12 @@ def _simplest(case: Case, fact: Fact, strip: bool) -> Fact | None:
     return _simplest(case, found, strip=False)
 
 
-def _as_squares(p: Poly) -> list[tuple[Number, Poly]]:
-    """p or -p as a sum of two or more weighted squares, where that is easy to see."""
-    if len({c > 0 for c in p.values()}) == 1 and not any(e % 2 for m in p for e in m):
-        squares = [(abs(c), polys.term(p.ring, tuple(e // 2 for e in m))) for m, c in p.items()]
-        return squares if len(squares) > 1 else []
-    if polys.degree(p) != 2:
-        return []
-    squares, rest = [], polys.primitive(p)[1] * abs(polys.primitive(p)[0])
-    while not rest.is_ground:
-        index = polys.generators(rest)[0]
-        parts = polys.by_power(rest, index)
-        if 2 not in parts or parts[2].LC < 0:
-            return []
-        root = p.ring.gens[index] + parts.get(1, p.ring.zero) / (2 * parts[2].LC)
-        squares.append((parts[2].LC, root))
-        rest -= root * root * parts[2].LC
-    squares += [(rest.LC, p.ring.one)] if rest else []
-    return squares if len(squares) > 1 and rest.LC >= 0 else []
-
-
 def split_if_definite(case: Case, p: Poly) -> None:
     """Before assuming p = 0: a product of sums of squares is zero only where one of them is."""
     above = fraction(case, p)[0]
     if len(above) > 2 and polys.degree(above) > 2:
         factors = [f for f in factor(case, above)[1] if not look_up(case, f, "!=")]
-        if len(factors) > 1 and all(map(_as_squares, factors)):
+        if len(factors) > 1 and all(map(polys.as_squares, factors)):
             case.split_on(factors[0], "eq")
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 
 from sympy.polys.domains import QQ
 
@@ -179,6 +180,7 @@ def settle(case: Case, node: Expr, holds: bool, fact: Fact, uses: list[Step]) ->
     record(case, node, holds, Step(fields, uses))
 
 
+@lru_cache(maxsize=1024)
 def _turn(node: Expr, holds: bool) -> tuple[int, int, int]:
     """Inner conditions come first, since outer ones are defined only where they hold."""
     parts = walk([node])
@@ -319,6 +321,10 @@ def _try_to_decide(case: Case, node: Expr, most: int) -> bool:
     for effort in map(signs.Effort, range(most + 1)):
         for holds in (True, False):
             poly, sign, uses = comparison(case, node, holds)
+            seen = case.guide.of(node) if effort else ()
+            # A point or two may be on the wrong side only through rounding.
+            if sum(state == (not holds) for state in seen) > 2:
+                continue
             if fact := signs.prove(case, poly, sign, effort):
                 settle(case, node, holds, fact, uses)
                 return True

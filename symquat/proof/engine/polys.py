@@ -28,7 +28,31 @@ def ring_of(size: int, domain: Any = QQ) -> Any:
 def multiply(a: Poly, b: Poly) -> Poly:
     if len(a) * len(b) > _LARGEST_PRODUCT:
         raise Stuck("the polynomials grew too large")
-    return a * b
+    if len(a) == 1 or len(b) == 1:
+        single, other = (a, b) if len(a) == 1 else (b, a)
+        ((monomial, c),) = single.items()
+        if c != 1:
+            return other.mul_term((monomial, c))
+        return other.mul_monom(monomial) if any(monomial) else other
+    # In whole numbers, since without gmpy2 SymPy's rationals are most of the cost.
+    (left, below_left), (right, below_right) = _whole(a), _whole(b)
+    times, below = a.ring.monomial_mul, below_left * below_right
+    found: dict[Monomial, int] = {}
+    for m, c in left:
+        for n, d in right:
+            key = times(m, n)
+            found[key] = found.get(key, 0) + c * d
+    return a.new({m: _rational(c, below) for m, c in found.items() if c})
+
+
+def _whole(p: Poly) -> tuple[list[tuple[Monomial, int]], int]:
+    below = lcm(*(c.denominator for c in p.values()))
+    return [(m, c.numerator * (below // c.denominator)) for m, c in p.items()], below
+
+
+@lru_cache(maxsize=4096)
+def _rational(numerator: int, denominator: int) -> Number:
+    return QQ(numerator, denominator)
 
 
 def product(one: Poly, factors: Iterable[Poly]) -> Poly:
@@ -129,6 +153,26 @@ def approximate_root(p: Poly) -> Poly | None:
         rest -= extra * (2 * h + extra)
         h += extra
     return h
+
+
+def as_squares(p: Poly) -> list[tuple[Number, Poly]]:
+    """p or -p as a sum of two or more weighted squares, where that is easy to see."""
+    if len({c > 0 for c in p.values()}) == 1 and not any(e % 2 for m in p for e in m):
+        squares = [(abs(c), term(p.ring, tuple(e // 2 for e in m))) for m, c in p.items()]
+        return squares if len(squares) > 1 else []
+    if degree(p) != 2:
+        return []
+    squares, rest = [], primitive(p)[1] * abs(primitive(p)[0])
+    while not rest.is_ground:
+        index = generators(rest)[0]
+        parts = by_power(rest, index)
+        if 2 not in parts or parts[2].LC < 0:
+            return []
+        root = p.ring.gens[index] + parts.get(1, p.ring.zero) / (2 * parts[2].LC)
+        squares.append((parts[2].LC, root))
+        rest -= root * root * parts[2].LC
+    squares += [(rest.LC, p.ring.one)] if rest else []
+    return squares if len(squares) > 1 and rest.LC >= 0 else []
 
 
 def _compact(p: Poly, used: list[int]) -> Poly:

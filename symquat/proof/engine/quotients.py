@@ -65,10 +65,10 @@ def divide(case: Case, p: Poly, divisor: Poly) -> Poly | None:
     for index in reversed(polys.generators(divisor)):
         if index in squares:
             conjugate = divisor.new({m: -c if m[index] % 2 else c for m, c in divisor.items()})
-            rational = case.ideal.normal(divisor * conjugate)
+            rational = case.ideal.normal(polys.multiply(divisor, conjugate))
             if any(m[index] for m in rational) or case.atoms_in(rational, "inv"):
                 return None
-            widened = case.ideal.normal(p * conjugate)
+            widened = case.ideal.normal(polys.multiply(p, conjugate))
             return None if case.atoms_in(widened, "inv") else divide(case, widened, rational)
     return None
 

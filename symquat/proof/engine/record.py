@@ -24,8 +24,12 @@ class Step:
 
     def __init__(self, fields: dict[str, Any] | None = None, uses: Iterable[Step] = ()) -> None:
         self.fields = fields
-        self.args = [*uses, *_steps_in(fields)]
+        self.uses = tuple(uses)
         self.serial = next(_serials)
+
+    @property
+    def args(self) -> list[Step]:
+        return [*self.uses, *_steps_in(self.fields)]
 
 
 class Fact(Step):

@@ -89,6 +89,8 @@ def _prove(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
         return fact and from_sum(case, p, sign, [Product(QQ.one, (fact,))], times)
     if fact := ledger.look_up(case, p, sign) or _by_factors(case, p, sign, Effort.KNOWN):
         return fact
+    if fact := _as_sum_of_squares(case, p, sign):
+        return fact
     if constants.is_constant(case, p) and (fact := constants.enclose(case, p, sign)):
         return fact
     if constants.is_constant(case, p) and constants.enclose(case, -p, ">"):
@@ -97,6 +99,15 @@ def _prove(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
         return None
     tactics = _non_zero_tactics if sign == "!=" else _sign_tactics
     return next(filter(None, tactics(case, p, sign, effort)), None)
+
+
+def _as_sum_of_squares(case: Case, p: Poly, sign: str) -> Fact | None:
+    squares = polys.as_squares(p) if sign != "!=" and p.LC > 0 else []
+    weak = squares and from_sum(case, p, ">=", [Product(c, (), root) for c, root in squares])
+    if not weak or sign == ">=":
+        return weak or None
+    apart = ledger.look_up(case, p, "!=")
+    return apart and ledger.strictly(case, weak, apart)
 
 
 def _sign_tactics(case: Case, p: Poly, sign: str, effort: Effort) -> Iterator[Fact | None]:
@@ -127,7 +138,9 @@ def _non_zero_tactics(case: Case, p: Poly, sign: str, effort: Effort) -> Iterato
     yield _by_factors(case, p, sign, effort)
     yield _as_root_of_product(case, p)
     for conjugate in _conjugates(case, p):
-        if whole_square := prove(case, case.ideal.normal(p * conjugate), "!=", Effort.LINEAR):
+        if whole_square := prove(
+            case, case.ideal.normal(polys.multiply(p, conjugate)), "!=", Effort.LINEAR
+        ):
             yield divisor_of(case, whole_square, p, conjugate)
     for direction in (QQ.one, -QQ.one):
         if strict := prove(case, p * direction, ">", effort):
@@ -144,7 +157,9 @@ def products_of_non_zero(case: Case) -> Iterator[tuple[Product, Poly]]:
 
 
 def _as_root_of_product(case: Case, p: Poly) -> Fact | None:
-    scale, square = polys.primitive(case.ideal.normal(p * p)) if len(p) < 30 else (1, None)
+    scale, square = (
+        polys.primitive(case.ideal.normal(polys.power(p, 2))) if len(p) < 30 else (1, None)
+    )
     for whole, normal in products_of_non_zero(case) if square else ():
         if polys.primitive(normal)[1] == square:
             denial = Denial(p, "!=")
@@ -212,7 +227,7 @@ def _by_squaring(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
     """a + b has the sign of whichever has the larger square."""
     for pair in splittings(case, p):
         for a, b in (pair, pair[::-1]):
-            gap = case.ideal.normal(a * a - b * b)
+            gap = case.ideal.normal(polys.power(a, 2) - polys.power(b, 2))
             if not (case.plausible(a, ">=") and case.plausible(gap, sign)):
                 continue
             if (larger := prove(case, a, ">=", effort)) and (
