@@ -99,4 +99,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    except Exception as error:
+        if os.environ.get("SYMQUAT_DEBUG"):
+            raise
+        cause = f"{type(error).__name__}: {error}"
+        print(f"error: a fault in symquat ({cause}); SYMQUAT_DEBUG=1 shows where", file=sys.stderr)
+        return 3
     return code

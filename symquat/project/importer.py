@@ -61,7 +61,7 @@ class Importer(MetaPathFinder, Loader):
             return None
         file = self.files.get(name)
         spec = ModuleSpec(
-            fullname, self, origin=file and str(file), is_package=name in self._folders
+            fullname, self, origin=str(file) if file else None, is_package=name in self._folders
         )
         spec.has_location = file is not None
         return spec

@@ -1,0 +1,295 @@
+"""The commands on a small project, as a user runs them."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from itertools import takewhile
+from xml.etree import ElementTree
+
+import pytest
+
+from symquat.cli import main
+
+CONFIG = '[tool.symquat]\nderivations = "derivations"\npackage = "out/kernels"\ndocs = "pages"\n'
+HEAD = "from symquat import *\n"
+CLAIM = '''
+@identity
+def reverses(p: Quat, q: Quat) -> Eq:
+    """Conjugation reverses a product."""
+    return Eq(conj(p * q), conj(q) * conj(p))
+'''
+KERNEL = '''
+@kernel
+def gravity(q: UnitQuat, g: Real) -> Vec3:
+    """Gravity as the body sees it."""
+    return rotate(conj(q), Vec3(0, 0, g))
+'''
+FALSE = CLAIM.replace("conj(q) * conj(p)", "conj(p) * conj(q)")
+ERRATUM = 'erratum(correction=reverses, name="misprint")'
+EMPTY = "@identity(given=lambda x: x * x < 0)\ndef empty(x: Real):\n    return Eq(x, 1)\n"
+
+
+class Project:
+    def __init__(self, root, capfd):
+        self.root, self.capfd = root, capfd
+        (root / "derivations").mkdir()
+        (root / "pyproject.toml").write_text(CONFIG)
+        self.write(CLAIM + KERNEL)
+
+    def write(self, text, name="mine"):
+        (self.root / "derivations" / f"{name}.py").write_text(HEAD + text, encoding="utf-8")
+
+    def run(self, *words):
+        code = main(words)
+        self.out, self.err = self.capfd.readouterr()
+        assert "Traceback" not in self.out + self.err
+        return code
+
+    def output(self):
+        found = [*self.root.glob("out/**/*"), *self.root.glob("pages/**/*")]
+        return {path: path.read_bytes() for path in found if path.is_file()}
+
+    def start(self, *words, script="from symquat.cli import main; raise SystemExit(main())"):
+        command = [sys.executable, "-c", script, *words]
+        return subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        )
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    return Project(tmp_path, capfd)
+
+
+@pytest.fixture
+def built(project):
+    assert project.run("build") == 0
+    return project
+
+
+def test_check_writes_nothing_and_passes_after_a_build(project):
+    assert project.run("build", "--check") == 1
+    assert "missing: out/kernels/scalar.py" in project.out
+    assert sorted(path.name for path in project.root.iterdir()) == ["derivations", "pyproject.toml"]
+    assert (project.run("build"), project.run("build", "--check")) == (0, 0)
+
+
+def test_false_claim_shows_its_place_sides_point_and_hint(built):
+    before = built.output()
+    built.write(FALSE + KERNEL.replace("0, 0, g", "0, g, 0"))
+    assert built.run("build") == 1
+    for part in ("derivations/mine.py:3", "conj(p)*conj(q)", "  at  ", "left", "right", "hint"):
+        assert part in built.out
+    assert built.output() == before
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        (CLAIM + EMPTY, 3),
+        (FALSE + EMPTY, 1),
+        (CLAIM + FALSE.replace("identity", ERRATUM), 0),
+        (CLAIM + CLAIM.replace("identity", ERRATUM), 1),
+        (KERNEL, 2),
+        ("", 2),
+    ],
+)
+def test_exit_code(project, text, code):
+    project.write(text)
+    assert project.run("verify") == code
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("def broken(:\n", "mine.py:2: SyntaxError"),
+        ("import nowhere\n", "mine.py:2: ModuleNotFoundError"),
+        ("raise SystemExit(0)\n", "must not exit"),
+        (CLAIM + CLAIM, "duplicate claim name 'reverses'"),
+        (CLAIM.replace("conj(p * q)", "vec(p) + q"), "mine.py:6: cannot add a 3-vector and a quat"),
+        (CLAIM + KERNEL.replace("-> Vec3", "-> Quat"), "declared to give a quaternion"),
+        (CLAIM.replace("p: Quat", "p"), "'p' needs a type"),
+    ],
+)
+def test_bad_file_is_named_and_the_old_output_stays(built, text, message):
+    before = built.output()
+    built.write(text)
+    assert built.run("build") == 2
+    assert message in built.err
+    assert built.output() == before
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        (CONFIG + "pakage = 'x'\n", "pyproject.toml:5: [tool.symquat] 'pakage' is not a setting"),
+        (CONFIG.replace('"pages"', '"derivations/pages"'), "overlaps"),
+        (CONFIG.replace('"pages"', "3"), "must be text"),
+        ("[tool.symquat\n", "not valid TOML"),
+        ("", "symquat init"),
+    ],
+)
+def test_bad_configuration(project, config, message):
+    (project.root / "pyproject.toml").write_text(config)
+    assert project.run("build") == 2
+    assert message in project.err
+
+
+def test_wrong_fast_form_is_refused_with_an_input(project):
+    fast = "@gravity.fast\ndef _(q: UnitQuat, g: Real):\n    return rotate(q, Vec3(0, 0, g))\n"
+    project.write(CLAIM + KERNEL + fast)
+    assert project.run("build") == 1
+    assert "not equal to the definition, at q =" in project.out
+    assert not project.output()
+
+
+def test_claim_that_never_ends_is_stopped(project):
+    project.write(CLAIM + "@identity\ndef endless(x: Real):\n    while True:\n        pass\n")
+    assert project.run("verify", "--timeout", "1", "--json") == 3
+    verdicts = {claim["name"]: claim["verdict"] for claim in json.loads(project.out)["claims"]}
+    assert verdicts == {"reverses": "proved", "endless": "undecided"}
+
+
+def test_pattern_selects_claims(project):
+    project.write(FALSE.replace("reverses", "keeps"), "other")
+    assert [project.run("verify", "-k", k) for k in ("rev", "not keeps", "other", "zzz")] == [
+        0,
+        0,
+        1,
+        2,
+    ]
+
+
+def test_reports_keep_text_as_text(project):
+    project.write('print("noise")\n' + FALSE.replace("@identity", '@identity(name="a <b> & ]]>")'))
+    assert project.run("verify", "--json", "--junit-xml", "reports/junit.xml") == 1
+    assert json.loads(project.out)["claims"][0]["counterexample"]["point"].keys() == {"p", "q"}
+    (case,) = ElementTree.parse("reports/junit.xml").iter("testcase")
+    assert case.get("name") == "a <b> & ]]>"
+    assert "refuted" in case.find("failure").text
+
+
+def test_saved_certificates_can_be_checked_again(project):
+    project.run("verify", "--json")
+    report = project.root / "report.json"
+    report.write_text(project.out)
+    assert project.run("recheck", "report.json") == 0
+    report.write_text(report.read_text().replace('"sub"', '"add"', 1))
+    assert project.run("recheck", "report.json") == 1
+
+
+def test_stale_and_orphaned_files(built):
+    scalar = built.root / "out/kernels/scalar.py"
+    (built.root / "out/kernels/old.py").write_bytes(scalar.read_bytes())
+    (built.root / "out/kernels/notes.txt").write_text("mine")
+    scalar.write_text(scalar.read_text() + "# edited\n")
+    assert built.run("generate", "--check") == 1
+    for part in ("stale: out/kernels/scalar.py", "-# edited", "orphaned: out/kernels/old.py"):
+        assert part in built.out
+    assert (built.run("generate"), built.run("generate", "--check")) == (0, 0)
+    assert not (built.root / "out/kernels/old.py").exists()
+    assert (built.root / "out/kernels/notes.txt").read_text() == "mine"
+
+
+def test_file_of_the_user_is_never_replaced(built):
+    (built.root / "out/kernels/batch.py").write_text("mine = 1\n")
+    built.write(CLAIM + KERNEL.replace("0, 0, g", "0, g, 0"))
+    before = built.output()
+    assert built.run("build") == 2
+    assert "batch.py: symquat did not write this file" in built.err
+    assert built.output() == before
+
+
+def test_files_saved_on_windows_are_the_same_files(built):
+    for path in [
+        *built.output(),
+        built.root / "pyproject.toml",
+        built.root / "derivations/mine.py",
+    ]:
+        path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", b"\r\n"))
+    assert built.run("build", "--check") == 0
+
+
+def test_only_what_changed_is_done_again(built):
+    built.write(
+        CLAIM + KERNEL + CLAIM.replace("reverses(", "again(").replace("p * q)", "p * q * 1)")
+    )
+    assert built.run("build") == 0
+    assert "again" in built.out
+    assert "reverses" not in built.out
+    assert "gravity" not in built.out
+
+
+def test_cache_notices_a_change_in_a_helper(project):
+    project.write("def product(p, q):\n    return p * q\n", "helper")
+    project.write("from .helper import product\n" + CLAIM.replace("p * q", "product(p, q)"))
+    assert project.run("verify") == 0
+    project.write("def product(p, q):\n    return q * p\n", "helper")
+    assert project.run("verify") == 1
+
+
+def test_cache_notices_a_change_in_the_tools(built, monkeypatch):
+    monkeypatch.setattr("symquat.project.cache.tools_fingerprint", lambda: "another release")
+    assert built.run("build") == 0
+    assert "reverses" in built.out
+
+
+def test_damaged_cache_is_rebuilt(built):
+    before = built.output()
+    for entry in (built.root / ".symquat/cache").iterdir():
+        entry.write_bytes(entry.read_bytes().replace(b"+", b"-")[:-1])
+    assert built.run("build") == 0
+    assert "reverses" in built.out
+    assert built.output() == before
+
+
+def test_check_does_not_trust_the_cache(built):
+    assert built.run("build", "--check") == 0
+    assert "reverses" in built.out
+    assert "gravity" in built.out
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="folders are swapped whole on Linux")
+@pytest.mark.parametrize("victim", ["_prepare", "_move_in"])
+def test_killed_run_leaves_each_folder_whole(built, victim):
+    old = built.output()
+    built.write(CLAIM + KERNEL.replace("0, 0, g", "0, g, 0"))
+    script = (
+        "import os; from symquat.project import output; from symquat.cli import main\n"
+        f"step = output.{victim}\n"
+        f"output.{victim} = lambda *args: (step(*args), os.kill(os.getpid(), 9))\n"
+        "main()"
+    )
+    process = built.start("generate", script=script)
+    process.communicate()
+    assert process.returncode == -signal.SIGKILL
+    left = built.output()
+    assert built.run("generate") == 0
+    assert built.output() != old
+    assert left == (old if victim == "_prepare" else built.output())
+
+
+def test_two_runs_at_once(project):
+    runs = [project.start("build") for _ in range(2)]
+    assert [(run.communicate(), run.returncode)[1] for run in runs] == [0, 0]
+    assert project.run("build", "--check") == 0
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
+def test_watch_builds_again_after_an_edit(project):
+    process = project.start("build", "--watch")
+
+    def next_build():
+        return "".join(takewhile(lambda line: "watching" not in line, process.stdout))
+
+    try:
+        assert "1 proved" in next_build()
+        project.write(FALSE)
+        assert "1 refuted" in next_build()
+    finally:
+        process.send_signal(signal.SIGINT)
+        process.communicate()
+    assert process.returncode == 0
