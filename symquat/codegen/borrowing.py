@@ -9,6 +9,7 @@ from symquat.algebra.definitions import meaning, replace
 from symquat.algebra.kernels import KernelCall, Specification
 from symquat.algebra.lowering import lower
 from symquat.algebra.terms import Term, make
+from symquat.codegen.optimise import TUNED
 from symquat.errors import TermError
 
 _CALCULUS = ("diff", "at", "integral")
@@ -33,7 +34,8 @@ def with_fast_calls(
             callee = calls[term].callee
             used[callee] = None
             values = dict(zip(callee.inputs, parts, strict=True))
-            done[term] = replace((callee.fast or {})[calls[term].output], values)
+            fast = replace((callee.fast or {})[calls[term].output], values)
+            done[term] = make("hint", (fast,), fast.type.plain, TUNED)
         elif term.op == "call":
             done[term] = parts[0] if parts[0] is not term.data.body else term
         else:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 from symquat.algebra.conditions import And
@@ -62,7 +62,7 @@ class Plan:
         for lender in lenders:
             _proved_form(lender, timeout)
         test = meaningful(spec, _components(form))
-        return cls(examination, replace(spec, fast=form) if lenders else spec, form, test)
+        return cls(examination, spec, form, test)
 
     def check(self, signature: Signature) -> Check:
         inputs = [lower(variable) for variable in self.spec.inputs]
@@ -136,14 +136,14 @@ def _shown(value: object) -> str:
 def optimised(spec: Specification, form: Mapping[str, Term], test: Expr = TRUE) -> Program:
     """A fast form keeps its author's order of operations; a definition is rearranged."""
     arrange = rearranged if spec.fast is None else as_written
-    best = arrange(form, spec.symmetric, [term for _, term in spec.names])
+    best = arrange(form, spec.symmetric, [term for _, term in spec.names], test)
     sharing = Sharing()
     outputs = sharing.of(best.roots)
-    outputs = masked(outputs, *sharing.of([test]))
+    outputs = masked(outputs, *sharing.of([best.test]))
     shared = {old: sharing.done[new] for old, new in best.named.items() if new in sharing.done}
     labels = labels_of(spec.names, shared)
     labels |= {rare.args[0]: "is_usual" for rare in sharing.unlikely if rare.op == "not"}
-    labels |= dict.fromkeys(sharing.of([test]), "is_defined")
+    labels |= dict.fromkeys(sharing.of([best.test]), "is_defined")
     inputs = [lower(variable) for variable in spec.inputs]
     return Program(inputs, outputs, list(sharing.unlikely), labels)
 

@@ -12,9 +12,10 @@ A form is changed only to save operations, and only in ways that keep its bound 
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from symquat.algebra import expr as ex
 from symquat.algebra.dag import walk
 from symquat.algebra.expr import Expr
 from symquat.algebra.lowering import lower
@@ -23,61 +24,77 @@ from symquat.codegen.optimise.cost import operations
 from symquat.codegen.optimise.grids import entries, grid_of, mirrored
 from symquat.codegen.optimise.planning import planned
 from symquat.codegen.optimise.sharing import Sharing
+from symquat.codegen.optimise.stability import TUNED
 from symquat.codegen.optimise.stages import refactored
 from symquat.codegen.optimise.unit_norm import with_unit_norms
 
-__all__ = ["Form", "Sharing", "as_written", "operations", "rearranged"]
+__all__ = ["TUNED", "Form", "Sharing", "as_written", "operations", "rearranged"]
 
 _SMALL = 600  # nodes; a larger kernel is taken further in its cheapest plan alone
 
 
 @dataclass(frozen=True)
 class Form:
-    """The components of all outputs end to end, and what became of the values with names."""
+    """The components of all outputs end to end, and the condition that a row is tested for.
+
+    `named` says what became of the values that have names.
+    """
 
     roots: Sequence[Expr]
+    test: Expr
     named: Mapping[Expr, Expr]
 
-    def after(self, changes: Mapping[Expr, Expr]) -> Form:
-        named = {old: changes.get(new, new) for old, new in self.named.items()}
-        return Form([changes.get(root, root) for root in self.roots], named)
+    def through(self, rewrite: Callable[[Sequence[Expr]], Mapping[Expr, Expr]]) -> Form:
+        changes = rewrite([*self.roots, self.test])
+        *roots, test = (changes.get(root, root) for root in (*self.roots, self.test))
+        return Form(roots, test, {old: changes.get(new, new) for old, new in self.named.items()})
 
     def cost(self) -> int:
-        return operations(Sharing().of(self.roots))
+        return operations(Sharing().of([*self.roots, self.test]))
 
 
 def as_written(
-    outputs: Mapping[str, Term], symmetric: Collection[str] = (), named: Sequence[Term] = ()
+    outputs: Mapping[str, Term],
+    symmetric: Collection[str] = (),
+    named: Sequence[Term] = (),
+    test: Expr = ex.TRUE,
 ) -> Form:
     lowered = {term: lower(term) for term in outputs.values()}
     lowered |= {term: lower(term) for term in named if "parts" in term.memo}
-    return _form(lowered, outputs, symmetric, named)
+    return Form(_roots(lowered, outputs, symmetric), test, _moves(lowered, named))
 
 
 def rearranged(
-    outputs: Mapping[str, Term], symmetric: Collection[str] = (), named: Sequence[Term] = ()
+    outputs: Mapping[str, Term],
+    symmetric: Collection[str] = (),
+    named: Sequence[Term] = (),
+    test: Expr = ex.TRUE,
 ) -> Form:
     """The cheapest of several forms; the form as written wins a tie."""
-    written = as_written(outputs, symmetric, named)
-    plan = _form(planned(list(outputs.values())), outputs, symmetric, named)
-    forms = [written] if plan.roots == written.roots else [written, plan]
-    forms = [form.after(with_unit_norms(form.roots)) for form in forms]
-    if len(forms) > 1 and len(walk(written.roots)) > _SMALL:
+    forms = [as_written(outputs, symmetric, named, test)]
+    parts = planned(list(outputs.values()))
+    if (roots := _roots(parts, outputs, symmetric)) != forms[0].roots:
+        if test is not ex.TRUE:
+            (test,) = ex.substitute([test], _moves(parts, parts))
+        forms.append(Form(roots, test, _moves(parts, named)))
+    forms = [form.through(with_unit_norms) for form in forms]
+    if len(forms) > 1 and len(walk(roots)) > _SMALL:
         forms = [min(forms, key=Form.cost)]
-    forms = [form.after(refactored(form.roots)) for form in forms]
+    forms = [form.through(refactored) for form in forms]
     return min(forms, key=Form.cost) if len(forms) > 1 else forms[0]
 
 
-def _form(
-    parts: Mapping[Term, Sequence[Expr]],
-    outputs: Mapping[str, Term],
-    symmetric: Collection[str],
-    named: Sequence[Term],
-) -> Form:
+def _roots(
+    parts: Mapping[Term, Sequence[Expr]], outputs: Mapping[str, Term], symmetric: Collection[str]
+) -> list[Expr]:
     roots: list[Expr] = []
     for name, term in outputs.items():
         # The upper triangle twice. Reading back then proves that the lower one is the same.
         twice = name in symmetric
         roots += entries(mirrored(grid_of(parts[term], term.type))) if twice else parts[term]
-    pairs = (zip(lower(term), parts[term], strict=True) for term in named if term in parts)
-    return Form(roots, {old: new for pair in pairs for old, new in pair})
+    return roots
+
+
+def _moves(parts: Mapping[Term, Sequence[Expr]], terms: Iterable[Term]) -> dict[Expr, Expr]:
+    pairs = (zip(lower(term), parts[term], strict=True) for term in terms if term in parts)
+    return {old: new for pair in pairs for old, new in pair}

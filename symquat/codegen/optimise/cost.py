@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 
 from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
+from symquat.algebra.expr import COMPARISONS, Expr
 
-_FREE = frozenset(("var", "pi", "neg", "select", "hint", "not", "and", "or", "lt", "le", "eq"))
+_FREE = {"var", "pi", "neg", "select", "hint", "true", "false", "not", "and", "or", *COMPARISONS}
 
 
 def _cost(part: Expr) -> int:

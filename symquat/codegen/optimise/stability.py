@@ -9,7 +9,15 @@ from symquat.algebra.expr import Expr
 from symquat.codegen.optimise.expansion import is_arithmetic
 from symquat.codegen.optimise.sharing import is_power_of_two
 
+TUNED = "tuned"  # the hint around a fast form that another kernel borrows
 _MODEST = 2**32
+
+
+def untouchable(parts: Sequence[Expr]) -> set[Expr]:
+    """All that a borrowed fast form is computed from, and the arithmetic of any other hint."""
+    hints = [part for part in parts if part.op == "hint"]
+    near = walk((x.args[0] for x in hints), lambda part: part.args if is_arithmetic(part) else ())
+    return {*near, *walk(hint for hint in hints if hint.data == TUNED)}
 
 
 def _rescales(factor: Expr) -> bool:
@@ -23,8 +31,7 @@ def limits(parts: Sequence[Expr]) -> tuple[set[Expr], set[Expr]]:
     A sum of unrounded values, such as t1 - t0, may be small and exact, and so is left alone. A
     product of two sums is not multiplied out, as (ab - c)² would lose half its digits.
     """
-    hinted = (arg for part in parts if part.op == "hint" for arg in part.args)
-    frozen = set(walk(hinted, lambda part: part.args if is_arithmetic(part) else ()))
+    frozen = untouchable(parts)
     free: set[Expr] = set()
     whole: set[Expr] = set()
     rounded: set[Expr] = set()

@@ -22,8 +22,8 @@ from symquat.proof.checker.polynomial import Polynomial
 
 _MOST_TERMS = 48
 _MOST_TERMS_IN_ALL = 200
-_MOST_RESULTS = 48
-_MOST_VISITS = 60_000  # of nodes, so that the effort is bounded whatever the machine
+_MOST_NODES = 400
+_MOST_VISITS = 30_000  # of nodes, so that the effort is bounded whatever the machine
 
 
 class _Stages:
@@ -37,18 +37,21 @@ class _Stages:
             own = frozenset((part.data.name,) if part.op == "var" else ())
             inputs = self.inputs[part] = own.union(*(self.inputs[arg] for arg in part.args))
             ends.update(x for x in part.args if part not in self.free or self.inputs[x] != inputs)
+        self.members: dict[frozenset[str], set[Expr]] = {}
         self.results: dict[frozenset[str], list[Expr]] = {}
         for part in self.parts:
-            if part in ends and part in self.free:
-                self.results.setdefault(self.inputs[part], []).append(part)
+            if part in self.free:
+                self.members.setdefault(self.inputs[part], set()).add(part)
+                if part in ends:
+                    self.results.setdefault(self.inputs[part], []).append(part)
+        self.deep = self.free - self.whole
 
     def rewritings(self, stage: frozenset[str]) -> Iterator[dict[Expr, Expr]]:
         """From the results of earlier stages, and then from as far down as is allowed."""
         results = self.results.get(stage, [])
-        if not 0 < len(results) <= _MOST_RESULTS:
+        if not results or len(self.members[stage]) > _MOST_NODES:
             return
-        deep = self.free - self.whole
-        own = {part for part in deep if self.inputs[part] == stage}
+        deep, own = self.deep, self.members[stage] - self.whole
         reaches_down = any(arg in deep and arg not in own for part in own for arg in part.args)
         for opened in (own, deep) if reaches_down else (own,):
             expansion = Expansion(_MOST_TERMS, opened.__contains__)
@@ -72,16 +75,16 @@ def refactored(roots: Sequence[Expr]) -> dict[Expr, Expr]:
 
     visits = 0
     for stage in sorted(stages.results, key=len):
+        if visits > _MOST_VISITS:
+            break
         rewritings = list(stages.rewritings(stage))
         if not rewritings:
             continue
         results = stages.results[stage]
-        visits += len(walk(results)) * len(rewritings)
-        if visits > _MOST_VISITS:
-            break
+        visits += (len(walk(results)) + _MOST_TERMS_IN_ALL) * len(rewritings)
         costs = [cost([new.get(old, old) for old in results]) for new in rewritings]
         if min(costs) < cost(results):
-            visits += len(stages.parts)
+            visits += 2 * len(stages.parts)
             done = replaced(stages.roots, rewritings[costs.index(min(costs))])
             cheaper = [done[root] for root in stages.roots]
             if cost(cheaper) < cost(stages.roots):

@@ -12,6 +12,7 @@ from symquat.algebra.dag import walk
 from symquat.algebra.expr import Expr
 from symquat.algebra.lowering import symbols
 from symquat.codegen.optimise.expansion import Expansion, TooLarge, is_arithmetic
+from symquat.codegen.optimise.stability import untouchable
 from symquat.proof.checker.polynomial import Polynomial
 
 _MOST_TERMS = 1200
@@ -31,12 +32,13 @@ def with_unit_norms(roots: Sequence[Expr]) -> dict[Expr, Expr]:
     expansion = Expansion(_MOST_TERMS)
     done: dict[Expr, Expr] = {}
     on_unit: set[Expr] = set()
+    frozen = untouchable(parts)
     for old in parts:
         args = tuple(done[arg] for arg in old.args)
         new = old if args == old.args else ex.rebuild(old, args)
         if new.op == "const" or _is_unit(new):
             on_unit.add(new)
-        elif is_arithmetic(new) and on_unit.issuperset(new.args):
+        elif is_arithmetic(new) and on_unit.issuperset(new.args) and old not in frozen:
             with suppress(TooLarge):
                 value = on_spheres(expansion, expansion.of(new)).constant
                 new = new if value is None else ex.const(value)
