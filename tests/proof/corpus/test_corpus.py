@@ -1,0 +1,59 @@
+"""Textbook identities and near misses, as a user would type them.
+
+A line of a corpus is `true` or `false`, the claim, and its hypotheses after semicolons. `open`
+marks a true claim that the prover may leave undecided. `name := text` defines `$name`.
+"""
+
+from dataclasses import replace
+from pathlib import Path
+from string import Template
+
+import pytest
+
+from symquat.algebra.parsing import read_statement
+from symquat.algebra.types import MAT3, QUAT, REAL, VEC3
+from symquat.proof.prover import decide
+from symquat.proof.results import Verdict
+
+TYPES = {
+    "x y z a b c t theta": REAL,
+    "u v w": VEC3,
+    "n m": replace(VEC3, unit=True),
+    "p q": QUAT,
+    "r s": replace(QUAT, unit=True),
+    "M": MAT3,
+}
+DECLARED = [(name, type_) for names, type_ in TYPES.items() for name in names.split()]
+
+
+def read_corpus():
+    for path in sorted(Path(__file__).parent.glob("*.txt")):
+        short = {}
+        for line in path.read_text(encoding="utf-8").splitlines():
+            first, _, rest = line.partition(" ")
+            if rest.startswith(":= "):
+                short[first] = f"({Template(rest[3:]).substitute(short)})"
+            elif first not in ("", "#"):
+                yield pytest.param(first, Template(rest).substitute(short), id=rest)
+
+
+CORPUS = list(read_corpus())
+
+
+def statement(text):
+    claim, *given = text.split(" ; ")
+    return read_statement(claim, given, DECLARED)
+
+
+@pytest.mark.parametrize(("label", "text"), CORPUS)
+def test_verdict(label, text):
+    if label == "open":
+        assert decide(statement(text), timeout=1).verdict is not Verdict.REFUTED
+    else:
+        expected = {"true": Verdict.PROVED, "false": Verdict.REFUTED}[label]
+        assert decide(statement(text), timeout=60).verdict is expected
+
+
+def test_nineteen_in_twenty_true_claims_are_proved():
+    labels = [case.values[0] for case in CORPUS]
+    assert labels.count("true") >= 19 * labels.count("open")
