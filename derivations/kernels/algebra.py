@@ -12,13 +12,13 @@ from symquat import Matrix, Quat, Real, binary_scale, kernel, where
 from .scaling import direction, extreme, length, near_one, squares
 
 
-@kernel
+@kernel(rests_on=["product_in_components"])
 def multiply(p: Quat, q: Quat) -> Quat:
     """The Hamilton product. As rotations, `q` acts first and then `p`."""
     return p * q
 
 
-@kernel
+@kernel(rests_on=["conj_mul"])
 def conj(q: Quat) -> Quat:
     """The conjugate, which is the opposite rotation."""
     return sq.conj(q)
@@ -30,7 +30,7 @@ def norm2(q: Quat) -> Real:
     return sq.norm2(q)
 
 
-@kernel
+@kernel(rests_on=["norm_mul"])
 def norm(q: Quat) -> Real:
     """The length, with no overflow or underflow on the way."""
     return sq.norm(q)
@@ -56,7 +56,7 @@ def _reciprocal(q: Quat) -> Quat:
     return sq.conj(q) / squares(q)
 
 
-@kernel
+@kernel(rests_on=["inverse_two_sided"])
 def inverse(q: Quat) -> Quat:
     """The inverse of a non-zero quaternion."""
     return sq.inverse(q)
@@ -67,7 +67,7 @@ def _(q: Quat) -> Quat:
     return where(extreme(q), _reciprocal(near_one(q)) * binary_scale(q), _reciprocal(q))
 
 
-@kernel
+@kernel(rests_on=["left_quotient_solves"])
 def left_quotient(p: Quat, q: Quat) -> Quat:
     """`p` divided by `q` on the left: the solution of `q * x == p`."""
     return sq.inverse(q) * p
@@ -80,7 +80,7 @@ def _(p: Quat, q: Quat) -> Quat:
     return where(extreme(q), tame * (binary_scale(q) / binary_scale(p)), _reciprocal(q) * p)
 
 
-@kernel
+@kernel(rests_on=["right_quotient_solves"])
 def right_quotient(p: Quat, q: Quat) -> Quat:
     """`p` divided by `q` on the right: the solution of `x * q == p`."""
     return p * sq.inverse(q)

@@ -13,7 +13,7 @@ from .scaling import direction, extreme, near_one, one_unless_zero, scaled, squa
 from .turns import canonical_sign, exact_cross, half_angle, half_angle_per_length, versor
 
 
-@kernel
+@kernel(rests_on=["from_rotvec_axis_angle"])
 def from_rotvec(v: Vec3) -> Quat:
     """The turn about `v` by the angle `norm(v)`."""
     return sq.from_rotvec(v)
@@ -24,7 +24,7 @@ def _(v: Vec3) -> Quat:
     return versor(v, 0.5)
 
 
-@kernel
+@kernel(rests_on=["to_rotvec_from_rotvec"])
 def to_rotvec(q: Quat) -> Vec3:
     """The axis times the angle, which is at most π."""
     return sq.to_rotvec(q)
@@ -36,7 +36,7 @@ def _(q: Quat) -> Vec3:
     return 2 * canonical_sign(q) * half_angle_per_length(tame) * vec(tame)
 
 
-@kernel
+@kernel(rests_on=["rodrigues_formula"])
 def from_axis_angle(axis: Vec3, angle: Real) -> Quat:
     """The right-handed turn by `angle` about a non-zero `axis` of any length."""
     return sq.from_axis_angle(axis, angle)
@@ -66,7 +66,7 @@ def _(q: Quat) -> AxisAngle:
     return AxisAngle(axis, 2 * half_angle(scaled(q).value))
 
 
-@kernel
+@kernel(rests_on=["from_two_vectors_aligns"])
 def from_two_vectors(a: Vec3, b: Vec3) -> Quat:
     r"""The least turn that takes the direction of `a` to that of `b`.
 

@@ -17,13 +17,13 @@ from symquat.algebra.euler import SEQUENCES, moving_axes
 from .scaling import extreme, near_one, one_unless_zero
 
 
-@kernel(choices=SEQUENCES)
+@kernel(choices=SEQUENCES, rests_on=["euler_zyx", "euler_fixed_axes"])
 def from_euler(seq: str, angles: Vec3) -> Quat:
     """The unit quaternion of three turns about the axes that `seq` names."""
     return sq.from_euler(seq, angles)
 
 
-@kernel(choices=SEQUENCES)
+@kernel(choices=SEQUENCES, rests_on=["euler_zyx"])
 def to_euler(seq: str, q: Quat) -> Vec3:
     """The three angles of a rotation, about the axes that `seq` names.
 

@@ -11,7 +11,7 @@ from .scaling import extreme, near_one, one_unless_zero, squares
 from .turns import versor
 
 
-@kernel
+@kernel(rests_on=["exp_pure"])
 def exp(q: Quat) -> Quat:
     """The exponential."""
     return sq.exp(q)
@@ -42,7 +42,7 @@ def _angle_and_axis(q: Quat) -> tuple[Real, Vec3]:
     return where(rare, angle * one_unless_zero(q), atan2(sine, q.w)), where(rare, axis, v / sine)
 
 
-@kernel
+@kernel(rests_on=["exp_log"])
 def log(q: Quat) -> Quat:
     """The principal logarithm of a non-zero quaternion. A negative real one gets the x axis."""
     return sq.log(q)
@@ -54,7 +54,7 @@ def _(q: Quat) -> Quat:
     return Quat(_log_of_length(q), angle * axis)
 
 
-@kernel
+@kernel(rests_on=["power_polar"])
 def power(q: Quat, t: Real) -> Quat:
     """A non-zero quaternion to a real power: `exp(t * log(q))`."""
     return sq.power(q, t)

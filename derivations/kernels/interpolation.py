@@ -35,7 +35,7 @@ from .scaling import (
 from .turns import canonical_sign, exact_cross, half_angle_per_length
 
 
-@kernel
+@kernel(rests_on=["slerp_is_arc", "slerp_ends"])
 def slerp(p: Quat, q: Quat, t: Real) -> Quat:
     """The unit quaternion a fraction `t` of the short way from rotation `p` to rotation `q`."""
     return sq.slerp(p, q, t)
@@ -53,7 +53,7 @@ def _(p: Quat, q: Quat, t: Real) -> Quat:
     return start * Quat(stumpff(0, angle2) * shrink, sine * vec(whole))
 
 
-@kernel
+@kernel(rests_on=["least_angle"])
 def angle_between(p: Quat, q: Quat) -> Real:
     r"""The angle, from 0 to π, of the turn that takes rotation `p` to rotation `q`.
 

@@ -29,19 +29,19 @@ from .scaling import scaled, squares
 from .turns import versor
 
 
-@kernel
+@kernel(rests_on=["kinematics_body"])
 def derivative(q: Quat, omega: Vec3) -> Quat:
     """The rate of change of `q`, for an angular rate `omega` in the body frame."""
     return q * pure(omega) / 2
 
 
-@kernel
+@kernel(rests_on=["kinematics_world"])
 def derivative_world(q: Quat, omega: Vec3) -> Quat:
     """The rate of change of `q`, for an angular rate `omega` in the world frame."""
     return pure(omega) * q / 2
 
 
-@kernel
+@kernel(rests_on=["constant_rate_solution"])
 def integrate(q: Quat, omega: Vec3, dt: Real) -> Quat:
     """The unit attitude after the time `dt` at the constant body rate `omega`.
 
@@ -51,7 +51,7 @@ def integrate(q: Quat, omega: Vec3, dt: Real) -> Quat:
     return normalize(q * from_rotvec(omega * dt))
 
 
-@kernel(scan=True)
+@kernel(scan=True, rests_on=["constant_rate_solution"])
 def propagate(q0: Quat, omega: Vec3, dt: Real) -> Quat:
     """The unit attitude after each of N gyro samples `omega`, held for one `dt` or for N of them.
 
@@ -71,7 +71,7 @@ def _step(q: Quat, omega: Vec3, dt: Real) -> Quat:
     return after / sqrt(squares(after))
 
 
-@kernel
+@kernel(rests_on=["right_jacobian_rate"])
 def right_jacobian(v: Vec3) -> Matrix[3, 3]:
     """The matrix that takes the rate of the rotation vector `v` to the body rate."""
     theta, k = norm(v), skew(v)
@@ -86,7 +86,7 @@ def _(v: Vec3) -> Matrix[3, 3]:
     return stumpff(1, square) * eye(3) - skew(stumpff(2, square) * v) + along
 
 
-@kernel(given=lambda v: sinc(norm(v) / 2) != 0)
+@kernel(given=lambda v: sinc(norm(v) / 2) != 0, rests_on=["right_jacobian_inverse_mul"])
 def right_jacobian_inverse(v: Vec3) -> Matrix[3, 3]:
     """The matrix that takes the body rate to the rate of the rotation vector `v`.
 

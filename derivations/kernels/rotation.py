@@ -27,7 +27,7 @@ def _matrix(q: Quat) -> Matrix[3, 3]:
     )
 
 
-@kernel
+@kernel(rests_on=["rotation_matrix", "rotate_neg"])
 def rotate(q: Quat, v: Vec3) -> Vec3:
     """Turn the vector `v` by the rotation `q`."""
     return sq.rotate(q, v)
@@ -38,7 +38,7 @@ def _(q: Quat, v: Vec3) -> Vec3:
     return _matrix(q) * v
 
 
-@kernel
+@kernel(rests_on=["rotate_passive"])
 def rotate_inverse(q: Quat, v: Vec3) -> Vec3:
     """Turn the vector `v` back: its coordinates in the frame that `q` has turned."""
     return sq.rotate(sq.conj(q), v)
@@ -49,7 +49,7 @@ def _(q: Quat, v: Vec3) -> Vec3:
     return _matrix(q).T * v
 
 
-@kernel
+@kernel(rests_on=["rotate_by_cross_products"])
 def rotate_unit(q: UnitQuat, v: Vec3) -> Vec3:
     """Turn the vector `v` by a quaternion that is known to have length 1. That is not checked."""
     return sq.rotate(q, v)
@@ -61,7 +61,7 @@ def _(q: UnitQuat, v: Vec3) -> Vec3:
     return v + (q.w * t + cross(vec(q), t))
 
 
-@kernel
+@kernel(rests_on=["rotation_matrix"])
 def to_matrix(q: Quat) -> Matrix[3, 3]:
     """The rotation matrix of `q`."""
     return sq.to_matrix(q)
@@ -72,7 +72,7 @@ def _(q: Quat) -> Matrix[3, 3]:
     return _matrix(q)
 
 
-@kernel
+@kernel(rests_on=["rotation_matrix_unit"])
 def to_matrix_unit(q: UnitQuat) -> Matrix[3, 3]:
     """The rotation matrix of a quaternion that is known to have length 1. That is not checked."""
     return sq.to_matrix(q)
@@ -91,7 +91,7 @@ def _(q: UnitQuat) -> Matrix[3, 3]:
     )
 
 
-@kernel
+@kernel(rests_on=["from_matrix_to_matrix"])
 def from_matrix(m: Matrix[3, 3]) -> Quat:
     """The canonical unit quaternion of a rotation matrix.
 
@@ -102,7 +102,7 @@ def from_matrix(m: Matrix[3, 3]) -> Quat:
     return sq.from_matrix(m)
 
 
-@kernel
+@kernel(rests_on=["canonical_neg"])
 def canonical(q: Quat) -> Quat:
     """Whichever of `q` and `-q` has its first non-zero component positive. The length is kept."""
     return sq.canonical(q)

@@ -13,7 +13,7 @@ from .scaling import squares
 HALF_TURN = Fraction(13_176_795, 2**22)
 
 
-@kernel
+@kernel(rests_on=["density_from_volume"])
 def misorientation_density(theta: Real) -> Real:
     """The probability density of the angle between two random rotations.
 
@@ -27,7 +27,7 @@ def _(theta: Real) -> Real:
     return where((theta < 0) | (theta > HALF_TURN), 0, sin(theta / 2) ** 2 * (2 / pi))
 
 
-@kernel
+@kernel(rests_on=["distribution_from_volume"])
 def misorientation_distribution(theta: Real) -> Real:
     """The probability that two random rotations are at most `theta` apart."""
     return where(theta < 0, 0, where(theta >= pi, 1, (theta - sin(theta)) / pi))
