@@ -8,9 +8,9 @@ from symquat import (
     And,
     Chain,
     Eq,
-    Iff,
     Le,
     Lt,
+    Or,
     Quat,
     Real,
     Steps,
@@ -69,13 +69,15 @@ def difference_takes(p: UnitQuat, q: UnitQuat, v: Vec3) -> Chain:
 
 
 @identity(
-    title="The turn between attitudes is unique up to its sign", source=qrr("Angular difference")
+    title="The turn between attitudes is unique up to its sign",
+    given=lambda p, q, r: Eq(r * p, q) | Eq(r * p, -q),
+    source=qrr("Angular difference"),
 )
-def difference_up_to_sign(p: UnitQuat, q: UnitQuat, r: UnitQuat) -> Iff:
+def difference_up_to_sign(p: UnitQuat, q: UnitQuat, r: UnitQuat) -> Or:
     r"""If $r$ takes the one attitude to the other, then $r p$ and $q$ are the same rotation. By
-    [[same_rotation]] that gives the left side.
+    [[same_rotation]], that is the hypothesis.
     """
-    return Iff(Eq(r * p, q) | Eq(r * p, -q), Eq(r, q * conj(p)) | Eq(r, -q * conj(p)))
+    return Eq(r, q * conj(p)) | Eq(r, -q * conj(p))
 
 
 @identity(source=qrr("Angular difference"))

@@ -226,6 +226,8 @@ class _Rules:
                 return self._rotated(a.args[0], v)
             case "div", [a, s] if kinds[1] is Kind.REAL and s not in self.moving:
                 return _times(1 / s, self.plain(a))
+            case "vec", [q] if is_call(q, "pure"):
+                return self.plain(q.args[0])
             case "entry", [a] if a.type.kind is Kind.VECTOR:
                 return _times(eye(a.type.size)[term.data : term.data + 1, :], self.plain(a))
             case "dot", [a, b] if kinds[0] is Kind.VECTOR:
@@ -267,6 +269,8 @@ class _Rules:
                 return _times(self._exp_slope(v), self.plain(v))
             case "from_axis_angle", [axis, angle] if axis not in self.moving:
                 return _times(normalize(axis), self.plain(angle))
+            case "exp", [q]:
+                return self._equivalent(from_rotvec(2 * vec(q)))
             case "from_euler", [angles]:
                 return self._equivalent(_three_turns(term.data.options[0], angles))
         if term.op == "call":

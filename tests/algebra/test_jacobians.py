@@ -5,13 +5,14 @@ import pytest
 
 import symquat as sq
 from symquat import conj, eye, from_rotvec, jacobian, rotate, skew, to_matrix, to_rotvec
+from symquat.algebra.claims import Statement
 from symquat.algebra.jacobians import Side, by_definition, is_unit
 from symquat.algebra.kernels import kernel
 from symquat.algebra.latex import to_latex
 from symquat.algebra.lowering import lower
-from symquat.codegen import compile_kernel
+from symquat.codegen import KernelFailure, compile_kernel
 from symquat.proof.points.reference import evaluate_term
-from symquat.proof.prover import prove
+from symquat.proof.prover import decide, prove
 from symquat.proof.results import Verdict
 
 p, q = sq.var("p", sq.UnitQuat), sq.var("q", sq.UnitQuat)
@@ -32,6 +33,8 @@ RULES = [
     (-q, q),
     (sq.normalize(g * q), q),
     (from_rotvec(v), v),
+    (sq.exp(sq.pure(v)), v),
+    (sq.normalize(sq.exp(g)), g),
     (sq.from_axis_angle(n, s**2), s),
     (sq.from_euler("ZYX", v), v),
     (sq.from_euler("zxz", v), v),
@@ -186,6 +189,21 @@ def test_a_product_with_both_jacobians_takes_at_most_60_operations():
 def test_a_kernel_keeps_its_partial_derivatives_whatever_it_is_called_with():
     assert holds(product(q, q)["by_q"] == eye(3))
     assert holds(product(p * q, conj(p))["by_p"] == to_matrix(p))
+
+
+def test_a_division_by_zero_under_a_jacobian_is_reported():
+    @kernel
+    def projection(q: sq.UnitQuat, v: sq.Vec3):
+        return jacobian(rotate(q, v).x / rotate(q, v).z, q)
+
+    with pytest.raises(KernelFailure, match="divides by zero"):
+        compile_kernel(projection)
+
+
+def test_a_false_claim_about_jacobians_gets_a_hint():
+    claim = jacobian([p * q], [p, q]) == sq.block([[to_matrix(q), eye(3)]])
+    result = decide(Statement(claim), timeout=60, hints=True)
+    assert result.verdict is Verdict.REFUTED and result.hints
 
 
 def test_kernels_of_exp_and_log_have_no_singular_point():

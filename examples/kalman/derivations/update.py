@@ -16,7 +16,6 @@ from symquat import (
     Vec3,
     block,
     conj,
-    det,
     eye,
     from_rotvec,
     identity,
@@ -57,12 +56,6 @@ def sensitivity(q: Term, b_a: Term) -> Matrix[3, 15]:
     return block([[jacobian(h, q), none, jacobian(h, b_a)]])
 
 
-def spread(P: Term, q: Term, b_a: Term, variance: Term) -> Term:
-    """The covariance of the residual."""
-    H = sensitivity(q, b_a)
-    return H * (P * H.T) + variance * eye(3)
-
-
 class Estimate(NamedTuple):
     q: UnitQuat
     v: Vec3
@@ -72,7 +65,7 @@ class Estimate(NamedTuple):
     P: Symmetric[15]
 
 
-@kernel(given=lambda P, q, b_a, variance: det(spread(P, q, b_a, variance)) != 0)
+@kernel(given=lambda variance: variance > 0)
 def gravity_update(
     q: UnitQuat,
     v: Vec3,
@@ -85,10 +78,11 @@ def gravity_update(
 ) -> Estimate:
     """The state and its covariance, corrected by the direction of one accelerometer sample.
 
-    `variance` is that of each component of the direction. If it is positive, so is the divisor.
+    `variance` is that of each component of the direction.
     """
-    shared = P * sensitivity(q, b_a).T
-    gain = shared * inverse(spread(P, q, b_a, variance))
+    H = sensitivity(q, b_a)
+    shared = P * H.T
+    gain = shared * inverse(H * shared + variance * eye(3))
     error = gain * (normalize(accel) - expected(q, b_a))
     return Estimate(
         q * from_rotvec(error[0:3]),

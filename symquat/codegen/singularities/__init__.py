@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from symquat.algebra import expr as ex
 from symquat.algebra.constructors import quat
 from symquat.algebra.dag import walk
-from symquat.algebra.definitions import meaning
+from symquat.algebra.definitions import is_call, meaning
 from symquat.algebra.domain import requirements, unit_constraints
 from symquat.algebra.expr import Expr
 from symquat.algebra.kernels import Specification
@@ -57,7 +57,7 @@ def examine(specification: Specification, timeout: float | None = None) -> Exami
     known = dict.fromkeys([*unit_constraints(*specification.inputs), *specification.hypotheses])
     domain, faults = [], []
     settled = set(known)
-    for hazard in sorted(found, key=lambda hazard: not hazard.documented):
+    for hazard in sorted(found, key=_comes_late):
         if hazard.condition in settled:
             continue
         settled.add(hazard.condition)
@@ -82,6 +82,11 @@ def examine(specification: Specification, timeout: float | None = None) -> Exami
         known[hazard.condition] = None
     outcome = replace(specification, outputs=generated)
     return Examination(outcome, tuple(repairs), tuple(dict.fromkeys(domain)), tuple(faults))
+
+
+def _comes_late(hazard: Hazard) -> bool:
+    """A Jacobian's conditions repeat those of its term, and must not excuse the author's own."""
+    return not hazard.documented or is_call(hazard.term, "jacobian")
 
 
 def _shown(term: Term) -> str:

@@ -10,6 +10,7 @@ from typing import TypeAlias
 from symquat.algebra.dag import walk
 from symquat.algebra.definitions import is_call
 from symquat.algebra.functions import conj
+from symquat.algebra.jacobians import jacobian
 from symquat.algebra.matrices import block
 from symquat.algebra.parsing.vocabulary import FUNCTIONS
 from symquat.algebra.rotations import to_axis_angle
@@ -53,6 +54,8 @@ def _called(term: Term, new: Sequence[Term]) -> Term:
         return to_axis_angle(new[0])[name == "angle_of"]
     if is_call(term, "block"):
         return block([new[k : k + options[0]] for k in range(0, len(new), options[0])])
+    if is_call(term, "jacobian"):
+        return jacobian(list(new[: options[0]]), list(new[options[0] :]), options[1])
     if not is_call(term, *FUNCTIONS):
         return new[0]
     arguments = (*options, *new) if name.endswith("_euler") else (*new, *options)
