@@ -100,6 +100,16 @@ def combination(polynomial, sign, non_zero, **more):
     }
 
 
+NOT_ZERO_SO_NOT_NEGATIVE = {
+    "format": 1,
+    "variables": ["x"],
+    "nodes": [
+        *(["const", "0"], ["var", 0], ["eq", 0, 1], ["eq", 0, 1], ["le", 0, 1], ["not", 3]),
+        ["select", 4, 1, 0],
+    ],
+    "given": [5],
+    "goal": 4,
+}
 NOT_ZERO = {"rule": "hypothesis", "node": 3}
 DECIDE = {"rule": "decide", "node": 4, "holds": True}
 # Each would show that 0 <= x from x != 0, if the checker let its one bad step through.
@@ -144,22 +154,31 @@ FORGERIES = {
         },
     ],
     "has no value": [{"rule": "scale_positive", "arguments": ["1*x0"]}],
+    "not a constant": [{"rule": "interval", "polynomial": "1*x0", "sign": ">=", "bits": 64}],
+    "too wide": [{"rule": "interval", "polynomial": "0", "sign": "!=", "bits": 64}],
+    "step 0 \\(either\\): the variable is not new": [{"rule": "either", "node": 6, "variable": 0}],
+    "step 1 \\(proportional\\)": [NOT_ZERO, {"rule": "proportional", "node": 6, "by": 0}],
+    "the ratio is not": [{"rule": "proportional", "node": 6, "ratio": 6, "power": 1, "by": 0}],
     "left open": [NOT_ZERO],
 }
 
 
 @pytest.mark.parametrize("complaint", FORGERIES)
 def test_forged_step_is_refused(complaint):
-    forged = {
-        "format": 1,
-        "variables": ["x"],
-        "nodes": [["const", "0"], ["var", 0], ["eq", 0, 1], ["eq", 0, 1], ["le", 0, 1], ["not", 3]],
-        "given": [5],
-        "goal": 4,
-        "proof": {"steps": FORGERIES[complaint]},
-    }
     with pytest.raises(InvalidCertificate, match=complaint):
-        check(forged)
+        check({**NOT_ZERO_SO_NOT_NEGATIVE, "proof": {"steps": FORGERIES[complaint]}})
+
+
+@pytest.mark.parametrize(
+    "proof",
+    [
+        {"lemma": 4, "proof": {"steps": []}, "then": {"steps": []}},
+        {"split": 4, "true": {"steps": []}, "false": {"steps": []}},
+    ],
+)
+def test_goal_cannot_be_assumed(proof):
+    with pytest.raises(InvalidCertificate, match="left open"):
+        check({**NOT_ZERO_SO_NOT_NEGATIVE, "proof": proof})
 
 
 def test_exponents_cannot_overflow_into_the_next_variable():
