@@ -87,7 +87,11 @@ def _product(left: Type, a: Parts, right: Type, b: Parts) -> Parts:
     inner = right.shape[0]
     rows, columns = len(a) // inner, len(b) // inner
     return tuple(
-        ex.total(a[i * inner + k] * b[k * columns + j] for k in range(inner))
+        ex.total(
+            x * y
+            for x, y in zip(a[i * inner : (i + 1) * inner], b[j::columns], strict=True)
+            if x is not ZERO and y is not ZERO
+        )
         for i in range(rows)
         for j in range(columns)
     )
