@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from math import prod
 
@@ -20,10 +20,10 @@ class Kind(Enum):
 
 @dataclass(frozen=True)
 class Frame:
-    """A coordinate frame. `symbol` is what the docs print; it defaults to the name."""
+    """A coordinate frame, known by its name. `symbol` is what the docs print instead."""
 
     name: str
-    symbol: str | None = None
+    symbol: str | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
         return self.name
