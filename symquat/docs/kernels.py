@@ -4,27 +4,24 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from symquat.algebra.claims import Claim
-from symquat.algebra.dag import walk
-from symquat.algebra.domain import requirements
-from symquat.algebra.kernels import Kernel, Specification
+from symquat.algebra.kernels import Kernel
 from symquat.algebra.latex import Printer
-from symquat.algebra.latex.boxes import Box, Run, listed
-from symquat.algebra.latex.names import symbol_of
-from symquat.algebra.latex.pieces import Piece, applied, upright
-from symquat.algebra.lowering import lower
-from symquat.algebra.terms import Term, array
+from symquat.algebra.latex.boxes import Box
+from symquat.algebra.latex.reading import formula
+from symquat.algebra.terms import Term
 from symquat.algebra.types import Type
-from symquat.docs import wording
-from symquat.docs.abbreviations import abbreviate, definitions, too_many
+from symquat.docs import markup, wording
+from symquat.docs.formulas import kernel_formula
 from symquat.docs.model import (
     Block,
+    Bullets,
     Code,
     Emphasis,
     Entry,
     Fold,
-    Formula,
     Inline,
     Listing,
     Math,
@@ -35,41 +32,36 @@ from symquat.docs.model import (
     joined,
 )
 from symquat.docs.outline import Outline
-from symquat.docs.polynomials import Expander, HasCases, TooLarge
 from symquat.docs.symbols import Glossary
 from symquat.errors import SymquatError
 
+if TYPE_CHECKING:
+    from symquat.codegen import CompiledKernel
+
 _MOST_LINES = 150
-_MOST_TERMS = 48
-_LONGEST_FORMULA = 6000
+_COUNTING = (
+    "Operations are counted on the scalar source: one for each binary operator and each call of a "
+    "mathematical function, over all of its branches."
+)
 
 
-def _bare(term: Term) -> Term:
-    while term.op in ("hint", "cast") and term.args[0].type.matches(term.type):
-        term = term.args[0]
-    return term
+def _shape(type_: Type, *lead: str) -> Code:
+    sizes = ["...", *lead, *map(str, type_.shape)]
+    return Code("(" + ", ".join(sizes) + "," * (len(sizes) == 1) + ")")
 
 
-def _opened(output: Term, inputs: Sequence[Term]) -> Term | None:
-    """What the output means if it is one named function of the inputs, or a product of two."""
-    whole = _bare(output)
-    if not whole.args or any(_bare(arg).op != "variable" for arg in whole.args):
-        return None
-    body: Term = _bare(whole.data.body) if whole.op == "call" else whole
-    picks_apart = any(t.op == "entry" and t.args[0].op != "variable" for t in walk([body]))
-    if picks_apart or body is whole:
-        try:
-            expander = Expander(inputs)
-            parts = [expander.expand(part) for part in lower(whole)]
-            if sum(map(len, parts)) <= _MOST_TERMS and whole.type.shape:
-                return array(list(map(expander.term, parts)), whole.type.shape)
-        except (TooLarge, HasCases):
-            pass
-    return None if body is whole or picks_apart else body
+def _call(kernel: Kernel) -> str:
+    names = [kernel.choice, *(found.data for found in kernel.specification.inputs)]
+    return f"{kernel.name}({', '.join(filter(None, names))})"
 
 
-def _shape(type_: Type) -> str:
-    return "(" + ", ".join(["...", *map(str, type_.shape)]) + ("" if type_.shape else ",") + ")"
+def _operations(compiled: CompiledKernel) -> str:
+    counts = sorted(variant.operations for variant in compiled.variants)
+    return f"{counts[0]:,}" + (f" to {counts[-1]:,}" if counts[-1] > counts[0] else "")
+
+
+def _labelled(label: str, text: Text) -> Text:
+    return [Emphasis([label], strong=True), " ", *text]
 
 
 class KernelPages:
@@ -79,7 +71,7 @@ class KernelPages:
 
     def _grounds(self, kernel: Kernel) -> list[Claim]:
         claims = []
-        for name in getattr(kernel, "rests_on", ()):
+        for name in kernel.rests_on:
             claim = self.outline.find(name)
             if not isinstance(claim, Claim) or claim.correction:
                 message = f"rests_on= names '{name}', which is not an identity of this project"
@@ -102,7 +94,105 @@ class KernelPages:
         return ["Kernel" + "s" * (len(links) > 1) + " ", *joined(links)] if links else []
 
     def index(self) -> list[Block]:
-        return []
+        book = self.outline.book
+        rows: list[Sequence[Text]] = [
+            [
+                [self.outline.link(kernel)],
+                self.outline.inline(kernel.title or markup.opening(kernel.doc), kernel),
+                [_operations(book.kernels[kernel.name])] if kernel.name in book.kernels else [],
+            ]
+            for kernel in self.grounds
+        ]
+        where = (
+            f"Each kernel is in `scalar`, `batch` and `jit` of the package `{book.package}`. "
+            "Shapes are those of the array back ends, where `...` stands for any leading axes; "
+            "`scalar` takes one row. "
+        )
+        intro = Paragraph(markup.inline(where * bool(book.package) + _COUNTING, str))
+        return [intro, Tabular([["Kernel"], ["Gives"], ["Operations"]], rows)] if rows else []
 
     def entry(self, kernel: Kernel, glossary: Glossary) -> list[Block]:
-        return []
+        outline, spec = self.outline, kernel.specification
+        compiled = outline.book.kernels.get(kernel.name)
+        outputs = list(spec.outputs.values())
+        blocks: list[Block] = []
+        if kernel.title:
+            blocks.append(Paragraph([Emphasis(outline.inline(kernel.title, kernel), strong=True)]))
+        blocks += outline.prose(kernel.doc, kernel)
+        blocks += glossary.explain(outputs, self.has_entry)
+        if kernel.choice:
+            example = Code(f'{kernel.choice}="{kernel.choices[0]}"')
+            blocks.append(Paragraph(["With ", example, ", for example:"]))
+        if kernel.scan:
+            first = Code(spec.inputs[0].data)
+            blocks.append(Paragraph(["One step, whose result is the next step's ", first, ":"]))
+        blocks += kernel_formula(kernel)
+        blocks += wording.truncations(outputs)
+        blocks.append(self._shapes(kernel))
+        grounds = joined([outline.link(claim)] for claim in self.grounds[kernel])
+        note = [
+            [Emphasis(["Code proved equal to the formula" if compiled else "Not generated"], True)],
+            grounds and ["Rests on ", *grounds],
+            joined(outline.citations(kernel), "; "),
+            [outline.origin(kernel)],
+        ]
+        if compiled:
+            blocks.append(Bullets(self._facts(kernel, compiled)))
+        blocks.append(Paragraph(joined(filter(None, note), " · "), note=True))
+        if compiled:
+            blocks.append(self._code(compiled))
+        anchor = outline.spots[kernel].anchor
+        return [Entry("kernel", "", [Code(_call(kernel))], anchor, blocks, kernel.name)]
+
+    def _shapes(self, kernel: Kernel) -> Tabular:
+        spec, steps = kernel.specification, ("N",) * kernel.scan
+
+        def row(name: Text, type_: Type, lead: Sequence[str]) -> list[Text]:
+            return [name, [wording.noun(type_) + wording.frames(type_)], [_shape(type_, *lead)]]
+
+        rows: list[Sequence[Text]] = []
+        if kernel.choice:
+            words = joined([Code(word)] for word in kernel.choices)
+            rows.append([[Code(kernel.choice)], ["one of ", *words], []])
+        for at, found in enumerate(spec.inputs):
+            rows.append(row([Code(found.data)], found.type, steps if at else ()))
+        for name, output in spec.outputs.items():
+            label: Text = ["returns"] if name == "result" else ["returns ", Code(name)]
+            rows.append(row(label, output.type.plain, steps))
+        return Tabular([["Argument"], ["Type"], ["Shape"]], rows)
+
+    def _facts(self, kernel: Kernel, compiled: CompiledKernel) -> list[Text]:
+        spec = kernel.specification
+        printer = Printer(spec.hypotheses)
+        stated = set(map(str, spec.hypotheses))
+        needs = [need for need in compiled.variants[0].domain if need not in stated]
+        units: list[Term] = [found for found in spec.inputs if found.type.unit]
+        domain = [formula(f"norm({found.data}) == 1", spec.inputs) for found in units]
+        domain += wording.conditions(spec.hypotheses, printer)
+        domain += [formula(need, spec.inputs) for need in needs]
+        singular = [formula(_denied(need), spec.inputs) for need in needs]
+        facts = [
+            _labelled("Domain:", _listed(domain, " and ") or ["every input."]),
+            _labelled("Singular points:", _listed(singular, " or ") or ["none in the domain."]),
+            _labelled("Operations:", [_operations(compiled), "."]),
+        ]
+        return facts + [[markup.one_line(note)] for note in compiled.notes]
+
+    def _code(self, compiled: CompiledKernel) -> Fold:
+        # The docstring repeats what stands above.
+        source = re.sub(r'(?s)\n    r?""".*?(?<!\\)"""', "", compiled.source, count=1)
+        lines = source.strip().splitlines()
+        blocks: list[Block] = [Listing("\n".join(lines[:_MOST_LINES]), "python")]
+        if len(lines) > _MOST_LINES:
+            more = counted(len(lines) - _MOST_LINES, "more line")
+            blocks.append(Paragraph([f"The generated file has {more}."]))
+        return Fold("Generated scalar code", blocks)
+
+
+def _denied(condition: str) -> str:
+    is_simple = condition.count("!=") == 1 and not re.search(r"[<>]|==| or | and ", condition)
+    return condition.replace("!=", "==") if is_simple else f"Not({condition})"
+
+
+def _listed(boxes: Sequence[Box], last: str) -> list[Inline]:
+    return [*joined(([Math.of(box)] for box in boxes), last=last), "."] if boxes else []

@@ -117,13 +117,22 @@ def _paragraph_and_list(lines: list[str], resolve: Resolver) -> list[Block]:
     return blocks
 
 
+def _sentence_end(line: str) -> int:
+    return next((found.end() for found in _SENTENCE_END.finditer(line) if found["stop"]), len(line))
+
+
+def opening(doc: str) -> str:
+    """The first sentence, however long."""
+    line = one_line(doc.strip().partition("\n\n")[0])
+    return line[: _sentence_end(line)]
+
+
 def first_sentence(doc: str) -> tuple[str, str]:
     """The opening sentence if it can serve as a heading, and the rest of the docstring."""
-    opening, gap, rest = doc.strip().partition("\n\n")
-    line = " ".join(opening.split())
-    stops = (found.end() for found in _SENTENCE_END.finditer(line) if found["stop"])
-    end = next(stops, len(line))
+    start, gap, rest = doc.strip().partition("\n\n")
+    line = " ".join(start.split())
+    end = _sentence_end(line)
     if end > _LONGEST_TITLE or _ITEM.match(line) or line[:end].endswith(":"):
         return "", doc
-    remainder = opening.split(None, len(line[:end].split()))[len(line[:end].split()) :]
+    remainder = start.split(None, len(line[:end].split()))[len(line[:end].split()) :]
     return line[:end].removesuffix("."), "".join(remainder) + gap + rest

@@ -78,7 +78,7 @@ def render_latex(book: Book, name: str) -> dict[str, str | bytes]:
     parts = {
         "title": writer.text(document.front.title),
         "front": writer.contents(document.front),
-        "body": "\n\n".join(writer.part(part, pages) for part, pages in document.parts.items()),
+        "body": "\n\n".join(map(writer.page, document.pages)),
     }
     heading = _section("section", ["Appendix: components, certificates and code"], "appendix")
     parts["appendix"] = "\n\n".join([heading, r"\small", *writer.appendix]) * bool(writer.appendix)
@@ -151,12 +151,9 @@ class _Writer:
         self.figures: dict[str, bytes] = {}
         self.appendix: list[str] = []
 
-    def part(self, part: str, pages: Sequence[Page]) -> str:
-        return "\n\n".join(
-            _section("section", page.heading, f"{page.name}:", self.text(page.heading))
-            + f"\n\n{self.contents(page)}"
-            for page in pages
-        )
+    def page(self, page: Page) -> str:
+        title = _section("section", page.heading, f"{page.name}:", self.text(page.heading))
+        return f"{title}\n\n{self.contents(page)}"
 
     def contents(self, page: Page) -> str:
         self.here = page.name

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from symquat.algebra.definitions import call
+from symquat.algebra.definitions import call, replace
 from symquat.algebra.expr import FUNCTIONS
 from symquat.algebra.latex.boxes import Box, Fence, Grid, Run, listed
 from symquat.algebra.latex.names import symbol_of
@@ -39,10 +39,11 @@ _OPS = {"conj": "conj", "vec": "vec", "dot": "dot", "transpose": "transpose", "Q
 _LOGIC = {"Not": "not", "Implies": "implies", "Iff": "iff"}
 
 
-def formula(text: str) -> Box:
+def formula(text: str, variables: Sequence[Term] = ()) -> Box:
     """A formula from its text; the text itself if it cannot be read."""
     try:
         term = _term(ast.parse(text.strip(), mode="eval").body)
+        term = replace(term, {variable(found.data, REAL): found for found in variables})
         return Printer([term]).box(term)
     except (SyntaxError, ValueError, LookupError, RecursionError, MemoryError):
         return Box(rf"\mathtt{{{letters(text[:200])}}}")
@@ -87,6 +88,8 @@ def _call(name: str, args: tuple[Term, ...]) -> Term:
         return make(_LOGIC[name], args, CONDITION)
     if name in ("Vec3", "Vector"):
         return make("vector", args, Type(Kind.VECTOR, (len(args),)))
+    if numbered := re.fullmatch(r"(stumpff|atan_tail)([0-9]+)", name):
+        return make("function", args, REAL, (numbered[1], int(numbered[2])))
     if name in FUNCTIONS:
         return make("function", args, REAL, (name, None))
     return call("inverse" if name == "inv" else name, args, args[0])
