@@ -4,8 +4,6 @@ Rotations do not commute, so the integral of a gyro's rate is not the rotation v
 is of second order in the angle, but under vibration it can keep its sign and become a drift.
 """
 
-from fractions import Fraction
-
 from symquat import (
     And,
     Eq,
@@ -27,6 +25,7 @@ from symquat import (
     pi,
     section,
     sin,
+    var,
 )
 
 from .symbols import EZ, body_rate
@@ -49,13 +48,16 @@ def compose_rotvecs(a: Vec3, b: Vec3, epsilon: Real) -> Eq:
     return agrees(both, from_rotvec(epsilon * (a + b) + epsilon**2 / 2 * cross(a, b)), epsilon, 2)
 
 
-@identity(title="The rate of the rotation vector")
-def rotvec_rate(a: Smooth[Vec3], t: Real) -> Eq:
+@identity(
+    title="The rate of the rotation vector",
+    given=lambda a, omega: omega == body_rate(from_rotvec(a)),
+)
+def rotvec_rate(a: Smooth[Vec3], omega: Vec3, t: Real) -> Eq:
     """This is [[right_jacobian_inverse_mul]] in vectors, often named after Bortz. The cross
     products are the coning terms.
     """
-    omega, theta = body_rate(from_rotvec(a)), norm(a)
-    last = (1 - theta * cos(theta / 2) / (2 * sin(theta / 2))) / theta**2
+    theta = norm(a)
+    last = 1 / theta**2 - cos(theta / 2) / (2 * theta * sin(theta / 2))
     return Eq(diff(a, t), omega + 0.5 * cross(a, omega) + last * cross(a, cross(a, omega)))
 
 
@@ -95,10 +97,15 @@ def coning_correction(a: Vec3, b: Vec3, t: Real) -> Eq:
     return agrees(body_rate(from_rotvec(_corrected(a, b, t))), a + t * b, t, 3)
 
 
-@identity(title="From two gyro increments")
-def two_sample_coning(a: Vec3, b: Vec3, s: Real, t: Real) -> Eq:
+def _increments(a: Term, b: Term, t: Term, theta_1: Term, theta_2: Term) -> list[Term]:
+    s = var("s", Real)
+    rate = a + s * b
+    return [Eq(theta_1, integral(rate, s, 0, t / 2)), Eq(theta_2, integral(rate, s, t / 2, t))]
+
+
+@identity(title="From two gyro increments", given=_increments)
+def two_sample_coning(a: Vec3, b: Vec3, t: Real, theta_1: Vec3, theta_2: Vec3) -> Eq:
     """A gyro reports the integral of the rate over each half of the step. The corrected vector is
     their sum plus two thirds of their cross product.
     """
-    first, second = integral(a + s * b, s, 0, t / 2), integral(a + s * b, s, t / 2, t)
-    return Eq(_corrected(a, b, t), first + second + Real(Fraction(2, 3)) * cross(first, second))
+    return Eq(_corrected(a, b, t), theta_1 + theta_2 + Real(2) / 3 * cross(theta_1, theta_2))

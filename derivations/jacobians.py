@@ -14,7 +14,6 @@ from symquat import (
     UnitQuat,
     Vec3,
     agrees,
-    at,
     conj,
     cos,
     det,
@@ -22,6 +21,7 @@ from symquat import (
     eye,
     from_rotvec,
     identity,
+    jacobian,
     norm,
     norm2,
     notation,
@@ -118,8 +118,14 @@ def right_jacobian_det(a: Vec3) -> Eq:
 
 
 @identity(title="The right Jacobian near zero")
-def right_jacobian_series(a: Vec3, d: Vec3, t: Real, epsilon: Real) -> Eq:
-    """The closed form divides by the angle, but what it describes is smooth."""
-    rate = at(body_rate(from_rotvec(epsilon * a + t * d)), t, 0)
+def right_jacobian_series(a: Vec3, epsilon: Real) -> Eq:
+    """The closed form divides by the angle, but the singularity is removable."""
     series = eye(3) - epsilon / 2 * skew(a) + epsilon**2 / 6 * skew(a) ** 2
-    return agrees(rate, series * d, epsilon, 2)
+    return agrees(jacobian_r(epsilon * a), series, epsilon, 2)
+
+
+@identity(title="Letting symquat find them")
+def jacobian_of_exp(a: Vec3) -> And:
+    """The function `jacobian` takes such derivatives of any formula, on either side."""
+    q = from_rotvec(a)
+    return Eq(jacobian(q, a), jacobian_r(a)) & Eq(jacobian(q, a, "left"), jacobian_l(a))

@@ -260,7 +260,7 @@ def density_peaks(theta: Real) -> And:
     return Le(density, angle_density(pi)) & Eq(at(diff(density, theta), theta, pi), 0)
 
 
-@identity(source=qrr("Distribution"))
+@identity
 def density_mean() -> Eq:
     """The mean misorientation."""
     return Eq(integral(_THETA * angle_density(_THETA), _THETA, 0, pi), pi / 2 + 2 / pi)

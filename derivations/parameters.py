@@ -51,14 +51,14 @@ def mrp(q: Term) -> Term:
     return vec(q) / (1 + real(q))
 
 
-@notation(r"\mathrm{q}(#1)")
+@notation(r"\boldsymbol{\sigma}^{-1}(#1)")
 def from_mrp(sigma: Term) -> Quat:
     return Quat(1 - norm2(sigma), 2 * sigma) / (1 + norm2(sigma))
 
 
 @section("The Gibbs vector")
 def gibbs_section() -> None:
-    r"""Projecting from the centre gives $\mathbf{g}(q) = \mathrm{Vec}(q) / \mathrm{Re}(q)$, also
+    r"""Projecting from the centre gives the Gibbs vector $\mathbf{g}$, also
     called the classical Rodrigues parameters. It is the same for $q$ and $-q$, and infinite at a
     half turn. To go back, normalise $(1, \mathbf{g})$.
     """
@@ -98,7 +98,10 @@ def cayley_section() -> None:
 def cayley_transform(g: Vec3) -> Steps:
     turn, cross_g = to_matrix(Quat(1, g)), skew(g)
     return steps(
-        (Eq(turn - eye(3), cross_g * (turn + eye(3))), "a rhombus has perpendicular diagonals"),
+        (
+            Eq(turn - eye(3), cross_g * (turn + eye(3))),
+            "the chord of a turn is perpendicular to its bisector",
+        ),
         (Eq(det(eye(3) - cross_g), 1 + norm2(g)), "this is never zero"),
         (Eq(turn, inverse(eye(3) - cross_g) * (eye(3) + cross_g)), "solve for the matrix"),
     )
@@ -113,9 +116,8 @@ def cayley_inverse(q: UnitQuat) -> Eq:
 
 @section("Modified Rodrigues parameters")
 def mrp_section() -> None:
-    r"""Projecting from $-1$ gives
-    $\boldsymbol{\sigma}(q) = \mathrm{Vec}(q) / (1 + \mathrm{Re}(q))$. The singular point moves out
-    to a full turn.
+    r"""Projecting from $-1$ instead gives the modified parameters $\boldsymbol{\sigma}$. The
+    singular point moves out to a full turn.
     """
 
 

@@ -76,7 +76,7 @@ def xyzw(q: Term) -> Vector[4]:
     return Vector(q.x, q.y, q.z, q.w)
 
 
-@notation(r"\boldsymbol{\omega}[#1]")
+@notation(r"\boldsymbol{\omega}\left[#1\right]")
 def body_rate(q: Term) -> Term:
     """The angular velocity, in body axes, of a unit quaternion that moves with t."""
     return 2 * vec(conj(q) * diff(q, var("t", Real)))

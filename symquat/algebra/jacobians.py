@@ -27,7 +27,7 @@ from symquat.algebra.matrices import block, eye, in_frames, outer, skew, zeros
 from symquat.algebra.rotations import from_axis_angle, from_rotvec, rotate, to_matrix
 from symquat.algebra.scalars import function
 from symquat.algebra.terms import Operand, Term, array, entry, expect, number, variable
-from symquat.algebra.types import REAL, Kind
+from symquat.algebra.types import REAL, Frame, Kind
 from symquat.errors import TermError
 
 Slope: TypeAlias = Term | None  # None is the zero matrix
@@ -87,7 +87,14 @@ def _block(term: Term, x: Term, side: Side) -> Term:
     if requirements(term):
         # The factor is 1. It keeps the conditions of parts that the rules never look at.
         body = (1 + 0 * _entries(term)[0]) * body
-    return body
+    return in_frames(body, _axes(term, turning, side), _axes(x, x.type.unit, side))
+
+
+def _axes(term: Term, unit: bool, side: Side) -> Frame | None:
+    """The frame in which a small change of the term is written."""
+    if term.type.kind is Kind.QUAT and unit:
+        return term.type.source if side is Side.RIGHT else term.type.target
+    return term.type.target if term.type.kind is Kind.VECTOR else None
 
 
 def is_unit(term: Term) -> bool:

@@ -166,6 +166,9 @@ def test_framed_terms_have_jacobians():
     turn, arrow = sq.var("q", sq.UnitQuat["b", "w"]), sq.var("v", sq.Vec3["b"])
     assert holds(jacobian(rotate(turn, arrow), arrow) == to_matrix(turn))
     assert jacobian([turn, to_rotvec(turn), rotate(turn, arrow)], turn).type.shape == (9, 3)
+    assert holds(jacobian(rotate(turn, arrow), turn) * arrow == 0)
+    with pytest.raises(sq.SymquatError, match="'w'.*'b'"):
+        jacobian(rotate(turn, arrow), turn, side="left") * arrow
 
 
 @pytest.mark.parametrize(
