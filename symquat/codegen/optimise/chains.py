@@ -11,6 +11,8 @@ from symquat.algebra import expr as ex
 from symquat.codegen.optimise.grids import Grid, times
 
 LONGEST = 12
+_TERMS_ALLOWED = 100_000
+_TERMS_FOR_EACH_OPERATION = 10
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,17 @@ def _joined(left: _Product, right: _Product, split: int) -> _Product:
         cost += sum(right.general[k].bit_count() for k in used if general >> k & 1)
         cost += sum(right.filled[k].bit_count() for k in used) - rows[-1].bit_count()
     return _Product(rows, rows, cost, split)
+
+
+def is_worth_proving(factors: Sequence[Grid]) -> bool:
+    """Whether another order can be checked in fair time: that multiplies the whole chain out."""
+    terms = [1] * len(factors[-1][0])
+    for factor in reversed(factors):
+        terms = [
+            sum(n for n, x in zip(terms, row, strict=True) if x is not ex.ZERO) for row in factor
+        ]
+    written = reduce(lambda left, right: _joined(left, right, 0), map(_pattern, factors))
+    return sum(terms) <= _TERMS_ALLOWED + _TERMS_FOR_EACH_OPERATION * written.cost
 
 
 def associated(factors: Sequence[Grid]) -> Grid:

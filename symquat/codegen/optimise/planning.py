@@ -14,11 +14,13 @@ from symquat.algebra.lowering import Parts, components, lower
 from symquat.algebra.terms import Term
 from symquat.algebra.types import Kind
 from symquat.codegen.optimise.blocks import blocks_of
-from symquat.codegen.optimise.chains import LONGEST, associated
+from symquat.codegen.optimise.chains import LONGEST, associated, is_worth_proving
 from symquat.codegen.optimise.congruence import congruence
 from symquat.codegen.optimise.cost import operations
 from symquat.codegen.optimise.grids import Grid, entries, grid_of, mirrored, scaled, transposed
 from symquat.codegen.optimise.rotations import Rotations
+
+_LARGEST_INVERSE = 6  # past this, proving that the cofactors are symmetric takes too long
 
 
 def planned(outputs: Sequence[Term]) -> dict[Term, Parts]:
@@ -69,7 +71,11 @@ class _Planner:
         if _is_product(term) and term not in self.inside:
             return entries(self._product(term, grid_of(written, term.type)))
         is_inverse = is_call(term, "inverse") and term.type.kind is Kind.MATRIX
-        if is_inverse and self._is_symmetric(term.args[0]):
+        if (
+            is_inverse
+            and term.type.shape[0] <= _LARGEST_INVERSE
+            and self._is_symmetric(term.args[0])
+        ):
             return entries(mirrored(grid_of(written, term.type)))
         return written
 
@@ -86,11 +92,13 @@ class _Planner:
     def _product(self, term: Term, written: Grid) -> Grid:
         factors = self._factors(term)
         grids = list(map(self._grid, factors))
+        if len(grids) > LONGEST or not is_worth_proving(grids):
+            return written
         scalars, cores = zip(*map(self._without_scalar, factors), strict=True)
         sides = list(map(self._grid, cores))
         is_symmetric = sides == [transposed(side) for side in reversed(sides)]
         ways = [written]
-        if 2 < len(grids) <= LONGEST and not (is_symmetric and len(grids) == 3):
+        if len(grids) > 2 and not (is_symmetric and len(grids) == 3):
             ways.append(associated(grids))
         if is_symmetric:
             ways = list(map(mirrored, ways))
