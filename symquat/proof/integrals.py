@@ -9,13 +9,16 @@ from typing import NamedTuple
 from symquat.algebra.calculus import at, diff
 from symquat.algebra.dag import walk
 from symquat.algebra.definitions import meaning, replace, variables_of
-from symquat.algebra.domain import has_integral
-from symquat.algebra.lowering import lift, lower
+from symquat.algebra.domain import has_integral, unit_constraints
+from symquat.algebra.expr import Expr
+from symquat.algebra.lowering import lift, lower, lower_one
 from symquat.algebra.special import elementary
 from symquat.algebra.terms import Term, array, make, variable
 from symquat.algebra.types import REAL, Kind
 from symquat.errors import SymquatError
+from symquat.proof.deadline import Deadline
 from symquat.proof.engine.record import Stuck
+from symquat.proof.engine.simplify import reduced
 from symquat.proof.problem import Problem
 
 
@@ -42,6 +45,7 @@ def parts_without_integrals(term: Term) -> Iterator[Term]:
 class Evaluator:
     """Replaces integrals by their values, and collects what must be proved for that to be right."""
 
+    deadline: Deadline
     obligations: list[Problem] = field(default_factory=list)
     count: int = 0
 
@@ -67,7 +71,7 @@ class Evaluator:
             )
         )
         integrand = self.evaluate(replace(integral.args[0], {integral.args[1]: x}), closed)
-        primitive = _antiderivative(integrand, x)
+        primitive = _antiderivative(integrand, x, self.deadline)
         slope = diff(primitive, x)
         # Without branches a function is continuous wherever it is defined, ends included.
         jumps = any(part.op in ("select", "atan2") for part in walk(lower(primitive)))
@@ -81,24 +85,26 @@ class Evaluator:
         return at(primitive, x, end) - at(primitive, x, start)
 
 
-def _antiderivative(integrand: Term, x: Term) -> Term:
+def _simplest(integrand: Term, deadline: Deadline) -> list[Expr]:
+    """The components, without divisors that the unit norms make 1: SymPy knows no such norms."""
+    plain = elementary(lower(integrand))
+    units = [lower_one(unit) for unit in unit_constraints(integrand)]
+    forms = (plain, reduced(plain, units, deadline)) if units else (plain,)
+    return min(forms, key=lambda form: sum(part.op == "div" for part in walk(form)))
+
+
+def _antiderivative(integrand: Term, x: Term, deadline: Deadline) -> Term:
     import sympy
 
     from symquat.algebra.interop import from_sympy, to_sympy
 
     parts = []
     try:
-        for part in elementary(lower(integrand)):
+        for part in _simplest(integrand, deadline):
             whole = lift(part)
             # Components travel under plain names, so that they come back as what they were.
-            names = {
-                entry: variable(f"c{index}", REAL)
-                for index, entry in enumerate(
-                    dict.fromkeys(
-                        [x, *(lift(s) for v in variables_of(whole) for s in lower(v))],
-                    )
-                )
-            }
+            entries = [x, *(lift(s) for v in variables_of(whole) for s in lower(v))]
+            names = {e: variable(f"c{k}", REAL) for k, e in enumerate(dict.fromkeys(entries))}
             found = sympy.integrate(to_sympy(replace(whole, names)), to_sympy(names[x]))
             parts.append(replace(from_sympy(found), {new: old for old, new in names.items()}))
     except (SymquatError, NotImplementedError, sympy.PolynomialError) as error:

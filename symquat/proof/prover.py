@@ -146,7 +146,7 @@ def _without_integrals(
     terms = [statement.conclusion, *statement.hypotheses, *(s.statement for s in statement.steps)]
     if not any(map(has_integral, terms)):
         return statement, []
-    evaluator = Evaluator()
+    evaluator = Evaluator(deadline)
     given = Context(
         tuple(term for term in statement.hypotheses if not has_integral(term)),
         tuple(parts_without_integrals(statement.conclusion)),

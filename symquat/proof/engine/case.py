@@ -82,6 +82,7 @@ class Case:
         self.angles: dict[Poly, None] = {}
         self.exponents: dict[Poly, None] = {}
 
+        self.completed = False  # whether the equations have had their full share of completion
         self.knowledge = 0  # rises with every new fact, so that failures can be remembered
         self.attempts: dict[Any, Fact | int] = {}
         self.busy: set[Any] = set()

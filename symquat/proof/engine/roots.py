@@ -41,10 +41,21 @@ def prime_powers(value: Number) -> dict[int, int]:
 def factored(case: Case, p: Poly) -> tuple[Number, dict[Poly, int]]:
     """A constant, and the factors above and (with negative powers) below the line."""
     above, below = fraction(case, p)
-    constant, factors = factor(case, above) if above else (QQ.zero, {})
+    constant, factors = factor(case, _in_roots(case, above)) if above else (QQ.zero, {})
     for atom, count in below:
         factors[atom.args[0]] = factors.get(atom.args[0], 0) - count
     return constant, {base: count for base, count in factors.items() if count}
+
+
+def _in_roots(case: Case, p: Poly) -> Poly:
+    """p with radicands written as squares of their roots again, if that is much shorter."""
+    for atom in case.atoms_in(p, "sqrt") if 2 < len(p) < 60 else ():
+        radicand = case.ideal.squares().get(atom.index)
+        if radicand is not None and len(radicand) > 1 and not case.atoms_in(radicand, "inv"):
+            quotient, rest = p.div(radicand)
+            if len(quotient) + len(rest) < len(p):
+                p = quotient * atom.poly**2 + rest
+    return p
 
 
 def raised(case: Case, base: Poly, exponent: int) -> Poly:

@@ -157,7 +157,9 @@ class Search:
         for factor in case.factors_of_zero:
             if tidy(case, factor):
                 case.split_on(factor, "eq")
-        yield nodes.complete(case, _LATE_COMPLETION)
+        unfinished, case.completed = bool(case.ideal.pairs), True
+        nodes.complete(case, _LATE_COMPLETION)
+        yield tactics.refresh_functions(case) or unfinished
         if 0 in case.guide.of(self.goal):
             self.voice_doubt(case)
         if len(case.variables) <= _FEW_VARIABLES and case.guide.search_harder():

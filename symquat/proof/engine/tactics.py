@@ -55,8 +55,8 @@ def _equation_tactics(case: Case, p: Poly, depth: int) -> Iterator[Fact | None]:
                 yield from_sum(case, p, "=", [Product(scale, (fact,))])
     if case.exponents and polys.degree(p) == 1 and len(p) <= 6:
         yield rules.derive(case, "exp_one_to_one", a=p)
-    if len(p) > _LONGEST_SQUARED:
-        return
+    if len(p) > _LONGEST_SQUARED or (case.ideal.pairs and not case.completed):
+        return  # the equations are not yet in a form in which the rest would pay
     # The equations may give only a multiple of p, or its square.
     for other in (denial, *(fact for fact in ledger.signs(case) if fact.implies("!="))):
         if len(other.poly) * len(p) < 2000:
