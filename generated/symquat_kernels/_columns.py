@@ -21,25 +21,21 @@ def angle_between__columns(p: _Array, q: _Array) -> tuple[_Array, ...]:
     q_y = q[2]
     q_z = q[3]
     along = p_w * q_w + p_x * q_x + p_y * q_y + p_z * q_z
-    chosen = _np.where(along < 0.0, -1.0, 1.0)
-    gap_x = q_x - chosen * p_x
-    gap_w = q_w - chosen * p_w
-    gap_z = q_z - chosen * p_z
-    gap_y = q_y - chosen * p_y
+    sign = _np.where(along < 0.0, -1.0, 1.0)
+    gap_x = q_x - sign * p_x
+    gap_w = q_w - sign * p_w
+    gap_z = q_z - sign * p_z
+    gap_y = q_y - sign * p_y
     total = p_w * gap_x - p_x * gap_w - p_y * gap_z + p_z * gap_y
     difference = p_w * gap_y + p_x * gap_z - p_y * gap_w - p_z * gap_x
     difference2 = p_w * gap_z - p_x * gap_y + p_y * gap_x - p_z * gap_w
-    square = total * total + difference * difference
-    across = square + difference2 * difference2
-    square2 = (p_w * p_w + p_x * p_x) + (p_y * p_y + p_z * p_z)
-    square3 = gap_w * gap_w + gap_x * gap_x
-    product = square2 * (square3 + (gap_y * gap_y + gap_z * gap_z))
-    test = product < 2.25 * across
-    test2 = square2 > 1e-60
-    test3 = square2 < 1e60
+    across = total * total + difference * difference + difference2 * difference2
+    square = (p_w * p_w + p_x * p_x) + (p_y * p_y + p_z * p_z)
+    square2 = (gap_w * gap_w + gap_x * gap_x) + (gap_y * gap_y + gap_z * gap_z)
+    test = (square > 1e-60) & (square < 1e60) & (across > 1e-60)
     return (
         2.0 * _special.atan2(_np.sqrt(across), _np.abs(along)),
-        test2 & test3 & (across > 1e-60) & (across < 1e60) & test,
+        test & (across < 1e60) & (square * square2 < 2.25 * across),
     )
 
 
@@ -54,45 +50,43 @@ def angle_between__careful_columns(p: _Array, q: _Array) -> tuple[_Array, ...]:
     q_z = q[3]
     square = (p_w * p_w + p_x * p_x) + (p_y * p_y + p_z * p_z)
     along = p_w * q_w + p_x * q_x + p_y * q_y + p_z * q_z
-    chosen = _np.where(along < 0.0, -1.0, 1.0)
-    gap_x = q_x - chosen * p_x
-    gap_w = q_w - chosen * p_w
-    gap_z = q_z - chosen * p_z
-    gap_y = q_y - chosen * p_y
+    sign = _np.where(along < 0.0, -1.0, 1.0)
+    gap_x = q_x - sign * p_x
+    gap_w = q_w - sign * p_w
+    gap_z = q_z - sign * p_z
+    gap_y = q_y - sign * p_y
     total = p_w * gap_x - p_x * gap_w - p_y * gap_z + p_z * gap_y
     difference = p_w * gap_y + p_x * gap_z - p_y * gap_w - p_z * gap_x
     difference2 = p_w * gap_z - p_x * gap_y + p_y * gap_x - p_z * gap_w
-    square2 = total * total + difference * difference
-    across = square2 + difference2 * difference2
-    square3 = gap_w * gap_w + gap_x * gap_x
-    product = square * (square3 + (gap_y * gap_y + gap_z * gap_z))
-    test = product < 2.25 * across
-    test2 = square > 1e-60
-    test3 = across > 1e-60
-    is_usual = test2 & (square < 1e60) & test3 & (across < 1e60) & test
+    across = total * total + difference * difference + difference2 * difference2
+    square2 = (gap_w * gap_w + gap_x * gap_x) + (gap_y * gap_y + gap_z * gap_z)
+    test = (square > 1e-60) & (square < 1e60) & (across > 1e-60)
+    is_usual = test & (across < 1e60) & (square * square2 < 2.25 * across)
     scale = _support.binary_scale((p_w, p_x, p_y, p_z))
-    a = scale * p_w
-    b = scale * p_x
-    c = scale * p_y
-    d = scale * p_z
-    square4 = (a * a + b * b) + (c * c + d * d)
+    scale_p_w = scale * p_w
+    scale_p_x = scale * p_x
+    scale_p_y = scale * p_y
+    scale_p_z = scale * p_z
+    square3 = scale_p_w * scale_p_w + scale_p_x * scale_p_x
+    square4 = square3 + (scale_p_y * scale_p_y + scale_p_z * scale_p_z)
     ratio = square4 / square4
-    a_w = ratio * a
+    a_w = ratio * scale_p_w
     scale2 = _support.binary_scale((q_w, q_x, q_y, q_z))
-    a2 = scale2 * q_w
-    b2 = scale2 * q_x
-    c2 = scale2 * q_y
-    d2 = scale2 * q_z
-    square5 = (a2 * a2 + b2 * b2) + (c2 * c2 + d2 * d2)
-    ratio2 = square5 / square5
-    b_x = ratio2 * b2
-    a_x = ratio * b
-    b_w = ratio2 * a2
+    scale2_q_w = scale2 * q_w
+    scale2_q_x = scale2 * q_x
+    scale2_q_y = scale2 * q_y
+    scale2_q_z = scale2 * q_z
+    square5 = scale2_q_w * scale2_q_w + scale2_q_x * scale2_q_x
+    square6 = square5 + (scale2_q_y * scale2_q_y + scale2_q_z * scale2_q_z)
+    ratio2 = square6 / square6
+    b_x = ratio2 * scale2_q_x
+    a_x = ratio * scale_p_x
+    b_w = ratio2 * scale2_q_w
     mixed_x = _special.product_difference(a_w, b_x, a_x, b_w)
-    a_y = ratio * c
-    b_z = ratio2 * d2
-    a_z = ratio * d
-    b_y = ratio2 * c2
+    a_y = ratio * scale_p_y
+    b_z = ratio2 * scale2_q_z
+    a_z = ratio * scale_p_z
+    b_y = ratio2 * scale2_q_y
     product_x = _special.product_difference(a_y, b_z, a_z, b_y)
     difference3 = mixed_x - product_x
     mixed_y = _special.product_difference(a_w, b_y, a_y, b_w)
@@ -102,17 +96,15 @@ def angle_between__careful_columns(p: _Array, q: _Array) -> tuple[_Array, ...]:
     product_z = _special.product_difference(a_x, b_y, a_y, b_x)
     difference5 = mixed_z - product_z
     scale3 = _support.binary_scale((difference3, difference4, difference5))
-    scale3_difference3 = scale3 * difference3
-    scale3_difference4 = scale3 * difference4
-    product2 = scale3_difference3 * scale3_difference3
-    scale3_difference5 = scale3 * difference5
-    square6 = product2 + scale3_difference4 * scale3_difference4
-    root = _np.sqrt(square6 + scale3_difference5 * scale3_difference5)
-    careful = root / scale3
+    product = scale3 * difference3
+    product2 = scale3 * difference4
+    product3 = scale3 * difference5
+    square7 = product * product + product2 * product2 + product3 * product3
+    careful = _np.sqrt(square7) / scale3
     total2 = a_w * b_w + a_x * b_x + a_y * b_y + a_z * b_z
-    chosen2 = _np.where(is_usual, _np.sqrt(across), careful)
-    size = _np.abs(_np.where(is_usual, along, total2))
-    return 2.0 * _special.atan2(chosen2, size), True
+    chosen = _np.where(is_usual, _np.sqrt(across), careful)
+    angle = _special.atan2(chosen, _np.abs(_np.where(is_usual, along, total2)))
+    return 2.0 * angle, True
 
 
 def angle_between_vectors__columns(a: _Array, b: _Array) -> tuple[_Array, ...]:
@@ -126,17 +118,12 @@ def angle_between_vectors__columns(a: _Array, b: _Array) -> tuple[_Array, ...]:
     minor2 = _special.product_difference(a_z, b_x, a_x, b_z)
     minor3 = _special.product_difference(a_x, b_y, a_y, b_x)
     square = minor * minor + minor2 * minor2 + minor3 * minor3
-    total = a_x * b_x + a_y * b_y + a_z * b_z
     square2 = a_x * a_x + a_y * a_y + a_z * a_z
     square3 = b_x * b_x + b_y * b_y + b_z * b_z
-    test = square > 1e-60
-    test2 = square2 > 1e-8
-    test3 = square2 < 1e60
-    test4 = square3 > 1e-8
-    test5 = square3 < 1e60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-8)
     return (
-        _special.atan2(_np.sqrt(square), total),
-        test & (square < 1e60) & test2 & test3 & test4 & test5,
+        _special.atan2(_np.sqrt(square), a_x * b_x + a_y * b_y + a_z * b_z),
+        test & (square2 < 1e60) & (square3 > 1e-8) & (square3 < 1e60),
     )
 
 
@@ -149,8 +136,8 @@ def angle_between_vectors__careful_columns(a: _Array, b: _Array) -> tuple[_Array
     b_z = b[2]
     square = a_x * a_x + a_y * a_y + a_z * a_z
     square2 = b_x * b_x + b_y * b_y + b_z * b_z
-    test = square2 > 1e-8
-    is_usual = (square > 1e-8) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-8) & (square < 1e60) & (square2 > 1e-8)
+    is_usual = test & (square2 < 1e60)
     scale = _support.binary_scale((a_x, a_y, a_z))
     scale_a_x = scale * a_x
     scale_a_y = scale * a_y
@@ -188,9 +175,9 @@ def angle_between_vectors__careful_columns(a: _Array, b: _Array) -> tuple[_Array
     product = scale3_product_x * scale3_product_x
     scale3_product_z = scale3 * product_z
     square9 = product + scale3_product_y * scale3_product_y
-    root = _np.sqrt(square9 + scale3_product_z * scale3_product_z)
+    ratio3 = _np.sqrt(square9 + scale3_product_z * scale3_product_z) / scale3
     is_usual2 = (square8 > 1e-60) & (square8 < 1e60)
-    chosen = _np.where(is_usual2, _np.sqrt(square8), root / scale3)
+    chosen = _np.where(is_usual2, _np.sqrt(square8), ratio3)
     return _special.atan2(chosen, u_x * v_x + u_y * v_y + u_z * v_z), True
 
 
@@ -200,8 +187,9 @@ def canonical__columns(q: _Array) -> tuple[_Array, ...]:
     q_y = q[2]
     q_z = q[3]
     chosen = _np.where(q_x == 0.0, _np.where(q_y == 0.0, q_z, q_y), q_x)
-    chosen2 = _np.where(_np.where(q_w == 0.0, chosen, q_w) < 0.0, -1.0, 1.0)
-    return chosen2 * q_w, chosen2 * q_x, chosen2 * q_y, chosen2 * q_z, True
+    leading = _np.where(q_w == 0.0, chosen, q_w)
+    sign = _np.where(leading < 0.0, -1.0, 1.0)
+    return sign * q_w, sign * q_x, sign * q_y, sign * q_z, True
 
 
 def conj__columns(q: _Array) -> tuple[_Array, ...]:
@@ -280,13 +268,12 @@ def exp__columns(q: _Array) -> tuple[_Array, ...]:
     usual_x = stumpff1 * q_x
     usual_y = stumpff1 * q_y
     usual_z = stumpff1 * q_z
-    test = _np.logical_not(square > 1e60)
     return (
         exp_q_w * usual_w,
         exp_q_w * usual_x,
         exp_q_w * usual_y,
         exp_q_w * usual_z,
-        (square > 1e-60) & (square < 1e60) & test,
+        (square > 1e-60) & (square < 1e60) & _np.logical_not(square > 1e60),
     )
 
 
@@ -1071,55 +1058,40 @@ def from_matrix__columns(m: _Array) -> tuple[_Array, ...]:
     m_20 = m[6]
     m_21 = m[7]
     m_22 = m[8]
-    test = ~_np.isnan(m_22)
-    test2 = ~_np.isnan(m_11)
-    test3 = ~_np.isnan(m_00)
-    test4 = ~_np.isnan(m_02)
-    test5 = ~_np.isnan(m_20)
-    test6 = ~_np.isnan(m_01)
-    test7 = ~_np.isnan(m_10)
-    test8 = ~_np.isnan(m_12)
-    test9 = ~_np.isnan(m_21)
-    is_defined = test & test2 & test3 & test4 & test5 & test6 & test7 & test8 & test9
-    total = m_00 + m_11 + m_22
-    test10 = (m_00 <= total) & (m_11 <= total) & (m_22 <= total)
-    test11 = (m_11 <= m_00) & (m_22 <= m_00)
-    difference = m_21 - m_12
-    test12 = m_22 <= m_11
-    difference2 = m_02 - m_20
-    difference3 = m_10 - m_01
-    chosen = _np.where(test12, difference2, difference3)
-    chosen2 = _np.where(test11, difference, chosen)
-    chosen3 = _np.where(test10, 1.0 + total, chosen2)
-    total2 = m_01 + m_10
-    total3 = m_02 + m_20
-    chosen4 = _np.where(test12, total2, total3)
-    chosen5 = _np.where(test11, 1.0 + 2.0 * m_00 - total, chosen4)
-    chosen6 = _np.where(test10, difference, chosen5)
-    total4 = m_12 + m_21
-    chosen7 = _np.where(test12, 1.0 + 2.0 * m_11 - total, total4)
-    chosen8 = _np.where(test11, total2, chosen7)
-    chosen9 = _np.where(test10, difference2, chosen8)
-    chosen10 = _np.where(test12, total4, 1.0 + 2.0 * m_22 - total)
-    chosen11 = _np.where(test11, total3, chosen10)
-    chosen12 = _np.where(test10, difference3, chosen11)
-    chosen13 = _np.where(chosen9 == 0.0, chosen12, chosen9)
-    chosen14 = _np.where(chosen6 == 0.0, chosen13, chosen6)
-    test13 = _np.where(chosen3 == 0.0, chosen14, chosen3) < 0.0
-    chosen15 = _np.where(test13, -1.0, 1.0)
-    chosen15_chosen3 = chosen15 * chosen3
-    chosen15_chosen6 = chosen15 * chosen6
-    product = chosen15_chosen3 * chosen15_chosen3
-    chosen15_chosen9 = chosen15 * chosen9
-    square = product + chosen15_chosen6 * chosen15_chosen6
-    chosen15_chosen12 = chosen15 * chosen12
-    square2 = square + chosen15_chosen9 * chosen15_chosen9
-    root = _np.sqrt(square2 + chosen15_chosen12 * chosen15_chosen12)
+    t = m_00 + m_11 + m_22
+    test = (m_00 <= t) & (m_11 <= t) & (m_22 <= t)
+    test2 = (m_11 <= m_00) & (m_22 <= m_00)
+    wx = m_21 - m_12
+    test3 = m_22 <= m_11
+    wy = m_02 - m_20
+    wz = m_10 - m_01
+    chosen = _np.where(test2, wx, _np.where(test3, wy, wz))
+    turn_w = _np.where(test, 1.0 + t, chosen)
+    xx = 1.0 + 2.0 * m_00 - t
+    xy = m_01 + m_10
+    xz = m_02 + m_20
+    turn_x = _np.where(test, wx, _np.where(test2, xx, _np.where(test3, xy, xz)))
+    yy = 1.0 + 2.0 * m_11 - t
+    yz = m_12 + m_21
+    turn_y = _np.where(test, wy, _np.where(test2, xy, _np.where(test3, yy, yz)))
+    zz = 1.0 + 2.0 * m_22 - t
+    turn_z = _np.where(test, wz, _np.where(test2, xz, _np.where(test3, yz, zz)))
+    chosen2 = _np.where(turn_y == 0.0, turn_z, turn_y)
+    chosen3 = _np.where(turn_x == 0.0, chosen2, turn_x)
+    leading = _np.where(turn_w == 0.0, chosen3, turn_w)
+    sign = _np.where(leading < 0.0, -1.0, 1.0)
+    sign_turn_w = sign * turn_w
+    sign_turn_x = sign * turn_x
+    sign_turn_y = sign * turn_y
+    square = sign_turn_w * sign_turn_w + sign_turn_x * sign_turn_x
+    sign_turn_z = sign * turn_z
+    square2 = square + sign_turn_y * sign_turn_y + sign_turn_z * sign_turn_z
+    sqrt_square2 = _np.sqrt(square2)
     return (
-        _np.where(is_defined, chosen15_chosen3 / root, _np.nan),
-        _np.where(is_defined, chosen15_chosen6 / root, _np.nan),
-        _np.where(is_defined, chosen15_chosen9 / root, _np.nan),
-        _np.where(is_defined, chosen15_chosen12 / root, _np.nan),
+        sign_turn_w / sqrt_square2,
+        sign_turn_x / sqrt_square2,
+        sign_turn_y / sqrt_square2,
+        sign_turn_z / sqrt_square2,
         True,
     )
 
@@ -1131,13 +1103,12 @@ def from_rotvec__columns(v: _Array) -> tuple[_Array, ...]:
     square = v_x * v_x + v_y * v_y + v_z * v_z
     square2 = 0.25 * square
     product = 0.5 * _special.stumpff1(square2)
-    test = _np.logical_not(square2 > 1e60)
     return (
         _special.stumpff0(square2),
         product * v_x,
         product * v_y,
         product * v_z,
-        (square > 1e-60) & (square < 1e60) & test,
+        (square > 1e-60) & (square < 1e60) & _np.logical_not(square2 > 1e60),
     )
 
 
@@ -1194,20 +1165,16 @@ def from_two_vectors__columns(a: _Array, b: _Array) -> tuple[_Array, ...]:
     square2 = b_x * b_x + b_y * b_y + b_z * b_z
     lengths = _np.sqrt(square) * _np.sqrt(square2)
     ratio = (product_xx + product_yy + product_zz) / (lengths - along)
-    a2 = _np.where(along < 0.0, ratio, lengths + along)
-    square3 = (a2 * a2 + product_xx) + (product_yy + product_zz)
+    chosen = _np.where(along < 0.0, ratio, lengths + along)
+    square3 = (chosen * chosen + product_xx) + (product_yy + product_zz)
     sqrt_square3 = _np.sqrt(square3)
-    test = square2 > 1e-60
-    test2 = square3 > 1e-60
-    test3 = square > 1e-60
-    test4 = square2 < 1e60
-    test5 = square3 < 1e60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
-        a2 / sqrt_square3,
+        chosen / sqrt_square3,
         product_x / sqrt_square3,
         product_y / sqrt_square3,
         product_z / sqrt_square3,
-        test3 & (square < 1e60) & test & test4 & test2 & test5,
+        test & (square2 < 1e60) & (square3 > 1e-60) & (square3 < 1e60),
     )
 
 
@@ -1229,14 +1196,10 @@ def from_two_vectors__careful_columns(a: _Array, b: _Array) -> tuple[_Array, ...
     product_zz = product_z * product_z
     lengths = _np.sqrt(square) * _np.sqrt(square2)
     ratio = (product_xx + product_yy + product_zz) / (lengths - along)
-    a2 = _np.where(along < 0.0, ratio, lengths + along)
-    square3 = (a2 * a2 + product_xx) + (product_yy + product_zz)
-    test = square2 > 1e-60
-    test2 = square3 > 1e-60
-    test3 = square > 1e-60
-    test4 = square2 < 1e60
-    test5 = square3 < 1e60
-    is_usual = test3 & (square < 1e60) & test & test4 & test2 & test5
+    chosen = _np.where(along < 0.0, ratio, lengths + along)
+    square3 = (chosen * chosen + product_xx) + (product_yy + product_zz)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60) & (square3 > 1e-60) & (square3 < 1e60)
     scale = _support.binary_scale((a_x, a_y, a_z))
     u_y = scale * a_y
     scale2 = _support.binary_scale((b_x, b_y, b_z))
@@ -1255,32 +1218,31 @@ def from_two_vectors__careful_columns(a: _Array, b: _Array) -> tuple[_Array, ...
     scale3_product_z2 = scale3 * product_z2
     square4 = product + scale3_product_y2 * scale3_product_y2
     along2 = u_x * v_x + u_y * v_y + u_z * v_z
-    test6 = along2 < 0.0
-    test7 = square4 + scale3_product_z2 * scale3_product_z2 == 0.0
-    opposite = test7 & test6
+    test2 = along2 < 0.0
+    opposite = (square4 + scale3_product_z2 * scale3_product_z2 == 0.0) & test2
     square5 = product_x2 * product_x2 + product_y2 * product_y2
     u_xx = u_x * u_x
     u_zz = u_z * u_z
     root = _np.sqrt(v_x * v_x + v_y * v_y + v_z * v_z)
     lengths2 = _np.sqrt(u_xx + u_y * u_y + u_zz) * root
     ratio2 = (square5 + product_z2 * product_z2) / (lengths2 - along2)
-    chosen = _np.where(test6, ratio2, lengths2 + along2)
-    chosen2 = _np.where(opposite, 0.0, chosen)
-    test8 = u_zz < u_xx
-    across_x = _np.where(test8, -u_y, 0.0)
-    chosen3 = _np.where(opposite, across_x, product_x2)
-    across_y = _np.where(test8, u_x, -u_z)
-    chosen4 = _np.where(opposite, across_y, product_y2)
-    across_z = _np.where(test8, 0.0, u_y)
-    chosen5 = _np.where(opposite, across_z, product_z2)
-    scale4 = _support.binary_scale((chosen2, chosen3, chosen4, chosen5))
-    careful_w = scale4 * chosen2
-    turn_w = _np.where(is_usual, a2, careful_w)
-    careful_x = scale4 * chosen3
+    chosen2 = _np.where(test2, ratio2, lengths2 + along2)
+    chosen3 = _np.where(opposite, 0.0, chosen2)
+    test3 = u_zz < u_xx
+    across_x = _np.where(test3, -u_y, 0.0)
+    chosen4 = _np.where(opposite, across_x, product_x2)
+    across_y = _np.where(test3, u_x, -u_z)
+    chosen5 = _np.where(opposite, across_y, product_y2)
+    across_z = _np.where(test3, 0.0, u_y)
+    chosen6 = _np.where(opposite, across_z, product_z2)
+    scale4 = _support.binary_scale((chosen3, chosen4, chosen5, chosen6))
+    careful_w = scale4 * chosen3
+    turn_w = _np.where(is_usual, chosen, careful_w)
+    careful_x = scale4 * chosen4
     turn_x = _np.where(is_usual, product_x, careful_x)
-    careful_y = scale4 * chosen4
+    careful_y = scale4 * chosen5
     turn_y = _np.where(is_usual, product_y, careful_y)
-    careful_z = scale4 * chosen5
+    careful_z = scale4 * chosen6
     turn_z = _np.where(is_usual, product_z, careful_z)
     square6 = turn_w * turn_w + turn_x * turn_x
     root2 = _np.sqrt(square6 + (turn_y * turn_y + turn_z * turn_z))
@@ -1322,15 +1284,14 @@ def integrate__columns(q: _Array, omega: _Array, dts: _Array) -> tuple[_Array, .
     square4 = difference * difference + difference2 * difference2
     root = _np.sqrt(square4 + (total * total + total2 * total2))
     square5 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    test = _np.logical_not(square3 > 1e60)
-    test2 = square2 > 1e-60
-    test3 = square5 > 1e-60
+    is_usual = (square2 > 1e-60) & (square2 < 1e60)
+    test = is_usual & _np.logical_not(square3 > 1e60) & (square5 > 1e-60)
     return (
         difference / root,
         difference2 / root,
         total / root,
         total2 / root,
-        test2 & (square2 < 1e60) & test & test3 & (square5 < 1e60),
+        test & (square5 < 1e60),
     )
 
 
@@ -1350,47 +1311,48 @@ def integrate__careful_columns(
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
     is_usual = (square > 1e-60) & (square < 1e60)
     scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-    a = scale * q_w
-    b = scale * q_x
-    c = scale * q_y
-    d = scale * q_z
-    square2 = (a * a + b * b) + (c * c + d * d)
-    ratio = square2 / square2
-    tame_w = ratio * a
+    scale_q_w = scale * q_w
+    scale_q_x = scale * q_x
+    scale_q_y = scale * q_y
+    scale_q_z = scale * q_z
+    square2 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+    square3 = square2 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+    ratio = square3 / square3
+    tame_w = ratio * scale_q_w
     chosen = _np.where(is_usual, q_w, tame_w)
     omega_x_dt = omega_x * dt
     omega_y_dt = omega_y * dt
     omega_z_dt = omega_z * dt
-    square3 = omega_x_dt * omega_x_dt + omega_y_dt * omega_y_dt
-    square4 = square3 + omega_z_dt * omega_z_dt
-    square5 = 0.25 * square4
-    test = square5 > 1e60
+    square4 = omega_x_dt * omega_x_dt + omega_y_dt * omega_y_dt
+    square5 = square4 + omega_z_dt * omega_z_dt
+    square6 = 0.25 * square5
+    test = square6 > 1e60
     scale2 = _support.binary_scale((omega_x_dt, omega_y_dt, omega_z_dt))
     scale2_omega_x_dt = scale2 * omega_x_dt
     scale2_omega_y_dt = scale2 * omega_y_dt
     product = scale2_omega_x_dt * scale2_omega_x_dt
     scale2_omega_z_dt = scale2 * omega_z_dt
-    square6 = product + scale2_omega_y_dt * scale2_omega_y_dt
-    root = _np.sqrt(square6 + scale2_omega_z_dt * scale2_omega_z_dt)
-    is_usual2 = (square4 > 1e-60) & (square4 < 1e60)
-    chosen2 = _np.where(is_usual2, _np.sqrt(square4), root / scale2)
+    square7 = product + scale2_omega_y_dt * scale2_omega_y_dt
+    ratio2 = _np.sqrt(square7 + scale2_omega_z_dt * scale2_omega_z_dt) / scale2
+    is_usual2 = (square5 > 1e-60) & (square5 < 1e60)
+    chosen2 = _np.where(is_usual2, _np.sqrt(square5), ratio2)
     angle = 0.5 * chosen2
     huge_w = _np.cos(angle)
-    usual_w = _special.stumpff0(square5)
+    usual_w = _special.stumpff0(square6)
     chosen3 = _np.where(test, huge_w, usual_w)
-    tame_x = ratio * b
+    tame_x = ratio * scale_q_x
     chosen4 = _np.where(is_usual, q_x, tame_x)
     sin_angle = _np.sin(angle)
     huge_x = sin_angle * (omega_x_dt / chosen2)
-    product2 = 0.5 * _special.stumpff1(square5)
+    product2 = 0.5 * _special.stumpff1(square6)
     usual_x = product2 * omega_x_dt
     chosen5 = _np.where(test, huge_x, usual_x)
-    tame_y = ratio * c
+    tame_y = ratio * scale_q_y
     chosen6 = _np.where(is_usual, q_y, tame_y)
     huge_y = sin_angle * (omega_y_dt / chosen2)
     usual_y = product2 * omega_y_dt
     chosen7 = _np.where(test, huge_y, usual_y)
-    tame_z = ratio * d
+    tame_z = ratio * scale_q_z
     chosen8 = _np.where(is_usual, q_z, tame_z)
     huge_z = sin_angle * (omega_z_dt / chosen2)
     usual_z = product2 * omega_z_dt
@@ -1403,9 +1365,9 @@ def integrate__careful_columns(
     after_y = total2 + chosen8 * chosen5
     difference2 = chosen * chosen9 + chosen4 * chosen7 - chosen6 * chosen5
     after_z = difference2 + chosen8 * chosen3
-    square7 = after_w * after_w + after_x * after_x
-    root2 = _np.sqrt(square7 + (after_y * after_y + after_z * after_z))
-    return after_w / root2, after_x / root2, after_y / root2, after_z / root2, True
+    square8 = after_w * after_w + after_x * after_x
+    root = _np.sqrt(square8 + (after_y * after_y + after_z * after_z))
+    return after_w / root, after_x / root, after_y / root, after_z / root, True
 
 
 def inverse__columns(q: _Array) -> tuple[_Array, ...]:
@@ -1431,16 +1393,17 @@ def inverse__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
     is_usual = (square > 1e-60) & (square < 1e60)
     scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-    a = scale * q_w
-    b = scale * q_x
-    c = scale * q_y
-    d = scale * q_z
-    square2 = (a * a + b * b) + (c * c + d * d)
+    scale_q_w = scale * q_w
+    scale_q_x = scale * q_x
+    scale_q_y = scale * q_y
+    scale_q_z = scale * q_z
+    square2 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+    square3 = square2 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
     return (
-        _np.where(is_usual, q_w / square, a / square2 * scale),
-        _np.where(is_usual, -(q_x / square), -(b / square2 * scale)),
-        _np.where(is_usual, -(q_y / square), -(c / square2 * scale)),
-        _np.where(is_usual, -(q_z / square), -(d / square2 * scale)),
+        _np.where(is_usual, q_w / square, scale_q_w / square3 * scale),
+        _np.where(is_usual, -(q_x / square), -(scale_q_x / square3 * scale)),
+        _np.where(is_usual, -(q_y / square), -(scale_q_y / square3 * scale)),
+        _np.where(is_usual, -(q_z / square), -(scale_q_z / square3 * scale)),
         True,
     )
 
@@ -1510,37 +1473,38 @@ def left_quotient__careful_columns(p: _Array, q: _Array) -> tuple[_Array, ...]:
     ratio3 = q_y / square
     ratio4 = q_z / square
     scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-    a = scale * q_w
-    b = scale * q_x
-    c = scale * q_y
-    d = scale * q_z
-    square2 = (a * a + b * b) + (c * c + d * d)
-    ratio5 = a / square2
+    scale_q_w = scale * q_w
+    scale_q_x = scale * q_x
+    scale_q_y = scale * q_y
+    scale_q_z = scale * q_z
+    square2 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+    square3 = square2 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+    ratio5 = scale_q_w / square3
     scale2 = _support.binary_scale((p_w, p_x, p_y, p_z))
     scale2_p_w = scale2 * p_w
-    ratio6 = b / square2
+    ratio6 = scale_q_x / square3
     scale2_p_x = scale2 * p_x
-    ratio7 = c / square2
+    ratio7 = scale_q_y / square3
     scale2_p_y = scale2 * p_y
-    total = ratio5 * scale2_p_w + ratio6 * scale2_p_x
-    ratio8 = d / square2
+    ratio8 = scale_q_z / square3
     scale2_p_z = scale2 * p_z
-    tame_w = total + ratio7 * scale2_p_y + ratio8 * scale2_p_z
+    total = ratio5 * scale2_p_w + ratio6 * scale2_p_x + ratio7 * scale2_p_y
+    tame_w = total + ratio8 * scale2_p_z
     ratio9 = scale / scale2
     total2 = ratio * p_w + ratio2 * p_x + ratio3 * p_y + ratio4 * p_z
-    difference = ratio5 * scale2_p_x - ratio6 * scale2_p_w
-    tame_x = difference - ratio7 * scale2_p_z + ratio8 * scale2_p_y
+    difference = ratio5 * scale2_p_x - ratio6 * scale2_p_w - ratio7 * scale2_p_z
+    tame_x = difference + ratio8 * scale2_p_y
     total3 = ratio * p_x - ratio2 * p_w - ratio3 * p_z + ratio4 * p_y
-    total4 = ratio5 * scale2_p_y + ratio6 * scale2_p_z
-    tame_y = total4 - ratio7 * scale2_p_w - ratio8 * scale2_p_x
-    difference2 = ratio * p_y + ratio2 * p_z - ratio3 * p_w - ratio4 * p_x
-    difference3 = ratio5 * scale2_p_z - ratio6 * scale2_p_y
-    tame_z = difference3 + ratio7 * scale2_p_x - ratio8 * scale2_p_w
+    difference2 = ratio5 * scale2_p_y + ratio6 * scale2_p_z - ratio7 * scale2_p_w
+    tame_y = difference2 - ratio8 * scale2_p_x
+    difference3 = ratio * p_y + ratio2 * p_z - ratio3 * p_w - ratio4 * p_x
+    total4 = ratio5 * scale2_p_z - ratio6 * scale2_p_y + ratio7 * scale2_p_x
+    tame_z = total4 - ratio8 * scale2_p_w
     difference4 = ratio * p_z - ratio2 * p_y + ratio3 * p_x - ratio4 * p_w
     return (
         _np.where(is_usual, total2, tame_w * ratio9),
         _np.where(is_usual, total3, tame_x * ratio9),
-        _np.where(is_usual, difference2, tame_y * ratio9),
+        _np.where(is_usual, difference3, tame_y * ratio9),
         _np.where(is_usual, difference4, tame_z * ratio9),
         True,
     )
@@ -1560,13 +1524,13 @@ def log__columns(q: _Array) -> tuple[_Array, ...]:
     total = _np.log(square) + _np.where(square > 0.5, lost / square, 0.0)
     sine = _np.sqrt(square2)
     angle = _special.atan2(sine, q_w)
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         0.5 * total,
         angle * (q_x / sine),
         angle * (q_y / sine),
         angle * (q_z / sine),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -1586,13 +1550,14 @@ def log__careful_columns(q: _Array) -> tuple[_Array, ...]:
     total = _np.log(square) + _np.where(square > 0.5, lost / square, 0.0)
     usual = 0.5 * total
     scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-    a = scale * q_w
-    b = scale * q_x
-    c = scale * q_y
-    d = scale * q_z
-    square3 = (a * a + b * b) + (c * c + d * d)
-    ratio = square3 / square3
-    careful = 0.5 * _np.log(square3 * ratio) - _np.log(scale)
+    scale_q_w = scale * q_w
+    scale_q_x = scale * q_x
+    scale_q_y = scale * q_y
+    scale_q_z = scale * q_z
+    square3 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+    square4 = square3 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+    ratio = square4 / square4
+    careful = 0.5 * _np.log(square4 * ratio) - _np.log(scale)
     is_usual = test & test2 & (square2 > 1e-60) & (square2 < 1e60)
     sine = _np.sqrt(square2)
     scale2 = _support.binary_scale((q_x, q_y, q_z))
@@ -1600,7 +1565,7 @@ def log__careful_columns(q: _Array) -> tuple[_Array, ...]:
     tame_y = scale2 * q_y
     tame_z = scale2 * q_z
     tame_sine = _np.sqrt(tame_x * tame_x + tame_y * tame_y + tame_z * tame_z)
-    angle = _special.atan2(tame_sine * (scale / scale2), a)
+    angle = _special.atan2(tame_sine * (scale / scale2), scale_q_w)
     angle2 = _np.where(is_usual, _special.atan2(sine, q_w), angle * ratio)
     test3 = tame_sine == 0.0
     axis_x = _np.where(test3, 1.0, tame_x / tame_sine)
@@ -1629,8 +1594,7 @@ def misorientation_distribution__columns(thetas: _Array) -> tuple[_Array, ...]:
     theta = thetas[0]
     square = theta * theta
     ratio = square * _special.stumpff3(square) * theta / _np.pi
-    chosen = _np.where(_np.pi <= theta, 1.0, ratio)
-    return _np.where(theta < 0.0, 0.0, chosen), True
+    return _np.where(theta < 0.0, 0.0, _np.where(_np.pi <= theta, 1.0, ratio)), True
 
 
 def multiply__columns(p: _Array, q: _Array) -> tuple[_Array, ...]:
@@ -1667,13 +1631,14 @@ def norm__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_z = q[3]
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
     scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-    a = scale * q_w
-    b = scale * q_x
-    c = scale * q_y
-    d = scale * q_z
-    ratio = _np.sqrt((a * a + b * b) + (c * c + d * d)) / scale
+    scale_q_w = scale * q_w
+    scale_q_x = scale * q_x
+    scale_q_y = scale * q_y
+    scale_q_z = scale * q_z
+    square2 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+    root = _np.sqrt(square2 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z))
     is_usual = (square > 1e-60) & (square < 1e60)
-    return _np.where(is_usual, _np.sqrt(square), ratio), True
+    return _np.where(is_usual, _np.sqrt(square), root / scale), True
 
 
 def norm2__columns(q: _Array) -> tuple[_Array, ...]:
@@ -1708,29 +1673,30 @@ def normalize__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
     is_usual = (square > 1e-60) & (square < 1e60)
     scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-    a = scale * q_w
-    b = scale * q_x
-    c = scale * q_y
-    d = scale * q_z
-    square2 = (a * a + b * b) + (c * c + d * d)
-    ratio = square2 / square2
-    tame_w = ratio * a
+    scale_q_w = scale * q_w
+    scale_q_x = scale * q_x
+    scale_q_y = scale * q_y
+    scale_q_z = scale * q_z
+    square2 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+    square3 = square2 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+    ratio = square3 / square3
+    tame_w = ratio * scale_q_w
     value_w = _np.where(is_usual, q_w, tame_w)
-    tame_x = ratio * b
-    tame_y = ratio * c
-    tame_z = ratio * d
-    square3 = tame_w * tame_w + tame_x * tame_x
-    square4 = square3 + (tame_y * tame_y + tame_z * tame_z)
-    square5 = _np.where(is_usual, square, square4)
-    sqrt_square5 = _np.sqrt(square5)
+    tame_x = ratio * scale_q_x
+    tame_y = ratio * scale_q_y
+    tame_z = ratio * scale_q_z
+    square4 = tame_w * tame_w + tame_x * tame_x
+    square5 = square4 + (tame_y * tame_y + tame_z * tame_z)
+    square6 = _np.where(is_usual, square, square5)
+    sqrt_square6 = _np.sqrt(square6)
     value_x = _np.where(is_usual, q_x, tame_x)
     value_y = _np.where(is_usual, q_y, tame_y)
     value_z = _np.where(is_usual, q_z, tame_z)
     return (
-        value_w / sqrt_square5,
-        value_x / sqrt_square5,
-        value_y / sqrt_square5,
-        value_z / sqrt_square5,
+        value_w / sqrt_square6,
+        value_x / sqrt_square6,
+        value_y / sqrt_square6,
+        value_z / sqrt_square6,
         True,
     )
 
@@ -1773,14 +1739,14 @@ def power__columns(q: _Array, ts: _Array) -> tuple[_Array, ...]:
     exp_value = _np.exp(t * usual)
     sine = _np.sqrt(square2)
     product = t * _special.atan2(sine, q_w)
-    sin_product = _np.sin(product)
-    test = square2 > 1e-60
+    sin_value = _np.sin(product)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         exp_value * _np.cos(product),
-        exp_value * (sin_product * (q_x / sine)),
-        exp_value * (sin_product * (q_y / sine)),
-        exp_value * (sin_product * (q_z / sine)),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        exp_value * (sin_value * (q_x / sine)),
+        exp_value * (sin_value * (q_y / sine)),
+        exp_value * (sin_value * (q_z / sine)),
+        test & (square2 < 1e60),
     )
 
 
@@ -1801,13 +1767,14 @@ def power__careful_columns(q: _Array, ts: _Array) -> tuple[_Array, ...]:
     total = _np.log(square) + _np.where(square > 0.5, lost / square, 0.0)
     usual = 0.5 * total
     scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-    a = scale * q_w
-    b = scale * q_x
-    c = scale * q_y
-    d = scale * q_z
-    square3 = (a * a + b * b) + (c * c + d * d)
-    ratio = square3 / square3
-    careful = 0.5 * _np.log(square3 * ratio) - _np.log(scale)
+    scale_q_w = scale * q_w
+    scale_q_x = scale * q_x
+    scale_q_y = scale * q_y
+    scale_q_z = scale * q_z
+    square3 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+    square4 = square3 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+    ratio = square4 / square4
+    careful = 0.5 * _np.log(square4 * ratio) - _np.log(scale)
     exp_value = _np.exp(t * _np.where(test & test2, usual, careful))
     is_usual = test & test2 & (square2 > 1e-60) & (square2 < 1e60)
     sine = _np.sqrt(square2)
@@ -1816,7 +1783,7 @@ def power__careful_columns(q: _Array, ts: _Array) -> tuple[_Array, ...]:
     tame_y = scale2 * q_y
     tame_z = scale2 * q_z
     tame_sine = _np.sqrt(tame_x * tame_x + tame_y * tame_y + tame_z * tame_z)
-    angle = _special.atan2(tame_sine * (scale / scale2), a)
+    angle = _special.atan2(tame_sine * (scale / scale2), scale_q_w)
     angle2 = _np.where(is_usual, _special.atan2(sine, q_w), angle * ratio)
     t_angle2 = t * angle2
     sin_t_angle2 = _np.sin(t_angle2)
@@ -1948,22 +1915,22 @@ def right_jacobian_inverse__columns(v: _Array) -> tuple[_Array, ...]:
     c2 = _special.stumpff2(square)
     c3 = _special.stumpff3(square)
     ratio2 = (c2 - c3) / (4.0 * c1)
-    ratio2_v_x = ratio2 * v_x
+    product = ratio2 * v_x
     half_v_z = 0.5 * v_z
     half_v_y = 0.5 * v_y
-    ratio2_v_y = ratio2 * v_y
+    product2 = ratio2 * v_y
     half_v_x = 0.5 * v_x
-    ratio2_v_z = ratio2 * v_z
+    product3 = ratio2 * v_z
     return (
-        ratio + ratio2_v_x * v_x,
-        ratio2_v_x * v_y - half_v_z,
-        half_v_y + ratio2_v_x * v_z,
-        half_v_z + ratio2_v_y * v_x,
-        ratio + ratio2_v_y * v_y,
-        ratio2_v_y * v_z - half_v_x,
-        ratio2_v_z * v_x - half_v_y,
-        half_v_x + ratio2_v_z * v_y,
-        ratio + ratio2_v_z * v_z,
+        ratio + product * v_x,
+        product * v_y - half_v_z,
+        half_v_y + product * v_z,
+        half_v_z + product2 * v_x,
+        ratio + product2 * v_y,
+        product2 * v_z - half_v_x,
+        product3 * v_x - half_v_y,
+        half_v_x + product3 * v_y,
+        ratio + product3 * v_z,
         True,
     )
 
@@ -2035,18 +2002,19 @@ def right_quotient__careful_columns(p: _Array, q: _Array) -> tuple[_Array, ...]:
     scale = _support.binary_scale((p_w, p_x, p_y, p_z))
     scale_p_w = scale * p_w
     scale2 = _support.binary_scale((q_w, q_x, q_y, q_z))
-    a = scale2 * q_w
-    b = scale2 * q_x
-    c = scale2 * q_y
-    d = scale2 * q_z
-    square2 = (a * a + b * b) + (c * c + d * d)
-    ratio5 = a / square2
+    scale2_q_w = scale2 * q_w
+    scale2_q_x = scale2 * q_x
+    scale2_q_y = scale2 * q_y
+    scale2_q_z = scale2 * q_z
+    square2 = scale2_q_w * scale2_q_w + scale2_q_x * scale2_q_x
+    square3 = square2 + (scale2_q_y * scale2_q_y + scale2_q_z * scale2_q_z)
+    ratio5 = scale2_q_w / square3
     scale_p_x = scale * p_x
-    ratio6 = b / square2
+    ratio6 = scale2_q_x / square3
     scale_p_y = scale * p_y
-    ratio7 = c / square2
+    ratio7 = scale2_q_y / square3
     scale_p_z = scale * p_z
-    ratio8 = d / square2
+    ratio8 = scale2_q_z / square3
     total = scale_p_w * ratio5 + scale_p_x * ratio6 + scale_p_y * ratio7
     tame_w = total + scale_p_z * ratio8
     ratio9 = scale2 / scale
@@ -2119,29 +2087,30 @@ def rotate__careful_columns(q: _Array, v: _Array) -> tuple[_Array, ...]:
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
     is_usual = (square > 1e-60) & (square < 1e60)
     scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-    a = scale * q_w
-    b = scale * q_x
-    c = scale * q_y
-    d = scale * q_z
-    square2 = (a * a + b * b) + (c * c + d * d)
-    ratio = square2 / square2
-    tame_w = ratio * a
+    scale_q_w = scale * q_w
+    scale_q_x = scale * q_x
+    scale_q_y = scale * q_y
+    scale_q_z = scale * q_z
+    square2 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+    square3 = square2 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+    ratio = square3 / square3
+    tame_w = ratio * scale_q_w
     w = _np.where(is_usual, q_w, tame_w)
     ww = w * w
-    tame_x = ratio * b
+    tame_x = ratio * scale_q_x
     x = _np.where(is_usual, q_x, tame_x)
     xx = x * x
-    tame_y = ratio * c
+    tame_y = ratio * scale_q_y
     y = _np.where(is_usual, q_y, tame_y)
     yy = y * y
-    tame_z = ratio * d
+    tame_z = ratio * scale_q_z
     z = _np.where(is_usual, q_z, tame_z)
     zz = z * z
     first = (ww + xx) - (yy + zz)
-    square3 = tame_w * tame_w + tame_x * tame_x
-    square4 = square3 + (tame_y * tame_y + tame_z * tame_z)
-    square5 = _np.where(is_usual, square, square4)
-    once = 1.0 / square5
+    square4 = tame_w * tame_w + tame_x * tame_x
+    square5 = square4 + (tame_y * tame_y + tame_z * tame_z)
+    square6 = _np.where(is_usual, square, square5)
+    once = 1.0 / square6
     xy = x * y
     wz = w * z
     twice = 2.0 * once
@@ -2212,29 +2181,30 @@ def rotate_inverse__careful_columns(q: _Array, v: _Array) -> tuple[_Array, ...]:
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
     is_usual = (square > 1e-60) & (square < 1e60)
     scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-    a = scale * q_w
-    b = scale * q_x
-    c = scale * q_y
-    d = scale * q_z
-    square2 = (a * a + b * b) + (c * c + d * d)
-    ratio = square2 / square2
-    tame_w = ratio * a
+    scale_q_w = scale * q_w
+    scale_q_x = scale * q_x
+    scale_q_y = scale * q_y
+    scale_q_z = scale * q_z
+    square2 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+    square3 = square2 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+    ratio = square3 / square3
+    tame_w = ratio * scale_q_w
     w = _np.where(is_usual, q_w, tame_w)
     ww = w * w
-    tame_x = ratio * b
+    tame_x = ratio * scale_q_x
     x = _np.where(is_usual, q_x, tame_x)
     xx = x * x
-    tame_y = ratio * c
+    tame_y = ratio * scale_q_y
     y = _np.where(is_usual, q_y, tame_y)
     yy = y * y
-    tame_z = ratio * d
+    tame_z = ratio * scale_q_z
     z = _np.where(is_usual, q_z, tame_z)
     zz = z * z
     first = (ww + xx) - (yy + zz)
-    square3 = tame_w * tame_w + tame_x * tame_x
-    square4 = square3 + (tame_y * tame_y + tame_z * tame_z)
-    square5 = _np.where(is_usual, square, square4)
-    once = 1.0 / square5
+    square4 = tame_w * tame_w + tame_x * tame_x
+    square5 = square4 + (tame_y * tame_y + tame_z * tame_z)
+    square6 = _np.where(is_usual, square, square5)
+    once = 1.0 / square6
     xy = x * y
     wz = w * z
     twice = 2.0 * once
@@ -2294,41 +2264,33 @@ def slerp__columns(p: _Array, q: _Array, ts: _Array) -> tuple[_Array, ...]:
     total = p_w * q_x - p_x * q_w - p_y * q_z + p_z * q_y
     difference = p_w * q_y + p_x * q_z - p_y * q_w - p_z * q_x
     difference2 = p_w * q_z - p_x * q_y + p_y * q_x - p_z * q_w
-    square = total * total + difference * difference
-    square2 = square + difference2 * difference2
-    test = square2 == 0.0
-    sqrt_square2 = _np.sqrt(square2)
+    square = total * total + difference * difference + difference2 * difference2
+    test = square == 0.0
+    sqrt_square = _np.sqrt(square)
     total2 = p_w * q_w + p_x * q_x + p_y * q_y + p_z * q_z
-    abs_total2 = _np.abs(total2)
-    chosen = _np.where(test, 1.0, _special.atan2(sqrt_square2, abs_total2))
-    product = t * (chosen / _np.where(test, abs_total2, sqrt_square2))
-    product2 = product * product * square2
-    square3 = (p_w * p_w + p_x * p_x) + (p_y * p_y + p_z * p_z)
-    reciprocal = 1.0 / _np.sqrt(square3)
+    size = _np.abs(total2)
+    chosen = _np.where(test, 1.0, _special.atan2(sqrt_square, size))
+    product = t * (chosen / _np.where(test, size, sqrt_square))
+    product2 = product * product * square
+    square2 = (p_w * p_w + p_x * p_x) + (p_y * p_y + p_z * p_z)
+    reciprocal = 1.0 / _np.sqrt(square2)
     product3 = _special.stumpff0(product2) * reciprocal
     chosen2 = _np.where(difference == 0.0, difference2, difference)
     chosen3 = _np.where(total == 0.0, chosen2, total)
     test2 = _np.where(total2 == 0.0, chosen3, total2) < 0.0
     product4 = product * (_np.where(test2, -1.0, 1.0) * reciprocal)
     product5 = _special.stumpff1(product2) * product4
-    product5_total = product5 * total
-    product5_difference = product5 * difference
-    difference3 = p_w * product3 - p_x * product5_total
-    product5_difference2 = product5 * difference2
-    difference4 = difference3 - p_y * product5_difference
-    total3 = p_w * product5_total + p_x * product3
-    total4 = total3 + p_y * product5_difference2
-    difference5 = p_w * product5_difference - p_x * product5_difference2
-    total5 = p_w * product5_difference2 + p_x * product5_difference
-    square4 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    test3 = square3 > 1e-60
-    test4 = square4 > 1e-60
+    product6 = product5 * total
+    product7 = product5 * difference
+    product8 = product5 * difference2
+    square3 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    test3 = (square2 > 1e-60) & (square2 < 1e60) & (square3 > 1e-60)
     return (
-        difference4 - p_z * product5_difference2,
-        total4 - p_z * product5_difference,
-        difference5 + p_y * product3 + p_z * product5_total,
-        total5 - p_y * product5_total + p_z * product3,
-        test3 & (square3 < 1e60) & test4 & (square4 < 1e60),
+        p_w * product3 - p_x * product6 - p_y * product7 - p_z * product8,
+        p_w * product6 + p_x * product3 + p_y * product8 - p_z * product7,
+        p_w * product7 - p_x * product8 + p_y * product3 + p_z * product6,
+        p_w * product8 + p_x * product7 - p_y * product6 + p_z * product3,
+        test3 & (square3 < 1e60),
     )
 
 
@@ -2344,8 +2306,8 @@ def slerp__careful_columns(p: _Array, q: _Array, ts: _Array) -> tuple[_Array, ..
     t = ts[0]
     square = (p_w * p_w + p_x * p_x) + (p_y * p_y + p_z * p_z)
     square2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     scale = _support.binary_scale((p_w, p_x, p_y, p_z))
     start_w = _np.where(is_usual, p_w, scale * p_w)
     scale2 = _support.binary_scale((q_w, q_x, q_y, q_z))
@@ -2372,8 +2334,7 @@ def slerp__careful_columns(p: _Array, q: _Array, ts: _Array) -> tuple[_Array, ..
     part = t * (chosen / _np.where(test2, cosine, sine))
     angle2 = part * part * square3
     square4 = start_w * start_w + start_x * start_x
-    root = _np.sqrt(square4 + (start_y * start_y + start_z * start_z))
-    shrink = 1.0 / root
+    shrink = 1.0 / _np.sqrt(square4 + (start_y * start_y + start_z * start_z))
     product = _special.stumpff0(angle2) * shrink
     chosen2 = _np.where(x == 0.0, _np.where(y == 0.0, z, y), x)
     leading = _np.where(w == 0.0, chosen2, w)
@@ -2402,20 +2363,20 @@ def to_axis_angle__columns(q: _Array) -> tuple[_Array, ...]:
     q_z = q[3]
     chosen = _np.where(q_x == 0.0, _np.where(q_y == 0.0, q_z, q_y), q_x)
     leading = _np.where(q_w == 0.0, chosen, q_w)
-    chosen2 = _np.where(leading < 0.0, -1.0, 1.0)
+    sign = _np.where(leading < 0.0, -1.0, 1.0)
     q_xx = q_x * q_x
     q_yy = q_y * q_y
     q_zz = q_z * q_z
     square = q_xx + q_yy + q_zz
     sqrt_square = _np.sqrt(square)
     square2 = (q_w * q_w + q_xx) + (q_yy + q_zz)
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
-        chosen2 * (q_x / sqrt_square),
-        chosen2 * (q_y / sqrt_square),
-        chosen2 * (q_z / sqrt_square),
+        sign * (q_x / sqrt_square),
+        sign * (q_y / sqrt_square),
+        sign * (q_z / sqrt_square),
         2.0 * _special.atan2(sqrt_square, _np.abs(q_w)),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -2440,7 +2401,7 @@ def to_axis_angle__careful_columns(q: _Array) -> tuple[_Array, ...]:
     no_turn = _np.logical_not(is_usual2) & (square4 == 0.0)
     chosen = _np.where(q_x == 0.0, _np.where(q_y == 0.0, q_z, q_y), q_x)
     leading = _np.where(q_w == 0.0, chosen, q_w)
-    chosen2 = _np.where(leading < 0.0, -1.0, 1.0)
+    sign = _np.where(leading < 0.0, -1.0, 1.0)
     ratio = square4 / square4
     tame_x = ratio * scale_q_x
     value_x = _np.where(is_usual2, q_x, tame_x)
@@ -2449,41 +2410,40 @@ def to_axis_angle__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square5 = tame_x * tame_x + tame_y * tame_y + tame_z * tame_z
     square6 = _np.where(is_usual2, square2, square5)
     sqrt_square6 = _np.sqrt(square6)
-    chosen3 = _np.where(no_turn, 1.0, chosen2 * (value_x / sqrt_square6))
+    chosen2 = _np.where(no_turn, 1.0, sign * (value_x / sqrt_square6))
     scale2 = _support.binary_scale((q_w, q_x, q_y, q_z))
-    a = scale2 * q_w
-    b = scale2 * q_x
-    c = scale2 * q_y
-    d = scale2 * q_z
-    square7 = (a * a + b * b) + (c * c + d * d)
-    ratio2 = square7 / square7
+    scale2_q_w = scale2 * q_w
+    scale2_q_x = scale2 * q_x
+    scale2_q_y = scale2 * q_y
+    scale2_q_z = scale2 * q_z
+    square7 = scale2_q_w * scale2_q_w + scale2_q_x * scale2_q_x
+    square8 = square7 + (scale2_q_y * scale2_q_y + scale2_q_z * scale2_q_z)
+    ratio2 = square8 / square8
     value_y = _np.where(is_usual2, q_y, tame_y)
-    chosen4 = _np.where(no_turn, 0.0, chosen2 * (value_y / sqrt_square6))
+    chosen3 = _np.where(no_turn, 0.0, sign * (value_y / sqrt_square6))
     value_z = _np.where(is_usual2, q_z, tame_z)
-    chosen5 = _np.where(no_turn, 0.0, chosen2 * (value_z / sqrt_square6))
-    tame_x2 = ratio2 * b
-    chosen6 = _np.where(is_usual, q_x, tame_x2)
-    tame_y2 = ratio2 * c
-    chosen7 = _np.where(is_usual, q_y, tame_y2)
-    tame_z2 = ratio2 * d
-    chosen8 = _np.where(is_usual, q_z, tame_z2)
-    square8 = chosen6 * chosen6 + chosen7 * chosen7 + chosen8 * chosen8
-    scale3 = _support.binary_scale((chosen6, chosen7, chosen8))
-    scale3_chosen6 = scale3 * chosen6
-    scale3_chosen7 = scale3 * chosen7
-    product = scale3_chosen6 * scale3_chosen6
-    scale3_chosen8 = scale3 * chosen8
-    square9 = product + scale3_chosen7 * scale3_chosen7
-    ratio3 = _np.sqrt(square9 + scale3_chosen8 * scale3_chosen8) / scale3
-    is_usual3 = (square8 > 1e-60) & (square8 < 1e60)
-    tame_w = ratio2 * a
-    chosen9 = _np.where(is_usual3, _np.sqrt(square8), ratio3)
-    size = _np.abs(_np.where(is_usual, q_w, tame_w))
+    chosen4 = _np.where(no_turn, 0.0, sign * (value_z / sqrt_square6))
+    tame_x2 = ratio2 * scale2_q_x
+    chosen5 = _np.where(is_usual, q_x, tame_x2)
+    tame_y2 = ratio2 * scale2_q_y
+    chosen6 = _np.where(is_usual, q_y, tame_y2)
+    tame_z2 = ratio2 * scale2_q_z
+    chosen7 = _np.where(is_usual, q_z, tame_z2)
+    square9 = chosen5 * chosen5 + chosen6 * chosen6 + chosen7 * chosen7
+    scale3 = _support.binary_scale((chosen5, chosen6, chosen7))
+    product = scale3 * chosen5
+    product2 = scale3 * chosen6
+    product3 = scale3 * chosen7
+    square10 = product * product + product2 * product2 + product3 * product3
+    is_usual3 = (square9 > 1e-60) & (square9 < 1e60)
+    tame_w = ratio2 * scale2_q_w
+    chosen8 = _np.where(is_usual3, _np.sqrt(square9), _np.sqrt(square10) / scale3)
+    angle = _special.atan2(chosen8, _np.abs(_np.where(is_usual, q_w, tame_w)))
     return (
+        _np.where(is_usual, chosen2, chosen2 * ratio2),
         _np.where(is_usual, chosen3, chosen3 * ratio2),
         _np.where(is_usual, chosen4, chosen4 * ratio2),
-        _np.where(is_usual, chosen5, chosen5 * ratio2),
-        2.0 * _special.atan2(chosen9, size),
+        2.0 * angle,
         True,
     )
 
@@ -2504,12 +2464,12 @@ def to_euler__XYX__columns(q: _Array) -> tuple[_Array, ...]:
     along = 0.5 * (square - square2)
     between_1 = q_xy - q_wz
     between_0 = q_wy + q_xz
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(both_1, both_0),
         _special.atan2(_np.sqrt(square * square2), along),
         _special.atan2(between_1, between_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -2520,8 +2480,8 @@ def to_euler__XYX__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_z = q[3]
     square = q_w * q_w + q_x * q_x
     square2 = q_y * q_y + q_z * q_z
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     q_wz = q_w * q_z
     q_xy = q_x * q_y
     both_1 = q_wz + q_xy
@@ -2542,11 +2502,11 @@ def to_euler__XYX__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0 * b_0 + b_1 * b_1
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_1, b_1)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_1, a_1)
     chosen4 = _np.where(test3, a_0, b_0)
-    chosen3_chosen4 = chosen3 * chosen4
-    both_1_2 = chosen_chosen2 + chosen3_chosen4
+    product2 = chosen3 * chosen4
+    both_1_2 = product + product2
     square5 = w * w + x * x
     square6 = y * y + z * z
     square7 = square5 + square6
@@ -2555,21 +2515,20 @@ def to_euler__XYX__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_wy = q_w * q_y
     q_xz = q_x * q_z
     both_0 = q_wy - q_xz
-    chosen_chosen4 = chosen * chosen4
-    chosen3_chosen2 = chosen3 * chosen2
-    both_0_2 = chosen_chosen4 - chosen3_chosen2
+    product3 = chosen * chosen4
+    product4 = chosen3 * chosen2
+    both_0_2 = product3 - product4
     x1 = _np.where(is_usual, both_0, both_0_2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     along = 0.5 * (square - square2)
     along2 = 0.5 * (square5 - square6)
     along3 = _np.where(is_usual, along, along2 * ratio)
     between_1 = q_xy - q_wz
-    between_1_2 = chosen3_chosen4 - chosen_chosen2
+    between_1_2 = product2 - product
     y3 = _np.where(is_usual, between_1, between_1_2 * ratio)
     between_0 = q_wy + q_xz
-    between_0_2 = chosen_chosen4 + chosen3_chosen2
+    between_0_2 = product3 + product4
     x3 = _np.where(is_usual, between_0, between_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -2599,12 +2558,12 @@ def to_euler__XYZ__columns(q: _Array) -> tuple[_Array, ...]:
     square2 = b_0 * b_0 + b_1 * b_1
     between_1 = a_1_b_0 - a_0_b_1
     between_0 = a_0_b_0 + a_1_b_1
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(both_1, both_0),
         _special.atan2(along, _np.sqrt(square * square2)),
         _special.atan2(between_1, between_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -2619,8 +2578,8 @@ def to_euler__XYZ__careful_columns(q: _Array) -> tuple[_Array, ...]:
     b_0 = q_w - q_y
     b_1 = q_x - q_z
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     a_0_b_1 = a_0 * b_1
     a_1_b_0 = a_1 * b_0
     both_1 = a_0_b_1 + a_1_b_0
@@ -2645,32 +2604,31 @@ def to_euler__XYZ__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_1_2, b_1_2)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_1_2, a_1_2)
     chosen4 = _np.where(test3, a_0_2, b_0_2)
-    chosen3_chosen4 = chosen3 * chosen4
-    both_1_2 = chosen_chosen2 + chosen3_chosen4
+    product2 = chosen3 * chosen4
+    both_1_2 = product + product2
     square5 = (w * w + x * x) + (y * y + z * z)
     ratio = square5 / square5
     y1 = _np.where(is_usual, both_1, both_1_2 * ratio)
     a_0_b_0 = a_0 * b_0
     a_1_b_1 = a_1 * b_1
     both_0 = a_0_b_0 - a_1_b_1
-    chosen_chosen4 = chosen * chosen4
-    chosen3_chosen2 = chosen3 * chosen2
-    both_0_2 = chosen_chosen4 - chosen3_chosen2
+    product3 = chosen * chosen4
+    product4 = chosen3 * chosen2
+    both_0_2 = product3 - product4
     x1 = _np.where(is_usual, both_0, both_0_2 * ratio)
     along = 2.0 * (q_w * q_y + q_x * q_z)
     along2 = 2.0 * (w * y + x * z)
     along3 = _np.where(is_usual, along, along2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     between_1 = a_1_b_0 - a_0_b_1
-    between_1_2 = chosen3_chosen4 - chosen_chosen2
+    between_1_2 = product2 - product
     y3 = _np.where(is_usual, between_1, between_1_2 * ratio)
     between_0 = a_0_b_0 + a_1_b_1
-    between_0_2 = chosen_chosen4 + chosen3_chosen2
+    between_0_2 = product3 + product4
     x3 = _np.where(is_usual, between_0, between_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -2696,12 +2654,12 @@ def to_euler__XZX__columns(q: _Array) -> tuple[_Array, ...]:
     along = 0.5 * (square - square2)
     between_1 = q_wy + q_xz
     between_0 = q_wz - q_xy
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(both_1, both_0),
         _special.atan2(_np.sqrt(square * square2), along),
         _special.atan2(between_1, between_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -2712,8 +2670,8 @@ def to_euler__XZX__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_z = q[3]
     square = q_w * q_w + q_x * q_x
     square2 = q_z * q_z + q_y * q_y
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     q_xz = q_x * q_z
     q_wy = q_w * q_y
     both_1 = q_xz - q_wy
@@ -2726,42 +2684,41 @@ def to_euler__XZX__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square3 = a_0 * a_0 + a_1 * a_1
     test2 = square3 == 0.0
     y = scale * q_z
-    c = scale * q_y
-    scale3 = _support.binary_scale((y, c))
+    scale_q_y = scale * q_y
+    scale3 = _support.binary_scale((y, scale_q_y))
     b_0 = scale3 * y
     chosen = _np.where(test2, b_0, a_0)
-    scale3_c = scale3 * c
-    square4 = b_0 * b_0 + scale3_c * scale3_c
+    scale3_scale_q_y = scale3 * scale_q_y
+    square4 = b_0 * b_0 + scale3_scale_q_y * scale3_scale_q_y
     test3 = square4 == 0.0
-    chosen2 = _np.where(test3, a_1, -scale3_c)
-    chosen_chosen2 = chosen * chosen2
-    chosen3 = _np.where(test2, -scale3_c, a_1)
+    chosen2 = _np.where(test3, a_1, -scale3_scale_q_y)
+    product = chosen * chosen2
+    chosen3 = _np.where(test2, -scale3_scale_q_y, a_1)
     chosen4 = _np.where(test3, a_0, b_0)
-    chosen3_chosen4 = chosen3 * chosen4
-    both_1_2 = chosen_chosen2 + chosen3_chosen4
+    product2 = chosen3 * chosen4
+    both_1_2 = product + product2
     square5 = w * w + x * x
-    square6 = c * c + y * y
+    square6 = scale_q_y * scale_q_y + y * y
     square7 = square5 + square6
     ratio = square7 / square7
     y1 = _np.where(is_usual, both_1, both_1_2 * ratio)
     q_wz = q_w * q_z
     q_xy = q_x * q_y
     both_0 = q_wz + q_xy
-    chosen_chosen4 = chosen * chosen4
-    chosen3_chosen2 = chosen3 * chosen2
-    both_0_2 = chosen_chosen4 - chosen3_chosen2
+    product3 = chosen * chosen4
+    product4 = chosen3 * chosen2
+    both_0_2 = product3 - product4
     x1 = _np.where(is_usual, both_0, both_0_2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     along = 0.5 * (square - square2)
     along2 = 0.5 * (square5 - square6)
     along3 = _np.where(is_usual, along, along2 * ratio)
     between_1 = q_wy + q_xz
-    between_1_2 = chosen3_chosen4 - chosen_chosen2
+    between_1_2 = product2 - product
     y3 = _np.where(is_usual, between_1, between_1_2 * ratio)
     between_0 = q_wz - q_xy
-    between_0_2 = chosen_chosen4 + chosen3_chosen2
+    between_0_2 = product3 + product4
     x3 = _np.where(is_usual, between_0, between_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -2790,12 +2747,12 @@ def to_euler__XZY__columns(q: _Array) -> tuple[_Array, ...]:
     square = a_0 * a_0 + a_1 * a_1
     square2 = b_0 * b_0 + b_1 * b_1
     between_0 = a_0_b_0 + a_1_b_1
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(both_1, both_0),
         _special.atan2(along, _np.sqrt(square * square2)),
         _special.atan2(-(a_1_b_0 - a_0_b_1), between_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -2810,8 +2767,8 @@ def to_euler__XZY__careful_columns(q: _Array) -> tuple[_Array, ...]:
     b_0 = q_w - q_z
     b_1 = q_x + q_y
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     a_0_b_1 = a_0 * b_1
     a_1_b_0 = a_1 * b_0
     both_1 = a_0_b_1 + a_1_b_0
@@ -2820,15 +2777,15 @@ def to_euler__XZY__careful_columns(q: _Array) -> tuple[_Array, ...]:
     y = scale * q_z
     total = w + y
     x = scale * q_x
-    c = scale * q_y
-    difference = x - c
+    scale_q_y = scale * q_y
+    difference = x - scale_q_y
     scale2 = _support.binary_scale((total, difference))
     a_0_2 = scale2 * total
     a_1_2 = scale2 * difference
     square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
     test2 = square3 == 0.0
     difference2 = w - y
-    total2 = x + c
+    total2 = x + scale_q_y
     scale3 = _support.binary_scale((difference2, total2))
     b_0_2 = scale3 * difference2
     chosen = _np.where(test2, b_0_2, a_0_2)
@@ -2836,31 +2793,30 @@ def to_euler__XZY__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_1_2, b_1_2)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_1_2, a_1_2)
     chosen4 = _np.where(test3, a_0_2, b_0_2)
-    chosen3_chosen4 = chosen3 * chosen4
-    both_1_2 = chosen_chosen2 + chosen3_chosen4
-    square5 = (w * w + x * x) + (c * c + y * y)
+    product2 = chosen3 * chosen4
+    both_1_2 = product + product2
+    square5 = (w * w + x * x) + (scale_q_y * scale_q_y + y * y)
     ratio = square5 / square5
     y1 = _np.where(is_usual, both_1, both_1_2 * ratio)
     a_0_b_0 = a_0 * b_0
     a_1_b_1 = a_1 * b_1
     both_0 = a_0_b_0 - a_1_b_1
-    chosen_chosen4 = chosen * chosen4
-    chosen3_chosen2 = chosen3 * chosen2
-    both_0_2 = chosen_chosen4 - chosen3_chosen2
+    product3 = chosen * chosen4
+    product4 = chosen3 * chosen2
+    both_0_2 = product3 - product4
     x1 = _np.where(is_usual, both_0, both_0_2 * ratio)
     along = 2.0 * (q_w * q_z - q_x * q_y)
-    along2 = 2.0 * (w * y - x * c)
+    along2 = 2.0 * (w * y - x * scale_q_y)
     along3 = _np.where(is_usual, along, along2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
-    opposite = -((chosen3_chosen4 - chosen_chosen2) * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
+    opposite = -((product2 - product) * ratio)
     y3 = _np.where(is_usual, -(a_1_b_0 - a_0_b_1), opposite)
     between_0 = a_0_b_0 + a_1_b_1
-    between_0_2 = chosen_chosen4 + chosen3_chosen2
+    between_0_2 = product3 + product4
     x3 = _np.where(is_usual, between_0, between_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -2886,12 +2842,12 @@ def to_euler__YXY__columns(q: _Array) -> tuple[_Array, ...]:
     along = 0.5 * (square - square2)
     between_1 = q_wz + q_yx
     between_0 = q_wx - q_yz
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(both_1, both_0),
         _special.atan2(_np.sqrt(square * square2), along),
         _special.atan2(between_1, between_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -2902,8 +2858,8 @@ def to_euler__YXY__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_z = q[3]
     square = q_w * q_w + q_y * q_y
     square2 = q_x * q_x + q_z * q_z
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     q_yx = q_y * q_x
     q_wz = q_w * q_z
     both_1 = q_yx - q_wz
@@ -2916,44 +2872,43 @@ def to_euler__YXY__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square3 = a_0 * a_0 + a_1 * a_1
     test2 = square3 == 0.0
     y = scale * q_x
-    d = scale * q_z
-    scale3 = _support.binary_scale((y, d))
+    scale_q_z = scale * q_z
+    scale3 = _support.binary_scale((y, scale_q_z))
     b_0 = scale3 * y
     chosen = _np.where(test2, b_0, a_0)
-    scale3_d = scale3 * d
-    square4 = b_0 * b_0 + scale3_d * scale3_d
+    scale3_scale_q_z = scale3 * scale_q_z
+    square4 = b_0 * b_0 + scale3_scale_q_z * scale3_scale_q_z
     test3 = square4 == 0.0
-    chosen2 = _np.where(test3, a_1, -scale3_d)
-    chosen_chosen2 = chosen * chosen2
-    chosen3 = _np.where(test2, -scale3_d, a_1)
+    chosen2 = _np.where(test3, a_1, -scale3_scale_q_z)
+    product = chosen * chosen2
+    chosen3 = _np.where(test2, -scale3_scale_q_z, a_1)
     chosen4 = _np.where(test3, a_0, b_0)
-    chosen3_chosen4 = chosen3 * chosen4
-    both_1_2 = chosen_chosen2 + chosen3_chosen4
+    product2 = chosen3 * chosen4
+    both_1_2 = product + product2
     ww = w * w
     yy = y * y
     xx = x * x
-    dd = d * d
-    square5 = (ww + yy) + (xx + dd)
+    scale_q_zz = scale_q_z * scale_q_z
+    square5 = (ww + yy) + (xx + scale_q_zz)
     ratio = square5 / square5
     y1 = _np.where(is_usual, both_1, both_1_2 * ratio)
     q_wx = q_w * q_x
     q_yz = q_y * q_z
     both_0 = q_wx + q_yz
-    chosen_chosen4 = chosen * chosen4
-    chosen3_chosen2 = chosen3 * chosen2
-    both_0_2 = chosen_chosen4 - chosen3_chosen2
+    product3 = chosen * chosen4
+    product4 = chosen3 * chosen2
+    both_0_2 = product3 - product4
     x1 = _np.where(is_usual, both_0, both_0_2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     along = 0.5 * (square - square2)
-    along2 = 0.5 * ((ww + xx) - (yy + dd))
+    along2 = 0.5 * ((ww + xx) - (yy + scale_q_zz))
     along3 = _np.where(is_usual, along, along2 * ratio)
     between_1 = q_wz + q_yx
-    between_1_2 = chosen3_chosen4 - chosen_chosen2
+    between_1_2 = product2 - product
     y3 = _np.where(is_usual, between_1, between_1_2 * ratio)
     between_0 = q_wx - q_yz
-    between_0_2 = chosen_chosen4 + chosen3_chosen2
+    between_0_2 = product3 + product4
     x3 = _np.where(is_usual, between_0, between_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -2982,12 +2937,12 @@ def to_euler__YXZ__columns(q: _Array) -> tuple[_Array, ...]:
     square = a_0 * a_0 + a_1 * a_1
     square2 = b_0 * b_0 + b_1 * b_1
     between_0 = a_0_b_0 + a_1_b_1
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(both_1, both_0),
         _special.atan2(along, _np.sqrt(square * square2)),
         _special.atan2(-(a_1_b_0 - a_0_b_1), between_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -3002,8 +2957,8 @@ def to_euler__YXZ__careful_columns(q: _Array) -> tuple[_Array, ...]:
     b_0 = q_w - q_x
     b_1 = q_y + q_z
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     a_0_b_1 = a_0 * b_1
     a_1_b_0 = a_1 * b_0
     both_1 = a_0_b_1 + a_1_b_0
@@ -3012,15 +2967,15 @@ def to_euler__YXZ__careful_columns(q: _Array) -> tuple[_Array, ...]:
     y = scale * q_x
     total = w + y
     x = scale * q_y
-    d = scale * q_z
-    difference = x - d
+    scale_q_z = scale * q_z
+    difference = x - scale_q_z
     scale2 = _support.binary_scale((total, difference))
     a_0_2 = scale2 * total
     a_1_2 = scale2 * difference
     square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
     test2 = square3 == 0.0
     difference2 = w - y
-    total2 = x + d
+    total2 = x + scale_q_z
     scale3 = _support.binary_scale((difference2, total2))
     b_0_2 = scale3 * difference2
     chosen = _np.where(test2, b_0_2, a_0_2)
@@ -3028,31 +2983,30 @@ def to_euler__YXZ__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_1_2, b_1_2)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_1_2, a_1_2)
     chosen4 = _np.where(test3, a_0_2, b_0_2)
-    chosen3_chosen4 = chosen3 * chosen4
-    both_1_2 = chosen_chosen2 + chosen3_chosen4
-    square5 = (w * w + y * y) + (x * x + d * d)
+    product2 = chosen3 * chosen4
+    both_1_2 = product + product2
+    square5 = (w * w + y * y) + (x * x + scale_q_z * scale_q_z)
     ratio = square5 / square5
     y1 = _np.where(is_usual, both_1, both_1_2 * ratio)
     a_0_b_0 = a_0 * b_0
     a_1_b_1 = a_1 * b_1
     both_0 = a_0_b_0 - a_1_b_1
-    chosen_chosen4 = chosen * chosen4
-    chosen3_chosen2 = chosen3 * chosen2
-    both_0_2 = chosen_chosen4 - chosen3_chosen2
+    product3 = chosen * chosen4
+    product4 = chosen3 * chosen2
+    both_0_2 = product3 - product4
     x1 = _np.where(is_usual, both_0, both_0_2 * ratio)
     along = 2.0 * (q_w * q_x - q_y * q_z)
-    along2 = 2.0 * (w * y - x * d)
+    along2 = 2.0 * (w * y - x * scale_q_z)
     along3 = _np.where(is_usual, along, along2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
-    opposite = -((chosen3_chosen4 - chosen_chosen2) * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
+    opposite = -((product2 - product) * ratio)
     y3 = _np.where(is_usual, -(a_1_b_0 - a_0_b_1), opposite)
     between_0 = a_0_b_0 + a_1_b_1
-    between_0_2 = chosen_chosen4 + chosen3_chosen2
+    between_0_2 = product3 + product4
     x3 = _np.where(is_usual, between_0, between_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -3082,12 +3036,12 @@ def to_euler__YZX__columns(q: _Array) -> tuple[_Array, ...]:
     square2 = b_0 * b_0 + b_1 * b_1
     between_1 = a_1_b_0 - a_0_b_1
     between_0 = a_0_b_0 + a_1_b_1
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(both_1, both_0),
         _special.atan2(along, _np.sqrt(square * square2)),
         _special.atan2(between_1, between_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -3102,8 +3056,8 @@ def to_euler__YZX__careful_columns(q: _Array) -> tuple[_Array, ...]:
     b_0 = q_w - q_z
     b_1 = q_y - q_x
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     a_0_b_1 = a_0 * b_1
     a_1_b_0 = a_1 * b_0
     both_1 = a_0_b_1 + a_1_b_0
@@ -3128,32 +3082,31 @@ def to_euler__YZX__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_1_2, b_1_2)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_1_2, a_1_2)
     chosen4 = _np.where(test3, a_0_2, b_0_2)
-    chosen3_chosen4 = chosen3 * chosen4
-    both_1_2 = chosen_chosen2 + chosen3_chosen4
+    product2 = chosen3 * chosen4
+    both_1_2 = product + product2
     square5 = (w * w + z * z) + (x * x + y * y)
     ratio = square5 / square5
     y1 = _np.where(is_usual, both_1, both_1_2 * ratio)
     a_0_b_0 = a_0 * b_0
     a_1_b_1 = a_1 * b_1
     both_0 = a_0_b_0 - a_1_b_1
-    chosen_chosen4 = chosen * chosen4
-    chosen3_chosen2 = chosen3 * chosen2
-    both_0_2 = chosen_chosen4 - chosen3_chosen2
+    product3 = chosen * chosen4
+    product4 = chosen3 * chosen2
+    both_0_2 = product3 - product4
     x1 = _np.where(is_usual, both_0, both_0_2 * ratio)
     along = 2.0 * (q_w * q_z + q_y * q_x)
     along2 = 2.0 * (w * y + x * z)
     along3 = _np.where(is_usual, along, along2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     between_1 = a_1_b_0 - a_0_b_1
-    between_1_2 = chosen3_chosen4 - chosen_chosen2
+    between_1_2 = product2 - product
     y3 = _np.where(is_usual, between_1, between_1_2 * ratio)
     between_0 = a_0_b_0 + a_1_b_1
-    between_0_2 = chosen_chosen4 + chosen3_chosen2
+    between_0_2 = product3 + product4
     x3 = _np.where(is_usual, between_0, between_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -3179,12 +3132,12 @@ def to_euler__YZY__columns(q: _Array) -> tuple[_Array, ...]:
     along = 0.5 * (square - square2)
     between_1 = q_yz - q_wx
     between_0 = q_wz + q_yx
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(both_1, both_0),
         _special.atan2(_np.sqrt(square * square2), along),
         _special.atan2(between_1, between_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -3195,8 +3148,8 @@ def to_euler__YZY__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_z = q[3]
     square = q_w * q_w + q_y * q_y
     square2 = q_z * q_z + q_x * q_x
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     q_wx = q_w * q_x
     q_yz = q_y * q_z
     both_1 = q_wx + q_yz
@@ -3217,11 +3170,11 @@ def to_euler__YZY__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0 * b_0 + b_1 * b_1
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_1, b_1)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_1, a_1)
     chosen4 = _np.where(test3, a_0, b_0)
-    chosen3_chosen4 = chosen3 * chosen4
-    both_1_2 = chosen_chosen2 + chosen3_chosen4
+    product2 = chosen3 * chosen4
+    both_1_2 = product + product2
     ww = w * w
     zz = z * z
     xx = x * x
@@ -3232,21 +3185,20 @@ def to_euler__YZY__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_wz = q_w * q_z
     q_yx = q_y * q_x
     both_0 = q_wz - q_yx
-    chosen_chosen4 = chosen * chosen4
-    chosen3_chosen2 = chosen3 * chosen2
-    both_0_2 = chosen_chosen4 - chosen3_chosen2
+    product3 = chosen * chosen4
+    product4 = chosen3 * chosen2
+    both_0_2 = product3 - product4
     x1 = _np.where(is_usual, both_0, both_0_2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     along = 0.5 * (square - square2)
     along2 = 0.5 * ((ww + xx) - (yy + zz))
     along3 = _np.where(is_usual, along, along2 * ratio)
     between_1 = q_yz - q_wx
-    between_1_2 = chosen3_chosen4 - chosen_chosen2
+    between_1_2 = product2 - product
     y3 = _np.where(is_usual, between_1, between_1_2 * ratio)
     between_0 = q_wz + q_yx
-    between_0_2 = chosen_chosen4 + chosen3_chosen2
+    between_0_2 = product3 + product4
     x3 = _np.where(is_usual, between_0, between_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -3276,12 +3228,12 @@ def to_euler__ZXY__columns(q: _Array) -> tuple[_Array, ...]:
     square2 = b_0 * b_0 + b_1 * b_1
     between_1 = a_1_b_0 - a_0_b_1
     between_0 = a_0_b_0 + a_1_b_1
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(both_1, both_0),
         _special.atan2(along, _np.sqrt(square * square2)),
         _special.atan2(between_1, between_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -3296,8 +3248,8 @@ def to_euler__ZXY__careful_columns(q: _Array) -> tuple[_Array, ...]:
     b_0 = q_w - q_x
     b_1 = q_z - q_y
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     a_0_b_1 = a_0 * b_1
     a_1_b_0 = a_1 * b_0
     both_1 = a_0_b_1 + a_1_b_0
@@ -3322,32 +3274,31 @@ def to_euler__ZXY__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_1_2, b_1_2)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_1_2, a_1_2)
     chosen4 = _np.where(test3, a_0_2, b_0_2)
-    chosen3_chosen4 = chosen3 * chosen4
-    both_1_2 = chosen_chosen2 + chosen3_chosen4
+    product2 = chosen3 * chosen4
+    both_1_2 = product + product2
     square5 = (w * w + y * y) + (z * z + x * x)
     ratio = square5 / square5
     y1 = _np.where(is_usual, both_1, both_1_2 * ratio)
     a_0_b_0 = a_0 * b_0
     a_1_b_1 = a_1 * b_1
     both_0 = a_0_b_0 - a_1_b_1
-    chosen_chosen4 = chosen * chosen4
-    chosen3_chosen2 = chosen3 * chosen2
-    both_0_2 = chosen_chosen4 - chosen3_chosen2
+    product3 = chosen * chosen4
+    product4 = chosen3 * chosen2
+    both_0_2 = product3 - product4
     x1 = _np.where(is_usual, both_0, both_0_2 * ratio)
     along = 2.0 * (q_w * q_x + q_z * q_y)
     along2 = 2.0 * (w * y + x * z)
     along3 = _np.where(is_usual, along, along2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     between_1 = a_1_b_0 - a_0_b_1
-    between_1_2 = chosen3_chosen4 - chosen_chosen2
+    between_1_2 = product2 - product
     y3 = _np.where(is_usual, between_1, between_1_2 * ratio)
     between_0 = a_0_b_0 + a_1_b_1
-    between_0_2 = chosen_chosen4 + chosen3_chosen2
+    between_0_2 = product3 + product4
     x3 = _np.where(is_usual, between_0, between_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -3373,12 +3324,12 @@ def to_euler__ZXZ__columns(q: _Array) -> tuple[_Array, ...]:
     along = 0.5 * (square - square2)
     between_1 = q_zx - q_wy
     between_0 = q_wx + q_zy
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(both_1, both_0),
         _special.atan2(_np.sqrt(square * square2), along),
         _special.atan2(between_1, between_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -3389,8 +3340,8 @@ def to_euler__ZXZ__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_z = q[3]
     square = q_w * q_w + q_z * q_z
     square2 = q_x * q_x + q_y * q_y
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     q_wy = q_w * q_y
     q_zx = q_z * q_x
     both_1 = q_wy + q_zx
@@ -3411,11 +3362,11 @@ def to_euler__ZXZ__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0 * b_0 + b_1 * b_1
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_1, b_1)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_1, a_1)
     chosen4 = _np.where(test3, a_0, b_0)
-    chosen3_chosen4 = chosen3 * chosen4
-    both_1_2 = chosen_chosen2 + chosen3_chosen4
+    product2 = chosen3 * chosen4
+    both_1_2 = product + product2
     ww = w * w
     yy = y * y
     zz = z * z
@@ -3426,21 +3377,20 @@ def to_euler__ZXZ__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_wx = q_w * q_x
     q_zy = q_z * q_y
     both_0 = q_wx - q_zy
-    chosen_chosen4 = chosen * chosen4
-    chosen3_chosen2 = chosen3 * chosen2
-    both_0_2 = chosen_chosen4 - chosen3_chosen2
+    product3 = chosen * chosen4
+    product4 = chosen3 * chosen2
+    both_0_2 = product3 - product4
     x1 = _np.where(is_usual, both_0, both_0_2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     along = 0.5 * (square - square2)
     along2 = 0.5 * ((ww + xx) - (yy + zz))
     along3 = _np.where(is_usual, along, along2 * ratio)
     between_1 = q_zx - q_wy
-    between_1_2 = chosen3_chosen4 - chosen_chosen2
+    between_1_2 = product2 - product
     y3 = _np.where(is_usual, between_1, between_1_2 * ratio)
     between_0 = q_wx + q_zy
-    between_0_2 = chosen_chosen4 + chosen3_chosen2
+    between_0_2 = product3 + product4
     x3 = _np.where(is_usual, between_0, between_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -3469,12 +3419,12 @@ def to_euler__ZYX__columns(q: _Array) -> tuple[_Array, ...]:
     square = a_0 * a_0 + a_1 * a_1
     square2 = b_0 * b_0 + b_1 * b_1
     between_0 = a_0_b_0 + a_1_b_1
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(both_1, both_0),
         _special.atan2(along, _np.sqrt(square * square2)),
         _special.atan2(-(a_1_b_0 - a_0_b_1), between_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -3489,8 +3439,8 @@ def to_euler__ZYX__careful_columns(q: _Array) -> tuple[_Array, ...]:
     b_0 = q_w - q_y
     b_1 = q_z + q_x
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     a_0_b_1 = a_0 * b_1
     a_1_b_0 = a_1 * b_0
     both_1 = a_0_b_1 + a_1_b_0
@@ -3499,15 +3449,15 @@ def to_euler__ZYX__careful_columns(q: _Array) -> tuple[_Array, ...]:
     y = scale * q_y
     total = w + y
     x = scale * q_z
-    b = scale * q_x
-    difference = x - b
+    scale_q_x = scale * q_x
+    difference = x - scale_q_x
     scale2 = _support.binary_scale((total, difference))
     a_0_2 = scale2 * total
     a_1_2 = scale2 * difference
     square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
     test2 = square3 == 0.0
     difference2 = w - y
-    total2 = x + b
+    total2 = x + scale_q_x
     scale3 = _support.binary_scale((difference2, total2))
     b_0_2 = scale3 * difference2
     chosen = _np.where(test2, b_0_2, a_0_2)
@@ -3515,31 +3465,30 @@ def to_euler__ZYX__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_1_2, b_1_2)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_1_2, a_1_2)
     chosen4 = _np.where(test3, a_0_2, b_0_2)
-    chosen3_chosen4 = chosen3 * chosen4
-    both_1_2 = chosen_chosen2 + chosen3_chosen4
-    square5 = (w * w + b * b) + (y * y + x * x)
+    product2 = chosen3 * chosen4
+    both_1_2 = product + product2
+    square5 = (w * w + scale_q_x * scale_q_x) + (y * y + x * x)
     ratio = square5 / square5
     y1 = _np.where(is_usual, both_1, both_1_2 * ratio)
     a_0_b_0 = a_0 * b_0
     a_1_b_1 = a_1 * b_1
     both_0 = a_0_b_0 - a_1_b_1
-    chosen_chosen4 = chosen * chosen4
-    chosen3_chosen2 = chosen3 * chosen2
-    both_0_2 = chosen_chosen4 - chosen3_chosen2
+    product3 = chosen * chosen4
+    product4 = chosen3 * chosen2
+    both_0_2 = product3 - product4
     x1 = _np.where(is_usual, both_0, both_0_2 * ratio)
     along = 2.0 * (q_w * q_y - q_z * q_x)
-    along2 = 2.0 * (w * y - x * b)
+    along2 = 2.0 * (w * y - x * scale_q_x)
     along3 = _np.where(is_usual, along, along2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
-    opposite = -((chosen3_chosen4 - chosen_chosen2) * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
+    opposite = -((product2 - product) * ratio)
     y3 = _np.where(is_usual, -(a_1_b_0 - a_0_b_1), opposite)
     between_0 = a_0_b_0 + a_1_b_1
-    between_0_2 = chosen_chosen4 + chosen3_chosen2
+    between_0_2 = product3 + product4
     x3 = _np.where(is_usual, between_0, between_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -3565,12 +3514,12 @@ def to_euler__ZYZ__columns(q: _Array) -> tuple[_Array, ...]:
     along = 0.5 * (square - square2)
     between_1 = q_wx + q_zy
     between_0 = q_wy - q_zx
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(both_1, both_0),
         _special.atan2(_np.sqrt(square * square2), along),
         _special.atan2(between_1, between_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -3581,8 +3530,8 @@ def to_euler__ZYZ__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_z = q[3]
     square = q_w * q_w + q_z * q_z
     square2 = q_y * q_y + q_x * q_x
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     q_zy = q_z * q_y
     q_wx = q_w * q_x
     both_1 = q_zy - q_wx
@@ -3595,44 +3544,43 @@ def to_euler__ZYZ__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square3 = a_0 * a_0 + a_1 * a_1
     test2 = square3 == 0.0
     y = scale * q_y
-    b = scale * q_x
-    scale3 = _support.binary_scale((y, b))
+    scale_q_x = scale * q_x
+    scale3 = _support.binary_scale((y, scale_q_x))
     b_0 = scale3 * y
     chosen = _np.where(test2, b_0, a_0)
-    scale3_b = scale3 * b
-    square4 = b_0 * b_0 + scale3_b * scale3_b
+    scale3_scale_q_x = scale3 * scale_q_x
+    square4 = b_0 * b_0 + scale3_scale_q_x * scale3_scale_q_x
     test3 = square4 == 0.0
-    chosen2 = _np.where(test3, a_1, -scale3_b)
-    chosen_chosen2 = chosen * chosen2
-    chosen3 = _np.where(test2, -scale3_b, a_1)
+    chosen2 = _np.where(test3, a_1, -scale3_scale_q_x)
+    product = chosen * chosen2
+    chosen3 = _np.where(test2, -scale3_scale_q_x, a_1)
     chosen4 = _np.where(test3, a_0, b_0)
-    chosen3_chosen4 = chosen3 * chosen4
-    both_1_2 = chosen_chosen2 + chosen3_chosen4
+    product2 = chosen3 * chosen4
+    both_1_2 = product + product2
     ww = w * w
-    bb = b * b
+    scale_q_xx = scale_q_x * scale_q_x
     yy = y * y
     xx = x * x
-    square5 = (ww + bb) + (yy + xx)
+    square5 = (ww + scale_q_xx) + (yy + xx)
     ratio = square5 / square5
     y1 = _np.where(is_usual, both_1, both_1_2 * ratio)
     q_wy = q_w * q_y
     q_zx = q_z * q_x
     both_0 = q_wy + q_zx
-    chosen_chosen4 = chosen * chosen4
-    chosen3_chosen2 = chosen3 * chosen2
-    both_0_2 = chosen_chosen4 - chosen3_chosen2
+    product3 = chosen * chosen4
+    product4 = chosen3 * chosen2
+    both_0_2 = product3 - product4
     x1 = _np.where(is_usual, both_0, both_0_2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     along = 0.5 * (square - square2)
-    along2 = 0.5 * ((ww + xx) - (yy + bb))
+    along2 = 0.5 * ((ww + xx) - (yy + scale_q_xx))
     along3 = _np.where(is_usual, along, along2 * ratio)
     between_1 = q_wx + q_zy
-    between_1_2 = chosen3_chosen4 - chosen_chosen2
+    between_1_2 = product2 - product
     y3 = _np.where(is_usual, between_1, between_1_2 * ratio)
     between_0 = q_wy - q_zx
-    between_0_2 = chosen_chosen4 + chosen3_chosen2
+    between_0_2 = product3 + product4
     x3 = _np.where(is_usual, between_0, between_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -3658,12 +3606,12 @@ def to_euler__xyx__columns(q: _Array) -> tuple[_Array, ...]:
     along = 0.5 * (square - square2)
     both_1 = q_wz + q_xy
     both_0 = q_wy - q_xz
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(between_1, between_0),
         _special.atan2(_np.sqrt(square * square2), along),
         _special.atan2(both_1, both_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -3674,8 +3622,8 @@ def to_euler__xyx__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_z = q[3]
     square = q_w * q_w + q_x * q_x
     square2 = q_y * q_y + q_z * q_z
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     q_xy = q_x * q_y
     q_wz = q_w * q_z
     between_1 = q_xy - q_wz
@@ -3696,11 +3644,11 @@ def to_euler__xyx__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0 * b_0 + b_1 * b_1
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_0, b_0)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_0, a_0)
     chosen4 = _np.where(test3, -a_1, b_1)
-    chosen3_chosen4 = chosen3 * chosen4
-    between_1_2 = chosen_chosen2 - chosen3_chosen4
+    product2 = chosen3 * chosen4
+    between_1_2 = product - product2
     square5 = w * w + x * x
     square6 = y * y + z * z
     square7 = square5 + square6
@@ -3709,21 +3657,20 @@ def to_euler__xyx__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_wy = q_w * q_y
     q_xz = q_x * q_z
     between_0 = q_wy + q_xz
-    chosen3_chosen2 = chosen3 * chosen2
-    chosen_chosen4 = chosen * chosen4
-    between_0_2 = chosen3_chosen2 + chosen_chosen4
+    product3 = chosen3 * chosen2
+    product4 = chosen * chosen4
+    between_0_2 = product3 + product4
     x1 = _np.where(is_usual, between_0, between_0_2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     along = 0.5 * (square - square2)
     along2 = 0.5 * (square5 - square6)
     along3 = _np.where(is_usual, along, along2 * ratio)
     both_1 = q_wz + q_xy
-    both_1_2 = chosen3_chosen4 + chosen_chosen2
+    both_1_2 = product2 + product
     y3 = _np.where(is_usual, both_1, both_1_2 * ratio)
     both_0 = q_wy - q_xz
-    both_0_2 = chosen3_chosen2 - chosen_chosen4
+    both_0_2 = product3 - product4
     x3 = _np.where(is_usual, both_0, both_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -3752,12 +3699,12 @@ def to_euler__xyz__columns(q: _Array) -> tuple[_Array, ...]:
     square2 = b_0 * b_0 + b_1 * b_1
     both_1 = a_0_b_1 + a_1_b_0
     both_0 = a_0_b_0 - a_1_b_1
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(-(a_1_b_0 - a_0_b_1), between_0),
         _special.atan2(along, _np.sqrt(square * square2)),
         _special.atan2(both_1, both_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -3772,8 +3719,8 @@ def to_euler__xyz__careful_columns(q: _Array) -> tuple[_Array, ...]:
     b_0 = q_w - q_y
     b_1 = q_z + q_x
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     a_1_b_0 = a_1 * b_0
     a_0_b_1 = a_0 * b_1
     scale = _support.binary_scale((q_w, q_x, q_y, q_z))
@@ -3781,15 +3728,15 @@ def to_euler__xyz__careful_columns(q: _Array) -> tuple[_Array, ...]:
     y = scale * q_y
     total = w + y
     x = scale * q_z
-    b = scale * q_x
-    difference = x - b
+    scale_q_x = scale * q_x
+    difference = x - scale_q_x
     scale2 = _support.binary_scale((total, difference))
     a_0_2 = scale2 * total
     a_1_2 = scale2 * difference
     square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
     test2 = square3 == 0.0
     difference2 = w - y
-    total2 = x + b
+    total2 = x + scale_q_x
     scale3 = _support.binary_scale((difference2, total2))
     b_1_2 = scale3 * total2
     chosen = _np.where(test2, -b_1_2, a_1_2)
@@ -3797,32 +3744,31 @@ def to_euler__xyz__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_0_2, b_0_2)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_0_2, a_0_2)
     chosen4 = _np.where(test3, -a_1_2, b_1_2)
-    chosen3_chosen4 = chosen3 * chosen4
-    square5 = (w * w + b * b) + (y * y + x * x)
+    product2 = chosen3 * chosen4
+    square5 = (w * w + scale_q_x * scale_q_x) + (y * y + x * x)
     ratio = square5 / square5
-    opposite = -((chosen_chosen2 - chosen3_chosen4) * ratio)
+    opposite = -((product - product2) * ratio)
     y1 = _np.where(is_usual, -(a_1_b_0 - a_0_b_1), opposite)
     a_0_b_0 = a_0 * b_0
     a_1_b_1 = a_1 * b_1
     between_0 = a_0_b_0 + a_1_b_1
-    chosen3_chosen2 = chosen3 * chosen2
-    chosen_chosen4 = chosen * chosen4
-    between_0_2 = chosen3_chosen2 + chosen_chosen4
+    product3 = chosen3 * chosen2
+    product4 = chosen * chosen4
+    between_0_2 = product3 + product4
     x1 = _np.where(is_usual, between_0, between_0_2 * ratio)
     along = 2.0 * (q_w * q_y - q_z * q_x)
-    along2 = 2.0 * (w * y - x * b)
+    along2 = 2.0 * (w * y - x * scale_q_x)
     along3 = _np.where(is_usual, along, along2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     both_1 = a_0_b_1 + a_1_b_0
-    both_1_2 = chosen3_chosen4 + chosen_chosen2
+    both_1_2 = product2 + product
     y3 = _np.where(is_usual, both_1, both_1_2 * ratio)
     both_0 = a_0_b_0 - a_1_b_1
-    both_0_2 = chosen3_chosen2 - chosen_chosen4
+    both_0_2 = product3 - product4
     x3 = _np.where(is_usual, both_0, both_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -3848,12 +3794,12 @@ def to_euler__xzx__columns(q: _Array) -> tuple[_Array, ...]:
     along = 0.5 * (square - square2)
     both_1 = q_xz - q_wy
     both_0 = q_wz + q_xy
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(between_1, between_0),
         _special.atan2(_np.sqrt(square * square2), along),
         _special.atan2(both_1, both_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -3864,8 +3810,8 @@ def to_euler__xzx__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_z = q[3]
     square = q_w * q_w + q_x * q_x
     square2 = q_z * q_z + q_y * q_y
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     q_wy = q_w * q_y
     q_xz = q_x * q_z
     between_1 = q_wy + q_xz
@@ -3878,42 +3824,41 @@ def to_euler__xzx__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square3 = a_0 * a_0 + a_1 * a_1
     test2 = square3 == 0.0
     y = scale * q_z
-    c = scale * q_y
-    scale3 = _support.binary_scale((y, c))
-    for_a_1 = scale3 * c
+    scale_q_y = scale * q_y
+    scale3 = _support.binary_scale((y, scale_q_y))
+    for_a_1 = scale3 * scale_q_y
     chosen = _np.where(test2, for_a_1, a_1)
     b_0 = scale3 * y
     square4 = b_0 * b_0 + for_a_1 * for_a_1
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_0, b_0)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_0, a_0)
     chosen4 = _np.where(test3, -a_1, -for_a_1)
-    chosen3_chosen4 = chosen3 * chosen4
-    between_1_2 = chosen_chosen2 - chosen3_chosen4
+    product2 = chosen3 * chosen4
+    between_1_2 = product - product2
     square5 = w * w + x * x
-    square6 = c * c + y * y
+    square6 = scale_q_y * scale_q_y + y * y
     square7 = square5 + square6
     ratio = square7 / square7
     y1 = _np.where(is_usual, between_1, between_1_2 * ratio)
     q_wz = q_w * q_z
     q_xy = q_x * q_y
     between_0 = q_wz - q_xy
-    chosen3_chosen2 = chosen3 * chosen2
-    chosen_chosen4 = chosen * chosen4
-    between_0_2 = chosen3_chosen2 + chosen_chosen4
+    product3 = chosen3 * chosen2
+    product4 = chosen * chosen4
+    between_0_2 = product3 + product4
     x1 = _np.where(is_usual, between_0, between_0_2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     along = 0.5 * (square - square2)
     along2 = 0.5 * (square5 - square6)
     along3 = _np.where(is_usual, along, along2 * ratio)
     both_1 = q_xz - q_wy
-    both_1_2 = chosen3_chosen4 + chosen_chosen2
+    both_1_2 = product2 + product
     y3 = _np.where(is_usual, both_1, both_1_2 * ratio)
     both_0 = q_wz + q_xy
-    both_0_2 = chosen3_chosen2 - chosen_chosen4
+    both_0_2 = product3 - product4
     x3 = _np.where(is_usual, both_0, both_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -3943,12 +3888,12 @@ def to_euler__xzy__columns(q: _Array) -> tuple[_Array, ...]:
     square2 = b_0 * b_0 + b_1 * b_1
     both_1 = a_0_b_1 + a_1_b_0
     both_0 = a_0_b_0 - a_1_b_1
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(between_1, between_0),
         _special.atan2(along, _np.sqrt(square * square2)),
         _special.atan2(both_1, both_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -3963,8 +3908,8 @@ def to_euler__xzy__careful_columns(q: _Array) -> tuple[_Array, ...]:
     b_0 = q_w - q_z
     b_1 = q_y - q_x
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     a_1_b_0 = a_1 * b_0
     a_0_b_1 = a_0 * b_1
     between_1 = a_1_b_0 - a_0_b_1
@@ -3989,32 +3934,31 @@ def to_euler__xzy__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_0_2, b_0_2)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_0_2, a_0_2)
     chosen4 = _np.where(test3, -a_1_2, b_1_2)
-    chosen3_chosen4 = chosen3 * chosen4
-    between_1_2 = chosen_chosen2 - chosen3_chosen4
+    product2 = chosen3 * chosen4
+    between_1_2 = product - product2
     square5 = (w * w + z * z) + (x * x + y * y)
     ratio = square5 / square5
     y1 = _np.where(is_usual, between_1, between_1_2 * ratio)
     a_0_b_0 = a_0 * b_0
     a_1_b_1 = a_1 * b_1
     between_0 = a_0_b_0 + a_1_b_1
-    chosen3_chosen2 = chosen3 * chosen2
-    chosen_chosen4 = chosen * chosen4
-    between_0_2 = chosen3_chosen2 + chosen_chosen4
+    product3 = chosen3 * chosen2
+    product4 = chosen * chosen4
+    between_0_2 = product3 + product4
     x1 = _np.where(is_usual, between_0, between_0_2 * ratio)
     along = 2.0 * (q_w * q_z + q_y * q_x)
     along2 = 2.0 * (w * y + x * z)
     along3 = _np.where(is_usual, along, along2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     both_1 = a_0_b_1 + a_1_b_0
-    both_1_2 = chosen3_chosen4 + chosen_chosen2
+    both_1_2 = product2 + product
     y3 = _np.where(is_usual, both_1, both_1_2 * ratio)
     both_0 = a_0_b_0 - a_1_b_1
-    both_0_2 = chosen3_chosen2 - chosen_chosen4
+    both_0_2 = product3 - product4
     x3 = _np.where(is_usual, both_0, both_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -4040,12 +3984,12 @@ def to_euler__yxy__columns(q: _Array) -> tuple[_Array, ...]:
     along = 0.5 * (square - square2)
     both_1 = q_yx - q_wz
     both_0 = q_wx + q_yz
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(between_1, between_0),
         _special.atan2(_np.sqrt(square * square2), along),
         _special.atan2(both_1, both_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -4056,8 +4000,8 @@ def to_euler__yxy__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_z = q[3]
     square = q_w * q_w + q_y * q_y
     square2 = q_x * q_x + q_z * q_z
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     q_wz = q_w * q_z
     q_yx = q_y * q_x
     between_1 = q_wz + q_yx
@@ -4070,44 +4014,43 @@ def to_euler__yxy__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square3 = a_0 * a_0 + a_1 * a_1
     test2 = square3 == 0.0
     y = scale * q_x
-    d = scale * q_z
-    scale3 = _support.binary_scale((y, d))
-    for_a_1 = scale3 * d
+    scale_q_z = scale * q_z
+    scale3 = _support.binary_scale((y, scale_q_z))
+    for_a_1 = scale3 * scale_q_z
     chosen = _np.where(test2, for_a_1, a_1)
     b_0 = scale3 * y
     square4 = b_0 * b_0 + for_a_1 * for_a_1
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_0, b_0)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_0, a_0)
     chosen4 = _np.where(test3, -a_1, -for_a_1)
-    chosen3_chosen4 = chosen3 * chosen4
-    between_1_2 = chosen_chosen2 - chosen3_chosen4
+    product2 = chosen3 * chosen4
+    between_1_2 = product - product2
     ww = w * w
     yy = y * y
     xx = x * x
-    dd = d * d
-    square5 = (ww + yy) + (xx + dd)
+    scale_q_zz = scale_q_z * scale_q_z
+    square5 = (ww + yy) + (xx + scale_q_zz)
     ratio = square5 / square5
     y1 = _np.where(is_usual, between_1, between_1_2 * ratio)
     q_wx = q_w * q_x
     q_yz = q_y * q_z
     between_0 = q_wx - q_yz
-    chosen3_chosen2 = chosen3 * chosen2
-    chosen_chosen4 = chosen * chosen4
-    between_0_2 = chosen3_chosen2 + chosen_chosen4
+    product3 = chosen3 * chosen2
+    product4 = chosen * chosen4
+    between_0_2 = product3 + product4
     x1 = _np.where(is_usual, between_0, between_0_2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     along = 0.5 * (square - square2)
-    along2 = 0.5 * ((ww + xx) - (yy + dd))
+    along2 = 0.5 * ((ww + xx) - (yy + scale_q_zz))
     along3 = _np.where(is_usual, along, along2 * ratio)
     both_1 = q_yx - q_wz
-    both_1_2 = chosen3_chosen4 + chosen_chosen2
+    both_1_2 = product2 + product
     y3 = _np.where(is_usual, both_1, both_1_2 * ratio)
     both_0 = q_wx + q_yz
-    both_0_2 = chosen3_chosen2 - chosen_chosen4
+    both_0_2 = product3 - product4
     x3 = _np.where(is_usual, both_0, both_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -4137,12 +4080,12 @@ def to_euler__yxz__columns(q: _Array) -> tuple[_Array, ...]:
     square2 = b_0 * b_0 + b_1 * b_1
     both_1 = a_0_b_1 + a_1_b_0
     both_0 = a_0_b_0 - a_1_b_1
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(between_1, between_0),
         _special.atan2(along, _np.sqrt(square * square2)),
         _special.atan2(both_1, both_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -4157,8 +4100,8 @@ def to_euler__yxz__careful_columns(q: _Array) -> tuple[_Array, ...]:
     b_0 = q_w - q_x
     b_1 = q_z - q_y
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     a_1_b_0 = a_1 * b_0
     a_0_b_1 = a_0 * b_1
     between_1 = a_1_b_0 - a_0_b_1
@@ -4183,32 +4126,31 @@ def to_euler__yxz__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_0_2, b_0_2)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_0_2, a_0_2)
     chosen4 = _np.where(test3, -a_1_2, b_1_2)
-    chosen3_chosen4 = chosen3 * chosen4
-    between_1_2 = chosen_chosen2 - chosen3_chosen4
+    product2 = chosen3 * chosen4
+    between_1_2 = product - product2
     square5 = (w * w + y * y) + (z * z + x * x)
     ratio = square5 / square5
     y1 = _np.where(is_usual, between_1, between_1_2 * ratio)
     a_0_b_0 = a_0 * b_0
     a_1_b_1 = a_1 * b_1
     between_0 = a_0_b_0 + a_1_b_1
-    chosen3_chosen2 = chosen3 * chosen2
-    chosen_chosen4 = chosen * chosen4
-    between_0_2 = chosen3_chosen2 + chosen_chosen4
+    product3 = chosen3 * chosen2
+    product4 = chosen * chosen4
+    between_0_2 = product3 + product4
     x1 = _np.where(is_usual, between_0, between_0_2 * ratio)
     along = 2.0 * (q_w * q_x + q_z * q_y)
     along2 = 2.0 * (w * y + x * z)
     along3 = _np.where(is_usual, along, along2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     both_1 = a_0_b_1 + a_1_b_0
-    both_1_2 = chosen3_chosen4 + chosen_chosen2
+    both_1_2 = product2 + product
     y3 = _np.where(is_usual, both_1, both_1_2 * ratio)
     both_0 = a_0_b_0 - a_1_b_1
-    both_0_2 = chosen3_chosen2 - chosen_chosen4
+    both_0_2 = product3 - product4
     x3 = _np.where(is_usual, both_0, both_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -4237,12 +4179,12 @@ def to_euler__yzx__columns(q: _Array) -> tuple[_Array, ...]:
     square2 = b_0 * b_0 + b_1 * b_1
     both_1 = a_0_b_1 + a_1_b_0
     both_0 = a_0_b_0 - a_1_b_1
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(-(a_1_b_0 - a_0_b_1), between_0),
         _special.atan2(along, _np.sqrt(square * square2)),
         _special.atan2(both_1, both_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -4257,8 +4199,8 @@ def to_euler__yzx__careful_columns(q: _Array) -> tuple[_Array, ...]:
     b_0 = q_w - q_z
     b_1 = q_x + q_y
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     a_1_b_0 = a_1 * b_0
     a_0_b_1 = a_0 * b_1
     scale = _support.binary_scale((q_w, q_x, q_y, q_z))
@@ -4266,15 +4208,15 @@ def to_euler__yzx__careful_columns(q: _Array) -> tuple[_Array, ...]:
     y = scale * q_z
     total = w + y
     x = scale * q_x
-    c = scale * q_y
-    difference = x - c
+    scale_q_y = scale * q_y
+    difference = x - scale_q_y
     scale2 = _support.binary_scale((total, difference))
     a_0_2 = scale2 * total
     a_1_2 = scale2 * difference
     square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
     test2 = square3 == 0.0
     difference2 = w - y
-    total2 = x + c
+    total2 = x + scale_q_y
     scale3 = _support.binary_scale((difference2, total2))
     b_1_2 = scale3 * total2
     chosen = _np.where(test2, -b_1_2, a_1_2)
@@ -4282,32 +4224,31 @@ def to_euler__yzx__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_0_2, b_0_2)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_0_2, a_0_2)
     chosen4 = _np.where(test3, -a_1_2, b_1_2)
-    chosen3_chosen4 = chosen3 * chosen4
-    square5 = (w * w + x * x) + (c * c + y * y)
+    product2 = chosen3 * chosen4
+    square5 = (w * w + x * x) + (scale_q_y * scale_q_y + y * y)
     ratio = square5 / square5
-    opposite = -((chosen_chosen2 - chosen3_chosen4) * ratio)
+    opposite = -((product - product2) * ratio)
     y1 = _np.where(is_usual, -(a_1_b_0 - a_0_b_1), opposite)
     a_0_b_0 = a_0 * b_0
     a_1_b_1 = a_1 * b_1
     between_0 = a_0_b_0 + a_1_b_1
-    chosen3_chosen2 = chosen3 * chosen2
-    chosen_chosen4 = chosen * chosen4
-    between_0_2 = chosen3_chosen2 + chosen_chosen4
+    product3 = chosen3 * chosen2
+    product4 = chosen * chosen4
+    between_0_2 = product3 + product4
     x1 = _np.where(is_usual, between_0, between_0_2 * ratio)
     along = 2.0 * (q_w * q_z - q_x * q_y)
-    along2 = 2.0 * (w * y - x * c)
+    along2 = 2.0 * (w * y - x * scale_q_y)
     along3 = _np.where(is_usual, along, along2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     both_1 = a_0_b_1 + a_1_b_0
-    both_1_2 = chosen3_chosen4 + chosen_chosen2
+    both_1_2 = product2 + product
     y3 = _np.where(is_usual, both_1, both_1_2 * ratio)
     both_0 = a_0_b_0 - a_1_b_1
-    both_0_2 = chosen3_chosen2 - chosen_chosen4
+    both_0_2 = product3 - product4
     x3 = _np.where(is_usual, both_0, both_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -4333,12 +4274,12 @@ def to_euler__yzy__columns(q: _Array) -> tuple[_Array, ...]:
     along = 0.5 * (square - square2)
     both_1 = q_wx + q_yz
     both_0 = q_wz - q_yx
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(between_1, between_0),
         _special.atan2(_np.sqrt(square * square2), along),
         _special.atan2(both_1, both_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -4349,8 +4290,8 @@ def to_euler__yzy__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_z = q[3]
     square = q_w * q_w + q_y * q_y
     square2 = q_z * q_z + q_x * q_x
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     q_yz = q_y * q_z
     q_wx = q_w * q_x
     between_1 = q_yz - q_wx
@@ -4371,11 +4312,11 @@ def to_euler__yzy__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0 * b_0 + b_1 * b_1
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_0, b_0)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_0, a_0)
     chosen4 = _np.where(test3, -a_1, b_1)
-    chosen3_chosen4 = chosen3 * chosen4
-    between_1_2 = chosen_chosen2 - chosen3_chosen4
+    product2 = chosen3 * chosen4
+    between_1_2 = product - product2
     ww = w * w
     zz = z * z
     xx = x * x
@@ -4386,21 +4327,20 @@ def to_euler__yzy__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_wz = q_w * q_z
     q_yx = q_y * q_x
     between_0 = q_wz + q_yx
-    chosen3_chosen2 = chosen3 * chosen2
-    chosen_chosen4 = chosen * chosen4
-    between_0_2 = chosen3_chosen2 + chosen_chosen4
+    product3 = chosen3 * chosen2
+    product4 = chosen * chosen4
+    between_0_2 = product3 + product4
     x1 = _np.where(is_usual, between_0, between_0_2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     along = 0.5 * (square - square2)
     along2 = 0.5 * ((ww + xx) - (yy + zz))
     along3 = _np.where(is_usual, along, along2 * ratio)
     both_1 = q_wx + q_yz
-    both_1_2 = chosen3_chosen4 + chosen_chosen2
+    both_1_2 = product2 + product
     y3 = _np.where(is_usual, both_1, both_1_2 * ratio)
     both_0 = q_wz - q_yx
-    both_0_2 = chosen3_chosen2 - chosen_chosen4
+    both_0_2 = product3 - product4
     x3 = _np.where(is_usual, both_0, both_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -4429,12 +4369,12 @@ def to_euler__zxy__columns(q: _Array) -> tuple[_Array, ...]:
     square2 = b_0 * b_0 + b_1 * b_1
     both_1 = a_0_b_1 + a_1_b_0
     both_0 = a_0_b_0 - a_1_b_1
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(-(a_1_b_0 - a_0_b_1), between_0),
         _special.atan2(along, _np.sqrt(square * square2)),
         _special.atan2(both_1, both_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -4449,8 +4389,8 @@ def to_euler__zxy__careful_columns(q: _Array) -> tuple[_Array, ...]:
     b_0 = q_w - q_x
     b_1 = q_y + q_z
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     a_1_b_0 = a_1 * b_0
     a_0_b_1 = a_0 * b_1
     scale = _support.binary_scale((q_w, q_x, q_y, q_z))
@@ -4458,15 +4398,15 @@ def to_euler__zxy__careful_columns(q: _Array) -> tuple[_Array, ...]:
     y = scale * q_x
     total = w + y
     x = scale * q_y
-    d = scale * q_z
-    difference = x - d
+    scale_q_z = scale * q_z
+    difference = x - scale_q_z
     scale2 = _support.binary_scale((total, difference))
     a_0_2 = scale2 * total
     a_1_2 = scale2 * difference
     square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
     test2 = square3 == 0.0
     difference2 = w - y
-    total2 = x + d
+    total2 = x + scale_q_z
     scale3 = _support.binary_scale((difference2, total2))
     b_1_2 = scale3 * total2
     chosen = _np.where(test2, -b_1_2, a_1_2)
@@ -4474,32 +4414,31 @@ def to_euler__zxy__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_0_2, b_0_2)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_0_2, a_0_2)
     chosen4 = _np.where(test3, -a_1_2, b_1_2)
-    chosen3_chosen4 = chosen3 * chosen4
-    square5 = (w * w + y * y) + (x * x + d * d)
+    product2 = chosen3 * chosen4
+    square5 = (w * w + y * y) + (x * x + scale_q_z * scale_q_z)
     ratio = square5 / square5
-    opposite = -((chosen_chosen2 - chosen3_chosen4) * ratio)
+    opposite = -((product - product2) * ratio)
     y1 = _np.where(is_usual, -(a_1_b_0 - a_0_b_1), opposite)
     a_0_b_0 = a_0 * b_0
     a_1_b_1 = a_1 * b_1
     between_0 = a_0_b_0 + a_1_b_1
-    chosen3_chosen2 = chosen3 * chosen2
-    chosen_chosen4 = chosen * chosen4
-    between_0_2 = chosen3_chosen2 + chosen_chosen4
+    product3 = chosen3 * chosen2
+    product4 = chosen * chosen4
+    between_0_2 = product3 + product4
     x1 = _np.where(is_usual, between_0, between_0_2 * ratio)
     along = 2.0 * (q_w * q_x - q_y * q_z)
-    along2 = 2.0 * (w * y - x * d)
+    along2 = 2.0 * (w * y - x * scale_q_z)
     along3 = _np.where(is_usual, along, along2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     both_1 = a_0_b_1 + a_1_b_0
-    both_1_2 = chosen3_chosen4 + chosen_chosen2
+    both_1_2 = product2 + product
     y3 = _np.where(is_usual, both_1, both_1_2 * ratio)
     both_0 = a_0_b_0 - a_1_b_1
-    both_0_2 = chosen3_chosen2 - chosen_chosen4
+    both_0_2 = product3 - product4
     x3 = _np.where(is_usual, both_0, both_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -4525,12 +4464,12 @@ def to_euler__zxz__columns(q: _Array) -> tuple[_Array, ...]:
     along = 0.5 * (square - square2)
     both_1 = q_wy + q_zx
     both_0 = q_wx - q_zy
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(between_1, between_0),
         _special.atan2(_np.sqrt(square * square2), along),
         _special.atan2(both_1, both_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -4541,8 +4480,8 @@ def to_euler__zxz__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_z = q[3]
     square = q_w * q_w + q_z * q_z
     square2 = q_x * q_x + q_y * q_y
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     q_zx = q_z * q_x
     q_wy = q_w * q_y
     between_1 = q_zx - q_wy
@@ -4563,11 +4502,11 @@ def to_euler__zxz__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0 * b_0 + b_1 * b_1
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_0, b_0)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_0, a_0)
     chosen4 = _np.where(test3, -a_1, b_1)
-    chosen3_chosen4 = chosen3 * chosen4
-    between_1_2 = chosen_chosen2 - chosen3_chosen4
+    product2 = chosen3 * chosen4
+    between_1_2 = product - product2
     ww = w * w
     yy = y * y
     zz = z * z
@@ -4578,21 +4517,20 @@ def to_euler__zxz__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_wx = q_w * q_x
     q_zy = q_z * q_y
     between_0 = q_wx + q_zy
-    chosen3_chosen2 = chosen3 * chosen2
-    chosen_chosen4 = chosen * chosen4
-    between_0_2 = chosen3_chosen2 + chosen_chosen4
+    product3 = chosen3 * chosen2
+    product4 = chosen * chosen4
+    between_0_2 = product3 + product4
     x1 = _np.where(is_usual, between_0, between_0_2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     along = 0.5 * (square - square2)
     along2 = 0.5 * ((ww + xx) - (yy + zz))
     along3 = _np.where(is_usual, along, along2 * ratio)
     both_1 = q_wy + q_zx
-    both_1_2 = chosen3_chosen4 + chosen_chosen2
+    both_1_2 = product2 + product
     y3 = _np.where(is_usual, both_1, both_1_2 * ratio)
     both_0 = q_wx - q_zy
-    both_0_2 = chosen3_chosen2 - chosen_chosen4
+    both_0_2 = product3 - product4
     x3 = _np.where(is_usual, both_0, both_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -4622,12 +4560,12 @@ def to_euler__zyx__columns(q: _Array) -> tuple[_Array, ...]:
     square2 = b_0 * b_0 + b_1 * b_1
     both_1 = a_0_b_1 + a_1_b_0
     both_0 = a_0_b_0 - a_1_b_1
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(between_1, between_0),
         _special.atan2(along, _np.sqrt(square * square2)),
         _special.atan2(both_1, both_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -4642,8 +4580,8 @@ def to_euler__zyx__careful_columns(q: _Array) -> tuple[_Array, ...]:
     b_0 = q_w - q_y
     b_1 = q_x - q_z
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     a_1_b_0 = a_1 * b_0
     a_0_b_1 = a_0 * b_1
     between_1 = a_1_b_0 - a_0_b_1
@@ -4668,32 +4606,31 @@ def to_euler__zyx__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_0_2, b_0_2)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_0_2, a_0_2)
     chosen4 = _np.where(test3, -a_1_2, b_1_2)
-    chosen3_chosen4 = chosen3 * chosen4
-    between_1_2 = chosen_chosen2 - chosen3_chosen4
+    product2 = chosen3 * chosen4
+    between_1_2 = product - product2
     square5 = (w * w + x * x) + (y * y + z * z)
     ratio = square5 / square5
     y1 = _np.where(is_usual, between_1, between_1_2 * ratio)
     a_0_b_0 = a_0 * b_0
     a_1_b_1 = a_1 * b_1
     between_0 = a_0_b_0 + a_1_b_1
-    chosen3_chosen2 = chosen3 * chosen2
-    chosen_chosen4 = chosen * chosen4
-    between_0_2 = chosen3_chosen2 + chosen_chosen4
+    product3 = chosen3 * chosen2
+    product4 = chosen * chosen4
+    between_0_2 = product3 + product4
     x1 = _np.where(is_usual, between_0, between_0_2 * ratio)
     along = 2.0 * (q_w * q_y + q_x * q_z)
     along2 = 2.0 * (w * y + x * z)
     along3 = _np.where(is_usual, along, along2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     both_1 = a_0_b_1 + a_1_b_0
-    both_1_2 = chosen3_chosen4 + chosen_chosen2
+    both_1_2 = product2 + product
     y3 = _np.where(is_usual, both_1, both_1_2 * ratio)
     both_0 = a_0_b_0 - a_1_b_1
-    both_0_2 = chosen3_chosen2 - chosen_chosen4
+    both_0_2 = product3 - product4
     x3 = _np.where(is_usual, both_0, both_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -4719,12 +4656,12 @@ def to_euler__zyz__columns(q: _Array) -> tuple[_Array, ...]:
     along = 0.5 * (square - square2)
     both_1 = q_zy - q_wx
     both_0 = q_wy + q_zx
-    test = square2 > 1e-60
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
     return (
         _special.atan2(between_1, between_0),
         _special.atan2(_np.sqrt(square * square2), along),
         _special.atan2(both_1, both_0),
-        (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60),
+        test & (square2 < 1e60),
     )
 
 
@@ -4735,8 +4672,8 @@ def to_euler__zyz__careful_columns(q: _Array) -> tuple[_Array, ...]:
     q_z = q[3]
     square = q_w * q_w + q_z * q_z
     square2 = q_y * q_y + q_x * q_x
-    test = square2 > 1e-60
-    is_usual = (square > 1e-60) & (square < 1e60) & test & (square2 < 1e60)
+    test = (square > 1e-60) & (square < 1e60) & (square2 > 1e-60)
+    is_usual = test & (square2 < 1e60)
     q_wx = q_w * q_x
     q_zy = q_z * q_y
     between_1 = q_wx + q_zy
@@ -4749,44 +4686,43 @@ def to_euler__zyz__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square3 = a_0 * a_0 + a_1 * a_1
     test2 = square3 == 0.0
     y = scale * q_y
-    b = scale * q_x
-    scale3 = _support.binary_scale((y, b))
-    for_a_1 = scale3 * b
+    scale_q_x = scale * q_x
+    scale3 = _support.binary_scale((y, scale_q_x))
+    for_a_1 = scale3 * scale_q_x
     chosen = _np.where(test2, for_a_1, a_1)
     b_0 = scale3 * y
     square4 = b_0 * b_0 + for_a_1 * for_a_1
     test3 = square4 == 0.0
     chosen2 = _np.where(test3, a_0, b_0)
-    chosen_chosen2 = chosen * chosen2
+    product = chosen * chosen2
     chosen3 = _np.where(test2, b_0, a_0)
     chosen4 = _np.where(test3, -a_1, -for_a_1)
-    chosen3_chosen4 = chosen3 * chosen4
-    between_1_2 = chosen_chosen2 - chosen3_chosen4
+    product2 = chosen3 * chosen4
+    between_1_2 = product - product2
     ww = w * w
-    bb = b * b
+    scale_q_xx = scale_q_x * scale_q_x
     yy = y * y
     xx = x * x
-    square5 = (ww + bb) + (yy + xx)
+    square5 = (ww + scale_q_xx) + (yy + xx)
     ratio = square5 / square5
     y1 = _np.where(is_usual, between_1, between_1_2 * ratio)
     q_wy = q_w * q_y
     q_zx = q_z * q_x
     between_0 = q_wy - q_zx
-    chosen3_chosen2 = chosen3 * chosen2
-    chosen_chosen4 = chosen * chosen4
-    between_0_2 = chosen3_chosen2 + chosen_chosen4
+    product3 = chosen3 * chosen2
+    product4 = chosen * chosen4
+    between_0_2 = product3 + product4
     x1 = _np.where(is_usual, between_0, between_0_2 * ratio)
     across = _np.sqrt(square3 * square4) / scale2 / scale3
-    root = _np.sqrt(square * square2)
-    across2 = _np.where(is_usual, root, across * ratio)
+    across2 = _np.where(is_usual, _np.sqrt(square * square2), across * ratio)
     along = 0.5 * (square - square2)
-    along2 = 0.5 * ((ww + xx) - (yy + bb))
+    along2 = 0.5 * ((ww + xx) - (yy + scale_q_xx))
     along3 = _np.where(is_usual, along, along2 * ratio)
     both_1 = q_zy - q_wx
-    both_1_2 = chosen3_chosen4 + chosen_chosen2
+    both_1_2 = product2 + product
     y3 = _np.where(is_usual, both_1, both_1_2 * ratio)
     both_0 = q_wy + q_zx
-    both_0_2 = chosen3_chosen2 - chosen_chosen4
+    both_0_2 = product3 - product4
     x3 = _np.where(is_usual, both_0, both_0_2 * ratio)
     return (
         _special.atan2(y1, x1),
@@ -4848,29 +4784,30 @@ def to_matrix__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
     is_usual = (square > 1e-60) & (square < 1e60)
     scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-    a = scale * q_w
-    b = scale * q_x
-    c = scale * q_y
-    d = scale * q_z
-    square2 = (a * a + b * b) + (c * c + d * d)
-    ratio = square2 / square2
-    tame_w = ratio * a
+    scale_q_w = scale * q_w
+    scale_q_x = scale * q_x
+    scale_q_y = scale * q_y
+    scale_q_z = scale * q_z
+    square2 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+    square3 = square2 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+    ratio = square3 / square3
+    tame_w = ratio * scale_q_w
     w = _np.where(is_usual, q_w, tame_w)
     ww = w * w
-    tame_x = ratio * b
+    tame_x = ratio * scale_q_x
     x = _np.where(is_usual, q_x, tame_x)
     xx = x * x
-    tame_y = ratio * c
+    tame_y = ratio * scale_q_y
     y = _np.where(is_usual, q_y, tame_y)
     yy = y * y
-    tame_z = ratio * d
+    tame_z = ratio * scale_q_z
     z = _np.where(is_usual, q_z, tame_z)
     zz = z * z
     first = (ww + xx) - (yy + zz)
-    square3 = tame_w * tame_w + tame_x * tame_x
-    square4 = square3 + (tame_y * tame_y + tame_z * tame_z)
-    square5 = _np.where(is_usual, square, square4)
-    once = 1.0 / square5
+    square4 = tame_w * tame_w + tame_x * tame_x
+    square5 = square4 + (tame_y * tame_y + tame_z * tame_z)
+    square6 = _np.where(is_usual, square, square5)
+    once = 1.0 / square6
     xy = x * y
     wz = w * z
     twice = 2.0 * once
@@ -4961,22 +4898,23 @@ def to_rotvec__careful_columns(q: _Array) -> tuple[_Array, ...]:
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
     is_usual = (square > 1e-60) & (square < 1e60)
     scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-    a = scale * q_w
-    b = scale * q_x
-    c = scale * q_y
-    d = scale * q_z
-    square2 = (a * a + b * b) + (c * c + d * d)
-    ratio = square2 / square2
-    tame_x = ratio * b
+    scale_q_w = scale * q_w
+    scale_q_x = scale * q_x
+    scale_q_y = scale * q_y
+    scale_q_z = scale * q_z
+    square2 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+    square3 = square2 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+    ratio = square3 / square3
+    tame_x = ratio * scale_q_x
     tame_x2 = _np.where(is_usual, q_x, tame_x)
-    tame_y = ratio * c
+    tame_y = ratio * scale_q_y
     tame_y2 = _np.where(is_usual, q_y, tame_y)
-    tame_z = ratio * d
+    tame_z = ratio * scale_q_z
     tame_z2 = _np.where(is_usual, q_z, tame_z)
-    square3 = tame_x2 * tame_x2 + tame_y2 * tame_y2 + tame_z2 * tame_z2
-    test = square3 == 0.0
-    sine = _np.sqrt(square3)
-    tame_w = ratio * a
+    square4 = tame_x2 * tame_x2 + tame_y2 * tame_y2 + tame_z2 * tame_z2
+    test = square4 == 0.0
+    sine = _np.sqrt(square4)
+    tame_w = ratio * scale_q_w
     tame_w2 = _np.where(is_usual, q_w, tame_w)
     cosine = _np.abs(tame_w2)
     chosen2 = _np.where(test, 1.0, _special.atan2(sine, cosine))

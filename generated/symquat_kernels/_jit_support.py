@@ -4,9 +4,12 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache, cached_property, partial
 from math import prod
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -23,7 +26,7 @@ except ImportError as error:
         "The batch module has the same functions and needs only NumPy."
     ) from error
 
-__all__ = ["Kernel", "Scan", "binary_scale", "choose", "row"]
+__all__ = ["Kernel", "Scan", "binary_scale", "choose", "row", "widened"]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -41,6 +44,28 @@ def row(function: F) -> F:
     return cast(F, _numba.njit(**_OPTIONS)(function))
 
 
+def widened(value: Any, rows: int = 0, columns: int = 0) -> Any:
+    """A number, vector or matrix of any real type, as float64 in tuples."""
+    return np.reshape(np.asarray(value, np.float64), [n for n in (rows, columns) if n]).tolist()
+
+
+def _widening(value: Any, rows: Any = 0, columns: Any = 0) -> Any:
+    """The same for compiled code. Only unpacking gives Numba a tuple of a known length."""
+    sizes = [getattr(n, "literal_value", getattr(n, "value", n)) for n in (rows, columns)]
+    if not all(isinstance(n, int) for n in sizes):
+        return None
+    entries = "x"
+    for n in filter(None, reversed(sizes)):
+        entries = "(" + "".join(entries.replace("x", f"x{i}_") + ", " for i in range(n)) + ")"
+    converted = re.sub(r"x\w*", r"float64(\g<0>)", entries)
+    scope: dict[str, Any] = {"float64": np.float64}
+    exec(f"def widen(value, rows=0, columns=0): {entries} = value; return {converted}", scope)
+    return scope["widen"]
+
+
+_numba.extending.overload(widened, prefer_literal=True, strict=False)(_widening)
+
+
 @row
 def binary_scale(values: Sequence[float]) -> float:
     largest = 0.0
@@ -55,10 +80,12 @@ def _compiled(function: Callable[..., Any], reads: tuple[int, ...], writes: int)
     types = _numba.types
     signature = [types.Array(types.float64, n, "C", readonly=bool(writes)) for n in reads]
     signature += [types.float64[::1]] * writes + [types.intp] * bool(writes)
-    try:
-        return _numba.njit(tuple(signature), cache=True, **_OPTIONS)(function)
-    except (RuntimeError, OSError, ImportError, EOFError):  # the cache cannot be used
-        return _numba.njit(tuple(signature), **_OPTIONS)(function)
+    for is_retry in (False, True):
+        with suppress(RuntimeError, OSError, ImportError, EOFError, UnpicklingError):
+            if is_retry:  # what was stored is damaged, so drop it
+                _numba.njit(cache=True)(function).recompile()
+            return _numba.njit(tuple(signature), cache=True, **_OPTIONS)(function)
+    return _numba.njit(tuple(signature), **_OPTIONS)(function)  # no cache can be kept
 
 
 def _is_ready(array: Any) -> bool:

@@ -486,7 +486,7 @@ def from_matrix(m: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Operations: 48.
+    Operations: 39.
     """
     return _for_from_matrix.run((m,), out)
 

@@ -527,7 +527,7 @@ _for_from_matrix = _support.Kernel(
     (("m", (3, 3)),),
     (("result", (4,)),),
     _loops.from_matrix__loop,
-    operations=48,
+    operations=39,
 )
 
 
@@ -545,7 +545,7 @@ def from_matrix(m: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Operations: 48.
+    Operations: 39.
     """
     return _for_from_matrix.run((m,), out)
 

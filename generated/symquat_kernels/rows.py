@@ -30,53 +30,51 @@ def angle_between(p: _Vector, q: _Vector) -> float:
 
     Defined where p != 0; q != 0. Operations: 122.
     """
-    p_w, p_x, p_y, p_z = p
-    q_w, q_x, q_y, q_z = q
+    p_w, p_x, p_y, p_z = _support.widened(p, 4)
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = (p_w * p_w + p_x * p_x) + (p_y * p_y + p_z * p_z)
     along = p_w * q_w + p_x * q_x + p_y * q_y + p_z * q_z
-    chosen = -1.0 if along < 0.0 else 1.0
-    gap_x = q_x - chosen * p_x
-    gap_w = q_w - chosen * p_w
-    gap_z = q_z - chosen * p_z
-    gap_y = q_y - chosen * p_y
+    sign = -1.0 if along < 0.0 else 1.0
+    gap_x = q_x - sign * p_x
+    gap_w = q_w - sign * p_w
+    gap_z = q_z - sign * p_z
+    gap_y = q_y - sign * p_y
     total = p_w * gap_x - p_x * gap_w - p_y * gap_z + p_z * gap_y
     difference = p_w * gap_y + p_x * gap_z - p_y * gap_w - p_z * gap_x
     difference2 = p_w * gap_z - p_x * gap_y + p_y * gap_x - p_z * gap_w
-    square2 = total * total + difference * difference
-    across = square2 + difference2 * difference2
-    square3 = gap_w * gap_w + gap_x * gap_x
-    product = square * (square3 + (gap_y * gap_y + gap_z * gap_z))
-    test = product < 2.25 * across
-    test2 = square > 1e-60
-    test3 = across > 1e-60
-    is_usual = test2 and square < 1e60 and test3 and across < 1e60 and test
+    across = total * total + difference * difference + difference2 * difference2
+    square2 = (gap_w * gap_w + gap_x * gap_x) + (gap_y * gap_y + gap_z * gap_z)
+    test = 1e-60 < square < 1e60 and 1e-60 < across < 1e60
+    is_usual = test and square * square2 < 2.25 * across
     if is_usual:
-        chosen2 = _math.sqrt(across)
-        chosen3 = along
+        chosen = _math.sqrt(across)
+        chosen2 = along
     else:
         scale = _support.binary_scale((p_w, p_x, p_y, p_z))
-        a = scale * p_w
-        b = scale * p_x
-        c = scale * p_y
-        d = scale * p_z
-        square4 = (a * a + b * b) + (c * c + d * d)
+        scale_p_w = scale * p_w
+        scale_p_x = scale * p_x
+        scale_p_y = scale * p_y
+        scale_p_z = scale * p_z
+        square3 = scale_p_w * scale_p_w + scale_p_x * scale_p_x
+        square4 = square3 + (scale_p_y * scale_p_y + scale_p_z * scale_p_z)
         ratio = square4 / square4
-        a_w = ratio * a
+        a_w = ratio * scale_p_w
         scale2 = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a2 = scale2 * q_w
-        b2 = scale2 * q_x
-        c2 = scale2 * q_y
-        d2 = scale2 * q_z
-        square5 = (a2 * a2 + b2 * b2) + (c2 * c2 + d2 * d2)
-        ratio2 = square5 / square5
-        b_x = ratio2 * b2
-        a_x = ratio * b
-        b_w = ratio2 * a2
+        scale2_q_w = scale2 * q_w
+        scale2_q_x = scale2 * q_x
+        scale2_q_y = scale2 * q_y
+        scale2_q_z = scale2 * q_z
+        square5 = scale2_q_w * scale2_q_w + scale2_q_x * scale2_q_x
+        square6 = square5 + (scale2_q_y * scale2_q_y + scale2_q_z * scale2_q_z)
+        ratio2 = square6 / square6
+        b_x = ratio2 * scale2_q_x
+        a_x = ratio * scale_p_x
+        b_w = ratio2 * scale2_q_w
         mixed_x = _special.product_difference(a_w, b_x, a_x, b_w)
-        a_y = ratio * c
-        b_z = ratio2 * d2
-        a_z = ratio * d
-        b_y = ratio2 * c2
+        a_y = ratio * scale_p_y
+        b_z = ratio2 * scale2_q_z
+        a_z = ratio * scale_p_z
+        b_y = ratio2 * scale2_q_y
         product_x = _special.product_difference(a_y, b_z, a_z, b_y)
         difference3 = mixed_x - product_x
         mixed_y = _special.product_difference(a_w, b_y, a_y, b_w)
@@ -86,15 +84,13 @@ def angle_between(p: _Vector, q: _Vector) -> float:
         product_z = _special.product_difference(a_x, b_y, a_y, b_x)
         difference5 = mixed_z - product_z
         scale3 = _support.binary_scale((difference3, difference4, difference5))
-        scale3_difference3 = scale3 * difference3
-        scale3_difference4 = scale3 * difference4
-        product2 = scale3_difference3 * scale3_difference3
-        scale3_difference5 = scale3 * difference5
-        square6 = product2 + scale3_difference4 * scale3_difference4
-        square7 = square6 + scale3_difference5 * scale3_difference5
-        chosen2 = _math.sqrt(square7) / scale3
-        chosen3 = a_w * b_w + a_x * b_x + a_y * b_y + a_z * b_z
-    return 2.0 * _special.atan2(chosen2, _math.fabs(chosen3))
+        product = scale3 * difference3
+        product2 = scale3 * difference4
+        product3 = scale3 * difference5
+        square7 = product * product + product2 * product2 + product3 * product3
+        chosen = _math.sqrt(square7) / scale3
+        chosen2 = a_w * b_w + a_x * b_x + a_y * b_y + a_z * b_z
+    return 2.0 * _special.atan2(chosen, _math.fabs(chosen2))
 
 
 @_support.row
@@ -110,19 +106,18 @@ def angle_between_vectors(a: _Vector, b: _Vector) -> float:
 
     Defined where a != 0; b != 0. Operations: 62.
     """
-    a_x, a_y, a_z = a
-    b_x, b_y, b_z = b
+    a_x, a_y, a_z = _support.widened(a, 3)
+    b_x, b_y, b_z = _support.widened(b, 3)
     square = a_x * a_x + a_y * a_y + a_z * a_z
     square2 = b_x * b_x + b_y * b_y + b_z * b_z
-    test = square2 > 1e-8
-    is_usual = square > 1e-8 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-8 < square < 1e60 and 1e-8 < square2 < 1e60
     if is_usual:
-        u_y = a_y
-        v_z = b_z
-        u_z = a_z
-        v_y = b_y
-        v_x = b_x
         u_x = a_x
+        u_y = a_y
+        u_z = a_z
+        v_x = b_x
+        v_y = b_y
+        v_z = b_z
     else:
         scale = _support.binary_scale((a_x, a_y, a_z))
         scale_a_x = scale * a_x
@@ -138,18 +133,18 @@ def angle_between_vectors(a: _Vector, b: _Vector) -> float:
         square5 = scale2_b_x * scale2_b_x + scale2_b_y * scale2_b_y
         square6 = square5 + scale2_b_z * scale2_b_z
         ratio2 = square6 / square6
-        u_y = ratio * scale_a_y
-        v_z = ratio2 * scale2_b_z
-        u_z = ratio * scale_a_z
-        v_y = ratio2 * scale2_b_y
-        v_x = ratio2 * scale2_b_x
         u_x = ratio * scale_a_x
+        u_y = ratio * scale_a_y
+        u_z = ratio * scale_a_z
+        v_x = ratio2 * scale2_b_x
+        v_y = ratio2 * scale2_b_y
+        v_z = ratio2 * scale2_b_z
     product_x = _special.product_difference(u_y, v_z, u_z, v_y)
     product_y = _special.product_difference(u_z, v_x, u_x, v_z)
     product_z = _special.product_difference(u_x, v_y, u_y, v_x)
     square7 = product_x * product_x + product_y * product_y
     square8 = square7 + product_z * product_z
-    if square8 > 1e-60 and square8 < 1e60:
+    if 1e-60 < square8 < 1e60:
         chosen = _math.sqrt(square8)
     else:
         scale3 = _support.binary_scale((product_x, product_y, product_z))
@@ -176,16 +171,15 @@ def canonical(q: _Vector) -> _Vec4:
 
     Operations: 4.
     """
-    q_w, q_x, q_y, q_z = q
-    if q_w == 0.0:
-        if q_x == 0.0:
-            chosen = q_z if q_y == 0.0 else q_y
-        else:
-            chosen = q_x
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
+    if q_w != 0.0:
+        leading = q_w
+    elif q_x == 0.0:
+        leading = q_z if q_y == 0.0 else q_y
     else:
-        chosen = q_w
-    chosen2 = -1.0 if chosen < 0.0 else 1.0
-    return chosen2 * q_w, chosen2 * q_x, chosen2 * q_y, chosen2 * q_z
+        leading = q_x
+    sign = -1.0 if leading < 0.0 else 1.0
+    return sign * q_w, sign * q_x, sign * q_y, sign * q_z
 
 
 @_support.row
@@ -200,7 +194,7 @@ def conj(q: _Vector) -> _Vec4:
 
     Operations: 0.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     return q_w, -q_x, -q_y, -q_z
 
 
@@ -217,8 +211,8 @@ def cross(a: _Vector, b: _Vector) -> _Vec3:
 
     Operations: 9.
     """
-    a_x, a_y, a_z = a
-    b_x, b_y, b_z = b
+    a_x, a_y, a_z = _support.widened(a, 3)
+    b_x, b_y, b_z = _support.widened(b, 3)
     return a_y * b_z - a_z * b_y, a_z * b_x - a_x * b_z, a_x * b_y - a_y * b_x
 
 
@@ -235,8 +229,8 @@ def derivative(q: _Vector, omega: _Vector) -> _Vec4:
 
     Operations: 24.
     """
-    q_w, q_x, q_y, q_z = q
-    omega_x, omega_y, omega_z = omega
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
+    omega_x, omega_y, omega_z = _support.widened(omega, 3)
     return (
         -(0.5 * (q_x * omega_x + q_y * omega_y + q_z * omega_z)),
         0.5 * (q_w * omega_x + q_y * omega_z - q_z * omega_y),
@@ -258,8 +252,8 @@ def derivative_world(q: _Vector, omega: _Vector) -> _Vec4:
 
     Operations: 24.
     """
-    q_w, q_x, q_y, q_z = q
-    omega_x, omega_y, omega_z = omega
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
+    omega_x, omega_y, omega_z = _support.widened(omega, 3)
     return (
         -(0.5 * (omega_x * q_x + omega_y * q_y + omega_z * q_z)),
         0.5 * (omega_x * q_w + omega_y * q_z - omega_z * q_y),
@@ -281,8 +275,8 @@ def dot(p: _Vector, q: _Vector) -> float:
 
     Operations: 7.
     """
-    p_w, p_x, p_y, p_z = p
-    q_w, q_x, q_y, q_z = q
+    p_w, p_x, p_y, p_z = _support.widened(p, 4)
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     return p_w * q_w + p_x * q_x + p_y * q_y + p_z * q_z
 
 
@@ -298,12 +292,12 @@ def exp(q: _Vector) -> _Vec4:
 
     Operations: 35.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     exp_q_w = _math.exp(q_w)
     square = q_x * q_x + q_y * q_y + q_z * q_z
     test = square > 1e60
     if test:
-        if square > 1e-60 and square < 1e60:
+        if 1e-60 < square < 1e60:
             angle = _math.sqrt(square)
         else:
             scale = _support.binary_scale((q_x, q_y, q_z))
@@ -339,16 +333,17 @@ def from_axis_angle(axis: _Vector, angle: float) -> _Vec4:
 
     Defined where axis != 0. Operations: 34.
     """
-    axis_x, axis_y, axis_z = axis
+    axis_x, axis_y, axis_z = _support.widened(axis, 3)
+    angle = _support.widened(angle)
     square = axis_x * axis_x + axis_y * axis_y + axis_z * axis_z
-    is_usual = square > 1e-60 and square < 1e60
+    is_usual = 1e-60 < square < 1e60
     half_angle = 0.5 * angle
     w = _special.cos(half_angle)
     sin_half_angle = _special.sin(half_angle)
     if is_usual:
         result_w = w
-        value_x = axis_x
         square2 = square
+        value_x = axis_x
         value_y = axis_y
         value_z = axis_z
     else:
@@ -375,7 +370,7 @@ def from_axis_angle(axis: _Vector, angle: float) -> _Vec4:
 
 @_support.row
 def _from_euler__XYX(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_y = 0.5 * angles_y
     cos_value = _special.cos(half_angles_y)
     half_angles_x = 0.5 * angles_x
@@ -399,7 +394,7 @@ def _from_euler__XYX(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__XYZ(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_x = 0.5 * angles_x
     cos_value = _special.cos(half_angles_x)
     half_angles_y = 0.5 * angles_y
@@ -427,7 +422,7 @@ def _from_euler__XYZ(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__XZX(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_y = 0.5 * angles_y
     cos_value = _special.cos(half_angles_y)
     half_angles_x = 0.5 * angles_x
@@ -451,7 +446,7 @@ def _from_euler__XZX(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__XZY(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_x = 0.5 * angles_x
     cos_value = _special.cos(half_angles_x)
     half_angles_y = 0.5 * angles_y
@@ -479,7 +474,7 @@ def _from_euler__XZY(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__YXY(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_y = 0.5 * angles_y
     cos_value = _special.cos(half_angles_y)
     half_angles_x = 0.5 * angles_x
@@ -503,7 +498,7 @@ def _from_euler__YXY(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__YXZ(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_x = 0.5 * angles_x
     cos_value = _special.cos(half_angles_x)
     half_angles_y = 0.5 * angles_y
@@ -531,7 +526,7 @@ def _from_euler__YXZ(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__YZX(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_x = 0.5 * angles_x
     cos_value = _special.cos(half_angles_x)
     half_angles_y = 0.5 * angles_y
@@ -559,7 +554,7 @@ def _from_euler__YZX(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__YZY(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_y = 0.5 * angles_y
     cos_value = _special.cos(half_angles_y)
     half_angles_x = 0.5 * angles_x
@@ -583,7 +578,7 @@ def _from_euler__YZY(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__ZXY(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_x = 0.5 * angles_x
     cos_value = _special.cos(half_angles_x)
     half_angles_y = 0.5 * angles_y
@@ -611,7 +606,7 @@ def _from_euler__ZXY(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__ZXZ(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_y = 0.5 * angles_y
     cos_value = _special.cos(half_angles_y)
     half_angles_x = 0.5 * angles_x
@@ -635,7 +630,7 @@ def _from_euler__ZXZ(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__ZYX(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_x = 0.5 * angles_x
     cos_value = _special.cos(half_angles_x)
     half_angles_y = 0.5 * angles_y
@@ -663,7 +658,7 @@ def _from_euler__ZYX(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__ZYZ(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_y = 0.5 * angles_y
     cos_value = _special.cos(half_angles_y)
     half_angles_x = 0.5 * angles_x
@@ -687,7 +682,7 @@ def _from_euler__ZYZ(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__xyx(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_y = 0.5 * angles_y
     cos_value = _special.cos(half_angles_y)
     half_angles_z = 0.5 * angles_z
@@ -711,7 +706,7 @@ def _from_euler__xyx(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__xyz(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_z = 0.5 * angles_z
     cos_value = _special.cos(half_angles_z)
     half_angles_y = 0.5 * angles_y
@@ -739,7 +734,7 @@ def _from_euler__xyz(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__xzx(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_y = 0.5 * angles_y
     cos_value = _special.cos(half_angles_y)
     half_angles_z = 0.5 * angles_z
@@ -763,7 +758,7 @@ def _from_euler__xzx(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__xzy(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_z = 0.5 * angles_z
     cos_value = _special.cos(half_angles_z)
     half_angles_y = 0.5 * angles_y
@@ -791,7 +786,7 @@ def _from_euler__xzy(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__yxy(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_y = 0.5 * angles_y
     cos_value = _special.cos(half_angles_y)
     half_angles_z = 0.5 * angles_z
@@ -815,7 +810,7 @@ def _from_euler__yxy(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__yxz(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_z = 0.5 * angles_z
     cos_value = _special.cos(half_angles_z)
     half_angles_y = 0.5 * angles_y
@@ -843,7 +838,7 @@ def _from_euler__yxz(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__yzx(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_z = 0.5 * angles_z
     cos_value = _special.cos(half_angles_z)
     half_angles_y = 0.5 * angles_y
@@ -871,7 +866,7 @@ def _from_euler__yzx(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__yzy(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_y = 0.5 * angles_y
     cos_value = _special.cos(half_angles_y)
     half_angles_z = 0.5 * angles_z
@@ -895,7 +890,7 @@ def _from_euler__yzy(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__zxy(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_z = 0.5 * angles_z
     cos_value = _special.cos(half_angles_z)
     half_angles_y = 0.5 * angles_y
@@ -923,7 +918,7 @@ def _from_euler__zxy(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__zxz(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_y = 0.5 * angles_y
     cos_value = _special.cos(half_angles_y)
     half_angles_z = 0.5 * angles_z
@@ -947,7 +942,7 @@ def _from_euler__zxz(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__zyx(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_z = 0.5 * angles_z
     cos_value = _special.cos(half_angles_z)
     half_angles_y = 0.5 * angles_y
@@ -975,7 +970,7 @@ def _from_euler__zyx(angles: _Vector) -> _Vec4:
 
 @_support.row
 def _from_euler__zyz(angles: _Vector) -> _Vec4:
-    angles_x, angles_y, angles_z = angles
+    angles_x, angles_y, angles_z = _support.widened(angles, 3)
     half_angles_y = 0.5 * angles_y
     cos_value = _special.cos(half_angles_y)
     half_angles_z = 0.5 * angles_z
@@ -1036,7 +1031,7 @@ def from_jpl(jpl: _Vector) -> _Vec4:
 
     Operations: 0.
     """
-    jpl_0, jpl_1, jpl_2, jpl_3 = jpl
+    jpl_0, jpl_1, jpl_2, jpl_3 = _support.widened(jpl, 4)
     return jpl_3, jpl_0, jpl_1, jpl_2
 
 
@@ -1054,67 +1049,59 @@ def from_matrix(m: _Matrix) -> _Vec4:
     Returns:
         result: shape (4,), w first
 
-    Operations: 48.
+    Operations: 39.
     """
-    (m_00, m_01, m_02), (m_10, m_11, m_12), (m_20, m_21, m_22) = m
-    test = not _math.isnan(m_22)
-    test2 = not _math.isnan(m_11)
-    test3 = not _math.isnan(m_00)
-    test4 = not _math.isnan(m_02)
-    test5 = not _math.isnan(m_20)
-    test6 = not _math.isnan(m_01)
-    test7 = not _math.isnan(m_10)
-    test8 = not _math.isnan(m_12)
-    test9 = not _math.isnan(m_21)
-    is_defined = test and test2 and test3 and test4 and test5 and test6 and test7 and test8 and test9
-    total = m_00 + m_11 + m_22
-    test10 = m_00 <= total and m_11 <= total and m_22 <= total
-    if test10:
-        chosen = 1.0 + total
-        chosen2 = m_21 - m_12
-        chosen3 = m_02 - m_20
-        chosen4 = m_10 - m_01
+    (
+        (m_00, m_01, m_02),
+        (m_10, m_11, m_12),
+        (m_20, m_21, m_22),
+    ) = _support.widened(m, 3, 3)
+    t = m_00 + m_11 + m_22
+    test = m_00 <= t and m_11 <= t and m_22 <= t
+    if test:
+        turn_w = 1.0 + t
+        turn_x = m_21 - m_12
+        turn_y = m_02 - m_20
+        turn_z = m_10 - m_01
     else:
-        test11 = m_11 <= m_00 and m_22 <= m_00
-        if test11:
-            chosen = m_21 - m_12
-            chosen2 = 1.0 + 2.0 * m_00 - total
-            chosen3 = m_01 + m_10
-            chosen4 = m_02 + m_20
+        test2 = m_11 <= m_00 and m_22 <= m_00
+        if test2:
+            turn_w = m_21 - m_12
+            turn_x = 1.0 + 2.0 * m_00 - t
+            turn_y = m_01 + m_10
+            turn_z = m_02 + m_20
         else:
-            test12 = m_22 <= m_11
-            total2 = m_12 + m_21
-            if test12:
-                chosen = m_02 - m_20
-                chosen2 = m_01 + m_10
-                chosen3 = 1.0 + 2.0 * m_11 - total
-                chosen4 = total2
+            test3 = m_22 <= m_11
+            yz = m_12 + m_21
+            if test3:
+                turn_w = m_02 - m_20
+                turn_x = m_01 + m_10
+                turn_y = 1.0 + 2.0 * m_11 - t
+                turn_z = yz
             else:
-                chosen = m_10 - m_01
-                chosen2 = m_02 + m_20
-                chosen3 = total2
-                chosen4 = 1.0 + 2.0 * m_22 - total
-    if chosen == 0.0:
-        if chosen2 == 0.0:
-            chosen5 = chosen4 if chosen3 == 0.0 else chosen3
-        else:
-            chosen5 = chosen2
+                turn_w = m_10 - m_01
+                turn_x = m_02 + m_20
+                turn_y = yz
+                turn_z = 1.0 + 2.0 * m_22 - t
+    if turn_w != 0.0:
+        leading = turn_w
+    elif turn_x == 0.0:
+        leading = turn_z if turn_y == 0.0 else turn_y
     else:
-        chosen5 = chosen
-    chosen6 = -1.0 if chosen5 < 0.0 else 1.0
-    chosen6_chosen = chosen6 * chosen
-    chosen6_chosen2 = chosen6 * chosen2
-    product = chosen6_chosen2 * chosen6_chosen2
-    chosen6_chosen3 = chosen6 * chosen3
-    square = chosen6_chosen * chosen6_chosen + product
-    chosen6_chosen4 = chosen6 * chosen4
-    square2 = square + chosen6_chosen3 * chosen6_chosen3
-    root = _math.sqrt(square2 + chosen6_chosen4 * chosen6_chosen4)
+        leading = turn_x
+    sign = -1.0 if leading < 0.0 else 1.0
+    sign_turn_w = sign * turn_w
+    sign_turn_x = sign * turn_x
+    sign_turn_y = sign * turn_y
+    square = sign_turn_w * sign_turn_w + sign_turn_x * sign_turn_x
+    sign_turn_z = sign * turn_z
+    square2 = square + sign_turn_y * sign_turn_y + sign_turn_z * sign_turn_z
+    sqrt_square2 = _math.sqrt(square2)
     return (
-        chosen6_chosen / root if is_defined else _math.nan,
-        chosen6_chosen2 / root if is_defined else _math.nan,
-        chosen6_chosen3 / root if is_defined else _math.nan,
-        chosen6_chosen4 / root if is_defined else _math.nan,
+        sign_turn_w / sqrt_square2,
+        sign_turn_x / sqrt_square2,
+        sign_turn_y / sqrt_square2,
+        sign_turn_z / sqrt_square2,
     )
 
 
@@ -1130,12 +1117,12 @@ def from_rotvec(v: _Vector) -> _Vec4:
 
     Operations: 33.
     """
-    v_x, v_y, v_z = v
+    v_x, v_y, v_z = _support.widened(v, 3)
     square = v_x * v_x + v_y * v_y + v_z * v_z
     square2 = 0.25 * square
     test = square2 > 1e60
     if test:
-        if square > 1e-60 and square < 1e60:
+        if 1e-60 < square < 1e60:
             chosen = _math.sqrt(square)
         else:
             scale = _support.binary_scale((v_x, v_y, v_z))
@@ -1177,8 +1164,8 @@ def from_two_vectors(a: _Vector, b: _Vector) -> _Vec4:
 
     Defined where a != 0; b != 0. Operations: 96.
     """
-    a_x, a_y, a_z = a
-    b_x, b_y, b_z = b
+    a_x, a_y, a_z = _support.widened(a, 3)
+    b_x, b_y, b_z = _support.widened(b, 3)
     square = a_x * a_x + a_y * a_y + a_z * a_z
     square2 = b_x * b_x + b_y * b_y + b_z * b_z
     along = a_x * b_x + a_y * b_y + a_z * b_z
@@ -1190,18 +1177,14 @@ def from_two_vectors(a: _Vector, b: _Vector) -> _Vec4:
     product_zz = product_z * product_z
     lengths = _math.sqrt(square) * _math.sqrt(square2)
     if along < 0.0:
-        a2 = (product_xx + product_yy + product_zz) / (lengths - along)
+        chosen = (product_xx + product_yy + product_zz) / (lengths - along)
     else:
-        a2 = lengths + along
-    square3 = (a2 * a2 + product_xx) + (product_yy + product_zz)
-    test = square2 > 1e-60
-    test2 = square3 > 1e-60
-    test3 = square > 1e-60
-    test4 = square2 < 1e60
-    test5 = square3 < 1e60
-    is_usual = test3 and square < 1e60 and test and test4 and test2 and test5
+        chosen = lengths + along
+    square3 = (chosen * chosen + product_xx) + (product_yy + product_zz)
+    test = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60 and square3 > 1e-60
+    is_usual = test and square3 < 1e60
     if is_usual:
-        turn_w = a2
+        turn_w = chosen
         turn_x = product_x
         turn_y = product_y
         turn_z = product_z
@@ -1224,38 +1207,37 @@ def from_two_vectors(a: _Vector, b: _Vector) -> _Vec4:
         scale3_product_z2 = scale3 * product_z2
         square4 = product + scale3_product_y2 * scale3_product_y2
         along2 = u_x * v_x + u_y * v_y + u_z * v_z
-        test6 = along2 < 0.0
-        test7 = square4 + scale3_product_z2 * scale3_product_z2 == 0.0
-        opposite = test7 and test6
+        test2 = along2 < 0.0
+        opposite = square4 + scale3_product_z2 * scale3_product_z2 == 0.0 and test2
         u_xx = u_x * u_x
         u_zz = u_z * u_z
         if opposite:
-            test8 = u_zz < u_xx
-            if test8:
-                chosen2 = -u_y
-                chosen3 = u_x
+            test3 = u_zz < u_xx
+            if test3:
+                chosen3 = -u_y
+                chosen4 = u_x
             else:
-                chosen2 = 0.0
-                chosen3 = -u_z
-            chosen = 0.0
-            chosen4 = 0.0 if test8 else u_y
+                chosen3 = 0.0
+                chosen4 = -u_z
+            chosen2 = 0.0
+            chosen5 = 0.0 if test3 else u_y
         else:
             root = _math.sqrt(v_x * v_x + v_y * v_y + v_z * v_z)
             lengths2 = _math.sqrt(u_xx + u_y * u_y + u_zz) * root
-            if test6:
+            if test2:
                 square5 = product_x2 * product_x2 + product_y2 * product_y2
                 square6 = square5 + product_z2 * product_z2
-                chosen = square6 / (lengths2 - along2)
+                chosen2 = square6 / (lengths2 - along2)
             else:
-                chosen = lengths2 + along2
-            chosen2 = product_x2
-            chosen3 = product_y2
-            chosen4 = product_z2
-        scale4 = _support.binary_scale((chosen, chosen2, chosen3, chosen4))
-        turn_w = scale4 * chosen
-        turn_x = scale4 * chosen2
-        turn_y = scale4 * chosen3
-        turn_z = scale4 * chosen4
+                chosen2 = lengths2 + along2
+            chosen3 = product_x2
+            chosen4 = product_y2
+            chosen5 = product_z2
+        scale4 = _support.binary_scale((chosen2, chosen3, chosen4, chosen5))
+        turn_w = scale4 * chosen2
+        turn_x = scale4 * chosen3
+        turn_y = scale4 * chosen4
+        turn_z = scale4 * chosen5
     square7 = turn_w * turn_w + turn_x * turn_x
     root2 = _math.sqrt(square7 + (turn_y * turn_y + turn_z * turn_z))
     return turn_w / root2, turn_x / root2, turn_y / root2, turn_z / root2
@@ -1273,7 +1255,7 @@ def from_xyzw(xyzw: _Vector) -> _Vec4:
 
     Operations: 0.
     """
-    xyzw_0, xyzw_1, xyzw_2, xyzw_3 = xyzw
+    xyzw_0, xyzw_1, xyzw_2, xyzw_3 = _support.widened(xyzw, 4)
     return xyzw_3, xyzw_0, xyzw_1, xyzw_2
 
 
@@ -1294,10 +1276,11 @@ def integrate(q: _Vector, omega: _Vector, dt: float) -> _Vec4:
 
     Defined where q != 0. Operations: 100.
     """
-    q_w, q_x, q_y, q_z = q
-    omega_x, omega_y, omega_z = omega
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
+    omega_x, omega_y, omega_z = _support.widened(omega, 3)
+    dt = _support.widened(dt)
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    is_usual = square > 1e-60 and square < 1e60
+    is_usual = 1e-60 < square < 1e60
     omega_x_dt = omega_x * dt
     omega_y_dt = omega_y * dt
     omega_z_dt = omega_z * dt
@@ -1312,18 +1295,19 @@ def integrate(q: _Vector, omega: _Vector, dt: float) -> _Vec4:
         chosen4 = q_z
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a = scale * q_w
-        b = scale * q_x
-        c = scale * q_y
-        d = scale * q_z
-        square5 = (a * a + b * b) + (c * c + d * d)
-        ratio = square5 / square5
-        chosen = ratio * a
-        chosen2 = ratio * b
-        chosen3 = ratio * c
-        chosen4 = ratio * d
+        scale_q_w = scale * q_w
+        scale_q_x = scale * q_x
+        scale_q_y = scale * q_y
+        scale_q_z = scale * q_z
+        square5 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+        square6 = square5 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+        ratio = square6 / square6
+        chosen = ratio * scale_q_w
+        chosen2 = ratio * scale_q_x
+        chosen3 = ratio * scale_q_y
+        chosen4 = ratio * scale_q_z
     if test:
-        if square3 > 1e-60 and square3 < 1e60:
+        if 1e-60 < square3 < 1e60:
             chosen9 = _math.sqrt(square3)
         else:
             scale2 = _support.binary_scale((omega_x_dt, omega_y_dt, omega_z_dt))
@@ -1331,9 +1315,9 @@ def integrate(q: _Vector, omega: _Vector, dt: float) -> _Vec4:
             scale2_omega_y_dt = scale2 * omega_y_dt
             product = scale2_omega_x_dt * scale2_omega_x_dt
             scale2_omega_z_dt = scale2 * omega_z_dt
-            square6 = product + scale2_omega_y_dt * scale2_omega_y_dt
-            square7 = square6 + scale2_omega_z_dt * scale2_omega_z_dt
-            chosen9 = _math.sqrt(square7) / scale2
+            square7 = product + scale2_omega_y_dt * scale2_omega_y_dt
+            root = _math.sqrt(square7 + scale2_omega_z_dt * scale2_omega_z_dt)
+            chosen9 = root / scale2
         angle = 0.5 * chosen9
         sin_angle = _special.sin(angle)
         chosen5 = _special.cos(angle)
@@ -1355,8 +1339,8 @@ def integrate(q: _Vector, omega: _Vector, dt: float) -> _Vec4:
     difference2 = chosen * chosen8 + chosen2 * chosen7 - chosen3 * chosen6
     after_z = difference2 + chosen4 * chosen5
     square8 = after_w * after_w + after_x * after_x
-    root = _math.sqrt(square8 + (after_y * after_y + after_z * after_z))
-    return after_w / root, after_x / root, after_y / root, after_z / root
+    root2 = _math.sqrt(square8 + (after_y * after_y + after_z * after_z))
+    return after_w / root2, after_x / root2, after_y / root2, after_z / root2
 
 
 @_support.row
@@ -1371,9 +1355,9 @@ def inverse(q: _Vector) -> _Vec4:
 
     Defined where q != 0. Operations: 31.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    is_usual = square > 1e-60 and square < 1e60
+    is_usual = 1e-60 < square < 1e60
     if is_usual:
         result_w = q_w / square
         result_x = -(q_x / square)
@@ -1381,15 +1365,16 @@ def inverse(q: _Vector) -> _Vec4:
         result_z = -(q_z / square)
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a = scale * q_w
-        b = scale * q_x
-        c = scale * q_y
-        d = scale * q_z
-        square2 = (a * a + b * b) + (c * c + d * d)
-        result_w = a / square2 * scale
-        result_x = -(b / square2 * scale)
-        result_y = -(c / square2 * scale)
-        result_z = -(d / square2 * scale)
+        scale_q_w = scale * q_w
+        scale_q_x = scale * q_x
+        scale_q_y = scale * q_y
+        scale_q_z = scale * q_z
+        square2 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+        square3 = square2 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+        result_w = scale_q_w / square3 * scale
+        result_x = -(scale_q_x / square3 * scale)
+        result_y = -(scale_q_y / square3 * scale)
+        result_z = -(scale_q_z / square3 * scale)
     return result_w, result_x, result_y, result_z
 
 
@@ -1405,7 +1390,7 @@ def left_matrix(q: _Vector) -> _Rows:
 
     Operations: 0.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     return (
         (q_w, -q_x, -q_y, -q_z),
         (q_x, q_w, -q_z, q_y),
@@ -1427,10 +1412,10 @@ def left_quotient(p: _Vector, q: _Vector) -> _Vec4:
 
     Defined where q != 0. Operations: 93.
     """
-    p_w, p_x, p_y, p_z = p
-    q_w, q_x, q_y, q_z = q
+    p_w, p_x, p_y, p_z = _support.widened(p, 4)
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    is_usual = square > 1e-60 and square < 1e60
+    is_usual = 1e-60 < square < 1e60
     if is_usual:
         ratio = q_w / square
         ratio2 = q_x / square
@@ -1442,29 +1427,30 @@ def left_quotient(p: _Vector, q: _Vector) -> _Vec4:
         result_z = ratio * p_z - ratio2 * p_y + ratio3 * p_x - ratio4 * p_w
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a = scale * q_w
-        b = scale * q_x
-        c = scale * q_y
-        d = scale * q_z
-        square2 = (a * a + b * b) + (c * c + d * d)
-        ratio5 = a / square2
+        scale_q_w = scale * q_w
+        scale_q_x = scale * q_x
+        scale_q_y = scale * q_y
+        scale_q_z = scale * q_z
+        square2 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+        square3 = square2 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+        ratio5 = scale_q_w / square3
         scale2 = _support.binary_scale((p_w, p_x, p_y, p_z))
         scale2_p_w = scale2 * p_w
-        ratio6 = b / square2
+        ratio6 = scale_q_x / square3
         scale2_p_x = scale2 * p_x
-        ratio7 = c / square2
+        ratio7 = scale_q_y / square3
         scale2_p_y = scale2 * p_y
-        total = ratio5 * scale2_p_w + ratio6 * scale2_p_x
-        ratio8 = d / square2
+        ratio8 = scale_q_z / square3
         scale2_p_z = scale2 * p_z
-        tame_w = total + ratio7 * scale2_p_y + ratio8 * scale2_p_z
+        total = ratio5 * scale2_p_w + ratio6 * scale2_p_x + ratio7 * scale2_p_y
+        tame_w = total + ratio8 * scale2_p_z
         ratio9 = scale / scale2
-        difference = ratio5 * scale2_p_x - ratio6 * scale2_p_w
-        tame_x = difference - ratio7 * scale2_p_z + ratio8 * scale2_p_y
-        total2 = ratio5 * scale2_p_y + ratio6 * scale2_p_z
-        tame_y = total2 - ratio7 * scale2_p_w - ratio8 * scale2_p_x
-        difference2 = ratio5 * scale2_p_z - ratio6 * scale2_p_y
-        tame_z = difference2 + ratio7 * scale2_p_x - ratio8 * scale2_p_w
+        difference = ratio5 * scale2_p_x - ratio6 * scale2_p_w - ratio7 * scale2_p_z
+        tame_x = difference + ratio8 * scale2_p_y
+        difference2 = ratio5 * scale2_p_y + ratio6 * scale2_p_z - ratio7 * scale2_p_w
+        tame_y = difference2 - ratio8 * scale2_p_x
+        total2 = ratio5 * scale2_p_z - ratio6 * scale2_p_y + ratio7 * scale2_p_x
+        tame_z = total2 - ratio8 * scale2_p_w
         result_w = tame_w * ratio9
         result_x = tame_x * ratio9
         result_y = tame_y * ratio9
@@ -1485,7 +1471,7 @@ def log(q: _Vector) -> _Vec4:
 
     Defined where q != 0. Operations: 75.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     q_xx = q_x * q_x
     q_yy = q_y * q_y
     q_zz = q_z * q_z
@@ -1493,7 +1479,7 @@ def log(q: _Vector) -> _Vec4:
     test = square > 1e-60
     test2 = square < 1e60
     square2 = q_xx + q_yy + q_zz
-    is_usual = test and test2 and square2 > 1e-60 and square2 < 1e60
+    is_usual = test and test2 and 1e-60 < square2 < 1e60
     if test and test2:
         if square > 0.5:
             lost = ((q_w - 1.0) * (q_w + 1.0) + square2) - (square - 1.0)
@@ -1503,12 +1489,13 @@ def log(q: _Vector) -> _Vec4:
         result_w = 0.5 * (_math.log(square) + chosen)
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a = scale * q_w
-        b = scale * q_x
-        c = scale * q_y
-        d = scale * q_z
-        square3 = (a * a + b * b) + (c * c + d * d)
-        product = 0.5 * _math.log(square3 * (square3 / square3))
+        scale_q_w = scale * q_w
+        scale_q_x = scale * q_x
+        scale_q_y = scale * q_y
+        scale_q_z = scale * q_z
+        square3 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+        square4 = square3 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+        product = 0.5 * _math.log(square4 * (square4 / square4))
         result_w = product - _math.log(scale)
     if is_usual:
         sine = _math.sqrt(square2)
@@ -1521,15 +1508,15 @@ def log(q: _Vector) -> _Vec4:
         tame_x = scale2 * q_x
         tame_y = scale2 * q_y
         tame_z = scale2 * q_z
-        square4 = tame_x * tame_x + tame_y * tame_y + tame_z * tame_z
-        tame_sine = _math.sqrt(square4)
+        tame_sine = _math.sqrt(tame_x * tame_x + tame_y * tame_y + tame_z * tame_z)
         scale3 = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a2 = scale3 * q_w
-        angle2 = _special.atan2(tame_sine * (scale3 / scale2), a2)
-        b2 = scale3 * q_x
-        c2 = scale3 * q_y
-        d2 = scale3 * q_z
-        square5 = (a2 * a2 + b2 * b2) + (c2 * c2 + d2 * d2)
+        scale3_q_w = scale3 * q_w
+        angle2 = _special.atan2(tame_sine * (scale3 / scale2), scale3_q_w)
+        scale3_q_x = scale3 * q_x
+        scale3_q_y = scale3 * q_y
+        scale3_q_z = scale3 * q_z
+        square5 = scale3_q_w * scale3_q_w + scale3_q_x * scale3_q_x
+        square6 = square5 + (scale3_q_y * scale3_q_y + scale3_q_z * scale3_q_z)
         test3 = tame_sine == 0.0
         if test3:
             axis_x = 1.0
@@ -1539,7 +1526,7 @@ def log(q: _Vector) -> _Vec4:
             axis_x = tame_x / tame_sine
             axis_y = tame_y / tame_sine
             axis_z = tame_z / tame_sine
-        angle = angle2 * (square5 / square5)
+        angle = angle2 * (square6 / square6)
     return result_w, angle * axis_x, angle * axis_y, angle * axis_z
 
 
@@ -1557,6 +1544,7 @@ def misorientation_density(theta: float) -> float:
 
     Operations: 6.
     """
+    theta = _support.widened(theta)
     if theta < 0.0 or theta > 13176795 / 4194304:
         result = 0.0
     else:
@@ -1577,6 +1565,7 @@ def misorientation_distribution(theta: float) -> float:
 
     Operations: 5.
     """
+    theta = _support.widened(theta)
     if theta < 0.0:
         result = 0.0
     elif _math.pi <= theta:
@@ -1600,8 +1589,8 @@ def multiply(p: _Vector, q: _Vector) -> _Vec4:
 
     Operations: 28.
     """
-    p_w, p_x, p_y, p_z = p
-    q_w, q_x, q_y, q_z = q
+    p_w, p_x, p_y, p_z = _support.widened(p, 4)
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     return (
         p_w * q_w - p_x * q_x - p_y * q_y - p_z * q_z,
         p_w * q_x + p_x * q_w + p_y * q_z - p_z * q_y,
@@ -1622,17 +1611,19 @@ def norm(q: _Vector) -> float:
 
     Operations: 22.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    if square > 1e-60 and square < 1e60:
+    if 1e-60 < square < 1e60:
         result = _math.sqrt(square)
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a = scale * q_w
-        b = scale * q_x
-        c = scale * q_y
-        d = scale * q_z
-        result = _math.sqrt((a * a + b * b) + (c * c + d * d)) / scale
+        scale_q_w = scale * q_w
+        scale_q_x = scale * q_x
+        scale_q_y = scale * q_y
+        scale_q_z = scale * q_z
+        square2 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+        square3 = square2 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+        result = _math.sqrt(square3) / scale
     return result
 
 
@@ -1648,7 +1639,7 @@ def norm2(q: _Vector) -> float:
 
     Operations: 7.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     return q_w * q_w + q_x * q_x + q_y * q_y + q_z * q_z
 
 
@@ -1664,29 +1655,30 @@ def normalize(q: _Vector) -> _Vec4:
 
     Defined where q != 0. Operations: 36.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    is_usual = square > 1e-60 and square < 1e60
+    is_usual = 1e-60 < square < 1e60
     if is_usual:
-        value_w = q_w
         square2 = square
+        value_w = q_w
         value_x = q_x
         value_y = q_y
         value_z = q_z
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a = scale * q_w
-        b = scale * q_x
-        c = scale * q_y
-        d = scale * q_z
-        square3 = (a * a + b * b) + (c * c + d * d)
-        ratio = square3 / square3
-        value_w = ratio * a
-        value_x = ratio * b
-        value_y = ratio * c
-        value_z = ratio * d
-        square4 = value_w * value_w + value_x * value_x
-        square2 = square4 + (value_y * value_y + value_z * value_z)
+        scale_q_w = scale * q_w
+        scale_q_x = scale * q_x
+        scale_q_y = scale * q_y
+        scale_q_z = scale * q_z
+        square3 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+        square4 = square3 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+        ratio = square4 / square4
+        value_w = ratio * scale_q_w
+        value_x = ratio * scale_q_x
+        value_y = ratio * scale_q_y
+        value_z = ratio * scale_q_z
+        square5 = value_w * value_w + value_x * value_x
+        square2 = square5 + (value_y * value_y + value_z * value_z)
     sqrt_square2 = _math.sqrt(square2)
     return (
         value_w / sqrt_square2,
@@ -1709,8 +1701,8 @@ def outer(a: _Vector, b: _Vector) -> _Mat3:
 
     Operations: 9.
     """
-    a_x, a_y, a_z = a
-    b_x, b_y, b_z = b
+    a_x, a_y, a_z = _support.widened(a, 3)
+    b_x, b_y, b_z = _support.widened(b, 3)
     return (
         (a_x * b_x, a_x * b_y, a_x * b_z),
         (a_y * b_x, a_y * b_y, a_y * b_z),
@@ -1731,7 +1723,8 @@ def power(q: _Vector, t: float) -> _Vec4:
 
     Defined where q != 0. Operations: 84.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
+    t = _support.widened(t)
     q_xx = q_x * q_x
     q_yy = q_y * q_y
     q_zz = q_z * q_z
@@ -1739,7 +1732,7 @@ def power(q: _Vector, t: float) -> _Vec4:
     test = square > 1e-60
     test2 = square < 1e60
     square2 = q_xx + q_yy + q_zz
-    is_usual = test and test2 and square2 > 1e-60 and square2 < 1e60
+    is_usual = test and test2 and 1e-60 < square2 < 1e60
     if test and test2:
         if square > 0.5:
             lost = ((q_w - 1.0) * (q_w + 1.0) + square2) - (square - 1.0)
@@ -1749,12 +1742,13 @@ def power(q: _Vector, t: float) -> _Vec4:
         chosen = 0.5 * (_math.log(square) + chosen2)
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a = scale * q_w
-        b = scale * q_x
-        c = scale * q_y
-        d = scale * q_z
-        square3 = (a * a + b * b) + (c * c + d * d)
-        product = 0.5 * _math.log(square3 * (square3 / square3))
+        scale_q_w = scale * q_w
+        scale_q_x = scale * q_x
+        scale_q_y = scale * q_y
+        scale_q_z = scale * q_z
+        square3 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+        square4 = square3 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+        product = 0.5 * _math.log(square4 * (square4 / square4))
         chosen = product - _math.log(scale)
     exp_value = _math.exp(t * chosen)
     if is_usual:
@@ -1768,15 +1762,15 @@ def power(q: _Vector, t: float) -> _Vec4:
         tame_x = scale2 * q_x
         tame_y = scale2 * q_y
         tame_z = scale2 * q_z
-        square4 = tame_x * tame_x + tame_y * tame_y + tame_z * tame_z
-        tame_sine = _math.sqrt(square4)
+        tame_sine = _math.sqrt(tame_x * tame_x + tame_y * tame_y + tame_z * tame_z)
         scale3 = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a2 = scale3 * q_w
-        angle2 = _special.atan2(tame_sine * (scale3 / scale2), a2)
-        b2 = scale3 * q_x
-        c2 = scale3 * q_y
-        d2 = scale3 * q_z
-        square5 = (a2 * a2 + b2 * b2) + (c2 * c2 + d2 * d2)
+        scale3_q_w = scale3 * q_w
+        angle2 = _special.atan2(tame_sine * (scale3 / scale2), scale3_q_w)
+        scale3_q_x = scale3 * q_x
+        scale3_q_y = scale3 * q_y
+        scale3_q_z = scale3 * q_z
+        square5 = scale3_q_w * scale3_q_w + scale3_q_x * scale3_q_x
+        square6 = square5 + (scale3_q_y * scale3_q_y + scale3_q_z * scale3_q_z)
         test3 = tame_sine == 0.0
         if test3:
             axis_x = 1.0
@@ -1786,7 +1780,7 @@ def power(q: _Vector, t: float) -> _Vec4:
             axis_x = tame_x / tame_sine
             axis_y = tame_y / tame_sine
             axis_z = tame_z / tame_sine
-        angle = angle2 * (square5 / square5)
+        angle = angle2 * (square6 / square6)
     t_angle = t * angle
     sin_t_angle = _special.sin(t_angle)
     return (
@@ -1799,10 +1793,11 @@ def power(q: _Vector, t: float) -> _Vec4:
 
 @_support.row
 def _propagate(q0: _Vector, omega: _Vector, dt: float) -> _Vec4:
-    q0_w, q0_x, q0_y, q0_z = q0
-    omega_x, omega_y, omega_z = omega
+    q0_w, q0_x, q0_y, q0_z = _support.widened(q0, 4)
+    omega_x, omega_y, omega_z = _support.widened(omega, 3)
+    dt = _support.widened(dt)
     square = (q0_w * q0_w + q0_x * q0_x) + (q0_y * q0_y + q0_z * q0_z)
-    is_usual = square > 1e-60 and square < 1e60
+    is_usual = 1e-60 < square < 1e60
     omega_x_dt = omega_x * dt
     omega_y_dt = omega_y * dt
     omega_z_dt = omega_z * dt
@@ -1817,18 +1812,19 @@ def _propagate(q0: _Vector, omega: _Vector, dt: float) -> _Vec4:
         chosen4 = q0_z
     else:
         scale = _support.binary_scale((q0_w, q0_x, q0_y, q0_z))
-        a = scale * q0_w
-        b = scale * q0_x
-        c = scale * q0_y
-        d = scale * q0_z
-        square5 = (a * a + b * b) + (c * c + d * d)
-        ratio = square5 / square5
-        chosen = ratio * a
-        chosen2 = ratio * b
-        chosen3 = ratio * c
-        chosen4 = ratio * d
+        scale_q0_w = scale * q0_w
+        scale_q0_x = scale * q0_x
+        scale_q0_y = scale * q0_y
+        scale_q0_z = scale * q0_z
+        square5 = scale_q0_w * scale_q0_w + scale_q0_x * scale_q0_x
+        square6 = square5 + (scale_q0_y * scale_q0_y + scale_q0_z * scale_q0_z)
+        ratio = square6 / square6
+        chosen = ratio * scale_q0_w
+        chosen2 = ratio * scale_q0_x
+        chosen3 = ratio * scale_q0_y
+        chosen4 = ratio * scale_q0_z
     if test:
-        if square3 > 1e-60 and square3 < 1e60:
+        if 1e-60 < square3 < 1e60:
             chosen9 = _math.sqrt(square3)
         else:
             scale2 = _support.binary_scale((omega_x_dt, omega_y_dt, omega_z_dt))
@@ -1836,9 +1832,9 @@ def _propagate(q0: _Vector, omega: _Vector, dt: float) -> _Vec4:
             scale2_omega_y_dt = scale2 * omega_y_dt
             product = scale2_omega_x_dt * scale2_omega_x_dt
             scale2_omega_z_dt = scale2 * omega_z_dt
-            square6 = product + scale2_omega_y_dt * scale2_omega_y_dt
-            square7 = square6 + scale2_omega_z_dt * scale2_omega_z_dt
-            chosen9 = _math.sqrt(square7) / scale2
+            square7 = product + scale2_omega_y_dt * scale2_omega_y_dt
+            root = _math.sqrt(square7 + scale2_omega_z_dt * scale2_omega_z_dt)
+            chosen9 = root / scale2
         angle = 0.5 * chosen9
         sin_angle = _special.sin(angle)
         chosen5 = _special.cos(angle)
@@ -1860,8 +1856,8 @@ def _propagate(q0: _Vector, omega: _Vector, dt: float) -> _Vec4:
     difference2 = chosen * chosen8 + chosen2 * chosen7 - chosen3 * chosen6
     after_z = difference2 + chosen4 * chosen5
     square8 = after_w * after_w + after_x * after_x
-    root = _math.sqrt(square8 + (after_y * after_y + after_z * after_z))
-    return after_w / root, after_x / root, after_y / root, after_z / root
+    root2 = _math.sqrt(square8 + (after_y * after_y + after_z * after_z))
+    return after_w / root2, after_x / root2, after_y / root2, after_z / root2
 
 
 propagate_step = _propagate
@@ -1879,7 +1875,7 @@ def pure(v: _Vector) -> _Vec4:
 
     Operations: 0.
     """
-    v_x, v_y, v_z = v
+    v_x, v_y, v_z = _support.widened(v, 3)
     return 0.0, v_x, v_y, v_z
 
 
@@ -1899,8 +1895,8 @@ def random_rotation(u: _Vector) -> _Vec4:
 
     Defined where u.x >= 0 and u.x <= 1. Operations: 28.
     """
-    u_x, u_y, u_z = u
-    is_defined = u_x >= 0.0 and u_x <= 1.0
+    u_x, u_y, u_z = _support.widened(u, 3)
+    is_defined = 0.0 <= u_x <= 1.0
     b = _math.sqrt(u_x)
     product = _math.pi * (2.0 * u_z - 1.0)
     product2 = b * _special.cos(product)
@@ -1942,7 +1938,7 @@ def real(q: _Vector) -> float:
 
     Operations: 0.
     """
-    q_w, _, _, _ = q
+    q_w, _, _, _ = _support.widened(q, 4)
     return q_w
 
 
@@ -1958,7 +1954,7 @@ def right_jacobian(v: _Vector) -> _Mat3:
 
     Operations: 32.
     """
-    v_x, v_y, v_z = v
+    v_x, v_y, v_z = _support.widened(v, 3)
     square = v_x * v_x + v_y * v_y + v_z * v_z
     stumpff1 = _special.stumpff1(square)
     stumpff3 = _special.stumpff3(square)
@@ -1999,7 +1995,7 @@ def right_jacobian_inverse(v: _Vector) -> _Mat3:
 
     Defined where sinc(norm(v)/2) != 0. Operations: 38.
     """
-    v_x, v_y, v_z = v
+    v_x, v_y, v_z = _support.widened(v, 3)
     square = 0.25 * (v_x * v_x + v_y * v_y + v_z * v_z)
     c0 = _special.stumpff0(square)
     c1 = _special.stumpff1(square)
@@ -2007,28 +2003,16 @@ def right_jacobian_inverse(v: _Vector) -> _Mat3:
     c2 = _special.stumpff2(square)
     c3 = _special.stumpff3(square)
     ratio2 = (c2 - c3) / (4.0 * c1)
-    ratio2_v_x = ratio2 * v_x
+    product = ratio2 * v_x
     half_v_z = 0.5 * v_z
     half_v_y = 0.5 * v_y
-    ratio2_v_y = ratio2 * v_y
+    product2 = ratio2 * v_y
     half_v_x = 0.5 * v_x
-    ratio2_v_z = ratio2 * v_z
+    product3 = ratio2 * v_z
     return (
-        (
-            ratio + ratio2_v_x * v_x,
-            ratio2_v_x * v_y - half_v_z,
-            half_v_y + ratio2_v_x * v_z,
-        ),
-        (
-            half_v_z + ratio2_v_y * v_x,
-            ratio + ratio2_v_y * v_y,
-            ratio2_v_y * v_z - half_v_x,
-        ),
-        (
-            ratio2_v_z * v_x - half_v_y,
-            half_v_x + ratio2_v_z * v_y,
-            ratio + ratio2_v_z * v_z,
-        ),
+        (ratio + product * v_x, product * v_y - half_v_z, half_v_y + product * v_z),
+        (half_v_z + product2 * v_x, ratio + product2 * v_y, product2 * v_z - half_v_x),
+        (product3 * v_x - half_v_y, half_v_x + product3 * v_y, ratio + product3 * v_z),
     )
 
 
@@ -2044,7 +2028,7 @@ def right_matrix(q: _Vector) -> _Rows:
 
     Operations: 0.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     return (
         (q_w, -q_x, -q_y, -q_z),
         (q_x, q_w, q_z, -q_y),
@@ -2066,10 +2050,10 @@ def right_quotient(p: _Vector, q: _Vector) -> _Vec4:
 
     Defined where q != 0. Operations: 93.
     """
-    p_w, p_x, p_y, p_z = p
-    q_w, q_x, q_y, q_z = q
+    p_w, p_x, p_y, p_z = _support.widened(p, 4)
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    is_usual = square > 1e-60 and square < 1e60
+    is_usual = 1e-60 < square < 1e60
     if is_usual:
         ratio = q_w / square
         ratio2 = q_x / square
@@ -2083,27 +2067,28 @@ def right_quotient(p: _Vector, q: _Vector) -> _Vec4:
         scale = _support.binary_scale((p_w, p_x, p_y, p_z))
         scale_p_w = scale * p_w
         scale2 = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a = scale2 * q_w
-        b = scale2 * q_x
-        c = scale2 * q_y
-        d = scale2 * q_z
-        square2 = (a * a + b * b) + (c * c + d * d)
-        ratio5 = a / square2
+        scale2_q_w = scale2 * q_w
+        scale2_q_x = scale2 * q_x
+        scale2_q_y = scale2 * q_y
+        scale2_q_z = scale2 * q_z
+        square2 = scale2_q_w * scale2_q_w + scale2_q_x * scale2_q_x
+        square3 = square2 + (scale2_q_y * scale2_q_y + scale2_q_z * scale2_q_z)
+        ratio5 = scale2_q_w / square3
         scale_p_x = scale * p_x
-        ratio6 = b / square2
+        ratio6 = scale2_q_x / square3
         scale_p_y = scale * p_y
-        ratio7 = c / square2
-        total = scale_p_w * ratio5 + scale_p_x * ratio6
+        ratio7 = scale2_q_y / square3
         scale_p_z = scale * p_z
-        ratio8 = d / square2
-        tame_w = total + scale_p_y * ratio7 + scale_p_z * ratio8
+        ratio8 = scale2_q_z / square3
+        total = scale_p_w * ratio5 + scale_p_x * ratio6 + scale_p_y * ratio7
+        tame_w = total + scale_p_z * ratio8
         ratio9 = scale2 / scale
-        difference = scale_p_x * ratio5 - scale_p_w * ratio6
-        tame_x = difference - scale_p_y * ratio8 + scale_p_z * ratio7
-        difference2 = scale_p_x * ratio8 - scale_p_w * ratio7
-        tame_y = difference2 + scale_p_y * ratio5 - scale_p_z * ratio6
-        total2 = scale_p_w * ratio8 + scale_p_x * ratio7
-        tame_z = scale_p_y * ratio6 - total2 + scale_p_z * ratio5
+        difference = scale_p_x * ratio5 - scale_p_w * ratio6 - scale_p_y * ratio8
+        tame_x = difference + scale_p_z * ratio7
+        total2 = scale_p_x * ratio8 - scale_p_w * ratio7 + scale_p_y * ratio5
+        tame_y = total2 - scale_p_z * ratio6
+        difference2 = scale_p_y * ratio6 - (scale_p_w * ratio8 + scale_p_x * ratio7)
+        tame_z = difference2 + scale_p_z * ratio5
         result_w = tame_w * ratio9
         result_x = tame_x * ratio9
         result_y = tame_y * ratio9
@@ -2124,28 +2109,29 @@ def rotate(q: _Vector, v: _Vector) -> _Vec3:
 
     Defined where q != 0. Operations: 80.
     """
-    q_w, q_x, q_y, q_z = q
-    v_x, v_y, v_z = v
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
+    v_x, v_y, v_z = _support.widened(v, 3)
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    is_usual = square > 1e-60 and square < 1e60
+    is_usual = 1e-60 < square < 1e60
     if is_usual:
+        square2 = square
         w = q_w
         x = q_x
         y = q_y
         z = q_z
-        square2 = square
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a = scale * q_w
-        b = scale * q_x
-        c = scale * q_y
-        d = scale * q_z
-        square3 = (a * a + b * b) + (c * c + d * d)
-        ratio = square3 / square3
-        w = ratio * a
-        x = ratio * b
-        y = ratio * c
-        z = ratio * d
+        scale_q_w = scale * q_w
+        scale_q_x = scale * q_x
+        scale_q_y = scale * q_y
+        scale_q_z = scale * q_z
+        square3 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+        square4 = square3 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+        ratio = square4 / square4
+        w = ratio * scale_q_w
+        x = ratio * scale_q_x
+        y = ratio * scale_q_y
+        z = ratio * scale_q_z
         square2 = (w * w + x * x) + (y * y + z * z)
     ww = w * w
     xx = x * x
@@ -2185,28 +2171,29 @@ def rotate_inverse(q: _Vector, v: _Vector) -> _Vec3:
 
     Defined where q != 0. Operations: 80.
     """
-    q_w, q_x, q_y, q_z = q
-    v_x, v_y, v_z = v
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
+    v_x, v_y, v_z = _support.widened(v, 3)
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    is_usual = square > 1e-60 and square < 1e60
+    is_usual = 1e-60 < square < 1e60
     if is_usual:
+        square2 = square
         w = q_w
         x = q_x
         y = q_y
         z = q_z
-        square2 = square
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a = scale * q_w
-        b = scale * q_x
-        c = scale * q_y
-        d = scale * q_z
-        square3 = (a * a + b * b) + (c * c + d * d)
-        ratio = square3 / square3
-        w = ratio * a
-        x = ratio * b
-        y = ratio * c
-        z = ratio * d
+        scale_q_w = scale * q_w
+        scale_q_x = scale * q_x
+        scale_q_y = scale * q_y
+        scale_q_z = scale * q_z
+        square3 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+        square4 = square3 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+        ratio = square4 / square4
+        w = ratio * scale_q_w
+        x = ratio * scale_q_x
+        y = ratio * scale_q_y
+        z = ratio * scale_q_z
         square2 = (w * w + x * x) + (y * y + z * z)
     ww = w * w
     xx = x * x
@@ -2247,8 +2234,8 @@ def rotate_unit(q: _Vector, v: _Vector) -> _Vec3:
 
     Operations: 30.
     """
-    q_w, q_x, q_y, q_z = q
-    v_x, v_y, v_z = v
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
+    v_x, v_y, v_z = _support.widened(v, 3)
     t_x = 2.0 * (q_y * v_z - q_z * v_y)
     t_z = 2.0 * (q_x * v_y - q_y * v_x)
     t_y = 2.0 * (q_z * v_x - q_x * v_z)
@@ -2271,7 +2258,7 @@ def skew(v: _Vector) -> _Mat3:
 
     Operations: 0.
     """
-    v_x, v_y, v_z = v
+    v_x, v_y, v_z = _support.widened(v, 3)
     return (0.0, -v_z, v_y), (v_z, 0.0, -v_x), (-v_y, v_x, 0.0)
 
 
@@ -2290,32 +2277,32 @@ def slerp(p: _Vector, q: _Vector, t: float) -> _Vec4:
 
     Defined where p != 0; q != 0. Operations: 110.
     """
-    p_w, p_x, p_y, p_z = p
-    q_w, q_x, q_y, q_z = q
+    p_w, p_x, p_y, p_z = _support.widened(p, 4)
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
+    t = _support.widened(t)
     square = (p_w * p_w + p_x * p_x) + (p_y * p_y + p_z * p_z)
     square2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        start_w = p_w
-        end_x = q_x
-        start_x = p_x
         end_w = q_w
-        start_y = p_y
-        end_z = q_z
-        start_z = p_z
+        end_x = q_x
         end_y = q_y
+        end_z = q_z
+        start_w = p_w
+        start_x = p_x
+        start_y = p_y
+        start_z = p_z
     else:
-        scale = _support.binary_scale((p_w, p_x, p_y, p_z))
-        scale2 = _support.binary_scale((q_w, q_x, q_y, q_z))
-        start_w = scale * p_w
-        end_x = scale2 * q_x
-        start_x = scale * p_x
-        end_w = scale2 * q_w
-        start_y = scale * p_y
-        end_z = scale2 * q_z
-        start_z = scale * p_z
-        end_y = scale2 * q_y
+        scale = _support.binary_scale((q_w, q_x, q_y, q_z))
+        scale2 = _support.binary_scale((p_w, p_x, p_y, p_z))
+        end_w = scale * q_w
+        end_x = scale * q_x
+        end_y = scale * q_y
+        end_z = scale * q_z
+        start_w = scale2 * p_w
+        start_x = scale2 * p_x
+        start_y = scale2 * p_y
+        start_z = scale2 * p_z
     difference = start_w * end_x - start_x * end_w - start_y * end_z
     x = difference + start_z * end_y
     difference2 = start_w * end_y + start_x * end_z - start_y * end_w
@@ -2323,14 +2310,13 @@ def slerp(p: _Vector, q: _Vector, t: float) -> _Vec4:
     total = start_w * end_z - start_x * end_y + start_y * end_x
     z = total - start_z * end_w
     square3 = x * x + y * y + z * z
-    test2 = square3 == 0.0
+    test = square3 == 0.0
     total2 = start_w * end_w + start_x * end_x + start_y * end_y
     w = total2 + start_z * end_z
     cosine = _math.fabs(w)
     square4 = start_w * start_w + start_x * start_x
-    root = _math.sqrt(square4 + (start_y * start_y + start_z * start_z))
-    shrink = 1.0 / root
-    if test2:
+    shrink = 1.0 / _math.sqrt(square4 + (start_y * start_y + start_z * start_z))
+    if test:
         chosen = 1.0
         chosen2 = cosine
     else:
@@ -2339,13 +2325,12 @@ def slerp(p: _Vector, q: _Vector, t: float) -> _Vec4:
     part = t * (chosen / chosen2)
     angle2 = part * part * square3
     product = _special.stumpff0(angle2) * shrink
-    if w == 0.0:
-        if x == 0.0:
-            leading = z if y == 0.0 else y
-        else:
-            leading = x
-    else:
+    if w != 0.0:
         leading = w
+    elif x == 0.0:
+        leading = z if y == 0.0 else y
+    else:
+        leading = x
     product2 = part * ((-1.0 if leading < 0.0 else 1.0) * shrink)
     sine = _special.stumpff1(angle2) * product2
     sine_x = sine * x
@@ -2376,14 +2361,14 @@ def to_axis_angle(q: _Vector) -> tuple[_Vec3, float]:
 
     Defined where q != 0. Operations: 74.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     q_xx = q_x * q_x
     q_yy = q_y * q_y
     q_zz = q_z * q_z
     square = (q_w * q_w + q_xx) + (q_yy + q_zz)
-    is_usual = square > 1e-60 and square < 1e60
+    is_usual = 1e-60 < square < 1e60
     square2 = q_xx + q_yy + q_zz
-    is_usual2 = square2 > 1e-60 and square2 < 1e60
+    is_usual2 = 1e-60 < square2 < 1e60
     scale = _support.binary_scale((q_x, q_y, q_z))
     scale_q_x = scale * q_x
     scale_q_y = scale * q_y
@@ -2396,17 +2381,16 @@ def to_axis_angle(q: _Vector) -> tuple[_Vec3, float]:
         chosen2 = 0.0
         chosen3 = 0.0
     else:
-        if q_w == 0.0:
-            if q_x == 0.0:
-                leading = q_z if q_y == 0.0 else q_y
-            else:
-                leading = q_x
-        else:
+        if q_w != 0.0:
             leading = q_w
-        chosen4 = -1.0 if leading < 0.0 else 1.0
+        elif q_x == 0.0:
+            leading = q_z if q_y == 0.0 else q_y
+        else:
+            leading = q_x
+        sign = -1.0 if leading < 0.0 else 1.0
         if is_usual2:
-            value_x = q_x
             square5 = square2
+            value_x = q_x
             value_y = q_y
             value_z = q_z
         else:
@@ -2414,68 +2398,65 @@ def to_axis_angle(q: _Vector) -> tuple[_Vec3, float]:
             value_x = ratio * scale_q_x
             value_y = ratio * scale_q_y
             value_z = ratio * scale_q_z
-            square6 = value_x * value_x + value_y * value_y
-            square5 = square6 + value_z * value_z
+            square5 = value_x * value_x + value_y * value_y + value_z * value_z
         sqrt_square5 = _math.sqrt(square5)
-        chosen = chosen4 * (value_x / sqrt_square5)
-        chosen2 = chosen4 * (value_y / sqrt_square5)
-        chosen3 = chosen4 * (value_z / sqrt_square5)
+        chosen = sign * (value_x / sqrt_square5)
+        chosen2 = sign * (value_y / sqrt_square5)
+        chosen3 = sign * (value_z / sqrt_square5)
     if is_usual:
         axis_x = chosen
         axis_y = chosen2
         axis_z = chosen3
-        chosen5 = q_x
-        chosen6 = q_y
-        chosen7 = q_z
-        chosen8 = q_w
+        chosen4 = q_x
+        chosen5 = q_y
+        chosen6 = q_z
+        chosen7 = q_w
     else:
         scale2 = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a = scale2 * q_w
-        b = scale2 * q_x
-        c = scale2 * q_y
-        d = scale2 * q_z
-        square7 = (a * a + b * b) + (c * c + d * d)
+        scale2_q_w = scale2 * q_w
+        scale2_q_x = scale2 * q_x
+        scale2_q_y = scale2 * q_y
+        scale2_q_z = scale2 * q_z
+        square6 = scale2_q_w * scale2_q_w + scale2_q_x * scale2_q_x
+        square7 = square6 + (scale2_q_y * scale2_q_y + scale2_q_z * scale2_q_z)
         ratio2 = square7 / square7
         axis_x = chosen * ratio2
         axis_y = chosen2 * ratio2
         axis_z = chosen3 * ratio2
-        chosen5 = ratio2 * b
-        chosen6 = ratio2 * c
-        chosen7 = ratio2 * d
-        chosen8 = ratio2 * a
-    square8 = chosen5 * chosen5 + chosen6 * chosen6 + chosen7 * chosen7
-    if square8 > 1e-60 and square8 < 1e60:
-        chosen9 = _math.sqrt(square8)
+        chosen4 = ratio2 * scale2_q_x
+        chosen5 = ratio2 * scale2_q_y
+        chosen6 = ratio2 * scale2_q_z
+        chosen7 = ratio2 * scale2_q_w
+    square8 = chosen4 * chosen4 + chosen5 * chosen5 + chosen6 * chosen6
+    if 1e-60 < square8 < 1e60:
+        chosen8 = _math.sqrt(square8)
     else:
-        scale3 = _support.binary_scale((chosen5, chosen6, chosen7))
-        scale3_chosen5 = scale3 * chosen5
-        scale3_chosen6 = scale3 * chosen6
-        product = scale3_chosen5 * scale3_chosen5
-        scale3_chosen7 = scale3 * chosen7
-        square9 = product + scale3_chosen6 * scale3_chosen6
-        root = _math.sqrt(square9 + scale3_chosen7 * scale3_chosen7)
-        chosen9 = root / scale3
-    return (axis_x, axis_y, axis_z), 2.0 * _special.atan2(chosen9, _math.fabs(chosen8))
+        scale3 = _support.binary_scale((chosen4, chosen5, chosen6))
+        product = scale3 * chosen4
+        product2 = scale3 * chosen5
+        product3 = scale3 * chosen6
+        square9 = product * product + product2 * product2 + product3 * product3
+        chosen8 = _math.sqrt(square9) / scale3
+    return (axis_x, axis_y, axis_z), 2.0 * _special.atan2(chosen8, _math.fabs(chosen7))
 
 
 @_support.row
 def _to_euler__XYX(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = q_w * q_w + q_x * q_x
     square2 = q_y * q_y + q_z * q_z
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        q_wz = q_w * q_z
-        q_xy = q_x * q_y
         q_wy = q_w * q_y
         q_xz = q_x * q_z
-        y1 = q_wz + q_xy
-        x1 = q_wy - q_xz
+        q_wz = q_w * q_z
+        q_xy = q_x * q_y
         across = _math.sqrt(square * square2)
         along = 0.5 * (square - square2)
-        y3 = q_xy - q_wz
+        x1 = q_wy - q_xz
         x3 = q_wy + q_xz
+        y1 = q_wz + q_xy
+        y3 = q_xy - q_wz
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -2484,63 +2465,62 @@ def _to_euler__XYX(q: _Vector) -> _Vec3:
         a_0 = scale2 * w
         a_1 = scale2 * x
         square3 = a_0 * a_0 + a_1 * a_1
-        test2 = square3 == 0.0
         y = scale * q_y
         z = scale * q_z
         scale3 = _support.binary_scale((y, z))
         b_0 = scale3 * y
-        chosen = b_0 if test2 else a_0
         b_1 = scale3 * z
         square4 = b_0 * b_0 + b_1 * b_1
-        test3 = square4 == 0.0
-        chosen2 = a_1 if test3 else b_1
-        chosen_chosen2 = chosen * chosen2
-        chosen3 = b_1 if test2 else a_1
-        chosen4 = a_0 if test3 else b_0
-        chosen3_chosen4 = chosen3 * chosen4
-        both_1 = chosen_chosen2 + chosen3_chosen4
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         square5 = w * w + x * x
         square6 = y * y + z * z
         square7 = square5 + square6
         ratio = square7 / square7
-        chosen_chosen4 = chosen * chosen4
-        chosen3_chosen2 = chosen3 * chosen2
-        both_0 = chosen_chosen4 - chosen3_chosen2
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         along2 = 0.5 * (square5 - square6)
-        between_1 = chosen3_chosen4 - chosen_chosen2
-        between_0 = chosen_chosen4 + chosen3_chosen2
-        y1 = both_1 * ratio
-        x1 = both_0 * ratio
+        test = square3 == 0.0
+        chosen = b_0 if test else a_0
+        test2 = square4 == 0.0
+        chosen2 = a_0 if test2 else b_0
+        product = chosen * chosen2
+        chosen3 = b_1 if test else a_1
+        chosen4 = a_1 if test2 else b_1
+        product2 = chosen3 * chosen4
+        both_0 = product - product2
+        between_0 = product + product2
+        product3 = chosen * chosen4
+        product4 = chosen3 * chosen2
+        both_1 = product3 + product4
+        between_1 = product4 - product3
         across = across2 * ratio
         along = along2 * ratio
-        y3 = between_1 * ratio
+        x1 = both_0 * ratio
         x3 = between_0 * ratio
+        y1 = both_1 * ratio
+        y3 = between_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(across, along), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__XYZ(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     a_0 = q_w + q_y
     a_1 = q_x + q_z
     square = a_0 * a_0 + a_1 * a_1
     b_0 = q_w - q_y
     b_1 = q_x - q_z
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        a_0_b_1 = a_0 * b_1
-        a_1_b_0 = a_1 * b_0
         a_0_b_0 = a_0 * b_0
         a_1_b_1 = a_1 * b_1
-        y1 = a_0_b_1 + a_1_b_0
-        x1 = a_0_b_0 - a_1_b_1
-        along = 2.0 * (q_w * q_y + q_x * q_z)
+        a_0_b_1 = a_0 * b_1
+        a_1_b_0 = a_1 * b_0
         across = _math.sqrt(square * square2)
-        y3 = a_1_b_0 - a_0_b_1
+        along = 2.0 * (q_w * q_y + q_x * q_z)
+        x1 = a_0_b_0 - a_1_b_1
         x3 = a_0_b_0 + a_1_b_1
+        y1 = a_0_b_1 + a_1_b_0
+        y3 = a_1_b_0 - a_0_b_1
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -2553,57 +2533,56 @@ def _to_euler__XYZ(q: _Vector) -> _Vec3:
         a_0_2 = scale2 * total
         a_1_2 = scale2 * total2
         square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
-        test2 = square3 == 0.0
         difference = w - y
         difference2 = x - z
         scale3 = _support.binary_scale((difference, difference2))
         b_0_2 = scale3 * difference
-        chosen = b_0_2 if test2 else a_0_2
         b_1_2 = scale3 * difference2
         square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
-        test3 = square4 == 0.0
-        chosen2 = a_1_2 if test3 else b_1_2
-        chosen_chosen2 = chosen * chosen2
-        chosen3 = b_1_2 if test2 else a_1_2
-        chosen4 = a_0_2 if test3 else b_0_2
-        chosen3_chosen4 = chosen3 * chosen4
-        both_1 = chosen_chosen2 + chosen3_chosen4
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         square5 = (w * w + x * x) + (y * y + z * z)
         ratio = square5 / square5
-        chosen_chosen4 = chosen * chosen4
-        chosen3_chosen2 = chosen3 * chosen2
-        both_0 = chosen_chosen4 - chosen3_chosen2
         along2 = 2.0 * (w * y + x * z)
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        between_1 = chosen3_chosen4 - chosen_chosen2
-        between_0 = chosen_chosen4 + chosen3_chosen2
-        y1 = both_1 * ratio
-        x1 = both_0 * ratio
-        along = along2 * ratio
+        test = square3 == 0.0
+        chosen = b_0_2 if test else a_0_2
+        test2 = square4 == 0.0
+        chosen2 = a_0_2 if test2 else b_0_2
+        product = chosen * chosen2
+        chosen3 = b_1_2 if test else a_1_2
+        chosen4 = a_1_2 if test2 else b_1_2
+        product2 = chosen3 * chosen4
+        both_0 = product - product2
+        between_0 = product + product2
+        product3 = chosen * chosen4
+        product4 = chosen3 * chosen2
+        both_1 = product3 + product4
+        between_1 = product4 - product3
         across = across2 * ratio
-        y3 = between_1 * ratio
+        along = along2 * ratio
+        x1 = both_0 * ratio
         x3 = between_0 * ratio
+        y1 = both_1 * ratio
+        y3 = between_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(along, across), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__XZX(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = q_w * q_w + q_x * q_x
     square2 = q_z * q_z + q_y * q_y
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        q_xz = q_x * q_z
-        q_wy = q_w * q_y
         q_wz = q_w * q_z
         q_xy = q_x * q_y
-        y1 = q_xz - q_wy
-        x1 = q_wz + q_xy
+        q_xz = q_x * q_z
+        q_wy = q_w * q_y
         across = _math.sqrt(square * square2)
         along = 0.5 * (square - square2)
-        y3 = q_wy + q_xz
+        x1 = q_wz + q_xy
         x3 = q_wz - q_xy
+        y1 = q_xz - q_wy
+        y3 = q_wy + q_xz
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -2612,131 +2591,129 @@ def _to_euler__XZX(q: _Vector) -> _Vec3:
         a_0 = scale2 * w
         a_1 = scale2 * x
         square3 = a_0 * a_0 + a_1 * a_1
-        test2 = square3 == 0.0
         y = scale * q_z
-        c = scale * q_y
-        scale3 = _support.binary_scale((y, c))
+        scale_q_y = scale * q_y
+        scale3 = _support.binary_scale((y, scale_q_y))
         b_0 = scale3 * y
-        chosen = b_0 if test2 else a_0
-        scale3_c = scale3 * c
-        square4 = b_0 * b_0 + scale3_c * scale3_c
-        test3 = square4 == 0.0
-        chosen2 = a_0 if test3 else b_0
+        scale3_scale_q_y = scale3 * scale_q_y
+        square4 = b_0 * b_0 + scale3_scale_q_y * scale3_scale_q_y
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         square5 = w * w + x * x
-        square6 = c * c + y * y
+        square6 = scale_q_y * scale_q_y + y * y
         square7 = square5 + square6
         ratio = square7 / square7
-        chosen_chosen2 = chosen * chosen2
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         along2 = 0.5 * (square5 - square6)
-        if test3:
+        test = square3 == 0.0
+        chosen = b_0 if test else a_0
+        test2 = square4 == 0.0
+        chosen2 = a_0 if test2 else b_0
+        product = chosen * chosen2
+        if test:
+            chosen3 = -scale3_scale_q_y
+        else:
             chosen3 = a_1
-        else:
-            chosen3 = -scale3_c
-        chosen_chosen3 = chosen * chosen3
+        product2 = chosen3 * chosen2
         if test2:
-            chosen4 = -scale3_c
-        else:
             chosen4 = a_1
-        chosen4_chosen2 = chosen4 * chosen2
-        both_1 = chosen_chosen3 + chosen4_chosen2
-        chosen4_chosen3 = chosen4 * chosen3
-        both_0 = chosen_chosen2 - chosen4_chosen3
-        between_1 = chosen4_chosen2 - chosen_chosen3
-        between_0 = chosen_chosen2 + chosen4_chosen3
-        y1 = both_1 * ratio
-        x1 = both_0 * ratio
+        else:
+            chosen4 = -scale3_scale_q_y
+        product3 = chosen3 * chosen4
+        both_0 = product - product3
+        between_0 = product + product3
+        product4 = chosen * chosen4
+        both_1 = product4 + product2
+        between_1 = product2 - product4
         across = across2 * ratio
         along = along2 * ratio
-        y3 = between_1 * ratio
+        x1 = both_0 * ratio
         x3 = between_0 * ratio
+        y1 = both_1 * ratio
+        y3 = between_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(across, along), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__XZY(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     a_0 = q_w + q_z
     a_1 = q_x - q_y
     square = a_0 * a_0 + a_1 * a_1
     b_0 = q_w - q_z
     b_1 = q_x + q_y
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        a_0_b_1 = a_0 * b_1
-        a_1_b_0 = a_1 * b_0
         a_0_b_0 = a_0 * b_0
         a_1_b_1 = a_1 * b_1
-        y1 = a_0_b_1 + a_1_b_0
-        x1 = a_0_b_0 - a_1_b_1
-        along = 2.0 * (q_w * q_z - q_x * q_y)
+        a_0_b_1 = a_0 * b_1
+        a_1_b_0 = a_1 * b_0
         across = _math.sqrt(square * square2)
-        y3 = -(a_1_b_0 - a_0_b_1)
+        along = 2.0 * (q_w * q_z - q_x * q_y)
+        x1 = a_0_b_0 - a_1_b_1
         x3 = a_0_b_0 + a_1_b_1
+        y1 = a_0_b_1 + a_1_b_0
+        y3 = -(a_1_b_0 - a_0_b_1)
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
         y = scale * q_z
         total = w + y
         x = scale * q_x
-        c = scale * q_y
-        difference = x - c
+        scale_q_y = scale * q_y
+        difference = x - scale_q_y
         scale2 = _support.binary_scale((total, difference))
         a_0_2 = scale2 * total
         a_1_2 = scale2 * difference
         square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
-        test2 = square3 == 0.0
         difference2 = w - y
-        total2 = x + c
+        total2 = x + scale_q_y
         scale3 = _support.binary_scale((difference2, total2))
         b_0_2 = scale3 * difference2
-        chosen = b_0_2 if test2 else a_0_2
         b_1_2 = scale3 * total2
         square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
-        test3 = square4 == 0.0
-        chosen2 = a_1_2 if test3 else b_1_2
-        chosen_chosen2 = chosen * chosen2
-        chosen3 = b_1_2 if test2 else a_1_2
-        chosen4 = a_0_2 if test3 else b_0_2
-        chosen3_chosen4 = chosen3 * chosen4
-        both_1 = chosen_chosen2 + chosen3_chosen4
-        square5 = (w * w + x * x) + (c * c + y * y)
-        ratio = square5 / square5
-        chosen_chosen4 = chosen * chosen4
-        chosen3_chosen2 = chosen3 * chosen2
-        both_0 = chosen_chosen4 - chosen3_chosen2
-        along2 = 2.0 * (w * y - x * c)
         across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        between_0 = chosen_chosen4 + chosen3_chosen2
-        y1 = both_1 * ratio
-        x1 = both_0 * ratio
-        along = along2 * ratio
+        square5 = (w * w + x * x) + (scale_q_y * scale_q_y + y * y)
+        ratio = square5 / square5
+        along2 = 2.0 * (w * y - x * scale_q_y)
+        test = square3 == 0.0
+        chosen = b_0_2 if test else a_0_2
+        test2 = square4 == 0.0
+        chosen2 = a_0_2 if test2 else b_0_2
+        product = chosen * chosen2
+        chosen3 = b_1_2 if test else a_1_2
+        chosen4 = a_1_2 if test2 else b_1_2
+        product2 = chosen3 * chosen4
+        both_0 = product - product2
+        between_0 = product + product2
+        product3 = chosen * chosen4
+        product4 = chosen3 * chosen2
+        both_1 = product3 + product4
         across = across2 * ratio
-        y3 = -((chosen3_chosen4 - chosen_chosen2) * ratio)
+        along = along2 * ratio
+        x1 = both_0 * ratio
         x3 = between_0 * ratio
+        y1 = both_1 * ratio
+        y3 = -((product4 - product3) * ratio)
     return _special.atan2(y1, x1), _special.atan2(along, across), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__YXY(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = q_w * q_w + q_y * q_y
     square2 = q_x * q_x + q_z * q_z
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        q_yx = q_y * q_x
-        q_wz = q_w * q_z
         q_wx = q_w * q_x
         q_yz = q_y * q_z
-        y1 = q_yx - q_wz
-        x1 = q_wx + q_yz
+        q_yx = q_y * q_x
+        q_wz = q_w * q_z
         across = _math.sqrt(square * square2)
         along = 0.5 * (square - square2)
-        y3 = q_wz + q_yx
+        x1 = q_wx + q_yz
         x3 = q_wx - q_yz
+        y1 = q_yx - q_wz
+        y3 = q_wz + q_yx
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -2745,137 +2722,135 @@ def _to_euler__YXY(q: _Vector) -> _Vec3:
         a_0 = scale2 * w
         a_1 = scale2 * x
         square3 = a_0 * a_0 + a_1 * a_1
-        test2 = square3 == 0.0
         y = scale * q_x
-        d = scale * q_z
-        scale3 = _support.binary_scale((y, d))
+        scale_q_z = scale * q_z
+        scale3 = _support.binary_scale((y, scale_q_z))
         b_0 = scale3 * y
-        chosen = b_0 if test2 else a_0
-        scale3_d = scale3 * d
-        square4 = b_0 * b_0 + scale3_d * scale3_d
-        test3 = square4 == 0.0
-        chosen2 = a_0 if test3 else b_0
+        scale3_scale_q_z = scale3 * scale_q_z
+        square4 = b_0 * b_0 + scale3_scale_q_z * scale3_scale_q_z
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         ww = w * w
         yy = y * y
         xx = x * x
-        dd = d * d
-        square5 = (ww + yy) + (xx + dd)
+        scale_q_zz = scale_q_z * scale_q_z
+        square5 = (ww + yy) + (xx + scale_q_zz)
         ratio = square5 / square5
-        chosen_chosen2 = chosen * chosen2
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        along2 = 0.5 * ((ww + xx) - (yy + dd))
-        if test3:
+        along2 = 0.5 * ((ww + xx) - (yy + scale_q_zz))
+        test = square3 == 0.0
+        chosen = b_0 if test else a_0
+        test2 = square4 == 0.0
+        chosen2 = a_0 if test2 else b_0
+        product = chosen * chosen2
+        if test:
+            chosen3 = -scale3_scale_q_z
+        else:
             chosen3 = a_1
-        else:
-            chosen3 = -scale3_d
-        chosen_chosen3 = chosen * chosen3
+        product2 = chosen3 * chosen2
         if test2:
-            chosen4 = -scale3_d
-        else:
             chosen4 = a_1
-        chosen4_chosen2 = chosen4 * chosen2
-        both_1 = chosen_chosen3 + chosen4_chosen2
-        chosen4_chosen3 = chosen4 * chosen3
-        both_0 = chosen_chosen2 - chosen4_chosen3
-        between_1 = chosen4_chosen2 - chosen_chosen3
-        between_0 = chosen_chosen2 + chosen4_chosen3
-        y1 = both_1 * ratio
-        x1 = both_0 * ratio
+        else:
+            chosen4 = -scale3_scale_q_z
+        product3 = chosen3 * chosen4
+        both_0 = product - product3
+        between_0 = product + product3
+        product4 = chosen * chosen4
+        both_1 = product4 + product2
+        between_1 = product2 - product4
         across = across2 * ratio
         along = along2 * ratio
-        y3 = between_1 * ratio
+        x1 = both_0 * ratio
         x3 = between_0 * ratio
+        y1 = both_1 * ratio
+        y3 = between_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(across, along), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__YXZ(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     a_0 = q_w + q_x
     a_1 = q_y - q_z
     square = a_0 * a_0 + a_1 * a_1
     b_0 = q_w - q_x
     b_1 = q_y + q_z
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        a_0_b_1 = a_0 * b_1
-        a_1_b_0 = a_1 * b_0
         a_0_b_0 = a_0 * b_0
         a_1_b_1 = a_1 * b_1
-        y1 = a_0_b_1 + a_1_b_0
-        x1 = a_0_b_0 - a_1_b_1
-        along = 2.0 * (q_w * q_x - q_y * q_z)
+        a_0_b_1 = a_0 * b_1
+        a_1_b_0 = a_1 * b_0
         across = _math.sqrt(square * square2)
-        y3 = -(a_1_b_0 - a_0_b_1)
+        along = 2.0 * (q_w * q_x - q_y * q_z)
+        x1 = a_0_b_0 - a_1_b_1
         x3 = a_0_b_0 + a_1_b_1
+        y1 = a_0_b_1 + a_1_b_0
+        y3 = -(a_1_b_0 - a_0_b_1)
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
         y = scale * q_x
         total = w + y
         x = scale * q_y
-        d = scale * q_z
-        difference = x - d
+        scale_q_z = scale * q_z
+        difference = x - scale_q_z
         scale2 = _support.binary_scale((total, difference))
         a_0_2 = scale2 * total
         a_1_2 = scale2 * difference
         square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
-        test2 = square3 == 0.0
         difference2 = w - y
-        total2 = x + d
+        total2 = x + scale_q_z
         scale3 = _support.binary_scale((difference2, total2))
         b_0_2 = scale3 * difference2
-        chosen = b_0_2 if test2 else a_0_2
         b_1_2 = scale3 * total2
         square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
-        test3 = square4 == 0.0
-        chosen2 = a_1_2 if test3 else b_1_2
-        chosen_chosen2 = chosen * chosen2
-        chosen3 = b_1_2 if test2 else a_1_2
-        chosen4 = a_0_2 if test3 else b_0_2
-        chosen3_chosen4 = chosen3 * chosen4
-        both_1 = chosen_chosen2 + chosen3_chosen4
-        square5 = (w * w + y * y) + (x * x + d * d)
-        ratio = square5 / square5
-        chosen_chosen4 = chosen * chosen4
-        chosen3_chosen2 = chosen3 * chosen2
-        both_0 = chosen_chosen4 - chosen3_chosen2
-        along2 = 2.0 * (w * y - x * d)
         across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        between_0 = chosen_chosen4 + chosen3_chosen2
-        y1 = both_1 * ratio
-        x1 = both_0 * ratio
-        along = along2 * ratio
+        square5 = (w * w + y * y) + (x * x + scale_q_z * scale_q_z)
+        ratio = square5 / square5
+        along2 = 2.0 * (w * y - x * scale_q_z)
+        test = square3 == 0.0
+        chosen = b_0_2 if test else a_0_2
+        test2 = square4 == 0.0
+        chosen2 = a_0_2 if test2 else b_0_2
+        product = chosen * chosen2
+        chosen3 = b_1_2 if test else a_1_2
+        chosen4 = a_1_2 if test2 else b_1_2
+        product2 = chosen3 * chosen4
+        both_0 = product - product2
+        between_0 = product + product2
+        product3 = chosen * chosen4
+        product4 = chosen3 * chosen2
+        both_1 = product3 + product4
         across = across2 * ratio
-        y3 = -((chosen3_chosen4 - chosen_chosen2) * ratio)
+        along = along2 * ratio
+        x1 = both_0 * ratio
         x3 = between_0 * ratio
+        y1 = both_1 * ratio
+        y3 = -((product4 - product3) * ratio)
     return _special.atan2(y1, x1), _special.atan2(along, across), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__YZX(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     a_0 = q_w + q_z
     a_1 = q_y + q_x
     square = a_0 * a_0 + a_1 * a_1
     b_0 = q_w - q_z
     b_1 = q_y - q_x
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        a_0_b_1 = a_0 * b_1
-        a_1_b_0 = a_1 * b_0
         a_0_b_0 = a_0 * b_0
         a_1_b_1 = a_1 * b_1
-        y1 = a_0_b_1 + a_1_b_0
-        x1 = a_0_b_0 - a_1_b_1
-        along = 2.0 * (q_w * q_z + q_y * q_x)
+        a_0_b_1 = a_0 * b_1
+        a_1_b_0 = a_1 * b_0
         across = _math.sqrt(square * square2)
-        y3 = a_1_b_0 - a_0_b_1
+        along = 2.0 * (q_w * q_z + q_y * q_x)
+        x1 = a_0_b_0 - a_1_b_1
         x3 = a_0_b_0 + a_1_b_1
+        y1 = a_0_b_1 + a_1_b_0
+        y3 = a_1_b_0 - a_0_b_1
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -2888,57 +2863,56 @@ def _to_euler__YZX(q: _Vector) -> _Vec3:
         a_0_2 = scale2 * total
         a_1_2 = scale2 * total2
         square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
-        test2 = square3 == 0.0
         difference = w - y
         difference2 = x - z
         scale3 = _support.binary_scale((difference, difference2))
         b_0_2 = scale3 * difference
-        chosen = b_0_2 if test2 else a_0_2
         b_1_2 = scale3 * difference2
         square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
-        test3 = square4 == 0.0
-        chosen2 = a_1_2 if test3 else b_1_2
-        chosen_chosen2 = chosen * chosen2
-        chosen3 = b_1_2 if test2 else a_1_2
-        chosen4 = a_0_2 if test3 else b_0_2
-        chosen3_chosen4 = chosen3 * chosen4
-        both_1 = chosen_chosen2 + chosen3_chosen4
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         square5 = (w * w + z * z) + (x * x + y * y)
         ratio = square5 / square5
-        chosen_chosen4 = chosen * chosen4
-        chosen3_chosen2 = chosen3 * chosen2
-        both_0 = chosen_chosen4 - chosen3_chosen2
         along2 = 2.0 * (w * y + x * z)
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        between_1 = chosen3_chosen4 - chosen_chosen2
-        between_0 = chosen_chosen4 + chosen3_chosen2
-        y1 = both_1 * ratio
-        x1 = both_0 * ratio
-        along = along2 * ratio
+        test = square3 == 0.0
+        chosen = b_0_2 if test else a_0_2
+        test2 = square4 == 0.0
+        chosen2 = a_0_2 if test2 else b_0_2
+        product = chosen * chosen2
+        chosen3 = b_1_2 if test else a_1_2
+        chosen4 = a_1_2 if test2 else b_1_2
+        product2 = chosen3 * chosen4
+        both_0 = product - product2
+        between_0 = product + product2
+        product3 = chosen * chosen4
+        product4 = chosen3 * chosen2
+        both_1 = product3 + product4
+        between_1 = product4 - product3
         across = across2 * ratio
-        y3 = between_1 * ratio
+        along = along2 * ratio
+        x1 = both_0 * ratio
         x3 = between_0 * ratio
+        y1 = both_1 * ratio
+        y3 = between_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(along, across), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__YZY(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = q_w * q_w + q_y * q_y
     square2 = q_z * q_z + q_x * q_x
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        q_wx = q_w * q_x
-        q_yz = q_y * q_z
         q_wz = q_w * q_z
         q_yx = q_y * q_x
-        y1 = q_wx + q_yz
-        x1 = q_wz - q_yx
+        q_wx = q_w * q_x
+        q_yz = q_y * q_z
         across = _math.sqrt(square * square2)
         along = 0.5 * (square - square2)
-        y3 = q_yz - q_wx
+        x1 = q_wz - q_yx
         x3 = q_wz + q_yx
+        y1 = q_wx + q_yz
+        y3 = q_yz - q_wx
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -2947,65 +2921,64 @@ def _to_euler__YZY(q: _Vector) -> _Vec3:
         a_0 = scale2 * w
         a_1 = scale2 * x
         square3 = a_0 * a_0 + a_1 * a_1
-        test2 = square3 == 0.0
         y = scale * q_z
         z = scale * q_x
         scale3 = _support.binary_scale((y, z))
         b_0 = scale3 * y
-        chosen = b_0 if test2 else a_0
         b_1 = scale3 * z
         square4 = b_0 * b_0 + b_1 * b_1
-        test3 = square4 == 0.0
-        chosen2 = a_1 if test3 else b_1
-        chosen_chosen2 = chosen * chosen2
-        chosen3 = b_1 if test2 else a_1
-        chosen4 = a_0 if test3 else b_0
-        chosen3_chosen4 = chosen3 * chosen4
-        both_1 = chosen_chosen2 + chosen3_chosen4
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         ww = w * w
         zz = z * z
         xx = x * x
         yy = y * y
         square5 = (ww + zz) + (xx + yy)
         ratio = square5 / square5
-        chosen_chosen4 = chosen * chosen4
-        chosen3_chosen2 = chosen3 * chosen2
-        both_0 = chosen_chosen4 - chosen3_chosen2
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         along2 = 0.5 * ((ww + xx) - (yy + zz))
-        between_1 = chosen3_chosen4 - chosen_chosen2
-        between_0 = chosen_chosen4 + chosen3_chosen2
-        y1 = both_1 * ratio
-        x1 = both_0 * ratio
+        test = square3 == 0.0
+        chosen = b_0 if test else a_0
+        test2 = square4 == 0.0
+        chosen2 = a_0 if test2 else b_0
+        product = chosen * chosen2
+        chosen3 = b_1 if test else a_1
+        chosen4 = a_1 if test2 else b_1
+        product2 = chosen3 * chosen4
+        both_0 = product - product2
+        between_0 = product + product2
+        product3 = chosen * chosen4
+        product4 = chosen3 * chosen2
+        both_1 = product3 + product4
+        between_1 = product4 - product3
         across = across2 * ratio
         along = along2 * ratio
-        y3 = between_1 * ratio
+        x1 = both_0 * ratio
         x3 = between_0 * ratio
+        y1 = both_1 * ratio
+        y3 = between_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(across, along), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__ZXY(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     a_0 = q_w + q_x
     a_1 = q_z + q_y
     square = a_0 * a_0 + a_1 * a_1
     b_0 = q_w - q_x
     b_1 = q_z - q_y
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        a_0_b_1 = a_0 * b_1
-        a_1_b_0 = a_1 * b_0
         a_0_b_0 = a_0 * b_0
         a_1_b_1 = a_1 * b_1
-        y1 = a_0_b_1 + a_1_b_0
-        x1 = a_0_b_0 - a_1_b_1
-        along = 2.0 * (q_w * q_x + q_z * q_y)
+        a_0_b_1 = a_0 * b_1
+        a_1_b_0 = a_1 * b_0
         across = _math.sqrt(square * square2)
-        y3 = a_1_b_0 - a_0_b_1
+        along = 2.0 * (q_w * q_x + q_z * q_y)
+        x1 = a_0_b_0 - a_1_b_1
         x3 = a_0_b_0 + a_1_b_1
+        y1 = a_0_b_1 + a_1_b_0
+        y3 = a_1_b_0 - a_0_b_1
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -3018,57 +2991,56 @@ def _to_euler__ZXY(q: _Vector) -> _Vec3:
         a_0_2 = scale2 * total
         a_1_2 = scale2 * total2
         square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
-        test2 = square3 == 0.0
         difference = w - y
         difference2 = x - z
         scale3 = _support.binary_scale((difference, difference2))
         b_0_2 = scale3 * difference
-        chosen = b_0_2 if test2 else a_0_2
         b_1_2 = scale3 * difference2
         square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
-        test3 = square4 == 0.0
-        chosen2 = a_1_2 if test3 else b_1_2
-        chosen_chosen2 = chosen * chosen2
-        chosen3 = b_1_2 if test2 else a_1_2
-        chosen4 = a_0_2 if test3 else b_0_2
-        chosen3_chosen4 = chosen3 * chosen4
-        both_1 = chosen_chosen2 + chosen3_chosen4
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         square5 = (w * w + y * y) + (z * z + x * x)
         ratio = square5 / square5
-        chosen_chosen4 = chosen * chosen4
-        chosen3_chosen2 = chosen3 * chosen2
-        both_0 = chosen_chosen4 - chosen3_chosen2
         along2 = 2.0 * (w * y + x * z)
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        between_1 = chosen3_chosen4 - chosen_chosen2
-        between_0 = chosen_chosen4 + chosen3_chosen2
-        y1 = both_1 * ratio
-        x1 = both_0 * ratio
-        along = along2 * ratio
+        test = square3 == 0.0
+        chosen = b_0_2 if test else a_0_2
+        test2 = square4 == 0.0
+        chosen2 = a_0_2 if test2 else b_0_2
+        product = chosen * chosen2
+        chosen3 = b_1_2 if test else a_1_2
+        chosen4 = a_1_2 if test2 else b_1_2
+        product2 = chosen3 * chosen4
+        both_0 = product - product2
+        between_0 = product + product2
+        product3 = chosen * chosen4
+        product4 = chosen3 * chosen2
+        both_1 = product3 + product4
+        between_1 = product4 - product3
         across = across2 * ratio
-        y3 = between_1 * ratio
+        along = along2 * ratio
+        x1 = both_0 * ratio
         x3 = between_0 * ratio
+        y1 = both_1 * ratio
+        y3 = between_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(along, across), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__ZXZ(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = q_w * q_w + q_z * q_z
     square2 = q_x * q_x + q_y * q_y
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        q_wy = q_w * q_y
-        q_zx = q_z * q_x
         q_wx = q_w * q_x
         q_zy = q_z * q_y
-        y1 = q_wy + q_zx
-        x1 = q_wx - q_zy
+        q_wy = q_w * q_y
+        q_zx = q_z * q_x
         across = _math.sqrt(square * square2)
         along = 0.5 * (square - square2)
-        y3 = q_zx - q_wy
+        x1 = q_wx - q_zy
         x3 = q_wx + q_zy
+        y1 = q_wy + q_zx
+        y3 = q_zx - q_wy
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -3077,127 +3049,125 @@ def _to_euler__ZXZ(q: _Vector) -> _Vec3:
         a_0 = scale2 * w
         a_1 = scale2 * x
         square3 = a_0 * a_0 + a_1 * a_1
-        test2 = square3 == 0.0
         y = scale * q_x
         z = scale * q_y
         scale3 = _support.binary_scale((y, z))
         b_0 = scale3 * y
-        chosen = b_0 if test2 else a_0
         b_1 = scale3 * z
         square4 = b_0 * b_0 + b_1 * b_1
-        test3 = square4 == 0.0
-        chosen2 = a_1 if test3 else b_1
-        chosen_chosen2 = chosen * chosen2
-        chosen3 = b_1 if test2 else a_1
-        chosen4 = a_0 if test3 else b_0
-        chosen3_chosen4 = chosen3 * chosen4
-        both_1 = chosen_chosen2 + chosen3_chosen4
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         ww = w * w
         yy = y * y
         zz = z * z
         xx = x * x
         square5 = (ww + yy) + (zz + xx)
         ratio = square5 / square5
-        chosen_chosen4 = chosen * chosen4
-        chosen3_chosen2 = chosen3 * chosen2
-        both_0 = chosen_chosen4 - chosen3_chosen2
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         along2 = 0.5 * ((ww + xx) - (yy + zz))
-        between_1 = chosen3_chosen4 - chosen_chosen2
-        between_0 = chosen_chosen4 + chosen3_chosen2
-        y1 = both_1 * ratio
-        x1 = both_0 * ratio
+        test = square3 == 0.0
+        chosen = b_0 if test else a_0
+        test2 = square4 == 0.0
+        chosen2 = a_0 if test2 else b_0
+        product = chosen * chosen2
+        chosen3 = b_1 if test else a_1
+        chosen4 = a_1 if test2 else b_1
+        product2 = chosen3 * chosen4
+        both_0 = product - product2
+        between_0 = product + product2
+        product3 = chosen * chosen4
+        product4 = chosen3 * chosen2
+        both_1 = product3 + product4
+        between_1 = product4 - product3
         across = across2 * ratio
         along = along2 * ratio
-        y3 = between_1 * ratio
+        x1 = both_0 * ratio
         x3 = between_0 * ratio
+        y1 = both_1 * ratio
+        y3 = between_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(across, along), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__ZYX(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     a_0 = q_w + q_y
     a_1 = q_z - q_x
     square = a_0 * a_0 + a_1 * a_1
     b_0 = q_w - q_y
     b_1 = q_z + q_x
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        a_0_b_1 = a_0 * b_1
-        a_1_b_0 = a_1 * b_0
         a_0_b_0 = a_0 * b_0
         a_1_b_1 = a_1 * b_1
-        y1 = a_0_b_1 + a_1_b_0
-        x1 = a_0_b_0 - a_1_b_1
-        along = 2.0 * (q_w * q_y - q_z * q_x)
+        a_0_b_1 = a_0 * b_1
+        a_1_b_0 = a_1 * b_0
         across = _math.sqrt(square * square2)
-        y3 = -(a_1_b_0 - a_0_b_1)
+        along = 2.0 * (q_w * q_y - q_z * q_x)
+        x1 = a_0_b_0 - a_1_b_1
         x3 = a_0_b_0 + a_1_b_1
+        y1 = a_0_b_1 + a_1_b_0
+        y3 = -(a_1_b_0 - a_0_b_1)
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
         y = scale * q_y
         total = w + y
         x = scale * q_z
-        b = scale * q_x
-        difference = x - b
+        scale_q_x = scale * q_x
+        difference = x - scale_q_x
         scale2 = _support.binary_scale((total, difference))
         a_0_2 = scale2 * total
         a_1_2 = scale2 * difference
         square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
-        test2 = square3 == 0.0
         difference2 = w - y
-        total2 = x + b
+        total2 = x + scale_q_x
         scale3 = _support.binary_scale((difference2, total2))
         b_0_2 = scale3 * difference2
-        chosen = b_0_2 if test2 else a_0_2
         b_1_2 = scale3 * total2
         square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
-        test3 = square4 == 0.0
-        chosen2 = a_1_2 if test3 else b_1_2
-        chosen_chosen2 = chosen * chosen2
-        chosen3 = b_1_2 if test2 else a_1_2
-        chosen4 = a_0_2 if test3 else b_0_2
-        chosen3_chosen4 = chosen3 * chosen4
-        both_1 = chosen_chosen2 + chosen3_chosen4
-        square5 = (w * w + b * b) + (y * y + x * x)
-        ratio = square5 / square5
-        chosen_chosen4 = chosen * chosen4
-        chosen3_chosen2 = chosen3 * chosen2
-        both_0 = chosen_chosen4 - chosen3_chosen2
-        along2 = 2.0 * (w * y - x * b)
         across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        between_0 = chosen_chosen4 + chosen3_chosen2
-        y1 = both_1 * ratio
-        x1 = both_0 * ratio
-        along = along2 * ratio
+        square5 = (w * w + scale_q_x * scale_q_x) + (y * y + x * x)
+        ratio = square5 / square5
+        along2 = 2.0 * (w * y - x * scale_q_x)
+        test = square3 == 0.0
+        chosen = b_0_2 if test else a_0_2
+        test2 = square4 == 0.0
+        chosen2 = a_0_2 if test2 else b_0_2
+        product = chosen * chosen2
+        chosen3 = b_1_2 if test else a_1_2
+        chosen4 = a_1_2 if test2 else b_1_2
+        product2 = chosen3 * chosen4
+        both_0 = product - product2
+        between_0 = product + product2
+        product3 = chosen * chosen4
+        product4 = chosen3 * chosen2
+        both_1 = product3 + product4
         across = across2 * ratio
-        y3 = -((chosen3_chosen4 - chosen_chosen2) * ratio)
+        along = along2 * ratio
+        x1 = both_0 * ratio
         x3 = between_0 * ratio
+        y1 = both_1 * ratio
+        y3 = -((product4 - product3) * ratio)
     return _special.atan2(y1, x1), _special.atan2(along, across), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__ZYZ(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = q_w * q_w + q_z * q_z
     square2 = q_y * q_y + q_x * q_x
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        q_zy = q_z * q_y
-        q_wx = q_w * q_x
         q_wy = q_w * q_y
         q_zx = q_z * q_x
-        y1 = q_zy - q_wx
-        x1 = q_wy + q_zx
+        q_zy = q_z * q_y
+        q_wx = q_w * q_x
         across = _math.sqrt(square * square2)
         along = 0.5 * (square - square2)
-        y3 = q_wx + q_zy
+        x1 = q_wy + q_zx
         x3 = q_wy - q_zx
+        y1 = q_zy - q_wx
+        y3 = q_wx + q_zy
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -3206,67 +3176,66 @@ def _to_euler__ZYZ(q: _Vector) -> _Vec3:
         a_0 = scale2 * w
         a_1 = scale2 * x
         square3 = a_0 * a_0 + a_1 * a_1
-        test2 = square3 == 0.0
         y = scale * q_y
-        b = scale * q_x
-        scale3 = _support.binary_scale((y, b))
+        scale_q_x = scale * q_x
+        scale3 = _support.binary_scale((y, scale_q_x))
         b_0 = scale3 * y
-        chosen = b_0 if test2 else a_0
-        scale3_b = scale3 * b
-        square4 = b_0 * b_0 + scale3_b * scale3_b
-        test3 = square4 == 0.0
-        chosen2 = a_0 if test3 else b_0
+        scale3_scale_q_x = scale3 * scale_q_x
+        square4 = b_0 * b_0 + scale3_scale_q_x * scale3_scale_q_x
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         ww = w * w
-        bb = b * b
+        scale_q_xx = scale_q_x * scale_q_x
         yy = y * y
         xx = x * x
-        square5 = (ww + bb) + (yy + xx)
+        square5 = (ww + scale_q_xx) + (yy + xx)
         ratio = square5 / square5
-        chosen_chosen2 = chosen * chosen2
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        along2 = 0.5 * ((ww + xx) - (yy + bb))
-        if test3:
+        along2 = 0.5 * ((ww + xx) - (yy + scale_q_xx))
+        test = square3 == 0.0
+        chosen = b_0 if test else a_0
+        test2 = square4 == 0.0
+        chosen2 = a_0 if test2 else b_0
+        product = chosen * chosen2
+        if test:
+            chosen3 = -scale3_scale_q_x
+        else:
             chosen3 = a_1
-        else:
-            chosen3 = -scale3_b
-        chosen_chosen3 = chosen * chosen3
+        product2 = chosen3 * chosen2
         if test2:
-            chosen4 = -scale3_b
-        else:
             chosen4 = a_1
-        chosen4_chosen2 = chosen4 * chosen2
-        both_1 = chosen_chosen3 + chosen4_chosen2
-        chosen4_chosen3 = chosen4 * chosen3
-        both_0 = chosen_chosen2 - chosen4_chosen3
-        between_1 = chosen4_chosen2 - chosen_chosen3
-        between_0 = chosen_chosen2 + chosen4_chosen3
-        y1 = both_1 * ratio
-        x1 = both_0 * ratio
+        else:
+            chosen4 = -scale3_scale_q_x
+        product3 = chosen3 * chosen4
+        both_0 = product - product3
+        between_0 = product + product3
+        product4 = chosen * chosen4
+        both_1 = product4 + product2
+        between_1 = product2 - product4
         across = across2 * ratio
         along = along2 * ratio
-        y3 = between_1 * ratio
+        x1 = both_0 * ratio
         x3 = between_0 * ratio
+        y1 = both_1 * ratio
+        y3 = between_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(across, along), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__xyx(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = q_w * q_w + q_x * q_x
     square2 = q_y * q_y + q_z * q_z
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        q_xy = q_x * q_y
-        q_wz = q_w * q_z
         q_wy = q_w * q_y
         q_xz = q_x * q_z
-        y1 = q_xy - q_wz
-        x1 = q_wy + q_xz
+        q_xy = q_x * q_y
+        q_wz = q_w * q_z
         across = _math.sqrt(square * square2)
         along = 0.5 * (square - square2)
-        y3 = q_wz + q_xy
+        x1 = q_wy + q_xz
         x3 = q_wy - q_xz
+        y1 = q_xy - q_wz
+        y3 = q_wz + q_xy
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -3275,137 +3244,135 @@ def _to_euler__xyx(q: _Vector) -> _Vec3:
         a_0 = scale2 * w
         a_1 = scale2 * x
         square3 = a_0 * a_0 + a_1 * a_1
-        test2 = square3 == 0.0
         y = scale * q_y
         z = scale * q_z
         scale3 = _support.binary_scale((y, z))
-        b_1 = scale3 * z
         b_0 = scale3 * y
+        b_1 = scale3 * z
         square4 = b_0 * b_0 + b_1 * b_1
-        test3 = square4 == 0.0
-        chosen = a_0 if test3 else b_0
-        chosen2 = b_0 if test2 else a_0
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         square5 = w * w + x * x
         square6 = y * y + z * z
         square7 = square5 + square6
         ratio = square7 / square7
-        chosen2_chosen = chosen2 * chosen
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         along2 = 0.5 * (square5 - square6)
-        if test2:
+        test = square3 == 0.0
+        chosen = b_0 if test else a_0
+        test2 = square4 == 0.0
+        chosen2 = a_0 if test2 else b_0
+        product = chosen * chosen2
+        if test:
             chosen3 = -b_1
         else:
             chosen3 = a_1
-        chosen3_chosen = chosen3 * chosen
-        if test3:
+        product2 = chosen3 * chosen2
+        if test2:
             chosen4 = -a_1
         else:
             chosen4 = b_1
-        chosen2_chosen4 = chosen2 * chosen4
-        between_1 = chosen3_chosen - chosen2_chosen4
-        chosen3_chosen4 = chosen3 * chosen4
-        between_0 = chosen2_chosen + chosen3_chosen4
-        both_1 = chosen2_chosen4 + chosen3_chosen
-        both_0 = chosen2_chosen - chosen3_chosen4
-        y1 = between_1 * ratio
-        x1 = between_0 * ratio
+        product3 = chosen3 * chosen4
+        between_0 = product + product3
+        both_0 = product - product3
+        product4 = chosen * chosen4
+        between_1 = product2 - product4
+        both_1 = product4 + product2
         across = across2 * ratio
         along = along2 * ratio
-        y3 = both_1 * ratio
+        x1 = between_0 * ratio
         x3 = both_0 * ratio
+        y1 = between_1 * ratio
+        y3 = both_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(across, along), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__xyz(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     a_0 = q_w + q_y
     a_1 = q_z - q_x
     square = a_0 * a_0 + a_1 * a_1
     b_0 = q_w - q_y
     b_1 = q_z + q_x
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        a_1_b_0 = a_1 * b_0
-        a_0_b_1 = a_0 * b_1
         a_0_b_0 = a_0 * b_0
         a_1_b_1 = a_1 * b_1
-        y1 = -(a_1_b_0 - a_0_b_1)
-        x1 = a_0_b_0 + a_1_b_1
-        along = 2.0 * (q_w * q_y - q_z * q_x)
+        a_1_b_0 = a_1 * b_0
+        a_0_b_1 = a_0 * b_1
         across = _math.sqrt(square * square2)
-        y3 = a_0_b_1 + a_1_b_0
+        along = 2.0 * (q_w * q_y - q_z * q_x)
+        x1 = a_0_b_0 + a_1_b_1
         x3 = a_0_b_0 - a_1_b_1
+        y1 = -(a_1_b_0 - a_0_b_1)
+        y3 = a_0_b_1 + a_1_b_0
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
         y = scale * q_y
         total = w + y
         x = scale * q_z
-        b = scale * q_x
-        difference = x - b
+        scale_q_x = scale * q_x
+        difference = x - scale_q_x
         scale2 = _support.binary_scale((total, difference))
         a_0_2 = scale2 * total
         a_1_2 = scale2 * difference
         square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
-        test2 = square3 == 0.0
         difference2 = w - y
-        total2 = x + b
+        total2 = x + scale_q_x
         scale3 = _support.binary_scale((difference2, total2))
-        b_1_2 = scale3 * total2
         b_0_2 = scale3 * difference2
+        b_1_2 = scale3 * total2
         square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
-        test3 = square4 == 0.0
-        chosen = a_0_2 if test3 else b_0_2
-        chosen2 = b_0_2 if test2 else a_0_2
-        square5 = (w * w + b * b) + (y * y + x * x)
-        ratio = square5 / square5
-        chosen2_chosen = chosen2 * chosen
-        along2 = 2.0 * (w * y - x * b)
         across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        if test2:
+        square5 = (w * w + scale_q_x * scale_q_x) + (y * y + x * x)
+        ratio = square5 / square5
+        along2 = 2.0 * (w * y - x * scale_q_x)
+        test = square3 == 0.0
+        chosen = b_0_2 if test else a_0_2
+        test2 = square4 == 0.0
+        chosen2 = a_0_2 if test2 else b_0_2
+        product = chosen * chosen2
+        if test:
             chosen3 = -b_1_2
         else:
             chosen3 = a_1_2
-        chosen3_chosen = chosen3 * chosen
-        if test3:
+        product2 = chosen3 * chosen2
+        if test2:
             chosen4 = -a_1_2
         else:
             chosen4 = b_1_2
-        chosen2_chosen4 = chosen2 * chosen4
-        chosen3_chosen4 = chosen3 * chosen4
-        between_0 = chosen2_chosen + chosen3_chosen4
-        both_1 = chosen2_chosen4 + chosen3_chosen
-        both_0 = chosen2_chosen - chosen3_chosen4
-        y1 = -((chosen3_chosen - chosen2_chosen4) * ratio)
-        x1 = between_0 * ratio
-        along = along2 * ratio
+        product3 = chosen3 * chosen4
+        between_0 = product + product3
+        both_0 = product - product3
+        product4 = chosen * chosen4
+        both_1 = product4 + product2
         across = across2 * ratio
-        y3 = both_1 * ratio
+        along = along2 * ratio
+        x1 = between_0 * ratio
         x3 = both_0 * ratio
+        y1 = -((product2 - product4) * ratio)
+        y3 = both_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(along, across), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__xzx(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = q_w * q_w + q_x * q_x
     square2 = q_z * q_z + q_y * q_y
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        q_wy = q_w * q_y
-        q_xz = q_x * q_z
         q_wz = q_w * q_z
         q_xy = q_x * q_y
-        y1 = q_wy + q_xz
-        x1 = q_wz - q_xy
+        q_wy = q_w * q_y
+        q_xz = q_x * q_z
         across = _math.sqrt(square * square2)
         along = 0.5 * (square - square2)
-        y3 = q_xz - q_wy
+        x1 = q_wz - q_xy
         x3 = q_wz + q_xy
+        y1 = q_wy + q_xz
+        y3 = q_xz - q_wy
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -3414,66 +3381,65 @@ def _to_euler__xzx(q: _Vector) -> _Vec3:
         a_0 = scale2 * w
         a_1 = scale2 * x
         square3 = a_0 * a_0 + a_1 * a_1
-        test2 = square3 == 0.0
         y = scale * q_z
-        c = scale * q_y
-        scale3 = _support.binary_scale((y, c))
-        for_a_1 = scale3 * c
-        chosen = for_a_1 if test2 else a_1
+        scale_q_y = scale * q_y
+        scale3 = _support.binary_scale((y, scale_q_y))
         b_0 = scale3 * y
+        for_a_1 = scale3 * scale_q_y
         square4 = b_0 * b_0 + for_a_1 * for_a_1
-        test3 = square4 == 0.0
-        chosen2 = a_0 if test3 else b_0
-        chosen_chosen2 = chosen * chosen2
-        chosen3 = b_0 if test2 else a_0
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         square5 = w * w + x * x
-        square6 = c * c + y * y
+        square6 = scale_q_y * scale_q_y + y * y
         square7 = square5 + square6
         ratio = square7 / square7
-        chosen3_chosen2 = chosen3 * chosen2
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         along2 = 0.5 * (square5 - square6)
-        if test3:
+        test = square3 == 0.0
+        chosen = b_0 if test else a_0
+        test2 = square4 == 0.0
+        chosen2 = a_0 if test2 else b_0
+        product = chosen * chosen2
+        chosen3 = for_a_1 if test else a_1
+        product2 = chosen3 * chosen2
+        if test2:
             chosen4 = -a_1
         else:
             chosen4 = -for_a_1
-        chosen3_chosen4 = chosen3 * chosen4
-        between_1 = chosen_chosen2 - chosen3_chosen4
-        chosen_chosen4 = chosen * chosen4
-        between_0 = chosen3_chosen2 + chosen_chosen4
-        both_1 = chosen3_chosen4 + chosen_chosen2
-        both_0 = chosen3_chosen2 - chosen_chosen4
-        y1 = between_1 * ratio
-        x1 = between_0 * ratio
+        product3 = chosen3 * chosen4
+        between_0 = product + product3
+        both_0 = product - product3
+        product4 = chosen * chosen4
+        between_1 = product2 - product4
+        both_1 = product4 + product2
         across = across2 * ratio
         along = along2 * ratio
-        y3 = both_1 * ratio
+        x1 = between_0 * ratio
         x3 = both_0 * ratio
+        y1 = between_1 * ratio
+        y3 = both_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(across, along), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__xzy(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     a_0 = q_w + q_z
     a_1 = q_y + q_x
     square = a_0 * a_0 + a_1 * a_1
     b_0 = q_w - q_z
     b_1 = q_y - q_x
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        a_1_b_0 = a_1 * b_0
-        a_0_b_1 = a_0 * b_1
         a_0_b_0 = a_0 * b_0
         a_1_b_1 = a_1 * b_1
-        y1 = a_1_b_0 - a_0_b_1
-        x1 = a_0_b_0 + a_1_b_1
-        along = 2.0 * (q_w * q_z + q_y * q_x)
+        a_1_b_0 = a_1 * b_0
+        a_0_b_1 = a_0 * b_1
         across = _math.sqrt(square * square2)
-        y3 = a_0_b_1 + a_1_b_0
+        along = 2.0 * (q_w * q_z + q_y * q_x)
+        x1 = a_0_b_0 + a_1_b_1
         x3 = a_0_b_0 - a_1_b_1
+        y1 = a_1_b_0 - a_0_b_1
+        y3 = a_0_b_1 + a_1_b_0
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -3486,63 +3452,62 @@ def _to_euler__xzy(q: _Vector) -> _Vec3:
         a_0_2 = scale2 * total
         a_1_2 = scale2 * total2
         square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
-        test2 = square3 == 0.0
         difference = w - y
         difference2 = x - z
         scale3 = _support.binary_scale((difference, difference2))
-        b_1_2 = scale3 * difference2
         b_0_2 = scale3 * difference
+        b_1_2 = scale3 * difference2
         square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
-        test3 = square4 == 0.0
-        chosen = a_0_2 if test3 else b_0_2
-        chosen2 = b_0_2 if test2 else a_0_2
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         square5 = (w * w + z * z) + (x * x + y * y)
         ratio = square5 / square5
-        chosen2_chosen = chosen2 * chosen
         along2 = 2.0 * (w * y + x * z)
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        if test2:
+        test = square3 == 0.0
+        chosen = b_0_2 if test else a_0_2
+        test2 = square4 == 0.0
+        chosen2 = a_0_2 if test2 else b_0_2
+        product = chosen * chosen2
+        if test:
             chosen3 = -b_1_2
         else:
             chosen3 = a_1_2
-        chosen3_chosen = chosen3 * chosen
-        if test3:
+        product2 = chosen3 * chosen2
+        if test2:
             chosen4 = -a_1_2
         else:
             chosen4 = b_1_2
-        chosen2_chosen4 = chosen2 * chosen4
-        between_1 = chosen3_chosen - chosen2_chosen4
-        chosen3_chosen4 = chosen3 * chosen4
-        between_0 = chosen2_chosen + chosen3_chosen4
-        both_1 = chosen2_chosen4 + chosen3_chosen
-        both_0 = chosen2_chosen - chosen3_chosen4
-        y1 = between_1 * ratio
-        x1 = between_0 * ratio
-        along = along2 * ratio
+        product3 = chosen3 * chosen4
+        between_0 = product + product3
+        both_0 = product - product3
+        product4 = chosen * chosen4
+        between_1 = product2 - product4
+        both_1 = product4 + product2
         across = across2 * ratio
-        y3 = both_1 * ratio
+        along = along2 * ratio
+        x1 = between_0 * ratio
         x3 = both_0 * ratio
+        y1 = between_1 * ratio
+        y3 = both_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(along, across), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__yxy(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = q_w * q_w + q_y * q_y
     square2 = q_x * q_x + q_z * q_z
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        q_wz = q_w * q_z
-        q_yx = q_y * q_x
         q_wx = q_w * q_x
         q_yz = q_y * q_z
-        y1 = q_wz + q_yx
-        x1 = q_wx - q_yz
+        q_wz = q_w * q_z
+        q_yx = q_y * q_x
         across = _math.sqrt(square * square2)
         along = 0.5 * (square - square2)
-        y3 = q_yx - q_wz
+        x1 = q_wx - q_yz
         x3 = q_wx + q_yz
+        y1 = q_wz + q_yx
+        y3 = q_yx - q_wz
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -3551,68 +3516,67 @@ def _to_euler__yxy(q: _Vector) -> _Vec3:
         a_0 = scale2 * w
         a_1 = scale2 * x
         square3 = a_0 * a_0 + a_1 * a_1
-        test2 = square3 == 0.0
         y = scale * q_x
-        d = scale * q_z
-        scale3 = _support.binary_scale((y, d))
-        for_a_1 = scale3 * d
-        chosen = for_a_1 if test2 else a_1
+        scale_q_z = scale * q_z
+        scale3 = _support.binary_scale((y, scale_q_z))
         b_0 = scale3 * y
+        for_a_1 = scale3 * scale_q_z
         square4 = b_0 * b_0 + for_a_1 * for_a_1
-        test3 = square4 == 0.0
-        chosen2 = a_0 if test3 else b_0
-        chosen_chosen2 = chosen * chosen2
-        chosen3 = b_0 if test2 else a_0
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         ww = w * w
         yy = y * y
         xx = x * x
-        dd = d * d
-        square5 = (ww + yy) + (xx + dd)
+        scale_q_zz = scale_q_z * scale_q_z
+        square5 = (ww + yy) + (xx + scale_q_zz)
         ratio = square5 / square5
-        chosen3_chosen2 = chosen3 * chosen2
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        along2 = 0.5 * ((ww + xx) - (yy + dd))
-        if test3:
+        along2 = 0.5 * ((ww + xx) - (yy + scale_q_zz))
+        test = square3 == 0.0
+        chosen = b_0 if test else a_0
+        test2 = square4 == 0.0
+        chosen2 = a_0 if test2 else b_0
+        product = chosen * chosen2
+        chosen3 = for_a_1 if test else a_1
+        product2 = chosen3 * chosen2
+        if test2:
             chosen4 = -a_1
         else:
             chosen4 = -for_a_1
-        chosen3_chosen4 = chosen3 * chosen4
-        between_1 = chosen_chosen2 - chosen3_chosen4
-        chosen_chosen4 = chosen * chosen4
-        between_0 = chosen3_chosen2 + chosen_chosen4
-        both_1 = chosen3_chosen4 + chosen_chosen2
-        both_0 = chosen3_chosen2 - chosen_chosen4
-        y1 = between_1 * ratio
-        x1 = between_0 * ratio
+        product3 = chosen3 * chosen4
+        between_0 = product + product3
+        both_0 = product - product3
+        product4 = chosen * chosen4
+        between_1 = product2 - product4
+        both_1 = product4 + product2
         across = across2 * ratio
         along = along2 * ratio
-        y3 = both_1 * ratio
+        x1 = between_0 * ratio
         x3 = both_0 * ratio
+        y1 = between_1 * ratio
+        y3 = both_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(across, along), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__yxz(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     a_0 = q_w + q_x
     a_1 = q_z + q_y
     square = a_0 * a_0 + a_1 * a_1
     b_0 = q_w - q_x
     b_1 = q_z - q_y
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        a_1_b_0 = a_1 * b_0
-        a_0_b_1 = a_0 * b_1
         a_0_b_0 = a_0 * b_0
         a_1_b_1 = a_1 * b_1
-        y1 = a_1_b_0 - a_0_b_1
-        x1 = a_0_b_0 + a_1_b_1
-        along = 2.0 * (q_w * q_x + q_z * q_y)
+        a_1_b_0 = a_1 * b_0
+        a_0_b_1 = a_0 * b_1
         across = _math.sqrt(square * square2)
-        y3 = a_0_b_1 + a_1_b_0
+        along = 2.0 * (q_w * q_x + q_z * q_y)
+        x1 = a_0_b_0 + a_1_b_1
         x3 = a_0_b_0 - a_1_b_1
+        y1 = a_1_b_0 - a_0_b_1
+        y3 = a_0_b_1 + a_1_b_0
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -3625,135 +3589,133 @@ def _to_euler__yxz(q: _Vector) -> _Vec3:
         a_0_2 = scale2 * total
         a_1_2 = scale2 * total2
         square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
-        test2 = square3 == 0.0
         difference = w - y
         difference2 = x - z
         scale3 = _support.binary_scale((difference, difference2))
-        b_1_2 = scale3 * difference2
         b_0_2 = scale3 * difference
+        b_1_2 = scale3 * difference2
         square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
-        test3 = square4 == 0.0
-        chosen = a_0_2 if test3 else b_0_2
-        chosen2 = b_0_2 if test2 else a_0_2
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         square5 = (w * w + y * y) + (z * z + x * x)
         ratio = square5 / square5
-        chosen2_chosen = chosen2 * chosen
         along2 = 2.0 * (w * y + x * z)
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        if test2:
+        test = square3 == 0.0
+        chosen = b_0_2 if test else a_0_2
+        test2 = square4 == 0.0
+        chosen2 = a_0_2 if test2 else b_0_2
+        product = chosen * chosen2
+        if test:
             chosen3 = -b_1_2
         else:
             chosen3 = a_1_2
-        chosen3_chosen = chosen3 * chosen
-        if test3:
+        product2 = chosen3 * chosen2
+        if test2:
             chosen4 = -a_1_2
         else:
             chosen4 = b_1_2
-        chosen2_chosen4 = chosen2 * chosen4
-        between_1 = chosen3_chosen - chosen2_chosen4
-        chosen3_chosen4 = chosen3 * chosen4
-        between_0 = chosen2_chosen + chosen3_chosen4
-        both_1 = chosen2_chosen4 + chosen3_chosen
-        both_0 = chosen2_chosen - chosen3_chosen4
-        y1 = between_1 * ratio
-        x1 = between_0 * ratio
-        along = along2 * ratio
+        product3 = chosen3 * chosen4
+        between_0 = product + product3
+        both_0 = product - product3
+        product4 = chosen * chosen4
+        between_1 = product2 - product4
+        both_1 = product4 + product2
         across = across2 * ratio
-        y3 = both_1 * ratio
+        along = along2 * ratio
+        x1 = between_0 * ratio
         x3 = both_0 * ratio
+        y1 = between_1 * ratio
+        y3 = both_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(along, across), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__yzx(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     a_0 = q_w + q_z
     a_1 = q_x - q_y
     square = a_0 * a_0 + a_1 * a_1
     b_0 = q_w - q_z
     b_1 = q_x + q_y
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        a_1_b_0 = a_1 * b_0
-        a_0_b_1 = a_0 * b_1
         a_0_b_0 = a_0 * b_0
         a_1_b_1 = a_1 * b_1
-        y1 = -(a_1_b_0 - a_0_b_1)
-        x1 = a_0_b_0 + a_1_b_1
-        along = 2.0 * (q_w * q_z - q_x * q_y)
+        a_1_b_0 = a_1 * b_0
+        a_0_b_1 = a_0 * b_1
         across = _math.sqrt(square * square2)
-        y3 = a_0_b_1 + a_1_b_0
+        along = 2.0 * (q_w * q_z - q_x * q_y)
+        x1 = a_0_b_0 + a_1_b_1
         x3 = a_0_b_0 - a_1_b_1
+        y1 = -(a_1_b_0 - a_0_b_1)
+        y3 = a_0_b_1 + a_1_b_0
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
         y = scale * q_z
         total = w + y
         x = scale * q_x
-        c = scale * q_y
-        difference = x - c
+        scale_q_y = scale * q_y
+        difference = x - scale_q_y
         scale2 = _support.binary_scale((total, difference))
         a_0_2 = scale2 * total
         a_1_2 = scale2 * difference
         square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
-        test2 = square3 == 0.0
         difference2 = w - y
-        total2 = x + c
+        total2 = x + scale_q_y
         scale3 = _support.binary_scale((difference2, total2))
-        b_1_2 = scale3 * total2
         b_0_2 = scale3 * difference2
+        b_1_2 = scale3 * total2
         square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
-        test3 = square4 == 0.0
-        chosen = a_0_2 if test3 else b_0_2
-        chosen2 = b_0_2 if test2 else a_0_2
-        square5 = (w * w + x * x) + (c * c + y * y)
-        ratio = square5 / square5
-        chosen2_chosen = chosen2 * chosen
-        along2 = 2.0 * (w * y - x * c)
         across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        if test2:
+        square5 = (w * w + x * x) + (scale_q_y * scale_q_y + y * y)
+        ratio = square5 / square5
+        along2 = 2.0 * (w * y - x * scale_q_y)
+        test = square3 == 0.0
+        chosen = b_0_2 if test else a_0_2
+        test2 = square4 == 0.0
+        chosen2 = a_0_2 if test2 else b_0_2
+        product = chosen * chosen2
+        if test:
             chosen3 = -b_1_2
         else:
             chosen3 = a_1_2
-        chosen3_chosen = chosen3 * chosen
-        if test3:
+        product2 = chosen3 * chosen2
+        if test2:
             chosen4 = -a_1_2
         else:
             chosen4 = b_1_2
-        chosen2_chosen4 = chosen2 * chosen4
-        chosen3_chosen4 = chosen3 * chosen4
-        between_0 = chosen2_chosen + chosen3_chosen4
-        both_1 = chosen2_chosen4 + chosen3_chosen
-        both_0 = chosen2_chosen - chosen3_chosen4
-        y1 = -((chosen3_chosen - chosen2_chosen4) * ratio)
-        x1 = between_0 * ratio
-        along = along2 * ratio
+        product3 = chosen3 * chosen4
+        between_0 = product + product3
+        both_0 = product - product3
+        product4 = chosen * chosen4
+        both_1 = product4 + product2
         across = across2 * ratio
-        y3 = both_1 * ratio
+        along = along2 * ratio
+        x1 = between_0 * ratio
         x3 = both_0 * ratio
+        y1 = -((product2 - product4) * ratio)
+        y3 = both_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(along, across), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__yzy(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = q_w * q_w + q_y * q_y
     square2 = q_z * q_z + q_x * q_x
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        q_yz = q_y * q_z
-        q_wx = q_w * q_x
         q_wz = q_w * q_z
         q_yx = q_y * q_x
-        y1 = q_yz - q_wx
-        x1 = q_wz + q_yx
+        q_yz = q_y * q_z
+        q_wx = q_w * q_x
         across = _math.sqrt(square * square2)
         along = 0.5 * (square - square2)
-        y3 = q_wx + q_yz
+        x1 = q_wz + q_yx
         x3 = q_wz - q_yx
+        y1 = q_yz - q_wx
+        y3 = q_wx + q_yz
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -3762,139 +3724,137 @@ def _to_euler__yzy(q: _Vector) -> _Vec3:
         a_0 = scale2 * w
         a_1 = scale2 * x
         square3 = a_0 * a_0 + a_1 * a_1
-        test2 = square3 == 0.0
         y = scale * q_z
         z = scale * q_x
         scale3 = _support.binary_scale((y, z))
-        b_1 = scale3 * z
         b_0 = scale3 * y
+        b_1 = scale3 * z
         square4 = b_0 * b_0 + b_1 * b_1
-        test3 = square4 == 0.0
-        chosen = a_0 if test3 else b_0
-        chosen2 = b_0 if test2 else a_0
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         ww = w * w
         zz = z * z
         xx = x * x
         yy = y * y
         square5 = (ww + zz) + (xx + yy)
         ratio = square5 / square5
-        chosen2_chosen = chosen2 * chosen
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         along2 = 0.5 * ((ww + xx) - (yy + zz))
-        if test2:
+        test = square3 == 0.0
+        chosen = b_0 if test else a_0
+        test2 = square4 == 0.0
+        chosen2 = a_0 if test2 else b_0
+        product = chosen * chosen2
+        if test:
             chosen3 = -b_1
         else:
             chosen3 = a_1
-        chosen3_chosen = chosen3 * chosen
-        if test3:
+        product2 = chosen3 * chosen2
+        if test2:
             chosen4 = -a_1
         else:
             chosen4 = b_1
-        chosen2_chosen4 = chosen2 * chosen4
-        between_1 = chosen3_chosen - chosen2_chosen4
-        chosen3_chosen4 = chosen3 * chosen4
-        between_0 = chosen2_chosen + chosen3_chosen4
-        both_1 = chosen2_chosen4 + chosen3_chosen
-        both_0 = chosen2_chosen - chosen3_chosen4
-        y1 = between_1 * ratio
-        x1 = between_0 * ratio
+        product3 = chosen3 * chosen4
+        between_0 = product + product3
+        both_0 = product - product3
+        product4 = chosen * chosen4
+        between_1 = product2 - product4
+        both_1 = product4 + product2
         across = across2 * ratio
         along = along2 * ratio
-        y3 = both_1 * ratio
+        x1 = between_0 * ratio
         x3 = both_0 * ratio
+        y1 = between_1 * ratio
+        y3 = both_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(across, along), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__zxy(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     a_0 = q_w + q_x
     a_1 = q_y - q_z
     square = a_0 * a_0 + a_1 * a_1
     b_0 = q_w - q_x
     b_1 = q_y + q_z
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        a_1_b_0 = a_1 * b_0
-        a_0_b_1 = a_0 * b_1
         a_0_b_0 = a_0 * b_0
         a_1_b_1 = a_1 * b_1
-        y1 = -(a_1_b_0 - a_0_b_1)
-        x1 = a_0_b_0 + a_1_b_1
-        along = 2.0 * (q_w * q_x - q_y * q_z)
+        a_1_b_0 = a_1 * b_0
+        a_0_b_1 = a_0 * b_1
         across = _math.sqrt(square * square2)
-        y3 = a_0_b_1 + a_1_b_0
+        along = 2.0 * (q_w * q_x - q_y * q_z)
+        x1 = a_0_b_0 + a_1_b_1
         x3 = a_0_b_0 - a_1_b_1
+        y1 = -(a_1_b_0 - a_0_b_1)
+        y3 = a_0_b_1 + a_1_b_0
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
         y = scale * q_x
         total = w + y
         x = scale * q_y
-        d = scale * q_z
-        difference = x - d
+        scale_q_z = scale * q_z
+        difference = x - scale_q_z
         scale2 = _support.binary_scale((total, difference))
         a_0_2 = scale2 * total
         a_1_2 = scale2 * difference
         square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
-        test2 = square3 == 0.0
         difference2 = w - y
-        total2 = x + d
+        total2 = x + scale_q_z
         scale3 = _support.binary_scale((difference2, total2))
-        b_1_2 = scale3 * total2
         b_0_2 = scale3 * difference2
+        b_1_2 = scale3 * total2
         square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
-        test3 = square4 == 0.0
-        chosen = a_0_2 if test3 else b_0_2
-        chosen2 = b_0_2 if test2 else a_0_2
-        square5 = (w * w + y * y) + (x * x + d * d)
-        ratio = square5 / square5
-        chosen2_chosen = chosen2 * chosen
-        along2 = 2.0 * (w * y - x * d)
         across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        if test2:
+        square5 = (w * w + y * y) + (x * x + scale_q_z * scale_q_z)
+        ratio = square5 / square5
+        along2 = 2.0 * (w * y - x * scale_q_z)
+        test = square3 == 0.0
+        chosen = b_0_2 if test else a_0_2
+        test2 = square4 == 0.0
+        chosen2 = a_0_2 if test2 else b_0_2
+        product = chosen * chosen2
+        if test:
             chosen3 = -b_1_2
         else:
             chosen3 = a_1_2
-        chosen3_chosen = chosen3 * chosen
-        if test3:
+        product2 = chosen3 * chosen2
+        if test2:
             chosen4 = -a_1_2
         else:
             chosen4 = b_1_2
-        chosen2_chosen4 = chosen2 * chosen4
-        chosen3_chosen4 = chosen3 * chosen4
-        between_0 = chosen2_chosen + chosen3_chosen4
-        both_1 = chosen2_chosen4 + chosen3_chosen
-        both_0 = chosen2_chosen - chosen3_chosen4
-        y1 = -((chosen3_chosen - chosen2_chosen4) * ratio)
-        x1 = between_0 * ratio
-        along = along2 * ratio
+        product3 = chosen3 * chosen4
+        between_0 = product + product3
+        both_0 = product - product3
+        product4 = chosen * chosen4
+        both_1 = product4 + product2
         across = across2 * ratio
-        y3 = both_1 * ratio
+        along = along2 * ratio
+        x1 = between_0 * ratio
         x3 = both_0 * ratio
+        y1 = -((product2 - product4) * ratio)
+        y3 = both_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(along, across), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__zxz(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = q_w * q_w + q_z * q_z
     square2 = q_x * q_x + q_y * q_y
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        q_zx = q_z * q_x
-        q_wy = q_w * q_y
         q_wx = q_w * q_x
         q_zy = q_z * q_y
-        y1 = q_zx - q_wy
-        x1 = q_wx + q_zy
+        q_zx = q_z * q_x
+        q_wy = q_w * q_y
         across = _math.sqrt(square * square2)
         along = 0.5 * (square - square2)
-        y3 = q_wy + q_zx
+        x1 = q_wx + q_zy
         x3 = q_wx - q_zy
+        y1 = q_zx - q_wy
+        y3 = q_wy + q_zx
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -3903,71 +3863,70 @@ def _to_euler__zxz(q: _Vector) -> _Vec3:
         a_0 = scale2 * w
         a_1 = scale2 * x
         square3 = a_0 * a_0 + a_1 * a_1
-        test2 = square3 == 0.0
         y = scale * q_x
         z = scale * q_y
         scale3 = _support.binary_scale((y, z))
-        b_1 = scale3 * z
         b_0 = scale3 * y
+        b_1 = scale3 * z
         square4 = b_0 * b_0 + b_1 * b_1
-        test3 = square4 == 0.0
-        chosen = a_0 if test3 else b_0
-        chosen2 = b_0 if test2 else a_0
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         ww = w * w
         yy = y * y
         zz = z * z
         xx = x * x
         square5 = (ww + yy) + (zz + xx)
         ratio = square5 / square5
-        chosen2_chosen = chosen2 * chosen
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         along2 = 0.5 * ((ww + xx) - (yy + zz))
-        if test2:
+        test = square3 == 0.0
+        chosen = b_0 if test else a_0
+        test2 = square4 == 0.0
+        chosen2 = a_0 if test2 else b_0
+        product = chosen * chosen2
+        if test:
             chosen3 = -b_1
         else:
             chosen3 = a_1
-        chosen3_chosen = chosen3 * chosen
-        if test3:
+        product2 = chosen3 * chosen2
+        if test2:
             chosen4 = -a_1
         else:
             chosen4 = b_1
-        chosen2_chosen4 = chosen2 * chosen4
-        between_1 = chosen3_chosen - chosen2_chosen4
-        chosen3_chosen4 = chosen3 * chosen4
-        between_0 = chosen2_chosen + chosen3_chosen4
-        both_1 = chosen2_chosen4 + chosen3_chosen
-        both_0 = chosen2_chosen - chosen3_chosen4
-        y1 = between_1 * ratio
-        x1 = between_0 * ratio
+        product3 = chosen3 * chosen4
+        between_0 = product + product3
+        both_0 = product - product3
+        product4 = chosen * chosen4
+        between_1 = product2 - product4
+        both_1 = product4 + product2
         across = across2 * ratio
         along = along2 * ratio
-        y3 = both_1 * ratio
+        x1 = between_0 * ratio
         x3 = both_0 * ratio
+        y1 = between_1 * ratio
+        y3 = both_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(across, along), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__zyx(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     a_0 = q_w + q_y
     a_1 = q_x + q_z
     square = a_0 * a_0 + a_1 * a_1
     b_0 = q_w - q_y
     b_1 = q_x - q_z
     square2 = b_0 * b_0 + b_1 * b_1
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        a_1_b_0 = a_1 * b_0
-        a_0_b_1 = a_0 * b_1
         a_0_b_0 = a_0 * b_0
         a_1_b_1 = a_1 * b_1
-        y1 = a_1_b_0 - a_0_b_1
-        x1 = a_0_b_0 + a_1_b_1
-        along = 2.0 * (q_w * q_y + q_x * q_z)
+        a_1_b_0 = a_1 * b_0
+        a_0_b_1 = a_0 * b_1
         across = _math.sqrt(square * square2)
-        y3 = a_0_b_1 + a_1_b_0
+        along = 2.0 * (q_w * q_y + q_x * q_z)
+        x1 = a_0_b_0 + a_1_b_1
         x3 = a_0_b_0 - a_1_b_1
+        y1 = a_1_b_0 - a_0_b_1
+        y3 = a_0_b_1 + a_1_b_0
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -3980,63 +3939,62 @@ def _to_euler__zyx(q: _Vector) -> _Vec3:
         a_0_2 = scale2 * total
         a_1_2 = scale2 * total2
         square3 = a_0_2 * a_0_2 + a_1_2 * a_1_2
-        test2 = square3 == 0.0
         difference = w - y
         difference2 = x - z
         scale3 = _support.binary_scale((difference, difference2))
-        b_1_2 = scale3 * difference2
         b_0_2 = scale3 * difference
+        b_1_2 = scale3 * difference2
         square4 = b_0_2 * b_0_2 + b_1_2 * b_1_2
-        test3 = square4 == 0.0
-        chosen = a_0_2 if test3 else b_0_2
-        chosen2 = b_0_2 if test2 else a_0_2
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         square5 = (w * w + x * x) + (y * y + z * z)
         ratio = square5 / square5
-        chosen2_chosen = chosen2 * chosen
         along2 = 2.0 * (w * y + x * z)
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        if test2:
+        test = square3 == 0.0
+        chosen = b_0_2 if test else a_0_2
+        test2 = square4 == 0.0
+        chosen2 = a_0_2 if test2 else b_0_2
+        product = chosen * chosen2
+        if test:
             chosen3 = -b_1_2
         else:
             chosen3 = a_1_2
-        chosen3_chosen = chosen3 * chosen
-        if test3:
+        product2 = chosen3 * chosen2
+        if test2:
             chosen4 = -a_1_2
         else:
             chosen4 = b_1_2
-        chosen2_chosen4 = chosen2 * chosen4
-        between_1 = chosen3_chosen - chosen2_chosen4
-        chosen3_chosen4 = chosen3 * chosen4
-        between_0 = chosen2_chosen + chosen3_chosen4
-        both_1 = chosen2_chosen4 + chosen3_chosen
-        both_0 = chosen2_chosen - chosen3_chosen4
-        y1 = between_1 * ratio
-        x1 = between_0 * ratio
-        along = along2 * ratio
+        product3 = chosen3 * chosen4
+        between_0 = product + product3
+        both_0 = product - product3
+        product4 = chosen * chosen4
+        between_1 = product2 - product4
+        both_1 = product4 + product2
         across = across2 * ratio
-        y3 = both_1 * ratio
+        along = along2 * ratio
+        x1 = between_0 * ratio
         x3 = both_0 * ratio
+        y1 = between_1 * ratio
+        y3 = both_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(along, across), _special.atan2(y3, x3)
 
 
 @_support.row
 def _to_euler__zyz(q: _Vector) -> _Vec3:
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = q_w * q_w + q_z * q_z
     square2 = q_y * q_y + q_x * q_x
-    test = square2 > 1e-60
-    is_usual = square > 1e-60 and square < 1e60 and test and square2 < 1e60
+    is_usual = 1e-60 < square < 1e60 and 1e-60 < square2 < 1e60
     if is_usual:
-        q_wx = q_w * q_x
-        q_zy = q_z * q_y
         q_wy = q_w * q_y
         q_zx = q_z * q_x
-        y1 = q_wx + q_zy
-        x1 = q_wy - q_zx
+        q_wx = q_w * q_x
+        q_zy = q_z * q_y
         across = _math.sqrt(square * square2)
         along = 0.5 * (square - square2)
-        y3 = q_zy - q_wx
+        x1 = q_wy - q_zx
         x3 = q_wy + q_zx
+        y1 = q_wx + q_zy
+        y3 = q_zy - q_wx
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
         w = scale * q_w
@@ -4045,43 +4003,43 @@ def _to_euler__zyz(q: _Vector) -> _Vec3:
         a_0 = scale2 * w
         a_1 = scale2 * x
         square3 = a_0 * a_0 + a_1 * a_1
-        test2 = square3 == 0.0
         y = scale * q_y
-        b = scale * q_x
-        scale3 = _support.binary_scale((y, b))
-        for_a_1 = scale3 * b
-        chosen = for_a_1 if test2 else a_1
+        scale_q_x = scale * q_x
+        scale3 = _support.binary_scale((y, scale_q_x))
         b_0 = scale3 * y
+        for_a_1 = scale3 * scale_q_x
         square4 = b_0 * b_0 + for_a_1 * for_a_1
-        test3 = square4 == 0.0
-        chosen2 = a_0 if test3 else b_0
-        chosen_chosen2 = chosen * chosen2
-        chosen3 = b_0 if test2 else a_0
+        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
         ww = w * w
-        bb = b * b
+        scale_q_xx = scale_q_x * scale_q_x
         yy = y * y
         xx = x * x
-        square5 = (ww + bb) + (yy + xx)
+        square5 = (ww + scale_q_xx) + (yy + xx)
         ratio = square5 / square5
-        chosen3_chosen2 = chosen3 * chosen2
-        across2 = _math.sqrt(square3 * square4) / scale2 / scale3
-        along2 = 0.5 * ((ww + xx) - (yy + bb))
-        if test3:
+        along2 = 0.5 * ((ww + xx) - (yy + scale_q_xx))
+        test = square3 == 0.0
+        chosen = b_0 if test else a_0
+        test2 = square4 == 0.0
+        chosen2 = a_0 if test2 else b_0
+        product = chosen * chosen2
+        chosen3 = for_a_1 if test else a_1
+        product2 = chosen3 * chosen2
+        if test2:
             chosen4 = -a_1
         else:
             chosen4 = -for_a_1
-        chosen3_chosen4 = chosen3 * chosen4
-        between_1 = chosen_chosen2 - chosen3_chosen4
-        chosen_chosen4 = chosen * chosen4
-        between_0 = chosen3_chosen2 + chosen_chosen4
-        both_1 = chosen3_chosen4 + chosen_chosen2
-        both_0 = chosen3_chosen2 - chosen_chosen4
-        y1 = between_1 * ratio
-        x1 = between_0 * ratio
+        product3 = chosen3 * chosen4
+        between_0 = product + product3
+        both_0 = product - product3
+        product4 = chosen * chosen4
+        between_1 = product2 - product4
+        both_1 = product4 + product2
         across = across2 * ratio
         along = along2 * ratio
-        y3 = both_1 * ratio
+        x1 = between_0 * ratio
         x3 = both_0 * ratio
+        y1 = between_1 * ratio
+        y3 = both_1 * ratio
     return _special.atan2(y1, x1), _special.atan2(across, along), _special.atan2(y3, x3)
 
 
@@ -4128,7 +4086,7 @@ def to_jpl(q: _Vector) -> _Vec4:
 
     Operations: 0.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     return q_x, q_y, q_z, q_w
 
 
@@ -4144,27 +4102,28 @@ def to_matrix(q: _Vector) -> _Mat3:
 
     Defined where q != 0. Operations: 65.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    is_usual = square > 1e-60 and square < 1e60
+    is_usual = 1e-60 < square < 1e60
     if is_usual:
+        square2 = square
         w = q_w
         x = q_x
         y = q_y
         z = q_z
-        square2 = square
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a = scale * q_w
-        b = scale * q_x
-        c = scale * q_y
-        d = scale * q_z
-        square3 = (a * a + b * b) + (c * c + d * d)
-        ratio = square3 / square3
-        w = ratio * a
-        x = ratio * b
-        y = ratio * c
-        z = ratio * d
+        scale_q_w = scale * q_w
+        scale_q_x = scale * q_x
+        scale_q_y = scale * q_y
+        scale_q_z = scale * q_z
+        square3 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+        square4 = square3 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+        ratio = square4 / square4
+        w = ratio * scale_q_w
+        x = ratio * scale_q_x
+        y = ratio * scale_q_y
+        z = ratio * scale_q_z
         square2 = (w * w + x * x) + (y * y + z * z)
     ww = w * w
     xx = x * x
@@ -4201,7 +4160,7 @@ def to_matrix_unit(q: _Vector) -> _Mat3:
 
     Operations: 24.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     y2 = 2.0 * q_y
     q_y_y2 = q_y * y2
     z2 = 2.0 * q_z
@@ -4233,41 +4192,41 @@ def to_rotvec(q: _Vector) -> _Vec3:
 
     Defined where q != 0. Operations: 38.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    is_usual = square > 1e-60 and square < 1e60
-    if q_w == 0.0:
-        if q_x == 0.0:
-            leading = q_z if q_y == 0.0 else q_y
-        else:
-            leading = q_x
-    else:
+    is_usual = 1e-60 < square < 1e60
+    if q_w != 0.0:
         leading = q_w
+    elif q_x == 0.0:
+        leading = q_z if q_y == 0.0 else q_y
+    else:
+        leading = q_x
     if is_usual:
+        tame_w = q_w
         tame_x = q_x
         tame_y = q_y
         tame_z = q_z
-        tame_w = q_w
     else:
         scale = _support.binary_scale((q_w, q_x, q_y, q_z))
-        a = scale * q_w
-        b = scale * q_x
-        c = scale * q_y
-        d = scale * q_z
-        square2 = (a * a + b * b) + (c * c + d * d)
-        ratio = square2 / square2
-        tame_x = ratio * b
-        tame_y = ratio * c
-        tame_z = ratio * d
-        tame_w = ratio * a
-    square3 = tame_x * tame_x + tame_y * tame_y + tame_z * tame_z
-    test = square3 == 0.0
+        scale_q_w = scale * q_w
+        scale_q_x = scale * q_x
+        scale_q_y = scale * q_y
+        scale_q_z = scale * q_z
+        square2 = scale_q_w * scale_q_w + scale_q_x * scale_q_x
+        square3 = square2 + (scale_q_y * scale_q_y + scale_q_z * scale_q_z)
+        ratio = square3 / square3
+        tame_w = ratio * scale_q_w
+        tame_x = ratio * scale_q_x
+        tame_y = ratio * scale_q_y
+        tame_z = ratio * scale_q_z
+    square4 = tame_x * tame_x + tame_y * tame_y + tame_z * tame_z
+    test = square4 == 0.0
     cosine = _math.fabs(tame_w)
     if test:
         chosen = 1.0
         chosen2 = cosine
     else:
-        chosen2 = _math.sqrt(square3)
+        chosen2 = _math.sqrt(square4)
         chosen = _special.atan2(chosen2, cosine)
     product = 2.0 * (-1.0 if leading < 0.0 else 1.0) * (chosen / chosen2)
     return product * tame_x, product * tame_y, product * tame_z
@@ -4285,7 +4244,7 @@ def to_xyzw(q: _Vector) -> _Vec4:
 
     Operations: 0.
     """
-    q_w, q_x, q_y, q_z = q
+    q_w, q_x, q_y, q_z = _support.widened(q, 4)
     return q_x, q_y, q_z, q_w
 
 
@@ -4301,5 +4260,5 @@ def vec(q: _Vector) -> _Vec3:
 
     Operations: 0.
     """
-    _, q_x, q_y, q_z = q
+    _, q_x, q_y, q_z = _support.widened(q, 4)
     return q_x, q_y, q_z

@@ -62,6 +62,7 @@ class KernelCall:
     result: Term
 
 
+_FORMULAS = ("symquat.algebra.rotations", "symquat.algebra.euler")
 _calls: ContextVar[list[KernelCall] | None] = ContextVar("calls", default=None)
 
 
@@ -87,19 +88,19 @@ def _literal_choices(function: Callable[..., Any]) -> Sequence[Any]:
 
 @contextmanager
 def _local_names() -> Iterator[dict[Term, str]]:
-    """Note the terms that the author's functions hold in local variables as they return."""
+    """Note the terms that functions hold in local variables as they return, the author's first."""
     found: dict[Term, str] = {}
+    in_vocabulary: dict[Term, str] = {}
 
     def watch(frame: FrameType, event: str, _: object) -> None:
-        if event == "return" and not frame.f_globals.get("__name__", "").startswith(
-            ("symquat.algebra", "weakref")
-        ):
-            code = frame.f_code
+        module, code = frame.f_globals.get("__name__", ""), frame.f_code
+        is_tool = module.startswith(("symquat.algebra", "weakref"))
+        if event == "return" and code.co_name[0] != "<" and (module in _FORMULAS or not is_tool):
             arguments = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
             local = frame.f_locals
-            for name in sorted(local) if code.co_name[0] != "<" else ():
+            for name in sorted(local):
                 if isinstance(local[name], Term) and name not in arguments:
-                    found.setdefault(local[name], name)
+                    (in_vocabulary if is_tool else found).setdefault(local[name], name)
 
     before = sys.getprofile()
     sys.setprofile(watch)
@@ -107,6 +108,7 @@ def _local_names() -> Iterator[dict[Term, str]]:
         yield found
     finally:
         sys.setprofile(before if callable(before) else None)
+    found |= {term: name for term, name in in_vocabulary.items() if term not in found}
 
 
 def _has_derivative(terms: Iterable[Term]) -> bool:

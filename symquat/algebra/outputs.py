@@ -23,6 +23,8 @@ def is_name(name: object) -> bool:
 
 
 def outputs_of(result: Any, declared: Any) -> dict[str, Term]:
+    if result is None:
+        raise TermError("the kernel returns nothing")
     if hasattr(result, "_asdict"):
         named = result._asdict()
         declared = declared or type(result)

@@ -26,7 +26,7 @@ from symquat.codegen.layout import Nested, bracketed, nested, render, result_typ
 from symquat.codegen.masking import NAN
 from symquat.codegen.naming import Names
 from symquat.codegen.printing import Dialect
-from symquat.codegen.schedule import INDENT, Scheduler
+from symquat.codegen.schedule import INDENT, Scheduler, assignment
 from symquat.codegen.signature import Signature, Slot
 
 ROLES = {
@@ -138,7 +138,7 @@ class Emitter:
         unpacking = [
             line
             for slot, names in zip(inputs, components, strict=True)
-            for line in _unpacked(slot, names)
+            for line in _unpacked(slot, names, widen=backend == "jit")
         ]
         values: list[Nested] = []
         for slot in outputs:
@@ -216,6 +216,11 @@ def _element(array: str, slot: Slot, index: int) -> str:
     return f"{array}[{start}{f' + {index}' if index else ''}]"
 
 
-def _unpacked(slot: Slot, names: Sequence[str]) -> list[str]:
+def _unpacked(slot: Slot, names: Sequence[str], widen: bool) -> list[str]:
     """Unpacking also checks the length of every sequence."""
-    return bracketed("", nested(names, slot.shape), 1, f" = {slot.name}") if slot.shape else []
+    value = slot.name
+    if widen:
+        value = f"_support.widened({', '.join([value, *map(str, slot.shape)])})"
+    if slot.shape:
+        return bracketed("", nested(names, slot.shape), 1, f" = {value}")
+    return assignment(slot.name, value, 1) if widen and "_" not in names else []

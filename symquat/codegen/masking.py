@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import reduce
+from itertools import product
+from operator import or_
 
 from symquat.algebra import expr as ex
 from symquat.algebra.dag import walk
@@ -14,6 +17,7 @@ from symquat.codegen.singularities.hazards import hazards
 NAN = ex.node("nan")
 # Elsewhere a division by zero shows in the result by itself.
 _FORGIVING = ("atan2", "arc", "select")
+_MOST_TESTS_FOLLOWED = 4
 
 
 def meaningful(spec: Specification, outputs: Sequence[Expr]) -> Expr:
@@ -46,18 +50,21 @@ def _survives_rounding(condition: Expr, holds: bool = True) -> bool:
     return condition.op != "eq" or not holds
 
 
-def _lost_if_nan(outputs: Sequence[Expr]) -> Iterator[Expr]:
+def _lost_if_nan(outputs: Sequence[Expr]) -> list[Expr]:
     """The variables that choose a branch, and whose NaN might then reach no output."""
     everything = walk(outputs)
-    bit = {x: 1 << index for index, x in enumerate(ex.symbols_of(outputs))}
-    spoilt_by: dict[Expr, int] = {}
-    for part in everything:
-        masks = [spoilt_by[arg] for arg in part.args]
-        spoilt_by[part] = bit.get(part, 0)
-        if part.op == "select":
-            masks = [masks[1] & masks[2]]
-        for mask in masks * (part.op != "scale"):
-            spoilt_by[part] |= mask
-    for x in ex.symbols_of(part.args[0] for part in everything if part.op == "select"):
-        if not any(spoilt_by[output] & bit[x] for output in outputs):
-            yield x
+    tests = list(dict.fromkeys(part.args[0] for part in everything if part.op == "select"))
+    bit = {x: 1 << index for index, x in enumerate(ex.symbols_of(tests))}
+    always_shown = -1
+    for case in product((1, 2), repeat=min(len(tests), _MOST_TESTS_FOLLOWED)):
+        side = dict(zip(tests, case, strict=False))
+        spoilt_by: dict[Expr, int] = {}
+        for part in everything:
+            masks = [spoilt_by[arg] for arg in part.args] * (part.op != "scale")
+            if part.op == "select":
+                taken = side.get(part.args[0])
+                masks = [masks[taken] if taken else masks[1] & masks[2]]
+            spoilt_by[part] = reduce(or_, masks, bit.get(part, 0))
+        always_shown &= reduce(or_, (spoilt_by[output] for output in outputs))
+    lost = (x for x in bit if not always_shown & bit[x])
+    return sorted(lost, key=lambda x: (x.data.name, x.data.index))

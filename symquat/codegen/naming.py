@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import keyword
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 
 from symquat.algebra.expr import Expr
 from symquat.algebra.lowering import lower
 from symquat.algebra.terms import Term
 from symquat.codegen.signature import component_suffixes
+from symquat.errors import TermError
 
 # Taken by the templates, or too easily misread.
 _RESERVED = ("i", "count", "all_usual", "range", "len", "l", "O", "I", "_")
@@ -31,18 +33,21 @@ _BY_OPERATION = {
 def labels_of(
     names: Sequence[tuple[str, Term]], shared: Mapping[Expr, tuple[bool, Expr]]
 ) -> dict[Expr, str]:
-    """The author's names, for the values that they became. A lone letter says the least."""
+    """The author's names, for the values that they became."""
     labels: dict[Expr, str] = {}
-    for name, term in sorted(names, key=lambda pair: _is_terse(*pair)):
-        if "parts" in term.memo:
+    for name, term in names:
+        if _is_terse(name, term):
+            continue
+        with suppress(TermError):  # it has no components, and the kernel does not use it
             for part, suffix in zip(lower(term), component_suffixes(term.type), strict=True):
-                if part in shared and not shared[part][0] and name != "_":
+                if part in shared and not shared[part][0]:
                     labels.setdefault(shared[part][1], name + suffix)
     return labels
 
 
 def _is_terse(name: str, term: Term) -> bool:
-    return term.op == "entry" and name not in ("w", "x", "y", "z")
+    """A letter for a component says nothing away from the line that unpacked it."""
+    return name == "_" or (term.op == "entry" and len(name) == 1 and name not in "wxyz")
 
 
 class Names:
@@ -73,7 +78,7 @@ class Names:
 def _described(value: Expr, known: Mapping[Expr, str]) -> str:
     names = [known.get(arg) for arg in value.args]
     first, last = (names[0], names[-1]) if names else (None, None)
-    short = all(name is None or len(name) <= _LONGEST // 2 for name in names)
+    short = all(len(name) <= _LONGEST // 2 and not _is_made_up(name) for name in names if name)
     if value.op == "mul" and short and last:
         factor = value.args[0]
         if factor.op == "const" and factor.data in (2, 0.5):
@@ -86,6 +91,8 @@ def _described(value: Expr, known: Mapping[Expr, str]) -> str:
             return f"{first}_squared" if first == last else f"{first}_{last}"
     if value.op == "div" and value.args[0].op == "const":
         return f"per_{last}" if last and short else "reciprocal"
+    if value.op == "select" and all(x.op == "const" and abs(x.data) == 1 for x in value.args[1:]):
+        return "sign"
     if value.op in ("stumpff", "atan_tail"):
         return f"{value.op}{value.data}"
     if value.op in ("sqrt", "abs") and first and short:
@@ -95,6 +102,10 @@ def _described(value: Expr, known: Mapping[Expr, str]) -> str:
     if value.op == "add" and _is_sum_of_squares(value):
         return "square"
     return _BY_OPERATION.get(value.op, value.op)
+
+
+def _is_made_up(name: str) -> bool:
+    return name.rstrip("0123456789") in ("chosen", "difference", "product", "ratio", "total")
 
 
 def _is_sum_of_squares(value: Expr) -> bool:

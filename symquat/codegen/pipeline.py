@@ -60,7 +60,11 @@ class Plan:
         spec = examination.specification
         form, lenders = with_fast_calls(_proved_form(spec, timeout), spec)
         for lender in lenders:
-            _proved_form(lender, timeout)
+            try:
+                _proved_form(lender, timeout)
+            except KernelFailure as failure:
+                message = f"in a kernel that it calls, {failure.message}"
+                raise KernelFailure(message, verdict=failure.verdict) from None
         test = meaningful(spec, _components(form))
         return cls(examination, spec, form, test)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -23,6 +24,7 @@ INFIX = {
     "eq": ("==", COMPARISON),
 }
 _MIRRORED = {"lt": ">", "le": ">="}
+_BETWEEN = re.compile(r"(?:^|(?<= and ))(\w+) >(=?) (-?[\d.e-]+) and \1 (<=?) ")
 _MATH = {"abs": "fabs"}
 _NUMPY = {"asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 
@@ -33,6 +35,12 @@ class Text(NamedTuple):
 
     def within(self, level: int) -> str:
         return self.code if self.level >= level else f"({self.code})"
+
+
+def _chained(found: re.Match[str]) -> str:
+    """`x > 0.0 and x <` as `0.0 < x <`."""
+    name, or_equal, low, below = found.groups()
+    return f"{low} <{or_equal} {name} {below} "
 
 
 def _negated(test: Text) -> Text:
@@ -96,7 +104,8 @@ class Dialect:
                 return Text(symbol.join(arg.within(ATOM) for arg in args), level)
             case "and" | "or":
                 level = AND if part.op == "and" else OR
-                return Text(f" {part.op} ".join(arg.within(NOT) for arg in args), level)
+                code = f" {part.op} ".join(arg.within(NOT) for arg in args)
+                return Text(_BETWEEN.sub(_chained, code) if part.op == "and" else code, level)
             case "select" if self.backend == "batch":
                 return self._call("_np.where", args)
             case "select":

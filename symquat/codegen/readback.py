@@ -72,6 +72,11 @@ class Reading:
     def statements(self, body: Sequence[ast.stmt], top: bool = False) -> None:
         for statement in body:
             match statement:
+                case ast.Assign(
+                    [ast.Name(name)],
+                    ast.Call(ast.Attribute(ast.Name("_support"), "widened"), [ast.Name(same)], []),
+                ) if name == same:
+                    _real(self.scope[name])
                 case ast.Assign([target], value):
                     self.assign(target, self.value(value))
                 case ast.AugAssign(ast.Name("all_usual"), ast.BitAnd(), value) if "i" in self.scope:
@@ -169,6 +174,9 @@ class Reading:
             case ast.Compare(left, [relation], [right]) if type(relation) in _COMPARISONS:
                 test = ex.node(_COMPARISONS[type(relation)], (self.real(left), self.real(right)))
                 return ex.negate(test) if isinstance(relation, ast.NotEq) else test
+            case ast.Compare(low, [first, second], [middle, high]):
+                links = ast.Compare(low, [first], [middle]), ast.Compare(middle, [second], [high])
+                return ex.all_of(map(self.condition, links))
             case ast.Compare(left, [relation], [right]) if type(relation) in _MIRRORED:
                 return ex.node(_MIRRORED[type(relation)], (self.real(right), self.real(left)))
             case ast.UnaryOp(ast.Invert(), ast.Call(ast.Attribute(ast.Name("_np"))) as operand):
@@ -196,6 +204,10 @@ class Reading:
                 return ex.node("select", (self.condition(test), *map(self.real, (then, otherwise))))
             case "_np.isnan" | "_math.isnan", [operand]:
                 return ex.negate(ex.node("eq", (self.real(operand),) * 2))
+            case "_support.widened", [operand, *sizes]:
+                whole = self.value(operand)
+                if _shape_of(whole) == tuple(map(_whole, sizes)):
+                    return whole
             case "_np.logical_not", [test]:
                 return ex.negate(self.condition(test))
             case "_support.binary_scale", [ast.Tuple([_, *_] as parts)]:
@@ -213,6 +225,10 @@ class Reading:
         if function != f"{op}{'' if order is None else order}":
             self.shortcuts.append(found)
         return found
+
+
+def _shape_of(value: Any) -> tuple[int, ...]:
+    return (len(value), *_shape_of(value[0])) if type(value) is tuple and value else ()
 
 
 def _is_condition(found: Expr) -> bool:

@@ -7,13 +7,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from symquat.algebra.dag import walk
-from symquat.algebra.expr import COMPARISONS, Expr
+from symquat.algebra.expr import COMPARISONS, Expr, node
 from symquat.codegen.naming import Names
 from symquat.codegen.printing import Dialect, Text
 
 WIDTH = 88
 INDENT = "    "
-_ROOM_FOR_NAME = 22
+_ROOM_FOR_NAME = 16
+_WIDEST = 100
 
 
 @dataclass
@@ -126,18 +127,36 @@ class _Block:
             return self.scheduler.dialect.text(part, [self.text(arg) for arg in part.args])
 
         while len(written().code) > self.room:
+            if part.op in ("and", "or") and len(part.args) > 3:
+                self.inline[part] = self.in_instalments(part)
+                break
             long = [
                 arg for arg in part.args if arg not in self.known and len(self.text(arg).code) > 12
             ]
             if not long:
                 break
             self.name(max(long, key=lambda arg: len(self.text(arg).code)))
-        self.inline[part] = written()
+        self.inline.setdefault(part, written())
         is_number = part.op not in ("and", "or", "not", *COMPARISONS)
         labelled = is_number and part in self.scheduler.names.labels and part not in self.roots
         is_free = not part.args or (part.op == "neg" and part.args[0] in self.known)
         if not is_free and (self.uses[part] > 1 or labelled):
             self.name(part)
+
+    def in_instalments(self, part: Expr) -> Text:
+        """A long list of conditions, over several statements."""
+        taken: list[Expr] = []
+        for condition in part.args:
+            if len(taken) > 1 and len(self.joined(part.op, [*taken, condition]).code) > self.room:
+                so_far = node(part.op, tuple(taken))
+                self.inline[so_far] = self.joined(part.op, taken)
+                self.name(so_far)
+                taken = [so_far]
+            taken.append(condition)
+        return self.joined(part.op, taken)
+
+    def joined(self, op: str, parts: Sequence[Expr]) -> Text:
+        return self.scheduler.dialect.text(node(op, tuple(parts)), list(map(self.text, parts)))
 
     def name(self, part: Expr) -> str:
         if part not in self.known:
@@ -157,19 +176,28 @@ class _Block:
                 self.name(part)  # else the branch would compute it again
         if len(self.text(test).code) > self.room:
             self.name(test)
-        targets = list(map(self.name_for, group))
+        named = sorted(((self.name_for(part), part) for part in group), key=_in_natural_order)
+        targets, group = [name for name, _ in named], [part for _, part in named]
         margin = INDENT * self.depth
-        for side, head in ((1, f"if {self.text(test).code}:"), (2, "else:")):
-            roots = [choice.args[side] for choice in group]
-            lines, texts = self.scheduler.block(roots, self.known, self.depth + 1, targets)
-            for target, text in zip(targets, texts, strict=True):
-                lines += assignment(target, text, self.depth + 1) * (text != target)
-            if side == 2 and _is_one_choice(lines, margin + INDENT):
-                first, *rest = (line[len(INDENT) :] for line in lines)
-                self.lines += [f"{margin}el{first.lstrip()}", *rest]
-            else:
-                self.lines += [margin + head, *lines]
+        then, otherwise = (self.branch([x.args[side] for x in group], targets) for side in (1, 2))
+        condition = self.text(test)
+        if _is_one_choice(then, margin + INDENT) and not _is_one_choice(otherwise, margin + INDENT):
+            # A long chain of choices then stays flat; Python allows only 100 levels.
+            condition = self.scheduler.dialect.text(node("not", (test,)), [condition])
+            then, otherwise = otherwise, then
+        self.lines += [f"{margin}if {condition.code}:", *then]
+        if _is_one_choice(otherwise, margin + INDENT):
+            first, *rest = (line[len(INDENT) :] for line in otherwise)
+            self.lines += [f"{margin}el{first.lstrip()}", *rest]
+        else:
+            self.lines += [f"{margin}else:", *otherwise]
         self.known |= dict(zip(group, targets, strict=True))
+
+    def branch(self, roots: Sequence[Expr], targets: Sequence[str]) -> list[str]:
+        lines, texts = self.scheduler.block(roots, self.known, self.depth + 1, targets)
+        for target, text in zip(targets, texts, strict=True):
+            lines += assignment(target, text, self.depth + 1) * (text != target)
+        return lines
 
 
 def _is_branch(part: Expr) -> bool:
@@ -182,5 +210,10 @@ def _is_one_choice(lines: Sequence[str], margin: str) -> bool:
     return heads[0] == "if" and set(heads[1:]) <= {"elif", "else:"}
 
 
-def assignment(target: str, value: str, depth: int, operator: str = "=") -> list[str]:
-    return [f"{INDENT * depth}{target} {operator} {value}"]
+def _in_natural_order(named: tuple[str, Expr]) -> tuple[str, int, str]:
+    return named[0].rstrip("0123456789"), len(named[0]), named[0]
+
+
+def assignment(target: str, value: str, depth: int) -> list[str]:
+    line = f"{INDENT * depth}{target} = {value}"
+    return [line + "  # fmt: skip" * (len(line) > _WIDEST)]

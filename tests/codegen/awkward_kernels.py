@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from symquat import (
+    And,
     Matrix,
     Quat,
     Real,
@@ -144,6 +145,11 @@ def guarded_root(x: Real) -> Real:
 @kernel
 def guarded_in_the_test(x: Real, y: Real) -> Real:
     return where((x == 0) | (y / x > 2), 1, x)
+
+
+@kernel
+def inside(x: Vector[12]) -> Real:
+    return where(And(*((entry > -2.5) & (entry <= 2.5) for entry in x)), 1, 0)
 
 
 @kernel

@@ -52,7 +52,7 @@ def mutate(source, generator):
             case ast.BinOp() | ast.BoolOp() | ast.UnaryOp() if type(part.op) in OTHER:
                 part.op = OTHER[type(part.op)]()
             case ast.Compare():
-                part.ops = [OTHER[type(part.ops[0])]()]
+                part.ops[0] = OTHER[type(part.ops[0])]()
             case ast.Constant():
                 part.value += 1 if isinstance(part.value, int) else generator.choice([1, 1e-9])
             case ast.Tuple():

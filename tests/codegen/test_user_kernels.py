@@ -29,6 +29,7 @@ from symquat import (
     rotate,
     sqrt,
     var,
+    where,
 )
 from symquat.codegen import KernelFailure, assemble, combine, compile_kernel
 from symquat.codegen.comparison import compare
@@ -235,6 +236,18 @@ def test_a_derivative_inside_a_called_kernel_stays_partial():
     x = var("x", Real)
     assert prove(slope(x, x) == 2 * x * x).verdict is Verdict.PROVED
     assert prove(slope(x + 1, 3) == 6 * x + 6).verdict is Verdict.PROVED
+
+
+@pytest.mark.parametrize("is_upward", [True, False])
+def test_a_long_chain_of_choices_stays_flat(is_upward):
+    @kernel
+    def table(x: Real) -> Real:
+        y = x
+        for i in range(110):
+            y = where(x > i, i * x + 1, y) if is_upward else where(x < i, y, i * x + 1)
+        return y
+
+    assert " " * 16 not in compile_kernel(table).source
 
 
 def test_a_false_symmetry_is_refused():
