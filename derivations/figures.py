@@ -60,7 +60,7 @@ def _body(kernels: Any, q: Any, title: str, about: Any) -> Scene:
     towards_eye = np.array([0.79, 0.49, 0.37])
     for fixed, name in zip(np.eye(3), "xyz", strict=True):
         scene.line([-1.25 * fixed, 1.4 * fixed], dashed=True)
-        scene.text(1.62 * fixed, f"${name}$", colour="grey")
+        scene.text((2.15 if name == "x" else 1.68) * fixed, f"${name}$", colour="grey")
     half, colours = np.array([0.62, 0.42, 0.24]), ("red", "green", "blue")
     for i, colour in enumerate(colours):
         a, b, c = (np.roll(np.eye(3), -i, axis=0) * half)[:3]
@@ -73,7 +73,7 @@ def _body(kernels: Any, q: Any, title: str, about: Any) -> Scene:
     if about is not None:
         spoke = 0.26 * np.roll(np.abs(about), 1)
         ring = kernels.rotate(kernels.from_axis_angle(about, np.linspace(0, 5.2, 27)), spoke)
-        ring += 1.22 * about
+        ring += (1.22 + 0.25 * abs(about[0])) * about
         scene.line(ring[:-2], colour="black").arrow(ring[-5], ring[-1])
     return scene
 
@@ -104,9 +104,9 @@ def quarter_turns(kernels: Any) -> list[list[Scene]]:
 
 @figure(title="Slerp beside normalised linear interpolation", after="nlerp_speed")
 def slerp_and_nlerp(kernels: Any) -> list[Scene | Plot]:
-    """Between rotations 170° apart, both follow the same arc. Slerp takes equal steps along it.
-    Equal steps along the chord, pushed out to the sphere, are short at the ends and long in the
-    middle.
+    """Between rotations 170° apart, both follow the same arc. Slerp (blue, drawn just outside)
+    takes equal steps along it. Equal steps along the chord, pushed out to the sphere (orange), are
+    short at the ends and long in the middle.
     """
     import numpy as np
 
@@ -178,15 +178,15 @@ def rounding_error(kernels: Any) -> list[Plot]:
     angles = decades[:, None] * (1 - 0.2 * _uniform(2, 50, 400))
     axes = kernels.rotate(kernels.random_rotation(_uniform(3, 50, 400, 3)), [1.0, 0.0, 0.0])
     q = kernels.from_axis_angle(axes, angles)
-    m = kernels.to_matrix(q)
+    m, floor = kernels.to_matrix(q), 5e-17
 
     def plot(title: str, curves: dict[str, Any]) -> Plot:
         panel = Plot(
-            title, x="angle in radians", y="relative error", log="xy", y_range=(3e-17, 1e4)
+            title, x="angle in radians", y="relative error", log="xy", y_range=(floor, 1e4)
         )
         for (label, found), colour in zip(curves.items(), ("orange", "blue"), strict=True):
             errors = np.sqrt(np.mean((found / angles - 1) ** 2, axis=1))
-            panel.line(decades, errors, label, colour=colour)
+            panel.line(decades, np.maximum(errors, floor), label, colour=colour)
         return panel
 
     def length(rotvec: Any) -> Any:

@@ -24,15 +24,23 @@ def _size(term: Term, sizes: dict[Term, int]) -> int:
 
 
 def abbreviate(terms: Sequence[Term]) -> dict[Term, Symbol]:
-    """Symbols for the large subterms that occur more than once, if the formulas are long."""
+    """Symbols for nested cases and, in long formulas, for large subterms that recur."""
     order = walk(terms)
     sizes: dict[Term, int] = {}
     for term in order:
         sizes[term] = _size(term, sizes)
     # A name would hide the variable that is being differentiated, set or integrated over.
     binders = any(term.op in ("diff", "at", "integral") for term in order)
-    if binders or max((sizes[term] for term in terms), default=0) <= _LONG_FORMULA:
+    if binders:
         return {}
+    is_long = max((sizes[term] for term in terms), default=0) > _LONG_FORMULA
+    # Cases read badly inside anything but the last of other cases.
+    nested = {
+        arg
+        for term in order
+        for arg in (term.args[:2] if term.op == "where" else term.args)
+        if arg.op == "where"
+    }
     uses = Counter(id(arg) for term in order for arg in term.args)
     taken = {symbol_of(found.data, found.type).letter for found in variables_of(*terms)}
     named: dict[Term, Symbol] = {}
@@ -40,7 +48,8 @@ def abbreviate(terms: Sequence[Term]) -> dict[Term, Symbol]:
     for term in order:
         sizes[term], kind = _size(term, sizes), term.type.kind
         saving = (sizes[term] - 1) * (uses[id(term)] - 1)
-        if kind in _LETTERS and sizes[term] >= 4 and saving >= _WORTH_A_NAME:
+        is_repeated = is_long and sizes[term] >= 4 and saving >= _WORTH_A_NAME
+        if kind in _LETTERS and (is_repeated or term in nested):
             counts[kind] += 1
             letter = next((x for x in _LETTERS[kind] if x not in taken), "Xi")
             named[term] = symbol_of(f"{letter}_{counts[kind]}", term.type)
@@ -55,7 +64,7 @@ def too_many(named: dict[Term, Symbol]) -> bool:
 def definitions(named: dict[Term, Symbol]) -> list[Block]:
     """The "where" clause that says what the symbols stand for."""
     rows: list[Box] = []
-    for term, symbol in named.items():
+    for term, symbol in reversed(named.items()):
         others = {other: name for other, name in named.items() if other is not term}
         rows.append(Run([("", Box(symbol.tex)), (" = ", Printer([term], others).box(term))]))
     return [Paragraph(["where"]), Formula(Math.of(listed(rows, r",\qquad ")))] if rows else []

@@ -25,7 +25,6 @@ _COLOURS = {
 _STYLE: dict[str, Any] = {
     "svg.hashsalt": "symquat",
     "svg.fonttype": "path",
-    "pdf.fonttype": 42,
     "font.family": "DejaVu Sans",
     "font.size": 9,
     "mathtext.fontset": "cm",

@@ -48,12 +48,17 @@ def _opened(output: Term, inputs: Sequence[Term]) -> Term | None:
     return array(entries, output.type.shape) if output.type.shape else entries[0]
 
 
-def kernel_formula(kernel: Kernel) -> list[Block]:
-    spec = kernel.specification
-    sides = {}
+def formula_sides(kernel: Kernel) -> dict[str, list[Term]]:
+    """For each output, the equal terms that are shown."""
+    spec, sides = kernel.specification, {}
     for name, output in spec.outputs.items():
         opened = _opened(_bare(output), spec.inputs)
         sides[name] = [_bare(output)] if opened is None else [_bare(output), opened]
+    return sides
+
+
+def kernel_formula(kernel: Kernel, sides: dict[str, list[Term]]) -> list[Block]:
+    spec = kernel.specification
     terms = [term for side in sides.values() for term in side]
     named = abbreviate(terms)
     too_long = [Paragraph(["The formula is too long to show; its source is linked below."])]

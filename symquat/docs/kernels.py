@@ -14,7 +14,7 @@ from symquat.algebra.latex.reading import formula
 from symquat.algebra.terms import Term
 from symquat.algebra.types import Type
 from symquat.docs import markup, wording
-from symquat.docs.formulas import kernel_formula
+from symquat.docs.formulas import formula_sides, kernel_formula
 from symquat.docs.model import (
     Block,
     Bullets,
@@ -32,7 +32,7 @@ from symquat.docs.model import (
     joined,
 )
 from symquat.docs.outline import Outline
-from symquat.docs.symbols import Glossary
+from symquat.docs.symbols import Glossary, explain_special
 from symquat.errors import SymquatError
 
 if TYPE_CHECKING:
@@ -68,6 +68,7 @@ class KernelPages:
     def __init__(self, outline: Outline) -> None:
         self.outline = outline
         self.grounds = {kernel: self._grounds(kernel) for kernel in outline.kernels.values()}
+        self.sides = {kernel: formula_sides(kernel) for kernel in self.grounds}
 
     def _grounds(self, kernel: Kernel) -> list[Claim]:
         claims = []
@@ -84,7 +85,7 @@ class KernelPages:
         return list(dict.fromkeys(claims))
 
     def terms(self) -> list[Term]:
-        return [term for kernel in self.grounds for term in kernel.specification.outputs.values()]
+        return [term for sides in self.sides.values() for side in sides.values() for term in side]
 
     def has_entry(self, name: str) -> bool:
         return name in self.outline.kernels
@@ -126,7 +127,8 @@ class KernelPages:
         if kernel.scan:
             first = Code(spec.inputs[0].data)
             blocks.append(Paragraph(["One step, whose result is the next step's ", first, ":"]))
-        blocks += kernel_formula(kernel)
+        blocks += kernel_formula(kernel, self.sides[kernel])
+        blocks += explain_special([term for side in self.sides[kernel].values() for term in side])
         blocks += wording.truncations(outputs)
         blocks.append(self._shapes(kernel))
         grounds = joined([outline.link(claim)] for claim in self.grounds[kernel])
@@ -171,12 +173,17 @@ class KernelPages:
         domain += wording.conditions(spec.hypotheses, printer)
         domain += [formula(need, spec.inputs) for need in needs]
         singular = [formula(_denied(need), spec.inputs) for need in needs]
+        singular += [formula(_denied(str(h)), spec.inputs) for h in spec.hypotheses if h.op == "ne"]
         facts = [
             _labelled("Domain:", _listed(domain, " and ") or ["every input."]),
-            _labelled("Singular points:", _listed(singular, " or ") or ["none in the domain."]),
+            _labelled(
+                "Singular points:",
+                _listed(singular, " or ") or ["none in the domain." if domain else "none."],
+            ),
             _labelled("Operations:", [_operations(compiled), "."]),
         ]
-        return facts + [[markup.one_line(note)] for note in compiled.notes]
+        notes = "; ".join(markup.one_line(note).removesuffix(".") for note in compiled.notes)
+        return [*facts, _labelled("Numerics:", [notes, "."])] if notes else facts
 
     def _code(self, compiled: CompiledKernel) -> Fold:
         # The docstring repeats what stands above.

@@ -13,7 +13,7 @@ from symquat.algebra.scalars import function
 from symquat.algebra.terms import Term, variable
 from symquat.algebra.types import Kind
 from symquat.docs import markup, wording
-from symquat.docs.model import Block, Code, Math, Paragraph, Tabular, Text
+from symquat.docs.model import Block, Code, Link, Math, Paragraph, Tabular, Text
 
 _LETTERS = {Kind.QUAT: "qpr", Kind.VECTOR: "vuw", Kind.REAL: "xyz", Kind.MATRIX: "MNP"}
 _LONGEST_DEFINITION = 240.0  # ems
@@ -87,6 +87,10 @@ def _meanings() -> list[tuple[Term, str]]:
         (function("arc", x, w), "$\\mathrm{atan2}(\\sqrt{x}, w)/\\sqrt{x}$, and $1/w$ at $x = 0$."),
         (sq.binary_scale(x), "A power of two that brings the largest argument near 1."),
         (sq.diff(f, t), "The derivative in time."),
+        (
+            sq.jacobian(sq.rotate(q, v), v),
+            "The Jacobian. A rotation is perturbed by a rotation vector on the right.",
+        ),
         (sq.truncate(sq.sin(x), x, 2), "The series about $x = 0$, up to and including this order."),
         (sq.var("q", sq.Quat["a", "b"]), "A rotation from the lower frame to the upper one."),
         (sq.var("v", sq.Vec3["a"]), "A vector, written in this frame."),
@@ -107,6 +111,14 @@ def legend(terms: Iterable[Term]) -> list[Block]:
     )
     header = [["Symbol"], ["Meaning"], ["In Python"]]
     return [Paragraph([intro]), Tabular(header, rows)] if rows else []
+
+
+def explain_special(terms: Sequence[Term]) -> list[Block]:
+    """A pointer to the index, where a formula has a function that few readers will know."""
+    if not {_key(term) for term in walk(terms)} & {"stumpff", "atan_tail", "arc", "scale"}:
+        return []
+    link = Link(["index of symbols"], "symbols")
+    return [Paragraph(["The special functions are defined in the ", link, "."], note=True)]
 
 
 def _is_own(term: Term) -> bool:

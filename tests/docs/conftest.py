@@ -1,5 +1,9 @@
 import random
+import shutil
+import subprocess
+import sys
 import textwrap
+from pathlib import Path
 
 import pytest
 
@@ -176,3 +180,17 @@ def write(tmp_path_factory):
         return folder
 
     return write_files
+
+
+@pytest.fixture(scope="session")
+def published(tmp_path_factory):
+    """This repository's own text, as `site/` and `report.tex`. The checkout is left as it is."""
+    root, folder = Path(__file__).parents[2], tmp_path_factory.mktemp("published")
+    shutil.copy(root / "pyproject.toml", folder)
+    for name in ("derivations", "docs/derivations", ".symquat/cache"):
+        if (root / name).is_dir():
+            shutil.copytree(root / name, folder / name)
+    command = [sys.executable, "-m", "symquat", "docs", "--html", "site", "--latex", "report.tex"]
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout[-2000:] + run.stderr
+    return folder

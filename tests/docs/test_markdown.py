@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from markdown_it import MarkdownIt
 
+from symquat.codegen import combine, compile_kernel
 from symquat.docs import MARK, expansion, render_markdown
 from symquat.errors import SymquatError
 from symquat.proof.results import Result, Verdict
@@ -141,3 +142,42 @@ def test_the_example_of_the_manual(make_book):
     assert "**Proved**" in files["reflections.md"]
     assert r"\mathrm{mirror}_{\mathbf{n}}(\mathbf{v})" in files["reflections.md"]
     assert "figures/flipped.svg" in files
+
+
+KERNEL = """
+    from symquat import *
+
+    @identity
+    def doubling(x: Real):
+        return Eq(x + x, 2 * x)
+
+    @kernel(given=lambda s: s != 0, rests_on=[doubling])
+    def shrink(q: UnitQuat, v: Vec3["body"], s: Real):
+        "Turn & shrink. More."
+        return {"small": rotate(q, v) / s, "twice": s + s}
+"""
+
+
+def test_a_kernel_has_formula_shapes_domain_cost_and_code(make_book):
+    book = make_book(one=KERNEL)
+    kernel = book.modules[0].declarations[1]
+    compiled = combine(kernel, [compile_kernel(kernel)])
+    files = render_markdown(replace(book, kernels={"shrink": compiled}))
+    text = entry(files["one.md"], "kernel-shrink")
+    for expected in (
+        r"\mathbf{small} = \frac{\mathrm{rot}(q, \mathbf{v}^{\mathrm{body}})}{s}",
+        "| `v` | vector in the body frame | `(..., 3)` |",
+        r"**Domain:** $`\lvert q\rvert  = 1`$ and $`s \ne 0`$",
+        "**Singular points:** $`s = 0`$",
+        f"**Operations:** {compiled.operations}.",
+        "Rests on [Result 1.1](#doubling)",
+        compiled.source.strip().splitlines()[-1],
+    ):
+        assert expected in text
+    assert "(#kernel-shrink)" in entry(files["one.md"], "doubling")
+    assert f"| Turn &amp; shrink. | {compiled.operations} |" in files["kernels.md"]
+
+
+def test_a_kernel_cannot_rest_on_what_is_not_a_result(make_book):
+    with pytest.raises(SymquatError, match="rests_on= names 'other'"):
+        render_markdown(make_book(one=KERNEL.replace("[doubling]", '["other"]')))

@@ -172,3 +172,16 @@ def test_a_missing_extra_is_named(sample, monkeypatch):
     monkeypatch.setitem(sys.modules, "mathjax", None)
     with pytest.raises(SymquatError, match=r"django-static-mathjax.*symquat\[docs\]"):
         render_html(sample)
+
+
+def test_every_page_of_this_repository(tab, published):
+    site = published / "site"
+    assert broken_links(site) == []
+    pages = [path for path in sorted(site.glob("*.html")) if not path.name.startswith("source-")]
+    assert len(pages) > 20
+    faults = faults_of(tab, site / "source-algebra.html")
+    for path in pages:
+        faults += faults_of(tab, path)
+        raw = re.findall(r".{0,20}(?:\\[a-zA-Z]+|\$|\[\[\w+\]\]).{0,20}", tab.evaluate(PROSE))
+        faults += [f"{path.name}: raw markup in '{text}'" for text in raw]
+    assert not faults, "\n".join(faults)

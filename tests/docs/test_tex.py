@@ -33,3 +33,9 @@ def test_awkward_text_and_every_symbol_compile(sample, write, awkward):
     for lead in ("Title", "Prose", "item", "Result2.1."):
         assert lead + awkward.replace(" ", "") in text
     assert "Figure1.Aparabola" in text and "$5&more" in text
+
+
+def test_the_text_of_this_repository_compiles(published):
+    text = compiled(published)
+    assert all(f"Figure {number}." in text for number in range(1, 6))
+    assert "[U+" not in text and not re.search(r"\\(frac|mathbf|bar)", text)

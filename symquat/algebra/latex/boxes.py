@@ -177,7 +177,7 @@ class Grid(Box):
         super().__init__(tex, sum(self.columns) + self.gaps, True, cells)
 
     def _laid_out(self, rows: Sequence[Sequence[str]], roomy: bool) -> str:
-        body = _new_row(roomy).join(" & ".join(row) for row in rows)
+        body = _new_row(roomy).join(" & ".join(map(_full_size, row)) for row in rows)
         return rf"\begin{{{self.environment}}} {body} \end{{{self.environment}}}"
 
     def _broken(self, width: float) -> list[Line]:
@@ -185,6 +185,10 @@ class Grid(Box):
         rows = [[cell.fit(most) for cell in row] for row in self.rows]
         broken = any(r"\\" in cell for row in rows for cell in row)
         return [Line(0, self._laid_out(rows, self.roomy or broken))]
+
+
+def _full_size(cell: str) -> str:
+    return r"\displaystyle " * (r"\frac" in cell) + cell
 
 
 def _new_row(roomy: bool) -> str:

@@ -160,7 +160,13 @@ class Printer:
         if bare and left.closed and not clear and not factor.tex.startswith(_OPERATORS):
             start = left.closed
         sign = r" \cdot " if factor.tex.startswith((*"0123456789", r"\tfrac")) else r"\,"
-        if term.args[0].op == "number" and sign == r"\," and left.level is Level.ATOM:
+        is_word = factor.tex.startswith((r"\mathrm", r"\mathit"))
+        if (
+            term.args[0].op == "number"
+            and sign == r"\,"
+            and left.level is Level.ATOM
+            and not is_word
+        ):
             sign = " "
         continues = bare and left.level is Level.PRODUCT
         ending = right.closed if factor is right.box else None
