@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from symquat import Plot, Scene, figure
 
 if TYPE_CHECKING:
+    import numpy as np
     from numpy.typing import NDArray
 
 ORIGIN = (0.0, 0.0, 0.0)

@@ -4,11 +4,11 @@ Nothing here writes to the project. Each renderer returns its files by relative 
 """
 
 from symquat.docs.book import MARK, Book, Module
-from symquat.docs.expansion import expansion
 from symquat.docs.figures import draw_figures, figure_path
 from symquat.docs.markdown import render_markdown
 from symquat.docs.site import render_html
 from symquat.docs.tex import render_latex
+from symquat.docs.typeset import expansion
 
 __all__ = [
     "MARK",

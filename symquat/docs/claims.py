@@ -5,105 +5,55 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from symquat.algebra.claims import Claim
-from symquat.algebra.definitions import variables_of
 from symquat.algebra.latex import Printer
-from symquat.algebra.latex.boxes import Box, Run, listed
+from symquat.algebra.latex.boxes import Box, Run
 from symquat.algebra.latex.reading import assignments, formula, value
 from symquat.algebra.terms import Term
 from symquat.algebra.types import Kind
 from symquat.docs import wording
-from symquat.docs.conditions import needs_of
-from symquat.docs.expansion import as_blocks, expansion
 from symquat.docs.model import (
-    CELL_WIDTH,
     Argument,
     Attachment,
     Block,
     Code,
     Emphasis,
     Fold,
-    Formula,
     Inline,
     Link,
-    Math,
     Paragraph,
-    Text,
     joined,
 )
 from symquat.docs.outline import Outline
+from symquat.docs.typeset import expansion, restored, shown_terms
 from symquat.proof.checker.axioms import AXIOMS
 from symquat.proof.results import Result, Verdict
 
-_LONGEST_CONDITIONS = 160.0  # ems; more is folded away
-
-
-def shown_terms(claim: Claim) -> list[Term]:
-    statement = claim.statement
-    return [statement.conclusion, *statement.hypotheses, *(s.statement for s in statement.steps)]
-
 
 class Presentation:
-    """One claim, printed with one set of symbols."""
+    """One claim, with its verdict."""
 
     def __init__(self, claim: Claim, outline: Outline) -> None:
         self.claim, self.outline, self.statement = claim, outline, claim.statement
         self.result = outline.book.results.get(claim.name)
-        stored = outline.book.expansions
-        self.worked = stored[claim.name] if claim.name in stored else expansion(claim)
-        needs = enumerate(needs_of(self.statement))
-        self.needs = [need for index, need in needs if index not in self.worked["redundant"]]
-        self.terms = shown_terms(claim)
-        self.printer = Printer([*self.terms, *self.needs, *variables_of(*self.terms)])
+        self.terms = shown_terms(self.statement)
+        self.typeset = outline.book.expansions.get(claim.name) or expansion(claim)
 
     def stated(self) -> list[Block]:
-        """The variables, the hypotheses, the formula, and where it is defined."""
-        statement, box = self.statement, self.printer.box
-        occurring = set(variables_of(*self.terms))
-        letters = wording.variables(
-            [v for v in statement.variables if v in occurring], self.printer
-        )
-        given = wording.conditions(statement.hypotheses, self.printer)
-        lead: list[Inline] = ["For ", *letters] if letters else []
-        blocks: list[Block] = []
-        if given:
-            blocks += wording.with_conditions([*lead, " with " if lead else "With "], given, ":")
-            blocks += [Paragraph(["we have"])] if len(blocks) > 1 else []
-        elif lead:
-            blocks.append(Paragraph([*lead, ":"]))
-        blocks.append(Formula(Math.of(self._conclusion())))
-        if needs := wording.conditions(self.needs, self.printer):
-            defined = wording.with_conditions(["Defined where "], needs, ".")
-            long = sum(need.width for need in needs) > _LONGEST_CONDITIONS
-            blocks += [Fold("Holds where both sides are defined", defined)] if long else defined
-        return [*blocks, *wording.truncations(self.terms)]
-
-    def _conclusion(self) -> Box:
-        conclusion = self.statement.conclusion
-        if conclusion.op != "and":
-            return self.printer.box(conclusion)
-        return listed(self.printer.ranges(conclusion.args), r",\qquad ")
+        return list(restored(self.typeset["stated"]))
 
     def argument(self) -> list[Block]:
-        steps = self.statement.steps
-        reasons = [self.outline.inline(str(step.reason), self.claim) for step in steps]
-        if len(steps) < 2:
-            return [
-                Paragraph([Emphasis(["Reason:"]), " ", *reason]) for reason in reasons if reason
-            ]
-        rows: list[tuple[Math, Text]] = []
+        reasons = [self.outline.inline(str(s.reason), self.claim) for s in self.statement.steps]
+        if len(reasons) < 2:
+            return [Paragraph([Emphasis(["Reason:"]), " ", *why]) for why in reasons if why]
         if self.statement.chained:
-            rows.append((Math.of(self.printer.box(steps[0].statement.args[0]), CELL_WIDTH), []))
-        for step, reason in zip(steps, reasons, strict=True):
-            box = self.printer.box(step.statement)
-            if self.statement.chained:
-                box = Run([("{} = ", self.printer.box(step.statement.args[1]))])
-            rows.append((Math.of(box, CELL_WIDTH), reason))
-        return [Argument(rows)]
+            reasons.insert(0, [])
+        return [Argument(list(zip(restored(self.typeset["steps"]), reasons, strict=True)))]
 
     def counterexample(self) -> list[Block]:
         found = self.result.counterexample if self.result else None
         if found is None:
             return []
+        printer = Printer(self.terms)
         label = Emphasis(["Counterexample."], strong=True)
         point = assignments(found.point, self.statement.variables)
         comparison = self._comparison(found.statement)
@@ -113,11 +63,11 @@ class Presentation:
             boxes: list[Box] = [
                 Run([("", box), (" = ", shown)])
                 for side, shown in zip(comparison.args, values, strict=True)
-                if side.op != "variable" and (box := self.printer.box(side)).tex != shown.tex
+                if side.op != "variable" and (box := printer.box(side)).tex != shown.tex
             ]
             if boxes:
                 return _in_sequence(label, point, [("", boxes)])
-        failing = formula(found.statement) if comparison is None else self.printer.box(comparison)
+        failing = formula(found.statement) if comparison is None else printer.box(comparison)
         sides = [("Its sides are ", values)] if values else []
         return _in_sequence(label, point, [("this is false: ", [failing]), *sides])
 
@@ -134,8 +84,8 @@ class Presentation:
     def evidence(self) -> list[Block]:
         if self.result is None or self.result.verdict is not Verdict.PROVED:
             return []
-        name, stored = self.claim.name, self.worked["components"]
-        blocks = [*as_blocks(stored), Paragraph(_certificate(self.result))]
+        name, stored = self.claim.name, restored(self.typeset["components"])
+        blocks = [*stored, Paragraph(_certificate(self.result))]
         if self.result.certificates:
             blocks.append(Attachment("The certificate, as JSON", name, self.result.certificates))
         return [Fold("Components and certificate" if stored else "Certificate", blocks)]

@@ -15,7 +15,7 @@ from symquat.algebra.latex.reading import formula
 from symquat.algebra.terms import Term
 from symquat.docs import markup
 from symquat.docs.book import Book, Module
-from symquat.docs.claims import Presentation, shown_terms
+from symquat.docs.claims import Presentation
 from symquat.docs.coverage import coverage
 from symquat.docs.kernels import KernelPages
 from symquat.docs.model import (
@@ -38,6 +38,7 @@ from symquat.docs.model import (
 )
 from symquat.docs.outline import REFERENCE, Outline, Sheet, is_erratum, slug, title_and_prose
 from symquat.docs.symbols import Glossary, legend
+from symquat.docs.typeset import shown_terms
 from symquat.errors import SymquatError
 from symquat.proof.checker.axioms import AXIOMS
 from symquat.proof.results import Verdict
@@ -61,7 +62,9 @@ class _Composer:
         self.book = book
         self.outline = Outline(book)
         self.kernels = KernelPages(self.outline)
-        self.terms = [term for claim in self.outline.claims() for term in shown_terms(claim)]
+        self.terms = [
+            term for claim in self.outline.claims() for term in shown_terms(claim.statement)
+        ]
         self.terms += self.kernels.terms()
         self.glossary = Glossary(self.terms)
         self.errata_of: dict[Claim | None, list[Claim]] = {}

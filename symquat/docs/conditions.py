@@ -27,27 +27,19 @@ class _Budget(Deadline):
 
 
 def needs_of(statement: Statement) -> list[Term]:
-    """What the sides need in order to be defined, unless a hypothesis says just that."""
+    """What the sides need in order to be defined, less what provably follows from the rest."""
     shown = (*statement.hypotheses, statement.conclusion)
     if any(found.type.kind is Kind.ELEMENT for found in variables_of(*shown)):
         return []
     stated = {x for h in statement.hypotheses for x in (h.args if h.op == "and" else (h,))}
-    return [need for need in requirements(*shown) if need not in stated]
-
-
-def redundant(statement: Statement) -> list[int]:
-    """The places in `needs_of` of the conditions that provably follow from all that remains."""
-    needs = dict(enumerate(needs_of(statement)))
-    dropped: list[int] = []
-    for index in range(len(needs) if len(needs) <= _MOST_CONDITIONS else 0):
-        need = needs[index]
-        others = (*statement.hypotheses, *(x for x in needs.values() if x is not need))
+    needs = [need for need in requirements(*shown) if need not in stated]
+    for need in tuple(needs) if len(needs) <= _MOST_CONDITIONS else ():
+        rest = [other for other in needs if other is not need]
         # What only makes sense once the condition holds is no reason to leave it unsaid.
-        given = [term for term in others if need not in set(requirements(term))]
+        given = [t for t in (*statement.hypotheses, *rest) if need not in set(requirements(t))]
         if _follows(need, [term for term in given if _is_small(term)]):
-            dropped.append(index)
-            del needs[index]
-    return dropped
+            needs = rest
+    return needs
 
 
 def _is_small(term: Term) -> bool:

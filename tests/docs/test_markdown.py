@@ -1,4 +1,5 @@
 import html
+import json
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -107,7 +108,7 @@ def _prose(text):
 
 def test_stored_expansions_give_the_same_pages(sample, pages):
     claims = [d for m in sample.modules for d in m.declarations if d.name in sample.results]
-    stored = {claim.name: expansion(claim) for claim in claims}
+    stored = {claim.name: json.loads(json.dumps(expansion(claim))) for claim in claims}
     assert render_markdown(replace(sample, expansions=stored)) == pages
 
 
@@ -173,7 +174,7 @@ def test_a_kernel_has_formula_shapes_domain_cost_and_code(make_book):
         "Rests on [Result 1.1](#doubling)",
         compiled.source.strip().splitlines()[-1],
     ):
-        assert expected in text
+        assert expected in text, text
     assert "(#kernel-shrink)" in entry(files["one.md"], "doubling")
     assert f"| Turn &amp; shrink. | {compiled.operations} |" in files["kernels.md"]
 

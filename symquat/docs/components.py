@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any
 
-from symquat.algebra.claims import Claim, Statement
+from symquat.algebra.claims import Statement
 from symquat.algebra.dag import walk
 from symquat.algebra.definitions import meaning, replace, variables_of
 from symquat.algebra.domain import unit_constraints
@@ -15,7 +14,6 @@ from symquat.algebra.latex.boxes import Box, Grid, Row
 from symquat.algebra.lowering import sides
 from symquat.algebra.terms import Term, array
 from symquat.algebra.types import Kind
-from symquat.docs.conditions import redundant
 from symquat.docs.model import Block, Formula, Math, Paragraph, counted
 from symquat.docs.polynomials import Expander, HasCases, Polynomial, TooLarge, add, divide
 from symquat.errors import TermError
@@ -24,18 +22,18 @@ _MOST_TERMS, _MOST_COMPONENTS, _LONGEST = 64, 36, 3500
 _TOO_LONG = "In components the statement is too long to show."
 
 
-def expansion(claim: Claim) -> dict[str, Any]:
-    """All that is slow to work out about a claim's entry, as JSON, so that it can be cached."""
-    return {"components": _components(claim), "redundant": redundant(claim.statement)}
+def components(statement: Statement) -> list[Block]:
+    return [
+        Paragraph(item) if len(item) == 1 else Formula(Math(*item)) for item in _parts(statement)
+    ]
 
 
-def _components(claim: Claim) -> list[list[str]]:
+def _parts(statement: Statement) -> list[list[str]]:
     """`[sentence]` or `[formula, formula for a phone]` for each block."""
-    statement = claim.statement
     conclusion = statement.conclusion
     equations = conclusion.args if conclusion.op == "and" else (conclusion,)
     variables = variables_of(*statement.variables, conclusion)
-    if claim.correction or any(found.type.kind is Kind.ELEMENT for found in variables):
+    if any(found.type.kind is Kind.ELEMENT for found in variables):
         return []
     if len(equations) > 2 or any(equation.op != "eq" for equation in equations):
         return []
@@ -55,10 +53,6 @@ def _components(claim: Claim) -> list[list[str]]:
             blocks[0] = [f"{word} equation. {blocks[0][0]}"]
         found += blocks
     return found
-
-
-def as_blocks(stored: Sequence[Sequence[str]]) -> list[Block]:
-    return [Paragraph([*item]) if len(item) == 1 else Formula(Math(*item)) for item in stored]
 
 
 def _defined_letters(statement: Statement) -> dict[Term, Term]:

@@ -1,0 +1,80 @@
+"""The parts of a claim's entry that depend on its statement alone, as JSON that can be cached."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+from symquat.algebra.claims import Claim, Statement
+from symquat.algebra.definitions import variables_of
+from symquat.algebra.latex import Printer
+from symquat.algebra.latex.boxes import Run, listed
+from symquat.algebra.terms import Term
+from symquat.docs import wording
+from symquat.docs.components import components
+from symquat.docs.conditions import needs_of
+from symquat.docs.model import CELL_WIDTH, Block, Fold, Formula, Inline, Math, Paragraph
+
+_LONGEST_CONDITIONS = 160.0  # ems; more is folded away
+_STORED = {kind.__name__: kind for kind in (Fold, Formula, Math, Paragraph)}
+
+
+def shown_terms(statement: Statement) -> list[Term]:
+    return [statement.conclusion, *statement.hypotheses, *(s.statement for s in statement.steps)]
+
+
+def expansion(claim: Claim) -> dict[str, Any]:
+    """The statement, its steps and its components, set in type. Read it with `restored`."""
+    statement = claim.statement
+    terms, needs = shown_terms(statement), needs_of(statement)
+    printer = Printer([*terms, *needs, *variables_of(*terms)])
+    return {
+        "stated": _stored(_stated(statement, needs, printer)),
+        "steps": _stored(_steps(statement, printer)),
+        "components": _stored(components(statement)),
+    }
+
+
+def _stored(item: Any) -> Any:
+    if type(item) in _STORED.values():
+        return {type(item).__name__: [_stored(getattr(item, f.name)) for f in fields(item)]}
+    return [_stored(part) for part in item] if isinstance(item, list | tuple) else item
+
+
+def restored(item: Any) -> Any:
+    if isinstance(item, dict):
+        ((name, parts),) = item.items()
+        return _STORED[name](*map(restored, parts))
+    return [restored(part) for part in item] if isinstance(item, list) else item
+
+
+def _stated(statement: Statement, needs: Sequence[Term], printer: Printer) -> list[Block]:
+    """The variables, the hypotheses, the formula, and where it is defined."""
+    terms, conclusion = shown_terms(statement), statement.conclusion
+    occurring = set(variables_of(*terms))
+    letters = wording.variables([v for v in statement.variables if v in occurring], printer)
+    lead: list[Inline] = ["For ", *letters] if letters else []
+    blocks: list[Block] = []
+    if given := wording.conditions(statement.hypotheses, printer):
+        blocks += wording.with_conditions([*lead, " with " if lead else "With "], given, ":")
+        blocks += [Paragraph(["we have"])] if len(blocks) > 1 else []
+    elif lead:
+        blocks.append(Paragraph([*lead, ":"]))
+    parts = printer.ranges(conclusion.args) if conclusion.op == "and" else [printer.box(conclusion)]
+    blocks.append(Formula(Math.of(listed(parts, r",\qquad "))))
+    if boxes := wording.conditions(needs, printer):
+        defined = wording.with_conditions(["Defined where "], boxes, ".")
+        long = sum(box.width for box in boxes) > _LONGEST_CONDITIONS
+        blocks += [Fold("Holds where both sides are defined", defined)] if long else defined
+    return [*blocks, *wording.truncations(terms)]
+
+
+def _steps(statement: Statement, printer: Printer) -> list[Math]:
+    """One formula for each step, and before those of a chain its first term."""
+    steps = [step.statement for step in statement.steps]
+    boxes = [printer.box(step) for step in steps]
+    if statement.chained:
+        boxes = [printer.box(steps[0].args[0])]
+        boxes += [Run([("{} = ", printer.box(step.args[1]))]) for step in steps]
+    return [Math.of(box, CELL_WIDTH) for box in boxes]
