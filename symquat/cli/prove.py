@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import json
 import math
 import re
 import signal
+import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -61,8 +63,9 @@ def _unprotected(text: str) -> str:
 
 
 def run(args: argparse.Namespace) -> int:
-    from symquat.algebra.parsing import read_statement
-    from symquat.proof.prover import decide
+    with _quick_imports():
+        from symquat.algebra.parsing import read_statement
+        from symquat.proof.prover import decide
 
     if not 0 < args.timeout <= math.inf:
         raise SymquatError(f"--timeout takes a positive number of seconds, not {args.timeout:g}")
@@ -85,6 +88,20 @@ def run(args: argparse.Namespace) -> int:
     else:
         print("\n".join(report_lines(claim, given, result)))
     return EXIT_CODES[result.verdict]
+
+
+@contextmanager
+def _quick_imports() -> Iterator[None]:
+    """Modules are never garbage, yet searching them for it takes much of a short run."""
+    if "sympy" in sys.modules or not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _declared(args: argparse.Namespace) -> Iterator[tuple[str, Type]]:
