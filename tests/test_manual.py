@@ -16,7 +16,14 @@ import pytest
 from symquat.cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = ["README.md", "docs/tutorial.md", "docs/claims.md", "docs/kernels.md", "docs/prove.md"]
+PAGES = [
+    "README.md",
+    "docs/tutorial.md",
+    "docs/claims.md",
+    "docs/kernels.md",
+    "docs/prove.md",
+    "docs/kalman.md",
+]
 BLOCK = re.compile(r"^```(python|pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 SESSION = "import doctest, sys; sys.exit(doctest.testfile('session.txt', False).failed)"
