@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from time import monotonic
+from time import monotonic, process_time
 
 
 class OutOfTime(Exception):
@@ -25,15 +25,22 @@ class Deadline:
 
 
 class Reminder(Deadline):
-    """A deadline that also calls `remind`, once, when the work has taken `after` seconds."""
+    """A deadline that also calls `remind` once: at half time, or after so much work if sooner.
 
-    def __init__(self, seconds: float, after: float, remind: Callable[[], None]) -> None:
+    Work is processor time, so that a busy machine does not bring on still more work.
+    """
+
+    def __init__(self, seconds: float, work: float, remind: Callable[[], None]) -> None:
         super().__init__(seconds)
-        self.due = monotonic() + after
+        self.half_time = monotonic() + seconds / 2
+        self.next_look = min(monotonic() + work, self.half_time)
+        self.enough = process_time() + work
         self.remind = remind
 
     def check(self) -> None:
         super().check()
-        if monotonic() > self.due:
-            self.due = math.inf
-            self.remind()
+        if (now := monotonic()) > self.next_look:
+            left = min(self.enough - process_time(), self.half_time - now)
+            self.next_look = now + left if left > 0 else math.inf
+            if left <= 0:
+                self.remind()

@@ -202,9 +202,7 @@ def _settle(problem: Problem, deadline: Deadline, with_lemmas: Problem | None = 
     try:
         look(False)
         # A claim that is hard to prove may simply be false.
-        share = Reminder(
-            deadline.remaining, min(_PATIENCE, deadline.remaining / 2), lambda: look(True)
-        )
+        share = Reminder(deadline.remaining, _PATIENCE, lambda: look(True))
         try:
             certificate = certify(with_lemmas or problem, share, doubt)
         except Stuck as stuck:
