@@ -132,7 +132,7 @@ class KernelPages:
         blocks += wording.truncations(outputs)
         blocks.append(self._shapes(kernel))
         grounds = joined([outline.link(claim)] for claim in self.grounds[kernel])
-        note = [
+        note: list[Text] = [
             [Emphasis(["Code proved equal to the formula" if compiled else "Not generated"], True)],
             grounds and ["Rests on ", *grounds],
             joined(outline.citations(kernel), "; "),

@@ -44,6 +44,7 @@ def squeezed(term):
         (conj(q).x, r"(\bar{q})_{x}"),
         (sq.diff(moving, t, 2), r"\ddot{q}"),
         (sq.diff(conj(moving), t), r"\frac{\mathrm{d}\bar{q}}{\mathrm{d}t}"),
+        (sq.diff(x * y, x, 3), r"\frac{\mathrm{d}^{3}}{\mathrm{d}x^{3}}(xy)"),
         (sq.agrees(sin(x), x, x, 2), r"\sinx=x+O(x^{3})"),
         ((x > 0) & (x <= sq.pi), r"0<x\le\pi"),
         (var("omega_body", sq.Vec3), r"\boldsymbol{\omega}_{\mathrm{body}}"),

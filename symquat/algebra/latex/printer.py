@@ -132,7 +132,12 @@ class Printer:
                 parts = self.ranges(term.args, Level.RELATION)
                 level = Level.LOGIC if len(parts) > 1 else Level.RELATION
                 return Piece(listed(parts, r" \quad\text{and}\quad "), level)
-            case "diff" | "at" | "integral":
+            case "diff":
+                inner, order = term.args[0], 1
+                while inner.op == "diff" and inner.args[1] is term.args[1]:
+                    inner, order = inner.args[0], order + 1
+                return _derivative(inner, self._pieces[inner], term.args[1], operands[1], order)
+            case "at" | "integral":
                 return _calculus(term, operands)
         return (_condition if term.type.kind is Kind.CONDITION else _value)(term, operands)
 
@@ -269,23 +274,21 @@ def _calculus(term: Term, operands: Sequence[Piece]) -> Piece:
     if term.op == "at":
         where = f"_{{{name} = {operands[2].box.tex}}}"
         return Piece(Row(Fence(inner.following(Level.PRODUCT), ". ", r"\vert "), where), Level.DOT)
-    if term.op == "integral":
-        head = rf"\int_{{{operands[2].box.tex}}}^{{{operands[3].box.tex}}} "
-        row = Row(head, inner.following(Level.PRODUCT), rf"\,\mathrm{{d}}{name}", tall=True)
-        return Piece(row, Level.DOT)
-    base = term.args[0]
-    while base.op == "diff":
-        base = base.args[0]
+    head = rf"\int_{{{operands[2].box.tex}}}^{{{operands[3].box.tex}}} "
+    row = Row(head, inner.following(Level.PRODUCT), rf"\,\mathrm{{d}}{name}", tall=True)
+    return Piece(row, Level.DOT)
+
+
+def _derivative(term: Term, inner: Piece, time: Term, by: Piece, order: int) -> Piece:
     symbol = inner.symbol
-    is_motion = base.op == "variable" and base.type.time == term.args[1].data == "t"
-    if is_motion and symbol and "ddot" not in symbol.accents:
-        return of_symbol(symbol.accented("dot"))
+    if symbol and order <= 2 and term.op == "variable" and term.type.time == time.data == "t":
+        return of_symbol(symbol.accented("dot" if order == 1 else "ddot"))
+    power = f"^{{{order}}}" * (order > 1)
+    below = Box(r"\mathrm{d}" + (raised(by, str(order)) if power else by).box.tex)
     if symbol:
-        above = Box(rf"\mathrm{{d}}{symbol.tex}")
-        return Piece(Quotient(above, Box(rf"\mathrm{{d}}{name}")), Level.FACTOR)
-    head_box = Quotient(Box(r"\mathrm{d}"), Box(rf"\mathrm{{d}}{name}"))
-    enclosed = inner.level is Level.ATOM and not inner.signed
-    return Piece(Row(head_box, inner.box if enclosed else Fence(inner.box)), Level.DOT)
+        return Piece(Quotient(Box(rf"\mathrm{{d}}{power}{symbol.tex}"), below), Level.FACTOR)
+    head = Quotient(Box(rf"\mathrm{{d}}{power}"), below)
+    return Piece(Row(head, inner.following(Level.ATOM)), Level.DOT)
 
 
 def _condition(term: Term, operands: Sequence[Piece]) -> Piece:
