@@ -1919,10 +1919,10 @@ def random_rotation(u: _Vector) -> _Vec4:
         chosen3 = -(product5 / square2)
         chosen4 = -(product6 / square2)
     return (
-        chosen if is_defined else _math.nan,
-        chosen2 if is_defined else _math.nan,
-        chosen3 if is_defined else _math.nan,
-        chosen4 if is_defined else _math.nan,
+        _support.only_if(is_defined, chosen),
+        _support.only_if(is_defined, chosen2),
+        _support.only_if(is_defined, chosen3),
+        _support.only_if(is_defined, chosen4),
     )
 
 

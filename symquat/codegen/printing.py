@@ -108,6 +108,8 @@ class Dialect:
                 return Text(_BETWEEN.sub(_chained, code) if part.op == "and" else code, level)
             case "select" if self.backend == "batch":
                 return self._call("_np.where", args)
+            case "select" if self.backend == "jit" and part.args[2].op == "nan":
+                return self._call("_support.only_if", args[:2])
             case "select":
                 test, then, otherwise = (arg.within(OR) for arg in args)
                 return Text(f"{then} if {test} else {otherwise}", CHOICE)

@@ -208,6 +208,8 @@ class Reading:
                 whole = self.value(operand)
                 if _shape_of(whole) == tuple(map(_whole, sizes)):
                     return whole
+            case "_support.only_if", [test, then]:
+                return ex.node("select", (self.condition(test), self.real(then), ex.node("nan")))
             case "_np.logical_not", [test]:
                 return ex.negate(self.condition(test))
             case "_support.binary_scale", [ast.Tuple([_, *_] as parts)]:

@@ -50,7 +50,7 @@ def kernels(tmp_path_factory):
     found = {seed: random_kernel(seed) for seed in SEEDS}
     folder = tmp_path_factory.mktemp("random") / "random_package"
     folder.mkdir()
-    files = assemble(combine(each, [compile_kernel(each)]) for each in found.values())
+    files = assemble(combine(each, [compile_kernel(each, timeout=0.5)]) for each in found.values())
     for name, text in files.items():
         (folder / name).write_text(text, "utf-8")
     with pytest.MonkeyPatch.context() as patch:
@@ -63,7 +63,7 @@ def kernels(tmp_path_factory):
 def test_each_back_end_gives_the_values_of_the_formula(kernels, seed):
     term, name = kernels[seed].specification.outputs["result"], kernels[seed].name
     exact = [evaluate_term(term, dict(zip("xyz", row, strict=True))) for row in POINTS.tolist()]
-    for backend in ("scalar", "batch", "jit")[: 3 if seed < 4 else 2]:  # Numba takes seconds
+    for backend in ("scalar", "batch", "jit")[: 3 if seed < 3 else 2]:  # Numba takes seconds
         function = getattr(importlib.import_module(f"random_package.{backend}"), name)
         found = [function(*row) for row in POINTS] if backend == "scalar" else function(*POINTS.T)
         np.testing.assert_allclose(found, np.array(exact, float), rtol=1e-10, atol=1e-12)

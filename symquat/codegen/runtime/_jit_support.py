@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cache, cached_property, partial
 from math import prod
 from pickle import UnpicklingError
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, overload
 
 import numpy as np
 
@@ -25,7 +25,7 @@ except ImportError as error:
         "The batch module has the same functions and needs only NumPy."
     ) from error
 
-__all__ = ["Kernel", "Scan", "binary_scale", "choose", "row", "widened"]
+__all__ = ["Kernel", "Scan", "binary_scale", "choose", "only_if", "row", "widened"]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -43,6 +43,12 @@ def row(function: F) -> F:
     return cast(F, _numba.njit(**_OPTIONS)(function))
 
 
+@overload
+def widened(value: Any) -> float: ...
+@overload
+def widened(value: Any, rows: int) -> Sequence[float]: ...
+@overload
+def widened(value: Any, rows: int, columns: int) -> Sequence[Sequence[float]]: ...
 def widened(value: Any, rows: int = 0, columns: int = 0) -> Any:
     """A number, vector or matrix of any real type, as float64 in tuples."""
     return np.reshape(np.asarray(value, np.float64), [n for n in (rows, columns) if n]).tolist()
@@ -63,6 +69,16 @@ def _widening(value: Any, rows: Any = 0, columns: Any = 0) -> Any:
 
 
 _numba.extending.overload(widened, prefer_literal=True, strict=False)(_widening)
+
+
+def _inlined(function: F) -> F:
+    return cast(F, _numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+@_inlined
+def only_if(condition: bool, value: float) -> float:
+    """Hundreds of `if` expressions in one function make Numba compile several times slower."""
+    return value if condition else math.nan
 
 
 @row
