@@ -17,6 +17,8 @@ from symquat.codegen.comparison import computed_outputs, exact_outputs
 from symquat.project import find_config, load
 
 BACKENDS = ("scalar", "batch", "jit")
+# These halve a product, which must itself be in range.
+HALVED = ("derivative", "derivative_world")
 
 
 def _slerp(p, q, t):
@@ -98,23 +100,23 @@ class Trial:
     def __init__(self, subject, rows, dtype=np.float64, seed=0):
         self.subject, self.dtype, self.info = subject, dtype, np.finfo(dtype)
         types = [variable.type for variable in subject.specification.inputs]
+        largest = float(self.info.max) / (2 if subject.name in HALVED else 1)
         self.families, self.rows, self.exact = [], [], []
         for family, *arrays in Inputs(rows, dtype, seed).families(
             subject.name, types, *subject.choice
         ):
             for row in zip(*(array.astype(dtype) for array in arrays), strict=True):
-                exact = exact_outputs(subject.specification, row, _digits_for(row))
-                if all(mpmath.norm(value) <= float(self.info.max) for value in exact.values()):
+                exact = exact_outputs(subject.specification, row, _digits_for(family, row))
+                if all(mpmath.norm(value) <= largest for value in exact.values()):
                     self.families.append(family)
                     self.rows.append(row)
                     self.exact.append(exact)
 
     def error(self, index, name, got, either_sign=False):
         exact = self.exact[index][name]
-        gaps = [abs(a - float(b)) for a, b in zip(exact, got, strict=True)]
-        if self.subject.name == "to_euler":  # -π and π are one angle
-            with mpmath.workdps(40):
-                gaps = [abs(a - float(b)) for a, b in zip(exact, got, strict=True)]
+        with mpmath.workdps(40):
+            gaps = [abs(a - float(b)) for a, b in zip(exact, got, strict=True)]
+            if self.subject.name == "to_euler":  # -π and π are one angle
                 gaps = [min(gap, abs(gap - 2 * mpmath.pi)) for gap in gaps]
         size = max(mpmath.norm(exact), float(self.info.tiny))
         error = float(mpmath.norm(gaps) / size) / float(self.info.eps)
@@ -144,7 +146,7 @@ class Trial:
         ((name, output),) = self.subject.specification.outputs.items()
         worst = {}
         for index, (family, row) in enumerate(zip(self.families, self.rows, strict=True)):
-            if self._has_two_answers(index, row):
+            if self._has_two_answers(index):
                 continue
             try:
                 with warnings.catch_warnings(action="ignore"):
@@ -156,19 +158,26 @@ class Trial:
             worst[family] = max(error, worst.get(family, 0.0))
         return worst
 
-    def _has_two_answers(self, index, row):
+    def _has_two_answers(self, index):
         if self.subject.name == "slerp":
             return self.families[index] == "whole numbers"
         if self.subject.name == "to_euler":
-            return self.families[index] in ("gimbal lock", "whole numbers", "tiny angle")
-        return self.subject.name == "from_two_vectors" and self.exact[index]["result"][0] == 0
+            return self.families[index] in (
+                "gimbal lock",
+                "whole numbers",
+                "tiny angle",
+            )  # at a lock
+        # Between nearly opposite vectors every half turn across them is nearly as short.
+        return self.subject.name == "from_two_vectors" and self.exact[index]["result"][0] < 1e-3
 
 
-def _digits_for(row):
+def _digits_for(family, row):
     """Enough that the definition, however naive, is exact to far below an epsilon."""
+    if family == "any length":
+        return 60
     sizes = np.abs(np.concatenate([np.ravel(value) for value in row]).astype(float))
     decades = np.log10(np.append(sizes[sizes > 0], 1.0))
-    return int(100 + 4 * np.ptp(decades))
+    return int(70 + 2 * np.ptp(decades))
 
 
 def _shown(error):
@@ -179,27 +188,28 @@ def _shown(error):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=500, help="inputs in each family")
+    parser.add_argument("--rows", type=int, default=120, help="inputs in each family")
     parser.add_argument("-k", default="", help="only kernels whose name holds this")
     options = parser.parse_args()
     by_name = {}
     for subject in subjects():
         if options.k in subject.name:
             by_name.setdefault(subject.name, []).append(subject)
-    print("| kernel | float64 | float32 | SciPy | SciPy, any length | factor |")
+    print("| kernel | float64 | float32 | SciPy, ordinary | SciPy, hard | factor |")
     print("|---|--:|--:|--:|--:|---|")
     for name, variants in by_name.items():
-        double, single, usual, extreme = [], [], [], []
+        double, single, usual, hard = [], [], [], []
         for seed, subject in enumerate(variants):
             rows = -(-options.rows // len(variants))
             trial = Trial(subject, rows, np.float64, seed)
             double += [trial.worst(backend).error for backend in BACKENDS]
             if name in SCIPY:
-                for family, error in trial.scipy_errors().items():
-                    (extreme if family == "any length" else usual).append(error)
+                first, *others = trial.scipy_errors().values()
+                usual.append(first)
+                hard += others
             trial = Trial(subject, rows, np.float32, seed)
             single += [trial.worst(backend).error for backend in BACKENDS[1:]]
-        cells = [_shown(max(found, default=None)) for found in (double, single, usual, extreme)]
+        cells = [_shown(max(found, default=None)) for found in (double, single, usual, hard)]
         factor = CONDITIONING[name][0] if name in CONDITIONING else ""
         print(f"| `{name}` | {' | '.join(cells)} | {factor} |", flush=True)
 

@@ -23,6 +23,7 @@ PAGES = [
     "docs/kernels.md",
     "docs/prove.md",
     "docs/kalman.md",
+    "docs/accuracy.md",
 ]
 BLOCK = re.compile(r"^```(python|pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
