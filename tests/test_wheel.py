@@ -8,7 +8,8 @@ ROOT = Path(__file__).parents[1]
 
 def files_under(folder):
     found = (path for path in (ROOT / folder).rglob("*") if path.is_file())
-    return {x.relative_to(ROOT / folder).as_posix() for x in found if "__pycache__" not in x.parts}
+    names = (path.relative_to(ROOT / folder) for path in found)
+    return {x.as_posix() for x in names if not any("cache" in part for part in x.parent.parts)}
 
 
 def test_the_wheel_holds_two_packages_with_all_their_data(tmp_path):

@@ -9,7 +9,6 @@ import pytest
 from symquat.cli import main
 
 
-
 @pytest.fixture
 def prove(capsys):
     def run(*arguments):

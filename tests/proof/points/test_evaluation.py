@@ -107,7 +107,9 @@ def random_expression(random, depth):
         return ex.node(name, (a,), random.randrange(4))
     if name == "pow":
         return ex.node(name, (a,), random.randint(2, 4))
-    binary = name in ("add", "sub", "mul", "div", "atan2", "arc")
+    if name == "arc":  # it has a pole at x = 0 for a negative w
+        return ex.node(name, (a, ex.node("abs", (b,))))
+    binary = name in ("add", "sub", "mul", "div", "atan2")
     return ex.node(name, (a, b) if binary else (a,))
 
 
