@@ -20,6 +20,7 @@ from typing import Any
 
 from symquat.algebra.declarations import Declaration, collecting
 from symquat.project.files import read_text
+from symquat.project.literals import BUILTINS, compile_exactly
 
 _NEVER_HIDDEN = frozenset(sys.stdlib_module_names) | {"symquat", "sympy", "mpmath", "numpy"}
 _serial = itertools.count()
@@ -40,7 +41,7 @@ class Importer(MetaPathFinder, Loader):
             name.rsplit(".", up)[0] for name in files for up in range(1, name.count(".") + 1)
         }
         self._folders |= {name for name, file in files.items() if file.name == "__init__.py"}
-        self._builtins = {**vars(builtins), "__import__": self._import}
+        self._builtins = {**vars(builtins), **BUILTINS, "__import__": self._import}
         sys.meta_path.insert(0, self)
 
     def module(self, name: str) -> ModuleType:
@@ -75,7 +76,7 @@ class Importer(MetaPathFinder, Loader):
         linecache.cache[file] = (len(text), None, text.splitlines(keepends=True), file)
         vars(module)["__builtins__"] = self._builtins
         # Compiled from the text each time: bytecode files miss an edit made within a second.
-        code = compile(text, file, "exec", dont_inherit=True)
+        code = compile_exactly(text, file)
         with collecting() as self.declared[name]:
             exec(code, vars(module))
 

@@ -293,3 +293,14 @@ def test_watch_builds_again_after_an_edit(project):
         process.send_signal(signal.SIGINT)
         process.communicate()
     assert process.returncode == 0
+
+
+def test_numbers_in_a_file_are_not_rounded_first(project):
+    claim = "import math\n@identity\ndef c(x: Real):\n    return Eq({}, x)\n"
+    project.write(claim.format("3 * x * (1/3)"))
+    assert project.run("verify") == 0
+    project.write(claim.format("x * (1 + 1e-30)"))
+    assert project.run("verify") == 1 and "note" not in project.out
+    project.write(claim.format("x + sin(math.pi)"))
+    assert project.run("verify") == 1
+    assert "3.141592653589793 is read as exactly that" in project.out
