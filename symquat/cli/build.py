@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 from contextlib import closing
 from fnmatch import fnmatchcase
@@ -23,6 +24,7 @@ def run(args: argparse.Namespace) -> int:
     config = library_config() if args.library else find_config()
     if args.watch:
         return watch(config, [word for word in args.words if word != "--watch"])
+    gc.set_threshold(50_000)  # terms hold no cycles, and looking for some takes a tenth of a run
     report = Report(args.command, args.json, args.junit_xml)
     project = load(config)
     try:
