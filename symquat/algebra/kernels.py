@@ -38,8 +38,9 @@ from symquat.errors import TermError
 class Specification:
     """A kernel as terms. A lone output is called "result". `fast` has the keys of `outputs`.
 
-    `symmetric` lists the outputs declared so. `names` are the author's local variables, after
-    which the generated ones are called. `calls` are the uses of kernels that have a fast form.
+    `symmetric` and `unit` list the outputs declared so. `names` are the author's local variables,
+    after which the generated ones are called. `calls` are the uses of kernels that have a fast
+    form. `defaults` are the values of the last inputs, where a caller may leave those out.
     """
 
     inputs: tuple[Term, ...]
@@ -50,6 +51,8 @@ class Specification:
     names: tuple[tuple[str, Term], ...] = ()
     scan: bool = False
     calls: tuple[KernelCall, ...] = ()
+    unit: tuple[str, ...] = ()
+    defaults: tuple[Term, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +96,11 @@ def _local_names() -> Iterator[dict[Term, str]]:
     in_vocabulary: dict[Term, str] = {}
 
     def watch(frame: FrameType, event: str, _: object) -> None:
+        if event != "return":
+            return
         module, code = frame.f_globals.get("__name__", ""), frame.f_code
         is_tool = module.startswith(("symquat.algebra", "weakref"))
-        if event == "return" and code.co_name[0] != "<" and (module in _FORMULAS or not is_tool):
+        if code.co_name[0] != "<" and (module in _FORMULAS or not is_tool):
             arguments = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
             local = frame.f_locals
             for name in sorted(local):
@@ -215,7 +220,29 @@ class Kernel(Declaration):
             tuple((name, term) for term, name in names.items()),
             self.scan,
             tuple(calls),
+            tuple(name for name, type_ in types.items() if type_.unit),
+            self._defaults(inputs),
         )
+
+    def _defaults(self, inputs: Mapping[str, Term]) -> tuple[Term, ...]:
+        parameters = inspect.signature(self.function).parameters
+        found: list[Term] = []
+        for name in reversed(list(inputs)):
+            if parameters[name].default is inspect.Parameter.empty:
+                break
+            found.insert(0, self._argument(name, inputs[name], parameters[name].default))
+            if variables_of(found[0]):
+                raise TermError(f"the default value of '{name}' must be a constant")
+        return tuple(found)
+
+    def _argument(self, name: str, wanted: Term, value: object) -> Term:
+        given = as_term(value)
+        if wanted.type.kind is Kind.QUAT:
+            given = as_quat(given, f"'{name}' of {self.name}")
+        if not given.type.matches(wanted.type):
+            raise TermError(f"{self.name} expects {wanted.type} for '{name}'")
+        common_type(wanted.type, given.type, f"pass '{name}' to {self.name}")
+        return given
 
     def __call__(self, *args: Any, **keywords: Any) -> Any:
         try:
@@ -230,13 +257,7 @@ class Kernel(Declaration):
             raise TermError(f"{self.name} expects one of {known} for '{self.choice}'")
         inputs = parameters_of(self.function, skip=self.choice)
         for name, wanted in inputs.items():
-            given = as_term(values[name]) if name in values else None
-            if given is not None and wanted.type.kind is Kind.QUAT:
-                given = as_quat(given, f"'{name}' of {self.name}")
-            if given is None or not given.type.matches(wanted.type):
-                raise TermError(f"{self.name} expects {wanted.type} for '{name}'")
-            common_type(wanted.type, given.type, f"pass '{name}' to {self.name}")
-            values[name] = given
+            values[name] = self._argument(name, wanted, values[name])
         declared = annotation_of(self.function, "return")
         arguments = tuple(values[name] for name in inputs)
         result = run_with(self.function, values | inputs)

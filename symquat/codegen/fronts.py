@@ -51,7 +51,8 @@ def _documented(source: str, decorator: str, doc: Sequence[str]) -> str:
 
 def _head(signature: Signature, types: Sequence[str], returns: str, *more: str) -> list[str]:
     typed = [f"{signature.choice}: str"] * bool(signature.choice)
-    typed += [f"{slot.name}: {kind}" for slot, kind in zip(signature.inputs, types, strict=True)]
+    for slot, kind in zip(signature.inputs, types, strict=True):
+        typed.append(f"{slot.name}: {kind}" + f" = {slot.default!r}" * (slot.default is not None))
     return bracketed(f"def {signature.name}", [*typed, *more], 0, f" -> {returns}:", call=True)
 
 
@@ -118,7 +119,7 @@ def rows(kernel: CompiledKernel) -> Iterator[str]:
         doc = _doc(kernel, many=False) if is_public else []
         yield _documented(variant.functions["row"], "@_support.row", doc)
     choices = [variant.choice for variant in kernel.variants]
-    if signature.choice or signature.scan:
+    if signature.private(None) != signature.name:
         yield _lines([f"{signature.row_name(c)} = {signature.private(c)}" for c in choices])
 
 

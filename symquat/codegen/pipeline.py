@@ -17,6 +17,7 @@ from symquat.algebra.terms import Term
 from symquat.codegen.approximation import routine
 from symquat.codegen.borrowing import with_fast_calls
 from symquat.codegen.checking import Check
+from symquat.codegen.clamping import clamped
 from symquat.codegen.compiled import KernelFailure, Variant
 from symquat.codegen.emit import Emitter, Program
 from symquat.codegen.equivalence import are_equal, plain
@@ -65,6 +66,8 @@ class Plan:
             except KernelFailure as failure:
                 message = f"in a kernel that it calls, {failure.message}"
                 raise KernelFailure(message, verdict=failure.verdict) from None
+        if spec.fast is None and examination.settled:
+            form = clamped(form)
         test = meaningful(spec, _components(form))
         return cls(examination, spec, form, test)
 

@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from math import prod
+from dataclasses import dataclass, replace
+from math import isfinite, prod
+from typing import Any
 
 from symquat.algebra.kernels import Kernel
+from symquat.algebra.terms import Term
 from symquat.algebra.types import Kind, Type
+from symquat.errors import TermError
+from symquat.proof.points.reference import evaluate_term
 
 _HELPERS = ("_", "_chosen", "_math", "_outputs", "_results", "_special", "_support")
 
 
 @dataclass(frozen=True)
 class Slot:
-    """An argument or an output."""
+    """An argument or an output. `default` is a float, or tuples of them in its shape."""
 
     name: str
     shape: tuple[int, ...]
     suffixes: tuple[str, ...]
     remark: str = ""
+    default: Any = None
 
     @classmethod
     def of(cls, name: str, type_: Type) -> Slot:
@@ -39,6 +44,20 @@ def _remark(type_: Type) -> str:
     elif type_.target:
         facts.append(f"in frame {type_.target}")
     return ", ".join(facts)
+
+
+def _with_default(slot: Slot, value: Term) -> Slot:
+    try:
+        floats = tuple(map(float, evaluate_term(value, {})))
+    except (ArithmeticError, TypeError, ValueError):
+        floats = ()
+    if not floats or not all(map(isfinite, floats)):
+        raise TermError(f"the default value of '{slot.name}' is not a finite number")
+    if len(slot.shape) == 2:
+        width = slot.shape[1]
+        rows = tuple(floats[start : start + width] for start in range(0, slot.size, width))
+        return replace(slot, default=rows)
+    return replace(slot, default=floats if slot.shape else floats[0])
 
 
 def component_suffixes(type_: Type) -> tuple[str, ...]:
@@ -74,6 +93,8 @@ class Signature:
             return name
 
         inputs = tuple(Slot.of(free(variable.data), variable.type) for variable in spec.inputs)
+        required = len(inputs) - len(spec.defaults)
+        inputs = (*inputs[:required], *map(_with_default, inputs[required:], spec.defaults))
         outputs = tuple(Slot.of(name, term.type) for name, term in spec.outputs.items())
         choice = kernel.choice and free(kernel.choice)
         return cls(kernel.name, inputs, outputs, choice, kernel.scan)
@@ -102,4 +123,5 @@ class Signature:
 
     def private(self, choice: str | None) -> str:
         """The name of the function that does the arithmetic of one row."""
-        return f"_{self.stem(choice)}" if self.choice or self.scan else self.name
+        has_front = self.choice or self.scan or any(x.default is not None for x in self.inputs)
+        return f"_{self.stem(choice)}" if has_front else self.name

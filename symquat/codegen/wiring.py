@@ -117,6 +117,9 @@ def _trials(module: str, scope: Mapping[str, Any], kernel: CompiledKernel) -> It
     """Pairs of what the module does and what it should do."""
     signature = kernel.signature
     names = tuple(slot.name for slot in signature.inputs)
+    if module in ("scalar", "batch", "jit") and signature.private(None) != signature.name:
+        defaults = tuple(slot.default for slot in signature.inputs if slot.default is not None)
+        yield scope[signature.name].__defaults__ or (), defaults
     for variant in kernel.variants:
         stem, step = signature.stem(variant.choice), signature.private(variant.choice)
         args = names if variant.choice is None else (variant.choice, *names)

@@ -14,6 +14,7 @@ from symquat import (
     abs,
     acos,
     angle_between,
+    asin,
     binary_scale,
     conj,
     cos,
@@ -217,3 +218,16 @@ def smoothed(level: Real, sample: Real, gain: Real) -> Real:
 @kernel(scan=True)
 def spread(p: Symmetric[2], f: Matrix[2, 2]) -> Symmetric[2]:
     return f * p * f.T + eye(2)
+
+
+@kernel
+def with_defaults(v: Vec3, gain: Real = 9.81, turn: Real = pi / 2, up: Vec3 = (0, 0, 1)) -> Vec3:
+    return gain * v + turn * up
+
+
+@kernel
+def on_the_edge(q: UnitQuat, u: Vec3) -> tuple[Real, Real, Real, Real]:
+    """Each argument is within its function's domain, until it is rounded."""
+    direction = normalize(u)
+    pitch = asin(2 * (q.w * q.y - q.x * q.z))
+    return pitch, acos(q.w), sqrt(1 - q.w**2), acos(dot(direction, direction) * q.w)

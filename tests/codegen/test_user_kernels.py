@@ -66,6 +66,52 @@ def test_an_argument_called_out_moves_the_keyword_aside(load):
     assert_allclose(room, [1, 2, 3])
 
 
+def test_arguments_keep_their_default_values(k):
+    assert_allclose(k.with_defaults((1, 0, 0)), [9.81, 0, math.pi / 2])
+    assert_allclose(k.with_defaults((1, 0, 0), 2, up=(0, 2, 0)), [2, math.pi, 0])
+
+
+@pytest.mark.parametrize("default", [var("x", Real), sqrt(-1), Vec3(1, 2, 3), None])
+def test_a_default_value_is_a_constant_of_its_type(default):
+    @kernel
+    def scaled(x: Real, gain: Real = default):
+        return gain * x
+
+    with pytest.raises(SymquatError):
+        compile_kernel(scaled)
+
+
+def test_rounding_does_not_carry_an_argument_out_of_its_domain(k):
+    half = math.sqrt(0.5)
+    assert 2 * half * half > 1
+    assert k.on_the_edge((half, 0, half, 0), (1, 2, 3))[0] == math.pi / 2
+    assert tuple(k.on_the_edge((1 + 2**-50, 0, 0, 0), (1, 1, 1))) == (0, 0, 0, 0)
+    assert np.isnan(k.on_the_edge((NAN, 0, 0, 0), (1, 1, 1))).all()
+    assert np.isnan(k.on_the_edge((1, 0, 0, 0), (0, 0, 0))[3])
+
+
+def test_a_root_of_squares_is_not_clamped():
+    @kernel
+    def length(v: Vec3, x: Real):
+        return sqrt(norm2(v) + 3 * x * x + x**4)
+
+    assert " if " not in compile_kernel(length).source
+
+
+def test_a_result_declared_unit_is_searched_for_a_counterexample():
+    @kernel
+    def product(p: UnitQuat, q: UnitQuat) -> UnitQuat:
+        return p * q
+
+    @kernel
+    def euler_step(q: UnitQuat, omega: Vec3, dt: Real) -> UnitQuat:
+        return q + q * Quat(0, omega) * dt / 2
+
+    assert compile_kernel(product).operations == 28
+    with pytest.raises(KernelFailure, match="declared of length 1, but is not at q = "):
+        compile_kernel(euler_step)
+
+
 def test_several_outputs_have_names(k):
     found = k.by_key((1, 0, 0), (1, 1, 0))
     assert found._fields == ("along", "across", "a", "index")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from symquat.algebra import expr as ex
@@ -12,6 +13,7 @@ from symquat.algebra.dag import walk
 from symquat.algebra.definitions import is_call, meaning
 from symquat.algebra.domain import requirements, unit_constraints
 from symquat.algebra.expr import Expr
+from symquat.algebra.functions import norm2
 from symquat.algebra.kernels import Specification
 from symquat.algebra.lowering import lift, lower, lower_one
 from symquat.algebra.terms import Term, array, compare
@@ -36,13 +38,15 @@ class Examination:
 
     `repairs` name the singularities that were removed. `domain` lists the conditions that remain
     and that nobody has to answer for; outside them the result is NaN. Each of `faults` gives an
-    input of the declared domain at which the author's own formula is undefined.
+    input of the declared domain at which the author's own formula is undefined. It is
+    `settled` if each of the author's own conditions was decided in time.
     """
 
     specification: Specification
     repairs: tuple[str, ...]
     domain: tuple[str, ...]
     faults: tuple[str, ...]
+    settled: bool
 
 
 def examine(specification: Specification, timeout: float | None = None) -> Examination:
@@ -56,11 +60,11 @@ def examine(specification: Specification, timeout: float | None = None) -> Exami
     still_needed = requirements(*exact.values()) if repairs else None
     known = dict.fromkeys([*unit_constraints(*specification.inputs), *specification.hypotheses])
     domain, faults = [], []
-    settled = set(known)
+    seen, settled = set(known), True
     for hazard in sorted(found, key=_comes_late):
-        if hazard.condition in settled:
+        if hazard.condition in seen:
             continue
-        settled.add(hazard.condition)
+        seen.add(hazard.condition)
         if not hazard.documented or repairs:
             try:
                 point = _failing_input(
@@ -68,6 +72,7 @@ def examine(specification: Specification, timeout: float | None = None) -> Exami
                 )
             except OutOfTime:
                 domain.append(_shown(hazard.condition))
+                settled &= hazard.documented
                 continue
             if point is None:
                 continue
@@ -80,8 +85,23 @@ def examine(specification: Specification, timeout: float | None = None) -> Exami
                 "or handle the case with where(...)"
             )
         known[hazard.condition] = None
+    if not faults:
+        faults += _not_unit(specification, [*known], seconds)
     outcome = replace(specification, outputs=generated)
-    return Examination(outcome, tuple(repairs), tuple(dict.fromkeys(domain)), tuple(faults))
+    remaining = tuple(dict.fromkeys(domain))
+    return Examination(outcome, tuple(repairs), remaining, tuple(faults), settled)
+
+
+def _not_unit(specification: Specification, known: Sequence[Term], seconds: float) -> list[str]:
+    """Nothing relies on an output's being declared unit, so only a counterexample is a fault."""
+    faults = []
+    for name in specification.unit:
+        output = specification.outputs[name]
+        conditions = [lower_one(x) for x in (*known, *requirements(output), norm2(output) != 1)]
+        with suppress(OutOfTime):
+            if point := _input_where(conditions, specification.inputs, Deadline(seconds)):
+                faults.append(f"its {name} is declared of length 1, but is not at {point}")
+    return faults
 
 
 def _comes_late(hazard: Hazard) -> bool:
@@ -151,18 +171,28 @@ def _failing_input(
     conditions = [condition for condition in conditions if condition is not ex.TRUE]
     if ex.FALSE in conditions:
         return None
-    symbols = ex.symbols_of([part for variable in inputs for part in lower(variable)])
     deadline = Deadline(seconds)
-    point = find_point(symbols, conditions, deadline, thorough=False)
+    point = _input_where(conditions, inputs, deadline)
     if point is None:
         safe = lift(ex.negate(conditions[-1])) if still_needed else hazard.need
         given = [*known, *hazard.reached]
         if _always_holds(safe, given, seconds / 4):
             return None
-        point = find_point(symbols, conditions, deadline, thorough=True)
+        point = _input_where(conditions, inputs, deadline, thorough=True)
     if point is None:
         raise OutOfTime
-    return ", ".join(f"{x} = {_text(point.show(lower(x), x.type.shape))}" for x in inputs)
+    return point
+
+
+def _input_where(
+    conditions: Sequence[Expr], inputs: Sequence[Term], deadline: Deadline, thorough: bool = False
+) -> str | None:
+    symbols = ex.symbols_of([part for variable in inputs for part in lower(variable)])
+    point = find_point(symbols, conditions, deadline, thorough=thorough)
+    if point is None:
+        return None
+    values = (f"{x} = {_text(point.show(lower(x), x.type.shape))}" for x in inputs)
+    return ", ".join(values) or "every call"
 
 
 def _always_holds(condition: Term, given: Sequence[Term], seconds: float) -> bool:

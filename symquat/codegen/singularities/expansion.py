@@ -34,6 +34,17 @@ def _rational(value: Fraction) -> Any:
     return _FIELD(QQ(value.numerator, value.denominator))
 
 
+def _is_costly(part: Expr, operands: list[Any]) -> bool:
+    """Cancelling a large quotient takes seconds, so its size is judged beforehand."""
+    if len(operands) != 2:
+        return False
+    a, b = operands
+    if part.op in ("add", "sub"):
+        terms = len(a.numer) * len(b.denom) + len(b.numer) * len(a.denom)
+        return bool(a.denom != b.denom and terms > 2 * _MOST_TERMS)
+    return len(a.numer) * len(b.numer) + len(a.denom) * len(b.denom) > 2 * _MOST_TERMS
+
+
 class Expansion:
     """Generator 0 is the pivot. Functions are expanded up to, but without, the power `depth`."""
 
@@ -56,7 +67,10 @@ class Expansion:
                 self.moving.add(part)
         for part in walk([root], self._below):
             if part not in self.values:
-                value = self._value(part, [self.values[arg] for arg in self._below(part)])
+                operands = [self.values[arg] for arg in self._below(part)]
+                if _is_costly(part, operands):
+                    raise Unsuitable
+                value = self._value(part, operands)
                 if len(value.numer) + len(value.denom) > _MOST_TERMS:
                     raise Unsuitable
                 self.values[part] = value
