@@ -15,7 +15,7 @@ from symquat.algebra.kernels import Kernel, Specification
 from symquat.algebra.lowering import lower
 from symquat.algebra.terms import Term
 from symquat.codegen.approximation import routine
-from symquat.codegen.borrowing import with_fast_calls
+from symquat.codegen.borrowing import StandIns, with_fast_calls, with_stand_ins
 from symquat.codegen.checking import Check
 from symquat.codegen.clamping import clamped
 from symquat.codegen.compiled import KernelFailure, Variant
@@ -32,12 +32,17 @@ from symquat.proof.results import Result, Verdict
 
 
 def compile_kernel(
-    kernel: Kernel, choice: str | None = None, *, timeout: float | None = None
+    kernel: Kernel,
+    choice: str | None = None,
+    *,
+    timeout: float | None = None,
+    stand_ins: StandIns | None = None,
 ) -> Variant:
     """The checked source of one variant. Raises KernelFailure if anything cannot be proved."""
     with located(kernel.place):
         try:
-            return _compile(Signature.of(kernel), choice, Plan.of(kernel.variants[choice], timeout))
+            spec = with_stand_ins(kernel.variants[choice], stand_ins or {})
+            return _compile(Signature.of(kernel), choice, Plan.of(spec, timeout))
         except KernelFailure as failure:
             name = kernel.name if choice is None else f"{kernel.name}({choice!r})"
             message = f"kernel {name}: {failure.message}"

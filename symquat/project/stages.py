@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass, replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -63,8 +64,10 @@ def _expand(project: Project, name: str) -> dict[str, Any]:
 
 
 def _compile(project: Project, name: str, choice: str | None, limit: float) -> Any:
+    kernel = project.kernels[name]
+    stand_ins = import_module("symquat.library.kernels.stand_ins").STAND_INS
     try:
-        return codegen.compile_kernel(project.kernels[name], choice, timeout=limit)
+        return codegen.compile_kernel(kernel, choice, timeout=limit, stand_ins=stand_ins)
     except codegen.KernelFailure as failure:
         return Result(Verdict(failure.verdict), failure.message)
 

@@ -304,3 +304,26 @@ def test_numbers_in_a_file_are_not_rounded_first(project):
     project.write(claim.format("x + sin(math.pi)"))
     assert project.run("verify") == 1
     assert "3.141592653589793 is read as exactly that" in project.out
+
+
+def test_a_users_kernel_is_right_where_the_plain_definitions_are_not(project):
+    project.write(
+        CLAIM
+        + "@kernel\ndef again(q: Quat):\n    return from_euler('ZYX', to_euler('ZYX', q))\n"
+        + "@kernel\ndef apart(p: Quat, q: Quat):\n    return 2 * angle_between(p, q)\n"
+        + "@kernel\ndef onto(a: Vec3, b: Vec3):\n    return conj(from_two_vectors(b, a))\n"
+    )
+    assert project.run("generate") == 0
+    script = """
+import math
+from out.kernels import scalar as mine
+from symquat_kernels import scalar
+
+locked = scalar.from_euler("ZYX", (0.7, math.pi / 2, 0.3))
+assert scalar.angle_between(locked, mine.again(locked)) < 1e-15
+assert mine.apart(locked, locked) == 0
+a, b = (1, 2, 3), (-1, -2, -3 + 1e-9)
+assert scalar.angle_between_vectors(scalar.rotate(mine.onto(a, b), a), b) < 1e-15
+"""
+    process = project.start(script=script)
+    assert process.communicate()[0] == "" and process.returncode == 0
