@@ -7,9 +7,7 @@ import gc
 import json
 import math
 import re
-import signal
 import sys
-import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -19,13 +17,13 @@ from symquat.algebra.types import MAT3, QUAT, REAL, VEC3, Type
 from symquat.errors import SymquatError
 from symquat.proof.deadline import Deadline
 from symquat.proof.results import Counterexample, Result, Value, Verdict
+from symquat.timer import Overtime, time_limit
 
 FORMAT = 1
 DEFAULT_TIMEOUT = 30.0
 EXIT_CODES = {Verdict.PROVED: 0, Verdict.REFUTED: 1, Verdict.UNDECIDED: 3}
 
 _GRACE_SECONDS = 0.3  # for the prover to stop by itself, and say how far it came
-_LONGEST_TIMER = 1e6
 _DECLARATIONS = {
     "real": (REAL, "a,b", "real numbers"),
     "vec": (VEC3, "v", "3-vectors; v:6 for another length"),
@@ -74,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
     deadline = Deadline(args.timeout)
     statement: Statement | None = None
     result = Result(Verdict.UNDECIDED, f"stopped at the time limit of {args.timeout:g} s")
-    with suppress(_TimeIsUp), _interrupted_after(args.timeout + _GRACE_SECONDS):
+    with suppress(Overtime), time_limit(args.timeout + _GRACE_SECONDS):
         statement = read_statement(claim, given, declared)
         result = decide(statement, timeout=args.timeout)
         if result.verdict is Verdict.REFUTED:
@@ -125,30 +123,6 @@ def _declared(args: argparse.Namespace) -> Iterator[tuple[str, Type]]:
                     f"--{flag} {item}: give a size from 1 to {LARGEST_SIZE}, as in {name}:{example}"
                 )
             yield name, replace(type_, shape=(sizes * 2)[: len(type_.shape)])
-
-
-class _TimeIsUp(BaseException):
-    """Not an `Exception`, so that nothing on the way out catches it."""
-
-
-@contextmanager
-def _interrupted_after(seconds: float) -> Iterator[None]:
-    """Stop even work that does not look at the clock, where the platform has a timer for it."""
-    if not hasattr(signal, "setitimer") or threading.current_thread() != threading.main_thread():
-        yield
-        return
-
-    def interrupt(*_: object) -> None:
-        raise _TimeIsUp
-
-    previous = signal.signal(signal.SIGALRM, interrupt)
-    try:
-        # It repeats, because an exception raised inside a weak reference's callback is dropped.
-        signal.setitimer(signal.ITIMER_REAL, min(seconds, _LONGEST_TIMER), 0.2)
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
 
 
 def report_lines(claim: str, given: Sequence[str], result: Result) -> Iterator[str]:

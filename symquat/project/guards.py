@@ -1,46 +1,16 @@
-"""Running users' code: what it prints, how long it takes and how it fails."""
+"""Running users' code: what it prints and how it fails."""
 
 from __future__ import annotations
 
 import os
-import signal
 import sys
-import threading
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 
 from symquat.errors import Place, SymquatError
-
-_LONGEST_TIMER = 1e8  # seconds; the system refuses much more
-
-
-class Overtime(BaseException):
-    """User code ran past its limit. Not an Exception, so that the code itself does not catch it."""
-
-
-@contextmanager
-def time_limit(seconds: float) -> Iterator[None]:
-    """Raise Overtime in the block after this long, where the system has timer signals."""
-    if (
-        not hasattr(signal, "setitimer")
-        or threading.current_thread() is not threading.main_thread()
-        or signal.getitimer(signal.ITIMER_REAL)[0]
-    ):
-        yield
-        return
-
-    def interrupt(*_: object) -> None:
-        raise Overtime
-
-    before = signal.signal(signal.SIGALRM, interrupt)
-    try:
-        signal.setitimer(signal.ITIMER_REAL, min(seconds, _LONGEST_TIMER), 1)
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, before)
+from symquat.timer import Overtime
 
 
 @contextmanager

@@ -18,14 +18,9 @@ from symquat.algebra.kernels import Kernel
 from symquat.errors import Place, SymquatError
 from symquat.project.config import Config, find_config
 from symquat.project.files import shown_place
-from symquat.project.guards import (
-    Overtime,
-    blamed_on,
-    innermost_place,
-    prints_to_stderr,
-    time_limit,
-)
+from symquat.project.guards import blamed_on, innermost_place, prints_to_stderr
 from symquat.project.importer import Importer
+from symquat.timer import Overtime, time_limit
 
 D = TypeVar("D", bound=Declaration)
 

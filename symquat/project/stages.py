@@ -17,12 +17,13 @@ from symquat.algebra.kernels import Kernel
 from symquat.errors import Place, SymquatError
 from symquat.project.cache import Cache
 from symquat.project.files import read_text
-from symquat.project.guards import Overtime, prints_to_stderr, time_limit
+from symquat.project.guards import prints_to_stderr
 from symquat.project.loader import Project
 from symquat.project.workers import Job, Pool, Stopped, out_of_time
 from symquat.proof.certificates import is_valid
 from symquat.proof.prover import decide
 from symquat.proof.results import Result, Verdict
+from symquat.timer import Overtime, time_limit
 
 _TRACING_GRACE = 1.0  # seconds; running a claim's own function is no part of a very short limit
 
