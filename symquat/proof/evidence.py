@@ -11,10 +11,9 @@ from symquat.algebra.lowering import lower_one, sides
 from symquat.algebra.special import elementary
 from symquat.algebra.terms import Term
 from symquat.proof import curves
-from symquat.proof.checker import InvalidCertificate, check
+from symquat.proof.certify import certificate_of
 from symquat.proof.deadline import Deadline
 from symquat.proof.engine.record import Stuck
-from symquat.proof.engine.search import Search
 from symquat.proof.points import Point, find_point
 from symquat.proof.problem import Problem
 from symquat.proof.results import Counterexample, Value
@@ -84,7 +83,7 @@ def _is_conserved(unit: Term, equations: list[Term], deadline: Deadline) -> bool
     (rate,) = curves.derivatives([unit], 1)
     try:
         given = elementary([lower_one(equation) for equation in equations])
-        check(Search(given, lower_one(rate), deadline).certificate())
-    except (Stuck, InvalidCertificate):
+        certificate_of(given, lower_one(rate), deadline)
+    except Stuck:
         return False
     return True

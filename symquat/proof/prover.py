@@ -16,10 +16,9 @@ from symquat.algebra.expr import Expr
 from symquat.algebra.terms import Term, compare
 from symquat.algebra.types import Kind
 from symquat.proof import evidence
-from symquat.proof.checker import InvalidCertificate, check
+from symquat.proof.certify import Doubt, certificate_of
 from symquat.proof.deadline import Deadline, OutOfTime, Reminder
 from symquat.proof.engine.record import Stuck
-from symquat.proof.engine.search import Search
 from symquat.proof.integrals import Context, Evaluator, parts_without_integrals
 from symquat.proof.problem import Problem
 from symquat.proof.results import Counterexample, Result, Verdict
@@ -214,16 +213,9 @@ def _settle(problem: Problem, deadline: Deadline, with_lemmas: Problem | None = 
     return Result(Verdict.PROVED, certificates=(certificate,))
 
 
-def certify(
-    problem: Problem, deadline: Deadline, doubt: Callable[[Sequence[Expr]], None] | None = None
-) -> dict[str, Any]:
+def certify(problem: Problem, deadline: Deadline, doubt: Doubt | None = None) -> dict[str, Any]:
     """A certificate that the checker has accepted. Raises Stuck or OutOfTime otherwise."""
-    certificate = Search(*problem.elementary(), deadline, doubt).certificate()
-    try:
-        check(certificate)
-    except InvalidCertificate as error:
-        raise Stuck(f"the checker refused the proof that was found ({error})") from error
-    return certificate
+    return certificate_of(*problem.elementary(), deadline, doubt)
 
 
 def _why_empty(problem: Problem, deadline: Deadline) -> str:

@@ -40,7 +40,12 @@ from symquat import (
 )
 from symquat.algebra.claims import statement_of
 from symquat.algebra.domain import requirements
-from symquat.proof.prover import decide, prove, prove_defined
+from symquat.algebra.lowering import lower_one
+from symquat.proof.deadline import Deadline
+from symquat.proof.engine.record import Stuck
+from symquat.proof.engine.search import Search
+from symquat.proof.problem import Problem
+from symquat.proof.prover import certify, decide, prove, prove_defined
 from symquat.proof.results import Result
 
 a, x, y, t = (var(name, Real) for name in "axyt")
@@ -169,3 +174,14 @@ def test_stated_domain_is_that_of_the_definition(term):
 def test_result_survives_storage():
     for result in (prove(x / x == 1), prove(p * q == q * p)):
         assert Result.from_dict(result.to_dict()) == result
+
+
+@pytest.mark.parametrize("swap", ["goal", "given"])
+def test_valid_certificate_of_another_statement_is_refused(monkeypatch, swap):
+    def careless(given, goal, *rest):
+        other = (given, lower_one(x == x)) if swap == "goal" else ([*given, goal], goal)
+        return Search(*other, *rest)
+
+    monkeypatch.setattr("symquat.proof.certify.Search", careless)
+    with pytest.raises(Stuck, match="checker refused"):
+        certify(Problem.of(x == 1, []), Deadline())
