@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 from symquat.algebra import expr as ex
 from symquat.algebra.dag import walk
@@ -73,19 +73,16 @@ def _needs(term: Term, key: str) -> list[Term]:
     if term.op in ("diff", "at") and has_integral(term):
         return []  # known only once the prover has evaluated the integral
     if term.op == "where":
-        test = term.args[0]
-        shared = set(below[1]) & set(below[2]) | set(below[0])
+        test, in_both = term.args[0], set(below[1]) & set(below[2])
+        asked = _test_needs(test, key, in_both)
+        shared = in_both | set(asked)
         return [
-            *below[0],
+            *asked,
             *(need if need in shared else connect("implies", test, need) for need in below[1]),
             *(connect("or", test, need) for need in below[2] if need not in shared),
         ]
-    if term.op in ("or", "implies"):  # read left to right, as far as is needed
-        found = list(below[0])
-        for index, needs in enumerate(below[1:], 1):
-            new = [need for need in needs if not any(need is old for old in found)]
-            found += [connect(term.op, *term.args[:index], need) for need in new]
-        return found
+    if term.op in ("or", "implies"):
+        return _left_to_right(term, below)
     if term.op == "at":
         moved = [make("at", (need, *term.args[1:]), CONDITION) for need in below[0]]
         return [*below[2], *(lift(x) for x in map(lower_one, moved) if x is not ex.TRUE)]
@@ -94,6 +91,30 @@ def _needs(term: Term, key: str) -> list[Term]:
         return [*below[2], *below[3]]
     own = [need for need in _own_needs(term) if not _plainly_true(need)]
     return [need for needs in (*below, own) for need in needs]
+
+
+def _left_to_right(
+    term: Term, below: Sequence[Sequence[Term]], anyway: Container[Term] = ()
+) -> list[Term]:
+    """Each operand must be defined only where those before it leave the answer open."""
+    found = list(below[0])
+    for index, needs in enumerate(below[1:], 1):
+        before = term.args[:index]
+        guard = ("implies", connect("and", *before)) if term.op == "and" else (term.op, *before)
+        new = [need for need in needs if not any(need is old for old in found)]
+        found += [need if need in anyway else connect(*guard, need) for need in new]
+    return found
+
+
+def _test_needs(test: Term, key: str, anyway: Container[Term]) -> Sequence[Term]:
+    """In the test of a `where`, `and` guards what follows it, as in `x > 0 and log(x) > 1`."""
+    needs: Sequence[Term] = test.memo[key]
+    if not needs or test.op not in ("and", "or", "implies", "not", "call"):
+        return needs
+    if is_call(test, "agrees"):
+        return needs
+    below = [_test_needs(part, key, anyway) for part in meaning(test)]
+    return _left_to_right(test, below, anyway)
 
 
 def _plainly_true(condition: Term) -> bool:

@@ -20,6 +20,7 @@ from symquat.proof.certify import Doubt, certificate_of
 from symquat.proof.deadline import Deadline, OutOfTime, Reminder
 from symquat.proof.engine.record import Stuck
 from symquat.proof.integrals import Context, Evaluator, parts_without_integrals
+from symquat.proof.parts import wider_parts
 from symquat.proof.problem import Problem
 from symquat.proof.results import Counterexample, Result, Verdict
 
@@ -98,6 +99,27 @@ def _with_hints(statement: Statement, result: Result, deadline: Deadline) -> Res
 
 
 def _decide(statement: Statement, deadline: Deadline) -> Result:
+    result, whole = _on_its_domain(statement, deadline)
+    if result.verdict is not Verdict.PROVED:
+        return result
+    shown = [result]
+    for part in wider_parts(statement):
+        shown.append(_on_its_domain(part, deadline)[0])
+        if shown[-1].verdict is not Verdict.PROVED:
+            return shown[-1]
+    witness = evidence.witness(whole, deadline)
+    if witness is None:
+        return Result(Verdict.UNDECIDED, _why_empty(whole, deadline), result.requires)
+    return replace(
+        result,
+        witness=witness,
+        rules=tuple(sorted({rule for each in shown for rule in each.rules})),
+        certificates=tuple(certificate for each in shown for certificate in each.certificates),
+    )
+
+
+def _on_its_domain(statement: Statement, deadline: Deadline) -> tuple[Result, Problem]:
+    """Prove or refute where all of the statement is defined, which may be nowhere."""
     stated = statement
     statement, certificates = _without_integrals(statement, deadline)
     steps = [step.statement for step in statement.steps]
@@ -106,33 +128,28 @@ def _decide(statement: Statement, deadline: Deadline) -> Result:
     needs = requirements(*shown) if certificates and not _moves(shown) else whole.domain()
     requires = tuple(map(str, needs))
 
-    for index, step in enumerate(steps):
-        lemmas = () if statement.chained else steps[:index]
+    for place, step in enumerate(steps):
+        lemmas = () if statement.chained else steps[:place]
         result = _settle(whole.step(step), deadline, whole.step(step, lemmas))
         if result.verdict is not Verdict.PROVED:
-            return replace(result, step=index, requires=requires)
+            return replace(result, step=place, requires=requires), whole
         certificates += result.certificates
     covered = _steps_cover(whole, steps, deadline) if steps else None
     if covered is None:
         result = _settle(whole, deadline)
         if result.verdict is not Verdict.PROVED:
-            return replace(result, requires=requires)
+            return replace(result, requires=requires), whole
         covered = list(result.certificates)
+        if (index := _empty_step(whole, steps, deadline)) is not None:
+            reason = "no point was found at which this step and those before it are defined"
+            return Result(Verdict.UNDECIDED, reason, requires, step=index), whole
     certificates += covered
 
-    witness = evidence.witness(whole, deadline)
-    if witness is None:
-        return Result(Verdict.UNDECIDED, _why_empty(whole, deadline), requires)
     rules = {rule for certificate in certificates for rule in _rules(certificate["proof"])}
     if stated is not statement:
         rules.add("antiderivative")
-    return Result(
-        Verdict.PROVED,
-        requires=requires,
-        witness=witness,
-        rules=tuple(sorted(rules)),
-        certificates=tuple(certificates),
-    )
+    proof = tuple(certificates)
+    return Result(Verdict.PROVED, "", requires, rules=tuple(rules), certificates=proof), whole
 
 
 def _moves(terms: Sequence[Term]) -> bool:
@@ -177,6 +194,16 @@ def _steps_cover(
         return [] if problem is None else [certify(problem, deadline)]
     except Stuck:
         return None
+
+
+def _empty_step(whole: Problem, steps: Sequence[Term], deadline: Deadline) -> int | None:
+    """The first step that would pass only because it is defined nowhere."""
+    for index, step in enumerate(steps):
+        if whole.that_defined(step) is None:
+            continue
+        if evidence.witness(whole.step(step, steps[:index]), deadline) is None:
+            return None if evidence.witness(whole, deadline) is None else index
+    return None
 
 
 class _Refuted(Exception):

@@ -4,8 +4,11 @@ import pytest
 
 from symquat import (
     And,
+    Element,
+    Iff,
     Implies,
     Matrix,
+    Not,
     Or,
     Quat,
     Real,
@@ -82,6 +85,46 @@ def test_counterexample_is_never_where_a_side_is_undefined():
 def test_unused_branch_need_not_be_defined():
     assert prove(where(x == 0, 5, x / x) == 1).counterexample.point == {"x": "0"}
     assert prove(Or(x == 0, x / x == 1) & (x * x > 0)).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("claim", "given"),
+    [
+        ((sqrt(x) ** 2 == x) & (abs(x) == x), []),
+        ((x > 0) & (log(x) == log(x)), []),
+        ((q / q == 1) & (norm(q) > 0), []),
+        (Implies(y > 0, (x / x == 1) & (x * x * y > 0)), []),
+        (Or(y > 0, (x / x == 1) & (x * x > 0)), []),
+        (Not((1 / x > 0) | (x == 0)), [x <= 0]),
+        (Iff((x != 0) & (1 / x != 0), x == x), []),
+        (x > 0, [(1 / x > 0) | (x == 0)]),
+        (x >= 0, [Not((sqrt(x) < 0) & (x > 0))]),
+        (x > 0, [Implies(log(x) > 0, x < 2)]),
+        ((integral(1 / x, x, 1, 2) == log(2) * a / a) & (a != 0), []),
+        (where((x > 0) & (log(x) > 0), 1, 0) == where(abs(x) > 1, 1, 0), []),
+        (where(~((x > 0) & (log(x) > 0)), 0, 1) == where(abs(x) > 1, 1, 0), []),
+    ],
+    ids=str,
+)
+def test_one_part_cannot_narrow_the_domain_of_another(claim, given):
+    assert prove(claim, given).verdict == "refuted"
+
+
+def test_parts_that_hold_on_their_own_domains_are_proved():
+    result = prove((sqrt(x) ** 2 == x) & (abs(x) >= x) & (y / y == 1))
+    assert (result.verdict, result.requires) == ("proved", ("x >= 0", "y != 0"))
+    assert prove(x >= 0, [(1 / x > 0) | (x == 0)]).verdict == "proved"
+
+
+def test_one_part_cannot_narrow_the_domain_of_another_for_elements():
+    e = var("e", Element)
+    argument = steps((e * x / x == 0, ""), ((e == 0) & (e / x == 0), ""))
+    assert decide(statement_of(argument, (e * x == 0,))).verdict != "proved"
+
+
+def test_step_that_is_defined_nowhere_is_not_proved():
+    result = decide(statement_of(chain(x).equals(x + 0).equals(1 / (x - x)).equals(x)))
+    assert (result.verdict, result.step) == ("undecided", 1)
 
 
 def test_chain_reports_the_link_that_fails():

@@ -51,15 +51,16 @@ def _decide(statement: Statement, deadline: Deadline) -> Result:
     shown: list[Term] = []
     certificates = []
     for goal, place in goals.items():
-        # An earlier step that is defined at fewer points says nothing about the others.
-        domain = set(_domain(*hypotheses, goal))
-        lemmas = [lemma for lemma in shown if domain.issuperset(_domain(lemma))]
         share = Deadline(deadline.remaining / 2)
-        try:
-            certificates += [certify(g, equations + lemmas, share) for g in _conjuncts(goal)]
-        except (Stuck, OutOfTime) as failure:
-            result = _unproved(goal, hypotheses, failure, deadline)
-            return replace(result, step=place, requires=requires)
+        for part in _conjuncts(goal):
+            # An earlier step that is defined at fewer points says nothing about the others.
+            domain = set(_domain(*equations, part))
+            lemmas = [lemma for lemma in shown if domain.issuperset(_domain(lemma))]
+            try:
+                certificates.append(certify(part, equations + lemmas, share))
+            except (Stuck, OutOfTime) as failure:
+                result = _unproved(goal, hypotheses, failure, deadline)
+                return replace(result, step=place, requires=requires)
         shown += _conjuncts(goal)
 
     if _contradictory(equations, deadline):
