@@ -12,7 +12,7 @@ from symquat.algebra.expr import Expr
 from symquat.algebra.functions import norm2
 from symquat.algebra.lowering import lift, lower, lower_one
 from symquat.algebra.scalars import cos
-from symquat.algebra.terms import Term, array, connect, make
+from symquat.algebra.terms import Term, array, connect, make, number
 from symquat.algebra.types import CONDITION, Kind
 
 # These are zero exactly when their operand is.
@@ -177,10 +177,16 @@ def _non_zero(term: Term) -> list[Term]:
         or (term.op == "function" and term.data[0] in ("abs", "sqrt"))
     ):
         return _non_zero(term.args[0])
+    if _is_indicator(term) and not has_integral(term):
+        return [lift(lower_one(term.args[0]))]
     is_sum = term.op == "add" and term.type.kind is Kind.REAL
     if is_sum and all(map(_never_negative, term.args)) and not all(map(_non_zero, term.args)):
         return []
     return [term != 0]
+
+
+def _is_indicator(term: Term) -> bool:
+    return term.op == "where" and term.args[1] is number(1) and term.args[2] is number(0)
 
 
 def _never_negative(term: Term) -> bool:

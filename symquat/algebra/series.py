@@ -27,6 +27,7 @@ from symquat.errors import TermError
 
 _ONE = number(1)
 _LEFT_ALONE = ("where", "diff", "at", "integral")
+_WITH_CORNERS = ("asin", "acos", "atan2")
 _LINEAR = ("neg", "conj", "vec", "transpose", "entry", "cast", "hint")
 
 
@@ -75,6 +76,12 @@ def _only_if(conditions: Sequence[Term], value: Term) -> Term:
     """The value, undefined where a condition fails."""
     open_ = [c for c in conditions if lower(c.args[0]) != lower(c.args[1])]
     return value / where(And(*open_), 1, 0) if open_ else value
+
+
+def _continuous(term: Term, x: Term) -> Term:
+    """The term, undefined where it may jump. One that is differentiated has that domain anyway."""
+    jumps = has_integral(term) or any(part.op in ("select", "atan2") for part in walk(lower(term)))
+    return term + 0 * diff(term, x) if jumps else term
 
 
 def _vanishing_power(term: Term, x: Term, most: int) -> int | None:
@@ -149,7 +156,8 @@ class _Side:
             above, below, _ = self._split(term, depth)
             power = _vanishing_power(below, self.x, depth)
             if power is not None and order + power <= depth:
-                return _Fraction(above, below, power)
+                above = above if order + power else _continuous(above, self.x)
+                return _Fraction(above, below if power else _continuous(below, self.x), power)
             depth = depth + 2 if power is None else order + power
         raise TermError(f"the series of {term} needs more than {LARGEST_ORDER} derivatives")
 
@@ -170,6 +178,8 @@ class _Side:
             return self._split(term.data.body, depth)
         if _is_root(term):
             return _Fraction(self._root(term, depth))
+        if term.op == "function" and term.data[0] in _WITH_CORNERS:
+            return _Fraction(rebuilt(*(self._cut_short(arg, depth) for arg in term.args)))
         if not by_real and term.op not in ("add", "sub", "mul", "dot", "pow", *_LINEAR):
             return _Fraction(rebuilt(*(self._smooth(arg, depth) for arg in term.args)))
         (a, p, _), (b, q, _) = (self._split(term.args[n], depth) for n in (0, -1))
@@ -190,6 +200,11 @@ class _Side:
     def _smooth(self, term: Term, depth: int) -> Term:
         return _polynomial(self.series(term, depth), self.x) if term in self.singular else term
 
+    def _cut_short(self, term: Term, depth: int) -> Term:
+        """With a remainder: else sin(x)/x would pass for the constant 1, at which acos is flat."""
+        smooth = self._smooth(term, depth)
+        return smooth + self.x ** (depth + 1) if term in self.singular else smooth
+
     def _root(self, term: Term, depth: int) -> Term:
         """√(x²ᵐ u) is |x|ᵐ √u. A root of an odd power of x stays, and has no series."""
         square = term.args[0] if term.data[0] == "sqrt" else term.args[0] * term.args[0]
@@ -202,4 +217,7 @@ class _Side:
         if power is None or power % 2:
             return term
         rest = _polynomial(self.series(square, power + depth)[power:], self.x)
+        beyond = min(power + depth + 1, LARGEST_ORDER)
+        if square in self.singular or not _is_zero(diff(square, self.x, beyond)):
+            rest += self.x ** (depth + 1)  # as in `_cut_short`
         return (self.sign * self.x) ** (power // 2) * sqrt(rest) if power else sqrt(rest)

@@ -7,19 +7,25 @@ from symquat import (
     SymquatError,
     Vec3,
     abs,
+    acos,
     agrees,
+    asin,
     atan,
+    atan2,
     cos,
     exp,
     eye,
     log,
     norm,
+    pi,
+    sign,
     sin,
     skew,
     sqrt,
     tan,
     truncate,
     var,
+    where,
 )
 from symquat.proof.prover import prove
 from symquat.proof.results import Verdict
@@ -83,6 +89,13 @@ def test_poles_and_corners_are_refuted(claim):
         truncate(abs(x), x, 1) == x,
         agrees(sqrt(x), 0, x, 1),
         agrees(x * sqrt(-(x**2)), 0, x, 1),
+        agrees(acos(sin(x) / x), 0, x, 1),
+        truncate(asin(1 - abs(x) ** 3), x, 2) == pi / 2,
+        agrees(atan2(-(abs(x) ** 3), -1), pi, x, 1),
+        agrees(atan2(-abs(x), -1), pi, x, 0),
+        agrees(sign(x), 0, x, 0),
+        truncate(where(x == 0, 1, 0), x, 0) == 1,
+        agrees(abs(x) ** 2 / where(x == 0, 1, x**3), 0, x, 1),
     ],
     ids=str,
 )
@@ -93,7 +106,13 @@ def test_what_has_no_series_is_not_proved(claim):
 def test_a_pole_that_depends_on_a_parameter_becomes_a_condition():
     result = prove(truncate((a + x) / x, x, 0) == 1)
     assert result.verdict is Verdict.PROVED
-    assert result.requires and result.witness["a"] == "0"
+    assert result.requires == ("a == 0",) and result.witness["a"] == "0"
+
+
+def test_a_root_is_not_expanded_where_its_leading_term_vanishes():
+    claim = agrees(sqrt(a * x**2 + x**8), sqrt(a) * abs(x), x, 4)
+    assert prove(claim, [a == 0]).verdict is not Verdict.PROVED
+    assert prove(claim, [a > 0]).verdict is Verdict.PROVED
 
 
 def test_a_plain_pole_is_an_error():
