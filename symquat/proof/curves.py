@@ -14,7 +14,7 @@ from symquat.algebra import expr as ex
 from symquat.algebra.calculus import diff
 from symquat.algebra.dag import walk
 from symquat.algebra.definitions import meaning, variables_of
-from symquat.algebra.derivatives import differentiate
+from symquat.algebra.derivatives import differentiate, smoothness
 from symquat.algebra.expr import Expr, Symbol
 from symquat.algebra.lowering import lower_one, sides
 from symquat.algebra.terms import Term, variable
@@ -83,12 +83,14 @@ def regular(lasting: Sequence[Term]) -> Expr:
         pivots.append(ex.compare("ne", pivot, 0))
         gram = [[x - row[0] * y / pivot for x, y in zip(row[1:], top, strict=True)] for row in rest]
     smooth = all(part.op in _SMOOTH for part in walk(gaps))
-    return ex.all_of(pivots) if smooth else ex.FALSE
+    times = (lower_one(variable(time, REAL)) for each in lasting for time in _times(each))
+    no_corner = [need for time in dict.fromkeys(times) for need in smoothness(gaps, time)]
+    return ex.all_of((*no_corner, *pivots)) if smooth else ex.FALSE
 
 
 _SMOOTH = (
     *("const", "var", "pi", "add", "sub", "mul", "div", "neg", "pow"),
-    *("sin", "cos", "tan", "atan", "exp", "log", "stumpff", "sqrt"),  # a root of 0 has no gradient
+    *("sin", "cos", "tan", "atan", "exp", "log", "stumpff", "sqrt"),
 )
 
 

@@ -19,13 +19,15 @@ from symquat.proof import curves
 class Problem:
     """The conclusion is to hold wherever the hypotheses do and the `defined` terms are defined.
 
-    `lasting` are the equations that hold at all times; their derivatives are in `hypotheses`.
+    `lasting` are the equations that hold at all times; `rates` are their derivatives. A rate is
+    assumed only where it is defined, so that the corners of a constraint stay in the domain.
     """
 
     conclusion: Term
     hypotheses: tuple[Term, ...]
     defined: tuple[Term, ...]
     lasting: tuple[Term, ...]
+    rates: tuple[Term, ...]
 
     @classmethod
     def of(
@@ -41,14 +43,15 @@ class Problem:
         units = unit_constraints(*others, *stated)
         lasting = curves.lasting_equations(others, stated, units)
         pointwise = [h.args[0] if h.op == "always" else h for h in stated]
-        order = curves.highest_order(*(x for term in (*others, *pointwise) for x in lower(term)))
-        derived = curves.derivatives(lasting, order)
-        return cls(conclusion, (*units, *pointwise, *derived), (*defined, conclusion), lasting)
+        shown = (*others, *pointwise, *(requirements(*others, *pointwise) if lasting else ()))
+        order = curves.highest_order(*(x for term in shown for x in lower(term)))
+        rates = tuple(curves.derivatives(lasting, order))
+        return cls(conclusion, (*units, *pointwise), (*defined, conclusion), lasting, rates)
 
     def step(self, statement: Term, lemmas: Sequence[Term] = ()) -> Problem:
         """Another conclusion, on the part of this domain where it and the lemmas are defined."""
         hypotheses = (*self.hypotheses, *lemmas)
-        return Problem(statement, hypotheses, (*self.defined, statement), self.lasting)
+        return Problem(statement, hypotheses, (*self.defined, statement), self.lasting, self.rates)
 
     def that_defined(self, *terms: Term) -> Problem | None:
         """The problem of showing that the terms are defined all over this domain, if not plain."""
@@ -62,8 +65,12 @@ class Problem:
     def conditions(self, spelt_out: bool = False) -> list[Expr]:
         """The hypotheses and the domain, each after those that make it defined."""
         terms = [t for h in self.hypotheses for t in (*requirements(h, spelt_out=spelt_out), h)]
-        terms += requirements(*self.defined, spelt_out=spelt_out)
-        return [c for c in dict.fromkeys(map(lower_one, terms)) if c is not ex.TRUE]
+        needs = requirements(*self.defined, spelt_out=spelt_out)
+        found, known = list(map(lower_one, terms)), {*terms, *needs}
+        for rate in self.rates:
+            smooth = [x for x in requirements(rate, spelt_out=spelt_out) if x not in known]
+            found.append(ex.implies(ex.all_of(map(lower_one, smooth)), lower_one(rate)))
+        return [c for c in dict.fromkeys((*found, *map(lower_one, needs))) if c is not ex.TRUE]
 
     def elementary(self) -> tuple[list[Expr], Expr]:
         """The conditions and the goal, in the functions that the axioms speak of."""

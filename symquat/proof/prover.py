@@ -14,7 +14,8 @@ from symquat.algebra.definitions import meaning, variables_of
 from symquat.algebra.domain import has_integral, requirements
 from symquat.algebra.expr import Expr
 from symquat.algebra.terms import Term, compare
-from symquat.algebra.types import Kind
+from symquat.algebra.types import REAL, Kind
+from symquat.errors import TermError
 from symquat.proof import evidence
 from symquat.proof.certify import Doubt, certificate_of
 from symquat.proof.deadline import Deadline, OutOfTime, Reminder
@@ -50,9 +51,11 @@ def prove_defined(
 def decide(statement: Statement, *, timeout: float | None = None, hints: bool = False) -> Result:
     """Decide a statement and each of its steps. The time limit is checked between operations."""
     terms = (statement.conclusion, *statement.hypotheses, *(s.statement for s in statement.steps))
+    variables = variables_of(*terms)
+    _check_names(variables)
 
     def work(deadline: Deadline) -> Result:
-        if any(found.type.kind is Kind.ELEMENT for found in variables_of(*terms)):
+        if any(found.type.kind is Kind.ELEMENT for found in variables):
             from symquat.proof.words import decide_words
 
             return decide_words(statement, deadline)
@@ -62,6 +65,17 @@ def decide(statement: Statement, *, timeout: float | None = None, hints: bool = 
         return result
 
     return _guarded(work, timeout)
+
+
+def _check_names(variables: Sequence[Term]) -> None:
+    """Namesakes would count as two variables, and be shown as one."""
+    named: dict[str, Term] = {}
+    for found in variables:
+        if named.setdefault(found.data, found) is not found:
+            raise TermError(f"two variables of different types are both called {found}")
+    for found in variables:
+        if found.type.time in named and named[found.type.time].type != REAL:
+            raise TermError(f"{found} is a function of {found.type.time}, so that must be a Real")
 
 
 def _guarded(work: Callable[[Deadline], Result], timeout: float | None) -> Result:

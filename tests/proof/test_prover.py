@@ -24,6 +24,7 @@ from symquat import (
     conj,
     cos,
     diff,
+    dot,
     exp,
     from_matrix,
     from_two_vectors,
@@ -162,6 +163,30 @@ def test_rate_equation_can_be_a_hypothesis_of_a_false_claim():
     given = [always(diff(g, t) == g * pure(v) / 2)]
     assert prove(diff(g, t, 2) == -(norm(v) ** 2) / 4 * g, given).verdict == "proved"
     assert prove(diff(g, t, 2) == norm(v) ** 2 / 4 * g, given).verdict == "refuted"
+
+
+def test_corner_of_a_constraint_stays_in_the_domain():
+    w = var("w", Smooth[Vec3])
+    assert prove(diff(w, t) != 0, [always(norm(w) == t * t)], timeout=3).verdict != "proved"
+    assert prove(dot(w, diff(w, t)) == 0, [always(norm(w) == a)]).requires == ()
+    assert prove(dot(w, diff(w, t)) == 0, [always(norm(w) == a)]).verdict == "proved"
+
+
+def test_no_curve_starts_at_a_corner_of_its_constraint():
+    f = var("f", Smooth[Real])
+    assert prove(f > 0, [always(f == sqrt(t))], timeout=3).verdict != "refuted"
+
+
+def test_witness_keeps_a_unit_norm_that_only_the_domain_differentiates():
+    g = var("g", Smooth[UnitQuat])
+    assert prove(0 * sqrt(dot(g, diff(g, t)) - 1) == 0, timeout=3).verdict == "undecided"
+
+
+def test_namesakes_are_refused():
+    with pytest.raises(SymquatError, match="both called q"):
+        prove(q == var("q", UnitQuat))
+    with pytest.raises(SymquatError, match="must be a Real"):
+        prove(var("f", Smooth[Real, "q"]) == q)
 
 
 def test_always_is_only_a_hypothesis():
