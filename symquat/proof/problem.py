@@ -80,7 +80,7 @@ class Problem:
     def symbols(self) -> list[Expr]:
         """Every component of every variable, and of each derivative that occurs."""
         terms = (self.conclusion, *self.hypotheses)
-        whole = [
-            part for variable in variables_of(*terms, *self.defined) for part in lower(variable)
-        ]
+        # A name with # is the tool's own. It counts only where it is not bound.
+        named = [found for found in variables_of(*terms, *self.defined) if "#" not in found.data]
+        whole = [part for found in named for part in lower(found)]
         return ex.symbols_of([*whole, *map(lower_one, terms), *self.conditions()])

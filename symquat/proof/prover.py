@@ -20,7 +20,7 @@ from symquat.proof import evidence
 from symquat.proof.certify import Doubt, certificate_of
 from symquat.proof.deadline import Deadline, OutOfTime, Reminder
 from symquat.proof.engine.record import Stuck
-from symquat.proof.integrals import Context, Evaluator, parts_without_integrals
+from symquat.proof.integrals import Context, Evaluator, as_written, parts_without_integrals
 from symquat.proof.parts import wider_parts
 from symquat.proof.problem import Problem
 from symquat.proof.results import Counterexample, Result, Verdict
@@ -134,29 +134,36 @@ def _decide(statement: Statement, deadline: Deadline) -> Result:
 
 def _on_its_domain(statement: Statement, deadline: Deadline) -> tuple[Result, Problem]:
     """Prove or refute where all of the statement is defined, which may be nowhere."""
-    stated = statement
-    statement, certificates = _without_integrals(statement, deadline)
+    stated, evaluator = statement, Evaluator(deadline)
+    statement, certificates = _without_integrals(statement, evaluator)
     steps = [step.statement for step in statement.steps]
     whole = Problem.of(statement.conclusion, statement.hypotheses, steps)
     shown = [stated.conclusion, *stated.hypotheses]
     needs = requirements(*shown) if certificates and not _moves(shown) else whole.domain()
-    requires = tuple(map(str, needs))
+    requires = tuple(map(as_written, needs))
+
+    def failed(result: Result, step: int | None = None) -> tuple[Result, Problem]:
+        if (found := result.counterexample) is not None:
+            found = replace(
+                found, statement=evaluator.written.get(found.statement, found.statement)
+            )
+        return replace(result, counterexample=found, step=step, requires=requires), whole
 
     for place, step in enumerate(steps):
         lemmas = () if statement.chained else steps[:place]
         result = _settle(whole.step(step), deadline, whole.step(step, lemmas))
         if result.verdict is not Verdict.PROVED:
-            return replace(result, step=place, requires=requires), whole
+            return failed(result, place)
         certificates += result.certificates
     covered = _steps_cover(whole, steps, deadline) if steps else None
     if covered is None:
         result = _settle(whole, deadline)
         if result.verdict is not Verdict.PROVED:
-            return replace(result, requires=requires), whole
+            return failed(result)
         covered = list(result.certificates)
         if (index := _empty_step(whole, steps, deadline)) is not None:
             reason = "no point was found at which this step and those before it are defined"
-            return Result(Verdict.UNDECIDED, reason, requires, step=index), whole
+            return failed(Result(Verdict.UNDECIDED, reason), index)
     certificates += covered
 
     rules = {rule for certificate in certificates for rule in _rules(certificate["proof"])}
@@ -171,12 +178,11 @@ def _moves(terms: Sequence[Term]) -> bool:
 
 
 def _without_integrals(
-    statement: Statement, deadline: Deadline
+    statement: Statement, evaluator: Evaluator
 ) -> tuple[Statement, list[dict[str, Any]]]:
     terms = [statement.conclusion, *statement.hypotheses, *(s.statement for s in statement.steps)]
     if not any(map(has_integral, terms)):
         return statement, []
-    evaluator = Evaluator(deadline)
     given = Context(
         tuple(term for term in statement.hypotheses if not has_integral(term)),
         tuple(parts_without_integrals(statement.conclusion)),
@@ -192,9 +198,9 @@ def _without_integrals(
     certificates = []
     for problem in evaluator.obligations:
         try:
-            certificates.append(certify(problem, deadline))
+            certificates.append(certify(problem, evaluator.deadline))
         except Stuck:
-            need = problem.conclusion
+            need = as_written(problem.conclusion)
             raise Stuck(f"an integral needs {need} along its path; that was not shown") from None
     return evaluated, certificates
 

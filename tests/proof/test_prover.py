@@ -205,6 +205,14 @@ def test_always_is_only_a_hypothesis():
         (integral(integral(x * y, y, 0, x), x, 0, 2) == 2, [], "proved"),
         (integral(Vec3(x, exp(x), v.x), x, 0, 1) == Vec3(0.5, exp(1) - 1, v.x), [], "proved"),
         (diff(integral(sin(x), x, 0, t), t) == sin(t), [], "proved"),
+        (integral(abs(x), x, -1, 2) == 2.5, [], "proved"),
+        (integral(abs(x), x, 2, -1) == -1.5, [], "refuted"),
+        (integral(abs(sin(x)), x, 0, 2 * pi) == 0, [], "refuted"),
+        (integral(where(x < 1, a, y), x, 0, 3) == a + 2 * y, [], "proved"),
+        (integral(where(abs(x - 0.3) < 1e-6, 1, 0), x, 0, 1) == 0, [], "undecided"),
+        (integral(abs(x) / x**2, x, -1, 1) == 0, [], "undecided"),
+        (integral(1 / x, x, -2, -1) == -log(2), [], "proved"),
+        (integral(1 / x, x, -1, 1) == 0, [], "undecided"),
         (integral(1 / x**2, x, -1, 1) == -2, [], "undecided"),
         (integral(1 / x**2, x, -1, 1) == -2, [x > 0], "undecided"),
         (integral(1 / x**2, x, 1, a) == 1 - 1 / a, [], "undecided"),
@@ -213,6 +221,16 @@ def test_always_is_only_a_hypothesis():
 )
 def test_integral(claim, given, verdict):
     assert prove(claim, given, timeout=60).verdict == verdict
+
+
+def test_counterexample_shows_an_integral_as_it_was_written():
+    found = prove(integral(cos(a * x), x, 0, 1) < 1).counterexample
+    assert (found.point, found.statement) == ({"a": "0"}, "integral(cos(a*x), x, 0, 1) < 1")
+
+
+def test_time_limit_stops_the_search_for_an_antiderivative():
+    result = prove(integral(1 / (1 + x + x**3), x, 0, 1) < 1, timeout=0.5)
+    assert "time limit" in result.reason
 
 
 def test_time_limit_gives_undecided():
