@@ -18,7 +18,9 @@ from symquat.algebra.expr import (
     compare,
     implies,
     negate,
+    plainly_non_negative,
     select,
+    transform,
     var,
 )
 from symquat.algebra.special import slope
@@ -34,9 +36,31 @@ def _varying(order: Sequence[Expr], t: Expr) -> set[Expr]:
     return found
 
 
+def _without_root(part: Expr) -> Expr:
+    """An even power of a length has no corner, though the length has."""
+    squared = part.op == "mul" and part.args[0] is part.args[1]
+    exponent = 2 if squared else int(part.data) if part.op == "pow" else 1
+    if exponent % 2 == 0:
+        base = part.args[0]
+        if base.op == "abs":
+            return base.args[0] ** exponent
+        if base.op == "sqrt" and plainly_non_negative(base.args[0]):
+            return base.args[0] ** (exponent // 2)
+    return part
+
+
+def _smoothed(roots: Sequence[Expr]) -> tuple[Sequence[Expr], list[Expr]]:
+    """The expressions without needless corners, and all of their nodes in order."""
+    order = walk(roots)
+    if any(_without_root(part) is not part for part in order):
+        roots = transform(roots, _without_root)
+        order = walk(roots)
+    return roots, order
+
+
 def differentiate(roots: Sequence[Expr], t: Expr) -> list[Expr]:
     """The derivatives by the variable t. They are valid where `smoothness` holds."""
-    order = walk(roots)
+    roots, order = _smoothed(roots)
     varying = _varying(order, t)
     rates = {t: ONE}
     for part in order:
@@ -97,7 +121,7 @@ def _rate(f: Expr, d: Sequence[Expr]) -> Expr:
 
 def smoothness(roots: Sequence[Expr], t: Expr) -> list[Expr]:
     """What must hold, beyond being defined, for the chain rule to give the derivative by t."""
-    order = walk(roots)
+    roots, order = _smoothed(roots)
     varying = _varying(order, t)
     # For a value: smooth here. For a condition: its truth is the same nearby.
     steady: dict[Expr, Expr] = {}

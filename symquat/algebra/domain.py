@@ -8,7 +8,6 @@ from symquat.algebra import expr as ex
 from symquat.algebra.dag import walk
 from symquat.algebra.definitions import is_call, meaning, variables_of
 from symquat.algebra.derivatives import smoothness
-from symquat.algebra.expr import Expr
 from symquat.algebra.functions import norm2
 from symquat.algebra.lowering import lift, lower, lower_one
 from symquat.algebra.scalars import cos
@@ -100,9 +99,11 @@ def _left_to_right(
     found = list(below[0])
     for index, needs in enumerate(below[1:], 1):
         before = term.args[:index]
-        guard = ("implies", connect("and", *before)) if term.op == "and" else (term.op, *before)
+        op, guards = (
+            ("implies", (connect("and", *before),)) if term.op == "and" else (term.op, before)
+        )
         new = [need for need in needs if not any(need is old for old in found)]
-        found += [need if need in anyway else connect(*guard, need) for need in new]
+        found += [need if need in anyway else connect(op, *guards, need) for need in new]
     return found
 
 
@@ -190,26 +191,4 @@ def _is_indicator(term: Term) -> bool:
 
 
 def _never_negative(term: Term) -> bool:
-    return not has_integral(term) and plainly_non_negative(lower_one(term))
-
-
-def plainly_non_negative(expression: Expr) -> bool:
-    """Whether the expression is built from squares, roots and the like, so that it is ≥ 0."""
-    pending, seen = [expression], set()
-    while pending:
-        part = pending.pop()
-        if part in seen or part.op in ("sqrt", "abs", "exp", "scale", "acos", "pi"):
-            continue
-        seen.add(part)
-        if part.op == "const":
-            if part.data < 0:
-                return False
-        elif part.op == "select":
-            pending.extend(part.args[1:])
-        elif part.op not in ("add", "mul", "div", "pow", "hint"):
-            return False
-        elif part.op == "pow":
-            pending.extend(part.args * (part.data % 2))
-        elif part.op != "mul" or part.args[0] is not part.args[1]:
-            pending.extend(part.args)
-    return True
+    return not has_integral(term) and ex.plainly_non_negative(lower_one(term))

@@ -280,3 +280,25 @@ def substitute(roots: Sequence[Expr], values: Mapping[Expr, Expr]) -> list[Expr]
 def symbols_of(roots: Iterable[Expr]) -> list[Expr]:
     """The `var` nodes that occur, in order of first occurrence."""
     return [part for part in walk(roots) if part.op == "var"]
+
+
+def plainly_non_negative(expression: Expr) -> bool:
+    """Whether the expression is built from squares, roots and the like, so that it is ≥ 0."""
+    pending, seen = [expression], set()
+    while pending:
+        part = pending.pop()
+        if part in seen or part.op in ("sqrt", "abs", "exp", "scale", "acos", "pi"):
+            continue
+        seen.add(part)
+        if part.op == "const":
+            if part.data < 0:
+                return False
+        elif part.op == "select":
+            pending.extend(part.args[1:])
+        elif part.op not in ("add", "mul", "div", "pow", "hint"):
+            return False
+        elif part.op == "pow":
+            pending.extend(part.args * (part.data % 2))
+        elif part.op != "mul" or part.args[0] is not part.args[1]:
+            pending.extend(part.args)
+    return True

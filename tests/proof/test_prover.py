@@ -152,6 +152,12 @@ def test_derivative_is_not_taken_across_a_branch():
     assert prove(at(diff(where(x == 0, 0, x), x), x, 0) == 0).verdict == "undecided"
 
 
+def test_square_of_a_length_has_no_corner():
+    assert prove(diff(abs(x) ** 2, x) != 0).counterexample.point == {"x": "0"}
+    assert prove(diff(norm(x * v) ** 2, x) == 2 * x * dot(v, v)).requires == ()
+    assert prove(at(diff(sqrt(x) ** 2, x), x, 0) == 1).verdict == "undecided"
+
+
 def test_values_that_start_no_curve_are_no_counterexample():
     f = var("f", Smooth[Real])
     assert prove(diff(f, t) == 0, [always(f * f == 0)]).verdict != "refuted"

@@ -9,8 +9,7 @@ from random import Random
 from typing import NamedTuple
 
 from symquat.algebra import expr as ex
-from symquat.algebra.domain import plainly_non_negative
-from symquat.algebra.expr import Expr
+from symquat.algebra.expr import Expr, plainly_non_negative
 from symquat.proof.points.floats import Program, approximate, close
 
 
