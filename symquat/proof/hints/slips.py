@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 
+from symquat.algebra.conditions import always
 from symquat.algebra.constructors import quat
 from symquat.algebra.dag import walk
 from symquat.algebra.definitions import is_call, variables_of
 from symquat.algebra.functions import abs as absolute
 from symquat.algebra.functions import norm
+from symquat.algebra.lowering import lower_one
 from symquat.algebra.parsing.vocabulary import FUNCTIONS
 from symquat.algebra.rotations import canonical
+from symquat.algebra.scalars import pi, sqrt
 from symquat.algebra.terms import Term, array, is_zero, make, number
 from symquat.algebra.types import Kind
 from symquat.errors import TermError
@@ -27,6 +32,7 @@ from symquat.proof.hints.rewriting import (
     operands,
     with_operands,
 )
+from symquat.proof.points import approximate
 
 _INEQUALITIES = ("lt", "le", "gt", "ge")
 RELATIONS = ("eq", "ne", *_INEQUALITIES)
@@ -219,6 +225,9 @@ def of_notation(claim: Term) -> Iterator[Repair]:
     """Repairs that change the formula."""
     if claim.op == "ne":
         return  # almost any change keeps two sides apart
+    rounded = "decimals are exact, so a rounded one is another number"
+    yield from _both(claim, "rounding", rounded, _unrounded)
+
     order = "the product order is reversed, as it is in the JPL convention"
     for change in (_swapped, _swapped_in_chain, _nested_swapped):
         yield from _both(claim, "product-order", order, change)
@@ -292,6 +301,43 @@ def unit_norms(claim: Term, hypotheses: Sequence[Term]) -> list[Repair]:
         for group in groups.values()
         if group
     ]
+
+
+def lasting_hypotheses(claim: Term, hypotheses: Sequence[Term]) -> list[Repair]:
+    """`always` for one equation on smooth functions, and for all."""
+    moving = [h for h in hypotheses if h.op == "eq" and any(x.type.time for x in variables_of(h))]
+    message = "a hypothesis holds at one instant, unless it is written always(...)"
+    groups = [*([h] for h in moving), moving] if moving else []
+    return [Repair("always", message, claim, tuple(map(always, group))) for group in groups]
+
+
+def _unrounded(term: Term) -> Term | None:
+    """The fraction, root or multiple of π that a decimal is within one last digit of."""
+    if term.op != "number" or not 1e-3 < abs(term.data) < 1e3:
+        return None
+    places = next((k for k in range(40) if 10**k % term.data.denominator == 0), 0)
+    value = float(term.data)
+    forms = (
+        (value, lambda r: number(r.numerator) / r.denominator),
+        (value / math.pi, lambda r: _scaled(r, pi)),
+        (
+            value * math.pi,
+            lambda r: r.numerator / (pi if r.denominator == 1 else r.denominator * pi),
+        ),
+        (value * abs(value), lambda r: sqrt(r) if r > 0 else -sqrt(-r)),
+    )
+    for most in (2, 12, 180) if places > 2 else ():
+        for scaled, build in forms:
+            exact: Term = build(Fraction(scaled).limit_denominator(most))
+            error = abs(approximate(lower_one(exact), {}) - value)
+            if error < max(10.0**-places, 1e-15 * abs(value)):
+                return None if exact is term else exact
+    return None
+
+
+def _scaled(ratio: Fraction, term: Term) -> Term:
+    whole = term if ratio.numerator == 1 else ratio.numerator * term
+    return whole if ratio.denominator == 1 else whole / ratio.denominator
 
 
 def of_last_resort(claim: Term) -> Iterator[Repair]:

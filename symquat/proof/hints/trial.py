@@ -34,6 +34,7 @@ def hints_for(statement: Statement, deadline: Deadline) -> tuple[Hint, ...]:
     claim = statement.conclusion
     with suppress(OutOfTime):
         units = slips.unit_norms(claim, statement.hypotheses)
+        trial.hear(slips.lasting_hypotheses(claim, statement.hypotheses))
         trial.hear(units)
         changes = list(trial.hear_each(slips.of_notation(claim)))
         if not trial.hints:

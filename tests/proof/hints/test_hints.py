@@ -45,14 +45,20 @@ def hints(claim, *given):
         ("double-cover", "angle_between(r, 1) == 2*acos(r.w)"),
         ("double-cover", "from_rotvec(to_rotvec(r)) == r"),
         ("euler-sequence", "from_euler('ZYX', [x, y, 0]) == from_euler('XYZ', [0, y, x])"),
+        ("rounding", "from_axis_angle([0, 0, 1], pi/2) == Quat(0.7071, 0, 0, 0.7071)"),
+        ("rounding", "3*(0.3333333333333333*x) == x"),
+        ("rounding", "sin(x + 3.141592653589793) == -sin(x)"),
+        ("rounding", "x*57.29578 == x*180/pi"),
+        ("always", "norm(q(t)) == 1 -> dot(q, q') == 0"),
         ("range", "sqrt(x^2) == x"),
     ],
 )
 def test_the_slip_is_named_and_its_repair_reads_back_as_true(kind, claim):
     found = hints(claim)
     assert kind in found
+    declared = [*DECLARED, ("q(t)", QUAT)] if kind == "always" else DECLARED
     for repaired in found.values():
-        assert decide(read_statement(repaired, [], DECLARED)).verdict is Verdict.PROVED
+        assert decide(read_statement(repaired, [], declared)).verdict is Verdict.PROVED
 
 
 def test_the_right_side_is_repaired_first():
