@@ -17,8 +17,8 @@ from symquat.algebra.calculus import LARGEST_ORDER, VALUES, at, diff, real_varia
 from symquat.algebra.conditions import And, where
 from symquat.algebra.dag import walk
 from symquat.algebra.definitions import call, meaning, variables_of
-from symquat.algebra.domain import has_integral
-from symquat.algebra.expr import ZERO, substitute
+from symquat.algebra.domain import has_integral, requirements
+from symquat.algebra.expr import FALSE, ZERO, substitute
 from symquat.algebra.lowering import lower, lower_one
 from symquat.algebra.scalars import sqrt
 from symquat.algebra.terms import Operand, Term, as_term, expect, make, number
@@ -85,9 +85,13 @@ def _continuous(term: Term, x: Term) -> Term:
 
 
 def _vanishing_power(term: Term, x: Term, most: int) -> int | None:
-    """The first power whose coefficient is not plainly zero."""
-    found = enumerate(islice(_coefficients(term, x), most + 1))
-    return next((k for k, coefficient in found if not _is_zero(coefficient)), None)
+    """The first power whose coefficient is not plainly zero; an undefined one is not."""
+    if _is_zero(term):
+        return 0
+    for k, coefficient in enumerate(islice(_coefficients(term, x), most + 1)):
+        if not _is_zero(coefficient) or FALSE in map(lower_one, requirements(coefficient)):
+            return k
+    return None
 
 
 def _times(a: Term, b: Term) -> Term:

@@ -121,8 +121,9 @@ def _watched(deadline: Deadline) -> Iterator[None]:
     """SymPy never looks at the clock, so do that at each call. A debugger keeps its own hook."""
 
     def look(frame: FrameType, *_: object) -> None:
-        # In a generator that is being closed the exception would be dropped, and the hook with it.
-        if not frame.f_code.co_flags & CO_GENERATOR:
+        # In a finaliser, or a generator that is being closed, the exception would be dropped.
+        is_own = frame.f_globals.get("__name__", "").startswith("sympy.")
+        if is_own and not frame.f_code.co_flags & CO_GENERATOR:
             deadline.check()
 
     watch = math.isfinite(deadline.remaining) and sys.gettrace() is None

@@ -115,6 +115,10 @@ def test_a_root_is_not_expanded_where_its_leading_term_vanishes():
     assert prove(claim, [a > 0]).verdict is Verdict.PROVED
 
 
+def test_a_divisor_without_a_series_is_given_up_at_once():
+    assert prove(agrees(x / x ** (Real(1) / 3), 1, x, 0), timeout=1).verdict is Verdict.UNDECIDED
+
+
 def test_a_plain_pole_is_an_error():
     with pytest.raises(SymquatError, match="pole at x = 0"):
         truncate(cos(x) / x, x, 1)
