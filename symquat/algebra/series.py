@@ -26,6 +26,7 @@ from symquat.algebra.types import Kind
 from symquat.errors import TermError
 
 _ONE = number(1)
+_FEW_DERIVATIVES, _MOST_NODES = 10, 1_000
 _LEFT_ALONE = ("where", "diff", "at", "integral")
 _WITH_CORNERS = ("asin", "acos", "atan2")
 _LINEAR = ("neg", "conj", "vec", "transpose", "entry", "cast", "hint")
@@ -91,6 +92,8 @@ def _vanishing_power(term: Term, x: Term, most: int) -> int | None:
     for k, coefficient in enumerate(islice(_coefficients(term, x), most + 1)):
         if not _is_zero(coefficient) or FALSE in map(lower_one, requirements(coefficient)):
             return k
+        if k > _FEW_DERIVATIVES and len(walk(lower(diff(term, x, k)))) > _MOST_NODES:
+            raise TermError(f"the series of {term} has no term up to {x}**{k}; is it zero?")
     return None
 
 

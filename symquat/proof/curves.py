@@ -15,6 +15,7 @@ from symquat.algebra.calculus import diff
 from symquat.algebra.dag import walk
 from symquat.algebra.definitions import meaning, variables_of
 from symquat.algebra.derivatives import differentiate, smoothness
+from symquat.algebra.domain import requirements
 from symquat.algebra.expr import Expr, Symbol
 from symquat.algebra.lowering import lower_one, sides
 from symquat.algebra.terms import Term, variable
@@ -59,7 +60,7 @@ def derivatives(lasting: Sequence[Term], highest: int) -> list[Term]:
 def at_rest(lasting: Sequence[Term], symbols: Sequence[Expr]) -> Expr:
     """A condition under which constant functions keep the equations."""
     times = {time for equation in lasting for time in _times(equation)}
-    used = ex.symbols_of(map(lower_one, lasting))
+    used = ex.symbols_of(map(lower_one, (*lasting, *requirements(*lasting))))
     if any(symbol.data.name in times for symbol in used):
         return ex.FALSE
     return ex.all_of(ex.compare("eq", symbol, 0) for symbol in symbols if symbol.data.order)
@@ -84,7 +85,8 @@ def regular(lasting: Sequence[Term]) -> Expr:
         gram = [[x - row[0] * y / pivot for x, y in zip(row[1:], top, strict=True)] for row in rest]
     smooth = all(part.op in _SMOOTH for part in walk(gaps))
     times = (lower_one(variable(time, REAL)) for each in lasting for time in _times(each))
-    no_corner = [need for time in dict.fromkeys(times) for need in smoothness(gaps, time)]
+    steady = [*gaps, *map(lower_one, requirements(*lasting))]
+    no_corner = [need for time in dict.fromkeys(times) for need in smoothness(steady, time)]
     return ex.all_of((*no_corner, *pivots)) if smooth else ex.FALSE
 
 

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from math import prod
 
+from symquat.algebra.calculus import at
 from symquat.algebra.claims import Statement
 from symquat.algebra.definitions import is_call
 from symquat.algebra.domain import requirements
@@ -45,6 +46,8 @@ def _ways(condition: Term, value: bool) -> list[Term]:
         return [condition]
     if op == "not":
         return [~way for way in _ways(args[0], not value)]
+    if op == "at":
+        return [at(way, *args[1:]) for way in _ways(args[0], value)]
     if op == "call" and not is_call(condition, "agrees"):
         return _ways_of_same(condition, condition.data.body, value)
     if op == "implies":

@@ -119,6 +119,11 @@ def test_a_divisor_without_a_series_is_given_up_at_once():
     assert prove(agrees(x / x ** (Real(1) / 3), 1, x, 0), timeout=1).verdict is Verdict.UNDECIDED
 
 
+def test_a_divisor_that_is_zero_in_disguise_is_an_error():
+    with pytest.raises(SymquatError, match="is it zero"):
+        truncate(x / (tan(sin(x)) - tan(sin(x))), x, 0)
+
+
 def test_a_plain_pole_is_an_error():
     with pytest.raises(SymquatError, match="pole at x = 0"):
         truncate(cos(x) / x, x, 1)

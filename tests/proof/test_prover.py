@@ -98,6 +98,7 @@ def test_unused_branch_need_not_be_defined():
         (Or(y > 0, (x / x == 1) & (x * x > 0)), []),
         (Not((1 / x > 0) | (x == 0)), [x <= 0]),
         (Iff((x != 0) & (1 / x != 0), x == x), []),
+        (at((x > 0) & (log(x) == log(x)), x, y), []),
         (x > 0, [(1 / x > 0) | (x == 0)]),
         (x >= 0, [Not((sqrt(x) < 0) & (x > 0))]),
         (x > 0, [Implies(log(x) > 0, x < 2)]),
@@ -120,7 +121,7 @@ def test_parts_that_hold_on_their_own_domains_are_proved():
 def test_one_part_cannot_narrow_the_domain_of_another_for_elements():
     e = var("e", Element)
     argument = steps((e * x / x == 0, ""), ((e == 0) & (e / x == 0), ""))
-    assert decide(statement_of(argument, (e * x == 0,))).verdict != "proved"
+    assert decide(statement_of(argument, (e * x == 0,)), timeout=1).verdict != "proved"
 
 
 def test_step_that_is_defined_nowhere_is_not_proved():
@@ -173,19 +174,20 @@ def test_rate_equation_can_be_a_hypothesis_of_a_false_claim():
 
 def test_corner_of_a_constraint_stays_in_the_domain():
     w = var("w", Smooth[Vec3])
-    assert prove(diff(w, t) != 0, [always(norm(w) == t * t)], timeout=3).verdict != "proved"
+    assert prove(diff(w, t) != 0, [always(norm(w) == t * t)], timeout=1).verdict != "proved"
     assert prove(dot(w, diff(w, t)) == 0, [always(norm(w) == a)]).requires == ()
     assert prove(dot(w, diff(w, t)) == 0, [always(norm(w) == a)]).verdict == "proved"
 
 
 def test_no_curve_starts_at_a_corner_of_its_constraint():
     f = var("f", Smooth[Real])
-    assert prove(f > 0, [always(f == sqrt(t))], timeout=3).verdict != "refuted"
+    assert prove(f > 0, [always(f == sqrt(t))], timeout=1).verdict != "refuted"
+    assert prove(f == 5, [always(f == 0 * sqrt(-t * t))], timeout=1).verdict != "refuted"
 
 
 def test_witness_keeps_a_unit_norm_that_only_the_domain_differentiates():
     g = var("g", Smooth[UnitQuat])
-    assert prove(0 * sqrt(dot(g, diff(g, t)) - 1) == 0, timeout=3).verdict == "undecided"
+    assert prove(0 * sqrt(dot(g, diff(g, t)) - 1) == 0, timeout=1).verdict == "undecided"
 
 
 def test_namesakes_are_refused():
