@@ -3,12 +3,8 @@
 from __future__ import annotations
 
 import math
-import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from inspect import CO_GENERATOR
+from collections.abc import Sequence
 from itertools import pairwise
-from types import FrameType
 
 from symquat.algebra import expr as ex
 from symquat.algebra.dag import walk
@@ -20,13 +16,15 @@ from symquat.algebra.lowering import lift, lower, lower_one
 from symquat.algebra.special import elementary
 from symquat.algebra.terms import Term, array, make, variable
 from symquat.algebra.types import REAL, Kind
-from symquat.proof.deadline import Deadline, OutOfTime
+from symquat.errors import SymquatError
+from symquat.proof.deadline import Deadline
 from symquat.proof.engine.simplify import reduced
 from symquat.proof.points import approximate
 from symquat.proof.points.roots import recognised
 
 _SAMPLES = 256
 _MOST_CORNERS = 16
+_known: dict[Term, Term | None] = {}  # the variable is always c0
 
 
 def _value(expression: Expr, x: Term, place: float) -> float:
@@ -79,7 +77,7 @@ def antiderivative(
 
     parts = []
     for part in ex.transform(_simplest(integrand, deadline), branch_taken):
-        if (found := _from_sympy(lift(part), x, deadline)) is None:
+        if (found := _from_sympy(lift(part), x)) is None:
             return None
         # SymPy's logarithms are complex, so it does not mind their sign.
         logarithms = [t for t in walk([found], meaning) if t.data == ("log", None)]
@@ -98,39 +96,24 @@ def _simplest(integrand: Term, deadline: Deadline) -> list[Expr]:
     return min(forms, key=lambda form: sum(part.op == "div" for part in walk(form)))
 
 
-def _from_sympy(whole: Term, x: Term, deadline: Deadline) -> Term | None:
-    import sympy
-
-    from symquat.algebra.interop import from_sympy, to_sympy
-
+def _from_sympy(whole: Term, x: Term) -> Term | None:
     # Components travel under plain names, so that they come back as what they were.
     entries = [x, *(lift(s) for v in variables_of(whole) for s in lower(v))]
     names = {e: variable(f"c{k}", REAL) for k, e in enumerate(dict.fromkeys(entries))}
-    try:
-        with _watched(deadline):
-            found = sympy.integrate(to_sympy(replace(whole, names)), to_sympy(names[x]))
-        return replace(from_sympy(found), {new: old for old, new in names.items()})
-    except OutOfTime:
-        raise
-    except Exception:  # SymPy gives up in many ways
-        return None
+    found = _integrated(replace(whole, names), names[x])
+    return None if found is None else replace(found, {new: old for old, new in names.items()})
 
 
-@contextmanager
-def _watched(deadline: Deadline) -> Iterator[None]:
-    """SymPy never looks at the clock, so do that at each call. A debugger keeps its own hook."""
+def _integrated(integrand: Term, x: Term) -> Term | None:
+    """Remembered, since SymPy takes seconds and one integral often stands in several steps."""
+    import sympy
+    from sympy.polys.polyerrors import BasePolynomialError
 
-    def look(frame: FrameType, *_: object) -> None:
-        # In a finaliser, or a generator that is being closed, the exception would be dropped.
-        is_own = frame.f_globals.get("__name__", "").startswith("sympy.")
-        if is_own and not frame.f_code.co_flags & CO_GENERATOR:
-            deadline.check()
+    from symquat.algebra.interop import from_sympy, to_sympy
 
-    watch = math.isfinite(deadline.remaining) and sys.gettrace() is None
-    if watch:
-        sys.settrace(look)
-    try:
-        yield
-    finally:
-        if watch:
-            sys.settrace(None)
+    if integrand not in _known:
+        try:
+            _known[integrand] = from_sympy(sympy.integrate(to_sympy(integrand), to_sympy(x)))
+        except (SymquatError, NotImplementedError, ValueError, BasePolynomialError):
+            _known[integrand] = None
+    return _known[integrand]

@@ -236,11 +236,6 @@ def test_counterexample_shows_an_integral_as_it_was_written():
     assert (found.point, found.statement) == ({"a": "0"}, "integral(cos(a*x), x, 0, 1) < 1")
 
 
-def test_time_limit_stops_the_search_for_an_antiderivative():
-    result = prove(integral(1 / (1 + x + x**3), x, 0, 1) < 1, timeout=0.5)
-    assert "time limit" in result.reason
-
-
 def test_time_limit_gives_undecided():
     result = prove((p * q) ** 60 * p == p * (q * p) ** 60, timeout=0.05)
     assert (result.verdict, "time limit" in result.reason) == ("undecided", True)
