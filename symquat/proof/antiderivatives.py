@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from functools import cache
 from itertools import pairwise
 
 from symquat.algebra import expr as ex
@@ -19,10 +19,11 @@ from symquat.algebra.types import REAL, Kind
 from symquat.errors import SymquatError
 from symquat.proof.deadline import Deadline
 from symquat.proof.engine.simplify import reduced
-from symquat.proof.points import approximate
+from symquat.proof.points import approximate, samples
 from symquat.proof.points.roots import recognised
+from symquat.proof.problem import Problem
 
-_SAMPLES = 256
+_SAMPLES, _POINTS = 256, 8
 _MOST_CORNERS = 16
 _known: dict[Term, Term | None] = {}  # the variable is always c0
 
@@ -63,17 +64,19 @@ def corners(integrand: Term, x: Term, start: Term, end: Term) -> list[Term]:
     return list(map(lift, found)) if len(found) <= _MOST_CORNERS else []
 
 
-def antiderivative(
-    integrand: Term, x: Term, limits: Sequence[Term], deadline: Deadline
-) -> Term | None:
-    """One for the path between the limits, if SymPy knows one."""
-    a, b = (_value(lower_one(limit), x, math.nan) for limit in limits)
-    inside = a + (b - a) / math.e
+def antiderivative(integrand: Term, x: Term, path: Problem, deadline: Deadline) -> Term | None:
+    """One for the domain of `path`, if SymPy knows one."""
+    points = cache(lambda: samples(path.symbols(), path.conditions(), _POINTS, deadline))
+
+    def all_along(test: Expr) -> bool:
+        varies = lower_one(x) in ex.symbols_of([test])
+        return varies and {approximate(test, point) for point in points()} == {1}
 
     def branch_taken(part: Expr) -> Expr:
-        choice = _as_choice(part)
-        test = _value(choice.args[0], x, inside) if choice.op == "select" else math.nan
-        return part if math.isnan(test) else choice.args[1 if test else 2]
+        if (choice := _as_choice(part)).op != "select":
+            return part
+        test, then, otherwise = choice.args
+        return then if all_along(test) else otherwise if all_along(ex.negate(test)) else part
 
     parts = []
     for part in ex.transform(_simplest(integrand, deadline), branch_taken):
@@ -81,7 +84,7 @@ def antiderivative(
             return None
         # SymPy's logarithms are complex, so it does not mind their sign.
         logarithms = [t for t in walk([found], meaning) if t.data == ("log", None)]
-        negative = [t for t in logarithms if _value(lower_one(t.args[0]), x, inside) < 0]
+        negative = [t for t in logarithms if all_along(lower_one(t.args[0] < 0))]
         parts.append(replace(found, {t: log(-t.args[0]) for t in negative}))
     if integrand.type.kind is Kind.REAL:
         return parts[0]

@@ -88,7 +88,7 @@ class Evaluator:
 
     def _piece(self, integrand: Term, x: Term, start: Term, end: Term, given: Context) -> Term:
         closed, inside = given.between(start, x, end)
-        primitive = antiderivative(integrand, x, (start, end), self.deadline)
+        primitive = antiderivative(integrand, x, inside.problem(integrand == 0), self.deadline)
         if primitive is None:
             raise Stuck(f"no antiderivative of {as_written(integrand)} was found")
         slope = diff(primitive, x)
