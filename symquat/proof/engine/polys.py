@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterable
 from functools import cache, lru_cache
+from itertools import permutations
 from math import gcd, isqrt, lcm
 from typing import Any, TypeAlias
 
@@ -17,6 +18,7 @@ from symquat.proof.engine.record import Number, Poly, Stuck
 Monomial: TypeAlias = tuple[int, ...]
 
 _LARGEST_PRODUCT = 3_000_000
+_LARGEST_GRAM = 100
 _LARGEST_FACTORED = (60, 8, 12)  # terms, variables, degree: SymPy cannot be interrupted
 
 
@@ -173,6 +175,35 @@ def as_squares(p: Poly) -> list[tuple[Number, Poly]]:
         rest -= root * root * parts[2].LC
     squares += [(rest.LC, p.ring.one)] if rest else []
     return squares if len(squares) > 1 and rest.LC >= 0 else []
+
+
+def gram_squares(p: Poly) -> list[tuple[Number, Poly]]:
+    """p as weighted squares, if the plainest Gram matrix has no negative pivot.
+
+    Its basis is the roots of p's even terms. Each other term is shared equally among the pairs
+    whose product it is.
+    """
+    basis = [tuple(e // 2 for e in m) for m, c in p.items() if c > 0 and not any(e % 2 for e in m)]
+    if not 1 < len(basis) <= _LARGEST_GRAM:
+        return []
+    places: dict[Monomial, list[tuple[Monomial, Monomial]]] = {}
+    for a, b in permutations(basis, 2):
+        places.setdefault(p.ring.monomial_mul(a, b), []).append((a, b))
+    places |= {p.ring.monomial_mul(a, a): [(a, a)] for a in basis}
+    if not places.keys() >= p.keys():
+        return []
+    rows = dict.fromkeys(basis, p.ring.zero)
+    for m, c in p.items():
+        for a, b in places[m]:
+            rows[a] = rows[a] + term(p.ring, b, c / len(places[m]))
+    squares = []
+    for a in basis:
+        if row := rows.pop(a):
+            if (pivot := row.get(a, 0)) <= 0:
+                return []
+            squares.append((1 / pivot, row))
+            rows |= {b: rows[b] - row * (c / pivot) for b, c in row.items() if b != a}
+    return squares
 
 
 def _compact(p: Poly, used: list[int]) -> Poly:

@@ -126,6 +126,8 @@ def _sign_tactics(case: Case, p: Poly, sign: str, effort: Effort) -> Iterator[Fa
             yield ledger.strictly(case, weak, apart)
     if sign == ">" and weak is None:
         return
+    if sign == ">=" and (squares := polys.gram_squares(p)):
+        yield from_sum(case, p, sign, [Product(c, (), root) for c, root in squares])
     yield _by_squaring(case, p, sign, effort)
     yield combine(case, Denial(p, sign), ledger.signs(case), widely=True)
     yield _by_completing_a_square(case, p, sign)
