@@ -22,7 +22,7 @@ from symquat.proof.prover import decide
 from symquat.proof.results import Hint, Verdict
 
 _SECONDS = 10.0
-_SECONDS_FOR_ONE = 3.0
+_SECONDS_FOR_ONE = 6.0
 _MOST_PROOFS = 12
 _MOST_HINTS = 4
 _SAMPLES = 8
