@@ -17,7 +17,7 @@ lint: .venv/installed
 	$(BIN)/mypy symquat derivations generated
 
 test: .venv/installed
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 	export PATH="$(CURDIR)/$(BIN):$$PATH"; for example in examples/*/pyproject.toml; do \
 		(cd "$$(dirname "$$example")" && symquat build && symquat build --check && pytest) || exit; \
 	done

@@ -108,7 +108,10 @@ def located(place: Place) -> Iterator[None]:
             trace = trace.tb_next
         if isinstance(error, SymquatError):
             raise type(error)(error.message, Place(place.file, line)) from error
-        raise SymquatError(f"{type(error).__name__}: {error}", Place(place.file, line)) from error
+        cause = f"{type(error).__name__}: {error}"
+        if "'Term' does not support ufuncs" in cause:
+            cause = "a formula is not an array: use symquat's sin, sqrt, ..., not NumPy's"
+        raise SymquatError(cause, Place(place.file, line)) from error
 
 
 def annotation_of(function: Callable[..., Any], name: str) -> Any:

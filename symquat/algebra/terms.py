@@ -69,7 +69,8 @@ class Term:
     def __bool__(self) -> NoReturn:
         raise TermError(
             "a formula has no truth value in Python: use where(condition, a, b) for `if`, "
-            "& | ~ for `and`, `or`, `not`, and (a < x) & (x < b) for a < x < b"
+            "& | ~ for `and`, `or`, `not`, minimum and maximum for min and max, "
+            "and (a < x) & (x < b) for a < x < b"
         )
 
     def __float__(self) -> NoReturn:

@@ -9,14 +9,11 @@ import shutil
 import sys
 from collections import Counter
 from collections.abc import Sequence
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 from symquat.algebra.claims import Claim
-from symquat.algebra.dag import walk
-from symquat.algebra.terms import Term
 from symquat.cli.prove import report_lines
 from symquat.errors import Place, SymquatError
 from symquat.project.files import shown, shown_place
@@ -46,19 +43,7 @@ def describe(outcome: Outcome) -> list[str]:
         head += f", step {result.step + 1}" + f" ({step.reason})" * bool(step.reason)
         shown_part = step.statement
     lines = report_lines(str(shown_part), list(map(str, statement.hypotheses)), result)
-    notes = _rounded_numbers(shown_part) if result.verdict is Verdict.REFUTED else []
-    return [head, *(f"  {line}" for line in (*lines, *notes))]
-
-
-def _rounded_numbers(formula: Term) -> list[str]:
-    """`math.pi` and `2**0.5` reach symquat as their first sixteen digits or so."""
-    values = (abs(part.data) for part in walk([formula]) if part.op == "number")
-    texts = {repr(float(value)): value for value in values if 1e-4 < value < 1e4}
-    return [
-        f"  note      {text} is read as exactly that; write pi, sqrt(2) and the like with symquat"
-        for text, value in texts.items()
-        if Fraction(text) == value and len(text.replace(".", "").strip("0")) >= 15
-    ]
+    return [head, *(f"  {line}" for line in lines)]
 
 
 class Report:
