@@ -101,7 +101,7 @@ class Run(Box):
         for sign, box in self.parts:
             wanted, room = measure(sign) + box.width, width - used - measure(sign)
             # After a short start, such as "R =", a long operand begins on the same line.
-            begins_here = wanted > width - _INDENT and used < width / 4
+            begins_here = wanted > width - _INDENT and used < width / 4 and "qquad" not in sign
             if not lines:
                 lines = box.lines(room)
                 lines[0] = Line(0, sign.lstrip() + lines[0].tex)

@@ -7,7 +7,6 @@ would otherwise look the same.
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -33,6 +32,7 @@ RELATIONS = {"eq": "=", "ne": r"\ne", "lt": "<", "le": r"\le", "gt": ">", "ge": 
 TOO_LONG = r"\text{(too long to show)}"
 _LONGEST, _DEEPEST = 12_000, 80  # shared subterms make a formula grow exponentially
 _TRIES = 4
+_SHORT = 3.5  # ems
 
 
 def to_latex(term: Term, width: float = PAGE_WIDTH) -> str:
@@ -51,7 +51,8 @@ class Printer:
             for term in self._terms
             if term.op in ("add", "mul") and term.args[1].op == term.op
         }
-        self._uses = Counter(id(arg) for term in self._terms for arg in term.args)
+        self._undone = {t.args[0] for t in self._terms if t.op == "conj" or is_call(t, "inverse")}
+        self._negated = {id(t.args[0].args[0]) for t in self._terms if _is_negative_share(t)}
         self._explicit: set[Term] = set()
         self._pieces: dict[Term, Piece] = {}
         for _ in range(_TRIES):
@@ -62,6 +63,19 @@ class Printer:
 
     def box(self, term: Term) -> Box:
         return self._pieces[term].box
+
+    def statement(self, term: Term) -> Box:
+        """A whole statement, whose parts need only a comma between them."""
+        if term.op != "and":
+            return self.box(term)
+        return listed(self.ranges(term.args, Level.IMPLIES), r",\qquad ")
+
+    def in_line(self, term: Term) -> Box:
+        """The same as `box`, but with a column of short entries laid on its side."""
+        box = self.box(term)
+        if not isinstance(box, Grid) or len(box.columns) > 1 or box.roomy or box.width > _SHORT:
+            return box
+        return Row(Fence(listed([cell for (cell,) in box.rows], r",\, ")), r"^{\mathsf{T}}")
 
     def ranges(self, conditions: Sequence[Term], level: Level = Level.LOGIC) -> list[Box]:
         """The conditions, with a < x and x < b joined to a < x < b."""
@@ -124,6 +138,14 @@ class Printer:
                 return self._sum(term, *operands)
             case "mul":
                 return self._product(term, *operands)
+            case "div" if _is_share(term) and term.args[0].op == "neg":
+                (size,) = term.args[0].args
+                if id(size) not in self._negated:
+                    share = Quotient(self.box(size), operands[1].box)
+                    return Piece(Row("-", share), Level.FACTOR, signed=True)
+            case "vector" if span := span_of(term):
+                whole = term.args[0].args[0]
+                return _subscripted(self._pieces[whole], span)
             case "cast" if explicit:
                 frames = [frame_label(f) for f in (term.type.target, term.type.source) if f]
                 scripts = "".join(f"{at}{{{f}}}" for at, f in zip("^_", frames, strict=False))
@@ -155,11 +177,13 @@ class Printer:
 
     def _product(self, term: Term, left: Piece, right: Piece) -> Piece:
         # In (-q) v conj(-q), the -q is a thing of its own.
-        is_opposite = term.args[0].op == "neg" and self._uses[id(term.args[0])] > 1
+        is_opposite = term.args[0].op == "neg" and term.args[0] in self._undone
         grouped = self._grouping_matters(term) or (is_opposite and term.args[0].type.shape)
         start = Fence(left.box) if grouped else left.at(Level.PRODUCT)
         bare = start is left.box
         factor = right.following(Level.FACTOR)
+        if is_call(term.args[1], "outer") and term.args[0].type.kind is Kind.REAL:
+            factor = right.box
         # sin θ cos θ and sin θ u read well, but in sin θ x the x might be part of the angle.
         clear = term.args[1].type.kind is not Kind.REAL and "\\" in factor.tex
         if bare and left.closed and not clear and not factor.tex.startswith(_OPERATORS):
@@ -181,6 +205,28 @@ class Printer:
 
 
 _OPERATORS = tuple(vocabulary.OPERATORS.values())
+
+
+def _is_share(term: Term) -> bool:
+    return term.op == "div" and term.args[1].op == "number"
+
+
+def _is_negative_share(term: Term) -> bool:
+    return term.op == "neg" and _is_share(term.args[0])
+
+
+def span_of(term: Term) -> str:
+    """The range of indices, if these are consecutive entries of a longer vector."""
+    first = term.args[0]
+    if first.op != "entry" or len(term.args) < 2:
+        return ""
+    (whole,) = first.args
+    follows = all(
+        part.op == "entry" and part.args[0] is whole and part.data == first.data + at
+        for at, part in enumerate(term.args)
+    )
+    numbered = whole.type.kind is Kind.VECTOR and whole.type.size > max(3, len(term.args))
+    return rf"{first.data} \ldots {term.args[-1].data}" if follows and numbered else ""
 
 
 def _rising(term: Term) -> list[tuple[str, Term]]:
@@ -265,6 +311,12 @@ def _entry(term: Term, whole: Piece) -> Piece:
     # A bar over q_x would read as the conjugate of a real number.
     if whole.symbol and "bar" not in whole.symbol.accents:
         return of_symbol(whole.symbol.component(index))
+    return _subscripted(whole, index)
+
+
+def _subscripted(whole: Piece, index: str) -> Piece:
+    if whole.symbol and "bar" not in whole.symbol.accents:
+        return of_symbol(replace(whole.symbol, below=(*whole.symbol.below, index)))
     enclosed = isinstance(whole.box, Fence | Grid) and whole.level is Level.ATOM
     return Piece(Row(whole.box if enclosed else Fence(whole.box), f"_{{{index}}}"))
 
@@ -275,7 +327,8 @@ def _calculus(term: Term, operands: Sequence[Piece]) -> Piece:
         where = f"_{{{name} = {operands[2].box.tex}}}"
         return Piece(Row(Fence(inner.following(Level.PRODUCT), ". ", r"\vert "), where), Level.DOT)
     head = rf"\int_{{{operands[2].box.tex}}}^{{{operands[3].box.tex}}} "
-    row = Row(head, inner.following(Level.PRODUCT), rf"\,\mathrm{{d}}{name}", tall=True)
+    integrand = inner.box if term.args[0].op == "integral" else inner.following(Level.PRODUCT)
+    row = Row(head, integrand, rf"\,\mathrm{{d}}{name}", tall=True)
     return Piece(row, Level.DOT)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from symquat.algebra.definitions import is_call
 from symquat.algebra.latex.boxes import Box, Fence, Grid, Quotient, Row, Run, listed
 from symquat.algebra.latex.pieces import (
     Level,
@@ -51,6 +52,12 @@ _LARGEST_GRID = 40
 _SUBSCRIPTED = {"skew": r"\times", "left_matrix": r"\mathrm{L}", "right_matrix": r"\mathrm{R}"}
 _OPENS = re.compile(r"(^|[({\[,=;&<>]|\\[lr]?[vV]ert|\\langle|\\\\)(\s|\\[,;!])*$")
 _CLOSES = re.compile(r"(\s|\\[,;!])*($|[)}\],=;&<>]|\\right|\\[lr]?[vV]ert|\\rangle|\\\\)")
+# Brackets round a lone operand grow only when it is tall, however the template spells them.
+_OPERAND = re.compile(
+    r"\\left[(\[] ?#(?P<grown>[1-9]) ?\\right[)\]]"
+    r"|(?<!\\left)(?<!\\[bB]ig)(?<!igl)(?<!gg)(?<!ggl)[(\[]#(?P<fixed>[1-9])[)\]]"
+    r"|(?<!\\)#(?P<bare>[1-9])"
+)
 _LEVELS = {
     **dict.fromkeys(("=", "<", ">", r"\le", r"\ge", r"\ne", r"\sim", r"\approx"), Level.RELATION),
     **dict.fromkeys((r"\perp", r"\parallel", r"\equiv", r"\simeq", r"\in"), Level.RELATION),
@@ -68,8 +75,11 @@ def _is_simple_angle(term: Term) -> bool:
     if term.op == "mul" and term.args[0].op == "number" and term.args[0].data.denominator == 1:
         return bool(term.args[0].data > 0) and term.args[1].op in ("variable", "pi")
     if term.op == "div" and term.args[1].op == "number":
-        return term.args[0].op in ("variable", "pi")
-    return term.op in ("variable", "pi")
+        return term.args[0].op != "neg"
+    if term.op == "number":
+        return bool(term.data >= 0)
+    in_bars = is_call(term, "norm") or term.op == "function" and term.data[0] == "abs"
+    return in_bars or term.op in ("variable", "pi")
 
 
 def operator(head: str, operand: Term, piece: Piece) -> Piece:
@@ -107,6 +117,8 @@ def call(term: Term, operands: Sequence[Piece]) -> Piece:
     if term.data.latex is not None:
         template = vetted(term.data.latex, len(operands))
         return by_name(term, operands) if template is None else _filled(template, operands)
+    if name == "det" and isinstance(operands[0].box, Grid):
+        return Piece(Row(r"\det ", operands[0].box), Level.FACTOR)
     if name in _HEADS:
         return applied(_HEADS[name], operands)
     if name in _SUBSCRIPTED:
@@ -167,11 +179,13 @@ def _filled(template: str, operands: Sequence[Piece]) -> Piece:
     """A template with its operands, each in brackets unless the template already encloses it."""
     parts: list[str | Box] = []
     at = 0
-    for mark in re.finditer(r"(?<!\\)#([1-9])", template):
+    for mark in _OPERAND.finditer(template):
         before, after = template[: mark.start()], template[mark.end() :]
-        operand = operands[int(mark[1]) - 1]
+        operand = operands[int(mark["bare"] or mark["grown"] or mark["fixed"]) - 1]
         box: Box
-        if after.lstrip().startswith(("^", "_", "'")):
+        if not mark["bare"]:
+            box = Fence(operand.box, *re.findall(r"[][()]", mark[0]))
+        elif after.lstrip().startswith(("^", "_", "'")):
             box = operand.following(Level.ATOM)
             box = Row("{", box, "}") if "_" in box.tex else box  # no double subscript
         elif _OPENS.search(before) and _CLOSES.match(after) and template != mark[0]:
