@@ -145,6 +145,11 @@ def test_a_long_equation_is_broken_and_loses_nothing():
     assert broken.count(r"\left") == broken.count(r"\right")
 
 
+def test_the_gaps_between_statements_count_towards_the_width():
+    whole = sq.And(*(var(name, sq.Real) == 1 for name in "abcdef"))
+    assert r"\\" in Printer([whole]).statement(whole).fit(20)
+
+
 def test_a_formula_of_exponential_length_is_cut_short_and_says_so():
     term = x
     for _ in range(3000):

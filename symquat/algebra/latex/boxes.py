@@ -25,6 +25,7 @@ _WIDTHS = {
     **dict.fromkeys(("{", "}", " ", "&"), 0.0),
     r"\,": 0.17,
     r"\quad": 1.0,
+    r"\qquad": 2.0,
     r"\cdot": 0.72,
     r"\sqrt": 1.0,
     r"\_": 0.5,
@@ -80,9 +81,7 @@ class Box:
         if len(lines) == 1:
             return lines[0].tex
         roomy = any(r"\begin" in tex or r"\frac" in tex for _, tex in lines)
-        rows = _new_row(roomy).join(
-            "&" + (r"\quad" * indent + "{}") * bool(indent) + tex for indent, tex in lines
-        )
+        rows = _new_row(roomy).join(map(_row, lines))
         return rf"\begin{{aligned}} {rows} \end{{aligned}}"
 
 
@@ -185,6 +184,13 @@ class Grid(Box):
         rows = [[cell.fit(most) for cell in row] for row in self.rows]
         broken = any(r"\\" in cell for row in rows for cell in row)
         return [Line(0, self._laid_out(rows, self.roomy or broken))]
+
+
+def _row(line: Line) -> str:
+    if line.indent:
+        return "&" + r"\quad" * line.indent + "{}" + line.tex
+    # After the alignment mark, a minus that opens a formula would be spaced as a subtraction.
+    return "&{-}" + line.tex[1:] if line.tex.startswith("-") else "&" + line.tex
 
 
 def _full_size(cell: str) -> str:
