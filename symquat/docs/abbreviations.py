@@ -23,8 +23,13 @@ def _size(term: Term, sizes: dict[Term, int]) -> int:
     return weight + sum(sizes[arg] for arg in term.args)
 
 
-def abbreviate(terms: Sequence[Term]) -> dict[Term, Symbol]:
-    """Symbols for nested cases and, in long formulas, for large subterms that recur."""
+def abbreviate(
+    terms: Sequence[Term], beside: Sequence[Term] = (), cases_only: bool = False
+) -> dict[Term, Symbol]:
+    """Symbols for nested cases and, in long formulas, for large subterms that recur.
+
+    The letters of the terms `beside` these are not used.
+    """
     order = walk(terms)
     sizes: dict[Term, int] = {}
     for term in order:
@@ -33,7 +38,7 @@ def abbreviate(terms: Sequence[Term]) -> dict[Term, Symbol]:
     binders = any(term.op in ("diff", "at", "integral") for term in order)
     if binders:
         return {}
-    is_long = max((sizes[term] for term in terms), default=0) > _LONG_FORMULA
+    is_long = not cases_only and any(sizes[term] > _LONG_FORMULA for term in terms)
     # Cases read badly inside anything but the last of other cases.
     nested = {
         arg
@@ -42,29 +47,40 @@ def abbreviate(terms: Sequence[Term]) -> dict[Term, Symbol]:
         if arg.op == "where"
     }
     uses = Counter(id(arg) for term in order for arg in term.args)
-    taken = {symbol_of(found.data, found.type).letter for found in variables_of(*terms)}
+    taken = {symbol_of(found.data, found.type).letter for found in variables_of(*terms, *beside)}
+    chosen: dict[Kind, list[Term]] = {}
     named: dict[Term, Symbol] = {}
-    counts: Counter[Kind] = Counter()
     for term in order:
         sizes[term], kind = _size(term, sizes), term.type.kind
         saving = (sizes[term] - 1) * (uses[id(term)] - 1)
         is_repeated = is_long and sizes[term] >= 4 and saving >= _WORTH_A_NAME
         if kind in _LETTERS and (is_repeated or term in nested):
-            counts[kind] += 1
-            letter = next((x for x in _LETTERS[kind] if x not in taken), "Xi")
-            named[term] = symbol_of(f"{letter}_{counts[kind]}", term.type)
+            chosen.setdefault(kind, []).append(term)
             sizes[term] = 1
-    return named
+    for kind, group in chosen.items():
+        free = [letter for letter in _LETTERS[kind] if letter not in taken]
+        # An index on the name would run into those of its entries.
+        stem = free[0] if free else f"Xi_{kind.name[0].lower()}"
+        names = free if len(group) <= len(free) else [f"{stem}_{n + 1}" for n in range(len(group))]
+        named |= {term: symbol_of(x, term.type) for term, x in zip(group, names, strict=False)}
+        taken |= set(names)
+    return {term: named[term] for term in order if term in named}
 
 
 def too_many(named: dict[Term, Symbol]) -> bool:
     return len(named) > _MOST_NAMES
 
 
-def definitions(named: dict[Term, Symbol]) -> list[Block]:
-    """The "where" clause that says what the symbols stand for."""
+def meanings(named: dict[Term, Symbol]) -> list[Box]:
+    """An equation for each symbol, the outermost first."""
     rows: list[Box] = []
     for term, symbol in reversed(named.items()):
         others = {other: name for other, name in named.items() if other is not term}
         rows.append(Run([("", Box(symbol.tex)), (" = ", Printer([term], others).box(term))]))
+    return rows
+
+
+def definitions(named: dict[Term, Symbol]) -> list[Block]:
+    """The "where" clause that says what the symbols stand for."""
+    rows = meanings(named)
     return [Paragraph(["where"]), Formula(Math.of(listed(rows, r",\qquad ")))] if rows else []

@@ -26,7 +26,9 @@ from symquat.docs.model import (
 from symquat.docs.outline import Outline
 from symquat.docs.typeset import expansion, restored, shown_terms
 from symquat.proof.checker.axioms import AXIOMS
-from symquat.proof.results import Result, Verdict
+from symquat.proof.results import Result, Value, Verdict
+
+_WIDEST_SIDE = 22.0  # ems; a longer side is not printed a second time
 
 
 class Presentation:
@@ -55,10 +57,17 @@ class Presentation:
             return []
         printer = Printer(self.terms)
         label = Emphasis(["Counterexample."], strong=True)
-        point = assignments(found.point, self.statement.variables)
+        rank = {known.data: at for at, known in enumerate(self.statement.variables)}
+        names = sorted(found.point, key=lambda name: rank.get(name.rstrip("'"), len(rank)))
+        point = assignments({name: found.point[name] for name in names}, self.statement.variables)
         comparison = self._comparison(found.statement)
-        values = [value(side) for side in (found.left, found.right) if side is not None]
+        sides = [side for side in (found.left, found.right) if side is not None]
+        if comparison is not None and sides:
+            sides = list(map(_of_its_own_kind, comparison.args, sides))
+        values = list(map(value, sides))
         if comparison is not None and values:
+            if any(printer.box(side).width > _WIDEST_SIDE for side in comparison.args):
+                return _in_sequence(label, point, [("the two sides are ", values)])
             # A side that is a number or a variable has been given already.
             boxes: list[Box] = [
                 Run([("", box), (" = ", shown)])
@@ -67,9 +76,10 @@ class Presentation:
             ]
             if boxes:
                 return _in_sequence(label, point, [("", boxes)])
+            return _in_sequence(label, point, [("this is false: ", [printer.box(comparison)])])
         failing = formula(found.statement) if comparison is None else printer.box(comparison)
-        sides = [("Its sides are ", values)] if values else []
-        return _in_sequence(label, point, [("this is false: ", [failing]), *sides])
+        more = [("Its sides are ", values)] if values else []
+        return _in_sequence(label, point, [("this is false: ", [failing]), *more])
 
     def _comparison(self, text: str) -> Term | None:
         """The printed condition that a result names by its text."""
@@ -88,12 +98,19 @@ class Presentation:
         blocks = [*stored, Paragraph(_certificate(self.result))]
         if self.result.certificates:
             blocks.append(Attachment("The certificate, as JSON", name, self.result.certificates))
-        return [Fold("Components and certificate" if stored else "Certificate", blocks)]
+        summary = "Components and certificate" if stored else "Certificate"
+        return [Fold(summary, blocks, optional=True)]
 
     def verdict(self) -> Inline:
         if self.result is None or self.result.verdict is Verdict.UNDECIDED:
             return Emphasis(["Not decided"], strong=True)
         return Emphasis([self.result.verdict.value.capitalize()], strong=True)
+
+
+def _of_its_own_kind(side: Term, found: Value) -> Value:
+    """A real number that was compared with a quaternion, without its three zeros."""
+    is_padded = side.type.kind is Kind.REAL and isinstance(found, list) and found[1:] == ["0"] * 3
+    return found[0] if is_padded else found
 
 
 def _in_sequence(

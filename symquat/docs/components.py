@@ -7,8 +7,9 @@ from functools import reduce
 
 from symquat.algebra.claims import Statement
 from symquat.algebra.dag import walk
-from symquat.algebra.definitions import meaning, replace, variables_of
+from symquat.algebra.definitions import is_call, meaning, replace, variables_of
 from symquat.algebra.domain import unit_constraints
+from symquat.algebra.functions import norm2
 from symquat.algebra.latex import Printer
 from symquat.algebra.latex.boxes import Box, Grid, Row
 from symquat.algebra.lowering import sides
@@ -19,6 +20,7 @@ from symquat.docs.polynomials import Expander, HasCases, Polynomial, TooLarge, a
 from symquat.errors import TermError
 
 _MOST_TERMS, _MOST_COMPONENTS, _LONGEST = 64, 36, 3500
+_BROKEN_ROOT = r"\sqrt{\begin"  # a root of several lines counts as one term, and cannot be read
 _TOO_LONG = "In components the statement is too long to show."
 
 
@@ -70,10 +72,14 @@ def _expanded(equation: Term, statement: Statement, expander: Expander) -> list[
     values = _defined_letters(statement)
     bound = any(term.op in ("diff", "at", "integral") for term in walk([equation], meaning))
     filled = equation if bound or not values else replace(equation, values)
+    done = ["the hypotheses put in"] * (filled is not equation)
+    if all(is_call(side, "norm") for side in filled.args):
+        filled = norm2(filled.args[0].args[0]) == norm2(filled.args[1].args[0])
+        done.append("the lengths squared")
     blocks = _compared(filled, statement, expander)
-    if filled is not equation:
+    if done:
         sentence = blocks[0][0]
-        blocks[0] = [f"With the hypotheses put in, {sentence[0].lower()}{sentence[1:]}"]
+        blocks[0] = [f"With {' and '.join(done)}, {sentence[0].lower()}{sentence[1:]}"]
     return blocks
 
 
@@ -115,6 +121,8 @@ def _compared(equation: Term, statement: Statement, expander: Expander) -> list[
             ["Their difference is a multiple of what is known to be zero:"],
             shown(multiples),
         ]
+    elif any(_BROKEN_ROOT in block[0] for block in blocks):
+        raise TooLarge
     else:
         blocks.append(["The certificate shows that these are equal."])
     return blocks

@@ -13,7 +13,7 @@ from symquat.algebra.latex import Printer
 from symquat.algebra.latex.boxes import Box, Run, listed
 from symquat.algebra.latex.reading import formula
 from symquat.algebra.terms import Term
-from symquat.docs import markup
+from symquat.docs import markup, wording
 from symquat.docs.book import Book, Module
 from symquat.docs.claims import Presentation
 from symquat.docs.coverage import coverage
@@ -149,7 +149,7 @@ class _Composer:
             corrected and ["Corrects ", *corrected],
             self.kernels.resting_on(claim),
         )
-        blocks = [*self._explained(shown), *shown.stated(), *shown.argument()]
+        blocks = [*wording.then(self._explained(shown), shown.stated()), *shown.argument()]
         return [*blocks, *shown.counterexample(), note, *shown.evidence()]
 
     def _erratum(self, claim: Claim, sheet: Sheet) -> list[Block]:
@@ -183,7 +183,7 @@ class _Composer:
     def _cell(self, cell: object, table: Table) -> Text:
         if isinstance(cell, Term):
             self.glossary.note_tabled(cell)
-            return [Math.of(Printer([cell]).box(cell), CELL_WIDTH)]
+            return [Math.of(Printer([cell]).statement(cell), CELL_WIDTH)]
         if isinstance(cell, Declaration):
             return [self.outline.link(cell)]
         if isinstance(cell, list | tuple):

@@ -11,14 +11,17 @@ from symquat.algebra.types import Kind
 from symquat.proof.deadline import Deadline, OutOfTime
 
 _MOST_STEPS, _MOST_NODES, _MOST_CONDITIONS = 150, 300, 12
+_STEPS_FOR_A_BOUND = (
+    2000  # enough to show that the dot product of two unit quaternions is at most 1
+)
 
 
 class _Budget(Deadline):
     """A limit in steps of the prover. A limit in seconds would make pages depend on the machine."""
 
-    def __init__(self) -> None:
+    def __init__(self, steps: int) -> None:
         super().__init__()
-        self.left = _MOST_STEPS
+        self.left = steps
 
     def check(self) -> None:
         self.left -= 1
@@ -37,9 +40,14 @@ def needs_of(statement: Statement) -> list[Term]:
         rest = [other for other in needs if other is not need]
         # What only makes sense once the condition holds is no reason to leave it unsaid.
         given = [t for t in (*statement.hypotheses, *rest) if need not in set(requirements(t))]
-        if _follows(need, [term for term in given if _is_small(term)]):
+        small = [term for term in given if _is_small(term)]
+        if _follows(need, small, _MOST_STEPS) or _holds_by_unit_length(need):
             needs = rest
-    return needs
+    # Conditions on a bare variable depend on no other, and go first, in the declared order.
+    rank = {found: at for at, found in enumerate(statement.variables)}
+    bare = [need for need in needs if need.args[0] in rank and need.args[-1].op == "number"]
+    bare.sort(key=lambda need: rank[need.args[0]])
+    return list(dict.fromkeys([*bare, *needs]))
 
 
 def _is_small(term: Term) -> bool:
@@ -47,7 +55,12 @@ def _is_small(term: Term) -> bool:
     return len(nodes) <= _MOST_NODES and all(node.op != "integral" for node in nodes)
 
 
-def _follows(need: Term, given: list[Term]) -> bool:
+def _holds_by_unit_length(need: Term) -> bool:
+    is_bound = need.op in ("le", "ge") and all(found.type.unit for found in variables_of(need))
+    return is_bound and _follows(need, [], _STEPS_FOR_A_BOUND)
+
+
+def _follows(need: Term, given: list[Term], steps: int) -> bool:
     is_bare = need.args[0].op == "variable" and not given
     if is_bare or not _is_small(need):
         return False
@@ -56,7 +69,7 @@ def _follows(need: Term, given: list[Term]) -> bool:
     from symquat.proof.prover import certify
 
     try:
-        certify(Problem.of(need, given), _Budget())
+        certify(Problem.of(need, given), _Budget(steps))
     except (Stuck, OutOfTime, RecursionError):
         return False
     return True

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from symquat.algebra.claims import Claim
+from symquat.algebra.functions import norm
 from symquat.algebra.kernels import Kernel
 from symquat.algebra.latex import Printer
 from symquat.algebra.latex.boxes import Box
+from symquat.algebra.latex.names import Symbol
 from symquat.algebra.latex.reading import formula
-from symquat.algebra.terms import Term
-from symquat.algebra.types import Type
+from symquat.algebra.terms import Term, make
+from symquat.algebra.types import CONDITION, Type
 from symquat.docs import markup, wording
-from symquat.docs.formulas import formula_sides, kernel_formula
+from symquat.docs.formulas import formula_sides, kernel_formula, tidied
 from symquat.docs.model import (
     Block,
     Bullets,
@@ -22,7 +25,9 @@ from symquat.docs.model import (
     Emphasis,
     Entry,
     Fold,
+    Heading,
     Inline,
+    Link,
     Listing,
     Math,
     Paragraph,
@@ -42,6 +47,13 @@ _MOST_LINES = 150
 _COUNTING = (
     "Operations are counted on the scalar source: one for each binary operator and each call of a "
     "mathematical function, over all of its branches."
+)
+_ROUTINE = re.compile(r"(\w+): (.+)")
+_POLYNOMIALS = "polynomial-routines"
+_FITTED = (
+    "So that its loops vectorise, `jit` computes these functions by polynomials that the generator "
+    "fits and bounds. Each bound is before rounding, and an argument beyond the range goes to the "
+    "maths library. `scalar` and `batch` use such polynomials only for functions that it lacks."
 )
 
 
@@ -82,7 +94,7 @@ class KernelPages:
             claim = self.outline.find(name)
             if isinstance(claim, Claim) and not claim.correction:
                 claims.append(claim)
-        return list(dict.fromkeys(claims))
+        return [claim for claim in self.outline.claims() if claim in claims]
 
     def terms(self) -> list[Term]:
         return [term for sides in self.sides.values() for side in sides.values() for term in side]
@@ -110,7 +122,20 @@ class KernelPages:
             "`scalar` takes one row. "
         )
         intro = Paragraph(markup.inline(where * bool(book.package) + _COUNTING, str))
-        return [intro, Tabular([["Kernel"], ["Gives"], ["Operations"]], rows)] if rows else []
+        table = Tabular([["Kernel"], ["Gives"], ["Operations"]], rows)
+        return [intro, table, *self._polynomials()] if rows else []
+
+    def _polynomials(self) -> list[Block]:
+        """The routines that kernels share, described once for all of them."""
+        notes = (note for kernel in self.outline.book.kernels.values() for note in kernel.notes)
+        shared = sorted({found.groups() for found in map(_ROUTINE.fullmatch, notes) if found})
+        rows: list[Sequence[Text]] = [[[Code(name)], [bound]] for name, bound in shared]
+        blocks: list[Block] = [
+            Heading(["Polynomial routines"], _POLYNOMIALS),
+            Paragraph(markup.inline(_FITTED, str)),
+            Tabular([["Function"], ["Computed as"]], rows),
+        ]
+        return blocks if rows else []
 
     def entry(self, kernel: Kernel, glossary: Glossary) -> list[Block]:
         outline, spec = self.outline, kernel.specification
@@ -127,7 +152,8 @@ class KernelPages:
         if kernel.scan:
             first = Code(spec.inputs[0].data)
             blocks.append(Paragraph(["One step, whose result is the next step's ", first, ":"]))
-        blocks += kernel_formula(kernel, self.sides[kernel])
+        shown, named = kernel_formula(kernel, self.sides[kernel])
+        blocks = wording.then(blocks, shown)
         blocks += explain_special([term for side in self.sides[kernel].values() for term in side])
         blocks += wording.truncations(outputs)
         blocks.append(self._shapes(kernel))
@@ -139,7 +165,7 @@ class KernelPages:
             [outline.origin(kernel)],
         ]
         if compiled:
-            blocks.append(Bullets(self._facts(kernel, compiled)))
+            blocks.append(Bullets(self._facts(kernel, compiled, named)))
         blocks.append(Paragraph(joined(filter(None, note), " · "), note=True))
         if compiled:
             blocks.append(self._code(compiled))
@@ -149,31 +175,32 @@ class KernelPages:
     def _shapes(self, kernel: Kernel) -> Tabular:
         spec, steps = kernel.specification, ("N",) * kernel.scan
 
-        def row(name: Text, type_: Type, lead: Sequence[str]) -> list[Text]:
-            return [name, [wording.noun(type_) + wording.frames(type_)], [_shape(type_, *lead)]]
-
         rows: list[Sequence[Text]] = []
         if kernel.choice:
             words = joined([Code(word)] for word in kernel.choices)
             rows.append([[Code(kernel.choice)], ["one of ", *words], []])
-        for at, found in enumerate(spec.inputs):
-            rows.append(row([Code(found.data)], found.type, steps if at else ()))
-        for name, output in spec.outputs.items():
-            label: Text = ["returns"] if name == "result" else ["returns ", Code(name)]
-            rows.append(row(label, output.type.plain, steps))
+        values = [("", x.data, x.type, steps if at else ()) for at, x in enumerate(spec.inputs)]
+        values += [("returns ", name, x.type.plain, steps) for name, x in spec.outputs.items()]
+        for (role, type_, lead), alike in groupby(values, lambda value: (value[0], *value[2:])):
+            names = joined([Code(name)] for _, name, *_ in alike if not role or name != "result")
+            described = wording.noun(type_) + wording.frames(type_)
+            label = [role if names else role.strip(), *names]
+            rows.append([label, [described], [_shape(type_, *lead)]])
         return Tabular([["Argument"], ["Type"], ["Shape"]], rows)
 
-    def _facts(self, kernel: Kernel, compiled: CompiledKernel) -> list[Text]:
+    def _facts(
+        self, kernel: Kernel, compiled: CompiledKernel, named: dict[Term, Symbol]
+    ) -> list[Text]:
         spec = kernel.specification
-        printer = Printer(spec.hypotheses)
-        stated = set(map(str, spec.hypotheses))
-        needs = [need for need in compiled.variants[0].domain if need not in stated]
-        units: list[Term] = [found for found in spec.inputs if found.type.unit]
-        domain = [formula(f"norm({found.data}) == 1", spec.inputs) for found in units]
-        domain += wording.conditions(spec.hypotheses, printer)
-        domain += [formula(need, spec.inputs) for need in needs]
-        singular = [formula(_denied(need), spec.inputs) for need in needs]
-        singular += [formula(_denied(str(h)), spec.inputs) for h in spec.hypotheses if h.op == "ne"]
+        needs, unread = _needs(kernel, compiled)
+        units = [norm(found) == 1 for found in spec.inputs if found.type.unit]
+        given = [*units, *map(tidied, spec.hypotheses)]
+        denials = list(map(_denied, [*needs, *(term for term in given if term.op == "ne")]))
+        printer = Printer([*given, *needs, *denials], named)
+        domain = wording.conditions([*given, *needs], printer)
+        domain += [formula(text, spec.inputs) for text in unread]
+        singular = list(map(printer.box, denials))
+        singular += [formula(f"Not({text})", spec.inputs) for text in unread]
         facts = [
             _labelled("Domain:", _listed(domain, " and ") or ["every input."]),
             _labelled(
@@ -182,8 +209,13 @@ class KernelPages:
             ),
             _labelled("Operations:", [_operations(compiled), "."]),
         ]
-        notes = "; ".join(markup.one_line(note).removesuffix(".") for note in compiled.notes)
-        return [*facts, _labelled("Numerics:", [notes, "."])] if notes else facts
+        own = [note for note in compiled.notes if not _ROUTINE.fullmatch(note)]
+        notes: list[Text] = [[markup.one_line(note).removesuffix(".")] for note in own]
+        if shared := sorted(found[1] for found in map(_ROUTINE.fullmatch, compiled.notes) if found):
+            names = joined(([Code(name)] for name in shared), last=" and ")
+            link = Link(["polynomials"], "kernels", _POLYNOMIALS)
+            notes.append(["in ", Code("jit"), ", ", link, " for ", *names])
+        return [*facts, _labelled("Numerics:", [*joined(notes, "; "), "."])] if notes else facts
 
     def _code(self, compiled: CompiledKernel) -> Fold:
         # The docstring repeats what stands above.
@@ -196,9 +228,27 @@ class KernelPages:
         return Fold("Generated scalar code", blocks)
 
 
-def _denied(condition: str) -> str:
-    is_simple = condition.count("!=") == 1 and not re.search(r"[<>]|==| or | and ", condition)
-    return condition.replace("!=", "==") if is_simple else f"Not({condition})"
+def _needs(kernel: Kernel, compiled: CompiledKernel) -> tuple[list[Term], list[str]]:
+    """The conditions that the generator reports as text: their terms, and any text left over."""
+    from symquat.codegen.singularities.hazards import hazards
+
+    spec = kernel.specification
+    stated = set(map(str, spec.hypotheses))
+    texts = [text for text in compiled.variants[0].domain if text not in stated]
+    found = hazards(spec.outputs.values()) if texts else ()
+    spelt = {hazard.condition: str(hazard.condition) for hazard in found}
+    needs: list[Term] = []
+    unread = []
+    for text in texts:
+        start = text.removesuffix(" ...")  # a long one is cut short
+        terms = [t for t, x in spelt.items() if x == text or start != text and x.startswith(start)]
+        needs += map(tidied, terms)
+        unread += [text] * (not terms)
+    return list(dict.fromkeys(needs)), unread
+
+
+def _denied(condition: Term) -> Term:
+    return make("eq", condition.args, CONDITION) if condition.op == "ne" else ~condition
 
 
 def _listed(boxes: Sequence[Box], last: str) -> list[Inline]:

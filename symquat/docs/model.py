@@ -96,10 +96,14 @@ class Tabular:
 
 @dataclass(frozen=True)
 class Fold:
-    """Detail that stays out of sight until asked for."""
+    """Detail that stays out of sight until asked for.
+
+    Where room is short, an `optional` fold may be cut down to its last paragraph.
+    """
 
     summary: str
     blocks: Sequence[Block]
+    optional: bool = False
 
 
 @dataclass(frozen=True)

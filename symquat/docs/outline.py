@@ -258,7 +258,9 @@ class Outline:
             sections.setdefault(citation.source, []).extend(filter(None, [citation.section]))
         cited: list[Text] = []
         for source, labels in sections.items():
-            text = markup.one_line(", ".join([str(Citation(source)), *map(str, labels)]))
+            # Without its mark, a section's number would run on from the year.
+            marked = (re.sub(r"^(?=([A-Z]\.)?[0-9][0-9.]*$)", "§", str(x)) for x in labels)
+            text = markup.one_line(", ".join([str(Citation(source)), *marked]))
             anchor = self.source_anchors[source] if isinstance(source, Source) else ""
             cited.append([Link([text], "coverage", anchor) if anchor else text])
         return cited

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 
 import symquat as sq
@@ -9,10 +10,12 @@ from symquat.algebra.dag import walk
 from symquat.algebra.definitions import meaning, replace, variables_of
 from symquat.algebra.latex import Printer, to_latex
 from symquat.algebra.latex.boxes import Box, Run
+from symquat.algebra.latex.printer import span_of
 from symquat.algebra.scalars import function
 from symquat.algebra.terms import Term, variable
 from symquat.algebra.types import Kind
 from symquat.docs import markup, wording
+from symquat.docs.abbreviations import abbreviate, meanings
 from symquat.docs.model import Block, Code, Link, Math, Paragraph, Tabular, Text
 
 _LETTERS = {Kind.QUAT: "qpr", Kind.VECTOR: "vuw", Kind.REAL: "xyz", Kind.MATRIX: "MNP"}
@@ -26,6 +29,8 @@ def _key(term: Term) -> str:
         return str(term.data[0])
     if term.op == "entry":
         return f"entry of a {term.args[0].type.kind.value}"
+    if term.op == "vector":
+        return "span" * bool(span_of(term))
     if term.op == "variable":
         return "frames" if term.type.source else "frame" if term.type.target else ""
     return f"{term.op} by {term.args[1].type.kind.value}" if term.op == "div" else term.op
@@ -40,6 +45,7 @@ def _meanings() -> list[tuple[Term, str]]:
         (sq.pure(v), "A vector is bold. Among quaternions it is the one with no real part."),
         (q.w, "A component: $w$, $x$, $y$ or $z$."),
         (m[0, 1], "An entry. Rows and columns count from 0."),
+        (sq.var("v", sq.Vector[6])[3:6], "Entries 3 to 5, counted from 0."),
         (sq.real(q), "The real part."),
         (sq.vec(q), "The vector part."),
         (sq.conj(q), "The conjugate."),
@@ -76,6 +82,7 @@ def _meanings() -> list[tuple[Term, str]]:
         (sq.angle_between(p, q), "The angle between two rotations, or between two vectors."),
         (sq.slerp(p, q, t), "A fraction $t$ of the short way from $p$ to $q$."),
         (sq.log(q), "The principal logarithm."),
+        (sq.sign(x), "The sign: $-1$, 0 or 1."),
         (sq.sinc(x), "$\\sin(x)/x$, and 1 at 0."),
         (
             function("stumpff", x, order=1),
@@ -89,19 +96,30 @@ def _meanings() -> list[tuple[Term, str]]:
         (sq.diff(f, t), "The derivative in time."),
         (
             sq.jacobian(sq.rotate(q, v), v),
-            "The Jacobian. A rotation is perturbed by a rotation vector on the right.",
+            "The Jacobian. A rotation is perturbed by a rotation vector on the right, unless "
+            "$\\partial$ is marked *left*.",
         ),
+        (sq.agrees(sq.sin(x), x, x, 2), "The series about $x = 0$ agree below this power."),
         (sq.truncate(sq.sin(x), x, 2), "The series about $x = 0$, up to and including this order."),
         (sq.var("q", sq.Quat["a", "b"]), "A rotation from the lower frame to the upper one."),
         (sq.var("v", sq.Vec3["a"]), "A vector, written in this frame."),
     ]
 
 
+def _in_python(example: Term) -> str:
+    if example.op == "vector":
+        return "v[3:6]"
+    if example.op == "variable":
+        frames = ", ".join(f'"{f}"' for f in (example.type.source, example.type.target) if f)
+        return f"{'Quat' if example.type.source else 'Vec3'}[{frames}]"
+    return re.sub(r"^(stumpff|atan_tail)([0-9]+)\(", r"\1(\2, ", str(example))
+
+
 def legend(terms: Iterable[Term]) -> list[Block]:
     """A table of the vocabulary's symbols that occur in these terms."""
     used = {_key(term) for term in walk(terms)}
     rows: list[Sequence[Text]] = [
-        [[Math(to_latex(example))], markup.inline(words, str), [Code(str(example))]]
+        [[Math(to_latex(example))], markup.inline(words, str), [Code(_in_python(example))]]
         for example, words in _meanings()
         if _key(example) in used
     ]
@@ -183,10 +201,11 @@ class Glossary:
                 continue
             self._explained.add(_sign(term))
             example = _in_general(self._plainest.get(_sign(term), term))
-            printer = Printer([example, example.data.body])
-            name, body = printer.box(example), printer.box(example.data.body)
+            named = abbreviate([example.data.body], terms, cases_only=True)
+            printer = Printer([example, example.data.body], named)
+            name, body = printer.box(example), printer.in_line(example.data.body)
             if body.width <= _LONGEST_DEFINITION:
-                boxes.append(Run([("", name), (" = ", body)]))
+                boxes += [Run([("", name), (" = ", body)]), *meanings(named)]
                 pending += filter(_is_own, walk([example.data.body]))
         return wording.with_conditions(["By definition, "], boxes, ".") if boxes else []
 

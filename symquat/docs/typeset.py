@@ -7,9 +7,10 @@ from dataclasses import fields
 from typing import Any
 
 from symquat.algebra.claims import Claim, Statement
-from symquat.algebra.definitions import variables_of
+from symquat.algebra.dag import walk
+from symquat.algebra.definitions import is_call, variables_of
 from symquat.algebra.latex import Printer
-from symquat.algebra.latex.boxes import Run, listed
+from symquat.algebra.latex.boxes import Run
 from symquat.algebra.terms import Term
 from symquat.docs import wording
 from symquat.docs.components import components
@@ -17,6 +18,7 @@ from symquat.docs.conditions import needs_of
 from symquat.docs.model import CELL_WIDTH, Block, Fold, Formula, Inline, Math, Paragraph
 
 _LONGEST_CONDITIONS = 160.0  # ems; more is folded away
+_WIDEST_MATRIX = 46.0
 _STORED = {kind.__name__: kind for kind in (Fold, Formula, Math, Paragraph)}
 
 
@@ -61,20 +63,27 @@ def _stated(statement: Statement, needs: Sequence[Term], printer: Printer) -> li
         blocks += [Paragraph(["we have"])] if len(blocks) > 1 else []
     elif lead:
         blocks.append(Paragraph([*lead, ":"]))
-    parts = printer.ranges(conclusion.args) if conclusion.op == "and" else [printer.box(conclusion)]
-    blocks.append(Formula(Math.of(listed(parts, r",\qquad "))))
-    if boxes := wording.conditions(needs, printer):
-        defined = wording.with_conditions(["Defined where "], boxes, ".")
-        long = sum(box.width for box in boxes) > _LONGEST_CONDITIONS
-        blocks += [Fold("Holds where both sides are defined", defined)] if long else defined
-    return [*blocks, *wording.truncations(terms)]
+    blocks.append(Formula(Math.of(printer.statement(conclusion))))
+    return [*blocks, *_defined_where(needs, terms, printer), *wording.truncations(terms)]
+
+
+def _defined_where(needs: Sequence[Term], terms: Sequence[Term], printer: Printer) -> list[Block]:
+    boxes = wording.conditions(needs, printer)
+    defined = wording.with_conditions(["Defined where "], boxes, ".") if boxes else []
+    if sum(box.width for box in boxes) <= _LONGEST_CONDITIONS:
+        return defined
+    # The conditions of a series spell out how it was computed, which no reader wrote or wants.
+    if any(is_call(term, "agrees", "truncate") for term in walk(terms)):
+        return [Paragraph(["Defined where every coefficient of the series is."])]
+    return [Fold("Holds where both sides are defined", defined)]
 
 
 def _steps(statement: Statement, printer: Printer) -> list[Math]:
     """One formula for each step, and before those of a chain its first term."""
     steps = [step.statement for step in statement.steps]
-    boxes = [printer.box(step) for step in steps]
+    boxes = [printer.statement(step) for step in steps]
     if statement.chained:
         boxes = [printer.box(steps[0].args[0])]
         boxes += [Run([("{} = ", printer.box(step.args[1]))]) for step in steps]
-    return [Math.of(box, CELL_WIDTH) for box in boxes]
+    # A matrix reads better a little smaller than with its entries broken.
+    return [Math.of(box, _WIDEST_MATRIX if "bmatrix" in box.tex else CELL_WIDTH) for box in boxes]

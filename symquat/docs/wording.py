@@ -46,7 +46,8 @@ def variables(found: Sequence[Term], printer: Printer) -> list[Inline]:
             groups.setdefault(term.type, []).append(term)
     phrases: list[Text] = []
     for type_, members in groups.items():
-        name = "smooth " * bool(type_.time) + noun(type_, len(members) > 1)
+        name = noun(type_, len(members) > 1)
+        name = "smooth " + name.replace("number", "function") if type_.time else name
         if len(members) == 1:
             name = ("an " if name.startswith(("alg", "8", "11", "18")) else "a ") + name
         of_time = f"({symbol_of(type_.time, REAL).tex})" if type_.time else ""
@@ -56,7 +57,8 @@ def variables(found: Sequence[Term], printer: Printer) -> list[Inline]:
 
 
 def fits_a_sentence(box: Box) -> bool:
-    return box.width <= _WIDEST_IN_A_SENTENCE and r"\begin" not in box.tex
+    cramped = r"\begin" in box.tex or r"\int" in box.tex and r"\frac" in box.tex
+    return box.width <= _WIDEST_IN_A_SENTENCE and not cramped
 
 
 def with_conditions(lead: Text, boxes: Sequence[Box], end: str) -> list[Block]:
@@ -65,6 +67,12 @@ def with_conditions(lead: Text, boxes: Sequence[Box], end: str) -> list[Block]:
         conditions = joined(([Math(box.tex)] for box in boxes), last=" and ")
         return [Paragraph([*lead, *conditions, end])]
     return [Paragraph(lead), Formula(Math.of(listed(boxes, r",\qquad ")))]
+
+
+def then(before: Sequence[Block], after: Sequence[Block]) -> list[Block]:
+    """One after the other, with a word between two formulas that would read as one list."""
+    clash = before and after and isinstance(before[-1], Formula) and isinstance(after[0], Formula)
+    return [*before, *[Paragraph(["Then"])] * bool(clash), *after]
 
 
 def conditions(terms: Sequence[Term], printer: Printer) -> list[Box]:
