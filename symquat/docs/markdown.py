@@ -2,7 +2,9 @@
 
 GitHub reads `$...$` as Markdown before it reads it as mathematics, so formulas go in a fenced
 block or between backticks. It renders no fenced formula inside a fold or a table, and no
-formula at all inside a link or emphasis, or straight after a letter.
+formula at all inside a link or emphasis, or straight after a letter. It also gives
+each page an allowance, of which a formula uses one and each of its opening braces another, and
+renders nothing once that is spent.
 """
 
 from __future__ import annotations
@@ -14,6 +16,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from urllib.parse import quote
 
+from symquat.algebra.latex.subset import SYMBOL_OF
 from symquat.docs.book import NOTICE, Book
 from symquat.docs.compose import compose
 from symquat.docs.figures import figure_path
@@ -46,6 +49,16 @@ from symquat.docs.model import (
 _SPECIAL = re.compile(r"[\\`*\[\]<>&|~$]|(?<![^\W_])_|_(?![^\W_])|\{(?=[{%])|:(?=[\w+-]+:)")
 _SPELT = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "$": "<span>$</span>", "{": "&#123;"}
 
+ALLOWANCE = 2000
+_LONE_ARGUMENT = re.compile(
+    r"((?<!\\)[_^]|\\(?:math(?:bf|rm|sf)|boldsymbol|bar|dot|hat))\{([A-Za-z0-9]|\\[a-zA-Z]+) ?\}"
+)
+_LEFT_OUT = "The components are on the site and in the LaTeX document; GitHub has no room for them."
+_OVERFULL = (
+    "> This page has more mathematics than GitHub renders. Split its module, or read it on the "
+    "site that `symquat docs --html` writes."
+)
+
 
 def render_markdown(book: Book, to_root: str = "../..") -> dict[str, str]:
     """The pages and figures. `to_root` leads from their folder to the project's root."""
@@ -72,6 +85,19 @@ def _ticks(text: str, least: int) -> str:
     return "`" * max(least, 1 + max(map(len, re.findall("`+", text)), default=0))
 
 
+def with_fewer_braces(tex: str) -> str:
+    """The same formula, without the braces round an argument of one letter."""
+
+    def bare(found: re.Match[str]) -> str:
+        command, letter = found.groups()
+        if letter.startswith("\\") and letter[1:] not in SYMBOL_OF:
+            return found[0]
+        after = tex[found.end() : found.end() + 1]
+        return command + " " * (len(command) > 1) + letter + " " * after.isalnum()
+
+    return _LONE_ARGUMENT.sub(bare, tex)
+
+
 def _as_line(text: str) -> str:
     """Text that starts a line, where a few more characters have a meaning."""
     text = re.sub(r"^([0-9]+)([.)])(?= |$)", r"\1\\\2", text.strip())
@@ -81,10 +107,43 @@ def _as_line(text: str) -> str:
 class _Writer:
     def __init__(self, document: Document, to_root: str) -> None:
         self.document, self.to_root, self.here = document, to_root, ""
+        self.spent, self.sparing = 0, False
+        self.fold_costs: dict[int, int] = {}
+        self.emptied: set[int] = set()
 
     def page(self, page: Page) -> str:
-        self.here = page.name
-        parts = [f"<!-- {NOTICE} -->", self.heading(1, page.heading)]
+        """The page within GitHub's allowance: first braces go, then the largest expansions."""
+        self.here, self.sparing, self.emptied = page.name, False, set()
+        text = self.written(page)
+        if self.spent > ALLOWANCE:
+            self.sparing = True
+            text = self.written(page)
+        if self.spent > ALLOWANCE:
+            excess = self.spent - ALLOWANCE
+            for fold, cost in sorted(self.fold_costs.items(), key=lambda item: -item[1]):
+                if excess > 0 and cost:
+                    self.emptied.add(fold)
+                    excess -= cost
+            text = self.written(page, overfull=excess > 0)
+        return text
+
+    def tex(self, math: Math) -> str:
+        tex = with_fewer_braces(math.tex) if self.sparing else math.tex
+        self.spent += 1 + tex.count("{")
+        return tex
+
+    def fold(self, fold: Fold) -> list[str]:
+        before, inside = self.spent, [b for b in fold.blocks if not isinstance(b, Attachment)]
+        if id(fold) in self.emptied:
+            inside = [Paragraph([_LEFT_OUT]), inside[-1]]
+        parts = self.blocks(inside, folded=True)
+        if fold.optional:
+            self.fold_costs[id(fold)] = self.spent - before
+        return [f"<details>\n<summary>{html.escape(fold.summary)}</summary>", *parts, "</details>"]
+
+    def written(self, page: Page, overfull: bool = False) -> str:
+        self.spent, self.fold_costs = 0, {}
+        parts = [f"<!-- {NOTICE} -->", self.heading(1, page.heading), *[_OVERFULL] * overfull]
         if page is self.document.front:
             parts += self.blocks(page.blocks)
             for part, pages in self.document.parts.items():
@@ -123,15 +182,14 @@ class _Writer:
                 fence = _ticks(text, 3)
                 return [f"{fence}{language or 'text'}\n{text.rstrip()}\n{fence}"]
             case Formula(math):
-                return [self.text([_large(math)]) if folded else f"```math\n{math.tex}\n```"]
+                return [self.text([_large(math)]) if folded else f"```math\n{self.tex(math)}\n```"]
             case Argument(steps):
                 rows = [[[_large(math)], reason] for math, reason in steps]
                 return [self.table([["Step"], ["Reason"]], rows)]
             case Tabular(header, cells):
                 return [self.table(header, cells)]
-            case Fold(summary, inside):
-                opening = f"<details>\n<summary>{html.escape(summary)}</summary>"
-                return [opening, *self.blocks(inside, folded=True), "</details>"]
+            case Fold():
+                return self.fold(block)
             case Picture(name, label, anchor, title, caption):
                 image = f"![{escape(plain(title))}]({figure_path(name)})"
                 title_line = self.text([Emphasis([f"{label}. ", *title], strong=True)])
@@ -174,8 +232,8 @@ class _Writer:
             case Code(text):
                 fence, pad = _ticks(text, 1), " " * ("`" in text)
                 return fence + pad + (text.replace("|", r"\|") if in_table else text) + pad + fence
-            case Math(tex):
-                return f"$`{tex}`$"
+            case Math():
+                return f"$`{self.tex(part)}`$"
             case Emphasis(parts, strong):
                 inner = self.text(parts, in_table)
                 core = inner.strip()

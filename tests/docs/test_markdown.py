@@ -9,6 +9,7 @@ from markdown_it import MarkdownIt
 
 from symquat.codegen import combine, compile_kernel
 from symquat.docs import MARK, expansion, render_markdown
+from symquat.docs.markdown import ALLOWANCE, with_fewer_braces
 from symquat.errors import SymquatError
 from symquat.proof.results import Result, Verdict
 
@@ -106,6 +107,59 @@ def _prose(text):
     return re.sub(r"(?<=[\s(])\$`[^`]+`\$", "", text)
 
 
+def spent(page):
+    formulas = re.findall(r"\$`(.*?)`\$|```math\n(.*)\n```", page)
+    return sum(1 + "".join(found).count("{") for found in formulas)
+
+
+def products(count):
+    claim = (
+        "@identity\ndef c{}(p: Quat, q: Quat, r: Quat):\n"
+        "    return Eq(conj(p * q * r), conj(r) * conj(q) * conj(p))\n"
+    )
+    return "from symquat import *\n" + "".join(map(claim.format, range(count)))
+
+
+def test_braces_go_only_where_they_change_nothing():
+    tex = r"\mathbf{v}_{x}^{2}y + \boldsymbol{\omega}_{12}^{-1} + \bar{q}a + \text{a}\_{b}"
+    assert with_fewer_braces(tex) == (
+        r"\mathbf v_x^2 y + \boldsymbol \omega_{12}^{-1} + \bar q a + \text{a}\_{b}"
+    )
+
+
+def test_a_long_page_gives_up_expansions_to_stay_within_what_github_renders(make_book):
+    page = render_markdown(make_book(one=products(150)))["one.md"]
+    assert ALLOWANCE - 20 < spent(page) <= ALLOWANCE
+    assert page.count("```math") == page.count("The certificate uses") == 150
+    assert "GitHub has no room" in page and "Split its module" not in page
+
+
+def test_a_page_that_cannot_fit_says_so(make_book):
+    page = render_markdown(make_book(one=CLAIM.format("Many. " + "$x$ " * ALLOWANCE)))["one.md"]
+    assert "more mathematics than GitHub renders" in page[:300]
+
+
+def test_github_has_room_for_every_page_of_this_repository(published):
+    pages = {p.name: p.read_text("utf-8") for p in (published / "docs/derivations").glob("*.md")}
+    assert len(pages) > 20
+    assert [name for name, text in pages.items() if spent(text) > ALLOWANCE] == []
+
+
+def test_conditions_that_always_hold_are_left_out(make_book):
+    text = """
+        from symquat import *
+        @identity
+        def arc(p: UnitQuat, q: UnitQuat):
+            return Eq(cos(acos(dot(p, q))), dot(p, q))
+        @identity
+        def ratio(a: Real, b: Real):
+            return Eq(a / b * (b / a), 1)
+    """
+    page = render_markdown(make_book(one=text))["one.md"]
+    assert "Defined where" not in entry(page, "arc")
+    assert r"Defined where $`a \ne 0`$ and $`b \ne 0`$." in entry(page, "ratio")
+
+
 def test_stored_expansions_give_the_same_pages(sample, pages):
     claims = [d for m in sample.modules for d in m.declarations if d.name in sample.results]
     stored = {claim.name: json.loads(json.dumps(expansion(claim))) for claim in claims}
@@ -177,6 +231,35 @@ def test_a_kernel_has_formula_shapes_domain_cost_and_code(make_book):
         assert expected in text, text
     assert "(#kernel-shrink)" in entry(files["one.md"], "doubling")
     assert f"| Turn &amp; shrink. | {compiled.operations} |" in files["kernels.md"]
+
+
+STEP = """
+    from symquat import *
+
+    @notation(r"\\mathbf{e}_z")
+    def up():
+        return Vec3(0, 0, 1)
+
+    @kernel
+    def step(v: Vec3, b: Vec3, dt: Real):
+        return {"v": v + normalize(9.81 * up() + b) * cos(dt), "b": b}
+"""
+
+
+def test_a_kernel_that_updates_a_state_reads_as_an_update(make_book):
+    book = make_book(one=STEP)
+    kernel = book.modules[0].declarations[0]
+    compiled = combine(kernel, [compile_kernel(kernel)])
+    files = render_markdown(replace(book, kernels={"step": compiled}))
+    for expected in (
+        r"\mathbf{v}^{+} = \mathbf{v} + ",
+        r"\mathbf{b}^{+} = \mathbf{b}",
+        "| returns `v`, `b` | vector |",
+        r"**Singular points:** $`9.81 \mathbf{e}_{z} + \mathbf{b} = 0`$",
+        "[polynomials](kernels.md#polynomial-routines) for `cos`",
+    ):
+        assert expected in files["one.md"], files["one.md"]
+    assert "| `cos` | a polynomial within" in entry(files["kernels.md"], "polynomial-routines")
 
 
 def test_a_kernel_cannot_rest_on_what_is_not_a_result(make_book):
