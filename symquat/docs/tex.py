@@ -115,7 +115,7 @@ def _section(level: str, text: Text, label: str, tex: str | None = None) -> str:
     words = escape(plain(text))
     bookmark = re.sub(r"\\[=.^\"~]\{(\w)\}", r"\1", words)
     title = rf"\texorpdfstring{{{tex or words}}}{{{bookmark}}}"
-    start = rf"\clearpage\markright{{{words}}}" if level == "section" else ""
+    start = rf"\clearpage\markright{{{words}}}" if level == "section" else r"\rather{.3}"
     return rf"{start}\{level}{{{title}}}\label{{{label}}}"
 
 
@@ -126,16 +126,17 @@ def _cell_width(text: Text) -> tuple[float, float]:
         if isinstance(part, Math):
             sizes = [min(measure(part.tex), 26.0)]
         else:
-            letter = 0.56 if isinstance(part, Code | Link) else 0.48
-            sizes = [letter * (len(word) + 1) for word in plain([part]).split()]
+            letter = {str: 0.48, Emphasis: 0.66}.get(type(part), 0.58)
+            words = plain([part])
+            whole = isinstance(part, Code) and len(words) < 16
+            sizes = [letter * (len(word) + 1) for word in ([words] if whole else words.split())]
         least, total = max([least, *sizes]), total + sum(sizes)
     return least, max(least, total)
 
 
 def _shares(table: Tabular) -> list[float]:
-    columns = [
-        [_cell_width(c) for c in column] for column in zip(table.header, *table.rows, strict=True)
-    ]
+    header: list[Text] = [[Emphasis(cell, strong=True)] for cell in table.header]
+    columns = [list(map(_cell_width, column)) for column in zip(header, *table.rows, strict=True)]
     least, wanted = (
         [max(cell[which] for cell in column) for column in columns] for which in (0, 1)
     )
@@ -177,7 +178,8 @@ class _Writer:
             case Formula(math):
                 return rf"\formula{{{math.tex}}}"
             case Argument(steps):
-                return "\n".join(rf"\step{{{m.tex}}}{{{self.text(why)}}}" for m, why in steps)
+                lines = "\n".join(rf"\step{{{m.tex}}}{{{self.text(why)}}}" for m, why in steps)
+                return f"\\begin{{steps}}\n{lines}\n\\end{{steps}}"
             case Tabular():
                 return self.table(block)
             case Fold(_, inside):

@@ -34,6 +34,8 @@ from symquat.docs.model import (
 )
 from symquat.docs.outline import slug
 
+_FITS_A_PHONE = 40  # characters; the rows of a wider table are stacked there
+
 
 def narrow_path(name: str) -> str:
     return figure_path(name).removesuffix(".svg") + ".narrow.svg"
@@ -135,7 +137,10 @@ class Writer:
             for row in table.rows
         )
         inside = f"<thead><tr>{head}</tr></thead><tbody>\n{rows}</tbody>"
-        return f'<div class="table"><table>{inside}</table></div>'
+        columns = zip(table.header, *table.rows, strict=True)
+        length = sum(max(len(plain(cell)) for cell in column) for column in columns)
+        layout = "narrow" if length <= _FITS_A_PHONE else "wide"
+        return f'<div class="table"><table class="{layout}">{inside}</table></div>'
 
     def text(self, text: Text) -> str:
         text = [part for part in text if part != ""]
@@ -153,7 +158,8 @@ class Writer:
             case str():
                 return escape(part, quote=False)
             case Code(text):
-                return f"<code>{escape(text, quote=False)}</code>"
+                short = ' class="tied"' * (" " in text and len(text) < 16)
+                return f"<code{short}>{escape(text, quote=False)}</code>"
             case Math():
                 return _math(part, "inline")
             case Emphasis(parts, strong):
