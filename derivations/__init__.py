@@ -1,8 +1,7 @@
 """Quaternions and rotation
 
-A short text, from Hamilton's rules to the Jacobians of an attitude filter. Each displayed
-statement and step is printed from the formula that the prover checked. The prose between them
-explains, and is not itself proved.
+A short text, from Hamilton's rules to the Jacobians of an attitude filter. The prose between the
+numbered results explains them, and is not itself proved.
 
 For a formula in a hurry, see [[summary]]. To put quaternions to work, read
 [[conventions]], [[rotation]], [[composition]] and

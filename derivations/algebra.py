@@ -1,7 +1,7 @@
 """The algebra
 
 Add to the real numbers three symbols with $i^2 = j^2 = k^2 = ijk = -1$. Keep every rule of
-arithmetic except that factors may be swapped. The whole subject follows from this.
+arithmetic but one: factors can no longer be swapped. The whole subject follows from this.
 """
 
 from collections.abc import Iterable

@@ -153,8 +153,8 @@ def half_turn_is_pure(u: UnitVec3) -> Eq:
     title="The plain arctangent beyond a half turn", source=vicci_chi("Summary") + vicci("4.3")
 )
 def atan_gives_same_rotation(q: UnitQuat) -> Eq:
-    """The angle is a full turn short. The sign of the quaternion is lost, but the
-    rotation is right.
+    """With a negative real part, the angle is a full turn short. The sign of the quaternion is
+    lost, but the rotation is right.
     """
     return Eq(from_axis_angle(vec(q), 2 * atan(norm(vec(q)) / real(q))), sign(real(q)) * q)
 
@@ -207,8 +207,8 @@ def between_directions() -> None:
 
 @identity(title="The halfway quaternion")
 def halfway_aligns(a: UnitVec3, b: UnitVec3) -> Eq:
-    r"""The quaternion $(\mathbf{a} \cdot \mathbf{b}, \mathbf{a} \times \mathbf{b})$ turns twice too
-    far. Adding 1 halves its angle. The sum vanishes for opposite vectors.
+    r"""The quaternion $(\mathbf{a} \cdot \mathbf{b}, \mathbf{a} \times \mathbf{b})$ turns twice as
+    far as it should. Adding 1 halves its angle. The sum vanishes for opposite vectors.
     """
     return Eq(rotate(Quat(1 + dot(a, b), cross(a, b)), a), b)
 

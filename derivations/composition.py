@@ -100,8 +100,8 @@ def quarter_turns_moving() -> Chain:
 
 @section("Chains of frames")
 def chains_of_frames() -> None:
-    """Take a body $b$, an orbital frame $o$ and the world $n$. In a valid product, each lower label
-    meets the same upper label on its right.
+    r"""Take a body $\mathrm{b}$, an orbital frame $\mathrm{o}$ and the world $\mathrm{n}$. In a
+    valid product, each lower label meets the same upper label on its right.
     """
 
 

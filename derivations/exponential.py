@@ -1,6 +1,6 @@
 r"""Exponential, logarithm and powers
 
-A quaternion and 1 span a copy of the complex numbers, so the functions of one complex variable
+Every quaternion lies in a copy of the complex numbers, so power series with real coefficients
 carry over. What fails is every rule that needs two quaternions to commute.
 
 These are the algebra's own functions, and they tell $q$ from $-q$. For rotations there are
@@ -73,7 +73,7 @@ def exp_add_parallel(a: Real, b: Real, alpha: Real, beta: Real, u: UnitVec3) -> 
 
 @identity(title="Other exponents need not add")
 def exp_add_fails() -> Ne:
-    """[[compose_rotvecs]] gives the first correction."""
+    """For small exponents, [[compose_rotvecs]] gives the first correction."""
     return Ne(exp(pi * QI) * exp(pi * QJ), exp(pi * QI + pi * QJ))
 
 

@@ -169,9 +169,9 @@ def misorientation_histogram(kernels: Any) -> Plot:
 @figure(title="Rounding error against angle", after="least_angle", tolerance=0.03)
 def rounding_error(kernels: Any) -> list[Plot]:
     r"""Root-mean-square relative error in float64, over 400 random axes at each angle. The
-    arc cosine of a number near 1 loses half of its digits, and returns 0 below about $10^{-8}$
-    rad. The kernels keep full precision. The reference is the angle that each rotation was built
-    from, so the curves include the rounding of building it.
+    arccosine loses two digits for each factor of ten in the angle, and returns 0 below about
+    $10^{-8}$ rad. The kernels keep full precision. The reference is the angle that each rotation
+    was built from, so the curves include the rounding of building it.
     """
     import numpy as np
 

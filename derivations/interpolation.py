@@ -111,15 +111,15 @@ def arc_great_circle(p: UnitQuat, phi: Real, u: UnitVec3, t: Real) -> And:
     return Eq(_arc(p, phi, u, t), circle) & Eq(dot(p, side), 0) & Eq(norm(side), 1)
 
 
-@identity(title="The plane that is normal to the axis", source=vicci_chi("4.5"))
+@identity(title="Points of the body move across the axis", source=vicci_chi("4.5"))
 def arc_turns_in_normal_plane(phi: Real, u: UnitVec3, v: Vec3, t: Real) -> Eq:
-    """In ordinary space, each point of the body does move in a plane normal to the axis."""
+    """In ordinary space, each point of the body stays in one plane, normal to the axis."""
     return Eq(dot(rotate(polar(t * phi, u), v) - v, u), 0)
 
 
 @identity(title="The sine-weighted form", given=_ends_at, source=vicci_chi("4.5"))
 def arc_by_sines(p: UnitQuat, q: Quat, phi: Real, u: UnitVec3, t: Real) -> Chain:
-    r"""The arc is a blend of its ends. This form divides by zero when they coincide."""
+    r"""The arc is a blend of its ends. This form divides by zero if they are equal or opposite."""
     c, s = cos(t * phi), sin(t * phi)
     return (
         chain(_arc(p, phi, u, t))

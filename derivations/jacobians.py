@@ -113,7 +113,7 @@ def right_jacobian_inverse_mul(a: Vec3) -> Eq:
 
 @identity
 def right_jacobian_det(a: Vec3) -> Eq:
-    """The Jacobian is singular at whole turns, and nowhere else."""
+    """The Jacobian is singular at non-zero whole turns, and nowhere else."""
     return Eq(det(jacobian_r(a)), 2 * (1 - cos(norm(a))) / norm2(a))
 
 

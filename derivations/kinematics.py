@@ -282,11 +282,11 @@ def constant_rate_solution(q_0: Quat, omega: Vec3, t: Real) -> And:
 
 @identity(title="The closed form is the only solution", given=_driven)
 def constant_rate_unique(q: Smooth[Quat], omega: Vec3, t: Real) -> Eq:
-    """Undo the steady turn, and what is left of any solution stands still."""
+    """Let the rate be constant. Undo the steady turn, and what is left stands still."""
     return Eq(diff(q * from_rotvec(-t * omega), t), 0)
 
 
 @identity(title="An Euler step does not keep the norm")
 def euler_step_norm(q: UnitQuat, omega: Vec3, dt: Real) -> Eq:
-    """It always grows. Normalise after each step, or use [[constant_rate_solution]]."""
+    """It grows with every turn. Normalise after each step, or use [[constant_rate_solution]]."""
     return Eq(norm2(q + 0.5 * q * pure(omega) * dt), 1 + norm2(omega) * dt**2 / 4)

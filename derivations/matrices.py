@@ -234,8 +234,9 @@ def component_products(M: Term) -> Term:
 
 @identity(title="Sums of entries give products of components")
 def outer_from_matrix(q: UnitQuat) -> Eq:
-    r"""So each row of $\mathbf{K}$ is a multiple of $q$. The diagonal sums to 4, and the row with
-    the largest diagonal entry is far from zero. The first row alone fails at half turns.
+    r"""Each row of the matrix $\mathbf{K}$ below is a multiple of $q$. The diagonal sums to 4, so
+    the row with the largest diagonal entry is far from zero. The first row alone fails at half
+    turns.
     """
     return Eq(component_products(to_matrix(q)), 4 * outer(q, q))
 

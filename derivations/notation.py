@@ -67,9 +67,9 @@ def table_of_symbols() -> list[list[object]]:
 def frame_labels() -> None:
     r"""An arrow in space has different coordinates in different frames, and a sum or a product
     means something only if its operands are written in the same one. A superscript names that
-    frame: $\mathbf{v}^b$ in the body, $\mathbf{v}^n$ in the world (navigation) frame. The attitude
-    $q^n_b$ takes body coordinates to world coordinates. Where these labels are printed, symquat
-    has checked that they match.
+    frame: $\mathbf{v}^{\mathrm{b}}$ in the body, $\mathbf{v}^{\mathrm{n}}$ in the world
+    (navigation) frame. The attitude $q^{\mathrm{n}}_{\mathrm{b}}$ takes body coordinates to world
+    coordinates. Where these labels are printed, symquat has checked that they match.
     """
 
 

@@ -88,7 +88,7 @@ def polar_mul(alpha: Real, beta: Real, u: UnitVec3) -> Eq:
 def across_the_axis() -> None:
     r"""If $\mathbf{v}$ is perpendicular to $\mathbf{u}$, then $\mathbf{u} \times \mathbf{v}$ is
     $\mathbf{v}$ turned by a right angle. So
-    $\cos\phi\,\mathbf{v} + \sin\phi\,\mathbf{u} \times \mathbf{v}$ is $\mathbf{v}$ turned by
+    $\cos\phi\,\mathbf{v} + \sin\phi\,(\mathbf{u} \times \mathbf{v})$ is $\mathbf{v}$ turned by
     $\phi$.
     """
 

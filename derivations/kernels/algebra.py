@@ -24,7 +24,7 @@ def conj(q: Quat) -> Quat:
     return sq.conj(q)
 
 
-@kernel
+@kernel(rests_on=["mul_conj"])
 def norm2(q: Quat) -> Real:
     """The squared length."""
     return sq.norm2(q)
@@ -41,7 +41,7 @@ def _(q: Quat) -> Real:
     return length(q)
 
 
-@kernel
+@kernel(rests_on=["product_tensor_versor"])
 def normalize(q: Quat) -> Quat:
     """The unit quaternion in the direction of `q`, however long or short that is."""
     return sq.normalize(q)
@@ -92,19 +92,19 @@ def _(p: Quat, q: Quat) -> Quat:
     return where(extreme(q), tame * (binary_scale(q) / binary_scale(p)), p * _reciprocal(q))
 
 
-@kernel
+@kernel(rests_on=["real_of_difference"])
 def dot(p: Quat, q: Quat) -> Real:
     """The scalar product of two quaternions as 4-vectors."""
     return sq.dot(p, q)
 
 
-@kernel
+@kernel(rests_on=["left_matrix_mul"])
 def left_matrix(q: Quat) -> Matrix[4, 4]:
     """The matrix that takes `p` to `q * p`."""
     return sq.left_matrix(q)
 
 
-@kernel
+@kernel(rests_on=["right_matrix_mul"])
 def right_matrix(q: Quat) -> Matrix[4, 4]:
     """The matrix that takes `p` to `p * q`."""
     return sq.right_matrix(q)

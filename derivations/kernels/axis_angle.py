@@ -24,7 +24,7 @@ def _(v: Vec3) -> Quat:
     return versor(v, 0.5)
 
 
-@kernel(rests_on=["to_rotvec_from_rotvec"])
+@kernel(rests_on=["to_rotvec_from_rotvec", "from_rotvec_to_rotvec"])
 def to_rotvec(q: Quat) -> Vec3:
     """The axis times the angle, which is at most π."""
     return sq.to_rotvec(q)
@@ -50,7 +50,7 @@ def _(axis: Vec3, angle: Real) -> Quat:
     )
 
 
-@kernel
+@kernel(rests_on=["angle_by_atan2", "axis_angle_round_trip"])
 def to_axis_angle(q: Quat) -> AxisAngle:
     """The unit axis, and the angle from 0 to π. No turn at all is given the x axis."""
     return sq.to_axis_angle(q)
@@ -66,7 +66,7 @@ def _(q: Quat) -> AxisAngle:
     return AxisAngle(axis, 2 * half_angle(scaled(q).value))
 
 
-@kernel(rests_on=["from_two_vectors_aligns"])
+@kernel(rests_on=["from_two_vectors_aligns", "halfway_aligns"])
 def from_two_vectors(a: Vec3, b: Vec3) -> Quat:
     r"""The least turn that takes the direction of `a` to that of `b`.
 

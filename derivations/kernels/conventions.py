@@ -18,7 +18,7 @@ def from_xyzw(xyzw: Vector[4]) -> Quat:
     return Quat(xyzw[3], xyzw[0], xyzw[1], xyzw[2])
 
 
-@kernel(rests_on=["jpl_product", "jpl_matrix"])
+@kernel(rests_on=["jpl_product", "jpl_matrix", "jpl_attitude"])
 def to_jpl(q: Quat) -> Vector[4]:
     """The JPL quaternion of the same attitude, with `w` last.
 
@@ -29,7 +29,7 @@ def to_jpl(q: Quat) -> Vector[4]:
     return to_xyzw(q)
 
 
-@kernel(rests_on=["jpl_matrix"])
+@kernel(rests_on=["jpl_matrix", "jpl_attitude"])
 def from_jpl(jpl: Vector[4]) -> Quat:
     """The Hamilton quaternion of the attitude that a JPL quaternion, `w` last, describes."""
     return from_xyzw(jpl)

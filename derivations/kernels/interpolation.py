@@ -1,7 +1,7 @@
 """Interpolation kernels
 
-Distances between rotations, and the paths that join them. Nothing here divides by the sine of an
-angle or switches to linear interpolation, so equal and nearly equal rotations need no threshold.
+Distances between rotations, and the paths that join them. Slerp does not use the sine-weighted form
+or switch to linear interpolation, so equal and nearly equal rotations need no threshold.
 """
 
 import symquat as sq
@@ -78,7 +78,7 @@ def _(p: Quat, q: Quat) -> Real:
     return 2 * atan2(where(rare, careful, sqrt(across)), abs(where(rare, dot(a, b), along)))
 
 
-@kernel
+@kernel(rests_on=["dot_is_whole_angle"])
 def angle_between_vectors(a: Vec3, b: Vec3) -> Real:
     """The angle, from 0 to π, between two non-zero vectors."""
     return sq.angle_between(a, b)

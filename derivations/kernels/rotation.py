@@ -1,8 +1,8 @@
 r"""Rotation kernels
 
 Turning vectors, and rotation matrices. The general kernels take the matrix of
-$v \mapsto q v \bar{q}$ and divide it by $|q|^2$. Its entries are then at most 1, so no product
-with a vector overflows unless the result does. The `_unit` kernels leave the division out.
+$\mathbf{v} \mapsto q \mathbf{v} \bar{q}$ and divide it by $|q|^2$. Its entries are then at most 1,
+so no product with an entry of a vector overflows. The `_unit` kernels leave the division out.
 """
 
 import symquat as sq
@@ -61,7 +61,7 @@ def _(q: UnitQuat, v: Vec3) -> Vec3:
     return v + (q.w * t + cross(vec(q), t))
 
 
-@kernel(rests_on=["rotation_matrix"])
+@kernel(rests_on=["rotation_matrix", "rotation_matrix_general"])
 def to_matrix(q: Quat) -> Matrix[3, 3]:
     """The rotation matrix of `q`."""
     return sq.to_matrix(q)
@@ -91,7 +91,7 @@ def _(q: UnitQuat) -> Matrix[3, 3]:
     )
 
 
-@kernel(rests_on=["from_matrix_to_matrix"])
+@kernel(rests_on=["from_matrix_to_matrix", "outer_from_matrix"])
 def from_matrix(m: Matrix[3, 3]) -> Quat:
     """The canonical unit quaternion of a rotation matrix.
 

@@ -44,7 +44,7 @@ def _on_two_circles(share: Real, first: Real, second: Real) -> Quat:
     return Quat(b * cos(second), a * sin(first), a * cos(first), b * sin(second))
 
 
-@kernel(given=lambda u: (u.x >= 0) & (u.x <= 1))
+@kernel(given=lambda u: (u.x >= 0) & (u.x <= 1), rests_on=["uniform_volume"])
 def random_rotation(u: Vec3) -> Quat:
     """A uniformly distributed unit quaternion, from three numbers uniform between 0 and 1.
 

@@ -13,19 +13,19 @@ def pure(v: Vec3) -> Quat:
     return sq.pure(v)
 
 
-@kernel
+@kernel(rests_on=["parts_by_conj"])
 def real(q: Quat) -> Real:
     """The real part."""
     return sq.real(q)
 
 
-@kernel
+@kernel(rests_on=["parts_by_conj"])
 def vec(q: Quat) -> Vec3:
     """The vector part."""
     return sq.vec(q)
 
 
-@kernel
+@kernel(rests_on=["cross_by_conj"])
 def cross(a: Vec3, b: Vec3) -> Vec3:
     """The right-handed vector product."""
     return sq.cross(a, b)
