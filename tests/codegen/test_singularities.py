@@ -8,8 +8,10 @@ from symquat import Quat, Real, UnitQuat, Vec3, cos, exp, kernel, log, norm, sin
 from symquat.algebra.definitions import variables_of
 from symquat.algebra.kernels import Specification
 from symquat.codegen import singularities
+from symquat.codegen.borrowing import with_fast_calls, with_stand_ins
 from symquat.codegen.singularities import examine
 from symquat.codegen.singularities.removal import Removal
+from symquat.library.kernels.stand_ins import STAND_INS
 from symquat.proof.points.reference import evaluate_term
 
 x, y, dt = (sq.var(name, Real) for name in ("x", "y", "dt"))
@@ -158,3 +160,13 @@ def test_a_caller_must_keep_to_the_domain_of_a_kernel():
 
     assert not examine(reciprocal.specification).faults
     assert "y = 2" in examined(reciprocal(y - 2)).faults[0]
+
+
+def test_the_calls_around_a_repair_keep_their_domain_and_their_fast_form():
+    @kernel
+    def miss(p: Quat, q: Quat, v: Vec3) -> Real:
+        return sq.angle_between(p, q * Quat(cos(norm(v) / 2), v / norm(v) * sin(norm(v) / 2)))
+
+    outcome = examine(with_stand_ins(miss.specification, STAND_INS))
+    assert outcome.repairs and "p != 0" in outcome.domain and "v != 0" not in outcome.domain
+    assert with_fast_calls(outcome.specification.outputs, outcome.specification)[1]

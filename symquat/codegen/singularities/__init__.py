@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 
 from symquat.algebra import expr as ex
-from symquat.algebra.constructors import quat
 from symquat.algebra.dag import walk
 from symquat.algebra.definitions import is_call, meaning
 from symquat.algebra.domain import requirements, unit_constraints
@@ -16,10 +16,10 @@ from symquat.algebra.expr import Expr
 from symquat.algebra.functions import norm2
 from symquat.algebra.kernels import Specification
 from symquat.algebra.lowering import lift, lower, lower_one
-from symquat.algebra.terms import Term, array, compare
-from symquat.algebra.types import Kind
+from symquat.algebra.terms import Term, compare
 from symquat.codegen.singularities.hazards import Hazard, hazards
-from symquat.codegen.singularities.removal import Removal, remove
+from symquat.codegen.singularities.removal import Removal, remove, with_removals
+from symquat.codegen.singularities.rewriting import rewritten
 from symquat.codegen.singularities.tails import with_polynomials
 from symquat.proof.deadline import Deadline, OutOfTime
 from symquat.proof.points import find_point
@@ -53,19 +53,22 @@ def examine(specification: Specification, timeout: float | None = None) -> Exami
     """An author who gives a fast form has taken care of the numerics, so nothing is repaired."""
     seconds = _SECONDS_FOR_EACH if timeout is None else timeout
     found = hazards(specification.outputs.values())
-    exact = generated = specification.outputs
+    exact = generated = specification
     repairs: list[str] = []
     if specification.fast is None and found:
         exact, generated, repairs = _repaired(specification, seconds)
-    still_needed = requirements(*exact.values()) if repairs else None
+    stated = [hazard for hazard in hazards(exact.outputs.values()) if hazard.documented]
+    remains = {hazard.condition for hazard in stated}
     known = dict.fromkeys([*unit_constraints(*specification.inputs), *specification.hypotheses])
     domain, faults = [], []
     seen, settled = set(known), True
-    for hazard in sorted(found, key=_comes_late):
+    for hazard in sorted([*stated, *found] if repairs else found, key=_comes_late):
         if hazard.condition in seen:
             continue
         seen.add(hazard.condition)
-        if not hazard.documented or repairs:
+        if not hazard.documented or hazard.condition not in remains:
+            needs = requirements(*exact.outputs.values())
+            still_needed = [need for need in needs if need not in known] if repairs else None
             try:
                 point = _failing_input(
                     hazard, specification.inputs, [*known], still_needed, seconds
@@ -87,9 +90,8 @@ def examine(specification: Specification, timeout: float | None = None) -> Exami
         known[hazard.condition] = None
     if not faults:
         faults += _not_unit(specification, [*known], seconds)
-    outcome = replace(specification, outputs=generated)
     remaining = tuple(dict.fromkeys(domain))
-    return Examination(outcome, tuple(repairs), remaining, tuple(faults), settled)
+    return Examination(generated, tuple(repairs), remaining, tuple(faults), settled)
 
 
 def _not_unit(specification: Specification, known: Sequence[Term], seconds: float) -> list[str]:
@@ -115,17 +117,19 @@ def _shown(term: Term) -> str:
 
 def _repaired(
     specification: Specification, seconds: float
-) -> tuple[Mapping[str, Term], Mapping[str, Term], list[str]]:
+) -> tuple[Specification, Specification, list[str]]:
     """The outputs made smooth, then with polynomials put in, and a sentence on each change."""
-    outputs = specification.outputs
-    parts = [part for output in outputs.values() for part in lower(output)]
-    smooth, removals = remove(parts)
+    parts = [part for output in specification.outputs.values() for part in lower(output)]
+    _, removals = remove(parts)
     if not removals or not all(_is_sound(removal, seconds) for removal in removals):
-        return outputs, outputs, []
-    approximate, bounds = with_polynomials(smooth)
+        return specification, specification, []
+    smooth = partial(with_removals, removals)
+    exact = rewritten(specification, smooth)
+    _, bounds = with_polynomials(smooth(parts))
+    generated = rewritten(specification, lambda roots: with_polynomials(smooth(roots))[0])
     places = dict.fromkeys(_shown(_place(removal.pivot, specification)) for removal in removals)
     notes = [f"The singularity at {place} = 0 is removed." for place in places]
-    return _regrouped(outputs, smooth), _regrouped(outputs, approximate), notes + bounds
+    return exact, generated, notes + bounds
 
 
 def _place(pivot: Expr, specification: Specification) -> Term:
@@ -140,20 +144,6 @@ def _is_sound(removal: Removal, seconds: float) -> bool:
         _always_holds(compare("eq", singular, smooth), (), seconds)
         and prove_defined([smooth], [singular], timeout=seconds).verdict is Verdict.PROVED
     )
-
-
-def _regrouped(outputs: Mapping[str, Term], parts: Sequence[Expr]) -> dict[str, Term]:
-    remaining, found = iter(parts), {}
-    for name, output in outputs.items():
-        own = tuple(next(remaining) for _ in lower(output))
-        if own == lower(output):
-            found[name] = output
-        elif output.type.kind is Kind.QUAT:
-            found[name] = quat(*map(lift, own))
-        else:
-            entries, shape = list(map(lift, own)), output.type.shape
-            found[name] = array(entries, shape) if shape else entries[0]
-    return found
 
 
 def _failing_input(

@@ -88,6 +88,17 @@ def _curved(everything: Sequence[Expr], pivot: Expr) -> set[Expr]:
     return found
 
 
+def with_removals(removals: Sequence[Removal], roots: Sequence[Expr]) -> list[Expr]:
+    """Make the changes that `remove` found, in these or in other expressions."""
+
+    def smoothed(part: Expr) -> Expr:
+        for removal in removals:  # one quotient may be repaired for several pivots in turn
+            part = removal.smooth if part is removal.singular else part
+        return part
+
+    return ex.transform(roots, smoothed)
+
+
 def remove(roots: Sequence[Expr]) -> tuple[list[Expr], list[Removal]]:
     """Rewrite the smallest subexpressions in which a vanishing divisor cancels."""
     everything = walk(roots)
