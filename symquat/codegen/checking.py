@@ -8,7 +8,7 @@ from typing import Any
 from symquat.algebra import expr as ex
 from symquat.algebra.expr import Expr
 from symquat.codegen.emit import within_limit
-from symquat.codegen.equivalence import are_equal, assuming
+from symquat.codegen.equivalence import are_equal, assuming, where_true
 from symquat.codegen.masking import NAN
 from symquat.codegen.readback import Array, Reading, Unreadable
 from symquat.codegen.signature import Signature
@@ -42,7 +42,9 @@ class Check:
         truths = {c.args[0] if c.op == "not" else c: c.op != "not" for c in conditions}
         while (simpler := assuming(expected, truths)) != expected:
             expected = simpler
-        if not are_equal(outputs, expected):
+        if not are_equal(outputs, expected) and not are_equal(
+            where_true(outputs, conditions), where_true(expected, conditions)
+        ):
             raise Unreadable("it is not equal to the definition")
         if usual is ex.TRUE:
             self.right = outputs  # as right as the reference, and far easier to compare with

@@ -24,15 +24,18 @@ from symquat import (
     Vec3,
     abs,
     diff,
+    from_matrix,
     kernel,
     norm2,
     rotate,
     sqrt,
+    to_euler,
     var,
     where,
 )
 from symquat.codegen import KernelFailure, assemble, combine, compile_kernel
 from symquat.codegen.comparison import compare
+from symquat.library.kernels.stand_ins import STAND_INS
 from symquat.proof.prover import prove
 from symquat.proof.results import Verdict
 
@@ -341,3 +344,11 @@ def test_names_that_would_collide_are_refused(compiled):
 
     with pytest.raises(SymquatError, match="about_x"):
         assemble([compiled["about"], combine(about_x, [compile_kernel(about_x)])])
+
+
+def test_a_rare_branch_is_recognised_after_other_choices():
+    @kernel
+    def angles(m: Matrix[3, 3]) -> Vec3:
+        return to_euler("xyz", from_matrix(m))
+
+    assert "careful_columns" in compile_kernel(angles, stand_ins=STAND_INS).functions

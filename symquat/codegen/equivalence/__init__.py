@@ -16,7 +16,7 @@ from symquat.algebra.special import closed_form
 from symquat.codegen.equivalence.classes import Classes
 from symquat.codegen.equivalence.hazards import is_as_safe
 
-__all__ = ["are_equal", "assuming", "plain"]
+__all__ = ["are_equal", "assuming", "plain", "where_true"]
 
 _MOST_CASES = 4096
 
@@ -32,6 +32,20 @@ def assuming(roots: Sequence[Expr], truths: Mapping[Expr, bool]) -> list[Expr]:
     return ex.substitute(
         roots, {test: ex.TRUE if holds else ex.FALSE for test, holds in truths.items()}
     )
+
+
+def where_true(roots: Sequence[Expr], conditions: Sequence[Expr]) -> list[Expr]:
+    """The expressions where the conditions hold, however each of those is spelt in them."""
+    classes = Classes()
+    known = set(classes.of(conditions))
+
+    def decided(part: Expr) -> Expr:
+        if part.op not in (*ex.COMPARISONS, "and", "or"):
+            return part
+        (found,) = classes.of([part])
+        return ex.TRUE if found in known else ex.FALSE if -found in known else part
+
+    return ex.transform(roots, decided)
 
 
 def are_equal(code: Sequence[Expr], reference: Sequence[Expr]) -> bool:
