@@ -57,6 +57,11 @@ REMOVABLE = {
     "normalized": Quat(cos(n / 2), sq.normalize(v) * sin(n / 2)),
     "squared norm": (1 - cos(n)) / sq.norm2(v),
     "rodrigues": sq.eye(3) + sin(n) / n * k + (1 - cos(n)) / n**2 * k * k,
+    "unit axis": (1 - cos(n)) * sq.skew(v / n) * sq.skew(v / n),
+    "half cotangent": (1 - n / 2 * cos(n / 2) / sin(n / 2)) / n**2,
+    "over tangent": (1 - x / 2 / sq.tan(x / 2)) / x**2,
+    "of sinc": (1 - sq.sinc(x)) / x**2,
+    "atan2 twice": (x / y - sq.atan2(x, y)) / x**3,
     "step": sin(n * dt / 2) * v / n,
 }
 
@@ -91,7 +96,7 @@ def test_the_notes_name_the_point_and_the_bound():
 
 
 def test_a_repair_that_is_not_proved_is_not_used(monkeypatch):
-    def wrong(parts):
+    def wrong(parts, derivatives):
         smooth = sq.algebra.lowering.lower(sq.sinc(2 * x))
         return list(smooth), [Removal(parts[0], smooth[0], parts[0].args[1])]
 
@@ -170,3 +175,10 @@ def test_the_calls_around_a_repair_keep_their_domain_and_their_fast_form():
     outcome = examine(with_stand_ins(miss.specification, STAND_INS))
     assert outcome.repairs and "p != 0" in outcome.domain and "v != 0" not in outcome.domain
     assert with_fast_calls(outcome.specification.outputs, outcome.specification)[1]
+
+
+def test_a_root_that_the_chain_rule_puts_in_cancels():
+    radius = sqrt(v.x**2 + v.y**2)
+    outcome = examined(sq.jacobian(sq.atan2(radius, v.z) / radius * v.x, v), v.z > 0)
+    assert (outcome.faults, outcome.domain) == ((), ())
+    assert evaluate_term(outcome.specification.outputs["result"], {"v": [0, 0, 2]}) == [0.5, 0, 0]

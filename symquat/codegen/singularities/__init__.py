@@ -17,7 +17,7 @@ from symquat.algebra.functions import norm2
 from symquat.algebra.kernels import Specification
 from symquat.algebra.lowering import lift, lower, lower_one
 from symquat.algebra.terms import Term, compare
-from symquat.codegen.singularities.hazards import Hazard, hazards
+from symquat.codegen.singularities.hazards import Hazard, hazards, is_derivative
 from symquat.codegen.singularities.removal import Removal, remove, with_removals
 from symquat.codegen.singularities.rewriting import rewritten
 from symquat.codegen.singularities.tails import with_polynomials
@@ -120,7 +120,8 @@ def _repaired(
 ) -> tuple[Specification, Specification, list[str]]:
     """The outputs made smooth, then with polynomials put in, and a sentence on each change."""
     parts = [part for output in specification.outputs.values() for part in lower(output)]
-    _, removals = remove(parts)
+    terms = walk(specification.outputs.values(), _outside_derivatives)
+    _, removals = remove(parts, [x for term in terms if is_derivative(term) for x in lower(term)])
     if not removals or not all(_is_sound(removal, seconds) for removal in removals):
         return specification, specification, []
     smooth = partial(with_removals, removals)
@@ -130,6 +131,10 @@ def _repaired(
     places = dict.fromkeys(_shown(_place(removal.pivot, specification)) for removal in removals)
     notes = [f"The singularity at {place} = 0 is removed." for place in places]
     return exact, generated, notes + bounds
+
+
+def _outside_derivatives(term: Term) -> tuple[Term, ...]:
+    return () if is_derivative(term) or term.op == "integral" else meaning(term)
 
 
 def _place(pivot: Expr, specification: Specification) -> Term:

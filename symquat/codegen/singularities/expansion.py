@@ -16,9 +16,11 @@ from sympy.polys.fields import field
 from symquat.algebra import expr as ex
 from symquat.algebra.dag import walk
 from symquat.algebra.expr import ONE, ZERO, Expr
+from symquat.codegen.approximation.recipes import LARGEST_ORDER
 from symquat.codegen.singularities.tails import tail, value_at_zero
 
 ARITHMETIC = ("add", "sub", "mul", "div", "neg", "pow")
+TAILS = ("stumpff", "atan_tail")
 _MOST_ATOMS = 40
 _MOST_TERMS = 300
 _HIGHEST_POWER = 24
@@ -128,12 +130,20 @@ class Expansion:
             case "pow" if part.data <= _HIGHEST_POWER and len(a.numer) ** part.data < 10**4:
                 return a**part.data
             case "atan2" if self.limit(a) == 0 and part.args[1] not in self.moving:
-                self.nearby[ex.TRUE] = None
-                return a * self._atom(ex.apply("arc", self.expression(a * a), part.args[1]), 1 / b)
+                return self._angle(a, b, part.args[1])
         start = self.limit(a)
         if start is None or part.op in (*ARITHMETIC, "atan2", "arc", "scale"):
             raise Unsuitable
         return self._function(part, start, a - start)
+
+    def _angle(self, y: Any, x: Any, written: Expr) -> Any:
+        """atan2(y, x), where only y vanishes with the pivot."""
+        if self.depth < 2:
+            self.nearby[ex.TRUE] = None
+            return y * self._atom(ex.apply("arc", self.expression(y * y), written), 1 / x)
+        self.nearby[ex.compare("gt", written, 0)] = None
+        self.only_nearby = True
+        return self._series("atan_tail", y / x, 1)
 
     def _at(self, name: str, start: Any) -> Any:
         return self._atom(ex.apply(name, self.expression(start)))
@@ -161,9 +171,24 @@ class Expansion:
             self.nearby = before | {ex.compare("lt", self.expression(2 * step * step), 1): None}
             self.only_nearby = True  # the tangent is infinite at ±1, where the arcsine is not
             return value
-        if part.op in ("stumpff", "atan_tail") and not start:
-            return self._atom(part, _rational(value_at_zero(part.op, part.data)))
+        if part.op in TAILS and not start:
+            return self._tail(part, step)
         raise Unsuitable
+
+    def _tail(self, part: Expr, square: Any) -> Any:
+        """Each tail is its value at 0, less its argument times a later tail."""
+        family, order = part.op, part.data
+        total, factor = _FIELD.zero, _FIELD.one
+        for _ in range(self.depth // 2):
+            total += factor * _rational(value_at_zero(family, order))
+            factor *= -square
+            order += 2 if family == "stumpff" else 1
+        if order > LARGEST_ORDER:
+            raise Unsuitable
+        near = ex.compare("lt", part.args[0], 4 if family == "stumpff" else 1)
+        self.nearby[ex.TRUE if order == part.data else near] = None
+        rest = tail(family, order, part.args[0])
+        return total + factor * self._atom(rest, _rational(value_at_zero(family, order)))
 
     def _root(self, root: Expr, start: Any, step: Any) -> Any:
         first = self._at("sqrt", start)

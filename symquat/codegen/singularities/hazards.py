@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from symquat.algebra.definitions import meaning
+from symquat.algebra.definitions import is_call, meaning
 from symquat.algebra.domain import requirements
 from symquat.algebra.terms import Term, connect
 
@@ -42,6 +42,10 @@ class Hazard:
         if not self.reached:
             return self.need
         return connect("implies", connect("and", *self.reached), self.need)
+
+
+def is_derivative(term: Term) -> bool:
+    return term.op in ("diff", "at") or is_call(term, "jacobian")
 
 
 def _is_documented(term: Term) -> bool:

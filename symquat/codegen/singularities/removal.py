@@ -10,12 +10,13 @@ from itertools import count
 from symquat.algebra import expr as ex
 from symquat.algebra.dag import walk
 from symquat.algebra.expr import Expr
-from symquat.codegen.singularities.expansion import ARITHMETIC, Expansion, Unsuitable
+from symquat.codegen.singularities.expansion import ARITHMETIC, TAILS, Expansion, Unsuitable
 
 _DEEPEST = 9
 _MOST_NODES = 120
 _MOST_ATTEMPTS = 400
-_EXPANDED = ("sin", "cos", "tan", "asin", "atan", "atan2", "exp", "log", "sqrt")
+_MOST_FACTORS = 24
+_EXPANDED = ("sin", "cos", "tan", "asin", "atan", "atan2", "exp", "log", "sqrt", *TAILS)
 _ODD = ("sin", "tan", "asin", "atan")
 
 
@@ -41,7 +42,7 @@ def _factors(part: Expr) -> Iterator[Expr]:
             for leaf in walk(call.args, _arithmetic):
                 if leaf.op not in (*ARITHMETIC, "const", "pi"):
                     yield leaf
-        if not calls:
+        if all(call.op in TAILS for call in calls):
             yield part
 
 
@@ -49,7 +50,8 @@ def _arithmetic(part: Expr) -> Sequence[Expr]:
     return part.args if part.op in ARITHMETIC else ()
 
 
-def _smooth_form(part: Expr, pivot: Expr) -> Expr | None:
+def _smooth_form(part: Expr, pivot: Expr, far: Expr) -> Expr | None:
+    """`far` has the value of `part`, and serves away from the singular point."""
     for depth in range(_DEEPEST):
         expansion = Expansion(pivot, depth)
         try:
@@ -63,7 +65,7 @@ def _smooth_form(part: Expr, pivot: Expr) -> Expr | None:
             if len(value.numer) <= 1 and len(value.denom) == 1 and not expansion.only_nearby:
                 return smooth
             # Sums of Taylor terms cancel far from 0, where the author's own form does not.
-            return ex.select(ex.all_of(expansion.nearby), smooth, part)
+            return ex.select(ex.all_of(expansion.nearby), smooth, far)
     return None
 
 
@@ -88,6 +90,41 @@ def _curved(everything: Sequence[Expr], pivot: Expr) -> set[Expr]:
     return found
 
 
+def _without_common_root(part: Expr) -> tuple[Expr, Expr] | None:
+    """A product with one root struck out above and below the line, and that root."""
+    if part.op not in ("mul", "div"):
+        return None
+    above: dict[Expr, None] = {}
+    below: dict[Expr, None] = {}
+    pending = [(part, True)]
+    for factor, is_above in pending:
+        if factor.op == "sqrt":
+            (above if is_above else below)[factor] = None
+        elif factor.op in ("mul", "div", "neg") and len(pending) < _MOST_FACTORS:
+            sides = (is_above, is_above != (factor.op == "div"))
+            pending += zip(factor.args, sides, strict=False)
+    root = next((root for root in above if root in below), None)
+    if root is None:
+        return None
+    wanted = {True, False}
+
+    def struck(factor: Expr, is_above: bool) -> Expr:
+        if factor is root and is_above in wanted:
+            wanted.remove(is_above)
+            return ex.ONE
+        if factor.op not in ("mul", "div", "neg") or (factor, is_above) not in pending:
+            return factor
+        sides = (is_above, is_above != (factor.op == "div"))
+        return ex.rebuild(factor, list(map(struck, factor.args, sides)))
+
+    return struck(part, True), root
+
+
+def _pivots_within(part: Expr, removals: Sequence[Removal]) -> set[Expr]:
+    inside = set(walk([part]))
+    return {removal.pivot for removal in removals if removal.smooth in inside}
+
+
 def with_removals(removals: Sequence[Removal], roots: Sequence[Expr]) -> list[Expr]:
     """Make the changes that `remove` found, in these or in other expressions."""
 
@@ -99,26 +136,40 @@ def with_removals(removals: Sequence[Removal], roots: Sequence[Expr]) -> list[Ex
     return ex.transform(roots, smoothed)
 
 
-def remove(roots: Sequence[Expr]) -> tuple[list[Expr], list[Removal]]:
-    """Rewrite the smallest subexpressions in which a vanishing divisor cancels."""
+def remove(
+    roots: Sequence[Expr], derivatives: Sequence[Expr] = ()
+) -> tuple[list[Expr], list[Removal]]:
+    """Rewrite the smallest subexpressions in which a vanishing divisor cancels.
+
+    In `derivatives` a root also cancels against itself, as the chain rule has put it there.
+    """
+    derived = set(walk(derivatives))
     everything = walk(roots)
     curved = cache(partial(_curved, everything))
     attempts = count()
     roots_of = {part.args[0]: part for part in everything if part.op == "sqrt"}
     done: dict[Expr, Expr] = {}
     poles: dict[Expr, dict[Expr, None]] = {}
-    removals = []
+    removals: list[Removal] = []
     for old in everything:
         new = ex.rebuild(old, [done[arg] for arg in old.args])
         pivots = {x: None for arg in _arithmetic(old) for x in poles[arg]}
         if old.op == "div":
             found = (roots_of.get(x, x) for x in _factors(old.args[1]))
             pivots |= {x: None for x in found if curved(x) and _has_pole(old, x)}
+        if old in derived and (cancelled := _without_common_root(new)):
+            removals.append(Removal(new, *cancelled))
+            new = cancelled[0]
         if pivots and len(walk([new], _arithmetic)) > _MOST_NODES:
             pivots = {}
         for pivot in list(pivots):
-            worth_trying = old in curved(pivot) and next(attempts) < _MOST_ATTEMPTS
-            if worth_trying and (smooth := _smooth_form(new, pivot)) is not None:
+            if old not in curved(pivot) or next(attempts) >= _MOST_ATTEMPTS:
+                continue
+            smooth = _smooth_form(new, pivot, new)
+            if smooth is None and _pivots_within(new, removals) == {pivot}:
+                # An earlier repair may have put in a branch, which cannot be expanded.
+                smooth = _smooth_form(old, pivot, new)
+            if smooth is not None:
                 removals.append(Removal(new, smooth, pivot))
                 new = smooth
                 del pivots[pivot]

@@ -11,12 +11,13 @@ from dataclasses import replace as amended
 
 from symquat.algebra.constructors import quat
 from symquat.algebra.dag import walk
-from symquat.algebra.definitions import call, is_call, meaning, replace
+from symquat.algebra.definitions import call, meaning, replace
 from symquat.algebra.expr import Expr
 from symquat.algebra.kernels import KernelCall, Specification
 from symquat.algebra.lowering import lift, lower
 from symquat.algebra.terms import Term, array, make
 from symquat.algebra.types import Kind
+from symquat.codegen.singularities.hazards import is_derivative
 
 
 def rewritten(
@@ -51,7 +52,7 @@ def rewritten(
 
 def _below(term: Term) -> tuple[Term, ...]:
     """A derivative is replaced whole: its conditions are those of the unrepaired formula."""
-    if term.op in ("diff", "at", "integral") or is_call(term, "jacobian"):
+    if is_derivative(term) or term.op == "integral":
         return ()
     return (*term.args, *meaning(term))
 
