@@ -9,10 +9,11 @@ from operator import or_
 
 from symquat.algebra import expr as ex
 from symquat.algebra.dag import walk
+from symquat.algebra.definitions import is_call
 from symquat.algebra.expr import Expr
 from symquat.algebra.kernels import Specification
 from symquat.algebra.lowering import lower_one
-from symquat.codegen.singularities.hazards import hazards
+from symquat.codegen.singularities.hazards import has_jacobian, hazards
 
 NAN = ex.node("nan")
 # Elsewhere a division by zero shows in the result by itself.
@@ -20,22 +21,29 @@ _FORGIVING = ("atan2", "arc", "select")
 _MOST_TESTS_FOLLOWED = 4
 
 
-def meaningful(spec: Specification, outputs: Sequence[Expr]) -> Expr:
-    """The condition that a row is tested for. The author of a fast form sees to its poles."""
+def meaningful(spec: Specification, outputs: Sequence[Expr]) -> list[Expr]:
+    """The condition that each component is tested for. The author of a fast form sees to its poles.
+
+    Where a Jacobian does not exist, the outputs that hold none still do.
+    """
     stated = [part for term in spec.hypotheses for part in _conjuncts(lower_one(term))]
     tests = [part for part in stated if _survives_rounding(part)]
     if spec.fast is not None:
-        return ex.all_of(test for test in tests if test.op != "not" or test.args[0].op != "eq")
-    if any(part.op in _FORGIVING for part in walk(outputs)):
-        found = hazards(spec.outputs.values())
-        needs = (lower_one(hazard.condition) for hazard in found if hazard.documented)
-        tests += filter(_survives_rounding, needs)
-        tests += (ex.node("eq", (x, x)) for x in _lost_if_nan(outputs))
-    return ex.all_of(tests)
+        tests = [test for test in tests if test.op != "not" or test.args[0].op != "eq"]
+    if spec.fast is not None or not any(part.op in _FORGIVING for part in walk(outputs)):
+        return [ex.all_of(tests)] * len(outputs)
+    found = [hazard for hazard in hazards(spec.outputs.values()) if hazard.documented]
+    not_nan = [ex.node("eq", (x, x)) for x in _lost_if_nan(outputs)]
+    each: list[Expr] = []
+    for term in spec.outputs.values():
+        own = found if has_jacobian(term) else [x for x in found if not is_call(x.term, "jacobian")]
+        needs = filter(_survives_rounding, (lower_one(hazard.condition) for hazard in own))
+        each += [ex.all_of([*tests, *needs, *not_nan])] * term.type.size
+    return each
 
 
-def masked(outputs: Sequence[Expr], test: Expr) -> list[Expr]:
-    return [ex.select(test, output, NAN) for output in outputs]
+def masked(outputs: Sequence[Expr], tests: Sequence[Expr]) -> list[Expr]:
+    return [ex.select(test, output, NAN) for test, output in zip(tests, outputs, strict=True)]
 
 
 def _conjuncts(condition: Expr) -> Sequence[Expr]:

@@ -10,7 +10,7 @@ from functools import lru_cache
 from symquat.algebra.conditions import And
 from symquat.algebra.dag import walk
 from symquat.algebra.declarations import located
-from symquat.algebra.expr import FUNCTIONS, TRUE, Expr
+from symquat.algebra.expr import FUNCTIONS, Expr
 from symquat.algebra.kernels import Kernel, Specification
 from symquat.algebra.lowering import lower
 from symquat.algebra.terms import Term
@@ -51,12 +51,12 @@ def compile_kernel(
 
 @dataclass(frozen=True)
 class Plan:
-    """What is to be computed: `form`, proved equal to the definition, where `test` holds."""
+    """What is to be computed: `form`, proved equal to the definition, where `tests` hold."""
 
     examination: Examination
     spec: Specification
     form: Mapping[str, Term]
-    test: Expr
+    tests: Sequence[Expr]
 
     @classmethod
     def of(cls, spec: Specification, timeout: float | None = None) -> Plan:
@@ -73,12 +73,12 @@ class Plan:
                 raise KernelFailure(message, verdict=failure.verdict) from None
         if spec.fast is None and examination.settled:
             form = clamped(form)
-        test = meaningful(spec, _components(form))
-        return cls(examination, spec, form, test)
+        tests = meaningful(spec, _components(form))
+        return cls(examination, spec, form, tests)
 
     def check(self, signature: Signature) -> Check:
         inputs = [lower(variable) for variable in self.spec.inputs]
-        return Check(signature, inputs, plain(masked(_components(self.form), self.test)))
+        return Check(signature, inputs, plain(masked(_components(self.form), self.tests)))
 
 
 def _components(form: Mapping[str, Term]) -> list[Expr]:
@@ -87,7 +87,7 @@ def _components(form: Mapping[str, Term]) -> list[Expr]:
 
 def _compile(signature: Signature, choice: str | None, plan: Plan) -> Variant:
     spec, form, examination = plan.spec, plan.form, plan.examination
-    program = optimised(spec, form, plan.test)
+    program = optimised(spec, form, plan.tests)
     emitter = Emitter(signature, choice, program)
     functions = emitter.functions()
     check = plan.check(signature)
@@ -145,17 +145,17 @@ def _shown(value: object) -> str:
     return json.dumps(value, ensure_ascii=False).replace('"', "")
 
 
-def optimised(spec: Specification, form: Mapping[str, Term], test: Expr = TRUE) -> Program:
+def optimised(spec: Specification, form: Mapping[str, Term], tests: Sequence[Expr]) -> Program:
     """A fast form keeps its author's order of operations; a definition is rearranged."""
     arrange = rearranged if spec.fast is None else as_written
-    best = arrange(form, spec.symmetric, [term for _, term in spec.names], test)
+    best = arrange(form, spec.symmetric, [term for _, term in spec.names], tests)
     sharing = Sharing()
     outputs = sharing.of(best.roots)
-    outputs = masked(outputs, *sharing.of([best.test]))
+    outputs = masked(outputs, sharing.of(best.tests))
     shared = {old: sharing.done[new] for old, new in best.named.items() if new in sharing.done}
     labels = labels_of(spec.names, shared)
     labels |= {rare.args[0]: "is_usual" for rare in sharing.unlikely if rare.op == "not"}
-    labels |= dict.fromkeys(sharing.of([best.test]), "is_defined")
+    labels |= dict.fromkeys(sharing.of(best.tests), "is_defined")
     inputs = [lower(variable) for variable in spec.inputs]
     return Program(inputs, outputs, list(sharing.unlikely), labels)
 

@@ -22,6 +22,7 @@ from symquat import (
     dot,
     exp,
     eye,
+    jacobian,
     kernel,
     log,
     maximum,
@@ -231,3 +232,10 @@ def on_the_edge(q: UnitQuat, u: Vec3) -> tuple[Real, Real, Real, Real]:
     direction = normalize(u)
     pitch = asin(2 * (q.w * q.y - q.x * q.z))
     return pitch, acos(q.w), sqrt(1 - q.w**2), acos(dot(direction, direction) * q.w)
+
+
+@kernel
+def capped(x: Real, most: Real) -> tuple[Real, Real]:
+    """At the corner there is a value, but no slope."""
+    value = where(x > most, most, x)
+    return value, jacobian(value, x)[0, 0]

@@ -58,7 +58,7 @@ REMOVABLE = {
     "squared norm": (1 - cos(n)) / sq.norm2(v),
     "rodrigues": sq.eye(3) + sin(n) / n * k + (1 - cos(n)) / n**2 * k * k,
     "unit axis": (1 - cos(n)) * sq.skew(v / n) * sq.skew(v / n),
-    "half cotangent": (1 - n / 2 * cos(n / 2) / sin(n / 2)) / n**2,
+    "half cotangent": (1 - x / 2 * cos(x / 2) / sin(x / 2)) / x**2,
     "over tangent": (1 - x / 2 / sq.tan(x / 2)) / x**2,
     "of sinc": (1 - sq.sinc(x)) / x**2,
     "atan2 twice": (x / y - sq.atan2(x, y)) / x**3,

@@ -150,6 +150,7 @@ def test_a_symmetric_matrix_is_read_from_its_upper_triangle(k):
         ("ratio", (1.0, -2.0), (NAN, NAN)),
         ("removable", (0.0,), (1, 0.5)),
         ("removable", (1e-9,), (1, 0.5)),
+        ("capped", (1.0, 1.0), (1, NAN)),
         ("steep", (1000.0,), math.inf),
         ("steep", (math.inf,), NAN),
         ("apart", ((0.0, 0.0, 0.0), (1.0, 0.0, 0.0)), NAN),

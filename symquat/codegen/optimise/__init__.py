@@ -35,48 +35,48 @@ _SMALL = 600  # nodes; a larger kernel is taken further in its cheapest plan alo
 
 @dataclass(frozen=True)
 class Form:
-    """The components of all outputs end to end, and the condition that a row is tested for.
+    """The components of all outputs end to end, and the condition that each is tested for.
 
     `named` says what became of the values that have names.
     """
 
     roots: Sequence[Expr]
-    test: Expr
+    tests: Sequence[Expr]
     named: Mapping[Expr, Expr]
 
     def through(self, rewrite: Callable[[Sequence[Expr]], Mapping[Expr, Expr]]) -> Form:
-        changes = rewrite([*self.roots, self.test])
-        *roots, test = (changes.get(root, root) for root in (*self.roots, self.test))
-        return Form(roots, test, {old: changes.get(new, new) for old, new in self.named.items()})
+        changes = rewrite([*self.roots, *dict.fromkeys(self.tests)])
+        roots, tests = ([changes.get(x, x) for x in parts] for parts in (self.roots, self.tests))
+        return Form(roots, tests, {old: changes.get(new, new) for old, new in self.named.items()})
 
     def cost(self) -> int:
-        return operations(Sharing().of([*self.roots, self.test]))
+        return operations(Sharing().of([*self.roots, *self.tests]))
 
 
 def as_written(
     outputs: Mapping[str, Term],
     symmetric: Collection[str] = (),
     named: Sequence[Term] = (),
-    test: Expr = ex.TRUE,
+    tests: Sequence[Expr] = (),
 ) -> Form:
     lowered = {term: lower(term) for term in outputs.values()}
     lowered |= {term: lower(term) for term in named if "parts" in term.memo}
-    return Form(_roots(lowered, outputs, symmetric), test, _moves(lowered, named))
+    return Form(_roots(lowered, outputs, symmetric), tests, _moves(lowered, named))
 
 
 def rearranged(
     outputs: Mapping[str, Term],
     symmetric: Collection[str] = (),
     named: Sequence[Term] = (),
-    test: Expr = ex.TRUE,
+    tests: Sequence[Expr] = (),
 ) -> Form:
     """The cheapest of several forms; the form as written wins a tie."""
-    forms = [as_written(outputs, symmetric, named, test)]
+    forms = [as_written(outputs, symmetric, named, tests)]
     parts = planned(list(outputs.values()))
     if (roots := _roots(parts, outputs, symmetric)) != forms[0].roots:
-        if test is not ex.TRUE:
-            (test,) = ex.substitute([test], _moves(parts, parts))
-        forms.append(Form(roots, test, _moves(parts, named)))
+        if set(tests) - {ex.TRUE}:
+            tests = ex.substitute(tests, _moves(parts, parts))
+        forms.append(Form(roots, tests, _moves(parts, named)))
     forms = [form.through(with_unit_norms) for form in forms]
     if len(forms) > 1 and len(walk(roots)) > _SMALL:
         forms = [min(forms, key=Form.cost)]

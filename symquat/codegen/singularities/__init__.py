@@ -17,7 +17,7 @@ from symquat.algebra.functions import norm2
 from symquat.algebra.kernels import Specification
 from symquat.algebra.lowering import lift, lower, lower_one
 from symquat.algebra.terms import Term, compare
-from symquat.codegen.singularities.hazards import Hazard, hazards, is_derivative
+from symquat.codegen.singularities.hazards import Hazard, has_jacobian, hazards, is_derivative
 from symquat.codegen.singularities.removal import Removal, remove, with_removals
 from symquat.codegen.singularities.rewriting import rewritten
 from symquat.codegen.singularities.tails import with_polynomials
@@ -62,7 +62,7 @@ def examine(specification: Specification, timeout: float | None = None) -> Exami
     known = dict.fromkeys([*unit_constraints(*specification.inputs), *specification.hypotheses])
     domain, faults = [], []
     seen, settled = set(known), True
-    for hazard in sorted([*stated, *found] if repairs else found, key=_comes_late):
+    for hazard in sorted([*stated, *found] if repairs else found, key=_turn):
         if hazard.condition in seen:
             continue
         seen.add(hazard.condition)
@@ -106,9 +106,11 @@ def _not_unit(specification: Specification, known: Sequence[Term], seconds: floa
     return faults
 
 
-def _comes_late(hazard: Hazard) -> bool:
+def _turn(hazard: Hazard) -> int:
     """A Jacobian's conditions repeat those of its term, and must not excuse the author's own."""
-    return not hazard.documented or is_call(hazard.term, "jacobian")
+    if hazard.documented and not is_call(hazard.term, "jacobian"):
+        return 0
+    return 2 if has_jacobian(hazard.term) else 1
 
 
 def _shown(term: Term) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from symquat.algebra.dag import walk
 from symquat.algebra.definitions import is_call, meaning
 from symquat.algebra.domain import requirements
 from symquat.algebra.terms import Term, connect
@@ -46,6 +47,10 @@ class Hazard:
 
 def is_derivative(term: Term) -> bool:
     return term.op in ("diff", "at") or is_call(term, "jacobian")
+
+
+def has_jacobian(term: Term) -> bool:
+    return any(is_call(part, "jacobian") for part in walk([term], meaning))
 
 
 def _is_documented(term: Term) -> bool:
