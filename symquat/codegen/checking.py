@@ -42,8 +42,8 @@ class Check:
         truths = {c.args[0] if c.op == "not" else c: c.op != "not" for c in conditions}
         while (simpler := assuming(expected, truths)) != expected:
             expected = simpler
-        if not are_equal(outputs, expected) and not are_equal(
-            where_true(outputs, conditions), where_true(expected, conditions)
+        if not (
+            are_equal(outputs, expected) or are_equal(outputs, where_true(expected, conditions))
         ):
             raise Unreadable("it is not equal to the definition")
         if usual is ex.TRUE:

@@ -192,6 +192,9 @@ class Reading:
 
     def element(self, whole: Any, index: ast.expr) -> Expr:
         if isinstance(whole, Array):
+            arrays = (x for x in self.scope.values() if isinstance(x, Array) and x.writable)
+            if any(any(array.row) for array in arrays):
+                raise Unreadable("it reads after writing, though an output may be an input")
             return _real(whole.row[self.position(whole, index)])
         if isinstance(whole, list) and 0 <= _whole(index) < len(whole):
             return _real(whole[_whole(index)])

@@ -170,3 +170,10 @@ def test_a_fault_in_the_wiring_cannot_ship(small, module, old, new):
     assert old in texts[module]
     with pytest.raises(KernelFailure):
         confirm_package(texts | {module: texts[module].replace(old, new)}, kernels)
+
+
+def test_a_loop_may_not_read_after_it_has_written(awkward, compiled):
+    lines = compiled["gravity_in_body"].variants[0].functions["loop"].splitlines()
+    lines.insert(-2, "        late = q[4 * i]")
+    with pytest.raises(Unreadable, match="reads after writing"):
+        checker(awkward["gravity_in_body"]).confirm("loop", "\n".join(lines))
