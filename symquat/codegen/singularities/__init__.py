@@ -28,7 +28,7 @@ from symquat.proof.results import Value, Verdict
 
 __all__ = ["Examination", "examine"]
 
-_SECONDS_FOR_EACH = 20.0
+_SECONDS_FOR_EACH = 20.0  # an open condition is only listed, so it is not worth a long wait
 _LONGEST_FORMULA = 120
 
 
@@ -51,12 +51,12 @@ class Examination:
 
 def examine(specification: Specification, timeout: float | None = None) -> Examination:
     """An author who gives a fast form has taken care of the numerics, so nothing is repaired."""
-    seconds = _SECONDS_FOR_EACH if timeout is None else timeout
+    seconds = min(_SECONDS_FOR_EACH, timeout or _SECONDS_FOR_EACH)
     found = hazards(specification.outputs.values())
     exact = generated = specification
     repairs: list[str] = []
     if specification.fast is None and found:
-        exact, generated, repairs = _repaired(specification, seconds)
+        exact, generated, repairs = _repaired(specification, timeout or seconds)
     stated = [hazard for hazard in hazards(exact.outputs.values()) if hazard.documented]
     remains = {hazard.condition for hazard in stated}
     known = dict.fromkeys([*unit_constraints(*specification.inputs), *specification.hypotheses])
