@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
+from fractions import Fraction
 
 from symquat.algebra.conditions import where
 from symquat.algebra.dag import walk
@@ -18,9 +19,11 @@ from symquat.algebra.scalars import function
 from symquat.algebra.terms import Term
 from symquat.codegen.singularities.hazards import hazards
 
+_SLACK = Fraction(1, 10**14)
 
-def clamped(outputs: Mapping[str, Term]) -> dict[str, Term]:
-    """For outputs whose exact arguments are known to be in range: else it hides a real NaN."""
+
+def clamped(outputs: Mapping[str, Term], is_in_range: bool) -> dict[str, Term]:
+    """Unless the exact arguments are known to be in range, only rounding errors are forgiven."""
     changes: dict[Term, Term] = {}
     for hazard in hazards(outputs.values()):
         name = hazard.term.data[0] if hazard.term.op == "function" else None
@@ -32,8 +35,18 @@ def clamped(outputs: Mapping[str, Term]) -> dict[str, Term]:
             continue
         x = replace(written, changes)
         within = where(x < 0, 0, x) if name == "sqrt" else where(x > 1, 1, where(x < -1, -1, x))
+        if not is_in_range:
+            within = where(_is_far_out(name, x), x, within)
         changes[hazard.term] = function(name, within)
     return {name: replace(term, changes) if changes else term for name, term in outputs.items()}
+
+
+def _is_far_out(name: str, x: Term) -> Term:
+    if name != "sqrt":
+        return function("abs", x) > 1 + _SLACK
+    parts = walk([x], lambda term: term.args if term.op in ("add", "sub") else ())
+    sizes = [function("abs", part) for part in parts if part.op not in ("add", "sub")]
+    return x < -_SLACK * sum(sizes[1:], sizes[0])
 
 
 def _is_exact(value: Expr) -> bool:

@@ -27,6 +27,7 @@ from symquat.codegen.optimise import Sharing, as_written, rearranged
 from symquat.codegen.readback import Unreadable, count_operations
 from symquat.codegen.signature import Signature
 from symquat.codegen.singularities import Examination, examine
+from symquat.codegen.states import insist_on_state, renormalised
 from symquat.proof.prover import prove, prove_defined
 from symquat.proof.results import Result, Verdict
 
@@ -63,6 +64,8 @@ class Plan:
         examination = examine(spec, timeout=timeout)
         if examination.faults:
             raise KernelFailure("\n".join(examination.faults))
+        if spec.scan:
+            insist_on_state(spec, timeout)
         spec = examination.specification
         form, lenders = with_fast_calls(_proved_form(spec, timeout), spec)
         for lender in lenders:
@@ -71,8 +74,8 @@ class Plan:
             except KernelFailure as failure:
                 message = f"in a kernel that it calls, {failure.message}"
                 raise KernelFailure(message, verdict=failure.verdict) from None
-        if spec.fast is None and examination.settled:
-            form = clamped(form)
+        if spec.fast is None:
+            form = renormalised(clamped(form, examination.settled))
         tests = meaningful(spec, _components(form))
         return cls(examination, spec, form, tests)
 

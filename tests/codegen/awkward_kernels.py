@@ -239,3 +239,15 @@ def capped(x: Real, most: Real) -> tuple[Real, Real]:
     """At the corner there is a value, but no slope."""
     value = where(x > most, most, x)
     return value, jacobian(value, x)[0, 0]
+
+
+@kernel
+def composed(p: UnitQuat, q: UnitQuat) -> UnitQuat:
+    return normalize(p * q)
+
+
+@kernel(given=lambda x: x != 0)
+def over_a_constant(x: Real, y: Real) -> Real:
+    """The divisor is one of several literals."""
+    flip = 1 / where(x > 0, 1, where(x < 0, -1, 0))
+    return flip * x + sin(flip * y)

@@ -2,6 +2,7 @@ from fractions import Fraction
 
 import mpmath
 import pytest
+from symquat.library.kernels.stand_ins import STAND_INS
 
 import symquat as sq
 from symquat import Quat, Real, UnitQuat, Vec3, cos, exp, kernel, log, norm, sin, sqrt, where
@@ -11,7 +12,6 @@ from symquat.codegen import singularities
 from symquat.codegen.borrowing import with_fast_calls, with_stand_ins
 from symquat.codegen.singularities import examine
 from symquat.codegen.singularities.removal import Removal
-from symquat.library.kernels.stand_ins import STAND_INS
 from symquat.proof.points.reference import evaluate_term
 
 x, y, dt = (sq.var(name, Real) for name in ("x", "y", "dt"))

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from symquat.library.kernels.stand_ins import STAND_INS
 
 from symquat import (
     Frame,
@@ -21,6 +22,7 @@ from symquat import (
     Symmetric,
     SymquatError,
     UnitQuat,
+    UnitVec3,
     Vec3,
     abs,
     diff,
@@ -35,7 +37,6 @@ from symquat import (
 )
 from symquat.codegen import KernelFailure, assemble, combine, compile_kernel
 from symquat.codegen.comparison import compare
-from symquat.library.kernels.stand_ins import STAND_INS
 from symquat.proof.prover import prove
 from symquat.proof.results import Verdict
 
@@ -151,6 +152,7 @@ def test_a_symmetric_matrix_is_read_from_its_upper_triangle(k):
         ("removable", (0.0,), (1, 0.5)),
         ("removable", (1e-9,), (1, 0.5)),
         ("capped", (1.0, 1.0), (1, NAN)),
+        ("over_a_constant", (0.0, 1.0), NAN),
         ("steep", (1000.0,), math.inf),
         ("steep", (math.inf,), NAN),
         ("apart", ((0.0, 0.0, 0.0), (1.0, 0.0, 0.0)), NAN),
@@ -353,3 +355,26 @@ def test_a_rare_branch_is_recognised_after_other_choices():
         return to_euler("xyz", from_matrix(m))
 
     assert "careful_columns" in compile_kernel(angles, stand_ins=STAND_INS).functions
+
+
+def test_a_scan_must_keep_what_the_type_of_its_state_promises():
+    @kernel(scan=True)
+    def turning(q: UnitQuat, omega: Vec3):
+        return q + q * Quat(0, omega) / 2
+
+    @kernel(scan=True)
+    def shearing(p: Symmetric[2], a: Real):
+        return Matrix([[1, a], [0, 1]]) * p
+
+    @kernel(scan=True)
+    def pointing(n: UnitVec3, q: UnitQuat):
+        return rotate(q, n)
+
+    for declared in (turning, shearing):
+        with pytest.raises(KernelFailure, match="but the next state is not"):
+            compile_kernel(declared)
+    assert compile_kernel(pointing).source
+
+
+def test_a_last_normalisation_undoes_drift(k):
+    assert_allclose(k.composed((1 + 1e-9, 0, 0, 0), (0, 1, 0, 0)), (0, 1, 0, 0), rtol=1e-15)
