@@ -60,6 +60,8 @@ REMOVABLE = {
     "unit axis": (1 - cos(n)) * sq.skew(v / n) * sq.skew(v / n),
     "half cotangent": (1 - x / 2 * cos(x / 2) / sin(x / 2)) / x**2,
     "over tangent": (1 - x / 2 / sq.tan(x / 2)) / x**2,
+    "after a choice": where(x > -1, y, 0) * sin(x) / x,
+    "after a size": (1 + abs(x)) * sin(x) / x,
     "of sinc": (1 - sq.sinc(x)) / x**2,
     "atan2 twice": (x / y - sq.atan2(x, y)) / x**3,
     "step": sin(n * dt / 2) * v / n,
@@ -175,6 +177,10 @@ def test_the_calls_around_a_repair_keep_their_domain_and_their_fast_form():
     outcome = examine(with_stand_ins(miss.specification, STAND_INS))
     assert outcome.repairs and "p != 0" in outcome.domain and "v != 0" not in outcome.domain
     assert with_fast_calls(outcome.specification.outputs, outcome.specification)[1]
+
+
+def test_a_call_that_is_a_factor_of_a_repair_keeps_its_domain():
+    assert examined(sq.to_euler("ZYX", q) * sin(x) / x).domain == ("q != 0",)
 
 
 def test_a_root_that_the_chain_rule_puts_in_cancels():

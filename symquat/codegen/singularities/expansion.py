@@ -81,9 +81,7 @@ class Expansion:
     def _below(self, part: Expr) -> tuple[Expr, ...]:
         if part in self.values or (part not in self.moving and part.op not in ARITHMETIC):
             return ()
-        if part.op == "select":
-            raise Unsuitable
-        return part.args
+        return () if part.op in ("select", "abs") else part.args  # these can only be factors
 
     def _atom(self, part: Expr, at_zero: Any = None) -> Any:
         if part.op == "const":

@@ -11,13 +11,16 @@ from dataclasses import replace as amended
 
 from symquat.algebra.constructors import quat
 from symquat.algebra.dag import walk
-from symquat.algebra.definitions import call, meaning, replace
+from symquat.algebra.definitions import call, is_call, meaning, replace
 from symquat.algebra.expr import Expr
 from symquat.algebra.kernels import KernelCall, Specification
 from symquat.algebra.lowering import lift, lower
-from symquat.algebra.terms import Term, array, make
+from symquat.algebra.terms import Term, array, entry, make
 from symquat.algebra.types import Kind
 from symquat.codegen.singularities.hazards import is_derivative
+
+# Taken apart, these lose their digits or give a plausible angle for a zero quaternion.
+_WORTH_KEEPING = ("to_euler", "from_two_vectors", "angle_between", "to_rotvec", "log")
 
 
 def rewritten(
@@ -39,7 +42,7 @@ def rewritten(
         elif term.op == "call" and _below(term):
             done[term] = done[term.data.body]
         else:
-            done[term] = _from_components(term, wanted)
+            done[term] = _from_components(term, wanted, _calls_in(term, done))
     return amended(
         specification,
         outputs={name: done[term] for name, term in specification.outputs.items()},
@@ -67,8 +70,19 @@ def _on_new_operands(term: Term, done: dict[Term, Term]) -> Term:
     return call(data.name, args, done[data.body], data.options, data.latex)
 
 
-def _from_components(term: Term, parts: Sequence[Expr]) -> Term:
-    entries = list(map(lift, parts))
+def _calls_in(term: Term, done: dict[Term, Term]) -> dict[Term, Term]:
+    """For each component of a call that the term always evaluates, that entry of the call."""
+    found: dict[Term, Term] = {}
+    for old in walk([term], lambda part: () if part.op == "where" else _below(part))[:-1]:
+        if is_call(new := done[old], *_WORTH_KEEPING):
+            for index, part in enumerate(lower(new)):
+                if part.args:
+                    found[lift(part)] = entry(new, index) if new.type.shape else new
+    return found
+
+
+def _from_components(term: Term, parts: Sequence[Expr], calls: dict[Term, Term]) -> Term:
+    entries = [replace(lift(part), calls) for part in parts]
     if term.type.kind is Kind.QUAT:
         return quat(*entries)
     return array(entries, term.type.shape) if term.type.shape else entries[0]
