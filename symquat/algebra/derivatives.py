@@ -125,11 +125,21 @@ def smoothness(roots: Sequence[Expr], t: Expr) -> list[Expr]:
     varying = _varying(order, t)
     # For a value: smooth here. For a condition: its truth is the same nearby.
     steady: dict[Expr, Expr] = {}
+    # A test keeps its truth if its sides are merely continuous, as a length is at zero.
+    continuous: dict[Expr, Expr] = {}
     for part in order:
         if part in varying:
-            steady[part] = _steady(part, [steady.get(arg, TRUE) for arg in part.args])
+            below = [continuous.get(arg, TRUE) for arg in part.args]
+            continuous[part] = all_of(below) if _is_length(part) else _steady(part, below)
+            if part.op not in COMPARISONS:
+                below = [steady.get(arg, TRUE) for arg in part.args]
+            steady[part] = _steady(part, below)
     whole = all_of(steady.get(root, TRUE) for root in roots)
     return list(whole.args) if whole.op == "and" else [] if whole is TRUE else [whole]
+
+
+def _is_length(part: Expr) -> bool:
+    return part.op == "abs" or (part.op == "sqrt" and plainly_non_negative(part.args[0]))
 
 
 def _steady(f: Expr, below: Sequence[Expr]) -> Expr:

@@ -277,3 +277,14 @@ def test_valid_certificate_of_another_statement_is_refused(monkeypatch, swap):
     monkeypatch.setattr("symquat.proof.certify.Search", careless)
     with pytest.raises(Stuck, match="checker refused"):
         certify(Problem.of(x == 1, []), Deadline())
+
+
+def test_a_corner_in_a_test_alone_leaves_the_derivative_defined():
+    slope = diff(where(abs(x) < 1, x**2 / 2, abs(x) - 0.5), x)
+    assert prove(slope != 0).counterexample.point == {"x": "0"}
+    assert prove(abs(slope) <= 1).verdict == "proved"
+    # A jump in the test, or a corner in the branch taken, still leaves it undefined at 0.
+    jump = diff(where(where(x == 0, 0, 2) < 1, 0, x + 1), x)
+    corner = diff(where(abs(x) < 1, abs(x), x), x)
+    for undefined in (jump, corner):
+        assert prove(undefined == 0, [x == 0]).verdict == "undecided"
