@@ -22,7 +22,7 @@ test: .venv/installed
 		(cd "$$(dirname "$$example")" && symquat build && symquat build --check && pytest) || exit; \
 	done
 
-BENCHMARKS ?= speed memory accuracy generation prover
+BENCHMARKS ?= speed memory accuracy generation prover editing
 bench: .venv/installed-bench
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
 
