@@ -10,6 +10,8 @@ from symquat.codegen.layout import Nested, bracketed, docstring, result_type, ty
 from symquat.codegen.schedule import INDENT, WIDTH
 from symquat.codegen.signature import Signature, Slot
 
+_COST_OF_A_CALL = 30
+
 
 def _lines(*parts: Sequence[str]) -> str:
     return "\n".join(line for part in parts for line in part) + "\n"
@@ -177,9 +179,15 @@ def _runner(signature: Signature, variant: Variant, backend: str) -> list[str]:
         module, role = ("_columns", "columns") if backend == "batch" else ("_loops", "loop")
         roles = [name for name in (role, f"careful_{role}") if name in variant.functions]
         parts += [f"{module}.{signature.stem(variant.choice)}__{name}" for name in roles]
-        parts += [f"operations={variant.operations}"] * (backend == "jit")
+        parts += [f"cost={_cost(variant.functions['loop'])}"] if backend == "jit" else []
     inner = [line for part in parts for line in bracketed("", part, 2, ",")]
     return [f"{INDENT}_support.{'Scan' if signature.scan else 'Kernel'}(", *inner, f"{INDENT})"]
+
+
+def _cost(loop: str) -> int:
+    """Roughly the work of a row. Index arithmetic stands in for loads and stores."""
+    slow_calls = re.findall(r"_special\.|_math\.(?!sqrt|fabs|nan|pi)", loop)
+    return len(re.findall(r" [-+*/] | if ", loop)) + _COST_OF_A_CALL * len(slow_calls) or 1
 
 
 def records(signatures: Sequence[Signature]) -> Iterator[str]:
