@@ -62,7 +62,9 @@ class _Module:
 def _tolerant(function: Any) -> Callable[..., Any]:
     scope = function.__globals__
     modules = {name: _Module(scope[name]) for name in _MODULES if name in scope}
-    return FunctionType(function.__code__, scope | modules)
+    code = function.__code__
+    constants = tuple(_mapped(_Number, constant) for constant in code.co_consts)
+    return FunctionType(code.replace(co_consts=constants), scope | modules)
 
 
 def without_exceptions(function: Any, arguments: Mapping[str, Any]) -> Any:

@@ -33,8 +33,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _numba: Any = numba
 # Contraction to fused multiply-add is the one liberty taken; NaN and the order of sums are kept.
 _OPTIONS = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
-_WORK_PER_THREAD = 3_000_000  # in operations; less does not repay waking a thread
-_COST_OF_A_VALUE = 6
+_COST_OF_WAKING = 400_000  # a thread, in operations
 _MOST_REPEATED = 2**19  # values
 _PLAIN = 0x101  # NumPy's flags for C order and for alignment
 _FLOAT64 = np.dtype(np.float64)
@@ -118,15 +117,15 @@ class Kernel(Interface):
         usual: Callable[..., bool],
         careful: Callable[..., bool] | None = None,
         *,
-        operations: int,
+        cost: int,
     ) -> None:
         super().__init__(name, inputs, outputs)
         self.usual, self.careful = usual, careful
         self.shapes = [shape for _, shape in inputs + outputs]
         self.sizes = [prod(shape) for shape in self.shapes]
         self.width = sum(self.sizes)
-        self.cost = operations + _COST_OF_A_VALUE * self.width
-        self.worth_threads = 2 * _WORK_PER_THREAD // self.cost
+        self.cost = cost
+        self.worth_threads = 4 * _COST_OF_WAKING // cost
         self.kinds = ((1,) * len(inputs), len(outputs))
 
     def run(self, arguments: Sequence[Any], out: Any) -> _FloatArray:
@@ -144,11 +143,13 @@ class Kernel(Interface):
             ):
                 return super().run(arguments, out)
             flat.append(array.ravel())
-        if not lead or lead[0] >= self.worth_threads:
+        if not lead:
             return super().run(arguments, out)
         result = np.empty(lead + shapes[-1])
         flat.append(result.ravel())
-        if not self.entry(*flat, lead[0]):
+        if lead[0] >= self.worth_threads:
+            self.spread(partial(self.loop_over, flat), lead[0])
+        elif not self.entry(*flat, lead[0]):
             self.mend(flat, lead[0])
         return result
 
@@ -198,7 +199,8 @@ class Kernel(Interface):
 
     def spread(self, work: Callable[[int, int], None], count: int) -> None:
         _ = self.entry  # compiled once, rather than in every thread
-        share(work, count, count * self.cost // _WORK_PER_THREAD)
+        # Threads wake one after another, so the best number grows as the root of the work.
+        share(work, count, math.isqrt(count * self.cost // _COST_OF_WAKING))
 
     def loop_over(self, flat: Sequence[_Array], start: int, stop: int) -> None:
         parts = [array[start * n : stop * n] for array, n in zip(flat, self.sizes, strict=True)]

@@ -16,7 +16,7 @@ _for_angle_between = _support.Kernel(
     (("result", ()),),
     _loops.angle_between__loop,
     _loops.angle_between__careful_loop,
-    operations=122,
+    cost=103,
 )
 
 
@@ -48,7 +48,7 @@ _for_angle_between_vectors = _support.Kernel(
     (("result", ()),),
     _loops.angle_between_vectors__loop,
     _loops.angle_between_vectors__careful_loop,
-    operations=62,
+    cost=150,
 )
 
 
@@ -78,7 +78,7 @@ _for_canonical = _support.Kernel(
     (("q", (4,)),),
     (("result", (4,)),),
     _loops.canonical__loop,
-    operations=4,
+    cost=22,
 )
 
 
@@ -103,7 +103,7 @@ _for_conj = _support.Kernel(
     (("q", (4,)),),
     (("result", (4,)),),
     _loops.conj__loop,
-    operations=0,
+    cost=14,
 )
 
 
@@ -127,7 +127,7 @@ _for_cross = _support.Kernel(
     (("a", (3,)), ("b", (3,))),
     (("result", (3,)),),
     _loops.cross__loop,
-    operations=9,
+    cost=24,
 )
 
 
@@ -152,7 +152,7 @@ _for_derivative = _support.Kernel(
     (("q", (4,)), ("omega", (3,))),
     (("result", (4,)),),
     _loops.derivative__loop,
-    operations=24,
+    cost=43,
 )
 
 
@@ -177,7 +177,7 @@ _for_derivative_world = _support.Kernel(
     (("q", (4,)), ("omega", (3,))),
     (("result", (4,)),),
     _loops.derivative_world__loop,
-    operations=24,
+    cost=43,
 )
 
 
@@ -207,7 +207,7 @@ _for_dot = _support.Kernel(
     (("p", (4,)), ("q", (4,))),
     (("result", ()),),
     _loops.dot__loop,
-    operations=7,
+    cost=21,
 )
 
 
@@ -233,7 +233,7 @@ _for_exp = _support.Kernel(
     (("result", (4,)),),
     _loops.exp__loop,
     _loops.exp__careful_loop,
-    operations=35,
+    cost=116,
 )
 
 
@@ -258,7 +258,7 @@ _for_from_axis_angle = _support.Kernel(
     (("result", (4,)),),
     _loops.from_axis_angle__loop,
     _loops.from_axis_angle__careful_loop,
-    operations=34,
+    cost=84,
 )
 
 
@@ -290,7 +290,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__XYX__loop,
         _loops.from_euler__XYX__careful_loop,
-        operations=21,
+        cost=207,
     ),
     "XYZ": _support.Kernel(
         "from_euler",
@@ -298,7 +298,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__XYZ__loop,
         _loops.from_euler__XYZ__careful_loop,
-        operations=25,
+        cost=211,
     ),
     "XZX": _support.Kernel(
         "from_euler",
@@ -306,7 +306,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__XZX__loop,
         _loops.from_euler__XZX__careful_loop,
-        operations=21,
+        cost=207,
     ),
     "XZY": _support.Kernel(
         "from_euler",
@@ -314,7 +314,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__XZY__loop,
         _loops.from_euler__XZY__careful_loop,
-        operations=25,
+        cost=211,
     ),
     "YXY": _support.Kernel(
         "from_euler",
@@ -322,7 +322,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__YXY__loop,
         _loops.from_euler__YXY__careful_loop,
-        operations=21,
+        cost=207,
     ),
     "YXZ": _support.Kernel(
         "from_euler",
@@ -330,7 +330,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__YXZ__loop,
         _loops.from_euler__YXZ__careful_loop,
-        operations=25,
+        cost=211,
     ),
     "YZX": _support.Kernel(
         "from_euler",
@@ -338,7 +338,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__YZX__loop,
         _loops.from_euler__YZX__careful_loop,
-        operations=25,
+        cost=211,
     ),
     "YZY": _support.Kernel(
         "from_euler",
@@ -346,7 +346,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__YZY__loop,
         _loops.from_euler__YZY__careful_loop,
-        operations=21,
+        cost=207,
     ),
     "ZXY": _support.Kernel(
         "from_euler",
@@ -354,7 +354,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__ZXY__loop,
         _loops.from_euler__ZXY__careful_loop,
-        operations=25,
+        cost=211,
     ),
     "ZXZ": _support.Kernel(
         "from_euler",
@@ -362,7 +362,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__ZXZ__loop,
         _loops.from_euler__ZXZ__careful_loop,
-        operations=21,
+        cost=207,
     ),
     "ZYX": _support.Kernel(
         "from_euler",
@@ -370,7 +370,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__ZYX__loop,
         _loops.from_euler__ZYX__careful_loop,
-        operations=25,
+        cost=211,
     ),
     "ZYZ": _support.Kernel(
         "from_euler",
@@ -378,7 +378,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__ZYZ__loop,
         _loops.from_euler__ZYZ__careful_loop,
-        operations=21,
+        cost=207,
     ),
     "xyx": _support.Kernel(
         "from_euler",
@@ -386,7 +386,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__xyx__loop,
         _loops.from_euler__xyx__careful_loop,
-        operations=21,
+        cost=207,
     ),
     "xyz": _support.Kernel(
         "from_euler",
@@ -394,7 +394,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__xyz__loop,
         _loops.from_euler__xyz__careful_loop,
-        operations=25,
+        cost=211,
     ),
     "xzx": _support.Kernel(
         "from_euler",
@@ -402,7 +402,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__xzx__loop,
         _loops.from_euler__xzx__careful_loop,
-        operations=21,
+        cost=207,
     ),
     "xzy": _support.Kernel(
         "from_euler",
@@ -410,7 +410,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__xzy__loop,
         _loops.from_euler__xzy__careful_loop,
-        operations=25,
+        cost=211,
     ),
     "yxy": _support.Kernel(
         "from_euler",
@@ -418,7 +418,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__yxy__loop,
         _loops.from_euler__yxy__careful_loop,
-        operations=21,
+        cost=207,
     ),
     "yxz": _support.Kernel(
         "from_euler",
@@ -426,7 +426,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__yxz__loop,
         _loops.from_euler__yxz__careful_loop,
-        operations=25,
+        cost=211,
     ),
     "yzx": _support.Kernel(
         "from_euler",
@@ -434,7 +434,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__yzx__loop,
         _loops.from_euler__yzx__careful_loop,
-        operations=25,
+        cost=211,
     ),
     "yzy": _support.Kernel(
         "from_euler",
@@ -442,7 +442,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__yzy__loop,
         _loops.from_euler__yzy__careful_loop,
-        operations=21,
+        cost=207,
     ),
     "zxy": _support.Kernel(
         "from_euler",
@@ -450,7 +450,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__zxy__loop,
         _loops.from_euler__zxy__careful_loop,
-        operations=25,
+        cost=211,
     ),
     "zxz": _support.Kernel(
         "from_euler",
@@ -458,7 +458,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__zxz__loop,
         _loops.from_euler__zxz__careful_loop,
-        operations=21,
+        cost=207,
     ),
     "zyx": _support.Kernel(
         "from_euler",
@@ -466,7 +466,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__zyx__loop,
         _loops.from_euler__zyx__careful_loop,
-        operations=25,
+        cost=211,
     ),
     "zyz": _support.Kernel(
         "from_euler",
@@ -474,7 +474,7 @@ _for_from_euler = {
         (("result", (4,)),),
         _loops.from_euler__zyz__loop,
         _loops.from_euler__zyz__careful_loop,
-        operations=21,
+        cost=207,
     ),
 }
 
@@ -502,7 +502,7 @@ _for_from_jpl = _support.Kernel(
     (("jpl", (4,)),),
     (("result", (4,)),),
     _loops.from_jpl__loop,
-    operations=0,
+    cost=14,
 )
 
 
@@ -527,7 +527,7 @@ _for_from_matrix = _support.Kernel(
     (("m", (3, 3)),),
     (("result", (4,)),),
     _loops.from_matrix__loop,
-    operations=39,
+    cost=73,
 )
 
 
@@ -556,7 +556,7 @@ _for_from_rotvec = _support.Kernel(
     (("result", (4,)),),
     _loops.from_rotvec__loop,
     _loops.from_rotvec__careful_loop,
-    operations=33,
+    cost=82,
 )
 
 
@@ -581,7 +581,7 @@ _for_from_two_vectors = _support.Kernel(
     (("result", (4,)),),
     _loops.from_two_vectors__loop,
     _loops.from_two_vectors__careful_loop,
-    operations=96,
+    cost=140,
 )
 
 
@@ -611,7 +611,7 @@ _for_from_xyzw = _support.Kernel(
     (("xyzw", (4,)),),
     (("result", (4,)),),
     _loops.from_xyzw__loop,
-    operations=0,
+    cost=14,
 )
 
 
@@ -636,7 +636,7 @@ _for_integrate = _support.Kernel(
     (("result", (4,)),),
     _loops.integrate__loop,
     _loops.integrate__careful_loop,
-    operations=100,
+    cost=138,
 )
 
 
@@ -672,7 +672,7 @@ _for_inverse = _support.Kernel(
     (("result", (4,)),),
     _loops.inverse__loop,
     _loops.inverse__careful_loop,
-    operations=31,
+    cost=25,
 )
 
 
@@ -696,7 +696,7 @@ _for_left_matrix = _support.Kernel(
     (("q", (4,)),),
     (("result", (4, 4)),),
     _loops.left_matrix__loop,
-    operations=0,
+    cost=38,
 )
 
 
@@ -721,7 +721,7 @@ _for_left_quotient = _support.Kernel(
     (("result", (4,)),),
     _loops.left_quotient__loop,
     _loops.left_quotient__careful_loop,
-    operations=93,
+    cost=60,
 )
 
 
@@ -747,7 +747,7 @@ _for_log = _support.Kernel(
     (("result", (4,)),),
     _loops.log__loop,
     _loops.log__careful_loop,
-    operations=75,
+    cost=99,
 )
 
 
@@ -773,7 +773,7 @@ _for_misorientation_density = _support.Kernel(
     (("result", ()),),
     _loops.misorientation_density__loop,
     _loops.misorientation_density__careful_loop,
-    operations=6,
+    cost=36,
 )
 
 
@@ -800,7 +800,7 @@ _for_misorientation_distribution = _support.Kernel(
     (("result", ()),),
     _loops.misorientation_distribution__loop,
     _loops.misorientation_distribution__careful_loop,
-    operations=5,
+    cost=36,
 )
 
 
@@ -824,7 +824,7 @@ _for_multiply = _support.Kernel(
     (("p", (4,)), ("q", (4,))),
     (("result", (4,)),),
     _loops.multiply__loop,
-    operations=28,
+    cost=49,
 )
 
 
@@ -850,7 +850,7 @@ _for_norm = _support.Kernel(
     (("result", ()),),
     _loops.norm__loop,
     _loops.norm__careful_loop,
-    operations=22,
+    cost=14,
 )
 
 
@@ -874,7 +874,7 @@ _for_norm2 = _support.Kernel(
     (("q", (4,)),),
     (("result", ()),),
     _loops.norm2__loop,
-    operations=7,
+    cost=14,
 )
 
 
@@ -899,7 +899,7 @@ _for_normalize = _support.Kernel(
     (("result", (4,)),),
     _loops.normalize__loop,
     _loops.normalize__careful_loop,
-    operations=36,
+    cost=25,
 )
 
 
@@ -923,7 +923,7 @@ _for_outer = _support.Kernel(
     (("a", (3,)), ("b", (3,))),
     (("result", (3, 3)),),
     _loops.outer__loop,
-    operations=9,
+    cost=36,
 )
 
 
@@ -949,7 +949,7 @@ _for_power = _support.Kernel(
     (("result", (4,)),),
     _loops.power__loop,
     _loops.power__careful_loop,
-    operations=84,
+    cost=195,
 )
 
 
@@ -1008,7 +1008,7 @@ _for_pure = _support.Kernel(
     (("v", (3,)),),
     (("result", (4,)),),
     _loops.pure__loop,
-    operations=0,
+    cost=12,
 )
 
 
@@ -1033,7 +1033,7 @@ _for_random_rotation = _support.Kernel(
     (("result", (4,)),),
     _loops.random_rotation__loop,
     _loops.random_rotation__careful_loop,
-    operations=28,
+    cost=150,
 )
 
 
@@ -1061,7 +1061,7 @@ _for_real = _support.Kernel(
     (("q", (4,)),),
     (("result", ()),),
     _loops.real__loop,
-    operations=0,
+    cost=1,
 )
 
 
@@ -1086,7 +1086,7 @@ _for_right_jacobian = _support.Kernel(
     (("result", (3, 3)),),
     _loops.right_jacobian__loop,
     _loops.right_jacobian__careful_loop,
-    operations=32,
+    cost=141,
 )
 
 
@@ -1111,7 +1111,7 @@ _for_right_jacobian_inverse = _support.Kernel(
     (("result", (3, 3)),),
     _loops.right_jacobian_inverse__loop,
     _loops.right_jacobian_inverse__careful_loop,
-    operations=38,
+    cost=176,
 )
 
 
@@ -1137,7 +1137,7 @@ _for_right_matrix = _support.Kernel(
     (("q", (4,)),),
     (("result", (4, 4)),),
     _loops.right_matrix__loop,
-    operations=0,
+    cost=38,
 )
 
 
@@ -1162,7 +1162,7 @@ _for_right_quotient = _support.Kernel(
     (("result", (4,)),),
     _loops.right_quotient__loop,
     _loops.right_quotient__careful_loop,
-    operations=93,
+    cost=60,
 )
 
 
@@ -1188,7 +1188,7 @@ _for_rotate = _support.Kernel(
     (("result", (3,)),),
     _loops.rotate__loop,
     _loops.rotate__careful_loop,
-    operations=80,
+    cost=67,
 )
 
 
@@ -1214,7 +1214,7 @@ _for_rotate_inverse = _support.Kernel(
     (("result", (3,)),),
     _loops.rotate_inverse__loop,
     _loops.rotate_inverse__careful_loop,
-    operations=80,
+    cost=67,
 )
 
 
@@ -1239,7 +1239,7 @@ _for_rotate_unit = _support.Kernel(
     (("q", (4,)), ("v", (3,))),
     (("result", (3,)),),
     _loops.rotate_unit__loop,
-    operations=30,
+    cost=47,
 )
 
 
@@ -1265,7 +1265,7 @@ _for_skew = _support.Kernel(
     (("v", (3,)),),
     (("result", (3, 3)),),
     _loops.skew__loop,
-    operations=0,
+    cost=22,
 )
 
 
@@ -1290,7 +1290,7 @@ _for_slerp = _support.Kernel(
     (("result", (4,)),),
     _loops.slerp__loop,
     _loops.slerp__careful_loop,
-    operations=110,
+    cost=204,
 )
 
 
@@ -1324,7 +1324,7 @@ _for_to_axis_angle = _support.Kernel(
     (("axis", (3,)), ("angle", ())),
     _loops.to_axis_angle__loop,
     _loops.to_axis_angle__careful_loop,
-    operations=74,
+    cost=62,
 )
 
 
@@ -1356,7 +1356,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__XYX__loop,
         _loops.to_euler__XYX__careful_loop,
-        operations=66,
+        cost=119,
     ),
     "XYZ": _support.Kernel(
         "to_euler",
@@ -1364,7 +1364,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__XYZ__loop,
         _loops.to_euler__XYZ__careful_loop,
-        operations=78,
+        cost=125,
     ),
     "XZX": _support.Kernel(
         "to_euler",
@@ -1372,7 +1372,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__XZX__loop,
         _loops.to_euler__XZX__careful_loop,
-        operations=66,
+        cost=119,
     ),
     "XZY": _support.Kernel(
         "to_euler",
@@ -1380,7 +1380,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__XZY__loop,
         _loops.to_euler__XZY__careful_loop,
-        operations=78,
+        cost=125,
     ),
     "YXY": _support.Kernel(
         "to_euler",
@@ -1388,7 +1388,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__YXY__loop,
         _loops.to_euler__YXY__careful_loop,
-        operations=68,
+        cost=119,
     ),
     "YXZ": _support.Kernel(
         "to_euler",
@@ -1396,7 +1396,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__YXZ__loop,
         _loops.to_euler__YXZ__careful_loop,
-        operations=78,
+        cost=125,
     ),
     "YZX": _support.Kernel(
         "to_euler",
@@ -1404,7 +1404,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__YZX__loop,
         _loops.to_euler__YZX__careful_loop,
-        operations=78,
+        cost=125,
     ),
     "YZY": _support.Kernel(
         "to_euler",
@@ -1412,7 +1412,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__YZY__loop,
         _loops.to_euler__YZY__careful_loop,
-        operations=68,
+        cost=119,
     ),
     "ZXY": _support.Kernel(
         "to_euler",
@@ -1420,7 +1420,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__ZXY__loop,
         _loops.to_euler__ZXY__careful_loop,
-        operations=78,
+        cost=125,
     ),
     "ZXZ": _support.Kernel(
         "to_euler",
@@ -1428,7 +1428,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__ZXZ__loop,
         _loops.to_euler__ZXZ__careful_loop,
-        operations=68,
+        cost=119,
     ),
     "ZYX": _support.Kernel(
         "to_euler",
@@ -1436,7 +1436,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__ZYX__loop,
         _loops.to_euler__ZYX__careful_loop,
-        operations=78,
+        cost=125,
     ),
     "ZYZ": _support.Kernel(
         "to_euler",
@@ -1444,7 +1444,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__ZYZ__loop,
         _loops.to_euler__ZYZ__careful_loop,
-        operations=68,
+        cost=119,
     ),
     "xyx": _support.Kernel(
         "to_euler",
@@ -1452,7 +1452,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__xyx__loop,
         _loops.to_euler__xyx__careful_loop,
-        operations=66,
+        cost=119,
     ),
     "xyz": _support.Kernel(
         "to_euler",
@@ -1460,7 +1460,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__xyz__loop,
         _loops.to_euler__xyz__careful_loop,
-        operations=78,
+        cost=125,
     ),
     "xzx": _support.Kernel(
         "to_euler",
@@ -1468,7 +1468,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__xzx__loop,
         _loops.to_euler__xzx__careful_loop,
-        operations=66,
+        cost=119,
     ),
     "xzy": _support.Kernel(
         "to_euler",
@@ -1476,7 +1476,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__xzy__loop,
         _loops.to_euler__xzy__careful_loop,
-        operations=78,
+        cost=125,
     ),
     "yxy": _support.Kernel(
         "to_euler",
@@ -1484,7 +1484,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__yxy__loop,
         _loops.to_euler__yxy__careful_loop,
-        operations=68,
+        cost=119,
     ),
     "yxz": _support.Kernel(
         "to_euler",
@@ -1492,7 +1492,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__yxz__loop,
         _loops.to_euler__yxz__careful_loop,
-        operations=78,
+        cost=125,
     ),
     "yzx": _support.Kernel(
         "to_euler",
@@ -1500,7 +1500,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__yzx__loop,
         _loops.to_euler__yzx__careful_loop,
-        operations=78,
+        cost=125,
     ),
     "yzy": _support.Kernel(
         "to_euler",
@@ -1508,7 +1508,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__yzy__loop,
         _loops.to_euler__yzy__careful_loop,
-        operations=68,
+        cost=119,
     ),
     "zxy": _support.Kernel(
         "to_euler",
@@ -1516,7 +1516,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__zxy__loop,
         _loops.to_euler__zxy__careful_loop,
-        operations=78,
+        cost=125,
     ),
     "zxz": _support.Kernel(
         "to_euler",
@@ -1524,7 +1524,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__zxz__loop,
         _loops.to_euler__zxz__careful_loop,
-        operations=68,
+        cost=119,
     ),
     "zyx": _support.Kernel(
         "to_euler",
@@ -1532,7 +1532,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__zyx__loop,
         _loops.to_euler__zyx__careful_loop,
-        operations=78,
+        cost=125,
     ),
     "zyz": _support.Kernel(
         "to_euler",
@@ -1540,7 +1540,7 @@ _for_to_euler = {
         (("result", (3,)),),
         _loops.to_euler__zyz__loop,
         _loops.to_euler__zyz__careful_loop,
-        operations=68,
+        cost=119,
     ),
 }
 
@@ -1572,7 +1572,7 @@ _for_to_jpl = _support.Kernel(
     (("q", (4,)),),
     (("result", (4,)),),
     _loops.to_jpl__loop,
-    operations=0,
+    cost=14,
 )
 
 
@@ -1602,7 +1602,7 @@ _for_to_matrix = _support.Kernel(
     (("result", (3, 3)),),
     _loops.to_matrix__loop,
     _loops.to_matrix__careful_loop,
-    operations=65,
+    cost=59,
 )
 
 
@@ -1626,7 +1626,7 @@ _for_to_matrix_unit = _support.Kernel(
     (("q", (4,)),),
     (("result", (3, 3)),),
     _loops.to_matrix_unit__loop,
-    operations=24,
+    cost=48,
 )
 
 
@@ -1652,7 +1652,7 @@ _for_to_rotvec = _support.Kernel(
     (("result", (3,)),),
     _loops.to_rotvec__loop,
     _loops.to_rotvec__careful_loop,
-    operations=38,
+    cost=63,
 )
 
 
@@ -1676,7 +1676,7 @@ _for_to_xyzw = _support.Kernel(
     (("q", (4,)),),
     (("result", (4,)),),
     _loops.to_xyzw__loop,
-    operations=0,
+    cost=14,
 )
 
 
@@ -1700,7 +1700,7 @@ _for_vec = _support.Kernel(
     (("q", (4,)),),
     (("result", (3,)),),
     _loops.vec__loop,
-    operations=0,
+    cost=11,
 )
 
 
