@@ -112,6 +112,7 @@ def with_symforce(vehicles, n):
     import symforce
 
     symforce.set_epsilon_to_zero()
+    symforce.set_log_level("error")  # a zero epsilon is safe here: the formula has no division
     import symforce.symbolic as sf
     from symforce.codegen import Codegen, PythonConfig
     from symforce.values import Values
