@@ -11,9 +11,7 @@ from symquat.algebra.types import Kind
 from symquat.proof.deadline import Deadline, OutOfTime
 
 _MOST_STEPS, _MOST_NODES, _MOST_CONDITIONS = 150, 300, 12
-_STEPS_FOR_A_BOUND = (
-    2000  # enough to show that the dot product of two unit quaternions is at most 1
-)
+_STEPS_FOR_A_BOUND = 2000  # enough to bound the dot product of two unit quaternions
 
 
 class _Budget(Deadline):

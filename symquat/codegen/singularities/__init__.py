@@ -57,7 +57,8 @@ def examine(specification: Specification, timeout: float | None = None) -> Exami
     repairs: list[str] = []
     if specification.fast is None and found:
         exact, generated, repairs = _repaired(specification, timeout or seconds)
-    stated = [hazard for hazard in hazards(exact.outputs.values()) if hazard.documented]
+    after_repair = hazards(exact.outputs.values()) if repairs else found
+    stated = [hazard for hazard in after_repair if hazard.documented]
     remains = {hazard.condition for hazard in stated}
     known = dict.fromkeys([*unit_constraints(*specification.inputs), *specification.hypotheses])
     domain, faults = [], []
@@ -95,7 +96,7 @@ def examine(specification: Specification, timeout: float | None = None) -> Exami
 
 
 def _not_unit(specification: Specification, known: Sequence[Term], seconds: float) -> list[str]:
-    """Nothing relies on an output's being declared unit, so only a counterexample is a fault."""
+    """Only a counterexample is a fault. A scan relies on the length, and `states` proves it."""
     faults = []
     for name in specification.unit:
         output = specification.outputs[name]
