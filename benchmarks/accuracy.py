@@ -12,8 +12,8 @@ import numpy as np
 from hard_inputs import CONDITIONING, Inputs, quaternions, rotation
 from scipy.spatial.transform import Rotation, Slerp
 
-from symquat.algebra.kernels import Specification
-from symquat.codegen.comparison import computed_outputs, exact_outputs
+from symquat.codegen.verify.comparison import computed_outputs, exact_outputs
+from symquat.declare.kernels import Specification
 from symquat.project import find_config, load
 
 BACKENDS = ("scalar", "batch", "jit")

@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from symquat.algebra.dag import walk
-from symquat.algebra.lowering import lower
-from symquat.algebra.special import elementary
 from symquat.project import find_config, load
+from symquat.terms.dag import walk
+from symquat.terms.lowering import lower
+from symquat.terms.special import elementary
 
 OPERATIONS = (
     *("multiply", "rotate", "to_matrix", "from_matrix", "to_rotvec", "from_rotvec"),

@@ -16,16 +16,16 @@ from typing import Any
 
 import sympy
 
-from symquat.algebra.claims import Statement
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import meaning, variables_of
-from symquat.algebra.interop import to_sympy
-from symquat.algebra.lowering import lift, lower, sides
-from symquat.algebra.terms import Term
-from symquat.algebra.types import Kind
+from symquat.checker.results import Verdict
+from symquat.declare.claims import Statement
 from symquat.project import load
 from symquat.proof.prover import decide
-from symquat.proof.results import Verdict
+from symquat.syntax.interop import to_sympy
+from symquat.terms.dag import walk
+from symquat.terms.definitions import meaning, variables_of
+from symquat.terms.lowering import lift, lower, sides
+from symquat.terms.term import Term
+from symquat.terms.types import Kind
 
 
 class Capped(BaseException):

@@ -5,7 +5,7 @@ one subject taken together.
 """
 
 from symquat import Source
-from symquat.algebra.declarations import Citation
+from symquat.declare.declarations import Citation
 
 
 def _headings(*labels: str) -> tuple[tuple[str, str], ...]:

@@ -5,7 +5,7 @@ hypotheses in full.
 """
 
 from symquat import table
-from symquat.algebra.claims import Claim
+from symquat.declare.claims import Claim
 
 from .algebra import mul_assoc
 from .axis_angle import from_rotvec_axis_angle, rodrigues_formula

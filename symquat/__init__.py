@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from symquat._vocabulary import *  # noqa: F403
+    from symquat._exports import *  # noqa: F403
 else:
     # pytest imports this package for its plugin in every project, so the names load on first use.
     def __getattr__(name):
         import importlib
 
-        vocabulary = importlib.import_module("symquat._vocabulary")
+        vocabulary = importlib.import_module("symquat._exports")
         if name != "__all__" and name not in vocabulary.__all__:
             raise AttributeError(f"module 'symquat' has no attribute {name!r}")
         return getattr(vocabulary, name)

@@ -30,3 +30,7 @@ class SymquatError(Exception):
 
 class TermError(SymquatError, TypeError):
     """A formula that means nothing, such as a vector plus a quaternion."""
+
+
+class Stuck(Exception):
+    """No proof was found. The text says why, and becomes the reason of an undecided verdict."""

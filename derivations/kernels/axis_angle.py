@@ -7,7 +7,7 @@ its digits near 0 and the arcsine near a half turn.
 
 import symquat as sq
 from symquat import Quat, Real, Vec3, cos, dot, kernel, pure, sin, sqrt, vec, where
-from symquat.algebra.rotations import AxisAngle
+from symquat.vocabulary.rotations import AxisAngle
 
 from .scaling import direction, extreme, near_one, one_unless_zero, scaled, squares
 from .turns import canonical_sign, exact_cross, half_angle, half_angle_per_length, versor

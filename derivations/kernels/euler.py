@@ -12,7 +12,7 @@ threshold is needed.
 
 import symquat as sq
 from symquat import Quat, Real, Vec3, Vector, atan2, binary_scale, kernel, norm2, sqrt, where
-from symquat.algebra.euler import SEQUENCES, moving_axes
+from symquat.vocabulary.euler import SEQUENCES, moving_axes
 
 from .scaling import extreme, near_one, one_unless_zero
 

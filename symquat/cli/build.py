@@ -10,9 +10,9 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from symquat import docs
-from symquat.algebra.claims import Claim
 from symquat.cli.report import Report
 from symquat.cli.watch import watch
+from symquat.declare.claims import Claim
 from symquat.errors import Place, SymquatError
 from symquat.project import Project, find_config, library_config, load
 from symquat.project.files import overlap

@@ -12,11 +12,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
-from symquat.algebra.claims import Statement
-from symquat.algebra.types import MAT3, QUAT, REAL, VEC3, Type
+from symquat.checker.results import Counterexample, Result, Value, Verdict
+from symquat.deadline import Deadline
+from symquat.declare.claims import Statement
 from symquat.errors import SymquatError
-from symquat.proof.deadline import Deadline
-from symquat.proof.results import Counterexample, Result, Value, Verdict
+from symquat.terms.types import MAT3, QUAT, REAL, VEC3, Type
 from symquat.timer import Overtime, time_limit
 
 FORMAT = 1
@@ -62,8 +62,8 @@ def _unprotected(text: str) -> str:
 
 def run(args: argparse.Namespace) -> int:
     with _quick_imports():
-        from symquat.algebra.parsing import read_statement
         from symquat.proof.prover import decide
+        from symquat.syntax.parsing import read_statement
 
     if not 0 < args.timeout <= math.inf:
         raise SymquatError(f"--timeout takes a positive number of seconds, not {args.timeout:g}")
@@ -103,7 +103,7 @@ def _quick_imports() -> Iterator[None]:
 
 
 def _declared(args: argparse.Namespace) -> Iterator[tuple[str, Type]]:
-    from symquat.algebra.parsing.limits import LARGEST_SIZE
+    from symquat.syntax.parsing.limits import LARGEST_SIZE
 
     for flag, (type_, _, _) in _DECLARATIONS.items():
         lists = getattr(args, flag.replace("-", "_"))

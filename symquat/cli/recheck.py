@@ -6,10 +6,10 @@ import argparse
 import json
 from pathlib import Path
 
+from symquat.checker.certificates import InvalidCertificate
 from symquat.errors import Place, SymquatError
 from symquat.project.files import read_text
 from symquat.proof.certificates import check_certificate
-from symquat.proof.checker import InvalidCertificate
 
 
 def run(args: argparse.Namespace) -> int:

@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from symquat.algebra.claims import Claim
+from symquat.checker.results import Verdict
 from symquat.cli.prove import report_lines
+from symquat.declare.claims import Claim
 from symquat.errors import Place, SymquatError
 from symquat.project.files import shown, shown_place
 from symquat.project.output import Change
 from symquat.project.stages import Outcome
-from symquat.proof.results import Verdict
 
 FORMAT = 1
 _MOST_DIFF_LINES = 60

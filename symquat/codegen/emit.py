@@ -17,17 +17,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from symquat.algebra import expr as ex
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
+from symquat.codegen.analyse.masking import NAN
 from symquat.codegen.approximation import routine
-from symquat.codegen.equivalence import assuming
 from symquat.codegen.layout import Nested, bracketed, nested, render, result_type, type_name
-from symquat.codegen.masking import NAN
 from symquat.codegen.naming import Names
 from symquat.codegen.printing import Dialect
 from symquat.codegen.schedule import INDENT, Scheduler, assignment
 from symquat.codegen.signature import Signature, Slot
+from symquat.codegen.verify.equivalence import assuming
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
 
 ROLES = {
     "scalar": "scalar",

@@ -6,11 +6,11 @@ import keyword
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
-from symquat.algebra.expr import Expr
-from symquat.algebra.lowering import lower
-from symquat.algebra.terms import Term
 from symquat.codegen.signature import component_suffixes
 from symquat.errors import TermError
+from symquat.terms.expr import Expr
+from symquat.terms.lowering import lower
+from symquat.terms.term import Term
 
 # Taken by the templates, or too easily misread.
 _RESERVED = ("i", "count", "all_usual", "range", "len", "l", "O", "I", "_")

@@ -7,29 +7,29 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from symquat.algebra.conditions import And
-from symquat.algebra.dag import walk
-from symquat.algebra.declarations import located
-from symquat.algebra.expr import FUNCTIONS, Expr
-from symquat.algebra.kernels import Kernel, Specification
-from symquat.algebra.lowering import lower
-from symquat.algebra.terms import Term
+from symquat.checker.results import Result, Verdict
+from symquat.codegen.analyse.clamping import clamped
+from symquat.codegen.analyse.fast_calls import StandIns, with_fast_calls, with_stand_ins
+from symquat.codegen.analyse.masking import masked, meaningful
+from symquat.codegen.analyse.singularities import Examination, examine
+from symquat.codegen.analyse.states import insist_on_state, renormalised
 from symquat.codegen.approximation import routine
-from symquat.codegen.borrowing import StandIns, with_fast_calls, with_stand_ins
-from symquat.codegen.checking import Check
-from symquat.codegen.clamping import clamped
 from symquat.codegen.compiled import KernelFailure, Variant
 from symquat.codegen.emit import Emitter, Program
-from symquat.codegen.equivalence import are_equal, plain
-from symquat.codegen.masking import masked, meaningful
 from symquat.codegen.naming import labels_of
 from symquat.codegen.optimise import Sharing, as_written, rearranged
-from symquat.codegen.readback import Unreadable, count_operations
 from symquat.codegen.signature import Signature
-from symquat.codegen.singularities import Examination, examine
-from symquat.codegen.states import insist_on_state, renormalised
+from symquat.codegen.verify.checking import Check
+from symquat.codegen.verify.equivalence import are_equal, plain
+from symquat.codegen.verify.readback import Unreadable, count_operations
+from symquat.declare.declarations import located
+from symquat.declare.kernels import Kernel, Specification
 from symquat.proof.prover import prove, prove_defined
-from symquat.proof.results import Result, Verdict
+from symquat.terms.dag import walk
+from symquat.terms.expr import FUNCTIONS, Expr
+from symquat.terms.lowering import lower
+from symquat.terms.term import Term
+from symquat.vocabulary.conditions import And
 
 
 def compile_kernel(

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from symquat.algebra.expr import Expr
 from symquat.codegen.approximation import routine
 from symquat.codegen.compiled import KernelFailure
+from symquat.terms.expr import Expr
 
 CHOICE, OR, AND, NOT, COMPARISON, BIT_OR, BIT_AND, SUM, PRODUCT, SIGN, ATOM = range(11)
 

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import COMPARISONS, Expr, node
 from symquat.codegen.naming import Names
 from symquat.codegen.printing import Dialect, Text
+from symquat.terms.dag import walk
+from symquat.terms.expr import COMPARISONS, Expr, node
 
 WIDTH = 88
 INDENT = "    "

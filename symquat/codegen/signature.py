@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from math import isfinite, prod
 from typing import Any
 
-from symquat.algebra.kernels import Kernel
-from symquat.algebra.terms import Term
-from symquat.algebra.types import Kind, Type
+from symquat.declare.kernels import Kernel
 from symquat.errors import TermError
 from symquat.proof.points.reference import evaluate_term
+from symquat.terms.term import Term
+from symquat.terms.types import Kind, Type
 
 _HELPERS = ("_", "_chosen", "_math", "_outputs", "_results", "_special", "_support")
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import variables_of
-from symquat.algebra.latex import Printer
-from symquat.algebra.latex.boxes import Box, Run, listed
-from symquat.algebra.latex.names import Symbol, symbol_of
-from symquat.algebra.terms import Term
-from symquat.algebra.types import Kind
 from symquat.docs.model import Block, Formula, Math, Paragraph
+from symquat.syntax.latex import Printer
+from symquat.syntax.latex.boxes import Box, Run, listed
+from symquat.syntax.latex.names import Symbol, symbol_of
+from symquat.terms.dag import walk
+from symquat.terms.definitions import variables_of
+from symquat.terms.term import Term
+from symquat.terms.types import Kind
 
 _LONG_FORMULA, _WORTH_A_NAME, _MOST_NAMES = 70, 7, 40  # in nodes
 _LETTERS = {Kind.REAL: "cska", Kind.QUAT: "hrga", Kind.VECTOR: "ndba", Kind.MATRIX: "MABC"}

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from symquat.algebra.declarations import Declaration
-from symquat.proof.results import Result
+from symquat.checker.results import Result
+from symquat.declare.declarations import Declaration
 
 if TYPE_CHECKING:
     from symquat.codegen import CompiledKernel

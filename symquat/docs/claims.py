@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from symquat.algebra.claims import Claim
-from symquat.algebra.latex import Printer
-from symquat.algebra.latex.boxes import Box, Run
-from symquat.algebra.latex.reading import assignments, formula, value
-from symquat.algebra.terms import Term
-from symquat.algebra.types import Kind
+from symquat.checker.certificates.axioms import AXIOMS
+from symquat.checker.results import Result, Value, Verdict
+from symquat.declare.claims import Claim
 from symquat.docs import wording
 from symquat.docs.model import (
     Argument,
@@ -25,8 +22,11 @@ from symquat.docs.model import (
 )
 from symquat.docs.outline import Outline
 from symquat.docs.typeset import expansion, restored, shown_terms
-from symquat.proof.checker.axioms import AXIOMS
-from symquat.proof.results import Result, Value, Verdict
+from symquat.syntax.latex import Printer
+from symquat.syntax.latex.boxes import Box, Run
+from symquat.syntax.latex.reading import assignments, formula, value
+from symquat.terms.term import Term
+from symquat.terms.types import Kind
 
 _WIDEST_SIDE = 22.0  # ems; a longer side is not printed a second time
 

@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import reduce
 
-from symquat.algebra.claims import Statement
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import is_call, meaning, replace, variables_of
-from symquat.algebra.domain import unit_constraints
-from symquat.algebra.functions import norm2
-from symquat.algebra.latex import Printer
-from symquat.algebra.latex.boxes import Box, Grid, Row
-from symquat.algebra.lowering import sides
-from symquat.algebra.terms import Term, array
-from symquat.algebra.types import Kind
+from symquat.declare.claims import Statement
 from symquat.docs.model import Block, Formula, Math, Paragraph, counted
 from symquat.docs.polynomials import Expander, HasCases, Polynomial, TooLarge, add, divide
 from symquat.errors import TermError
+from symquat.syntax.latex import Printer
+from symquat.syntax.latex.boxes import Box, Grid, Row
+from symquat.terms.dag import walk
+from symquat.terms.definitions import is_call, meaning, replace, variables_of
+from symquat.terms.domain import unit_constraints
+from symquat.terms.lowering import sides
+from symquat.terms.term import Term, array
+from symquat.terms.types import Kind
+from symquat.vocabulary.functions import norm2
 
 _MOST_TERMS, _MOST_COMPONENTS, _LONGEST = 64, 36, 3500
 _BROKEN_ROOT = r"\sqrt{\begin"  # a root of several lines counts as one term, and cannot be read

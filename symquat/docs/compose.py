@@ -5,14 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from symquat.algebra.claims import Claim, Remark
-from symquat.algebra.declarations import Declaration, located
-from symquat.algebra.figures import Figure, Section, Table
-from symquat.algebra.kernels import Kernel
-from symquat.algebra.latex import Printer
-from symquat.algebra.latex.boxes import Box, Run, listed
-from symquat.algebra.latex.reading import formula
-from symquat.algebra.terms import Term
+from symquat.checker.certificates.axioms import AXIOMS
+from symquat.checker.results import Verdict
+from symquat.declare.claims import Claim, Remark
+from symquat.declare.declarations import Declaration, located
+from symquat.declare.figures import Figure, Section, Table
+from symquat.declare.kernels import Kernel
 from symquat.docs import markup, wording
 from symquat.docs.book import Book, Module
 from symquat.docs.claims import Presentation
@@ -40,8 +38,10 @@ from symquat.docs.outline import REFERENCE, Outline, Sheet, is_erratum, slug, ti
 from symquat.docs.symbols import Glossary, legend
 from symquat.docs.typeset import shown_terms
 from symquat.errors import SymquatError
-from symquat.proof.checker.axioms import AXIOMS
-from symquat.proof.results import Verdict
+from symquat.syntax.latex import Printer
+from symquat.syntax.latex.boxes import Box, Run, listed
+from symquat.syntax.latex.reading import formula
+from symquat.terms.term import Term
 
 _ERRATA = (
     "Formulas that are false as they read in the copies consulted. Each has a counterexample and "

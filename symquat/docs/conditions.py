@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from symquat.algebra.claims import Statement
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import meaning, variables_of
-from symquat.algebra.domain import requirements
-from symquat.algebra.terms import Term
-from symquat.algebra.types import Kind
-from symquat.proof.deadline import Deadline, OutOfTime
+from symquat.deadline import Deadline, OutOfTime
+from symquat.declare.claims import Statement
+from symquat.terms.dag import walk
+from symquat.terms.definitions import meaning, variables_of
+from symquat.terms.domain import requirements
+from symquat.terms.term import Term
+from symquat.terms.types import Kind
 
 _MOST_STEPS, _MOST_NODES, _MOST_CONDITIONS = 150, 300, 12
 _STEPS_FOR_A_BOUND = 2000  # enough to bound the dot product of two unit quaternions
@@ -62,8 +62,8 @@ def _follows(need: Term, given: list[Term], steps: int) -> bool:
     is_bare = need.args[0].op == "variable" and not given
     if is_bare or not _is_small(need):
         return False
-    from symquat.proof.engine.record import Stuck
-    from symquat.proof.problem import Problem
+    from symquat.checker.obligations import Problem
+    from symquat.errors import Stuck
     from symquat.proof.prover import certify
 
     try:

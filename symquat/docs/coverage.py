@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from symquat.algebra.claims import Claim, Remark
-from symquat.algebra.declarations import Declaration, Source
+from symquat.checker.results import Verdict
+from symquat.declare.claims import Claim, Remark
+from symquat.declare.declarations import Declaration, Source
 from symquat.docs.markup import one_line
 from symquat.docs.model import Block, Emphasis, Heading, Paragraph, Tabular, Text, counted, joined
 from symquat.docs.outline import Outline
-from symquat.proof.results import Verdict
 
 _PROVED, _REFUTED = "Proved", "False as it reads"
 _CITED, _PROSE, _OPEN, _USED = "Cited, not proved", "Not a formula", "Not proved", "Used in"

@@ -22,9 +22,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeAlias
 
-from symquat.algebra.declarations import located, run_with
-from symquat.algebra.figures import Figure
-from symquat.algebra.plots import Panel
+from symquat.declare.declarations import located, run_with
+from symquat.declare.figures import Figure
+from symquat.declare.plots import Panel
 from symquat.docs.book import NOTICE
 from symquat.docs.outline import slug
 from symquat.errors import SymquatError

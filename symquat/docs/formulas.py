@@ -7,22 +7,22 @@ from collections.abc import Sequence
 from dataclasses import replace as changed
 from functools import reduce
 
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import is_call
-from symquat.algebra.functions import norm2
-from symquat.algebra.kernels import Kernel
-from symquat.algebra.latex import Printer
-from symquat.algebra.latex.boxes import Box, listed
-from symquat.algebra.latex.names import Symbol, symbol_of
-from symquat.algebra.latex.pieces import Piece, applied, upright
-from symquat.algebra.lowering import lower
-from symquat.algebra.matrices import block
-from symquat.algebra.scalars import sqrt
-from symquat.algebra.terms import Term, array, make
-from symquat.algebra.types import Kind
+from symquat.declare.kernels import Kernel
 from symquat.docs.abbreviations import abbreviate, definitions, too_many
 from symquat.docs.model import Block, Formula, Math, Paragraph
 from symquat.docs.polynomials import Expander, HasCases, TooLarge
+from symquat.syntax.latex import Printer
+from symquat.syntax.latex.boxes import Box, listed
+from symquat.syntax.latex.names import Symbol, symbol_of
+from symquat.syntax.latex.pieces import Piece, applied, upright
+from symquat.terms.dag import walk
+from symquat.terms.definitions import is_call
+from symquat.terms.lowering import lower
+from symquat.terms.term import Term, array, make
+from symquat.terms.types import Kind
+from symquat.vocabulary.functions import norm2
+from symquat.vocabulary.matrices import block
+from symquat.vocabulary.scalars import sqrt
 
 _MOST_TERMS = 40
 _LONGEST = 6000  # characters of LaTeX

@@ -7,15 +7,8 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from symquat.algebra.claims import Claim
-from symquat.algebra.functions import norm
-from symquat.algebra.kernels import Kernel
-from symquat.algebra.latex import Printer
-from symquat.algebra.latex.boxes import Box
-from symquat.algebra.latex.names import Symbol
-from symquat.algebra.latex.reading import formula
-from symquat.algebra.terms import Term, make
-from symquat.algebra.types import CONDITION, Type
+from symquat.declare.claims import Claim
+from symquat.declare.kernels import Kernel
 from symquat.docs import markup, wording
 from symquat.docs.formulas import formula_sides, kernel_formula, tidied
 from symquat.docs.model import (
@@ -39,6 +32,13 @@ from symquat.docs.model import (
 from symquat.docs.outline import Outline
 from symquat.docs.symbols import Glossary, explain_special
 from symquat.errors import SymquatError
+from symquat.syntax.latex import Printer
+from symquat.syntax.latex.boxes import Box
+from symquat.syntax.latex.names import Symbol
+from symquat.syntax.latex.reading import formula
+from symquat.terms.term import Term, make
+from symquat.terms.types import CONDITION, Type
+from symquat.vocabulary.functions import norm
 
 if TYPE_CHECKING:
     from symquat.codegen import CompiledKernel
@@ -230,7 +230,7 @@ class KernelPages:
 
 def _needs(kernel: Kernel, compiled: CompiledKernel) -> tuple[list[Term], list[str]]:
     """The conditions that the generator reports as text: their terms, and any text left over."""
-    from symquat.codegen.singularities.hazards import hazards
+    from symquat.codegen.analyse.singularities.hazards import hazards
 
     spec = kernel.specification
     stated = set(map(str, spec.hypotheses))

@@ -16,7 +16,6 @@ from collections.abc import Sequence
 from itertools import groupby
 from urllib.parse import quote
 
-from symquat.algebra.latex.subset import SYMBOL_OF
 from symquat.docs.book import NOTICE, Book
 from symquat.docs.compose import compose
 from symquat.docs.figures import figure_path
@@ -45,6 +44,7 @@ from symquat.docs.model import (
     every_block,
     plain,
 )
+from symquat.syntax.latex.subset import SYMBOL_OF
 
 _SPECIAL = re.compile(r"[\\`*\[\]<>&|~$]|(?<![^\W_])_|_(?![^\W_])|\{(?=[{%])|:(?=[\w+-]+:)")
 _SPELT = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "$": "<span>$</span>", "{": "&#123;"}

@@ -11,7 +11,6 @@ import textwrap
 from collections.abc import Callable
 from typing import TypeAlias
 
-from symquat.algebra.latex.subset import vetted
 from symquat.docs.model import (
     Block,
     Bullets,
@@ -23,6 +22,7 @@ from symquat.docs.model import (
     Math,
     Paragraph,
 )
+from symquat.syntax.latex.subset import vetted
 
 Resolver: TypeAlias = Callable[[str], Inline]
 

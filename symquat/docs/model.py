@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from symquat.algebra.latex.boxes import PAGE_WIDTH, Box
-from symquat.algebra.latex.subset import as_text
+from symquat.syntax.latex.boxes import PAGE_WIDTH, Box
+from symquat.syntax.latex.subset import as_text
 
 PHONE_WIDTH = 20.0
 CELL_WIDTH = 27.0

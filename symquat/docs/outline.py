@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import partial
 
-from symquat.algebra.claims import Claim, Remark
-from symquat.algebra.declarations import Citation, Declaration, Source, located
-from symquat.algebra.figures import Contents, Figure, Section, Table
-from symquat.algebra.kernels import Kernel
+from symquat.declare.claims import Claim, Remark
+from symquat.declare.declarations import Citation, Declaration, Source, located
+from symquat.declare.figures import Contents, Figure, Section, Table
+from symquat.declare.kernels import Kernel
 from symquat.docs import markup
 from symquat.docs.book import Book, Module
 from symquat.docs.model import Block, Code, Inline, Link, Page, SourceLink, Text

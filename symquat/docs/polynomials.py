@@ -8,12 +8,12 @@ from functools import reduce
 from operator import mul
 from typing import TypeAlias
 
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
-from symquat.algebra.functions import norm, norm2
-from symquat.algebra.lowering import lift, lower_one
-from symquat.algebra.scalars import function
-from symquat.algebra.terms import Term, number
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
+from symquat.terms.lowering import lift, lower_one
+from symquat.terms.term import Term, number
+from symquat.vocabulary.functions import norm, norm2
+from symquat.vocabulary.scalars import function
 
 # A monomial lists its factors in order, with repeats: (0, 0, 3) is x₀² x₃.
 Monomial: TypeAlias = tuple[int, ...]

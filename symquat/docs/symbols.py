@@ -6,17 +6,17 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 import symquat as sq
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import meaning, replace, variables_of
-from symquat.algebra.latex import Printer, to_latex
-from symquat.algebra.latex.boxes import Box, Run
-from symquat.algebra.latex.printer import span_of
-from symquat.algebra.scalars import function
-from symquat.algebra.terms import Term, variable
-from symquat.algebra.types import Kind
 from symquat.docs import markup, wording
 from symquat.docs.abbreviations import abbreviate, meanings
 from symquat.docs.model import Block, Code, Link, Math, Paragraph, Tabular, Text
+from symquat.syntax.latex import Printer, to_latex
+from symquat.syntax.latex.boxes import Box, Run
+from symquat.syntax.latex.printer import span_of
+from symquat.terms.dag import walk
+from symquat.terms.definitions import meaning, replace, variables_of
+from symquat.terms.term import Term, variable
+from symquat.terms.types import Kind
+from symquat.vocabulary.scalars import function
 
 _LETTERS = {Kind.QUAT: "qpr", Kind.VECTOR: "vuw", Kind.REAL: "xyz", Kind.MATRIX: "MNP"}
 _LONGEST_DEFINITION = 240.0  # ems

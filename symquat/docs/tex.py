@@ -8,8 +8,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from posixpath import basename
 
-from symquat.algebra.latex.boxes import measure
-from symquat.algebra.latex.subset import COMMAND_OF
 from symquat.docs.book import NOTICE, Book
 from symquat.docs.compose import compose
 from symquat.docs.drawing import draw
@@ -39,6 +37,8 @@ from symquat.docs.model import (
 )
 from symquat.docs.outline import slug
 from symquat.errors import SymquatError
+from symquat.syntax.latex.boxes import measure
+from symquat.syntax.latex.subset import COMMAND_OF
 
 _ESCAPES = {
     **{char: "\\" + char for char in "&%$#_{}"},

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
-from symquat.algebra.claims import Claim, Statement
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import is_call, variables_of
-from symquat.algebra.latex import Printer
-from symquat.algebra.latex.boxes import Run
-from symquat.algebra.terms import Term
+from symquat.declare.claims import Claim, Statement
 from symquat.docs import wording
 from symquat.docs.components import components
 from symquat.docs.conditions import needs_of
 from symquat.docs.model import CELL_WIDTH, Block, Fold, Formula, Inline, Math, Paragraph
+from symquat.syntax.latex import Printer
+from symquat.syntax.latex.boxes import Run
+from symquat.terms.dag import walk
+from symquat.terms.definitions import is_call, variables_of
+from symquat.terms.term import Term
 
 _LONGEST_CONDITIONS = 160.0  # ems; more is folded away
 _WIDEST_MATRIX = 46.0

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import is_call
-from symquat.algebra.latex import Printer
-from symquat.algebra.latex.boxes import Box, listed
-from symquat.algebra.latex.names import symbol_of
-from symquat.algebra.terms import Term
-from symquat.algebra.types import REAL, Frame, Kind, Type
 from symquat.docs.model import Block, Formula, Inline, Math, Paragraph, Text, joined
+from symquat.syntax.latex import Printer
+from symquat.syntax.latex.boxes import Box, listed
+from symquat.syntax.latex.names import symbol_of
+from symquat.terms.dag import walk
+from symquat.terms.definitions import is_call
+from symquat.terms.term import Term
+from symquat.terms.types import REAL, Frame, Kind, Type
 
 _WIDEST_IN_A_SENTENCE = 19.0
 

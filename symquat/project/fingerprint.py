@@ -13,10 +13,10 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import Call, meaning
-from symquat.algebra.terms import Term
-from symquat.algebra.types import Type
+from symquat.terms.dag import walk
+from symquat.terms.definitions import Call, meaning
+from symquat.terms.term import Term
+from symquat.terms.types import Type
 
 _KEY = "fingerprint"
 

@@ -18,7 +18,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from symquat.algebra.declarations import Declaration, collecting
+from symquat.declare.declarations import Declaration, collecting
 from symquat.project.files import read_text
 from symquat.project.literals import BUILTINS, compile_exactly
 

@@ -11,10 +11,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from symquat.algebra.claims import Claim, Remark
-from symquat.algebra.declarations import Declaration
-from symquat.algebra.figures import Figure
-from symquat.algebra.kernels import Kernel
+from symquat.declare.claims import Claim, Remark
+from symquat.declare.declarations import Declaration
+from symquat.declare.figures import Figure
+from symquat.declare.kernels import Kernel
 from symquat.errors import Place, SymquatError
 from symquat.project.config import Config, find_config
 from symquat.project.files import shown_place

@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from symquat import codegen, docs
-from symquat.algebra.claims import Claim
-from symquat.algebra.declarations import Declaration
-from symquat.algebra.kernels import Kernel
+from symquat.checker.results import Result, Verdict
+from symquat.declare.claims import Claim
+from symquat.declare.declarations import Declaration
+from symquat.declare.kernels import Kernel
 from symquat.errors import Place, SymquatError
 from symquat.project.cache import Cache
 from symquat.project.files import read_text
@@ -22,7 +23,6 @@ from symquat.project.loader import Project
 from symquat.project.workers import Job, Pool, Stopped, out_of_time
 from symquat.proof.certificates import is_valid
 from symquat.proof.prover import decide
-from symquat.proof.results import Result, Verdict
 from symquat.timer import Overtime, time_limit
 
 _TRACING_GRACE = 1.0  # seconds; running a claim's own function is no part of a very short limit

@@ -6,22 +6,22 @@ import math
 from functools import cache
 from itertools import pairwise
 
-from symquat.algebra import expr as ex
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import meaning, replace, variables_of
-from symquat.algebra.domain import unit_constraints
-from symquat.algebra.expr import Expr
-from symquat.algebra.functions import log
-from symquat.algebra.lowering import lift, lower, lower_one
-from symquat.algebra.special import elementary
-from symquat.algebra.terms import Term, array, make, variable
-from symquat.algebra.types import REAL, Kind
+from symquat.checker.obligations import Problem
+from symquat.deadline import Deadline
 from symquat.errors import SymquatError
-from symquat.proof.deadline import Deadline
 from symquat.proof.engine.simplify import reduced
 from symquat.proof.points import approximate, samples
 from symquat.proof.points.roots import recognised
-from symquat.proof.problem import Problem
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.definitions import meaning, replace, variables_of
+from symquat.terms.domain import unit_constraints
+from symquat.terms.expr import Expr
+from symquat.terms.lowering import lift, lower, lower_one
+from symquat.terms.special import elementary
+from symquat.terms.term import Term, array, make, variable
+from symquat.terms.types import REAL, Kind
+from symquat.vocabulary.functions import log
 
 _SAMPLES, _POINTS = 256, 8
 _MOST_CORNERS = 16
@@ -112,7 +112,7 @@ def _integrated(integrand: Term, x: Term) -> Term | None:
     import sympy
     from sympy.polys.polyerrors import BasePolynomialError
 
-    from symquat.algebra.interop import from_sympy, to_sympy
+    from symquat.syntax.interop import from_sympy, to_sympy
 
     if integrand not in _known:
         try:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from symquat.proof.checker import InvalidCertificate, check
-from symquat.proof.words_checker import check_words
+from symquat.checker.certificates import InvalidCertificate, check
+from symquat.checker.certificates.words import check_words
 
 
 def check_certificate(certificate: Any) -> None:

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from symquat.algebra import expr as ex
-from symquat.algebra.expr import Expr
-from symquat.proof.checker import InvalidCertificate, check
-from symquat.proof.checker.polynomial import read_number
-from symquat.proof.checker.replay import operands, require
-from symquat.proof.deadline import Deadline
-from symquat.proof.engine.record import Stuck
+from symquat.checker.certificates import InvalidCertificate, check
+from symquat.checker.certificates.polynomial import read_number
+from symquat.checker.certificates.replay import operands, require
+from symquat.deadline import Deadline
+from symquat.errors import Stuck
 from symquat.proof.engine.search import Search
+from symquat.terms import expr as ex
+from symquat.terms.expr import Expr
 
 Doubt = Callable[[Sequence[Expr]], None]
 

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from symquat.algebra import expr as ex
-from symquat.algebra.domain import unit_constraints
-from symquat.algebra.expr import Expr
-from symquat.algebra.lowering import lower_one, sides
-from symquat.algebra.special import elementary
-from symquat.algebra.terms import Term
-from symquat.proof import curves
+from symquat.checker import curves
+from symquat.checker.obligations import Problem
+from symquat.checker.results import Counterexample, Value
+from symquat.deadline import Deadline
+from symquat.errors import Stuck
 from symquat.proof.certify import certificate_of
-from symquat.proof.deadline import Deadline
-from symquat.proof.engine.record import Stuck
 from symquat.proof.points import Point, find_point
-from symquat.proof.problem import Problem
-from symquat.proof.results import Counterexample, Value
+from symquat.terms import expr as ex
+from symquat.terms.domain import unit_constraints
+from symquat.terms.expr import Expr
+from symquat.terms.lowering import lower_one, sides
+from symquat.terms.special import elementary
+from symquat.terms.term import Term
 
 _COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
 

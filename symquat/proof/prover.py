@@ -8,22 +8,21 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from symquat.algebra.claims import Statement, Step, statement_of
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import meaning, variables_of
-from symquat.algebra.domain import has_integral, requirements
-from symquat.algebra.expr import Expr
-from symquat.algebra.terms import Term, compare
-from symquat.algebra.types import REAL, Kind
-from symquat.errors import TermError
+from symquat.checker.integrals import Context, Evaluator, as_written, parts_without_integrals
+from symquat.checker.obligations import Problem
+from symquat.checker.parts import wider_parts
+from symquat.checker.results import Counterexample, Result, Verdict
+from symquat.deadline import Deadline, OutOfTime, Reminder
+from symquat.declare.claims import Statement, Step, statement_of
+from symquat.errors import Stuck, TermError
 from symquat.proof import evidence
 from symquat.proof.certify import Doubt, certificate_of
-from symquat.proof.deadline import Deadline, OutOfTime, Reminder
-from symquat.proof.engine.record import Stuck
-from symquat.proof.integrals import Context, Evaluator, as_written, parts_without_integrals
-from symquat.proof.parts import wider_parts
-from symquat.proof.problem import Problem
-from symquat.proof.results import Counterexample, Result, Verdict
+from symquat.terms.dag import walk
+from symquat.terms.definitions import meaning, variables_of
+from symquat.terms.domain import has_integral, requirements
+from symquat.terms.expr import Expr
+from symquat.terms.term import Term, compare
+from symquat.terms.types import REAL, Kind
 
 _RECURSION_LIMIT = 6000
 _PATIENCE = 6.0  # seconds of proving, after which a counterexample is sought in earnest

@@ -14,11 +14,11 @@ import numpy as np
 import pytest
 
 from symquat import docs
-from symquat.algebra.claims import Claim
-from symquat.algebra.declarations import Declaration
-from symquat.algebra.kernels import Kernel
 from symquat.cli.report import describe
-from symquat.codegen.comparison import compare
+from symquat.codegen.verify.comparison import compare
+from symquat.declare.claims import Claim
+from symquat.declare.declarations import Declaration
+from symquat.declare.kernels import Kernel
 from symquat.errors import Place, SymquatError
 from symquat.project import Config, load
 from symquat.project.files import shown

@@ -10,8 +10,8 @@ from typing import Any
 
 import pytest
 
-from symquat.algebra.claims import Claim
-from symquat.algebra.kernels import Kernel
+from symquat.declare.claims import Claim
+from symquat.declare.kernels import Kernel
 from symquat.errors import SymquatError
 from symquat.project import read_config
 from symquat.project.files import shown_error

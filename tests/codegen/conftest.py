@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from symquat.algebra.declarations import collecting
 from symquat.codegen import assemble, combine, compile_kernel
+from symquat.declare.declarations import collecting
 
 SOURCE = Path(__file__).with_name("awkward_kernels.py")
 

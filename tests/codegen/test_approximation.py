@@ -8,12 +8,12 @@ import mpmath
 import numpy as np
 import pytest
 
-from symquat.algebra import expr as ex
 from symquat.codegen.approximation import check_module, module_text, routine
 from symquat.codegen.approximation.polynomials import Polynomial, fit
 from symquat.codegen.approximation.series import Series
 from symquat.errors import SymquatError
 from symquat.proof.points.reference import evaluate
+from symquat.terms import expr as ex
 
 EPS = 2.0**-52
 DIALECTS = ["scalar", "batch", "jit"]

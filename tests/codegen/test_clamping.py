@@ -2,7 +2,7 @@ import mpmath
 import pytest
 
 from symquat import Real, asin, sqrt, var
-from symquat.codegen.clamping import clamped
+from symquat.codegen.analyse.clamping import clamped
 from symquat.proof.points.reference import evaluate_term
 
 x, y = var("x", Real), var("y", Real)

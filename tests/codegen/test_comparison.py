@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from symquat import Real, Symmetric, SymquatError, UnitQuat, Vec3, det, kernel, norm2, sqrt, vec
-from symquat.codegen.comparison import compare
+from symquat.codegen.verify.comparison import compare
 
 
 @kernel

@@ -3,9 +3,9 @@ from fractions import Fraction
 import pytest
 
 from symquat import Quat, Real, UnitQuat, UnitVec3, Vec3, var
-from symquat.algebra import expr as ex
-from symquat.algebra.lowering import hamilton, lower, sum_of_squares
-from symquat.codegen.equivalence import are_equal, circuit
+from symquat.codegen.verify.equivalence import are_equal, circuit
+from symquat.terms import expr as ex
+from symquat.terms.lowering import hamilton, lower, sum_of_squares
 
 x, y, z = (lower(var(name, Real))[0] for name in "xyz")
 q, p, free = lower(var("q", UnitQuat)), lower(var("p", UnitQuat)), lower(var("f", Quat))

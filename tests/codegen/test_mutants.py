@@ -8,9 +8,9 @@ import pytest
 
 from symquat.codegen import KernelFailure, assemble, compile_kernel
 from symquat.codegen.pipeline import Plan
-from symquat.codegen.readback import Unreadable
 from symquat.codegen.signature import Signature
-from symquat.codegen.wiring import confirm_package
+from symquat.codegen.verify.call_graph import confirm_package
+from symquat.codegen.verify.readback import Unreadable
 
 NAMES = [
     *("gravity_in_body", "taken_names", "several", "covariance", "guarded_root", "rarely"),

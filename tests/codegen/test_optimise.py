@@ -10,13 +10,13 @@ import pytest
 
 import symquat as sq
 from symquat import Matrix, Real, Symmetric, UnitQuat, Vec3, Vector, conj, eye, rotate, skew, var
-from symquat.algebra import expr as ex
-from symquat.algebra.dag import walk
-from symquat.algebra.lowering import lower
 from symquat.codegen import compile_kernel
-from symquat.codegen.equivalence import are_equal, plain
 from symquat.codegen.optimise import Sharing, as_written, rearranged
+from symquat.codegen.verify.equivalence import are_equal, plain
 from symquat.proof.points.reference import evaluate
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.lowering import lower
 
 x, y, z, dt = (var(name, Real) for name in ("x", "y", "z", "dt"))
 p, q, u, v = var("p", UnitQuat), var("q", UnitQuat), var("u", Vec3), var("v", Vec3)

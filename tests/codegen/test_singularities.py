@@ -6,13 +6,13 @@ from symquat.library.kernels.stand_ins import STAND_INS
 
 import symquat as sq
 from symquat import Quat, Real, UnitQuat, Vec3, cos, exp, kernel, log, norm, sin, sqrt, where
-from symquat.algebra.definitions import variables_of
-from symquat.algebra.kernels import Specification
-from symquat.codegen import singularities
-from symquat.codegen.borrowing import with_fast_calls, with_stand_ins
-from symquat.codegen.singularities import examine
-from symquat.codegen.singularities.removal import Removal
+from symquat.codegen.analyse import singularities
+from symquat.codegen.analyse.fast_calls import with_fast_calls, with_stand_ins
+from symquat.codegen.analyse.singularities import examine
+from symquat.codegen.analyse.singularities.removal import Removal
+from symquat.declare.kernels import Specification
 from symquat.proof.points.reference import evaluate_term
+from symquat.terms.definitions import variables_of
 
 x, y, dt = (sq.var(name, Real) for name in ("x", "y", "dt"))
 v, q, u = sq.var("v", Vec3), sq.var("q", Quat), sq.var("u", UnitQuat)
@@ -99,7 +99,7 @@ def test_the_notes_name_the_point_and_the_bound():
 
 def test_a_repair_that_is_not_proved_is_not_used(monkeypatch):
     def wrong(parts, derivatives):
-        smooth = sq.algebra.lowering.lower(sq.sinc(2 * x))
+        smooth = sq.terms.lowering.lower(sq.sinc(2 * x))
         return list(smooth), [Removal(parts[0], smooth[0], parts[0].args[1])]
 
     monkeypatch.setattr(singularities, "remove", wrong)

@@ -35,10 +35,10 @@ from symquat import (
     var,
     where,
 )
+from symquat.checker.results import Verdict
 from symquat.codegen import KernelFailure, assemble, combine, compile_kernel
-from symquat.codegen.comparison import compare
+from symquat.codegen.verify.comparison import compare
 from symquat.proof.prover import prove
-from symquat.proof.results import Verdict
 
 pytestmark = pytest.mark.filterwarnings("error")
 NAN = math.nan
@@ -212,7 +212,7 @@ def test_the_text_does_not_depend_on_the_hash_seed(package):
     script = """
 import sys
 from pathlib import Path
-from symquat.algebra.declarations import collecting
+from symquat.declare.declarations import collecting
 from symquat.codegen import assemble, combine, compile_kernel
 with collecting() as found:
     import awkward_kernels

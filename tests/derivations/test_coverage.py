@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from symquat import Source
-from symquat.algebra.claims import Claim, Remark
+from symquat.declare.claims import Claim, Remark
 from symquat.project import find_config, load
 
 

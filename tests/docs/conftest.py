@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from symquat.algebra.latex.subset import vetted
 from symquat.docs import Book, Module, draw_figures
 from symquat.project.loader import load
 from symquat.proof.prover import decide
+from symquat.syntax.latex.subset import vetted
 
 AWKWARD = (
     r"<script>alert(1)</script> & &amp; 100% a_b _c_ {{ x }} {% y %} #1 ~ ^ \input{z} $5 or $6 | --"
@@ -94,7 +94,7 @@ SAMPLE = {
         FUZZ
         """
         from symquat import *
-        from symquat.algebra.scalars import function
+        from symquat.vocabulary.scalars import function
 
         TEXT = r"{AWKWARD}"
 

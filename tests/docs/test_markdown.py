@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 from markdown_it import MarkdownIt
 
+from symquat.checker.results import Result, Verdict
 from symquat.codegen import combine, compile_kernel
 from symquat.docs import MARK, expansion, render_markdown
 from symquat.docs.markdown import ALLOWANCE, with_fewer_braces
 from symquat.errors import SymquatError
-from symquat.proof.results import Result, Verdict
 
 CLAIM = (
     "from symquat import *\n@identity\ndef same(x: Real):\n    {!r}\n    return Eq(x + x, 2 * x)\n"

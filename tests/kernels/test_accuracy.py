@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from accuracy import BACKENDS, SCIPY, Trial, subjects
 
-from symquat.codegen.comparison import computed_outputs
+from symquat.codegen.verify.comparison import computed_outputs
 
 SUBJECTS = list(subjects())
 WITNESSED = [subject for subject in SUBJECTS if subject.name in SCIPY]

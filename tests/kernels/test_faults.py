@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from symquat.algebra.euler import SEQUENCES
+from symquat.vocabulary.euler import SEQUENCES
 
 ONE = [1, 0, 0, 0]
 Q = np.array([1, 2, -2, 4]) / 5

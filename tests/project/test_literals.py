@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from symquat import Real, SymquatError, var
-from symquat.algebra.terms import as_term
 from symquat.project.literals import BUILTINS, compile_exactly
+from symquat.terms.term import as_term
 
 
 def run(text):

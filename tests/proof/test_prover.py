@@ -42,15 +42,15 @@ from symquat import (
     var,
     where,
 )
-from symquat.algebra.claims import statement_of
-from symquat.algebra.domain import requirements
-from symquat.algebra.lowering import lower_one
-from symquat.proof.deadline import Deadline
-from symquat.proof.engine.record import Stuck
+from symquat.checker.obligations import Problem
+from symquat.checker.results import Result
+from symquat.deadline import Deadline
+from symquat.declare.claims import statement_of
+from symquat.errors import Stuck
 from symquat.proof.engine.search import Search
-from symquat.proof.problem import Problem
 from symquat.proof.prover import certify, decide, prove, prove_defined
-from symquat.proof.results import Result
+from symquat.terms.domain import requirements
+from symquat.terms.lowering import lower_one
 
 a, x, y, t = (var(name, Real) for name in "axyt")
 p, q, u, v = var("p", Quat), var("q", Quat), var("u", Vec3), var("v", Vec3)

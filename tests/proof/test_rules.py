@@ -4,10 +4,10 @@ import pytest
 
 import symquat
 from symquat import Matrix, Quat, Real, Smooth, UnitQuat, UnitVec3, Vec3, var
-from symquat.algebra.claims import statement_of
-from symquat.proof.deadline import Deadline, OutOfTime
-from symquat.proof.engine.record import Stuck
-from symquat.proof.problem import Problem
+from symquat.checker.obligations import Problem
+from symquat.deadline import Deadline, OutOfTime
+from symquat.declare.claims import statement_of
+from symquat.errors import Stuck
 from symquat.proof.prover import certify, prove
 
 TYPES = {

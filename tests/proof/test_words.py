@@ -8,14 +8,14 @@ from fractions import Fraction
 import pytest
 
 from symquat import And, Element, Real, Smooth, chain, cos, notation, sin, steps, var
-from symquat.algebra.claims import statement_of
-from symquat.proof.checker import InvalidCertificate
-from symquat.proof.deadline import Deadline
-from symquat.proof.engine.record import Stuck
+from symquat.checker.certificates import InvalidCertificate
+from symquat.checker.certificates.words import check_words
+from symquat.checker.results import Verdict
+from symquat.deadline import Deadline
+from symquat.declare.claims import statement_of
+from symquat.errors import Stuck
 from symquat.proof.prover import decide, prove
-from symquat.proof.results import Verdict
 from symquat.proof.words.certificates import certify
-from symquat.proof.words_checker import check_words
 
 i, j, k = (var(name, Element) for name in "ijk")
 a, b, c = (var(name, Real) for name in "abc")

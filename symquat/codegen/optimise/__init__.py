@@ -15,11 +15,6 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from symquat.algebra import expr as ex
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
-from symquat.algebra.lowering import lower
-from symquat.algebra.terms import Term
 from symquat.codegen.optimise.cost import operations
 from symquat.codegen.optimise.grids import entries, grid_of, mirrored
 from symquat.codegen.optimise.planning import planned
@@ -27,6 +22,11 @@ from symquat.codegen.optimise.sharing import Sharing
 from symquat.codegen.optimise.stability import TUNED
 from symquat.codegen.optimise.stages import refactored
 from symquat.codegen.optimise.unit_norm import with_unit_norms
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
+from symquat.terms.lowering import lower
+from symquat.terms.term import Term
 
 __all__ = ["TUNED", "Form", "Sharing", "as_written", "operations", "rearranged"]
 

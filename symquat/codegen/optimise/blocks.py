@@ -8,12 +8,12 @@ from functools import reduce
 from math import prod
 from operator import add
 
-from symquat.algebra import expr as ex
-from symquat.algebra.definitions import is_call
-from symquat.algebra.expr import Expr
-from symquat.algebra.terms import Term, is_zero
-from symquat.algebra.types import Kind
 from symquat.codegen.optimise.grids import Grid, grid_of, scaled, times
+from symquat.terms import expr as ex
+from symquat.terms.definitions import is_call
+from symquat.terms.expr import Expr
+from symquat.terms.term import Term, is_zero
+from symquat.terms.types import Kind
 
 _DEEPEST = 8
 

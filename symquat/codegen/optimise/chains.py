@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import or_
 
-from symquat.algebra import expr as ex
 from symquat.codegen.optimise.grids import Grid, times
+from symquat.terms import expr as ex
 
 LONGEST = 12
 _TERMS_ALLOWED = 100_000

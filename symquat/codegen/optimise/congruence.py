@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from symquat.algebra import expr as ex
-from symquat.algebra.expr import Expr
 from symquat.codegen.optimise.blocks import Block, applied
 from symquat.codegen.optimise.cost import Tally
 from symquat.codegen.optimise.grids import Grid, entries, transposed
+from symquat.terms import expr as ex
+from symquat.terms.expr import Expr
 
 _MOST_ROUNDS = 4
 

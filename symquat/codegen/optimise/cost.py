@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterable
 
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import COMPARISONS, Expr
+from symquat.terms.dag import walk
+from symquat.terms.expr import COMPARISONS, Expr
 
 _FREE = {"var", "pi", "neg", "select", "hint", "true", "false", "not", "and", "or", *COMPARISONS}
 

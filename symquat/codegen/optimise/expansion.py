@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
-from symquat.proof.checker.polynomial import Polynomial
+from symquat.checker.certificates.polynomial import Polynomial
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
 
 _HIGHEST_DEGREE = 16
 

@@ -8,10 +8,10 @@ from fractions import Fraction
 from math import prod
 from typing import TypeAlias
 
-from symquat.algebra import expr as ex
-from symquat.algebra.expr import Expr
+from symquat.checker.certificates.polynomial import Polynomial
 from symquat.codegen.optimise.pairs import with_shared_pairs
-from symquat.proof.checker.polynomial import Polynomial
+from symquat.terms import expr as ex
+from symquat.terms.expr import Expr
 
 # A coefficient, and its factors as indices of leaves, with repeats.
 Terms: TypeAlias = list[tuple[Fraction, tuple[int, ...]]]

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from symquat.algebra import expr as ex
-from symquat.algebra.expr import Expr
-from symquat.algebra.types import Type
+from symquat.terms import expr as ex
+from symquat.terms.expr import Expr
+from symquat.terms.types import Type
 
 Grid: TypeAlias = tuple[tuple[Expr, ...], ...]
 

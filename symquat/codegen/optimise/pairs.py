@@ -8,9 +8,9 @@ from functools import reduce
 from itertools import combinations
 from operator import add, mul
 
-from symquat.algebra import expr as ex
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
 
 
 def replaced(roots: Sequence[Expr], new: Mapping[Expr, Expr]) -> dict[Expr, Expr]:

@@ -6,19 +6,19 @@ from collections import Counter
 from collections.abc import Sequence
 from math import prod
 
-from symquat.algebra import expr as ex
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import is_call, meaning
-from symquat.algebra.expr import Expr
-from symquat.algebra.lowering import Parts, components, lower
-from symquat.algebra.terms import Term
-from symquat.algebra.types import Kind
 from symquat.codegen.optimise.blocks import blocks_of
 from symquat.codegen.optimise.chains import LONGEST, associated, is_worth_proving
 from symquat.codegen.optimise.congruence import congruence
 from symquat.codegen.optimise.cost import operations
 from symquat.codegen.optimise.grids import Grid, entries, grid_of, mirrored, scaled, transposed
 from symquat.codegen.optimise.rotations import Rotations
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.definitions import is_call, meaning
+from symquat.terms.expr import Expr
+from symquat.terms.lowering import Parts, components, lower
+from symquat.terms.term import Term
+from symquat.terms.types import Kind
 
 _LARGEST_INVERSE = 6  # past this, proving that the cofactors are symmetric takes too long
 

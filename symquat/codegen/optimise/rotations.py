@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from symquat.algebra import expr as ex
-from symquat.algebra.definitions import is_call
-from symquat.algebra.expr import Expr
-from symquat.algebra.lowering import sum_of_squares
-from symquat.algebra.terms import Term
 from symquat.codegen.optimise.grids import Grid, entries, times, transposed
 from symquat.codegen.optimise.unit_norm import with_unit_norms
+from symquat.terms import expr as ex
+from symquat.terms.definitions import is_call
+from symquat.terms.expr import Expr
+from symquat.terms.lowering import sum_of_squares
+from symquat.terms.term import Term
 
 
 class Rotations:

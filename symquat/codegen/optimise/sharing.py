@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from symquat.algebra import expr as ex
-from symquat.algebra.accurate import COMPENSATED, UNLIKELY
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
-from symquat.algebra.special import closed_form
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
+from symquat.terms.special import closed_form
+from symquat.vocabulary.accurate import COMPENSATED, UNLIKELY
 
 Signed = tuple[bool, Expr]  # whether negated, and an expression without a sign in front
 

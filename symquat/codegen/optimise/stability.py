@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
 from symquat.codegen.optimise.expansion import is_arithmetic
 from symquat.codegen.optimise.sharing import is_power_of_two
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
 
 TUNED = "tuned"  # the hint around a fast form that another kernel borrows
 _MODEST = 2**32

@@ -9,8 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
+from symquat.checker.certificates.polynomial import Polynomial
 from symquat.codegen.optimise.cost import operations
 from symquat.codegen.optimise.expansion import Expansion, TooLarge
 from symquat.codegen.optimise.factoring import forms
@@ -18,7 +17,8 @@ from symquat.codegen.optimise.pairs import replaced
 from symquat.codegen.optimise.sharing import Sharing
 from symquat.codegen.optimise.stability import limits
 from symquat.codegen.optimise.unit_norm import shortest
-from symquat.proof.checker.polynomial import Polynomial
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
 
 _MOST_TERMS = 48
 _MOST_TERMS_IN_ALL = 200

@@ -7,13 +7,13 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 
-from symquat.algebra import expr as ex
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
-from symquat.algebra.lowering import symbols
+from symquat.checker.certificates.polynomial import Polynomial
 from symquat.codegen.optimise.expansion import Expansion, TooLarge, is_arithmetic
 from symquat.codegen.optimise.stability import untouchable
-from symquat.proof.checker.polynomial import Polynomial
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
+from symquat.terms.lowering import symbols
 
 _MOST_TERMS = 1200
 _MOST_SPHERES = 3

@@ -8,12 +8,12 @@ from functools import partial
 
 from sympy.polys.domains import QQ
 
-from symquat.algebra import expr as ex
 from symquat.proof.engine import constants, functions, ledger, polys, roots, rules, signs
 from symquat.proof.engine.case import Case
 from symquat.proof.engine.quotients import divide, factor, fraction, tidy
 from symquat.proof.engine.record import Number, Poly
 from symquat.proof.engine.zero import Product, divisor_of, from_sum
+from symquat.terms import expr as ex
 
 
 def angle_of_point(case: Case, y: Poly, x: Poly) -> None:

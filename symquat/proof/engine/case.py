@@ -9,13 +9,13 @@ from typing import Any
 
 from sympy.polys.domains import QQ
 
-from symquat.algebra import expr as ex
-from symquat.algebra.expr import Expr
-from symquat.proof.deadline import Deadline
+from symquat.deadline import Deadline
 from symquat.proof.engine.guide import Guide
 from symquat.proof.engine.ideal import Ideal
 from symquat.proof.engine.polys import generators, ring_of
 from symquat.proof.engine.record import Fact, Number, Poly, Restart, Split, Step, Value
+from symquat.terms import expr as ex
+from symquat.terms.expr import Expr
 
 
 @dataclass

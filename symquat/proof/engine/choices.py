@@ -8,14 +8,14 @@ from __future__ import annotations
 
 from sympy.polys.domains import QQ
 
-from symquat.algebra import expr as ex
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
 from symquat.proof.engine import ledger, nodes, signs
 from symquat.proof.engine.case import Case
 from symquat.proof.engine.quotients import fraction
 from symquat.proof.engine.record import Denial, Fact, Split, Value
 from symquat.proof.engine.zero import Product, prove_zero, refute
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
 
 
 def without_deciding(case: Case, choice: Expr, split: Split) -> Value | None:

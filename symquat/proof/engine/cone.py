@@ -7,7 +7,7 @@ from math import gcd, lcm
 
 from sympy.polys.domains import QQ
 
-from symquat.proof.deadline import Deadline
+from symquat.deadline import Deadline
 from symquat.proof.engine.polys import Monomial
 from symquat.proof.engine.record import Number, Poly
 

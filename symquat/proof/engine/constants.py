@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from symquat.proof.checker.intervals import MOST_BITS, Enclosures
-from symquat.proof.checker.polynomial import Polynomial
+from symquat.checker.certificates.intervals import MOST_BITS, Enclosures
+from symquat.checker.certificates.polynomial import Polynomial
 from symquat.proof.engine.case import Case
 from symquat.proof.engine.record import Fact, Poly, write_polynomial
 

@@ -8,11 +8,11 @@ from functools import cached_property
 from itertools import islice
 from random import Random
 
-from symquat.algebra.expr import FALSE, Expr
-from symquat.proof.deadline import Deadline
+from symquat.checker.points.point import whole_variables
+from symquat.deadline import Deadline
 from symquat.proof.engine.record import Poly
 from symquat.proof.points import approximate, samples
-from symquat.proof.points.point import whole_variables
+from symquat.terms.expr import FALSE, Expr
 
 _WANTED, _ENOUGH, _GRID = 16, 8, 120
 _TOLERANCE = 1e-6

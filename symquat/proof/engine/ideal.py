@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from symquat.proof.deadline import Deadline
+from symquat.deadline import Deadline
 from symquat.proof.engine.polys import Monomial, multiply, term
 from symquat.proof.engine.record import Denial, Fact, Poly
 

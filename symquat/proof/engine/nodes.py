@@ -8,13 +8,14 @@ from functools import lru_cache
 
 from sympy.polys.domains import QQ
 
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import COMPARISONS, ZERO, Expr
+from symquat.errors import Stuck
 from symquat.proof.engine import choices, functions, ledger, polys, signs
 from symquat.proof.engine.case import Case, SumOfSquares
 from symquat.proof.engine.quotients import tidy
-from symquat.proof.engine.record import Empty, Fact, Number, Poly, Split, Step, Stuck, Value
+from symquat.proof.engine.record import Empty, Fact, Number, Poly, Split, Step, Value
 from symquat.proof.engine.zero import Product, cofactors_of_zero, from_sum
+from symquat.terms.dag import walk
+from symquat.terms.expr import COMPARISONS, ZERO, Expr
 
 _EARLY_COMPLETION = 1500
 _POLYNOMIAL = ("const", "var", "add", "sub", "mul", "neg", "pow")

@@ -13,7 +13,8 @@ from sympy.polys.domains import QQ, ZZ
 from sympy.polys.polyerrors import HeuristicGCDFailed
 from sympy.polys.rings import PolyRing
 
-from symquat.proof.engine.record import Number, Poly, Stuck
+from symquat.errors import Stuck
+from symquat.proof.engine.record import Number, Poly
 
 Monomial: TypeAlias = tuple[int, ...]
 

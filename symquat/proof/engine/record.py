@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 
 from sympy.polys.rings import PolyElement
 
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
-from symquat.proof.checker.polynomial import write_number
-from symquat.proof.checker.replay import DENIAL
+from symquat.checker.certificates.polynomial import write_number
+from symquat.checker.certificates.replay import DENIAL
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
 
 Poly: TypeAlias = Any  # an element of a SymPy ring
 Number: TypeAlias = Any  # an element of SymPy's QQ
@@ -81,10 +81,6 @@ class Empty(Exception):
 
 class Restart(Exception):
     """The case needs a larger ring or a finer base angle, and must be begun again."""
-
-
-class Stuck(Exception):
-    """No rule applies."""
 
 
 def _steps_in(item: object) -> Iterator[Step]:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from sympy.ntheory import factorint
 from sympy.polys.domains import QQ
 
-from symquat.algebra import expr as ex
 from symquat.proof.engine import functions, ledger, polys, rules, signs
 from symquat.proof.engine.case import Case
 from symquat.proof.engine.quotients import factor, fraction
 from symquat.proof.engine.record import Denial, Fact, Number, Poly, Split
 from symquat.proof.engine.zero import Product, divisor_of, from_sum, refute
+from symquat.terms import expr as ex
 
 
 def insist(case: Case, p: Poly, sign: str) -> Fact | None:

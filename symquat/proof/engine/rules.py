@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from symquat.proof.checker.axioms import Instance, axiom
+from symquat.checker.certificates.axioms import Instance, axiom
 from symquat.proof.engine import functions, signs
 from symquat.proof.engine.case import Case
 from symquat.proof.engine.quotients import tidy

@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from symquat.algebra import expr as ex
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import COMPARISONS, Expr
-from symquat.proof.checker import FORMAT
-from symquat.proof.checker.polynomial import write_number
-from symquat.proof.deadline import Deadline
+from symquat.checker.certificates import FORMAT
+from symquat.checker.certificates.polynomial import write_number
+from symquat.deadline import Deadline
+from symquat.errors import Stuck
 from symquat.proof.engine import bounds, ledger, nodes, polys, signs, tactics
 from symquat.proof.engine.case import Case, Plan
 from symquat.proof.engine.guide import Guide
 from symquat.proof.engine.quotients import fraction, tidy
-from symquat.proof.engine.record import Empty, Poly, Restart, Split, Step, Stuck, export
+from symquat.proof.engine.record import Empty, Poly, Restart, Split, Step, export
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.expr import COMPARISONS, Expr
 
 _DEEPEST_SPLIT = 24
 _MOST_GUESSED_SPLITS = 3

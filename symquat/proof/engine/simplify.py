@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from symquat.algebra import expr as ex
-from symquat.algebra.expr import Expr
-from symquat.proof.deadline import Deadline
+from symquat.deadline import Deadline
+from symquat.errors import Stuck
 from symquat.proof.engine import nodes
 from symquat.proof.engine.case import Case, Plan
 from symquat.proof.engine.guide import Guide
 from symquat.proof.engine.quotients import tidy
-from symquat.proof.engine.record import Empty, Restart, Split, Step, Stuck
+from symquat.proof.engine.record import Empty, Restart, Split, Step
+from symquat.terms import expr as ex
+from symquat.terms.expr import Expr
 
 
 def reduced(parts: Sequence[Expr], given: Sequence[Expr], deadline: Deadline) -> list[Expr]:

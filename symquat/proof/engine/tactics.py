@@ -7,14 +7,14 @@ from itertools import combinations
 
 from sympy.polys.domains import QQ
 
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
 from symquat.proof.engine import bounds, functions, ledger, polys, rules, signs
 from symquat.proof.engine.case import Atom, Case
 from symquat.proof.engine.combinations import combine
 from symquat.proof.engine.quotients import factor, fraction, tidy
 from symquat.proof.engine.record import Denial, Empty, Fact, Poly
 from symquat.proof.engine.zero import Product, from_sum, prove_zero, refute
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
 
 _LONGEST_SQUARED = 200
 _DEEPEST_SQUARING = 3

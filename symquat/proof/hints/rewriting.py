@@ -7,15 +7,15 @@ from contextlib import suppress
 from itertools import islice
 from typing import TypeAlias
 
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import is_call
-from symquat.algebra.functions import conj
-from symquat.algebra.jacobians import jacobian
-from symquat.algebra.matrices import block
-from symquat.algebra.parsing.vocabulary import FUNCTIONS
-from symquat.algebra.rotations import to_axis_angle
-from symquat.algebra.terms import Term, make
 from symquat.errors import TermError
+from symquat.syntax.parsing.vocabulary import FUNCTIONS
+from symquat.terms.dag import walk
+from symquat.terms.definitions import is_call
+from symquat.terms.term import Term, make
+from symquat.vocabulary.functions import conj
+from symquat.vocabulary.jacobians import jacobian
+from symquat.vocabulary.matrices import block
+from symquat.vocabulary.rotations import to_axis_angle
 
 # What a part could be instead; None where the change does not apply.
 Change: TypeAlias = Callable[[Term], "Term | None"]

@@ -10,18 +10,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
-from symquat.algebra.conditions import always
-from symquat.algebra.constructors import quat
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import is_call, variables_of
-from symquat.algebra.functions import abs as absolute
-from symquat.algebra.functions import norm
-from symquat.algebra.lowering import lower_one
-from symquat.algebra.parsing.vocabulary import FUNCTIONS
-from symquat.algebra.rotations import canonical
-from symquat.algebra.scalars import pi, sqrt
-from symquat.algebra.terms import Term, array, is_zero, make, number
-from symquat.algebra.types import Kind
 from symquat.errors import TermError
 from symquat.proof.hints.rewriting import (
     Change,
@@ -33,6 +21,18 @@ from symquat.proof.hints.rewriting import (
     with_operands,
 )
 from symquat.proof.points import approximate
+from symquat.syntax.parsing.vocabulary import FUNCTIONS
+from symquat.terms.dag import walk
+from symquat.terms.definitions import is_call, variables_of
+from symquat.terms.lowering import lower_one
+from symquat.terms.term import Term, array, is_zero, make, number
+from symquat.terms.types import Kind
+from symquat.vocabulary.conditions import always
+from symquat.vocabulary.constructors import quat
+from symquat.vocabulary.functions import abs as absolute
+from symquat.vocabulary.functions import norm
+from symquat.vocabulary.rotations import canonical
+from symquat.vocabulary.scalars import pi, sqrt
 
 _INEQUALITIES = ("lt", "le", "gt", "ge")
 RELATIONS = ("eq", "ne", *_INEQUALITIES)

@@ -7,19 +7,19 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
-from symquat.algebra import expr as ex
-from symquat.algebra.claims import Statement
-from symquat.algebra.domain import has_integral
-from symquat.algebra.lowering import lower_one
-from symquat.algebra.terms import Term
+from symquat.checker.obligations import Problem
+from symquat.checker.results import Hint, Verdict
+from symquat.deadline import Deadline, OutOfTime
+from symquat.declare.claims import Statement
 from symquat.errors import TermError
-from symquat.proof.deadline import Deadline, OutOfTime
 from symquat.proof.hints import slips
 from symquat.proof.hints.slips import RELATIONS, Repair
 from symquat.proof.points import Point, approximate, find_point, samples
-from symquat.proof.problem import Problem
 from symquat.proof.prover import decide
-from symquat.proof.results import Hint, Verdict
+from symquat.terms import expr as ex
+from symquat.terms.domain import has_integral
+from symquat.terms.lowering import lower_one
+from symquat.terms.term import Term
 
 _SECONDS = 10.0
 _SECONDS_FOR_ONE = 6.0

@@ -5,8 +5,8 @@ in exact or outward-rounded arithmetic, so a refutation rests on `evaluation`, `
 `polynomials`, `intervals` and `implicit` alone.
 """
 
+from symquat.checker.points.point import Point
 from symquat.proof.points.floats import approximate
-from symquat.proof.points.point import Point
 from symquat.proof.points.search import find_point, samples
 
 __all__ = ["Point", "approximate", "find_point", "samples"]

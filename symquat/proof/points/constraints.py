@@ -8,9 +8,9 @@ from enum import IntEnum
 from random import Random
 from typing import NamedTuple
 
-from symquat.algebra import expr as ex
-from symquat.algebra.expr import Expr, plainly_non_negative
 from symquat.proof.points.floats import Program, approximate, close
+from symquat.terms import expr as ex
+from symquat.terms.expr import Expr, plainly_non_negative
 
 
 class Look(IntEnum):

@@ -6,11 +6,11 @@ import math
 from collections.abc import Mapping, Sequence
 from operator import mul
 
-from symquat.algebra.expr import Expr
-from symquat.proof.deadline import Deadline
+from symquat.deadline import Deadline
 from symquat.proof.points.constraints import Literal, Look
 from symquat.proof.points.floats import Program
 from symquat.proof.points.roots import solve_linear
+from symquat.terms.expr import Expr
 
 _MOST_STEPS = 40
 _LARGEST_JACOBIAN = 2500

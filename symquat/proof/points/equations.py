@@ -13,19 +13,20 @@ from fractions import Fraction
 from random import Random
 from typing import TypeAlias
 
-from symquat.algebra import expr as ex
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
-from symquat.algebra.special import closed_form
-from symquat.proof.deadline import Deadline
-from symquat.proof.points import polynomials, roots
-from symquat.proof.points.angles import Field
-from symquat.proof.points.closed import Number
+from symquat.checker.points import polynomials
+from symquat.checker.points.angles import Field
+from symquat.checker.points.closed import Number
+from symquat.checker.points.intervals import Unknown
+from symquat.checker.points.polynomials import Poly, add, multiply
+from symquat.deadline import Deadline
+from symquat.proof.points import roots
 from symquat.proof.points.constraints import Literal, zeros_of
 from symquat.proof.points.descent import descend
 from symquat.proof.points.floats import approximate, to_floats
-from symquat.proof.points.intervals import Unknown
-from symquat.proof.points.polynomials import Poly, add, multiply
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
+from symquat.terms.special import closed_form
 
 Ratio: TypeAlias = tuple[Poly, Poly]
 

@@ -8,8 +8,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
 
 NAN = math.nan
 _NOISE = 1e-12

@@ -11,18 +11,18 @@ from itertools import pairwise
 from random import Random
 from typing import TypeAlias
 
-from symquat.algebra import expr as ex
-from symquat.algebra.constructors import quat
-from symquat.algebra.expr import PI, Expr, const
-from symquat.algebra.lowering import lower
-from symquat.algebra.rotations import to_matrix
-from symquat.algebra.types import Kind, Type
-from symquat.proof.points import intervals
-from symquat.proof.points.angles import Field
-from symquat.proof.points.closed import Radicals
+from symquat.checker.points import intervals
+from symquat.checker.points.angles import Field
+from symquat.checker.points.closed import Radicals
+from symquat.checker.points.evaluation import PRECISIONS, Evaluation
 from symquat.proof.points.constraints import Literal
-from symquat.proof.points.evaluation import PRECISIONS, Evaluation
 from symquat.proof.points.floats import Program, approximate
+from symquat.terms import expr as ex
+from symquat.terms.expr import PI, Expr, const
+from symquat.terms.lowering import lower
+from symquat.terms.types import Kind, Type
+from symquat.vocabulary.constructors import quat
+from symquat.vocabulary.rotations import to_matrix
 
 Block: TypeAlias = tuple[Expr, ...]  # the components of one variable
 Assignment: TypeAlias = dict[Expr, Expr]

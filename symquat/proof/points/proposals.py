@@ -8,18 +8,18 @@ from fractions import Fraction
 from itertools import cycle, islice
 from random import Random
 
-from symquat.algebra import expr as ex
-from symquat.algebra.expr import Expr
-from symquat.proof.deadline import Deadline
+from symquat.checker.points.implicit import boxed
+from symquat.checker.points.point import whole_variables
+from symquat.deadline import Deadline
 from symquat.proof.points import constraints, guesses
 from symquat.proof.points.constraints import Literal, Look
 from symquat.proof.points.descent import descend
 from symquat.proof.points.equations import solve
 from symquat.proof.points.floats import Program, approximate, to_floats
 from symquat.proof.points.guesses import Assignment, Guesser
-from symquat.proof.points.implicit import boxed
-from symquat.proof.points.point import whole_variables
 from symquat.proof.points.roots import recognised
+from symquat.terms import expr as ex
+from symquat.terms.expr import Expr
 
 _QUICK = ("plain", "small", "generic", "special", "wide", "special", "landmark", "edge", "edge")
 _QUICK_SOLUTIONS = 3

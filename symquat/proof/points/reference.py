@@ -12,10 +12,10 @@ from typing import Any
 
 import mpmath
 
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr, symbols_of
-from symquat.algebra.lowering import lower
-from symquat.algebra.terms import Term
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr, symbols_of
+from symquat.terms.lowering import lower
+from symquat.terms.term import Term
 
 
 def evaluate(roots: Sequence[Expr], point: Mapping[Expr, Any], digits: int = 60) -> list[Any]:

@@ -9,12 +9,12 @@ from fractions import Fraction
 from random import Random
 from typing import Any
 
-from symquat.algebra import expr as ex
-from symquat.algebra.expr import Expr
-from symquat.proof.points.angles import Field
-from symquat.proof.points.closed import Number
-from symquat.proof.points.intervals import Unknown
-from symquat.proof.points.polynomials import Poly
+from symquat.checker.points.angles import Field
+from symquat.checker.points.closed import Number
+from symquat.checker.points.intervals import Unknown
+from symquat.checker.points.polynomials import Poly
+from symquat.terms import expr as ex
+from symquat.terms.expr import Expr
 
 
 def solve_linear(rows: list[list[Any]]) -> list[Any] | None:

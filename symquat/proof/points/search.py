@@ -7,18 +7,18 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import cycle, islice
 
-from symquat.algebra import expr as ex
-from symquat.algebra.dag import walk
-from symquat.algebra.expr import Expr
-from symquat.proof.deadline import Deadline, OutOfTime
+from symquat.checker.points.evaluation import PRECISIONS
+from symquat.checker.points.implicit import evaluation_at
+from symquat.checker.points.point import Point
+from symquat.deadline import Deadline, OutOfTime
 from symquat.proof.points.constraints import Look
 from symquat.proof.points.descent import descend
-from symquat.proof.points.evaluation import PRECISIONS
 from symquat.proof.points.floats import to_floats
 from symquat.proof.points.guesses import Assignment
-from symquat.proof.points.implicit import evaluation_at
-from symquat.proof.points.point import Point
 from symquat.proof.points.proposals import Proposals
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
 
 _SAMPLES = ("generic", "generic", "special", "generic", "wide", "special")
 # Lengths of values as text, in characters.

@@ -6,14 +6,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import meaning
-from symquat.algebra.terms import Term, number
-from symquat.algebra.types import Kind
-from symquat.proof.checker import InvalidCertificate
-from symquat.proof.checker.polynomial import write_number
-from symquat.proof.deadline import Deadline
-from symquat.proof.engine.record import Stuck
+from symquat.checker.certificates import InvalidCertificate
+from symquat.checker.certificates.polynomial import write_number
+from symquat.checker.certificates.words import FORMAT, check_words
+from symquat.deadline import Deadline
+from symquat.errors import Stuck
 from symquat.proof.words.completion import (
     Completion,
     Monomial,
@@ -22,7 +19,10 @@ from symquat.proof.words.completion import (
     add_to,
     product,
 )
-from symquat.proof.words_checker import FORMAT, check_words
+from symquat.terms.dag import walk
+from symquat.terms.definitions import meaning
+from symquat.terms.term import Term, number
+from symquat.terms.types import Kind
 
 _ARITHMETIC = ("add", "sub", "mul", "div", "neg", "pow")
 _SCALARS = (Kind.REAL, Kind.ELEMENT)

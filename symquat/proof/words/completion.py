@@ -12,8 +12,8 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
-from symquat.proof.deadline import Deadline
-from symquat.proof.engine.record import Stuck
+from symquat.deadline import Deadline
+from symquat.errors import Stuck
 
 Letters: TypeAlias = tuple[int, ...]
 

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from symquat.algebra.claims import Statement
-from symquat.algebra.domain import requirements
-from symquat.algebra.terms import Term, compare
-from symquat.algebra.types import QUAT
+from symquat.checker.results import Counterexample, Result, Verdict
+from symquat.deadline import Deadline, OutOfTime
+from symquat.declare.claims import Statement
+from symquat.errors import Stuck
 from symquat.proof import evidence
-from symquat.proof.deadline import Deadline, OutOfTime
-from symquat.proof.engine.record import Stuck
-from symquat.proof.results import Counterexample, Result, Verdict
 from symquat.proof.words.certificates import certify, is_equation
 from symquat.proof.words.models import problems, realise
+from symquat.terms.domain import requirements
+from symquat.terms.term import Term, compare
+from symquat.terms.types import QUAT
 
 
 def decide_words(statement: Statement, deadline: Deadline) -> Result:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterator, Sequence
 
-from symquat.algebra.dag import walk
-from symquat.algebra.definitions import meaning
-from symquat.algebra.matrices import eye
-from symquat.algebra.terms import Term, compare, connect, variable
-from symquat.algebra.types import QUAT, Kind, Type
-from symquat.proof.engine.record import Stuck
-from symquat.proof.problem import Problem
+from symquat.checker.obligations import Problem
+from symquat.errors import Stuck
+from symquat.terms.dag import walk
+from symquat.terms.definitions import meaning
+from symquat.terms.term import Term, compare, connect, variable
+from symquat.terms.types import QUAT, Kind, Type
+from symquat.vocabulary.matrices import eye
 
 MODELS = (QUAT, Type(Kind.MATRIX, (2, 2)), Type(Kind.MATRIX, (3, 3)))
 

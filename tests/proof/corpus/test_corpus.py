@@ -10,10 +10,10 @@ from string import Template
 
 import pytest
 
-from symquat.algebra.parsing import read_statement
-from symquat.algebra.types import MAT3, QUAT, REAL, VEC3
+from symquat.checker.results import Verdict
 from symquat.proof.prover import decide
-from symquat.proof.results import Verdict
+from symquat.syntax.parsing import read_statement
+from symquat.terms.types import MAT3, QUAT, REAL, VEC3
 
 TYPES = {
     "x y z a b c t theta": REAL,

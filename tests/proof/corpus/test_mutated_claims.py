@@ -6,21 +6,21 @@ from random import Random
 import mpmath
 import pytest
 
-from symquat.algebra.claims import Statement
-from symquat.algebra.definitions import variables_of
-from symquat.algebra.domain import has_integral
-from symquat.algebra.lowering import sides
-from symquat.algebra.terms import number
-from symquat.algebra.types import Kind
+from symquat.checker.obligations import Problem
+from symquat.checker.results import Verdict
+from symquat.deadline import Deadline, OutOfTime
+from symquat.declare.claims import Statement
+from symquat.errors import Stuck
 from symquat.project import load
-from symquat.proof.deadline import Deadline, OutOfTime
-from symquat.proof.engine.record import Stuck
 from symquat.proof.hints.rewriting import in_one_place, with_operands
 from symquat.proof.points import samples
 from symquat.proof.points.reference import evaluate
-from symquat.proof.problem import Problem
 from symquat.proof.prover import certify, decide
-from symquat.proof.results import Verdict
+from symquat.terms.definitions import variables_of
+from symquat.terms.domain import has_integral
+from symquat.terms.lowering import sides
+from symquat.terms.term import number
+from symquat.terms.types import Kind
 
 MUTANTS_OF_EACH_KIND = 40
 

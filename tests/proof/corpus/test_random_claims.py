@@ -12,10 +12,10 @@ import mpmath
 import pytest
 from mpmath import mpf
 
-from symquat.algebra.parsing import read_statement
-from symquat.algebra.types import QUAT, REAL
+from symquat.checker.results import Verdict
 from symquat.proof.prover import decide
-from symquat.proof.results import Verdict
+from symquat.syntax.parsing import read_statement
+from symquat.terms.types import QUAT, REAL
 
 DECLARED = [("x", REAL), ("y", REAL), ("p", QUAT), ("q", QUAT), ("u", replace(QUAT, unit=True))]
 # A, B are random reals, and P, Q, R random quaternions.

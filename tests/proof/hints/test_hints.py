@@ -3,13 +3,13 @@ from dataclasses import replace
 import pytest
 
 from symquat import Quat, conj, notation, var
-from symquat.algebra.claims import Statement
-from symquat.algebra.parsing import read_statement
-from symquat.algebra.types import QUAT, REAL, VEC3
-from symquat.proof.deadline import Deadline
+from symquat.checker.results import Verdict
+from symquat.deadline import Deadline
+from symquat.declare.claims import Statement
 from symquat.proof.hints import hints_for
 from symquat.proof.prover import decide
-from symquat.proof.results import Verdict
+from symquat.syntax.parsing import read_statement
+from symquat.terms.types import QUAT, REAL, VEC3
 
 DECLARED = [("p", QUAT), ("q", QUAT), ("r", replace(QUAT, unit=True)), ("x", REAL), ("y", REAL)]
 DECLARED += [("u", VEC3), ("v", VEC3), ("n", replace(VEC3, unit=True))]

@@ -6,14 +6,14 @@ from fractions import Fraction
 import pytest
 
 from symquat import Matrix, Real, Smooth, UnitQuat, UnitVec3, Vec3, var
-from symquat.algebra import expr as ex
-from symquat.algebra.domain import unit_constraints
-from symquat.algebra.lowering import lower, lower_one
-from symquat.algebra.parsing import parse
-from symquat.proof.deadline import Deadline, OutOfTime
+from symquat.deadline import Deadline, OutOfTime
 from symquat.proof.points import Point, approximate, find_point, samples
 from symquat.proof.points.guesses import simplest_between
 from symquat.proof.points.reference import evaluate
+from symquat.syntax.parsing import parse
+from symquat.terms import expr as ex
+from symquat.terms.domain import unit_constraints
+from symquat.terms.lowering import lower, lower_one
 
 TYPES = {"x": Real, "y": Real, "t": Real, "u": Vec3, "v": Vec3, "n": UnitVec3, "m": UnitVec3}
 TYPES |= {"q": Smooth[UnitQuat], "M": Matrix[3, 3]}

@@ -1,1 +1,0 @@
-"""Typed, unevaluated terms, the vocabulary that builds them, and their scalar components."""

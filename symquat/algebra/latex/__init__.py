@@ -1,5 +1,0 @@
-"""Terms as LaTeX, in the subset that GitHub, MathJax and amsmath all render."""
-
-from symquat.algebra.latex.printer import Printer, to_latex
-
-__all__ = ["Printer", "to_latex"]

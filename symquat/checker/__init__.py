@@ -1,0 +1,1 @@
+"""What a statement obliges us to show, and the replay of what shows it."""

@@ -1,0 +1,70 @@
+"""The parts of a statement that reach beyond its domain.
+
+`A and B` is false where A is false, and `A or B` is true where B is true, whether or not the other
+is defined there. So what one part needs must not excuse another.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from math import prod
+
+from symquat.declare.claims import Statement
+from symquat.errors import Stuck
+from symquat.terms.definitions import is_call
+from symquat.terms.domain import requirements
+from symquat.terms.term import Term, connect
+from symquat.vocabulary.calculus import at
+
+_MOST_PARTS = 256
+
+
+def wider_parts(statement: Statement) -> Iterator[Statement]:
+    """What must still be shown once the statement holds wherever all of it is defined."""
+    covered = _domain(statement.conclusion, *statement.hypotheses)
+    choices = [_ways(statement.conclusion, False), *(_ways(h, True) for h in statement.hypotheses)]
+    for conclusion, *hypotheses in _combinations(choices):
+        if not _domain(conclusion, *hypotheses) >= covered:
+            yield Statement(conclusion, tuple(hypotheses), statement.variables)
+
+
+def _domain(*terms: Term) -> frozenset[Term]:
+    return frozenset(requirements(*terms))
+
+
+def _combinations(choices: Sequence[Sequence[Term]]) -> Iterator[tuple[Term, ...]]:
+    if prod(map(len, choices)) > _MOST_PARTS:
+        raise Stuck("too many parts of the statement have domains of their own")
+    return product(*choices)
+
+
+def _ways(condition: Term, value: bool) -> list[Term]:
+    """The condition has this value just where one of these is defined and has it."""
+    op, args = condition.op, condition.args
+    if not requirements(condition):
+        return [condition]
+    if op == "not":
+        return [~way for way in _ways(args[0], not value)]
+    if op == "at":
+        return [at(way, *args[1:]) for way in _ways(args[0], value)]
+    if op == "call" and not is_call(condition, "agrees"):
+        return _ways_of_same(condition, condition.data.body, value)
+    if op == "implies":
+        return _ways_of_same(condition, ~args[0] | args[1], value)
+    if op == "iff" and any(len(_ways(x, side)) > 1 for x in args for side in (True, False)):
+        return _ways((~args[0] | args[1]) & (args[0] | ~args[1]), value)
+    if op not in ("and", "or"):
+        return [condition]
+    choices = [_ways(arg, value) for arg in args]
+    if value == (op == "and"):
+        return [connect(op, *chosen) for chosen in _combinations(choices)]
+    groups: dict[frozenset[Term], list[Term]] = {}
+    for way in (way for ways in choices for way in ways):
+        groups.setdefault(_domain(way), []).append(way)
+    return [connect(op, *group) for group in groups.values()]
+
+
+def _ways_of_same(condition: Term, spelt_out: Term, value: bool) -> list[Term]:
+    ways = _ways(spelt_out, value)
+    return ways if len(ways) > 1 else [condition]

@@ -1,0 +1,1 @@
+"""Rigorous evaluation at one point."""

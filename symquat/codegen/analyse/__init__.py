@@ -1,0 +1,1 @@
+"""What a kernel must compute, before any thought of cost."""

@@ -1,0 +1,79 @@
+"""A kernel that calls another one computes the call by that kernel's fast form."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace as amended
+from typing import TypeAlias
+
+from symquat.codegen.optimise import TUNED
+from symquat.declare.kernels import Kernel, KernelCall, Specification
+from symquat.errors import TermError
+from symquat.terms.dag import walk
+from symquat.terms.definitions import is_call, meaning, replace
+from symquat.terms.lowering import lower
+from symquat.terms.term import Term, make
+
+_CALCULUS = ("diff", "at", "integral")
+
+# For a function of the vocabulary, kernels that are defined as that function and nothing more.
+StandIns: TypeAlias = Mapping[str, Sequence[Kernel]]
+
+
+def with_stand_ins(spec: Specification, stand_ins: StandIns) -> Specification:
+    """Count each use of such a function as a call of the kernel. A fast form is left as written."""
+    calls = list(spec.calls)
+    for term in walk(spec.outputs.values(), meaning) if spec.fast is None else ():
+        for kernel in stand_ins[term.data.name] if is_call(term, *stand_ins) else ():
+            callee = kernel.variants[next(iter(term.data.options), None)]
+            pairs = zip(callee.inputs, term.args, strict=True)
+            if all(wanted.type.matches(given.type) for wanted, given in pairs):
+                calls.append(KernelCall(callee, "result", term.args, term))
+    return amended(spec, calls=tuple(calls)) if calls[len(spec.calls) :] else spec
+
+
+def with_fast_calls(
+    form: Mapping[str, Term], spec: Specification
+) -> tuple[dict[str, Term], list[Specification]]:
+    """The same outputs, provided that the fast forms of the kernels listed are right."""
+    calls = {found.result: found for found in spec.calls if _applies(found)}
+
+    def below(term: Term) -> tuple[Term, ...]:
+        if term in calls:
+            return calls[term].arguments
+        return () if term.op in _CALCULUS else meaning(term)
+
+    done: dict[Term, Term] = {}
+    used: dict[Specification, None] = {}
+    for term in walk(form.values(), below) if calls else ():
+        parts = tuple(done[part] for part in below(term))
+        if term in calls:
+            callee = calls[term].callee
+            used[callee] = None
+            values = dict(zip(callee.inputs, parts, strict=True))
+            fast = replace((callee.fast or {})[calls[term].output], values)
+            done[term] = make("hint", (fast,), fast.type.plain, TUNED)
+        elif term.op == "call":
+            done[term] = parts[0] if parts[0] is not term.data.body else term
+        else:
+            done[term] = make(term.op, parts, term.type, term.data) if parts else term
+    return {name: done.get(term, term) for name, term in form.items()}, list(used)
+
+
+def _applies(found: KernelCall) -> bool:
+    """Whether the callee's proof covers these arguments, and its definition is what was called."""
+    callee = found.callee
+    pairs = list(zip(callee.inputs, found.arguments, strict=True))
+    if callee.hypotheses or found.result in set(walk(found.arguments, meaning)):
+        return False
+    if any(
+        (wanted.type.unit and not given.type.unit)
+        or (wanted.type.symmetric and not given.type.symmetric)
+        for wanted, given in pairs
+    ):
+        return False
+    try:
+        replace((callee.fast or {})[found.output], dict(pairs))
+        return lower(replace(callee.outputs[found.output], dict(pairs))) == lower(found.result)
+    except TermError:  # it differentiates by an argument
+        return False

@@ -1,0 +1,78 @@
+"""Rows that have no meaningful result become NaN, rather than a plausible number."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import reduce
+from itertools import product
+from operator import or_
+
+from symquat.codegen.analyse.singularities.hazards import has_jacobian, hazards
+from symquat.declare.kernels import Specification
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.definitions import is_call
+from symquat.terms.expr import Expr
+from symquat.terms.lowering import lower_one
+
+NAN = ex.node("nan")
+# Elsewhere a division by zero shows in the result by itself.
+_FORGIVING = ("atan2", "arc", "select")
+_MOST_TESTS_FOLLOWED = 4
+
+
+def meaningful(spec: Specification, outputs: Sequence[Expr]) -> list[Expr]:
+    """The condition that each component is tested for. The author of a fast form sees to its poles.
+
+    Where a Jacobian does not exist, the outputs that hold none still do.
+    """
+    stated = [part for term in spec.hypotheses for part in _conjuncts(lower_one(term))]
+    tests = [part for part in stated if _survives_rounding(part)]
+    if spec.fast is not None:
+        tests = [test for test in tests if test.op != "not" or test.args[0].op != "eq"]
+    if spec.fast is not None or not any(part.op in _FORGIVING for part in walk(outputs)):
+        return [ex.all_of(tests)] * len(outputs)
+    found = [hazard for hazard in hazards(spec.outputs.values()) if hazard.documented]
+    not_nan = [ex.node("eq", (x, x)) for x in _lost_if_nan(outputs)]
+    each: list[Expr] = []
+    for term in spec.outputs.values():
+        own = found if has_jacobian(term) else [x for x in found if not is_call(x.term, "jacobian")]
+        needs = filter(_survives_rounding, (lower_one(hazard.condition) for hazard in own))
+        each += [ex.all_of([*tests, *needs, *not_nan])] * term.type.size
+    return each
+
+
+def masked(outputs: Sequence[Expr], tests: Sequence[Expr]) -> list[Expr]:
+    return [ex.select(test, output, NAN) for test, output in zip(tests, outputs, strict=True)]
+
+
+def _conjuncts(condition: Expr) -> Sequence[Expr]:
+    return condition.args if condition.op == "and" else (condition,)
+
+
+def _survives_rounding(condition: Expr, holds: bool = True) -> bool:
+    """An equation, such as a unit norm, is met only roughly by rounded numbers."""
+    if condition.op in ("and", "or", "not", "hint"):
+        wanted = holds != (condition.op == "not")
+        return all(_survives_rounding(part, wanted) for part in condition.args)
+    return condition.op != "eq" or not holds
+
+
+def _lost_if_nan(outputs: Sequence[Expr]) -> list[Expr]:
+    """The variables that choose a branch, and whose NaN might then reach no output."""
+    everything = walk(outputs)
+    tests = list(dict.fromkeys(part.args[0] for part in everything if part.op == "select"))
+    bit = {x: 1 << index for index, x in enumerate(ex.symbols_of(tests))}
+    always_shown = -1
+    for case in product((1, 2), repeat=min(len(tests), _MOST_TESTS_FOLLOWED)):
+        side = dict(zip(tests, case, strict=False))
+        spoilt_by: dict[Expr, int] = {}
+        for part in everything:
+            masks = [spoilt_by[arg] for arg in part.args] * (part.op != "scale")
+            if part.op == "select":
+                taken = side.get(part.args[0])
+                masks = [masks[taken] if taken else masks[1] & masks[2]]
+            spoilt_by[part] = reduce(or_, masks, bit.get(part, 0))
+        always_shown &= reduce(or_, (spoilt_by[output] for output in outputs))
+    lost = (x for x in bit if not always_shown & bit[x])
+    return sorted(lost, key=lambda x: (x.data.name, x.data.index))

@@ -1,0 +1,177 @@
+"""Finding removable singularities, and writing them without the division by zero."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import count
+
+from symquat.codegen.analyse.singularities.expansion import ARITHMETIC, TAILS, Expansion, Unsuitable
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
+
+_DEEPEST = 9
+_MOST_NODES = 120
+_MOST_ATTEMPTS = 400
+_MOST_FACTORS = 24
+_EXPANDED = ("sin", "cos", "tan", "asin", "atan", "atan2", "exp", "log", "sqrt", *TAILS)
+_ODD = ("sin", "tan", "asin", "atan")
+
+
+@dataclass(frozen=True)
+class Removal:
+    """`smooth` equals `singular` wherever that is defined, and is defined at `pivot` = 0 too."""
+
+    singular: Expr
+    smooth: Expr
+    pivot: Expr
+
+
+def _factors(part: Expr) -> Iterator[Expr]:
+    """The quantities whose vanishing may make this one vanish."""
+    if part.op in ("mul", "neg", "pow", "hint", *_ODD):
+        for arg in part.args:
+            yield from _factors(arg)
+    elif part.op == "div":
+        yield from _factors(part.args[0])
+    elif part.op not in ("const", "pi"):
+        calls = [x for x in walk([part], _arithmetic) if x.op in _EXPANDED and x.op != "sqrt"]
+        for call in calls:  # such as exp(x) - 1 or log(1 + x)
+            for leaf in walk(call.args, _arithmetic):
+                if leaf.op not in (*ARITHMETIC, "const", "pi"):
+                    yield leaf
+        if all(call.op in TAILS for call in calls):
+            yield part
+
+
+def _arithmetic(part: Expr) -> Sequence[Expr]:
+    return part.args if part.op in ARITHMETIC else ()
+
+
+def _smooth_form(part: Expr, pivot: Expr, far: Expr) -> Expr | None:
+    """`far` has the value of `part`, and serves away from the singular point."""
+    for depth in range(_DEEPEST):
+        expansion = Expansion(pivot, depth)
+        try:
+            value = expansion.of(part)
+        except Unsuitable:
+            return None
+        if not expansion.nearby:
+            return None  # no function takes part: the author means something by x/x
+        if expansion.limit(value) is not None:
+            smooth = expansion.expression(value)
+            if len(value.numer) <= 1 and len(value.denom) == 1 and not expansion.only_nearby:
+                return smooth
+            # Sums of Taylor terms cancel far from 0, where the author's own form does not.
+            return ex.select(ex.all_of(expansion.nearby), smooth, far)
+    return None
+
+
+def _has_pole(part: Expr, pivot: Expr) -> bool:
+    """Whether a divisor vanishes with the pivot."""
+    expansion = Expansion(pivot, 0)
+    try:
+        return bool(expansion.limit(expansion.of(part.args[1])) == 0)
+    except Unsuitable:
+        return False
+
+
+def _curved(everything: Sequence[Expr], pivot: Expr) -> set[Expr]:
+    """The expressions that hold a function of the pivot, against which it might cancel."""
+    moving = {pivot, *(pivot.args if pivot.op == "sqrt" else ())}
+    found: set[Expr] = set()
+    for part in everything:
+        if part is not pivot and any(arg in moving for arg in part.args):
+            moving.add(part)
+            if part.op in _EXPANDED or any(arg in found for arg in part.args):
+                found.add(part)
+    return found
+
+
+def _without_common_root(part: Expr) -> tuple[Expr, Expr] | None:
+    """A product with one root struck out above and below the line, and that root."""
+    if part.op not in ("mul", "div"):
+        return None
+    above: dict[Expr, None] = {}
+    below: dict[Expr, None] = {}
+    pending = [(part, True)]
+    for factor, is_above in pending:
+        if factor.op == "sqrt":
+            (above if is_above else below)[factor] = None
+        elif factor.op in ("mul", "div", "neg") and len(pending) < _MOST_FACTORS:
+            sides = (is_above, is_above != (factor.op == "div"))
+            pending += zip(factor.args, sides, strict=False)
+    root = next((root for root in above if root in below), None)
+    if root is None:
+        return None
+    wanted = {True, False}
+
+    def struck(factor: Expr, is_above: bool) -> Expr:
+        if factor is root and is_above in wanted:
+            wanted.remove(is_above)
+            return ex.ONE
+        if factor.op not in ("mul", "div", "neg") or (factor, is_above) not in pending:
+            return factor
+        sides = (is_above, is_above != (factor.op == "div"))
+        return ex.rebuild(factor, list(map(struck, factor.args, sides)))
+
+    return struck(part, True), root
+
+
+def _pivots_within(part: Expr, removals: Sequence[Removal]) -> set[Expr]:
+    inside = set(walk([part]))
+    return {removal.pivot for removal in removals if removal.smooth in inside}
+
+
+def with_removals(removals: Sequence[Removal], roots: Sequence[Expr]) -> list[Expr]:
+    """Make the changes that `remove` found, in these or in other expressions."""
+
+    def smoothed(part: Expr) -> Expr:
+        for removal in removals:  # one quotient may be repaired for several pivots in turn
+            part = removal.smooth if part is removal.singular else part
+        return part
+
+    return ex.transform(roots, smoothed)
+
+
+def remove(
+    roots: Sequence[Expr], derivatives: Sequence[Expr] = ()
+) -> tuple[list[Expr], list[Removal]]:
+    """Rewrite the smallest subexpressions in which a vanishing divisor cancels.
+
+    In `derivatives` a root also cancels against itself, as the chain rule has put it there.
+    """
+    derived = set(walk(derivatives))
+    everything = walk(roots)
+    curved = cache(partial(_curved, everything))
+    attempts = count()
+    roots_of = {part.args[0]: part for part in everything if part.op == "sqrt"}
+    done: dict[Expr, Expr] = {}
+    poles: dict[Expr, dict[Expr, None]] = {}
+    removals: list[Removal] = []
+    for old in everything:
+        new = ex.rebuild(old, [done[arg] for arg in old.args])
+        pivots = {x: None for arg in _arithmetic(old) for x in poles[arg]}
+        if old.op == "div":
+            found = (roots_of.get(x, x) for x in _factors(old.args[1]))
+            pivots |= {x: None for x in found if curved(x) and _has_pole(old, x)}
+        if old in derived and (cancelled := _without_common_root(new)):
+            removals.append(Removal(new, *cancelled))
+            new = cancelled[0]
+        if pivots and len(walk([new], _arithmetic)) > _MOST_NODES:
+            pivots = {}
+        for pivot in list(pivots):
+            if old not in curved(pivot) or next(attempts) >= _MOST_ATTEMPTS:
+                continue
+            smooth = _smooth_form(new, pivot, new)
+            if smooth is None and _pivots_within(new, removals) == {pivot}:
+                # An earlier repair may have put in a branch, which cannot be expanded.
+                smooth = _smooth_form(old, pivot, new)
+            if smooth is not None:
+                removals.append(Removal(new, smooth, pivot))
+                new = smooth
+                del pivots[pivot]
+        done[old], poles[old] = new, pivots
+    return [done[root] for root in roots], removals

@@ -1,0 +1,88 @@
+"""Carrying a repair of the components back to the terms, so that the calls around it survive.
+
+A call of the vocabulary states its own domain and may be computed by a fast form. Both would be
+lost if an output were simply put together again from its components.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace as amended
+
+from symquat.codegen.analyse.singularities.hazards import is_derivative
+from symquat.declare.kernels import KernelCall, Specification
+from symquat.terms.dag import walk
+from symquat.terms.definitions import call, is_call, meaning, replace
+from symquat.terms.expr import Expr
+from symquat.terms.lowering import lift, lower
+from symquat.terms.term import Term, array, entry, make
+from symquat.terms.types import Kind
+from symquat.vocabulary.constructors import quat
+
+# Taken apart, these lose their digits or give a plausible angle for a zero quaternion.
+_WORTH_KEEPING = ("to_euler", "from_two_vectors", "angle_between", "to_rotvec", "log")
+
+
+def rewritten(
+    specification: Specification, change: Callable[[Sequence[Expr]], Sequence[Expr]]
+) -> Specification:
+    """The specification whose outputs have the changed components."""
+    calls = specification.calls
+    used = [term for found in calls for term in (*found.arguments, found.result)]
+    terms = walk([*specification.outputs.values(), *used], _below)
+    parts = [part for term in terms for part in lower(term)]
+    changed = dict(zip(parts, change(parts), strict=True))
+    done: dict[Term, Term] = {}
+    for term in terms:
+        wanted = tuple(changed[part] for part in lower(term))
+        if wanted == lower(term):
+            done[term] = term
+        elif _below(term) and lower(kept := _on_new_operands(term, done)) == wanted:
+            done[term] = kept
+        elif term.op == "call" and _below(term):
+            done[term] = done[term.data.body]
+        else:
+            done[term] = _from_components(term, wanted, _calls_in(term, done))
+    return amended(
+        specification,
+        outputs={name: done[term] for name, term in specification.outputs.items()},
+        calls=tuple(
+            KernelCall(x.callee, x.output, tuple(done[a] for a in x.arguments), done[x.result])
+            for x in calls
+        ),
+    )
+
+
+def _below(term: Term) -> tuple[Term, ...]:
+    """A derivative is replaced whole: its conditions are those of the unrepaired formula."""
+    if is_derivative(term) or term.op == "integral":
+        return ()
+    return (*term.args, *meaning(term))
+
+
+def _on_new_operands(term: Term, done: dict[Term, Term]) -> Term:
+    args = tuple(done[arg] for arg in term.args)
+    if term.op != "call":
+        return make(term.op, args, term.type, term.data)
+    data = term.data
+    if data.latex is None:  # the optimiser reads such a call by its name and its arguments
+        return replace(term, dict(zip(term.args, args, strict=True)))
+    return call(data.name, args, done[data.body], data.options, data.latex)
+
+
+def _calls_in(term: Term, done: dict[Term, Term]) -> dict[Term, Term]:
+    """For each component of a call that the term always evaluates, that entry of the call."""
+    found: dict[Term, Term] = {}
+    for old in walk([term], lambda part: () if part.op == "where" else _below(part))[:-1]:
+        if is_call(new := done[old], *_WORTH_KEEPING):
+            for index, part in enumerate(lower(new)):
+                if part.args:
+                    found[lift(part)] = entry(new, index) if new.type.shape else new
+    return found
+
+
+def _from_components(term: Term, parts: Sequence[Expr], calls: dict[Term, Term]) -> Term:
+    entries = [replace(lift(part), calls) for part in parts]
+    if term.type.kind is Kind.QUAT:
+        return quat(*entries)
+    return array(entries, term.type.shape) if term.type.shape else entries[0]

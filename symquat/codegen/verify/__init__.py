@@ -1,0 +1,1 @@
+"""Reading generated text back, and comparing it with its definition."""

@@ -1,0 +1,1 @@
+"""The decorators of a derivation file, and what they collect."""

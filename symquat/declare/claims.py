@@ -1,0 +1,180 @@
+"""Claims: identities, arguments in steps, and formulas recorded as false."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, overload
+
+from symquat.declare.declarations import (
+    Cited,
+    Declaration,
+    Given,
+    hypotheses_of,
+    located,
+    parameters_of,
+    run_with,
+)
+from symquat.errors import TermError
+from symquat.terms.term import Operand, Term, as_term, compare, connect, expect
+from symquat.terms.types import Kind
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    statement: Term
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """A run of equal terms: `chain(a).equals(b, "why").equals(c, "why")`."""
+
+    first: Term
+    links: tuple[Step, ...] = ()
+
+    @property
+    def last(self) -> Term:
+        return self.links[-1].statement.args[1] if self.links else self.first
+
+    def equals(self, term: Operand, reason: str = "") -> Chain:
+        return Chain(self.first, (*self.links, Step(compare("eq", self.last, term), reason)))
+
+
+def chain(first: Operand) -> Chain:
+    """Start a chain of equal terms."""
+    return Chain(as_term(first))
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """An argument: statements with reasons. Each may use those before it; the last is the claim."""
+
+    steps: tuple[Step, ...]
+
+
+def steps(*pairs: tuple[Term, str]) -> Steps:
+    """An argument, from (statement, reason) pairs."""
+    if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs):
+        raise TermError('steps takes pairs: steps((Eq(a, b), "reason"), ...)')
+    return Steps(tuple(Step(expect(what, "a step", Kind.CONDITION), why) for what, why in pairs))
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """A claim as terms. With `chained`, each step starts from the right side of the one before."""
+
+    conclusion: Term
+    hypotheses: tuple[Term, ...] = ()
+    variables: tuple[Term, ...] = ()
+    steps: tuple[Step, ...] = ()
+    chained: bool = False
+
+
+def statement_of(
+    result: object, hypotheses: tuple[Term, ...] = (), variables: tuple[Term, ...] = ()
+) -> Statement:
+    """The statement that a claim's function returned."""
+    if isinstance(result, Chain) and result.links:
+        ends = compare("eq", result.first, result.last)
+        return Statement(ends, hypotheses, variables, result.links, chained=True)
+    if isinstance(result, Steps) and result.steps:
+        return Statement(result.steps[-1].statement, hypotheses, variables, result.steps)
+    if isinstance(result, list | tuple) and result:
+        result = connect("and", *result)
+    if not isinstance(result, Term) or result.type.kind is not Kind.CONDITION:
+        got = result.type if isinstance(result, Term) else f"a Python {type(result).__name__}"
+        raise TermError(f"a claim returns Eq(a, b), an inequality, a chain or steps, not {got}")
+    # A premise is a hypothesis, so that one that can never hold does not pass as a proof.
+    while result.op == "implies":
+        premise, result = result.args
+        hypotheses += premise.args if premise.op == "and" else (premise,)
+    return Statement(result, hypotheses, variables)
+
+
+class Claim(Declaration):
+    """A statement that must be proved or, if it has a `correction`, refuted."""
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        *,
+        name: str | None = None,
+        title: str | None = None,
+        source: Cited = (),
+        given: Given | None = None,
+        correction: Claim | None = None,
+    ) -> None:
+        super().__init__(function, name, title, source)
+        self.given = given
+        self.correction = correction
+
+    @cached_property
+    def statement(self) -> Statement:
+        with located(self.place):
+            variables = parameters_of(self.function)
+            hypotheses = hypotheses_of(self.given, variables)
+            result = run_with(self.function, variables)
+            return statement_of(result, hypotheses, tuple(variables.values()))
+
+    def _repr_latex_(self) -> str:
+        from symquat.syntax.latex.statements import statement_display
+
+        return statement_display(self.statement, "erratum" if self.correction else "claim")
+
+
+@overload
+def identity(function: Callable[..., Any], /) -> Claim: ...
+@overload
+def identity(
+    *, name: str | None = ..., title: str | None = ..., source: Cited = ..., given: Given = ...
+) -> Callable[[Callable[..., Any]], Claim]: ...
+def identity(
+    function: Callable[..., Any] | None = None,
+    /,
+    *,
+    name: str | None = None,
+    title: str | None = None,
+    source: Cited = (),
+    given: Given | None = None,
+) -> Claim | Callable[[Callable[..., Any]], Claim]:
+    """Declare a claim. `given` returns its hypotheses from the variables that it names."""
+
+    def declare(function: Callable[..., Any]) -> Claim:
+        return Claim(function, name=name, title=title, source=source, given=given)
+
+    return declare if function is None else declare(function)
+
+
+def erratum(
+    *,
+    correction: Claim,
+    name: str | None = None,
+    title: str | None = None,
+    source: Cited = (),
+    given: Given | None = None,
+) -> Callable[[Callable[..., Any]], Claim]:
+    """Record a false formula beside its correction. The run fails unless it is refuted."""
+    if not isinstance(correction, Claim) or correction.correction is not None:
+        raise TermError("correction= takes a function declared with @identity")
+    return lambda function: Claim(
+        function, name=name, title=title, source=source, given=given, correction=correction
+    )
+
+
+class Remark(Declaration):
+    """A statement of a source that is not proved here. It never counts as proved."""
+
+    def __init__(
+        self, function: Callable[..., Any], title: str | None, source: Cited, cited: bool
+    ) -> None:
+        super().__init__(function, None, title, source)
+        self.cited = cited
+
+
+def remark(
+    *, title: str | None = None, source: Cited = (), cited: bool = False
+) -> Callable[[Callable[..., Any]], Remark]:
+    """Put a docstring in the docs: a theorem that is only `cited`, or prose with no formula."""
+    return lambda function: Remark(function, title, source, cited)

@@ -1,0 +1,157 @@
+"""Text into tokens. The many spellings of an operator become one."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from symquat.errors import SymquatError
+from symquat.syntax.parsing.limits import LONGEST_TEXT, MOST_DIGITS
+
+_SPELLINGS = {
+    "+": "+ ＋",
+    "-": "- − – — ‐ ‑ ‒ ﹣ －",
+    "*": "* ∗ ＊ ⊗",
+    "·": "· ⋅ ∙ • ・",
+    "×": "× ⨯ ✕",
+    "/": "/ ÷ ∕ ⁄",
+    "^": "^ ** ˆ",
+    "==": "== = ≡ ＝",
+    "!=": "!= ≠ <> /= ~=",
+    "<=": "<= ≤ ⩽ ≦ =<",
+    ">=": ">= ≥ ⩾ ≧",
+    "->": "-> => ==> → ⇒ ⟹ ⟶",
+    "<->": "<-> <=> <==> ↔ ⇔ ⟺ ⟷",
+    "and": "& && ∧",
+    "or": "∨",
+    "not": "~ ! ¬",
+    "'": "' ′ ’",
+    "''": "″",
+    "‖": "‖ ∥",
+    "|": "| ∣",
+    "(": "( （",
+    ")": ") ）",
+    **{symbol: symbol for symbol in "<>[]{},.:@√°ᵀ"},
+}
+_SYMBOLS = {form: kind for kind, forms in _SPELLINGS.items() for form in forms.split()}
+_SYMBOL = re.compile("|".join(map(re.escape, sorted(_SYMBOLS, key=len, reverse=True))))
+_NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([-+−]?[0-9]+))?")
+_SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_STRING = re.compile("[\"'‘“](\\w*)[\"'’”]")
+_INVISIBLE = "\u200b\u200c\u200d\u2060\u2061\ufeff"
+_ADVICE = {
+    "\\": "LaTeX is not read; write names without a backslash",
+    "$": "LaTeX is not read",
+    "≈": "claims are exact; bound the error, as in abs(a - b) <= 1e-6",
+    "±": "write the two cases with `or`",
+    ";": "join conditions with `and`",
+    "∫": "write integral(f, x, from, to)",
+}
+KEYWORDS = ("and", "or", "not")
+_WINDOW = 36
+
+
+class ParseError(SymquatError):
+    """Text that means nothing, or more than one thing. The message points at the place."""
+
+
+@dataclass(frozen=True)
+class Token:
+    """`kind` is "number", "name", "string", "superscript", "end", or the operator itself."""
+
+    kind: str
+    start: int
+    end: int
+    text: str = ""
+    value: Fraction = Fraction(0)
+
+
+@dataclass(frozen=True)
+class Source:
+    text: str
+    label: str
+
+    def error(self, message: str, start: int, end: int | None = None) -> ParseError:
+        """The message, over the text with a caret under the place."""
+        first, last = max(0, start - 2 * _WINDOW), start + 2 * _WINDOW
+        before = "..." * (first > 0) + _printable(self.text[first:start])
+        after = _printable(self.text[start:last]) + "..." * (last < len(self.text))
+        marked = _printable(self.text[start : min(last, end or start)])
+        caret = " " * _width(before) + "^" * max(1, _width(marked))
+        return ParseError(
+            f"{self.label}, column {start + 1}: {message}\n    {before}{after}\n    {caret}"
+        )
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def _width(text: str) -> int:
+    shown = (c for c in text if not unicodedata.combining(c))
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in shown)
+
+
+def _in_name(character: str) -> bool:
+    category = unicodedata.category(character)
+    return character in "_0123456789₀₁₂₃₄₅₆₇₈₉" or (
+        character not in _SYMBOLS and (category[0] == "L" or category == "Mn")
+    )
+
+
+def spelling(name: str) -> str:
+    """One form for a name however it is typeset: ϕ is φ, q₁ is q1, and accents stand apart."""
+    return unicodedata.normalize("NFKD", name)
+
+
+def is_name(text: str) -> bool:
+    return bool(text) and all(map(_in_name, text)) and (text[0].isalpha() or text[0] == "_")
+
+
+def tokenize(source: Source) -> list[Token]:
+    if len(source.text) > LONGEST_TEXT:
+        raise source.error(f"the text is past the limit of {LONGEST_TEXT} characters", LONGEST_TEXT)
+    return [*_tokens(source), Token("end", len(source.text), len(source.text))]
+
+
+def _tokens(source: Source) -> Iterator[Token]:
+    at, previous = 0, "("
+    while at < len(source.text):
+        if source.text[at].isspace() or source.text[at] in _INVISIBLE:
+            at += 1
+        else:
+            token = _token(source, at, previous)
+            at, previous = token.end, token.kind
+            yield token
+
+
+def _token(source: Source, at: int, previous: str) -> Token:
+    text, character = source.text, source.text[at]
+    if previous in ("(", ",", "==") and (found := _STRING.match(text, at)):
+        return Token("string", at, found.end(), found[1])
+    if found := _NUMBER.match(text, at):
+        return Token("number", at, found.end(), found[0], _decimal(source, found))
+    if found := _SUPERSCRIPT.match(text, at):
+        digits = spelling(found[0]).replace("−", "-")
+        return Token("superscript", at, found.end(), found[0], Fraction(digits[:12]))
+    if found := _SYMBOL.match(text, at):
+        return Token(_SYMBOLS[found[0]], at, found.end(), found[0])
+    if unicodedata.name(character, "").startswith("VULGAR FRACTION"):
+        value = Fraction(spelling(character).replace("⁄", "/"))
+        return Token("number", at, at + 1, character, value)
+    if is_name(character):
+        end = next((i for i in range(at, len(text)) if not _in_name(text[i])), len(text))
+        name = spelling(text[at:end])
+        return Token(name if name in KEYWORDS else "name", at, end, name)
+    advice = f": {_ADVICE[character]}" if character in _ADVICE else ""
+    raise source.error(f"the character {character!r} has no meaning here{advice}", at)
+
+
+def _decimal(source: Source, found: re.Match[str]) -> Fraction:
+    digits, exponent = found[1], (found[2] or "0").replace("−", "-")
+    if len(digits) > MOST_DIGITS + 1 or len(exponent) > 9 or abs(int(exponent)) > MOST_DIGITS:
+        raise source.error(f"this number is past the limit of {MOST_DIGITS} digits", *found.span())
+    return Fraction(digits) * Fraction(10) ** int(exponent)

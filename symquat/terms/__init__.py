@@ -1,0 +1,1 @@
+"""Typed formulas, their real components, and where they are defined."""

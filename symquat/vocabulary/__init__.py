@@ -1,0 +1,1 @@
+"""The functions that formulas are written with, each defined by terms."""

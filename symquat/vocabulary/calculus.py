@@ -1,0 +1,55 @@
+"""Derivatives, substitution and definite integrals."""
+
+from __future__ import annotations
+
+from symquat.errors import TermError
+from symquat.terms.definitions import variables_of
+from symquat.terms.term import Operand, Term, as_term, expect, make
+from symquat.terms.types import Kind
+
+LARGEST_ORDER = 32
+VALUES = (Kind.REAL, Kind.QUAT, Kind.VECTOR, Kind.MATRIX)
+
+
+def real_variable(x: Operand, what: str) -> Term:
+    term = as_term(x)
+    if term.op != "variable" or term.type.kind is not Kind.REAL or term.type.time:
+        raise TermError(f"{what} needs a plain Real variable, but got {term}")
+    return term
+
+
+def whole_order(order: object, what: str) -> int:
+    if isinstance(order, Term) and order.op == "number" and order.data.denominator == 1:
+        order = int(order.data)
+    if type(order) is not int or not 0 <= order <= LARGEST_ORDER:
+        raise TermError(f"the order of {what} must be a whole number from 0 to {LARGEST_ORDER}")
+    return order
+
+
+def _explicit_in(term: Term, x: Term, what: str) -> None:
+    for other in variables_of(term):
+        if other.type.time == x.data:
+            raise TermError(f"{what} needs a formula in {x}, but {other} is an unknown function")
+
+
+def diff(term: Operand, t: Operand, order: int = 1) -> Term:
+    """The derivative by t. Variables other than t and its `Smooth` functions are constants."""
+    result, time = expect(term, "diff", *VALUES), real_variable(t, "diff")
+    for _ in range(whole_order(order, "diff")):
+        result = make("diff", (result, time), result.type.plain)
+    return result
+
+
+def at(term: Operand, x: Operand, value: Operand) -> Term:
+    """The term with x set to a value, after any derivatives in it are taken."""
+    inner, name = expect(term, "at", *VALUES, Kind.CONDITION), real_variable(x, "at")
+    _explicit_in(inner, name, "at")
+    return make("at", (inner, name, expect(value, "at", Kind.REAL)), inner.type.plain)
+
+
+def integral(term: Operand, x: Operand, start: Operand, end: Operand) -> Term:
+    """The definite integral over x from `start` to `end`."""
+    integrand, name = expect(term, "integral", *VALUES), real_variable(x, "integral")
+    _explicit_in(integrand, name, "integral")
+    limits = (expect(limit, "a limit of integration", Kind.REAL) for limit in (start, end))
+    return make("integral", (integrand, name, *limits), integrand.type.plain)

@@ -1,0 +1,161 @@
+"""Vectors and matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache, reduce
+from operator import add
+
+from symquat.errors import TermError
+from symquat.terms.definitions import call
+from symquat.terms.term import Operand, Term, array, as_term, expect, is_zero, make, number
+from symquat.terms.types import REAL, VEC3, Frame, Kind, Type, common_frame, common_type
+from symquat.vocabulary.constructors import matrix, vector
+
+LARGEST_DETERMINANT = 10
+
+
+def in_frames(term: Term, target: Frame | None, source: Frame | None = None) -> Term:
+    """The same entries, labelled with these frames."""
+    if (term.type.target, term.type.source) == (target, source):
+        return term
+    return make("cast", (term,), term.type.plain.framed(target, source))
+
+
+def dot(a: Operand, b: Operand) -> Term:
+    """The scalar product of two vectors, or of two quaternions as 4-vectors."""
+    u, v = expect(a, "dot", Kind.VECTOR, Kind.QUAT), expect(b, "dot", Kind.VECTOR, Kind.QUAT)
+    common_type(u.type, v.type, "take the dot product of")
+    return make("dot", (u, v), REAL)
+
+
+def cross(a: Operand, b: Operand) -> Term:
+    """The right-handed vector product."""
+    u, v = expect(a, "cross", VEC3), expect(b, "cross", VEC3)
+    frame = common_frame(u.type.target, v.type.target, "take the cross product")
+    body = vector(u.y * v.z - u.z * v.y, u.z * v.x - u.x * v.z, u.x * v.y - u.y * v.x)
+    return call("cross", (u, v), in_frames(body, frame))
+
+
+def skew(a: Operand) -> Term:
+    """The matrix that takes u to `cross(a, u)`."""
+    v = expect(a, "skew", VEC3)
+    body = matrix([[0, -v.z, v.y], [v.z, 0, -v.x], [-v.y, v.x, 0]])
+    return call("skew", (v,), in_frames(body, v.type.target, v.type.target))
+
+
+def outer(a: Operand, b: Operand) -> Term:
+    """The matrix with entries `a[i] * b[j]`."""
+    u, v = expect(a, "outer", Kind.VECTOR, Kind.QUAT), expect(b, "outer", Kind.VECTOR, Kind.QUAT)
+    return call("outer", (u, v), vector(u) * transpose(vector(v)))
+
+
+def transpose(a: Operand) -> Term:
+    """The transpose of a matrix; of a vector, a matrix of one row."""
+    m = expect(a, "transpose", Kind.MATRIX, Kind.VECTOR)
+    shape = (1, m.type.size) if m.type.kind is Kind.VECTOR else m.type.shape[::-1]
+    return make("transpose", (m,), Type(Kind.MATRIX, shape, m.type.source, m.type.target))
+
+
+def _size(n: object, what: str) -> int:
+    if isinstance(n, Term) and n.op == "number" and n.data.denominator == 1:
+        n = int(n.data)
+    if type(n) is not int or n < 1:
+        raise TermError(f"{what} takes a positive whole number")
+    return n
+
+
+def eye(n: int) -> Term:
+    """The n by n identity matrix."""
+    n = _size(n, "eye")
+    cells = [number(int(i == j)) for i in range(n) for j in range(n)]
+    return call("eye", (), array(cells, (n, n)), (n,))
+
+
+def zeros(rows: int, columns: int | None = None) -> Term:
+    """The zero vector of this length, or the zero matrix of this shape."""
+    shape = tuple(_size(n, "zeros") for n in (rows, columns) if n is not None)
+    return call("zeros", (), array([number(0)] * Type(Kind.MATRIX, shape).size, shape), shape)
+
+
+def diag(a: Operand) -> Term:
+    """The matrix with this vector on its diagonal."""
+    v = expect(a, "diag", Kind.VECTOR)
+    n = v.type.size
+    cells = [v[i] if i == j else number(0) for i in range(n) for j in range(n)]
+    return call("diag", (v,), array(cells, (n, n)))
+
+
+def block(rows: Sequence[Sequence[Operand]]) -> Term:
+    """A matrix of blocks. Vectors are columns, and a literal 0 fills whatever room it has."""
+    grid = [[as_term(part) for part in row] for row in rows]
+    if not grid or len({len(row) for row in grid}) != 1 or not grid[0]:
+        raise TermError("block takes rows that hold the same number of blocks")
+    heights = [_extent(row, 0, f"row {i}") for i, row in enumerate(grid)]
+    widths = [_extent(col, 1, f"column {j}") for j, col in enumerate(zip(*grid, strict=True))]
+    cells = [
+        make("entry", (part,), REAL, i * width + j) if part.type.shape else part
+        for row, height in zip(grid, heights, strict=True)
+        for i in range(height)
+        for part, width in zip(row, widths, strict=True)
+        for j in range(width)
+    ]
+    body = array(cells, (sum(heights), sum(widths)))
+    return call("block", tuple(part for row in grid for part in row), body, (len(widths),))
+
+
+def _extent(parts: Sequence[Term], axis: int, where: str) -> int:
+    sizes = {(*part.type.shape, 1, 1)[axis] for part in parts if not is_zero(part)}
+    if len(sizes) != 1:
+        trouble = "differ in size" if sizes else "are all 0: give one as zeros(rows, columns)"
+        raise TermError(f"the blocks of {where} {trouble}")
+    return sizes.pop()
+
+
+def square_matrix(a: Operand, what: str) -> Term:
+    m = expect(a, what, Kind.MATRIX)
+    if m.type.shape[0] != m.type.shape[1]:
+        raise TermError(f"{what} expects a square matrix, but got {m.type}")
+    return m
+
+
+def trace(a: Operand) -> Term:
+    """The sum of the diagonal."""
+    m = square_matrix(a, "trace")
+    return call("trace", (m,), reduce(add, (m[i, i] for i in range(m.type.shape[0]))))
+
+
+def _minor(m: Term, rows: tuple[int, ...], columns: tuple[int, ...]) -> Term:
+    if len(rows) > LARGEST_DETERMINANT:
+        raise TermError(f"det and inverse take matrices of at most {LARGEST_DETERMINANT} rows")
+
+    @cache
+    def expand(left: tuple[int, ...]) -> Term:
+        row = rows[len(rows) - len(left)]
+        if len(left) == 1:
+            return m[row, left[0]]
+        total = m[row, left[0]] * expand(left[1:])
+        for k in range(1, len(left)):
+            part = m[row, left[k]] * expand(left[:k] + left[k + 1 :])
+            total = total - part if k % 2 else total + part
+        return total
+
+    return expand(columns) if columns else number(1)
+
+
+def det(a: Operand) -> Term:
+    """The determinant."""
+    m = square_matrix(a, "det")
+    every = tuple(range(m.type.shape[0]))
+    return call("det", (m,), _minor(m, every, every))
+
+
+def matrix_inverse(m: Term) -> Term:
+    every = tuple(range(square_matrix(m, "inverse").type.shape[0]))
+
+    def cofactor(i: int, j: int) -> Term:
+        minor = _minor(m, every[:i] + every[i + 1 :], every[:j] + every[j + 1 :])
+        return -minor if (i + j) % 2 else minor
+
+    adjugate = matrix([[cofactor(j, i) for j in every] for i in every])
+    return in_frames(adjugate, m.type.source, m.type.target) / det(m)

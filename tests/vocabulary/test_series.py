@@ -1,0 +1,133 @@
+"""Series, with and without removable singularities."""
+
+import pytest
+
+from symquat import (
+    Real,
+    SymquatError,
+    Vec3,
+    abs,
+    acos,
+    agrees,
+    asin,
+    atan,
+    atan2,
+    cos,
+    exp,
+    eye,
+    log,
+    norm,
+    pi,
+    sign,
+    sin,
+    skew,
+    sqrt,
+    tan,
+    truncate,
+    var,
+    where,
+)
+from symquat.checker.results import Verdict
+from symquat.proof.prover import prove
+
+x, a, v = var("x", Real), var("a", Real), var("v", Vec3)
+theta, k = norm(x * v), skew(x * v)
+
+SERIES = {
+    "smooth": (exp(x), 1 + x + x**2 / 2, 2),
+    "sinc": (sin(x) / x, 1 - x**2 / 6 + x**4 / 120, 4),
+    "parameter": (sin(a * x) / x, a - a**3 * x**2 / 6, 2),
+    "third power": ((x - sin(x)) / x**3, (1 - x**2 / 20) / 6, 3),
+    "poles cancel": (1 / x**2 - (1 + cos(x)) / (2 * x * sin(x)), (1 + x**2 / 60) / 12, 2),
+    "bernoulli": (x / (exp(x) - 1), 1 - x / 2 + x**2 / 12, 3),
+    "nested": (log(sin(x) / x) / x**2, -(1 + x**2 / 30) / 6, 2),
+    "quotient of quotients": ((tan(x) / x) / (atan(x) / x), 1 + 2 * x**2 / 3, 2),
+    "power": ((sin(x) / x) ** 3, 1 - x**2 / 2, 2),
+    "even in a root": (sin(abs(x)) / abs(x), 1 - x**2 / 6, 2),
+    "right jacobian": (
+        eye(3) - (1 - cos(theta)) / theta**2 * k + (theta - sin(theta)) / theta**3 * k * k,
+        eye(3) - k / 2,
+        1,
+    ),
+}
+
+
+def verdict(claim):
+    return prove(claim, timeout=30).verdict
+
+
+@pytest.mark.parametrize(("term", "series", "order"), SERIES.values(), ids=SERIES)
+def test_the_right_series_is_proved(term, series, order):
+    assert verdict(agrees(term, series, x, order)) is Verdict.PROVED
+    assert verdict(truncate(term, x, order) == series) is Verdict.PROVED
+
+
+@pytest.mark.parametrize(("term", "series", "order"), SERIES.values(), ids=SERIES)
+def test_a_wrong_last_coefficient_is_refuted(term, series, order):
+    wrong = series * (1 + x**order / 10**9)
+    assert verdict(agrees(term, wrong, x, order)) is Verdict.REFUTED
+    assert verdict(truncate(term, x, order) == wrong) is Verdict.REFUTED
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        agrees(cos(x) / x, -x / 2, x, 1),
+        agrees(abs(x), x, x, 1),
+        agrees(sqrt(x**2) / x, 1, x, 0),
+        agrees((a + x) / x, 1, x, 0),
+    ],
+    ids=str,
+)
+def test_poles_and_corners_are_refuted(claim):
+    assert verdict(claim) is Verdict.REFUTED
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        truncate(abs(x), x, 1) == x,
+        agrees(sqrt(x), 0, x, 1),
+        agrees(x * sqrt(-(x**2)), 0, x, 1),
+        agrees(acos(sin(x) / x), 0, x, 1),
+        truncate(asin(1 - abs(x) ** 3), x, 2) == pi / 2,
+        agrees(atan2(-(abs(x) ** 3), -1), pi, x, 1),
+        agrees(atan2(-abs(x), -1), pi, x, 0),
+        agrees(sign(x), 0, x, 0),
+        truncate(where(x == 0, 1, 0), x, 0) == 1,
+        agrees(abs(x) ** 2 / where(x == 0, 1, x**3), 0, x, 1),
+    ],
+    ids=str,
+)
+def test_what_has_no_series_is_not_proved(claim):
+    assert prove(claim, timeout=3).verdict is not Verdict.PROVED
+
+
+def test_a_pole_that_depends_on_a_parameter_becomes_a_condition():
+    result = prove(truncate((a + x) / x, x, 0) == 1)
+    assert result.verdict is Verdict.PROVED
+    assert result.requires == ("a == 0",) and result.witness["a"] == "0"
+
+
+def test_a_root_is_not_expanded_where_its_leading_term_vanishes():
+    claim = agrees(sqrt(a * x**2 + x**8), sqrt(a) * abs(x), x, 4)
+    assert prove(claim, [a == 0]).verdict is not Verdict.PROVED
+    assert prove(claim, [a > 0]).verdict is Verdict.PROVED
+
+
+def test_a_divisor_without_a_series_is_given_up_at_once():
+    assert prove(agrees(x / x ** (Real(1) / 3), 1, x, 0), timeout=1).verdict is Verdict.UNDECIDED
+
+
+def test_a_divisor_that_is_zero_in_disguise_is_an_error():
+    with pytest.raises(SymquatError, match="is it zero"):
+        truncate(x / (tan(sin(x)) - tan(sin(x))), x, 0)
+
+
+def test_a_plain_pole_is_an_error():
+    with pytest.raises(SymquatError, match="pole at x = 0"):
+        truncate(cos(x) / x, x, 1)
+
+
+def test_a_hypothesis_on_the_variable_does_not_make_a_series_true():
+    assert prove(agrees(sin(x) / x, 1, x, 2), [x == 0]).verdict is Verdict.REFUTED
