@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: build check lint test bench site clean
+.PHONY: build check lint test test-all bench site clean
 
 build: .venv/installed
 	$(BIN)/symquat build
@@ -15,9 +16,15 @@ lint: .venv/installed
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy symquat derivations generated
+	$(BIN)/lint-imports --no-cache
 
+# About five minutes on two cores.
 test: .venv/installed
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) -m "not slow"
+
+# Adds the sweeps, the heavy toolchains and the example projects.
+test-all: test
+	$(PYTEST) -m slow
 	export PATH="$(CURDIR)/$(BIN):$$PATH"; for example in examples/*/pyproject.toml; do \
 		(cd "$$(dirname "$$example")" && symquat build && symquat build --check && pytest) || exit; \
 	done
