@@ -62,7 +62,7 @@ def _unprotected(text: str) -> str:
 
 def run(args: argparse.Namespace) -> int:
     with _quick_imports():
-        from symquat.proof.prover import decide
+        from symquat.proof.prover import decide, decide_within
         from symquat.syntax.parsing import read_statement
 
     if not 0 < args.timeout <= math.inf:
@@ -78,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
         if result.verdict is Verdict.REFUTED:
             from symquat.proof.hints import hints_for
 
-            result = replace(result, hints=hints_for(statement, deadline))
+            result = replace(result, hints=hints_for(statement, deadline, decide_within))
     if statement is not None:
         claim, given = str(statement.conclusion), list(map(str, statement.hypotheses))
     if args.json:

@@ -66,6 +66,11 @@ def decide(statement: Statement, *, timeout: float | None = None, hints: bool = 
     return _guarded(work, timeout)
 
 
+def decide_within(statement: Statement, deadline: Deadline) -> Result:
+    """`decide`, in the form that the search for hints is handed."""
+    return decide(statement, timeout=deadline.remaining)
+
+
 def _check_names(variables: Sequence[Term]) -> None:
     """Namesakes would count as two variables, and be shown as one."""
     named: dict[str, Term] = {}
@@ -106,7 +111,7 @@ def _with_hints(statement: Statement, result: Result, deadline: Deadline) -> Res
         step = statement.steps[result.step].statement
         statement = Statement(step, statement.hypotheses, statement.variables)
     try:
-        return replace(result, hints=hints_for(statement, deadline))
+        return replace(result, hints=hints_for(statement, deadline, decide_within))
     except OutOfTime:
         return result
 

@@ -1,25 +1,32 @@
-"""Repairs on trial: screened at sample points, then handed to the prover."""
+"""Repairs on trial, by generate and test.
+
+`slips` proposes many repairs. Each is screened at sample points, which is cheap, and the few that
+pass go to `decide`. Only one that it proves becomes a hint, so a hint meets every rule that a
+claim of the user's would have to meet.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from typing import TypeAlias
 
 from symquat.checker.obligations import Problem
-from symquat.checker.results import Hint, Verdict
+from symquat.checker.results import Hint, Result, Verdict
 from symquat.deadline import Deadline, OutOfTime
 from symquat.declare.claims import Statement
 from symquat.errors import TermError
 from symquat.proof.hints import slips
 from symquat.proof.hints.slips import RELATIONS, Repair
 from symquat.proof.points import Point, approximate, find_point, samples
-from symquat.proof.prover import decide
 from symquat.terms import expr as ex
 from symquat.terms.domain import has_integral
 from symquat.terms.lowering import lower_one
 from symquat.terms.term import Term
+
+Decide: TypeAlias = Callable[[Statement, Deadline], Result]
 
 _SECONDS = 10.0
 _SECONDS_FOR_ONE = 6.0
@@ -28,20 +35,20 @@ _MOST_HINTS = 4
 _SAMPLES = 8
 
 
-def hints_for(statement: Statement, deadline: Deadline) -> tuple[Hint, ...]:
+def hints_for(statement: Statement, deadline: Deadline, decide: Decide) -> tuple[Hint, ...]:
     """At most one repair of each kind. When time runs out, those that were proved by then."""
-    trial = _Trial(statement, Deadline(min(_SECONDS, 0.8 * deadline.remaining)))
+    trial = _Trial(statement, Deadline(min(_SECONDS, 0.8 * deadline.remaining)), decide)
     claim = statement.conclusion
     with suppress(OutOfTime):
         units = slips.unit_norms(claim, statement.hypotheses)
-        trial.hear(slips.lasting_hypotheses(claim, statement.hypotheses))
-        trial.hear(units)
-        changes = list(trial.hear_each(slips.of_notation(claim)))
+        trial.attempt(slips.lasting_hypotheses(claim, statement.hypotheses))
+        trial.attempt(units)
+        changes = list(trial.attempt_each(slips.of_notation(claim)))
         if not trial.hints:
-            trial.hear(slips.of_last_resort(claim))
+            trial.attempt(slips.of_last_resort(claim))
         for unit in units:
             if not trial.hints:
-                trial.hear(_together(change, unit) for change in changes)
+                trial.attempt(_together(change, unit) for change in changes)
     return tuple(trial.hints.values())
 
 
@@ -86,25 +93,25 @@ class _Screen:
 
 
 class _Trial:
-    def __init__(self, statement: Statement, deadline: Deadline) -> None:
-        self.statement, self.deadline = statement, deadline
+    def __init__(self, statement: Statement, deadline: Deadline, decide: Decide) -> None:
+        self.statement, self.deadline, self.decide = statement, deadline, decide
         self.hints: dict[str, Hint] = {}
-        self.heard: set[tuple[Term, ...]] = {(statement.conclusion,)}
+        self.attempted: set[tuple[Term, ...]] = {(statement.conclusion,)}
         self.screens: dict[tuple[Term, ...], _Screen] = {}
         self.proofs_left = _MOST_PROOFS
         self.lowers = not any(map(has_integral, (statement.conclusion, *statement.hypotheses)))
 
-    def hear(self, repairs: Iterable[Repair]) -> None:
-        list(self.hear_each(repairs))
+    def attempt(self, repairs: Iterable[Repair]) -> None:
+        list(self.attempt_each(repairs))
 
-    def hear_each(self, repairs: Iterable[Repair]) -> Iterator[Repair]:
+    def attempt_each(self, repairs: Iterable[Repair]) -> Iterator[Repair]:
         for repair in repairs:
             self.deadline.check()
             if len(self.hints) == _MOST_HINTS or not self.proofs_left:
                 return
             key = (repair.conclusion, *repair.assumed)
-            if repair.kind not in self.hints and key not in self.heard:
-                self.heard.add(key)
+            if repair.kind not in self.hints and key not in self.attempted:
+                self.attempted.add(key)
                 with suppress(TermError):
                     if self._is_proved(repair):
                         premise = " and ".join(map(str, repair.assumed))
@@ -124,5 +131,8 @@ class _Trial:
                 return False
         self.proofs_left -= 1
         repaired = Statement(repair.conclusion, hypotheses, self.statement.variables)
-        seconds = min(_SECONDS_FOR_ONE, self.deadline.remaining)
-        return decide(repaired, timeout=seconds).verdict is Verdict.PROVED
+        share = Deadline(min(_SECONDS_FOR_ONE, self.deadline.remaining))
+        try:
+            return self.decide(repaired, share).verdict is Verdict.PROVED
+        except OutOfTime:
+            return False  # only its own share is spent

@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 
 from symquat import Quat, conj, notation, var
-from symquat.checker.results import Verdict
-from symquat.deadline import Deadline
+from symquat.checker.results import Result, Verdict
+from symquat.deadline import Deadline, OutOfTime
 from symquat.declare.claims import Statement
 from symquat.proof.hints import hints_for
-from symquat.proof.prover import decide
+from symquat.proof.prover import decide, decide_within
 from symquat.syntax.parsing import read_statement
 from symquat.terms.types import QUAT, REAL, VEC3
 
@@ -91,9 +91,34 @@ def test_a_slip_inside_a_helper_is_shown_written_out():
         return conj(a) * conj(b)
 
     p, q = var("p", Quat), var("q", Quat)
-    (hint,) = hints_for(Statement(conj(p * q) == backwards(p, q)), Deadline())
+    (hint,) = hints_for(Statement(conj(p * q) == backwards(p, q)), Deadline(), decide_within)
     assert hint.repaired == "conj(p*q) == conj(q)*conj(p)"
 
 
 def test_without_time_there_are_no_hints():
-    assert hints_for(read_statement("inverse(q) == conj(q)", [], DECLARED), Deadline(0)) == ()
+    statement = read_statement("inverse(q) == conj(q)", [], DECLARED)
+    assert hints_for(statement, Deadline(0), decide_within) == ()
+
+
+def test_a_repair_counts_only_if_it_is_proved():
+    statement, asked = read_statement("conj(p*q) == conj(p)*conj(q)", [], DECLARED), []
+
+    def undecided(repaired, deadline):
+        asked.append(str(repaired.conclusion))
+        return Result(Verdict.UNDECIDED)
+
+    assert hints_for(statement, Deadline(), undecided) == ()
+    assert "conj(p*q) == conj(q)*conj(p)" in asked
+
+
+def test_a_repair_that_runs_out_of_time_leaves_the_others_their_turn():
+    statement, asked = read_statement("sqrt(x^2) == x", [], DECLARED), []
+
+    def slow_at_first(repaired, deadline):
+        asked.append(repaired)
+        if len(asked) == 1:
+            raise OutOfTime
+        return decide_within(repaired, deadline)
+
+    (hint,) = hints_for(statement, Deadline(), slow_at_first)
+    assert hint.repaired.startswith("x > 0 -> ")
