@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from symquat.errors import TermError
+from symquat.terms import expr
 from symquat.terms.dag import walk
 from symquat.terms.expr import (
     COMPARISONS,
@@ -15,7 +15,6 @@ from symquat.terms.expr import (
     Expr,
     all_of,
     any_of,
-    apply,
     compare,
     implies,
     negate,
@@ -24,7 +23,7 @@ from symquat.terms.expr import (
     transform,
     var,
 )
-from symquat.terms.special import slope
+from symquat.terms.primitives import PRIMITIVES
 
 
 def _varying(order: Sequence[Expr], t: Expr) -> set[Expr]:
@@ -90,32 +89,9 @@ def _rate(f: Expr, d: Sequence[Expr]) -> Expr:
             return int(f.data) * x ** int(f.data - 1) * d[0]
         case "select":
             return select(x, d[1], d[2])
-        case "sqrt":
-            return d[0] / (2 * f)
-        case "abs":
-            return select(compare("lt", x, 0), -d[0], d[0])
-        case "sin":
-            return apply("cos", x) * d[0]
-        case "cos":
-            return -(apply("sin", x) * d[0])
-        case "tan":
-            return (1 + f * f) * d[0]
-        case "asin" | "acos":
-            return (d[0] if f.op == "asin" else -d[0]) / apply("sqrt", 1 - x * x)
-        case "atan":
-            return d[0] / (1 + x * x)
-        case "atan2":
-            return (y * d[0] - x * d[1]) / (x * x + y * y)
-        case "exp":
-            return f * d[0]
-        case "log":
-            return d[0] / x
-        case "stumpff" | "atan_tail":
-            return slope(f) * d[0]
-        case "arc":
-            return slope(f) * d[0] - d[1] / (x + y * y)
-        case "scale":
-            raise TermError("binary_scale has no derivative; use it in fast forms only")
+    if f.op in PRIMITIVES:
+        rate: Expr = PRIMITIVES[f.op].derivative(expr, f, d)
+        return rate
     return ZERO  # a condition
 
 
@@ -150,13 +126,6 @@ def _steady(f: Expr, below: Sequence[Expr]) -> Expr:
         # One steady operand that settles the answer is enough.
         settles = [negate(arg) if f.op == "and" else arg for arg in f.args]
         return any_of((all_of(below), *map(all_of, zip(below, settles, strict=True))))
-    own = TRUE
     if f.op in COMPARISONS:
-        own = compare("ne", *f.args)
-    elif f.op in ("sqrt", "abs"):
-        own = compare("ne", f.args[0], 0)
-    elif f.op in ("asin", "acos"):
-        own = compare("lt", f.args[0] * f.args[0], 1)
-    elif f.op == "atan2":
-        own = any_of((compare("ne", f.args[0], 0), compare("gt", f.args[1], 0)))
-    return all_of((*below, own))
+        return all_of((*below, compare("ne", *f.args)))
+    return all_of((*below, *(PRIMITIVES[f.op].smooth(expr, *f.args) if f.op in PRIMITIVES else ())))

@@ -11,7 +11,7 @@ domain of a formula is read from its term (see `domain`), never from here.
 | pi | | |
 | add sub mul div neg | 2, or 1 | |
 | pow | base | integer exponent, 2 or more |
-| one of `FUNCTIONS` | 1 or more | the order, for stumpff and atan_tail |
+| a row of `primitives` | 1 or more | the order, if it has one |
 | select | condition, then, otherwise | |
 | hint | any expression, whose value it has | text |
 | true false | | |
@@ -24,18 +24,14 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import factorial, isqrt
 from typing import Any, TypeAlias
 from weakref import WeakValueDictionary
 
 from symquat.terms.dag import walk
+from symquat.terms.primitives import PRIMITIVES
 from symquat.terms.types import Kind, Type
 
-# The last four have no name in the vocabulary; `special` says what they are.
-FUNCTIONS = (
-    *("sqrt", "abs", "sin", "cos", "tan", "asin", "acos", "atan", "atan2", "exp", "log"),
-    *("stumpff", "atan_tail", "arc", "scale"),
-)
+FUNCTIONS = tuple(PRIMITIVES)
 COMPARISONS = ("lt", "le", "eq")
 _LARGEST_FOLDED_BITS = 100_000
 
@@ -163,30 +159,13 @@ def total(parts: Iterable[Expr]) -> Expr:
 
 
 def apply(name: str, *operands: Scalar, order: int | None = None) -> Expr:
-    """A function of `FUNCTIONS`. Values that are plainly rational are folded."""
+    """A primitive. Values that are plainly rational are folded."""
     args = tuple(map(as_expr, operands))
     if all(arg.op == "const" for arg in args):
-        value = _rational_value(name, order or 0, *(arg.data for arg in args))
+        value = PRIMITIVES[name].rational(*(arg.data for arg in args), order=order)
         if value is not None:
             return const(value)
     return node(name, args, order)
-
-
-def _rational_value(name: str, order: int, x: Fraction, *rest: Fraction) -> Fraction | int | None:
-    if name == "abs":
-        return abs(x)
-    if name == "sqrt" and x >= 0:
-        root = Fraction(isqrt(x.numerator), isqrt(x.denominator))
-        return root if root * root == x else None
-    if x == 1 and name in ("log", "acos"):
-        return 0
-    if x != 0:
-        return None
-    if name in ("arc", "atan2") and rest[0] > 0:
-        return 1 / rest[0] if name == "arc" else 0
-    if name in ("stumpff", "atan_tail"):
-        return Fraction(1, factorial(order) if name == "stumpff" else 2 * order + 1)
-    return {"sin": 0, "tan": 0, "asin": 0, "atan": 0, "cos": 1, "exp": 1}.get(name)
 
 
 def compare(op: str, left: Scalar, right: Scalar) -> Expr:
@@ -287,7 +266,7 @@ def plainly_non_negative(expression: Expr) -> bool:
     pending, seen = [expression], set()
     while pending:
         part = pending.pop()
-        if part in seen or part.op in ("sqrt", "abs", "exp", "scale", "acos", "pi"):
+        if part in seen or part is PI or (part.op in PRIMITIVES and PRIMITIVES[part.op].sign):
             continue
         seen.add(part)
         if part.op == "const":
