@@ -25,7 +25,7 @@ from symquat.terms.special import closed_form
 Enclosure: TypeAlias = "Fraction | Interval | None"  # None: too wide to be of use
 
 PRECISIONS = (192, 768, 3072, 12_288)
-BOX_RADIUS = Fraction(1, 2**500)  # see `implicit`
+BOX_RADIUS = Fraction(1, 2**500)  # see `boxes`
 _LONGEST_RATIONAL_BITS = 40_000
 _RATIONAL = {
     "add": operator.add,
@@ -217,6 +217,13 @@ class Evaluation:
     def interval(self, value: Expr, bits: int) -> Interval | None:
         found = self.enclosure(value, bits)
         return intervals.around(found, bits) if isinstance(found, Fraction) else found
+
+    def near(self, value: Expr, bits: int) -> Fraction:
+        """The middle of an enclosure. Raises `Unknown` if there is none."""
+        box = self.interval(value, bits) if self.is_defined(value) else None
+        if box is None:
+            raise Unknown
+        return intervals.middle(box, bits)
 
     def _store(self, part: Expr, bits: int) -> None:
         self.deadline.check()

@@ -129,9 +129,14 @@ def apply(op: str, operands: Sequence[Interval], bits: int, exponent: int = 0) -
     return low, high
 
 
+def is_narrow(x: Interval, digits: int) -> bool:
+    """Whether the members agree to so many significant digits."""
+    width = mp.mpi_delta(x, 53)
+    return sign(x) is not None and magnitude((width, width)) <= magnitude(x) - 4 * digits - 8
+
+
 def decimal(x: Interval, digits: int) -> str | None:
     """The members to so many significant digits, if the interval is narrow enough for that."""
-    width = mp.mpi_delta(x, 53)
-    if sign(x) is None or magnitude((width, width)) > magnitude(x) - 4 * digits - 8:
+    if not is_narrow(x, digits):
         return None
     return str(mp.to_str(x[0], digits, strip_zeros=False)).removesuffix(".")

@@ -7,10 +7,10 @@ from contextlib import suppress
 from fractions import Fraction
 
 from symquat.checker.points import intervals
+from symquat.checker.points.boxes import evaluation_at
 from symquat.checker.points.evaluation import PRECISIONS
-from symquat.checker.points.implicit import evaluation_at
 from symquat.checker.results import Value
-from symquat.terms.expr import ZERO, Expr
+from symquat.terms.expr import ZERO, Expr, symbols_of
 from symquat.terms.lowering import lift, symbols
 from symquat.terms.text import to_text
 
@@ -32,11 +32,21 @@ def _shaped(texts: Sequence[str], shape: Sequence[int]) -> Value:
 
 
 class Point:
-    """An exact value for each `var` node: an expression without variables, or a box."""
+    """An exact value for each `var` node: an expression without variables, or a box.
+
+    Raises `ValueError` if a value is undefined, or the boxes are not proved to hold a solution.
+    """
 
     def __init__(self, assignment: Mapping[Expr, Expr]) -> None:
         self.assignment = dict(assignment)
-        self._at = evaluation_at(self.assignment)
+        if symbols_of(self.assignment.values()):
+            raise ValueError("a value of the point depends on a variable")
+        at = evaluation_at(self.assignment)
+        if at is None:
+            raise ValueError("the boxes of the point are not proved to hold a solution")
+        if not all(map(at.is_defined, self.assignment)):
+            raise ValueError("a value of the point is undefined")
+        self._at = at
 
     def __repr__(self) -> str:
         return f"Point({self.values()})"
@@ -48,6 +58,33 @@ class Point:
             texts = [self._given(self.assignment.get(part, ZERO)) for part in parts]
             shown[symbol.name + "'" * symbol.order] = _shaped(texts, symbol.type.shape)
         return shown
+
+    def approximations(self, digits: int) -> dict[str, list[Fraction]]:
+        """The components of each variable: exact if rational, else to so many significant digits.
+
+        A box gives its centre, which is within `BOX_RADIUS` whatever the digits.
+        Raises `ValueError` if the digits cannot be had.
+        """
+        return {
+            parts[0].data.name + "'" * parts[0].data.order: [
+                self._approximation(self.assignment.get(part, ZERO), digits) for part in parts
+            ]
+            for parts in whole_variables(self.assignment)
+        }
+
+    def _approximation(self, value: Expr, digits: int) -> Fraction:
+        if value.op == "box":
+            return Fraction(value.data[0])
+        if self._at.sign(value) == 0:
+            return Fraction(0)
+        if (exact := self.exact(value)) is not None:
+            return exact
+        for bits in PRECISIONS:
+            box = self._at.interval(value, bits)
+            if box is not None and intervals.is_narrow(box, digits):
+                with suppress(intervals.Unknown):
+                    return intervals.middle(box, 4 * digits + 8)
+        raise ValueError(f"a value of the point cannot be had to {digits} digits")
 
     def _given(self, value: Expr) -> str:
         return "~" + self._decimal(value, 16) if value.op == "box" else to_text(lift(value))

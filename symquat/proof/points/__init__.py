@@ -1,8 +1,7 @@
 """Exact points: witnesses that a claim is not empty, and counterexamples.
 
 Floating point only proposes. A point is returned once `evaluation` has confirmed every condition
-in exact or outward-rounded arithmetic, so a refutation rests on `evaluation`, `closed`, `angles`,
-`polynomials`, `intervals` and `implicit` alone.
+in exact or outward-rounded arithmetic, so a refutation rests on `checker.points` alone.
 """
 
 from symquat.checker.points.point import Point

@@ -8,7 +8,6 @@ from fractions import Fraction
 from itertools import cycle, islice
 from random import Random
 
-from symquat.checker.points.implicit import boxed
 from symquat.checker.points.point import whole_variables
 from symquat.deadline import Deadline
 from symquat.proof.points import constraints, guesses
@@ -17,12 +16,14 @@ from symquat.proof.points.descent import descend
 from symquat.proof.points.equations import solve
 from symquat.proof.points.floats import Program, approximate, to_floats
 from symquat.proof.points.guesses import Assignment, Guesser
+from symquat.proof.points.newton import boxed
 from symquat.proof.points.roots import recognised
 from symquat.terms import expr as ex
 from symquat.terms.expr import Expr
 
 _QUICK = ("plain", "small", "generic", "special", "wide", "special", "landmark", "edge", "edge")
 _QUICK_SOLUTIONS = 3
+_SPECIAL_SOLUTIONS = 4
 _THOROUGH = ("special", "mixed", "wide", "edge", "landmark", "far", "generic", "special", "tiny")
 # Effort falls with the size of the conditions. It is not measured in seconds, so that a slow
 # machine finds the same point as a fast one.
@@ -31,13 +32,17 @@ _NODES_AT_FULL_EFFORT = 300
 
 class Proposals:
     def __init__(
-        self, variables: Sequence[Expr], conditions: Sequence[Expr], deadline: Deadline
+        self,
+        variables: Sequence[Expr],
+        conditions: Sequence[Expr],
+        deadline: Deadline,
+        seed: int = 0,
     ) -> None:
         self.whole, self.deadline = ex.all_of(conditions), deadline
         self.program = Program([self.whole])
         occurring = (part for part in self.program.order if part.op == "var")
         self.blocks = whole_variables([*variables, *occurring])
-        self.random = Random(0)
+        self.random = Random(seed)
         self._latest: tuple[dict[Expr, float], dict[Expr, float]] | None = None
         certain = list(constraints.literals(self.whole, {}, None))
         self.guesser = Guesser(self.blocks, self.program, certain, self.random)
@@ -92,6 +97,25 @@ class Proposals:
             for style in islice(cycle(("generic", "wide", "small")), self.share(4)):
                 yield from self._descended(self.guesser.draw(style))
 
+    def generic(self) -> Iterator[Assignment]:
+        """Points with nothing special about them. Where all have something, the least first."""
+        special: list[tuple[int, Assignment]] = []
+        for attempt in range(self.share(60) + 8 if self.blocks else 0):
+            guess = self.guesser.draw("generic")
+            # Staying near the guess keeps it generic, at the price of square roots.
+            found = self.repaired(guess, repairs=3 * (attempt % 2), generic=attempt % 4 < 3)
+            if found is None or self.look(floats := to_floats(found)) is Look.FAILS:
+                continue
+            if count := _coincidences(list(floats.values())):
+                special.append((count, found))
+            else:
+                yield found
+            if len(special) == _SPECIAL_SOLUTIONS:
+                break
+        yield from (found for _, found in sorted(special, key=lambda pair: pair[0]))
+        for _ in range(self.share(3) if self.blocks else 0):
+            yield from self._descended(self.guesser.draw("generic"), generic=True)
+
     def readable(self) -> Iterator[Assignment]:
         """Points with short values, for when one with long values has been found."""
         for style in islice(cycle(("plain", "plain", "special")), self.share(24)):
@@ -101,7 +125,7 @@ class Proposals:
             yield from self._descended(self.guesser.draw("small"))
 
     def repaired(
-        self, guess: Assignment, extra: Sequence[Expr] = (), repairs: int = 3
+        self, guess: Assignment, extra: Sequence[Expr] = (), repairs: int = 3, generic: bool = False
     ) -> Assignment | None:
         """The guess, changed to meet the equations and then the inequalities that it misses."""
         floats = to_floats(guess)
@@ -109,7 +133,7 @@ class Proposals:
         equations = [*constraints.equations_of(chosen, self.random), *extra]
         point: Assignment | None = guess
         if extra or not all(abs(approximate(x, memo)) < 1e-14 for x in equations):
-            point = solve(equations, guess, self.random, self.deadline)
+            point = solve(equations, guess, self.random, self.deadline, stay_near=generic)
         for _ in range(repairs):
             if point is None:
                 break
@@ -119,9 +143,12 @@ class Proposals:
             if missed is None:
                 break
             margin = Fraction(1, self.random.choice((1, 1, 2, 10, 10 ** self.guesser.exponent())))
-            touching = missed.op == "le" and self.random.random() < 0.4
+            if generic:
+                margin *= Fraction(self.random.randint(1, 96), 97)
+            touching = missed.op == "le" and not generic and self.random.random() < 0.4
             equations.append(missed.gap + (0 if touching else margin))
-            if (better := solve(equations, point, self.random, self.deadline)) is None:
+            better = solve(equations, point, self.random, self.deadline, stay_near=generic)
+            if better is None:
                 break
             point = better
         return point
@@ -143,7 +170,9 @@ class Proposals:
             elif round_ == 2:
                 yield from self._descended(guess, extra)
 
-    def _descended(self, guess: Assignment, extra: Sequence[Expr] = ()) -> Iterator[Assignment]:
+    def _descended(
+        self, guess: Assignment, extra: Sequence[Expr] = (), generic: bool = False
+    ) -> Iterator[Assignment]:
         """A floating-point solution, rounded one variable at a time while the rest follow."""
         start = to_floats(guess)
         chosen = [*self.choose(start), *(Literal("eq", x, ex.ZERO) for x in extra)]
@@ -158,7 +187,7 @@ class Proposals:
             if group[0] in fixed:
                 continue
             free = [x for x in guess if x not in fixed and x not in group]
-            for values in _roundings([floats[x] for x in group]):
+            for values in _roundings([floats[x] for x in group])[-1 if generic else 0 :]:
                 trial = dict(zip(group, values, strict=True))
                 if moved := descend(chosen, floats | to_floats(trial), free, self.deadline):
                     floats, fixed = moved, fixed | trial
@@ -195,6 +224,16 @@ class Proposals:
                 for x in dict.fromkeys(block):
                     any(map(adopted, self.guesser.simpler((x,), best)[:3]))
         return best
+
+
+def _coincidences(values: Sequence[float]) -> int:
+    """How many of the values are multiples of 1/12, or as large as another."""
+    sizes = {
+        f"{abs(x):.9e}"
+        for x in values
+        if not math.isfinite(x) or abs(math.remainder(x, 1 / 12)) > 1e-13
+    }
+    return len(values) - len(sizes)
 
 
 def _roundings(near: Sequence[float]) -> list[list[Expr]]:

@@ -97,6 +97,8 @@ def quadric_point(
 
     level = -value(centre, 0)
     if not level:  # a single point, unless it is a cone
+        if random is None and not all((i, i) in poly for i in atoms):
+            return None  # a cone has points that are nearer than its tip
         return centre if len({float(poly.get((i, i), 0)) > 0 for i in atoms}) == 1 else None
     rays: list[dict[int, Any]] = [{i: near[i] - centre[i] for i in atoms}]
     if random is not None:

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from itertools import cycle, islice
 
+from symquat.checker.points.boxes import evaluation_at
 from symquat.checker.points.evaluation import PRECISIONS
-from symquat.checker.points.implicit import evaluation_at
 from symquat.checker.points.point import Point
 from symquat.deadline import Deadline, OutOfTime
 from symquat.proof.points.constraints import Look
@@ -33,16 +33,24 @@ def find_point(
     deadline: Deadline,
     *,
     thorough: bool = False,
+    generic: bool = False,
+    seed: int = 0,
     accept: Callable[[Point], bool] | None = None,
 ) -> Point | None:
-    """A point at which every condition certainly holds. `OutOfTime` ends the search."""
+    """A point at which every condition certainly holds. `OutOfTime` ends the search.
+
+    It is easy to read, unless it is to be `generic`: then no component is a simple number or as
+    large as another, as far as such a point is found. Each seed gives a different search.
+    """
     if ex.FALSE in conditions:
         return None
-    proposals = Proposals(variables, conditions, deadline)
+    proposals = Proposals(variables, conditions, deadline, seed)
     judge = _Judge(proposals, conditions, thorough, accept)
+    if generic and (point := judge.first(proposals.generic())):
+        return point
     best = judge.first(proposals.thorough() if thorough else proposals.quick())
-    if best is None:
-        return None
+    if best is None or generic:
+        return best
     with suppress(OutOfTime):
         best = judge.simplified(best)
         for other in proposals.readable():
@@ -141,11 +149,16 @@ class _Judge:
 
     def _confirmed(self, assignment: Assignment, bits: int) -> Point | None:
         at = evaluation_at(assignment, self.proposals.deadline)
+        if at is None:
+            return None
         # The last condition is the one that usually fails.
         holds = all(at.confirms(condition, bits) for condition in reversed(self.conditions))
-        if not holds or not all(map(at.is_defined, assignment)):
+        if not holds:
             return None
-        point = Point(assignment)
+        try:
+            point = Point(assignment)
+        except ValueError:
+            return None
         return point if self.accept is None or self.accept(point) else None
 
     def simplified(self, point: Point) -> Point:

@@ -77,12 +77,43 @@ def test_a_root_without_a_closed_form_is_enclosed():
     assert find("x*exp(y) == 2 and y**3 + y == x").holds(conditions("x > 0")[0]) is True
 
 
-def test_a_box_that_holds_no_root_does_not_meet_its_equation():
-    (equation,) = conditions("cos(x) == x")
+def test_a_box_that_holds_no_root_is_no_point():
     ((x, box),) = find("cos(x) == x").assignment.items()
     centre, gap = box.data
     moved = ex.node("box", (), (centre + Fraction(1, 2**499), gap))
-    assert Point({x: moved}).holds(equation) is not True
+    with pytest.raises(ValueError, match="not proved to hold a solution"):
+        Point({x: moved})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x == x + 0*y",
+        "0 < x < 1 and y > 100",
+        "dot(n, m) == 0",
+        "cross(u, v) == 0 and dot(u, v) < 0",
+        "norm(u) == 3 and u.x > 2",
+        "q' == q*pure(u)/2",
+        "det(M) > 0 and x*x + y*y < 1/100",
+        "cos(x) + y == x and exp(y) + y == t*t*exp(t)",
+    ],
+)
+def test_generic_points_have_nothing_special_and_vary_with_the_seed(text):
+    wanted, seen = conditions(text), set()
+    for seed in range(3):
+        point = find_point([], wanted, Deadline(), generic=True, seed=seed)
+        assert all(map(point.holds, wanted))
+        sizes = [abs(x) for parts in point.approximations(30).values() for x in parts]
+        assert len({0, 1, *sizes}) == len(sizes) + 2
+        seen.add(tuple(sizes))
+    assert len(seen) == 3
+
+
+def test_a_generic_point_is_special_only_where_it_must_be():
+    found = find("u.x == 0 and u.y == 1", generic=True).approximations(30)["u"]
+    assert found[:2] == [0, 1]
+    assert found[2].denominator > 12
+    assert find("x*x < 0", generic=True) is None
 
 
 def test_small_numbers_are_preferred():
