@@ -2,7 +2,21 @@
 
 from typing import TYPE_CHECKING
 
+from symquat.terms import hooks as _hooks
+
 __version__ = "0.1.0"
+
+_hooks.provide(
+    to_text="symquat.terms.text:to_text",
+    power="symquat.vocabulary.functions:power",
+    abs="symquat.vocabulary.functions:abs",
+    transpose="symquat.vocabulary.matrices:transpose",
+    to_latex="symquat.syntax.latex:to_latex",
+    statement_display="symquat.syntax.latex.statements:statement_display",
+    result_display="symquat.syntax.latex.results:result_display",
+    to_sympy="symquat.syntax.interop:to_sympy",
+    from_sympy="symquat.syntax.interop:from_sympy",
+)
 
 if TYPE_CHECKING:
     from symquat._exports import *  # noqa: F403

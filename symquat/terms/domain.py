@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Sequence
 
 from symquat.terms import expr as ex
+from symquat.terms.builders import function, norm2
 from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call, meaning, variables_of
 from symquat.terms.derivatives import smoothness
 from symquat.terms.lowering import lift, lower, lower_one
 from symquat.terms.term import Term, array, connect, make, number
 from symquat.terms.types import CONDITION, Kind
-from symquat.vocabulary.functions import norm2
-from symquat.vocabulary.scalars import cos
 
 # These are zero exactly when their operand is.
 _KEEP_ZERO = ("norm", "norm2", "normalize", "inverse", "canonical", "pure")
@@ -139,7 +138,7 @@ def _own_needs(term: Term) -> Sequence[Term]:
         case "asin" | "acos":
             return [x <= 1] if _never_negative(x) else [x >= -1, x <= 1]
         case "tan":
-            return [cos(x) != 0]
+            return [function("cos", x) != 0]
         case "atan2" | "arc":
             return _off_origin(term.data[0], x, y)
     return []

@@ -9,14 +9,13 @@ from typing import TypeAlias
 from symquat.errors import TermError
 from symquat.terms import expr as ex
 from symquat.terms import term as terms
+from symquat.terms.builders import function, pi, where
 from symquat.terms.dag import walk
 from symquat.terms.definitions import meaning
 from symquat.terms.derivatives import differentiate
 from symquat.terms.expr import ONE, ZERO, Expr, Symbol
 from symquat.terms.term import Term
 from symquat.terms.types import REAL, Kind, Type
-from symquat.vocabulary.conditions import where
-from symquat.vocabulary.scalars import function, pi
 
 Parts: TypeAlias = tuple[Expr, ...]
 

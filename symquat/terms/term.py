@@ -13,7 +13,7 @@ Terms are interned, so `a is b` compares structure. `a == b` builds the conditio
 | vector, matrix | entries, row by row | |
 | entry | a quaternion, vector or matrix | flat index |
 | vec conj transpose dot | 1, or 2 | |
-| function | reals | (name, order); see `expr.FUNCTIONS` |
+| function | reals | (name, order); see `primitives` |
 | where | condition, then, otherwise | |
 | eq ne lt le gt ge | 2 | |
 | and or not implies iff | conditions | |
@@ -37,6 +37,7 @@ from typing import Any, NoReturn, TypeAlias
 from weakref import WeakValueDictionary
 
 from symquat.errors import TermError
+from symquat.terms.hooks import hook
 from symquat.terms.types import (
     CONDITION,
     REAL,
@@ -77,14 +78,10 @@ class Term:
         raise TermError("a formula is not a float: use symquat's sin, sqrt, ..., not math's")
 
     def __repr__(self) -> str:
-        from symquat.terms.text import to_text
-
-        return to_text(self)
+        return str(hook("to_text")(self))
 
     def _repr_latex_(self) -> str:
-        from symquat.syntax.latex import to_latex
-
-        return rf"$\displaystyle {to_latex(self)}$"
+        return rf"$\displaystyle {hook('to_latex')(self)}$"
 
     def __add__(self, other: Operand) -> Term:
         return _sum("add", "add", self, other)
@@ -137,9 +134,7 @@ class Term:
         return as_term(other) / self
 
     def __pow__(self, exponent: Operand) -> Term:
-        from symquat.vocabulary.functions import power
-
-        return power(self, exponent)
+        return _built_above("power", self, exponent)
 
     def __rpow__(self, base: Operand) -> Term:
         return as_term(base) ** self
@@ -148,9 +143,7 @@ class Term:
         raise TermError("write ** for a power; ^ is Python's exclusive or")
 
     def __abs__(self) -> Term:
-        from symquat.vocabulary.functions import abs as absolute
-
-        return absolute(self)
+        return _built_above("abs", self)
 
     def __eq__(self, other: Operand) -> Term:  # type: ignore[override]
         return compare("eq", self, other)
@@ -221,9 +214,12 @@ class Term:
 
     @property
     def T(self) -> Term:
-        from symquat.vocabulary.matrices import transpose
+        return _built_above("transpose", self)
 
-        return transpose(self)
+
+def _built_above(name: str, *operands: object) -> Term:
+    term: Term = hook(name)(*operands)
+    return term
 
 
 def make(op: str, args: tuple[Term, ...], type_: Type, data: Hashable = None) -> Term:
@@ -283,9 +279,7 @@ def as_term(value: object) -> Term:
     if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
         return as_term(value.tolist())
     if any(base.__module__.startswith("sympy.") for base in type(value).__mro__):
-        from symquat.syntax.interop import from_sympy
-
-        return from_sympy(value)
+        return _built_above("from_sympy", value)
     raise TermError(f"cannot use a {type(value).__name__} in a formula")
 
 

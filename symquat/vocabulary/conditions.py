@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any
 
 from symquat.errors import TermError
-from symquat.terms.term import Operand, Term, alike, as_term, compare, connect, expect, make
+from symquat.terms.builders import where as where
+from symquat.terms.term import Term, compare, connect, expect, make
 from symquat.terms.types import CONDITION, Kind
 
 
@@ -34,13 +35,6 @@ Or: Any = partial(connect, "or")
 Not: Any = _not
 Implies: Any = _implies
 Iff: Any = _iff
-
-
-def where(condition: Term, then: Operand, otherwise: Operand) -> Term:
-    """`then` where the condition holds, else `otherwise`. Only the chosen one must be defined."""
-    test = expect(condition, "where", Kind.CONDITION)
-    a, b = as_term(then), as_term(otherwise)
-    return make("where", (test, a, b), alike(a, b, "choose between"))
 
 
 def always(equation: Term) -> Term:

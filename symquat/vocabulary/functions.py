@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from symquat.errors import TermError
+from symquat.terms.builders import norm2 as norm2
 from symquat.terms.definitions import call
 from symquat.terms.term import Operand, Term, as_term, expect, make
 from symquat.terms.types import QUAT, VEC3, Kind, product_type
 from symquat.vocabulary.conditions import where
 from symquat.vocabulary.constructors import matrix, quat, vector
-from symquat.vocabulary.matrices import dot, matrix_inverse, square_matrix
+from symquat.vocabulary.matrices import matrix_inverse, square_matrix
 from symquat.vocabulary.scalars import function, pi, sqrt
 
 LARGEST_EXPONENT = 10_000
@@ -50,12 +51,6 @@ def conj(q: Operand) -> Term:
     """The conjugate: the vector part changes sign."""
     term = as_quat(q, "conj")
     return make("conj", (term,), QUAT.framed(term.type.source, term.type.target))
-
-
-def norm2(q: Operand) -> Term:
-    """The squared length of a quaternion or a vector."""
-    term = expect(q, "norm2", Kind.QUAT, Kind.VECTOR, Kind.REAL)
-    return call("norm2", (term,), dot(term, term) if term.type.shape else term * term)
 
 
 def norm(q: Operand) -> Term:

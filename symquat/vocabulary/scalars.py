@@ -2,18 +2,12 @@
 
 from __future__ import annotations
 
+from symquat.terms.builders import function as function
+from symquat.terms.builders import pi as pi
+from symquat.terms.builders import where
 from symquat.terms.definitions import call
-from symquat.terms.term import Operand, Term, as_term, expect, make
-from symquat.terms.types import REAL, Kind
-from symquat.vocabulary.conditions import where
-
-pi = make("pi", (), REAL)
-
-
-def function(name: str, *operands: Operand, order: int | None = None) -> Term:
-    """One of `expr.FUNCTIONS`, applied to real operands."""
-    args = tuple(expect(operand, name, Kind.REAL) for operand in operands)
-    return make("function", args, REAL, (name, order))
+from symquat.terms.term import Operand, Term, as_term, expect
+from symquat.terms.types import Kind
 
 
 def sin(x: Operand) -> Term:
