@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from symquat.checker.results import Result
 from symquat.declare.declarations import Declaration
+from symquat.terms.term import Term
 
 if TYPE_CHECKING:
     from symquat.codegen import CompiledKernel
@@ -31,8 +32,9 @@ class Module:
 class Book:
     """A project's derivations and what came of them. Each mapping is keyed by name.
 
-    `figures` holds the output of `draw_figures`, and `expansions` any that of `expansion` which
-    is already at hand.
+    `figures` holds the output of `draw_figures`, and `expansions` that of `expansion` for every
+    claim. `domains` holds, for each of `kernels`, the conditions that it needs beyond its
+    hypotheses: as terms, or else as text.
     """
 
     title: str
@@ -42,3 +44,4 @@ class Book:
     figures: Mapping[str, str] = field(default_factory=dict)
     package: str = ""
     expansions: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    domains: Mapping[str, Sequence[Term | str]] = field(default_factory=dict)

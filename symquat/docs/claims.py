@@ -21,7 +21,7 @@ from symquat.docs.model import (
     joined,
 )
 from symquat.docs.outline import Outline
-from symquat.docs.typeset import expansion, restored, shown_terms
+from symquat.docs.typeset import restored, shown_terms
 from symquat.syntax.latex import Printer
 from symquat.syntax.latex.boxes import Box, Run
 from symquat.syntax.latex.reading import assignments, formula, value
@@ -38,7 +38,7 @@ class Presentation:
         self.claim, self.outline, self.statement = claim, outline, claim.statement
         self.result = outline.book.results.get(claim.name)
         self.terms = shown_terms(self.statement)
-        self.typeset = outline.book.expansions.get(claim.name) or expansion(claim)
+        self.typeset = outline.book.expansions[claim.name]
 
     def stated(self) -> list[Block]:
         return list(restored(self.typeset["stated"]))

@@ -192,7 +192,9 @@ class KernelPages:
         self, kernel: Kernel, compiled: CompiledKernel, named: dict[Term, Symbol]
     ) -> list[Text]:
         spec = kernel.specification
-        needs, unread = _needs(kernel, compiled)
+        conditions = self.outline.book.domains[kernel.name]
+        needs = list(dict.fromkeys(tidied(x) for x in conditions if isinstance(x, Term)))
+        unread = [x for x in conditions if isinstance(x, str)]
         units = [norm(found) == 1 for found in spec.inputs if found.type.unit]
         given = [*units, *map(tidied, spec.hypotheses)]
         denials = list(map(_denied, [*needs, *(term for term in given if term.op == "ne")]))
@@ -226,25 +228,6 @@ class KernelPages:
             more = counted(len(lines) - _MOST_LINES, "more line")
             blocks.append(Paragraph([f"The generated file has {more}."]))
         return Fold("Generated scalar code", blocks)
-
-
-def _needs(kernel: Kernel, compiled: CompiledKernel) -> tuple[list[Term], list[str]]:
-    """The conditions that the generator reports as text: their terms, and any text left over."""
-    from symquat.codegen.analyse.singularities.hazards import hazards
-
-    spec = kernel.specification
-    stated = set(map(str, spec.hypotheses))
-    texts = [text for text in compiled.variants[0].domain if text not in stated]
-    found = hazards(spec.outputs.values()) if texts else ()
-    spelt = {hazard.condition: str(hazard.condition) for hazard in found}
-    needs: list[Term] = []
-    unread = []
-    for text in texts:
-        start = text.removesuffix(" ...")  # a long one is cut short
-        terms = [t for t, x in spelt.items() if x == text or start != text and x.startswith(start)]
-        needs += map(tidied, terms)
-        unread += [text] * (not terms)
-    return list(dict.fromkeys(needs)), unread
 
 
 def _denied(condition: Term) -> Term:

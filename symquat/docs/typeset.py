@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
-from symquat.declare.claims import Claim, Statement
+from symquat.declare.claims import Statement
 from symquat.docs import wording
 from symquat.docs.components import components
-from symquat.docs.conditions import needs_of
 from symquat.docs.model import CELL_WIDTH, Block, Fold, Formula, Inline, Math, Paragraph
 from symquat.syntax.latex import Printer
 from symquat.syntax.latex.boxes import Run
@@ -26,10 +25,12 @@ def shown_terms(statement: Statement) -> list[Term]:
     return [statement.conclusion, *statement.hypotheses, *(s.statement for s in statement.steps)]
 
 
-def expansion(claim: Claim) -> dict[str, Any]:
-    """The statement, its steps and its components, set in type. Read it with `restored`."""
-    statement = claim.statement
-    terms, needs = shown_terms(statement), needs_of(statement)
+def expansion(statement: Statement, needs: Sequence[Term]) -> dict[str, Any]:
+    """The statement, its steps and its components, set in type. Read it with `restored`.
+
+    `needs` are the conditions to show under which it is defined.
+    """
+    terms = shown_terms(statement)
     printer = Printer([*terms, *needs, *variables_of(*terms)])
     return {
         "stated": _stored(_stated(statement, needs, printer)),

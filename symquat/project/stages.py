@@ -12,6 +12,7 @@ from typing import Any
 
 from symquat import codegen, docs
 from symquat.checker.results import Result, Verdict
+from symquat.codegen.analyse.singularities import domain_conditions
 from symquat.declare.claims import Claim
 from symquat.declare.declarations import Declaration
 from symquat.declare.kernels import Kernel
@@ -23,6 +24,7 @@ from symquat.project.loader import Project
 from symquat.project.workers import Job, Pool, Stopped, out_of_time
 from symquat.proof.certificates import is_valid
 from symquat.proof.prover import decide
+from symquat.proof.requirements import essential_requirements
 from symquat.timer import Overtime, time_limit
 
 _TRACING_GRACE = 1.0  # seconds; running a claim's own function is no part of a very short limit
@@ -61,7 +63,8 @@ def _decide(project: Project, name: str, limit: float) -> Result:
 
 
 def _expand(project: Project, name: str) -> dict[str, Any]:
-    return docs.expansion(project.claims[name])
+    statement = project.claims[name].statement
+    return docs.expansion(statement, essential_requirements(statement))
 
 
 def _compile(project: Project, name: str, choice: str | None, limit: float) -> Any:
@@ -204,7 +207,11 @@ class Stages:
             for file in self.project.files
         ]
         results = {name: outcome.result for name, outcome in self.outcomes.items()}
-        book = docs.Book(self.config.title, modules, results, self.kernels)
+        domains = {
+            name: domain_conditions(self.project.kernels[name].specification, k.variants[0].domain)
+            for name, k in self.kernels.items()
+        }
+        book = docs.Book(self.config.title, modules, results, self.kernels, domains=domains)
         figures, expansions = self._figures(package), self._expansions()
         return replace(
             book, figures=figures, package=self.config.package.name, expansions=expansions

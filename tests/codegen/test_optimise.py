@@ -149,7 +149,7 @@ def test_a_compensated_product_survives():
     assert "product_difference" in {part.op for part in walk(Sharing().of(form.roots))}
 
 
-def test_a_borrowed_fast_form_is_kept_and_the_rest_is_optimised():
+def test_an_inlined_fast_form_is_kept_and_the_rest_is_optimised():
     @sq.kernel
     def spread(a: Real, b: Real, c: Real) -> Real:
         return a * (b + c)

@@ -6,9 +6,8 @@ from symquat.library.kernels.stand_ins import STAND_INS
 
 import symquat as sq
 from symquat import Quat, Real, UnitQuat, Vec3, cos, exp, kernel, log, norm, sin, sqrt, where
-from symquat.codegen.analyse import singularities
 from symquat.codegen.analyse.fast_calls import with_fast_calls, with_stand_ins
-from symquat.codegen.analyse.singularities import examine
+from symquat.codegen.analyse.singularities import examination, examine
 from symquat.codegen.analyse.singularities.removal import Removal
 from symquat.declare.kernels import Specification
 from symquat.proof.points.reference import evaluate_term
@@ -102,7 +101,7 @@ def test_a_repair_that_is_not_proved_is_not_used(monkeypatch):
         smooth = sq.terms.lowering.lower(sq.sinc(2 * x))
         return list(smooth), [Removal(parts[0], smooth[0], parts[0].args[1])]
 
-    monkeypatch.setattr(singularities, "remove", wrong)
+    monkeypatch.setattr(examination, "remove", wrong)
     outcome = examined(sin(x) / x)
     assert not outcome.repairs and "x = 0" in outcome.faults[0]
 

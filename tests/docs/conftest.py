@@ -1,3 +1,4 @@
+import json
 import random
 import shutil
 import subprocess
@@ -7,9 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from symquat.docs import Book, Module, draw_figures
+from symquat.docs import Book, Module, draw_figures, expansion
 from symquat.project.loader import load
 from symquat.proof.prover import decide
+from symquat.proof.requirements import essential_requirements
 from symquat.syntax.latex.subset import vetted
 
 AWKWARD = (
@@ -151,7 +153,10 @@ def book_of(folder, files):
     ]
     results = {name: decide(claim.statement) for name, claim in project.claims.items()}
     figures = draw_figures(list(project.figures.values()), {}, {})
-    return Book("sample", modules, results, figures=figures)
+    statements = {name: claim.statement for name, claim in project.claims.items()}
+    expansions = {name: expansion(s, essential_requirements(s)) for name, s in statements.items()}
+    expansions = json.loads(json.dumps(expansions))  # as the cache gives them back
+    return Book("sample", modules, results, figures=figures, expansions=expansions)
 
 
 @pytest.fixture

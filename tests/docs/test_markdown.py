@@ -1,5 +1,4 @@
 import html
-import json
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,8 @@ from markdown_it import MarkdownIt
 
 from symquat.checker.results import Result, Verdict
 from symquat.codegen import combine, compile_kernel
-from symquat.docs import MARK, expansion, render_markdown
+from symquat.codegen.analyse.singularities import domain_conditions
+from symquat.docs import MARK, render_markdown
 from symquat.docs.markdown import ALLOWANCE, with_fewer_braces
 from symquat.errors import SymquatError
 
@@ -139,6 +139,7 @@ def test_a_page_that_cannot_fit_says_so(make_book):
     assert "more mathematics than GitHub renders" in page[:300]
 
 
+@pytest.mark.slow
 def test_github_has_room_for_every_page_of_this_repository(published):
     pages = {p.name: p.read_text("utf-8") for p in (published / "docs/derivations").glob("*.md")}
     assert len(pages) > 20
@@ -158,12 +159,6 @@ def test_conditions_that_always_hold_are_left_out(make_book):
     page = render_markdown(make_book(one=text))["one.md"]
     assert "Defined where" not in entry(page, "arc")
     assert r"Defined where $`a \ne 0`$ and $`b \ne 0`$." in entry(page, "ratio")
-
-
-def test_stored_expansions_give_the_same_pages(sample, pages):
-    claims = [d for m in sample.modules for d in m.declarations if d.name in sample.results]
-    stored = {claim.name: json.loads(json.dumps(expansion(claim))) for claim in claims}
-    assert render_markdown(replace(sample, expansions=stored)) == pages
 
 
 def test_empty_reference_pages_are_left_out(make_book):
@@ -213,11 +208,17 @@ KERNEL = """
 """
 
 
+def with_kernel(book, compiled):
+    (declared,) = (d for m in book.modules for d in m.declarations if d.name == compiled.name)
+    domain = domain_conditions(declared.specification, compiled.variants[0].domain)
+    return replace(book, kernels={compiled.name: compiled}, domains={compiled.name: domain})
+
+
 def test_a_kernel_has_formula_shapes_domain_cost_and_code(make_book):
     book = make_book(one=KERNEL)
     kernel = book.modules[0].declarations[1]
     compiled = combine(kernel, [compile_kernel(kernel)])
-    files = render_markdown(replace(book, kernels={"shrink": compiled}))
+    files = render_markdown(with_kernel(book, compiled))
     text = entry(files["one.md"], "kernel-shrink")
     for expected in (
         r"\mathbf{small} = \frac{\mathrm{rot}(q, \mathbf{v}^{\mathrm{body}})}{s}",
@@ -250,7 +251,7 @@ def test_a_kernel_that_updates_a_state_reads_as_an_update(make_book):
     book = make_book(one=STEP)
     kernel = book.modules[0].declarations[0]
     compiled = combine(kernel, [compile_kernel(kernel)])
-    files = render_markdown(replace(book, kernels={"step": compiled}))
+    files = render_markdown(with_kernel(book, compiled))
     for expected in (
         r"\mathbf{v}^{+} = \mathbf{v} + ",
         r"\mathbf{b}^{+} = \mathbf{b}",

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
 
-from symquat.codegen.analyse.singularities.hazards import hazards
+from symquat.codegen.analyse.hazards import hazards
 from symquat.terms.dag import walk
 from symquat.terms.definitions import replace
 from symquat.terms.expr import Expr

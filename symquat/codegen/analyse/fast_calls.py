@@ -1,4 +1,9 @@
-"""A kernel that calls another one computes the call by that kernel's fast form."""
+"""Inlining: a kernel that calls another one computes the call by that kernel's fast form.
+
+The callee's fast form was proved equal to its definition for all inputs of its types. So it may
+replace a call only if the callee has no hypotheses, the arguments are unit or symmetric wherever
+the inputs are, and the definition at those arguments has the very components of the call.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +11,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace as amended
 from typing import TypeAlias
 
-from symquat.codegen.optimise import TUNED
 from symquat.declare.kernels import Kernel, KernelCall, Specification
 from symquat.errors import TermError
 from symquat.terms.dag import walk
@@ -14,6 +18,7 @@ from symquat.terms.definitions import is_call, meaning, replace
 from symquat.terms.lowering import lower
 from symquat.terms.term import Term, make
 
+FAST_FORM = "fast form"  # the hint around an inlined one, which the optimiser leaves alone
 _CALCULUS = ("diff", "at", "integral")
 
 # For a function of the vocabulary, kernels that are defined as that function and nothing more.
@@ -52,7 +57,7 @@ def with_fast_calls(
             used[callee] = None
             values = dict(zip(callee.inputs, parts, strict=True))
             fast = replace((callee.fast or {})[calls[term].output], values)
-            done[term] = make("hint", (fast,), fast.type.plain, TUNED)
+            done[term] = make("hint", (fast,), fast.type.plain, FAST_FORM)
         elif term.op == "call":
             done[term] = parts[0] if parts[0] is not term.data.body else term
         else:

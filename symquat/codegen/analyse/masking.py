@@ -7,7 +7,7 @@ from functools import reduce
 from itertools import product
 from operator import or_
 
-from symquat.codegen.analyse.singularities.hazards import has_jacobian, hazards
+from symquat.codegen.analyse.hazards import has_jacobian, hazards
 from symquat.declare.kernels import Specification
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk

@@ -19,7 +19,6 @@ from symquat.codegen.optimise.cost import operations
 from symquat.codegen.optimise.grids import entries, grid_of, mirrored
 from symquat.codegen.optimise.planning import planned
 from symquat.codegen.optimise.sharing import Sharing
-from symquat.codegen.optimise.stability import TUNED
 from symquat.codegen.optimise.stages import refactored
 from symquat.codegen.optimise.unit_norm import with_unit_norms
 from symquat.terms import expr as ex
@@ -28,7 +27,7 @@ from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower
 from symquat.terms.term import Term
 
-__all__ = ["TUNED", "Form", "Sharing", "as_written", "operations", "rearranged"]
+__all__ = ["Form", "Sharing", "as_written", "operations", "rearranged"]
 
 _SMALL = 600  # nodes; a larger kernel is taken further in its cheapest plan alone
 

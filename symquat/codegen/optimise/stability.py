@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from symquat.codegen.analyse.fast_calls import FAST_FORM
 from symquat.codegen.optimise.expansion import is_arithmetic
 from symquat.codegen.optimise.sharing import is_power_of_two
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
 
-TUNED = "tuned"  # the hint around a fast form that another kernel borrows
 _MODEST = 2**32
 
 
 def untouchable(parts: Sequence[Expr]) -> set[Expr]:
-    """All that a borrowed fast form is computed from, and the arithmetic of any other hint."""
+    """All that an inlined fast form is computed from, and the arithmetic of any other hint."""
     hints = [part for part in parts if part.op == "hint"]
     near = walk((x.args[0] for x in hints), lambda part: part.args if is_arithmetic(part) else ())
-    return {*near, *walk(hint for hint in hints if hint.data == TUNED)}
+    return {*near, *walk(hint for hint in hints if hint.data == FAST_FORM)}
 
 
 def _rescales(factor: Expr) -> bool:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace as amended
 
-from symquat.codegen.analyse.singularities.hazards import is_derivative
+from symquat.codegen.analyse.hazards import is_derivative
 from symquat.declare.kernels import KernelCall, Specification
 from symquat.terms.dag import walk
 from symquat.terms.definitions import call, is_call, meaning, replace

@@ -1,9 +1,17 @@
-"""The conditions under which a claim is defined, without those that say nothing new."""
+"""The conditions under which a claim is defined, without those that say nothing new.
+
+This is greedy redundancy elimination: each condition in turn is dropped if the prover derives it
+from the hypotheses and the conditions that are still kept. So what is left implies the whole
+list, though a shorter list may exist. It is for readers, and no verdict depends on it.
+"""
 
 from __future__ import annotations
 
+from symquat.checker.obligations import Problem
 from symquat.deadline import Deadline, OutOfTime
 from symquat.declare.claims import Statement
+from symquat.errors import Stuck
+from symquat.proof.prover import certify
 from symquat.terms.dag import walk
 from symquat.terms.definitions import meaning, variables_of
 from symquat.terms.domain import requirements
@@ -14,7 +22,7 @@ _MOST_STEPS, _MOST_NODES, _MOST_CONDITIONS = 150, 300, 12
 _STEPS_FOR_A_BOUND = 2000  # enough to bound the dot product of two unit quaternions
 
 
-class _Budget(Deadline):
+class _StepLimit(Deadline):
     """A limit in steps of the prover. A limit in seconds would make pages depend on the machine."""
 
     def __init__(self, steps: int) -> None:
@@ -27,7 +35,7 @@ class _Budget(Deadline):
             raise OutOfTime
 
 
-def needs_of(statement: Statement) -> list[Term]:
+def essential_requirements(statement: Statement) -> list[Term]:
     """What the sides need in order to be defined, less what provably follows from the rest."""
     shown = (*statement.hypotheses, statement.conclusion)
     if any(found.type.kind is Kind.ELEMENT for found in variables_of(*shown)):
@@ -62,12 +70,8 @@ def _follows(need: Term, given: list[Term], steps: int) -> bool:
     is_bare = need.args[0].op == "variable" and not given
     if is_bare or not _is_small(need):
         return False
-    from symquat.checker.obligations import Problem
-    from symquat.errors import Stuck
-    from symquat.proof.prover import certify
-
     try:
-        certify(Problem.of(need, given), _Budget(steps))
+        certify(Problem.of(need, given), _StepLimit(steps))
     except (Stuck, OutOfTime, RecursionError):
         return False
     return True
