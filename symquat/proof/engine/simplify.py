@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from symquat.deadline import Deadline
 from symquat.errors import Stuck
 from symquat.proof.engine import nodes
-from symquat.proof.engine.case import Case, Plan
-from symquat.proof.engine.guide import Guide
-from symquat.proof.engine.quotients import tidy
-from symquat.proof.engine.record import Empty, Restart, Split, Step
+from symquat.proof.engine.algebra.steps import Empty, Restart, Split, Step
+from symquat.proof.engine.inference.quotients import tidy
+from symquat.proof.engine.solvers import new_case
+from symquat.proof.engine.state.generators import Plan
+from symquat.proof.engine.state.guide import Guide
 from symquat.terms import expr as ex
 from symquat.terms.expr import Expr
 
@@ -20,12 +21,15 @@ def reduced(parts: Sequence[Expr], given: Sequence[Expr], deadline: Deadline) ->
     variables, plan = ex.symbols_of([*parts, *given]), Plan()
     guide = Guide(variables, given, deadline)
     while True:
-        case = Case(variables, (), plan, guide, deadline)
+        case = new_case(variables, (), plan, guide, deadline)
         try:
             for condition in given:
-                nodes.record(case, condition, True, Step())
+                case.conditions.record(condition, True, Step())
             nodes.assume_all(case)
-            return [case.expression(tidy(case, nodes.value(case, part).poly)) for part in parts]
+            return [
+                case.generators.expression(tidy(case, nodes.value(case, part).poly))
+                for part in parts
+            ]
         except Restart:
             continue
         except (Split, Empty, Stuck):

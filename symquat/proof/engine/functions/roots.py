@@ -1,21 +1,29 @@
-"""Reciprocals, square roots and absolute values, factor by factor."""
+"""Reciprocals, square roots and absolute values, factor by factor.
+
+The argument is factored, and each factor that needs one gets a generator of its own, with the
+relation f r = 1, s² = f or a² = f². So sqrt(x y) and sqrt(x) sqrt(y) come to one polynomial where
+the signs allow it. The roots form a tower of quadratic extensions, in which reduction by those
+relations is the usual normal form.
+"""
 
 from __future__ import annotations
 
 from sympy.ntheory import factorint
 from sympy.polys.domains import QQ
 
-from symquat.proof.engine import functions, ledger, polys, rules, signs
-from symquat.proof.engine.case import Case
-from symquat.proof.engine.quotients import factor, fraction
-from symquat.proof.engine.record import Denial, Fact, Number, Poly, Split
-from symquat.proof.engine.zero import Product, divisor_of, from_sum, refute
+from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.steps import Denial, Fact, Number, Poly, Split
+from symquat.proof.engine.inference import axioms
+from symquat.proof.engine.inference.equations import add_equation
+from symquat.proof.engine.inference.positivstellensatz import Product, divisor_of, from_sum, refute
+from symquat.proof.engine.inference.quotients import factor, fraction
+from symquat.proof.engine.state.case import Case, Effort
 from symquat.terms import expr as ex
 
 
 def insist(case: Case, p: Poly, sign: str) -> Fact | None:
     """Prove a condition that an axiom needs, or else divide the case by it."""
-    fact = signs.prove(case, p, sign, signs.Effort.LINEAR if len(p) > 30 else signs.Effort.FULL)
+    fact = case.prove(p, sign, Effort.LINEAR if len(p) > 30 else Effort.FULL)
     if fact is None:
         case.split_on(p, {"!=": "eq", ">=": "le", ">": "lt"}[sign])
     return fact
@@ -23,7 +31,7 @@ def insist(case: Case, p: Poly, sign: str) -> Fact | None:
 
 def magnitude(case: Case, p: Poly) -> Fact | None:
     """p >= 0 or -p >= 0, dividing the case if need be."""
-    fact = signs.oriented(case, p, ">=")
+    fact = case.prove_either_way(p, ">=")
     if fact is None:
         case.split_on(p, "le")
     return fact
@@ -49,9 +57,13 @@ def factored(case: Case, p: Poly) -> tuple[Number, dict[Poly, int]]:
 
 def _in_roots(case: Case, p: Poly) -> Poly:
     """p with radicands written as squares of their roots again, if that is much shorter."""
-    for atom in case.atoms_in(p, "sqrt") if 2 < len(p) < 60 else ():
+    for atom in case.generators.atoms_in(p, "sqrt") if 2 < len(p) < 60 else ():
         radicand = case.ideal.squares().get(atom.index)
-        if radicand is not None and len(radicand) > 1 and not case.atoms_in(radicand, "inv"):
+        if (
+            radicand is not None
+            and len(radicand) > 1
+            and not case.generators.atoms_in(radicand, "inv")
+        ):
             quotient, rest = p.div(radicand)
             if len(quotient) + len(rest) < len(p):
                 p = quotient * atom.poly**2 + rest
@@ -59,13 +71,13 @@ def _in_roots(case: Case, p: Poly) -> Poly:
 
 
 def raised(case: Case, base: Poly, exponent: int) -> Poly:
-    return polys.power(base if exponent >= 0 else functions.apply(case, "inv", base), abs(exponent))
+    return polys.power(base if exponent >= 0 else case.apply("inv", base), abs(exponent))
 
 
 def reciprocal(case: Case, p: Poly) -> None:
     if p.is_ground:
         if p:
-            rules.define(case, "reciprocal_value", a=p, b=case.ring.ground_new(1 / p.LC))
+            axioms.define(case, "reciprocal_value", a=p, b=case.ring.ground_new(1 / p.LC))
         return
     whole = insist(case, p, "!=")
     if whole is None:
@@ -73,43 +85,42 @@ def reciprocal(case: Case, p: Poly) -> None:
     constant, factors = factored(case, p)
     square = case.ideal.squares().get(polys.as_generator(p))
     if square is not None and square.is_ground:
-        rules.define(case, "reciprocal_value", a=p, b=p / square.LC)
-    elif factors != {p: 1} and ("inv", p) not in case.busy:
-        case.busy.add(("inv", p))
-        try:
+        axioms.define(case, "reciprocal_value", a=p, b=p / square.LC)
+    elif factors != {p: 1} and ("inv", p) not in case.memo.under_way:
+        with case.memo.working_on(("inv", p)):
             for base in (base for base, count in factors.items() if count > 0):
                 others = (raised(case, f, k - (f is base)) for f, k in factors.items())
                 quotient = polys.product(case.ring.ground_new(constant), others)
                 case.learn(divisor_of(case, whole, base, quotient))
             parts = [raised(case, base, -count) for base, count in factors.items()]
-        finally:
-            case.busy.discard(("inv", p))
         value = polys.product(case.ring.ground_new(1 / constant), parts)
-        rules.define(case, "reciprocal_value", a=p, b=value)
-    elif not case.atoms_in(p, "inv"):
+        axioms.define(case, "reciprocal_value", a=p, b=value)
+    elif not case.generators.atoms_in(p, "inv"):
         atom = case.name("inv", (p,))
-        atom.non_zero, atom.relation = whole, rules.derive(case, "reciprocal", a=p)
+        atom.non_zero, atom.relation = whole, axioms.derive(case, "reciprocal", a=p)
         case.learn(whole)
 
 
 def absolute_value(case: Case, p: Poly) -> None:
     """The case is divided by the sign of p only if the goal turns out to need it."""
-    if fact := signs.oriented(case, p, ">=", signs.Effort.LINEAR):
-        rules.define(case, "abs_non_negative" if fact.poly == p else "abs_non_positive", a=p)
+    if fact := case.prove_either_way(p, ">=", Effort.LINEAR):
+        axioms.define(case, "abs_non_negative" if fact.poly == p else "abs_non_positive", a=p)
         return
     constant, factors = factored(case, p)
     if constant != 1 or factors != {p: 1}:
-        sizes = (raised(case, functions.apply(case, "abs", f), k) for f, k in factors.items())
+        sizes = (raised(case, case.apply("abs", f), k) for f, k in factors.items())
         value = polys.product(case.ring.ground_new(abs(constant)), sizes)
-        rules.define(case, "abs_value", a=p, b=value)
-    if ("abs", (p,)) not in case.functions:
-        apart = signs.prove(case, p, "!=", signs.Effort.LINEAR)
+        axioms.define(case, "abs_value", a=p, b=value)
+    if ("abs", (p,)) not in case.values.of_functions:
+        apart = case.prove(p, "!=", Effort.LINEAR)
         atom = case.name("abs", (p,))
-        case.leave_open(atom.index, Split(ex.compare("le", 0, case.expression(p))))
-        if not case.atoms_in(p, "inv"):
-            ledger.add_equation(case, rules.derive(case, "abs_square", a=p), defining=True)
+        case.conditions.leave_open(
+            atom.index, Split(ex.compare("le", 0, case.generators.expression(p)))
+        )
+        if not case.generators.atoms_in(p, "inv"):
+            add_equation(case, axioms.derive(case, "abs_square", a=p), defining=True)
         for name in ("abs_sign", "abs_above", "abs_above_opposite"):
-            case.learn(rules.derive(case, name, a=p))
+            case.learn(axioms.derive(case, name, a=p))
         if apart is not None:
             denial = Denial(atom.poly, "!=")
             case.learn(
@@ -119,25 +130,22 @@ def absolute_value(case: Case, p: Poly) -> None:
 
 def square_root(case: Case, p: Poly) -> None:
     if not p:
-        rules.define(case, "root_value", a=p, b=p)
+        axioms.define(case, "root_value", a=p, b=p)
         return
     if insist(case, p, ">=") is None:
         return
-    if ("sqrt", p) not in case.busy:
-        case.busy.add(("sqrt", p))
-        try:
+    if ("sqrt", p) not in case.memo.under_way:
+        with case.memo.working_on(("sqrt", p)):
             _root_by_factors(case, p)
-        finally:
-            case.busy.discard(("sqrt", p))
-    if ("sqrt", (p,)) not in case.functions:
+    if ("sqrt", (p,)) not in case.values.of_functions:
         _new_root(case, p)
 
 
 def _new_root(case: Case, p: Poly) -> None:
-    apart = signs.prove(case, p, "!=", signs.Effort.LINEAR)
+    apart = case.prove(p, "!=", Effort.LINEAR)
     atom = case.name("sqrt", (p,))
-    ledger.add_equation(case, rules.derive(case, "root_square", a=p), defining=True)
-    case.learn(rules.derive(case, "root_sign", a=p))
+    add_equation(case, axioms.derive(case, "root_square", a=p), defining=True)
+    case.learn(axioms.derive(case, "root_sign", a=p))
     if apart is not None:
         case.learn(divisor_of(case, apart, atom.poly, atom.poly))
 
@@ -149,10 +157,10 @@ def _root_by_factors(case: Case, p: Poly) -> None:
     radicands, outside = [], []
     for prime, count in prime_powers(constant).items():
         scale *= QQ(prime) ** (count // 2)
-        radicands += [case.number(prime)] * (count % 2)
+        radicands += [case.generators.number(prime)] * (count % 2)
     unsigned = case.ring.one
     for base, count in factors.items():
-        known = signs.oriented(case, base, ">=") if count % 2 else None
+        known = case.prove_either_way(base, ">=") if count % 2 else None
         if known is not None:
             radicands.append(known.poly)
             direction *= 1 if known.poly == base else -1
@@ -162,16 +170,16 @@ def _root_by_factors(case: Case, p: Poly) -> None:
             outside.append((base, count // 2))
     if unsigned != 1 or direction < 0:
         radicands.append(case.ideal.normal(unsigned * direction))
-    if radicands == [p] or signs.prove(case, (radicands or [case.ring.one])[-1], ">=") is None:
+    if radicands == [p] or case.prove((radicands or [case.ring.one])[-1], ">=") is None:
         return
-    parts = [functions.apply(case, "sqrt", radicand) for radicand in radicands]
+    parts = [case.apply("sqrt", radicand) for radicand in radicands]
     root = case.ring.one
     for base, count in outside:
         root *= raised(case, base, count // 2)
         if count % 2:
-            parts.append(functions.apply(case, "abs", base))
-    facts = [fact for part in parts if (fact := signs.prove(case, part, ">="))]
+            parts.append(case.apply("abs", base))
+    facts = [fact for part in parts if (fact := case.prove(part, ">="))]
     value = polys.product(root * root * scale, parts)
     if non_negative := from_sum(case, value, ">=", [Product(scale, facts, root)]):
-        case.attempts[value, ">="] = non_negative
-        rules.define(case, "root_value", a=p, b=value)
+        case.memo.proved[value, ">="] = non_negative
+        axioms.define(case, "root_value", a=p, b=value)

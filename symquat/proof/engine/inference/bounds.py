@@ -1,4 +1,9 @@
-"""Signs and bounds that come from what the functions are, rather than from algebra."""
+"""Signs and bounds that come from what the functions are, rather than from algebra.
+
+This is heuristic instantiation. The axioms on quadrants, monotony and the first Taylor polynomials
+are tried at the angles and exponents that the case mentions, and those whose premises can be shown
+become known signs.
+"""
 
 from __future__ import annotations
 
@@ -8,9 +13,10 @@ from itertools import combinations, permutations
 
 from sympy.polys.domains import QQ
 
-from symquat.proof.engine import functions, polys, rules, signs
-from symquat.proof.engine.case import Case
-from symquat.proof.engine.record import Poly
+from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.steps import Poly
+from symquat.proof.engine.inference import axioms
+from symquat.proof.engine.state.case import Case, Effort
 
 _QUADRANT_AXIOMS = (
     *("atan2_upper_half", "atan2_lower_half", "atan2_off_axis", "atan2_short_of_pi"),
@@ -22,45 +28,45 @@ _ODD_BOUNDS = (
     *("sin_above_chord", "tan_above_angle"),
 )
 _EXP_BOUNDS = ("exp_above_tangent", "exp_strictly_above_tangent", "exp_above_cubic")
-_LINEAR, _FULL = 1, 2
 
 
-def _learn(case: Case, name: str, effort: int, /, **values: Poly) -> bool:
+def _learn(case: Case, name: str, effort: Effort, /, **values: Poly) -> bool:
     """Apply an axiom, unless it has been applied, or has failed since the last new hypothesis."""
-    key = ("axiom", name, effort, *values.values())
-    stage = len(case.assumed)
-    if key in case.attempts and case.attempts[key] in (stage, -1):
+    key, memo = (name, effort, *values.values()), case.memo
+    stage = len(case.conditions.assumed)
+    if key in memo.axioms_applied or memo.failed_at.get(key) == stage:
         return False
-    case.attempts[key] = stage
-    fact = rules.derive(case, name, effort, **values)
+    memo.failed_at[key] = stage
+    fact = axioms.derive(case, name, effort, **values)
     if fact is not None:
-        case.attempts[key] = -1
+        memo.axioms_applied.add(key)
         case.learn(fact)
     return fact is not None
 
 
 def learn_ranges(case: Case, p: Poly | None = None) -> bool:
     """Learn the quadrants of the angles, and the signs of the sines and cosines, that p holds."""
-    used = set(case.atoms) if p is None else case.reach(p)
-    atoms = [atom for index, atom in case.atoms.items() if index in used]
+    used = set(case.generators.atoms) if p is None else case.generators.reach(p)
+    atoms = [atom for index, atom in case.generators.atoms.items() if index in used]
     progress = False
     # The premises are questions of their own, however deep the one that led here.
-    asked, case.busy = case.busy, {key for key in case.busy if isinstance(key[0], str)}
-    try:
+    with case.memo.questions_set_aside():
         for atom in atoms:
             for name in _QUADRANT_AXIOMS if atom.function == "atan2" else ():
-                progress |= _learn(case, name, _LINEAR, y=atom.args[0], x=atom.args[1])
+                progress |= _learn(case, name, Effort.LINEAR, y=atom.args[0], x=atom.args[1])
         if any(atom.function in ("sin", "cos") for atom in atoms):
-            for angle in list(case.angles):
+            for angle in list(case.leads.angles):
                 progress |= _learn_signs_at(case, angle)
-    finally:
-        case.busy = asked
     return progress
 
 
 def _half_turns(case: Case, angle: Poly) -> Iterator[int]:
     """The j for which angle + j π/2 may stay within [0, π]."""
-    quarters = [v * 2 / math.pi for v in case.guide.of(case.expression(angle)) if math.isfinite(v)]
+    quarters = [
+        v * 2 / math.pi
+        for v in case.guide.of(case.generators.expression(angle))
+        if math.isfinite(v)
+    ]
     if not quarters:
         yield from (0, 1, 2)
         return
@@ -71,8 +77,8 @@ def _half_turns(case: Case, angle: Poly) -> Iterator[int]:
 def _learn_signs_at(case: Case, angle: Poly) -> bool:
     progress = False
     for j in _half_turns(case, angle):
-        shifted = angle + functions.apply(case, "pi") * QQ(j, 2)
-        effort = _FULL if polys.degree(angle) > 1 and case.guide.points else _LINEAR
+        shifted = angle + case.apply("pi") * QQ(j, 2)
+        effort = Effort.FULL if polys.degree(angle) > 1 and case.guide.points else Effort.LINEAR
         for name in ("sin_positive", "sin_non_negative"):
             progress |= _learn(case, name, effort, a=shifted)
     return progress
@@ -84,12 +90,12 @@ def learn_estimates(case: Case, angles: list[Poly], exponents: list[Poly]) -> bo
     for angle in angles:
         progress |= _learn_signs_at(case, angle)
         for name in ("cos_above_quadratic", "cos_below_quartic"):
-            progress |= _learn(case, name, _LINEAR, a=angle)
+            progress |= _learn(case, name, Effort.LINEAR, a=angle)
         for a in (angle, -angle):
             for name in _ODD_BOUNDS:
-                progress |= _learn(case, name, _LINEAR, a=a)
+                progress |= _learn(case, name, Effort.LINEAR, a=a)
     if angles:
-        pi = functions.apply(case, "pi")
+        pi = case.apply("pi")
         marks = [pi / 6, pi / 4, pi / 3, 2 * pi / 3] if len(angles) == 1 else []
         for a, b in permutations([*angles[:4], *marks], 2):
             for low, high in (
@@ -97,17 +103,17 @@ def learn_estimates(case: Case, angles: list[Poly], exponents: list[Poly]) -> bo
             ):
                 if _tight(case, high - low) or not marks:
                     for name in ("cos_falls", "cos_falls_strictly"):
-                        progress |= _learn(case, name, _LINEAR, a=low, b=high)
+                        progress |= _learn(case, name, Effort.LINEAR, a=low, b=high)
     for a, b in combinations(angles[:3], 2):
         for name in ("sin_changes_slowly", "cos_changes_slowly"):
-            progress |= _learn(case, name, _LINEAR, a=a, b=b)
+            progress |= _learn(case, name, Effort.LINEAR, a=a, b=b)
     gaps = [a - b for a, b in permutations(exponents[:4], 2)]
     for a in (*exponents, *(-a for a in exponents), *gaps):
         for name in _EXP_BOUNDS:
-            progress |= _learn(case, name, _LINEAR, a=a)
+            progress |= _learn(case, name, Effort.LINEAR, a=a)
     return progress
 
 
 def _tight(case: Case, p: Poly) -> bool:
     """Whether a hypothesis says just this; other comparisons with fixed angles only add roots."""
-    return signs.prove(case, p, ">=", signs.Effort.KNOWN) is not None
+    return case.prove(p, ">=", Effort.KNOWN) is not None

@@ -1,4 +1,8 @@
-"""Plain polynomial chores on SymPy's ring elements. None of them changes its arguments."""
+"""Arithmetic, square roots and factors of SymPy's ring elements. Nothing changes its arguments.
+
+Sums of squares are found by completing the square (Lagrange's reduction of a quadratic form), or
+by the LDLᵀ decomposition of one Gram matrix. Factoring is SymPy's, after the cheap cases.
+"""
 
 from __future__ import annotations
 
@@ -14,10 +18,9 @@ from sympy.polys.polyerrors import HeuristicGCDFailed
 from sympy.polys.rings import PolyRing
 
 from symquat.errors import Stuck
-from symquat.proof.engine.record import Number, Poly
+from symquat.proof.engine.algebra.steps import Number, Poly
 
 Monomial: TypeAlias = tuple[int, ...]
-
 _LARGEST_PRODUCT = 3_000_000
 _LARGEST_GRAM = 100
 _LARGEST_FACTORED = (60, 8, 12)  # terms, variables, degree: SymPy cannot be interrupted

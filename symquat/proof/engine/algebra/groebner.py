@@ -1,4 +1,14 @@
-"""The equations of a case as rewrite rules, and reduction by them with its cofactors."""
+"""Gröbner reduction: the equations of a case as rewrite rules.
+
+Each equation rewrites its leading monomial to the rest. Reducing p by all of them leaves a
+remainder r and cofactors cᵢ with p = r + Σ cᵢ gᵢ. If r is zero, the cofactors are the proof that
+p = 0.
+
+Two rules that rewrite one monomial can give different results, whose difference (their
+S-polynomial) is a further equation. Buchberger's algorithm adds those until none is new, and then
+every member of the ideal reduces to zero. That can take very long, so it is run on a budget: an
+unfinished basis proves less, and nothing false.
+"""
 
 from __future__ import annotations
 
@@ -7,8 +17,8 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from symquat.deadline import Deadline
-from symquat.proof.engine.polys import Monomial, multiply, term
-from symquat.proof.engine.record import Denial, Fact, Poly
+from symquat.proof.engine.algebra.polys import Monomial, multiply, term
+from symquat.proof.engine.algebra.steps import Denial, Fact, Poly
 
 Cofactors: TypeAlias = list[tuple[Fact, Poly]]
 
@@ -44,7 +54,8 @@ class Ideal:
         self.variables = variables
         self.deadline = deadline
         self.rules: list[Rule] = []
-        self.pairs: list[tuple[Rule, Rule]] = []
+        self.pairs: list[tuple[Rule, Rule]] = []  # whose S-polynomials are still to be reduced
+        self.given_full_budget = False
 
     def rank(self, m: Monomial) -> Any:
         base = m[: self.variables]

@@ -1,15 +1,19 @@
-"""Applying the checker's axioms: their premises are proved on the way."""
+"""Applying the checker's axioms, by backward chaining.
+
+The caller names an axiom and gives a polynomial for each of its letters. Each premise then becomes
+a question about a sign, and each function in it a question about a value. Congruence, that equal
+arguments give equal values, is here too.
+"""
 
 from __future__ import annotations
 
 from typing import Any
 
 from symquat.checker.certificates.axioms import Instance, axiom
-from symquat.proof.engine import functions, signs
-from symquat.proof.engine.case import Case
-from symquat.proof.engine.quotients import tidy
-from symquat.proof.engine.record import Fact, Poly, Step, Value
-from symquat.proof.engine.zero import cofactors_of_zero, prove_zero
+from symquat.proof.engine.algebra.steps import Fact, Poly, Step, Value
+from symquat.proof.engine.inference.positivstellensatz import cofactors_of_zero, prove_zero
+from symquat.proof.engine.inference.quotients import tidy
+from symquat.proof.engine.state.case import Case, Effort
 
 
 class _Application:
@@ -17,25 +21,25 @@ class _Application:
         self.case = case
         self.premises, self.conclusion = axiom(name)
         self.uses: list[Step] = []
-        self.instance = Instance(values, case.number, self.function)
+        self.instance = Instance(values, case.generators.number, self.function)
         self.fields: dict[str, Any] = {"rule": name, "with": values, "by": []}
 
     def function(self, name: str, args: tuple[Poly, ...]) -> Poly:
-        value = functions.value_of(self.case, name, args)
+        value = self.case.value_of(name, args)
         self.uses.append(value)
         return value.poly
 
-    def premises_hold(self, effort: int) -> bool:
+    def premises_hold(self, effort: Effort) -> bool:
         for premise in self.premises:
             p = self.instance.difference(premise)
-            fact = signs.prove(self.case, p, premise.sign, signs.Effort(effort))
+            fact = self.case.prove(p, premise.sign, effort)
             if fact is None:
                 return False
             self.fields["by"].append(fact)
         return True
 
 
-def derive(case: Case, name: str, effort: int = 2, /, **values: Poly) -> Fact | None:
+def derive(case: Case, name: str, effort: Effort = Effort.FULL, /, **values: Poly) -> Fact | None:
     """The conclusion of an axiom, as a fact."""
     use = _Application(case, name, values)
     if not use.premises_hold(effort):
@@ -47,7 +51,7 @@ def define(case: Case, name: str, /, **values: Poly) -> Value | None:
     """Give a function the value that an axiom states for it."""
     use = _Application(case, name, values)
     key = use.instance.application(use.conclusion.left)
-    if not use.premises_hold(signs.Effort.FULL):
+    if not use.premises_hold(Effort.FULL):
         return None
     raw = use.instance.value(use.conclusion.right)
     return _store(case, key, raw, use.fields, use.uses)
@@ -66,7 +70,7 @@ def _store(
         simple, cofactors = raw, []
     value = Value(simple, {**fields, "defines": True, "cofactors": cofactors}, uses)
     # Proving the premises may have given it a value already, and a step may rest on that one.
-    return case.functions.setdefault(key, value)
+    return case.values.of_functions.setdefault(key, value)
 
 
 def _congruence(
@@ -91,9 +95,9 @@ def define_like(
     fields = _congruence(case, function, args, others)
     if fields is None:
         return None
-    known = functions.value_of(case, function, others)
+    known = case.value_of(function, others)
     value = Value(known.poly, {**fields, "defines": True}, [known])
-    return case.functions.setdefault((function, args), value)
+    return case.values.of_functions.setdefault((function, args), value)
 
 
 def equate_values(
@@ -103,5 +107,5 @@ def equate_values(
     fields = _congruence(case, function, args, others)
     if fields is None:
         return None
-    first, second = (functions.value_of(case, function, given) for given in (args, others))
+    first, second = (case.value_of(function, given) for given in (args, others))
     return Fact(first.poly - second.poly, "=", fields, [first, second])

@@ -1,4 +1,10 @@
-"""Refuting a denial from known signs: their sums, their products in pairs, and squares."""
+"""The search for a Positivstellensatz refutation, as a linear programme.
+
+The candidates are the denial and the known signs and, in a wide search, their products in pairs
+and the squares of some binomials (a Handelman basis, with squares added). Each is reduced by the
+equations, and the simplex method looks for non-negative weights under which they cancel. With the
+facts alone, this is Farkas' lemma with each monomial taken as an unknown.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +13,13 @@ from itertools import combinations, product
 
 from sympy.polys.domains import QQ
 
-from symquat.proof.engine import polys
-from symquat.proof.engine.case import Case
-from symquat.proof.engine.cone import cancelling_weights
-from symquat.proof.engine.polys import Monomial
-from symquat.proof.engine.quotients import fraction
-from symquat.proof.engine.record import Denial, Fact, Poly
-from symquat.proof.engine.zero import Product, refute
+from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.polys import Monomial
+from symquat.proof.engine.algebra.simplex import cancelling_weights
+from symquat.proof.engine.algebra.steps import Denial, Fact, Poly
+from symquat.proof.engine.inference.positivstellensatz import Product, refute
+from symquat.proof.engine.inference.quotients import fraction
+from symquat.proof.engine.state.case import Case
 
 _MOST_PAIRED, _LONGEST_PAIRED, _MOST_BINOMIALS = 20, 400, 400
 
@@ -23,7 +29,7 @@ def _connected(case: Case, start: Poly, facts: Sequence[Fact]) -> tuple[list[Fac
     links = [set(polys.generators(rule.fact.poly)) for rule in case.ideal.rules]
     waiting = [(fact, set(polys.generators(fact.poly))) for fact in facts]
     if not start:
-        return list(facts), list(range(len(case.meanings)))
+        return list(facts), list(range(len(case.generators.meanings)))
     reached, found = set(polys.generators(start)), []
     while True:
         found += sorted(
@@ -87,7 +93,7 @@ def _products(case: Case, denial: Denial, facts: Sequence[Fact]) -> Iterator[Pro
     targets += [fact.poly for fact in signed[1:6] if len(fact.poly) < 12]
     roots = _binomials(case, targets)
     roots += _weighted_binomials(denial.poly)
-    for known in case.sums_of_squares.values():
+    for known in case.leads.sums_of_squares.values():
         roots += [fraction(case, root)[0] for _, root in known.squares if 1 < len(root) < 20]
     for root in dict.fromkeys(roots):
         yield Product(QQ.one, (), root)
@@ -143,6 +149,6 @@ def _could_cancel(case: Case, denial: Denial, facts: Sequence[Fact]) -> bool:
 
 def _column(case: Case, part: Product) -> Poly:
     key = ("column", tuple(fact.poly for fact in part.facts), part.root)
-    if key not in case.normal_forms:
-        case.normal_forms[key] = case.ideal.normal(part.expand(case))
-    return case.normal_forms[key]
+    if key not in case.memo.normal_forms:
+        case.memo.normal_forms[key] = case.ideal.normal(part.expand(case))
+    return case.memo.normal_forms[key]

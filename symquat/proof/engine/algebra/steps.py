@@ -1,4 +1,8 @@
-"""Steps as the search records them, and the ways in which a case can end early."""
+"""Steps as the search records them, and the ways in which a case can end early.
+
+Each step points to those that it rests on. `export` walks back from the last, so the many steps
+that led nowhere never reach a certificate.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +19,6 @@ from symquat.terms.expr import Expr
 
 Poly: TypeAlias = Any  # an element of a SymPy ring
 Number: TypeAlias = Any  # an element of SymPy's QQ
-
 _serials = count()
 
 

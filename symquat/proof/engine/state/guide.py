@@ -1,4 +1,8 @@
-"""Sample points of a case. They tell the search what is worth trying, and never prove anything."""
+"""Sample points of a case. They tell the search what is worth trying, and never prove anything.
+
+A case keeps those points of its parent that meet its condition. Where too few are left, it draws
+on a grid of small and zero values, and solves for more only when it is stuck.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ from random import Random
 
 from symquat.checker.points.point import whole_variables
 from symquat.deadline import Deadline
-from symquat.proof.engine.record import Poly
+from symquat.proof.engine.algebra.steps import Poly
 from symquat.proof.points import approximate, samples
 from symquat.terms.expr import FALSE, Expr
 

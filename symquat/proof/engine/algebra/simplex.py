@@ -1,4 +1,10 @@
-"""Finding a non-negative combination of polynomials that cancels, by the simplex method."""
+"""The simplex method, to find a non-negative combination of polynomials that cancels.
+
+The unknowns are the weights of the polynomials, and each monomial gives one linear equation: its
+coefficient in the sum is zero. The objective is the total weight on the wanted polynomials. The
+solutions form a cone, so either the objective is unbounded, along the ray that we want, or it is
+zero. The tableau is sparse and exact, and Bland's rule chooses the pivots.
+"""
 
 from __future__ import annotations
 
@@ -8,8 +14,8 @@ from math import gcd, lcm
 from sympy.polys.domains import QQ
 
 from symquat.deadline import Deadline
-from symquat.proof.engine.polys import Monomial
-from symquat.proof.engine.record import Number, Poly
+from symquat.proof.engine.algebra.polys import Monomial
+from symquat.proof.engine.algebra.steps import Number, Poly
 
 _MOST_WORK = 400_000
 

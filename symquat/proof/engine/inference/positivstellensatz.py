@@ -1,4 +1,13 @@
-"""Proving equations by reduction, and the one rule from which all signs follow."""
+"""Positivstellensatz refutations: the one rule from which all equations and signs follow.
+
+To show a claim, deny it. Then exhibit an identity
+
+    (a product of non-zero facts) + Σ (a square times non-negative facts) + Σ cᵢ gᵢ = 0,
+
+where the gᵢ are equations. If the first product is positive, or the first sum is empty, the left
+side cannot be zero, so the denial is false. `refute` is handed the products and finds the cᵢ by
+Gröbner reduction. The other functions are the shapes that such an identity usually takes.
+"""
 
 from __future__ import annotations
 
@@ -7,11 +16,11 @@ from typing import Any, NamedTuple
 
 from sympy.polys.domains import QQ
 
-from symquat.proof.engine import polys
-from symquat.proof.engine.case import Case
-from symquat.proof.engine.ideal import Cofactors, equation_from
-from symquat.proof.engine.quotients import without_reciprocal
-from symquat.proof.engine.record import Denial, Fact, Number, Poly
+from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.groebner import Cofactors, equation_from
+from symquat.proof.engine.algebra.steps import Denial, Fact, Number, Poly
+from symquat.proof.engine.inference.quotients import without_reciprocal
+from symquat.proof.engine.state.case import Case
 
 
 class Product(NamedTuple):
@@ -32,7 +41,7 @@ def cofactors_of_zero(case: Case, p: Poly) -> Cofactors | None:
     rest, cofactors = case.ideal.reduce(p)
     if not rest:
         return cofactors
-    atoms = case.atoms_in(rest, "inv")
+    atoms = case.generators.atoms_in(rest, "inv")
     if not atoms:
         return None
     atom = atoms[0]

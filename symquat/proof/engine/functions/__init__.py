@@ -1,0 +1,1 @@
+"""The values of roots, sines and the other functions, as polynomials."""

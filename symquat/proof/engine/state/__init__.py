@@ -1,0 +1,1 @@
+"""What is known in one case of a proof, in parts that each have one job."""

@@ -1,0 +1,1 @@
+"""Strategies: which steps to try, and in what order."""
