@@ -168,7 +168,7 @@ def test_false_reading_is_refuted(pair):
 
 @pytest.mark.parametrize("pair", PAIRS)
 def test_false_reading_gets_no_certificate_even_without_sample_points(pair, monkeypatch):
-    monkeypatch.setattr("symquat.proof.engine.guide.samples", lambda *_: [])
+    monkeypatch.setattr("symquat.proof.engine.state.guide.samples", lambda *_: [])
     claim, given = reading(pair, False)
     statement = statement_of(claim, tuple(given))
     with pytest.raises((Stuck, OutOfTime)) as failure:

@@ -22,10 +22,12 @@ from symquat.proof.engine.inference.positivstellensatz import Product, cofactors
 from symquat.proof.engine.inference.quotients import tidy
 from symquat.proof.engine.state.case import Case, Effort
 from symquat.proof.engine.state.knowledge import SumOfSquares
+from symquat.terms import primitives
 from symquat.terms.dag import walk
 from symquat.terms.expr import COMPARISONS, ZERO, Expr
 
 _EARLY_COMPLETION = 1500
+_TAKE_ANGLES = primitives.names(lambda row: row.takes_angle)
 _ASSUMING = "assuming"
 _POLYNOMIAL = ("const", "var", "add", "sub", "mul", "neg", "pow")
 
@@ -86,7 +88,7 @@ def _evaluate(case: Case, node: Expr) -> Value:
                         case.apply("sqrt", case.values.of_nodes[part].poly)
             uses.append(case.value_of(node.op, args))
             raw = uses[-1].poly
-            if node.op in ("sin", "cos", "tan"):
+            if node.op in _TAKE_ANGLES:
                 case.leads.angles[tidy(case, args[0])] = None
     simple, cofactors = case.ideal.reduce(raw)
     if (

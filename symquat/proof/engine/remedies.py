@@ -21,6 +21,7 @@ from symquat.proof.engine.inference.quotients import tidy
 from symquat.proof.engine.state.case import Case
 from symquat.proof.engine.tactics import deductions
 from symquat.terms import expr as ex
+from symquat.terms import primitives
 from symquat.terms.dag import walk
 from symquat.terms.expr import COMPARISONS, Expr
 
@@ -29,6 +30,8 @@ Doubt: TypeAlias = Callable[[Sequence[Expr]], None]
 _MOST_GUESSED_SPLITS = 3
 _FEW_VARIABLES = 4
 _LATE_COMPLETION = 40_000
+_TAKE_ANGLES = primitives.names(lambda row: row.takes_angle)
+_GIVE_ANGLES = primitives.names(lambda row: row.gives_angle)
 
 
 @dataclass
@@ -194,9 +197,9 @@ def _arguments(case: Case, roots: Sequence[Expr]) -> tuple[list[Poly], list[Poly
     exponents: dict[Poly, None] = {}
     for node in walk(roots):
         if node in case.values.of_nodes:
-            inner = node.op in ("sin", "cos", "tan", "exp")
+            inner = node.op in (*_TAKE_ANGLES, "exp")
             p = tidy(case, case.values.of_nodes[node.args[0] if inner else node].poly)
-            if node.op in ("sin", "cos", "tan", "asin", "acos", "atan", "atan2") and p:
+            if node.op in (*_TAKE_ANGLES, *_GIVE_ANGLES) and p:
                 angles[p] = None
             elif node.op in ("exp", "log") and p:
                 exponents[p] = None

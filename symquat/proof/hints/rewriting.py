@@ -8,13 +8,13 @@ from itertools import islice
 from typing import TypeAlias
 
 from symquat.errors import TermError
-from symquat.syntax.parsing.vocabulary import FUNCTIONS
 from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call
 from symquat.terms.term import Term, make
 from symquat.vocabulary.functions import conj
 from symquat.vocabulary.jacobians import jacobian
 from symquat.vocabulary.matrices import block
+from symquat.vocabulary.names import FUNCTIONS
 from symquat.vocabulary.rotations import to_axis_angle
 
 # What a part could be instead; None where the change does not apply.

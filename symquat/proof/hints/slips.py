@@ -1,4 +1,8 @@
-"""The usual slips, and the statements that would result from putting each right."""
+"""The usual slips, and the statements that would result from putting each right.
+
+This is mutation, run backwards: each slip has a change that undoes it, and the change is made in
+one place at a time, throughout one side, and throughout the claim. `trial` finds which are true.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +25,7 @@ from symquat.proof.hints.rewriting import (
     with_operands,
 )
 from symquat.proof.points import approximate
-from symquat.syntax.parsing.vocabulary import FUNCTIONS
+from symquat.terms import primitives
 from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call, variables_of
 from symquat.terms.lowering import lower_one
@@ -31,12 +35,15 @@ from symquat.vocabulary.conditions import always
 from symquat.vocabulary.constructors import quat
 from symquat.vocabulary.functions import abs as absolute
 from symquat.vocabulary.functions import norm
+from symquat.vocabulary.names import FUNCTIONS
 from symquat.vocabulary.rotations import canonical
 from symquat.vocabulary.scalars import pi, sqrt
 
 _INEQUALITIES = ("lt", "le", "gt", "ge")
 RELATIONS = ("eq", "ne", *_INEQUALITIES)
 _LONGEST_QUOTATION = 48
+_TAKE_ANGLES = primitives.names(lambda row: row.takes_angle)
+_GIVE_ANGLES = primitives.names(lambda row: row.gives_angle)
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +153,7 @@ def _doubled(term: Term) -> Term:
 
 def _angle_scaled(scale: Change, term: Term) -> Term | None:
     name = term.data[0] if term.op == "function" else ""
-    if name in ("sin", "cos", "tan") or is_call(term, "exp", "from_rotvec", "from_axis_angle"):
+    if name in _TAKE_ANGLES or is_call(term, "exp", "from_rotvec", "from_axis_angle"):
         angle = scale(term.args[-1])
         return None if angle is None else with_operands(term, [*term.args[:-1], angle])
     return None
@@ -154,7 +161,7 @@ def _angle_scaled(scale: Change, term: Term) -> Term | None:
 
 def _result_scaled(scale: Change, term: Term) -> Term | None:
     name = term.data[0] if term.op == "function" else ""
-    is_angle = name in ("asin", "acos", "atan", "atan2") or is_call(term, "log")
+    is_angle = name in _GIVE_ANGLES or is_call(term, "log")
     return scale(term) if is_angle else None
 
 
