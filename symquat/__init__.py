@@ -20,15 +20,24 @@ _hooks.provide(
 
 if TYPE_CHECKING:
     from symquat._exports import *  # noqa: F403
+    from symquat.checker.results import Counterexample as Counterexample
+    from symquat.checker.results import Hint as Hint
+    from symquat.checker.results import Result as Result
+    from symquat.checker.results import Verdict as Verdict
 else:
+    # Imported by name only: `import *` must not replace a user's own Result.
+    _RESULTS = ("Counterexample", "Hint", "Result", "Verdict")
+
     # pytest imports this package for its plugin in every project, so the names load on first use.
     def __getattr__(name):
         import importlib
 
+        if name in _RESULTS:
+            return getattr(importlib.import_module("symquat.checker.results"), name)
         vocabulary = importlib.import_module("symquat._exports")
         if name != "__all__" and name not in vocabulary.__all__:
             raise AttributeError(f"module 'symquat' has no attribute {name!r}")
         return getattr(vocabulary, name)
 
     def __dir__():
-        return sorted({*globals(), *__getattr__("__all__")})
+        return sorted({*globals(), *_RESULTS, *__getattr__("__all__")})

@@ -6,6 +6,7 @@ from symquat.declare.figures import contents, figure, section, table
 from symquat.declare.kernels import kernel
 from symquat.declare.plots import Plot, Scene
 from symquat.errors import SymquatError
+from symquat.proof.shortcut import prove
 from symquat.syntax.interop import from_sympy, to_sympy
 from symquat.terms.term import Term
 from symquat.terms.types import Frame
@@ -181,6 +182,7 @@ __all__ = [
     "pi",
     "power",
     "product_difference",
+    "prove",
     "pure",
     "real",
     "remark",

@@ -112,8 +112,9 @@ def test_elsewhere_the_plugin_imports_nothing(tmp_path):
     (tmp_path / "pyproject.toml").write_text('[project]\ndependencies = ["symquat"]\n')
     (tmp_path / "test_it.py").write_text(
         "import sys\n"
+        "hooks = ['symquat.terms', 'symquat.terms.hooks']\n"
         "def test_it():\n"
         "    loaded = {x for x in sys.modules if x.startswith(('symquat', 'sympy', 'numpy'))}\n"
-        "    assert loaded == {'symquat', 'symquat.pytest_plugin'}\n"
+        "    assert loaded == {'symquat', 'symquat.pytest_plugin', *hooks}\n"
     )
     assert run(tmp_path)[:2] == (0, {"test_it": "PASSED"})
