@@ -1,5 +1,10 @@
 """Derivations as a text: one document, written as Markdown, as a site, or as LaTeX.
 
+A `Book` holds the declarations and all that was found out about them, so nothing here proves or
+compiles. `outline` gives each item its page, number and anchor. `compose` then makes the document
+of `model`, with entries from `claims`, `kernels`, `coverage` and `symbols`. The three writers,
+`markdown`, `site` and `tex`, read that document.
+
 Nothing here writes to the project. Each renderer returns its files by relative path.
 """
 

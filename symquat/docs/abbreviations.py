@@ -1,4 +1,8 @@
-"""Names for repeated subterms, which keep a long formula short enough to read."""
+"""Names for repeated subterms, which keep a long formula short enough to read.
+
+This is common subexpression elimination for the eye. From the leaves up, a subterm is named if
+that saves enough nodes, and from then on it counts as one node.
+"""
 
 from __future__ import annotations
 

@@ -1,13 +1,19 @@
-"""An equation in components, as far as that is short enough to read."""
+"""An equation in components, as far as that is short enough to read.
+
+Both sides are multiplied out. If they differ, the difference is divided by the polynomials that
+the hypotheses make zero. With no remainder the cofactors are shown, which a reader can check by
+hand. This illustrates the certificate and is no part of it.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
 
+from symquat.checker.certificates.polynomial import Polynomial
 from symquat.declare.claims import Statement
 from symquat.docs.model import Block, Formula, Math, Paragraph, counted
-from symquat.docs.polynomials import Expander, HasCases, Polynomial, TooLarge, add, divide
+from symquat.docs.polynomials import Expander, HasCases, TooLarge, count_terms, divide
 from symquat.errors import TermError
 from symquat.syntax.latex import Printer
 from symquat.syntax.latex.boxes import Box, Grid, Row
@@ -88,7 +94,7 @@ def _compared(equation: Term, statement: Statement, expander: Expander) -> list[
     if max(side.type.size for side in equation.args) > _MOST_COMPONENTS:
         raise TooLarge
     left, right = ([expander.expand(part) for part in side] for side in sides(equation))
-    sizes = [sum(map(len, side)) for side in (left, right)]
+    sizes = [count_terms(side) for side in (left, right)]
 
     def shown(parts: Sequence[Term]) -> list[str]:
         whole = array(parts, shape) if shape else parts[0]
@@ -115,7 +121,7 @@ def _compared(equation: Term, statement: Statement, expander: Expander) -> list[
         ["and the right side to"],
         written(right),
     ]
-    differences = [add(a, b, -1) for a, b in zip(left, right, strict=True)]
+    differences = [a - b for a, b in zip(left, right, strict=True)]
     if multiples := _multiples_of_zero(differences, statement, expander):
         blocks += [
             ["Their difference is a multiple of what is known to be zero:"],
@@ -145,7 +151,7 @@ def _multiples_of_zero(
     try:
         for given in (*unit_constraints(*statement.variables), *statement.hypotheses):
             for a, b in zip(*sides(given), strict=True) if given.op == "eq" else ():
-                if zero := add(expander.expand(a), expander.expand(b), -1):
+                if zero := expander.expand(a) - expander.expand(b):
                     left, right = given.args
                     plain = left.type.shape or right.type.shape or not expander.expand(b)
                     zeros.append((expander.term(zero) if plain else left - right, zero))
@@ -155,12 +161,12 @@ def _multiples_of_zero(
     out = []
     for difference in differences:
         cofactors = divide(difference, [zero for _, zero in zeros])
-        if cofactors is None or sum(map(len, cofactors)) > _MOST_TERMS // len(differences):
+        if cofactors is None or count_terms(cofactors) > _MOST_TERMS // len(differences):
             return None
         parts = [
-            zero if cofactor == {(): 1} else expander.term(cofactor) * zero
+            zero if cofactor.constant == 1 else expander.term(cofactor) * zero
             for (zero, _), cofactor in zip(zeros, cofactors, strict=True)
             if cofactor
         ]
-        out.append(reduce(Term.__add__, parts) if parts else expander.term({}))
+        out.append(reduce(Term.__add__, parts) if parts else expander.term(difference))
     return out

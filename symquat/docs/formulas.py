@@ -10,7 +10,7 @@ from functools import reduce
 from symquat.declare.kernels import Kernel
 from symquat.docs.abbreviations import abbreviate, definitions, too_many
 from symquat.docs.model import Block, Formula, Math, Paragraph
-from symquat.docs.polynomials import Expander, HasCases, TooLarge
+from symquat.docs.polynomials import Expander, HasCases, TooLarge, count_terms
 from symquat.syntax.latex import Printer
 from symquat.syntax.latex.boxes import Box, listed
 from symquat.syntax.latex.names import Symbol, symbol_of
@@ -83,7 +83,7 @@ def _opened(output: Term, inputs: Sequence[Term]) -> Term | None:
         parts = [expander.expand(part) for part in lower(output)]
     except (TooLarge, HasCases):
         return None
-    if sum(map(len, parts)) > _MOST_TERMS or output.type.shape == () and not is_sum:
+    if count_terms(parts) > _MOST_TERMS or output.type.shape == () and not is_sum:
         return None
     entries = list(map(expander.term, parts))
     return array(entries, output.type.shape) if output.type.shape else entries[0]

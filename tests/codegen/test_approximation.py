@@ -10,10 +10,10 @@ import pytest
 
 from symquat.codegen.approximation import check_module, module_text, routine
 from symquat.codegen.approximation.polynomials import Polynomial, fit
-from symquat.codegen.approximation.series import Series
 from symquat.errors import SymquatError
 from symquat.proof.points.reference import evaluate
 from symquat.terms import expr as ex
+from symquat.terms.taylor import Series
 
 EPS = 2.0**-52
 DIALECTS = ["scalar", "batch", "jit"]

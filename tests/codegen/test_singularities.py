@@ -178,8 +178,11 @@ def test_the_calls_around_a_repair_keep_their_domain_and_their_fast_form():
     assert with_fast_calls(outcome.specification.outputs, outcome.specification)[1]
 
 
-def test_a_call_that_is_a_factor_of_a_repair_keeps_its_domain():
-    assert examined(sq.to_euler("ZYX", q) * sin(x) / x).domain == ("q != 0",)
+@pytest.mark.parametrize(
+    "factor", [sq.to_euler("ZYX", q), sq.to_rotvec(q), log(q), sq.to_axis_angle(q).angle], ids=str
+)
+def test_a_call_that_is_a_factor_of_a_repair_keeps_its_domain(factor):
+    assert examined(factor * sin(x) / x).domain == ("q != 0",)
 
 
 def test_a_root_that_the_chain_rule_puts_in_cancels():

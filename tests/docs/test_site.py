@@ -109,6 +109,7 @@ def broken_links(site):
     return broken
 
 
+@pytest.mark.slow
 def test_the_sample_is_set_whole_and_its_text_stays_text(tab, site, awkward):
     assert broken_links(site) == []
     faults = [fault for path in sorted(site.glob("*.html")) for fault in faults_of(tab, path)]
@@ -118,6 +119,7 @@ def test_the_sample_is_set_whole_and_its_text_stays_text(tab, site, awkward):
     assert all(lead + awkward in text for lead in ("Title ", "Prose ", "item ", "Result 2.1 "))
 
 
+@pytest.mark.slow
 def test_the_checks_notice_a_bad_formula_and_a_broken_link(tab, site, tmp_path):
     copy = shutil.copytree(site, tmp_path / "site")
     bad = r'<span class="math" data-tex="\nonsense"></span><a href="turns.html#gone"></a>'
@@ -129,6 +131,7 @@ def test_the_checks_notice_a_bad_formula_and_a_broken_link(tab, site, tmp_path):
     assert broken_links(copy) == [("index.html", "turns.html#gone")]
 
 
+@pytest.mark.slow
 def test_search_leads_to_the_result(tab, site):
     tab.goto((site / "index.html").as_uri())
     tab.keyboard.press("/")
@@ -141,6 +144,7 @@ def test_search_leads_to_the_result(tab, site):
     tab.wait_for_url("**/turns.html#conj_mul")
 
 
+@pytest.mark.slow
 def test_dark_follows_the_system_and_the_switch(tab, site):
     def is_dark():
         colour = tab.evaluate("getComputedStyle(document.body).backgroundColor")
@@ -154,6 +158,7 @@ def test_dark_follows_the_system_and_the_switch(tab, site):
     assert not is_dark()
 
 
+@pytest.mark.slow
 def test_the_menu_opens_on_a_phone(tab, site):
     tab.set_viewport_size(PHONE)
     tab.goto((site / "index.html").as_uri())
@@ -174,6 +179,7 @@ def test_a_missing_extra_is_named(sample, monkeypatch):
         render_html(sample)
 
 
+@pytest.mark.slow
 def test_every_page_of_this_repository(tab, published):
     site = published / "site"
     assert broken_links(site) == []

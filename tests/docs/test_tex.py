@@ -26,6 +26,7 @@ def compiled(folder):
     return subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout.decode()
 
 
+@pytest.mark.slow
 def test_awkward_text_and_every_symbol_compile(sample, write, awkward):
     files = render_latex(sample, "report.tex")
     assert "report-figures/parabola.pdf" in files
@@ -35,6 +36,7 @@ def test_awkward_text_and_every_symbol_compile(sample, write, awkward):
     assert "Figure1.Aparabola" in text and "$5&more" in text
 
 
+@pytest.mark.slow
 def test_the_text_of_this_repository_compiles(published):
     text = compiled(published)
     assert all(f"Figure {number}." in text for number in range(1, 6))

@@ -9,8 +9,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
+from math import prod
 
 from symquat.codegen.analyse.hazards import hazards
+from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.definitions import replace
 from symquat.terms.expr import Expr
@@ -58,30 +60,16 @@ def _keeps_its_sign(value: Expr) -> bool:
     """Whether rounding cannot make it negative: one sum of inputs, or built up from squares."""
     if value.op in ("add", "sub") and all(map(_is_exact, value.args)):
         return True
-    never_negative: set[Expr] = set()
-    for part in walk([value]):
-        if part.op == "const":
-            found = part.data >= 0
-        elif part.op == "mul":
-            found = all(n % 2 == 0 or x in never_negative for x, n in _factors(part).items())
-        elif part.op in ("add", "div", "hint", "pow", "select"):
-            operands = part.args[part.op == "select" :]
-            is_square = part.op == "pow" and part.data % 2 == 0
-            found = is_square or never_negative.issuperset(operands)
-        else:
-            found = part.op in ("abs", "sqrt", "exp", "pi", "scale")
-        if found:
-            never_negative.add(part)
-    return value in never_negative
+    return ex.plainly_non_negative(*ex.transform([value], _with_squares_gathered))
 
 
-def _factors(product: Expr) -> Counter[Expr]:
-    """Along the left spine, as `k * x * x` is written."""
-    found: Counter[Expr] = Counter()
-    while product.op == "mul":
-        left, right = product.args
-        if left is right:
-            return found
-        found[right] += 1
-        product = left
-    return found + Counter([product])
+def _with_squares_gathered(part: Expr) -> Expr:
+    """`k * x * x` as `k * x**2`. The sign of a rounded product does not depend on the order."""
+    if part.op != "mul":
+        return part
+    factors: Counter[Expr] = Counter()
+    while part.op == "mul" and part.args[0] is not part.args[1]:
+        part, last = part.args
+        factors[last] += 1
+    factors[part] += 1
+    return prod((x**n for x, n in factors.items()), start=ex.ONE)

@@ -1,4 +1,9 @@
-"""Where a formula can be undefined, and whose doing that is."""
+"""Where a formula can be undefined, and whose doing that is.
+
+The term is walked depth first with its path condition: the tests of `where`, `and` and `or` that
+lead to each operation. A requirement that an operation does not inherit from its operands is a
+hazard under that condition. A function of the vocabulary counts as one operation.
+"""
 
 from __future__ import annotations
 
@@ -8,17 +13,10 @@ from dataclasses import dataclass
 from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call, meaning
 from symquat.terms.domain import requirements
+from symquat.terms.primitives import PRIMITIVES
 from symquat.terms.term import Term, connect
 
-_FAILURES = {
-    "div": "divides by zero",
-    "sqrt": "takes the root of a negative number",
-    "log": "takes the logarithm of a number that is not positive",
-    "tan": "takes the tangent of a right angle",
-    "asin": "takes the arcsine of a number beyond ±1",
-    "acos": "takes the arccosine of a number beyond ±1",
-    "atan2": "takes the angle of the origin",
-}
+_FAILURES = {"div": "divides by zero"} | {n: x.failure for n, x in PRIMITIVES.items() if x.failure}
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +51,7 @@ def has_jacobian(term: Term) -> bool:
     return any(is_call(part, "jacobian") for part in walk([term], meaning))
 
 
-def _is_documented(term: Term) -> bool:
+def is_documented(term: Term) -> bool:
     """A power of a real is the author's own root or division, only spelt otherwise."""
     if term.op != "call" or term.data.latex is not None:
         return False
@@ -68,7 +66,7 @@ def hazards(roots: Iterable[Term]) -> list[Hazard]:
     stack.reverse()
     while stack:
         term, reached, ready = stack.pop()
-        documented = _is_documented(term)
+        documented = is_documented(term)
         below = term.args if documented else meaning(term)
         if ready:
             inherited = set(requirements(*below))

@@ -1,4 +1,9 @@
-"""Rows that have no meaningful result become NaN, rather than a plausible number."""
+"""Rows that have no meaningful result become NaN, rather than a plausible number.
+
+Floating point mostly sees to that by itself, as a NaN spreads through arithmetic. A branch or an
+angle can lose it, so a kernel that has one also tests its domain. An input is tested for NaN only
+if a taint analysis, run for each way through the first few branches, cannot follow it to an output.
+"""
 
 from __future__ import annotations
 
@@ -14,10 +19,11 @@ from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower_one
+from symquat.terms.primitives import names
 
 NAN = ex.node("nan")
-# Elsewhere a division by zero shows in the result by itself.
-_FORGIVING = ("atan2", "arc", "select")
+# A branch, and the angle of a point in the plane, give a plausible number outside the domain too.
+HIDES_FAULTS = ("select", *names(lambda row: row.arity == 2))
 _MOST_TESTS_FOLLOWED = 4
 
 
@@ -30,7 +36,7 @@ def meaningful(spec: Specification, outputs: Sequence[Expr]) -> list[Expr]:
     tests = [part for part in stated if _survives_rounding(part)]
     if spec.fast is not None:
         tests = [test for test in tests if test.op != "not" or test.args[0].op != "eq"]
-    if spec.fast is not None or not any(part.op in _FORGIVING for part in walk(outputs)):
+    if spec.fast is not None or not any(part.op in HIDES_FAULTS for part in walk(outputs)):
         return [ex.all_of(tests)] * len(outputs)
     found = [hazard for hazard in hazards(spec.outputs.values()) if hazard.documented]
     not_nan = [ex.node("eq", (x, x)) for x in _lost_if_nan(outputs)]

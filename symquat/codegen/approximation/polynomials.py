@@ -1,5 +1,9 @@
 """Short polynomials for series, and rigorous bounds on their errors.
 
+The method is Chebyshev economisation. A long Taylor polynomial is written as a sum of Chebyshev
+polynomials, each within ±1 over the range, and the last terms are dropped. The error is at most
+the sum of the sizes of the Chebyshev coefficients of the difference, plus the rest of the series.
+
 Everything is in exact rational arithmetic, so every machine finds the same coefficients. A bound
 is on the polynomial as a real function; the rounding of its evaluation comes on top.
 """
@@ -12,8 +16,8 @@ from fractions import Fraction
 from functools import cache
 from itertools import zip_longest
 
-from symquat.codegen.approximation.series import Series
 from symquat.errors import SymquatError
+from symquat.terms.taylor import Series
 
 # Errors are measured against the value at 0, the first coefficient.
 _DROPPED = Fraction(1, 2**57)

@@ -14,8 +14,8 @@ from math import factorial
 
 import mpmath
 
-from symquat.codegen.approximation.series import Series
 from symquat.errors import SymquatError
+from symquat.terms.taylor import Series
 
 Numbers = Mapping[str, Fraction]
 

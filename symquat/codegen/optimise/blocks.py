@@ -1,4 +1,8 @@
-"""Multiplying by a matrix of blocks without forming it: (R K) x + R y is R (K x + y)."""
+"""Multiplying by a matrix of blocks without forming it: (R K) x + R y is R (K x + y).
+
+The matrix is kept in factored form, as placed products read from its term. Each is applied from
+right to left, and those in one row that start with the same factor are summed before it.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The order in which to multiply a chain of sparse matrices."""
+"""The order in which to multiply a chain of sparse matrices.
+
+This is matrix chain ordering by dynamic programming: the best way to form each run of factors is
+found from the best ways for shorter runs. Costs come from the patterns of zeros and ones, held as
+bit masks, and not from the dimensions alone.
+"""
 
 from __future__ import annotations
 

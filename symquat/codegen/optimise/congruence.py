@@ -1,7 +1,8 @@
 """A S Aᵀ for a symmetric S.
 
 Entry (i, j) is row j of A times row i of A S, or the other way round. For a sparse A the two ways
-differ in cost, and in the entries of A S that they need.
+differ in cost, and in the entries of A S that they need. The choice is made by local search,
+turning whole groups of entries and then single ones while that lowers the cost.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""The cost of expressions: one for each binary operator and each call."""
+"""The cost of expressions: one for each binary operator and each call.
+
+A shared subexpression counts once. `Tally` keeps the count by reference counting, so that trying
+out a change visits only what that change adds or frees.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Expressions as polynomials in whatever is not a sum or a product."""
+"""Expressions as polynomials in whatever is not a sum or a product.
+
+The polynomials are the checker's sparse ones, which take new variables as they turn up. The size
+of a product is judged before it is formed, so that a hopeless expansion costs little.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""Ways to write a system of polynomials. Taking out a common factor never makes a sum cancel."""
+"""Ways to write a system of polynomials, up to the greedy multivariate Horner scheme.
+
+That scheme takes out the factor that most terms have, and repeats on both parts. It saves most
+for a lone polynomial, but may break up products that several would share, so flatter forms are
+offered too. Taking out a common factor never makes a sum cancel.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Partial sums and products that several longer ones can share."""
+"""Partial sums and products that several longer ones can share.
+
+This is greedy pairwise elimination of common subexpressions. Products, and then sums, are taken as
+lists of operands. The pair that occurs in most lists is formed once, until no pair occurs twice.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""Lowering terms again, with a view to their structure as matrices."""
+"""Lowering terms again, with a view to their structure as matrices.
+
+Terms are visited from the inputs up. A chain of products is formed as written, in its cheapest
+order (`chains`) and, if it reads the same transposed, as a congruence (`congruence`). The one with
+the fewest operations is kept. Of a symmetric result only the upper triangle is computed.
+"""
 
 from __future__ import annotations
 

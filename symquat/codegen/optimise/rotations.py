@@ -1,4 +1,8 @@
-"""The short forms that `rotate` and `to_matrix` have for a quaternion of length 1."""
+"""The short forms that `rotate` and `to_matrix` have for a quaternion of length 1.
+
+With q = (w, u) and t = 2 u × v, the turned vector is v + w t + u × t: Rodrigues' formula. If one
+quaternion turns several vectors, or a sparse one, its matrix is cheaper and is formed once.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""Common subexpressions, up to sign and commutation. No rounding changes."""
+"""Common subexpression elimination, up to sign and commutation. No rounding changes.
+
+It works by value numbering. Expressions are interned, so equal ones are one already. Here a sign
+is also carried outside each expression, and a sum or product takes the order of operands in which
+it was first met. So `b - a` is the negative of an earlier `a - b`, and costs nothing.
+"""
 
 from __future__ import annotations
 
@@ -8,8 +13,11 @@ from fractions import Fraction
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
+from symquat.terms.primitives import names
 from symquat.terms.special import closed_form
 from symquat.vocabulary.accurate import COMPENSATED, UNLIKELY
+
+_IGNORE_SIGNS = ("scale", *names(lambda row: row.parity == "even"))
 
 Signed = tuple[bool, Expr]  # whether negated, and an expression without a sign in front
 
@@ -58,7 +66,7 @@ class Sharing:
                 if part.data == UNLIKELY:
                     self.unlikely[args[0]] = None
                 return signed[0]
-            case "abs" | "cos" | "scale":
+            case op if op in _IGNORE_SIGNS:
                 return False, ex.node(part.op, tuple(size for _, size in signed))
             case "select" if args[0].op == "not":
                 return False, ex.select(args[0].args[0], args[2], args[1])

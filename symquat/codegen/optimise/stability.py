@@ -1,4 +1,8 @@
-"""What must be computed as it was written, or digits or range would be lost."""
+"""What must be computed as it was written, or digits or range would be lost.
+
+One pass from the inputs up notes which values are rounded already and which hold a sum. From
+that it finds the exact differences, the rescalings and the products of sums to be left alone.
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,9 @@
 """Rewriting the small polynomials of a kernel, a stage at a time.
 
 A stage is the arithmetic that depends on one set of inputs: the matrix of q, say, before it meets
-a vector. Its results are rewritten together, since they share their products.
+a vector. Its results are rewritten together, since they share their products. The search is
+greedy: a stage is multiplied out and factored in several ways, and the cheapest is kept if it
+makes the whole kernel cheaper too.
 """
 
 from __future__ import annotations

@@ -1,4 +1,10 @@
-"""Use of the unit norms, where it costs no digits."""
+"""Use of the unit norms, where it costs no digits.
+
+A polynomial is reduced modulo w² + x² + y² + z² = 1 by putting the other squares in place of one.
+The relations of different variables share no symbol, so they are a Gröbner basis as they stand,
+and a polynomial that is constant on the spheres reduces to that constant. Each choice of the
+square gives another normal form; the shortest is taken whose terms stay as small as the old ones.
+"""
 
 from __future__ import annotations
 

@@ -7,20 +7,24 @@ sin a = a - a³ stumpff₃(a²). Nothing is dropped, so what cancels here cancel
 from __future__ import annotations
 
 from fractions import Fraction
-from math import factorial, prod
+from math import prod
 from typing import Any
 
 from sympy import QQ
 from sympy.polys.fields import field
 
-from symquat.codegen.analyse.singularities.tails import tail, value_at_zero
+from symquat.codegen.analyse.singularities.tails import is_near, remainder, tail
 from symquat.codegen.approximation.recipes import LARGEST_ORDER
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import ONE, ZERO, Expr
+from symquat.terms.primitives import PRIMITIVES, names
+from symquat.terms.taylor import Series
 
 ARITHMETIC = ("add", "sub", "mul", "div", "neg", "pow")
-TAILS = ("stumpff", "atan_tail")
+TAILS = names(lambda row: row.has_order)
+# Those with a series, and those that `Expansion` reduces to them.
+EXPANDED = (*names(lambda row: row.taylor), *TAILS, "sqrt", "tan", "asin", "atan2")
 _MOST_ATOMS = 40
 _MOST_TERMS = 300
 _HIGHEST_POWER = 24
@@ -130,7 +134,7 @@ class Expansion:
             case "atan2" if self.limit(a) == 0 and part.args[1] not in self.moving:
                 return self._angle(a, b, part.args[1])
         start = self.limit(a)
-        if start is None or part.op in (*ARITHMETIC, "atan2", "arc", "scale"):
+        if start is None or part.op not in EXPANDED or len(args) > 1:
             raise Unsuitable
         return self._function(part, start, a - start)
 
@@ -141,7 +145,7 @@ class Expansion:
             return y * self._atom(ex.apply("arc", self.expression(y * y), written), 1 / x)
         self.nearby[ex.compare("gt", written, 0)] = None
         self.only_nearby = True
-        return self._series("atan_tail", y / x, 1)
+        return self._series("atan", y / x)
 
     def _at(self, name: str, start: Any) -> Any:
         return self._atom(ex.apply(name, self.expression(start)))
@@ -149,23 +153,23 @@ class Expansion:
     def _function(self, part: Expr, start: Any, step: Any) -> Any:
         """A function of `start + step`, where only the step vanishes with the pivot."""
         if part.op in ("sin", "cos", "tan"):
-            s, c = self._series("stumpff", step, 1), self._series("stumpff", step, 0)
+            s, c = self._series("sin", step), self._series("cos", step)
             s0, c0 = self._at("sin", start), self._at("cos", start)
             sine, cosine = s0 * c + c0 * s, c0 * c - s0 * s
             return sine if part.op == "sin" else cosine if part.op == "cos" else sine / cosine
         if part.op == "exp":
-            return self._at("exp", start) * self._series("exp_tail", step, 0)
+            return self._at("exp", start) * self._series("exp", step)
         if part.op == "log" and start:
-            return self._at("log", start) + self._series("log_tail", step / start, 1)
+            return self._at("log", start) + self._series("log", step / start)
         if part.op == "sqrt" and start:
             return self._root(part, start, step)
         if part.op == "atan" and not start:
-            return self._series("atan_tail", step, 1)
+            return self._series("atan", step)
         if part.op == "asin" and not start:
             root = ex.apply("sqrt", self.expression(1 - step * step))
             tangent = step / self._root(root, _FIELD.one, -step * step)
             before = dict(self.nearby)
-            value = self._series("atan_tail", tangent, 1)
+            value = self._series("atan", tangent)
             self.nearby = before | {ex.compare("lt", self.expression(2 * step * step), 1): None}
             self.only_nearby = True  # the tangent is infinite at ±1, where the arcsine is not
             return value
@@ -174,19 +178,10 @@ class Expansion:
         raise Unsuitable
 
     def _tail(self, part: Expr, square: Any) -> Any:
-        """Each tail is its value at 0, less its argument times a later tail."""
-        family, order = part.op, part.data
-        total, factor = _FIELD.zero, _FIELD.one
-        for _ in range(self.depth // 2):
-            total += factor * _rational(value_at_zero(family, order))
-            factor *= -square
-            order += 2 if family == "stumpff" else 1
-        if order > LARGEST_ORDER:
-            raise Unsuitable
-        near = ex.compare("lt", part.args[0], 4 if family == "stumpff" else 1)
-        self.nearby[ex.TRUE if order == part.data else near] = None
-        rest = tail(family, order, part.args[0])
-        return total + factor * self._atom(rest, _rational(value_at_zero(family, order)))
+        """A primitive that is a tail already, as a series in the square of a step."""
+        series, terms = Series(part.op, part.data), self.depth // 2
+        self.nearby[is_near(series, part.args[0]) if terms else ex.TRUE] = None
+        return self._with_tail(series, terms, square, part.args[0])
 
     def _root(self, root: Expr, start: Any, step: Any) -> Any:
         first = self._at("sqrt", start)
@@ -195,21 +190,25 @@ class Expansion:
         self.nearby[ex.TRUE] = None
         return first + step / (first + self._atom(root, first))
 
-    def _series(self, family: str, a: Any, power: int) -> Any:
-        """The function whose series in `a` starts at this power."""
-        stride = 2 if family in ("stumpff", "atan_tail") else 1
-        total, sign = _FIELD.zero, 1
-        while power < self.depth:
-            divisor = factorial(power) if family in ("stumpff", "exp_tail") else power
-            total += sign * (a**power if power else _FIELD.one) / divisor
-            power += stride
-            sign = sign if family == "exp_tail" else -sign
-        order = power // 2 if family == "atan_tail" else power
-        square = self.expression(a * a)
-        self.nearby[ex.compare("lt", square, 4 if family in ("stumpff", "exp_tail") else 1)] = None
-        rest = tail(family, order, square if stride == 2 else self.expression(a))
-        remainder = self._atom(rest, _rational(value_at_zero(family, order)))
-        return total + sign * (a**power if power else _FIELD.one) * remainder
+    def _series(self, name: str, step: Any) -> Any:
+        """A primitive, this step away from the centre of its Taylor series."""
+        taylor = PRIMITIVES[name].taylor
+        assert taylor is not None
+        x = step**taylor.step
+        self.nearby[is_near(taylor.series, self.expression(step * step))] = None
+        terms = len(range(taylor.power, self.depth, taylor.step))
+        value = self._with_tail(taylor.series, terms, x, self.expression(x))
+        return value * step**taylor.power if taylor.power else value
+
+    def _with_tail(self, series: Series, terms: int, x: Any, written: Expr) -> Any:
+        """The series at x, as so many leading terms and an exact remainder."""
+        sign, later = remainder(series, terms)
+        if later.order > LARGEST_ORDER:
+            raise Unsuitable
+        total = _rational(sign) * self._atom(tail(later, written), _rational(later.coefficient(0)))
+        for n in reversed(range(terms)):
+            total = total * x + _rational(series.coefficient(n))
+        return total
 
     def expression(self, value: Any) -> Expr:
         if value.denom.is_ground:

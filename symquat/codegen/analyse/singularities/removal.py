@@ -1,4 +1,9 @@
-"""Finding removable singularities, and writing them without the division by zero."""
+"""Finding removable singularities, and writing them without the division by zero.
+
+A pivot is a quantity with which some divisor vanishes. Going up from each such division, a
+subexpression is expanded in the pivot, with more Taylor terms each time, until the pivot cancels
+from the denominator. The first subexpression where it does is replaced. Nothing here is trusted.
+"""
 
 from __future__ import annotations
 
@@ -7,17 +12,23 @@ from dataclasses import dataclass
 from functools import cache, partial
 from itertools import count
 
-from symquat.codegen.analyse.singularities.expansion import ARITHMETIC, TAILS, Expansion, Unsuitable
+from symquat.codegen.analyse.singularities.expansion import (
+    ARITHMETIC,
+    EXPANDED,
+    TAILS,
+    Expansion,
+    Unsuitable,
+)
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
+from symquat.terms.primitives import names
 
 _DEEPEST = 9
 _MOST_NODES = 120
 _MOST_ATTEMPTS = 400
 _MOST_FACTORS = 24
-_EXPANDED = ("sin", "cos", "tan", "asin", "atan", "atan2", "exp", "log", "sqrt", *TAILS)
-_ODD = ("sin", "tan", "asin", "atan")
+_ODD = names(lambda row: row.parity == "odd")
 
 
 @dataclass(frozen=True)
@@ -37,7 +48,7 @@ def _factors(part: Expr) -> Iterator[Expr]:
     elif part.op == "div":
         yield from _factors(part.args[0])
     elif part.op not in ("const", "pi"):
-        calls = [x for x in walk([part], _arithmetic) if x.op in _EXPANDED and x.op != "sqrt"]
+        calls = [x for x in walk([part], _arithmetic) if x.op in EXPANDED and x.op != "sqrt"]
         for call in calls:  # such as exp(x) - 1 or log(1 + x)
             for leaf in walk(call.args, _arithmetic):
                 if leaf.op not in (*ARITHMETIC, "const", "pi"):
@@ -78,14 +89,14 @@ def _has_pole(part: Expr, pivot: Expr) -> bool:
         return False
 
 
-def _curved(everything: Sequence[Expr], pivot: Expr) -> set[Expr]:
+def _transcendental_in(everything: Sequence[Expr], pivot: Expr) -> set[Expr]:
     """The expressions that hold a function of the pivot, against which it might cancel."""
     moving = {pivot, *(pivot.args if pivot.op == "sqrt" else ())}
     found: set[Expr] = set()
     for part in everything:
         if part is not pivot and any(arg in moving for arg in part.args):
             moving.add(part)
-            if part.op in _EXPANDED or any(arg in found for arg in part.args):
+            if part.op in EXPANDED or any(arg in found for arg in part.args):
                 found.add(part)
     return found
 
@@ -145,7 +156,7 @@ def remove(
     """
     derived = set(walk(derivatives))
     everything = walk(roots)
-    curved = cache(partial(_curved, everything))
+    transcendental_in = cache(partial(_transcendental_in, everything))
     attempts = count()
     roots_of = {part.args[0]: part for part in everything if part.op == "sqrt"}
     done: dict[Expr, Expr] = {}
@@ -156,14 +167,14 @@ def remove(
         pivots = {x: None for arg in _arithmetic(old) for x in poles[arg]}
         if old.op == "div":
             found = (roots_of.get(x, x) for x in _factors(old.args[1]))
-            pivots |= {x: None for x in found if curved(x) and _has_pole(old, x)}
+            pivots |= {x: None for x in found if transcendental_in(x) and _has_pole(old, x)}
         if old in derived and (cancelled := _without_common_root(new)):
             removals.append(Removal(new, *cancelled))
             new = cancelled[0]
         if pivots and len(walk([new], _arithmetic)) > _MOST_NODES:
             pivots = {}
         for pivot in list(pivots):
-            if old not in curved(pivot) or next(attempts) >= _MOST_ATTEMPTS:
+            if old not in transcendental_in(pivot) or next(attempts) >= _MOST_ATTEMPTS:
                 continue
             smooth = _smooth_form(new, pivot, new)
             if smooth is None and _pivots_within(new, removals) == {pivot}:

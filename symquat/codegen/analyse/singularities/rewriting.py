@@ -9,18 +9,17 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace as amended
 
-from symquat.codegen.analyse.hazards import is_derivative
+from symquat.codegen.analyse.hazards import is_derivative, is_documented
+from symquat.codegen.analyse.masking import HIDES_FAULTS
 from symquat.declare.kernels import KernelCall, Specification
 from symquat.terms.dag import walk
-from symquat.terms.definitions import call, is_call, meaning, replace
+from symquat.terms.definitions import call, meaning, replace
+from symquat.terms.domain import requirements
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lift, lower
 from symquat.terms.term import Term, array, entry, make
 from symquat.terms.types import Kind
 from symquat.vocabulary.constructors import quat
-
-# Taken apart, these lose their digits or give a plausible angle for a zero quaternion.
-_WORTH_KEEPING = ("to_euler", "from_two_vectors", "angle_between", "to_rotvec", "log")
 
 
 def rewritten(
@@ -32,6 +31,7 @@ def rewritten(
     terms = walk([*specification.outputs.values(), *used], _below)
     parts = [part for term in terms for part in lower(term)]
     changed = dict(zip(parts, change(parts), strict=True))
+    results = {found.result for found in calls}
     done: dict[Term, Term] = {}
     for term in terms:
         wanted = tuple(changed[part] for part in lower(term))
@@ -42,7 +42,7 @@ def rewritten(
         elif term.op == "call" and _below(term):
             done[term] = done[term.data.body]
         else:
-            done[term] = _from_components(term, wanted, _calls_in(term, done))
+            done[term] = _from_components(term, wanted, _calls_in(term, done, results))
     return amended(
         specification,
         outputs={name: done[term] for name, term in specification.outputs.items()},
@@ -70,11 +70,21 @@ def _on_new_operands(term: Term, done: dict[Term, Term]) -> Term:
     return call(data.name, args, done[data.body], data.options, data.latex)
 
 
-def _calls_in(term: Term, done: dict[Term, Term]) -> dict[Term, Term]:
-    """For each component of a call that the term always evaluates, that entry of the call."""
+def _hides_its_domain(term: Term) -> bool:
+    """Whether, taken apart, it would give a plausible number where it is undefined."""
+    if not is_documented(term) or not requirements(term):
+        return False
+    given = {part for arg in term.args for part in lower(arg)}
+    own = walk(lower(term), lambda part: () if part in given else part.args)
+    return any(part.op in HIDES_FAULTS and part not in given for part in own)
+
+
+def _calls_in(term: Term, done: dict[Term, Term], with_fast_form: set[Term]) -> dict[Term, Term]:
+    """For each component of a call worth keeping that the term always evaluates, that entry."""
     found: dict[Term, Term] = {}
     for old in walk([term], lambda part: () if part.op == "where" else _below(part))[:-1]:
-        if is_call(new := done[old], *_WORTH_KEEPING):
+        new = done[old]
+        if new.op == "call" and (old in with_fast_form or _hides_its_domain(new)):
             for index, part in enumerate(lower(new)):
                 if part.args:
                     found[lift(part)] = entry(new, index) if new.type.shape else new

@@ -1,44 +1,65 @@
-"""What is left of a function once its leading Taylor terms are taken off and divided out.
+"""Taylor's formula with an exact remainder: f(x) is its leading terms plus xⁿ times a tail.
 
-The tails of sines and arctangents are operations of their own. Those of exp and log are closed
-forms, marked so that a polynomial can take their place near 0 once the repair has been proved.
+A tail is a later member of f's own family of series, which the table of primitives names. Those
+of sines and arctangents are primitives themselves. Those of exp and log are closed forms, marked
+so that a polynomial can take their place near 0 once the repair has been proved.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 from symquat.codegen.approximation.polynomials import Polynomial, fit, rounded_up
-from symquat.codegen.approximation.series import Series
 from symquat.terms import expr as ex
 from symquat.terms.expr import Expr
+from symquat.terms.primitives import PRIMITIVES
+from symquat.terms.taylor import Series
 
-_RADII = {"exp_tail": Fraction(2), "log_tail": Fraction(1, 2)}
+
+class _Family(NamedTuple):
+    stride: int  # by how much the order grows when one term is taken off
+    reach: int  # the square of the largest step for which the series beats the closed form
+    radius: Fraction | None = None  # of the polynomial, for a tail that is no primitive
 
 
-def value_at_zero(family: str, order: int) -> Fraction:
-    return Series(family, order).coefficient(0)
+_FAMILIES = {
+    "stumpff": _Family(2, 4),
+    "atan_tail": _Family(1, 1),
+    "exp_tail": _Family(1, 4, Fraction(2)),
+    "log_tail": _Family(1, 1, Fraction(1, 2)),
+}
+_FUNCTIONS = {row.taylor.series.family: row for row in PRIMITIVES.values() if row.taylor}
+
+
+def remainder(series: Series, terms: int) -> tuple[Fraction, Series]:
+    """A sign and a tail: the series is its first terms plus sign · x^terms · tail(x)."""
+    later = Series(series.family, series.order + terms * _FAMILIES[series.family].stride)
+    return series.coefficient(terms) / later.coefficient(0), later
+
+
+def is_near(series: Series, square: Expr) -> Expr:
+    """Whether a step with this square is better served by the series."""
+    return ex.compare("lt", square, _FAMILIES[series.family].reach)
 
 
 def _closed_form(series: Series, x: Expr) -> Expr:
-    if series.family == "exp_tail":
-        value = ex.apply("exp", x)
-        for k in range(series.order):
-            value = (value - value_at_zero("exp_tail", k)) / x
-        return value
-    value = ex.apply("log", 1 + x) / x
-    for k in range(1, series.order):
-        value = (Fraction(1, k) - value) / x
+    row = _FUNCTIONS[series.family]
+    assert row.taylor is not None
+    value = ex.apply(row.name, row.taylor.centre + x) / x**row.taylor.power
+    for order in range(row.taylor.series.order, series.order):
+        earlier = Series(series.family, order)
+        leading, (sign, _) = earlier.coefficient(0), remainder(earlier, 1)
+        value = (value - leading if sign > 0 else leading - value) / x
     return value
 
 
-def tail(family: str, order: int, x: Expr) -> Expr:
-    """The sum of `Series(family, order)` at x, continued beyond where it converges."""
-    if family not in _RADII:
-        return ex.apply(family, x, order=order)
-    series = Series(family, order)
-    if not order:
+def tail(series: Series, x: Expr) -> Expr:
+    """The sum of the series at x, continued beyond where it converges."""
+    if series.family in PRIMITIVES:
+        return ex.apply(series.family, x, order=series.order)
+    if not series.order:
         return _closed_form(series, x)
     exact = ex.select(ex.compare("eq", x, 0), series.coefficient(0), _closed_form(series, x))
     return ex.node("hint", (exact,), series)
@@ -52,7 +73,8 @@ def with_polynomials(roots: Sequence[Expr]) -> tuple[list[Expr], list[str]]:
         if part.op != "hint" or not isinstance(part.data, Series):
             return part
         series, (at_zero, _, closed) = part.data, part.args[0].args
-        x, radius = at_zero.args[0], _RADII[series.family]
+        x, radius = at_zero.args[0], _FAMILIES[series.family].radius
+        assert radius is not None
         # Short decimals, so that the text of the kernel holds exactly the numbers that are bounded.
         decimals = tuple(Fraction(repr(c)) for c in fit(series, -radius, radius).coefficients)
         polynomial = Polynomial(series, -radius, radius, decimals)
@@ -60,7 +82,7 @@ def with_polynomials(roots: Sequence[Expr]) -> tuple[list[Expr], list[str]]:
         value = ex.ZERO
         for coefficient in reversed(decimals):
             value = value * x + coefficient
-        name, error = series.family.removesuffix("_tail"), rounded_up(polynomial.bound)
+        name, error = _FUNCTIONS[series.family].name, rounded_up(polynomial.bound)
         notes[
             f"The remainder of order {series.order} of {name} is a polynomial within {error} of "
             f"it, for steps up to {float(radius):g}."
