@@ -34,3 +34,7 @@ class TermError(SymquatError, TypeError):
 
 class Stuck(Exception):
     """No proof was found. The text says why, and becomes the reason of an undecided verdict."""
+
+
+class Fault(Exception):
+    """Two parts of symquat disagree. That is a fault in symquat, and none of the user's."""
