@@ -12,6 +12,7 @@ import numpy as np
 from hard_inputs import CONDITIONING, Inputs, quaternions, rotation
 from scipy.spatial.transform import Rotation, Slerp
 
+from symquat import codegen
 from symquat.codegen.verify.comparison import computed_outputs, exact_outputs
 from symquat.declare.kernels import Specification
 from symquat.project import find_config, load
@@ -130,7 +131,8 @@ class Trial:
 
     def worst(self, backend):
         names = list(self.subject.specification.outputs)
-        computed = computed_outputs(self.subject.function(backend), names, self.rows, backend)
+        function = self.subject.function(backend)
+        computed = computed_outputs(function, names, self.rows, codegen.BACKENDS[backend])
         if backend != "scalar":
             assert all(output.dtype == self.dtype for output in computed.values())
         errors = (

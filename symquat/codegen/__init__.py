@@ -1,10 +1,25 @@
 """From kernels to source text that has been read back and proved equal to their definitions.
 
-Nothing here writes a file.
+    analyse ─► optimise ─► program ─► backends/<one each> ─► text ─► verify
+
+`pipeline` takes one kernel along that line, and `package` puts the results together. `verify` knows
+no back end: each describes its own text to it. Nothing here writes a file.
 """
 
+from symquat.codegen.backends import BACKENDS
 from symquat.codegen.compiled import CompiledKernel, KernelFailure, Variant
 from symquat.codegen.package import assemble, combine
-from symquat.codegen.pipeline import compile_kernel
+from symquat.codegen.pipeline import compile_kernel, compile_variant
+from symquat.codegen.signature import Signature
 
-__all__ = ["CompiledKernel", "KernelFailure", "Variant", "assemble", "combine", "compile_kernel"]
+__all__ = [
+    "BACKENDS",
+    "CompiledKernel",
+    "KernelFailure",
+    "Signature",
+    "Variant",
+    "assemble",
+    "combine",
+    "compile_kernel",
+    "compile_variant",
+]

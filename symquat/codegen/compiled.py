@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from symquat.codegen.signature import Signature
@@ -18,30 +18,71 @@ class KernelFailure(SymquatError):
 
 
 @dataclass(frozen=True)
-class Variant:
-    """The checked functions of a kernel, or of one choice of it.
+class Function:
+    """The text of one function, in two parts so that documentation can go between them.
 
-    `functions` maps a role (see `emit.ROLES`) to source text; `routines` maps a back end to the
-    special functions that it calls.
+    `needs` are the names that it takes from around it, and `operations` counts its program.
     """
 
-    choice: str | None
-    functions: dict[str, str]
-    routines: dict[str, list[str]]
+    name: str
+    head: str
+    body: str
+    needs: list[str]
     operations: int
-    notes: list[str]
-    domain: list[str]
 
     @property
     def source(self) -> str:
-        return self.functions["scalar"]
+        return self.head + self.body
+
+
+@dataclass(frozen=True)
+class Code:
+    """What one back end printed for one variant: its functions, by role.
+
+    `routines` are the special functions that they call, and `notes` are sentences for the docs.
+    `facts` is whatever else the back end wants to have when it writes its files, as JSON values.
+    """
+
+    functions: dict[str, Function]
+    routines: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def sources(self) -> dict[str, str]:
+        return {role: function.source for role, function in self.functions.items()}
+
+    def in_roles(self, *roles: str) -> list[Function]:
+        """Those that it has of these, in this order."""
+        return [self.functions[role] for role in roles if role in self.functions]
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Code:
+        functions = {role: Function(**found) for role, found in data["functions"].items()}
+        return cls(**{**data, "functions": functions})
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A kernel, or one choice of it: the checked code of each back end, and what is known of it.
+
+    `source` is the function that the docs show, and `operations` is its cost.
+    """
+
+    choice: str | None
+    code: dict[str, Code]
+    source: str
+    operations: int
+    notes: list[str]
+    domain: list[str]
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Variant:
-        return cls(**data)
+        code = {backend: Code.from_dict(found) for backend, found in data["code"].items()}
+        return cls(**{**data, "code": code})
 
 
 @dataclass(frozen=True)
@@ -56,7 +97,7 @@ class CompiledKernel:
 
     @property
     def source(self) -> str:
-        """The scalar function, of the first choice if there are several."""
+        """The function that the docs show, of the first choice if there are several."""
         return self.variants[0].source
 
     @property

@@ -123,5 +123,5 @@ class Signature:
 
     def private(self, choice: str | None) -> str:
         """The name of the function that does the arithmetic of one row."""
-        has_front = self.choice or self.scan or any(x.default is not None for x in self.inputs)
-        return f"_{self.stem(choice)}" if has_front else self.name
+        is_wrapped = self.choice or self.scan or any(x.default is not None for x in self.inputs)
+        return f"_{self.stem(choice)}" if is_wrapped else self.name

@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 import pytest
 
-from symquat import docs
+from symquat import codegen, docs
 from symquat.cli.report import describe
+from symquat.codegen.backends import Backend, enabled
 from symquat.codegen.verify.comparison import compare
 from symquat.declare.claims import Claim
 from symquat.declare.declarations import Declaration
@@ -25,7 +26,7 @@ from symquat.project.files import shown
 from symquat.project.output import Output
 from symquat.project.stages import Outcome, Stages
 
-BACKENDS = ("scalar", "batch", "jit")
+BACKENDS = [backend.name for backend in enabled() if backend.importable]
 _MOST_DIFF_LINES = 20
 
 
@@ -48,8 +49,8 @@ def _unchanged(output: Output) -> None:
         raise SymquatError("\n".join(["out of date; run `symquat build`", *lines]))
 
 
-def _one_step(scan: Callable[..., Any], backend: str, state: Any, *drivers: Any) -> Any:
-    if backend == "scalar":
+def _one_step(scan: Callable[..., Any], backend: Backend, state: Any, *drivers: Any) -> Any:
+    if not backend.takes_arrays:
         return scan(state, *([x] for x in drivers))[0]
     rows = zip(state, *drivers, strict=True)
     return np.array([scan(start, *(x[np.newaxis] for x in row))[0] for start, *row in rows])
@@ -81,13 +82,14 @@ class Checks:
     def claim(self, claim: Claim) -> None:
         _all_hold(self._stages.verify([claim], _unobserved, recheck=True))
 
-    def kernel(self, kernel: Kernel, backend: str, choice: str | None) -> None:
-        if backend == "jit" and find_spec("numba") is None:
-            pytest.skip("the jit back end needs symquat[jit]")
+    def kernel(self, kernel: Kernel, name: str, choice: str | None) -> None:
+        backend = codegen.BACKENDS[name]
+        if backend.requires and find_spec(backend.requires) is None:
+            pytest.skip(f"the {name} back end needs symquat[{name}]")
         package = self.config.package
-        if not (package / f"{backend}.py").is_file():
+        if not (package / f"{name}.py").is_file():
             raise SymquatError(f"{shown(package)} is not generated yet; run `symquat build`")
-        module = importlib.import_module(f"{package.name}.{backend}")
+        module = importlib.import_module(f"{package.name}.{name}")
         if Path(str(module.__file__)).resolve().parent != package:
             raise SymquatError(f"{package.name} is hidden by another package, at {module.__file__}")
         if not hasattr(module, kernel.name):

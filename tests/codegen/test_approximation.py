@@ -8,15 +8,17 @@ import mpmath
 import numpy as np
 import pytest
 
-from symquat.codegen.approximation import check_module, module_text, routine
 from symquat.codegen.approximation.polynomials import Polynomial, fit
+from symquat.codegen.backends.batch.routines import ROUTINES as BATCH
+from symquat.codegen.backends.jit.routines import ROUTINES as JIT
+from symquat.codegen.backends.scalar.routines import ROUTINES as SCALAR
 from symquat.errors import SymquatError
 from symquat.proof.points.reference import evaluate
 from symquat.terms import expr as ex
 from symquat.terms.taylor import Series
 
 EPS = 2.0**-52
-DIALECTS = ["scalar", "batch", "jit"]
+DIALECTS = {"scalar": SCALAR, "batch": BATCH, "jit": JIT}
 TAILS = [("stumpff", k) for k in (0, 1, 2, 3, 4, 7)] + [("atan_tail", k) for k in (0, 1, 2)]
 NAMES = [f"{op}{k}" for op, k in TAILS] + ["sin", "cos", "atan2", "product_difference"]
 
@@ -26,7 +28,7 @@ def functions(dialect):
     if dialect == "jit":
         pytest.importorskip("numba")
     scope = {"__name__": __name__}
-    exec(module_text(dialect, NAMES), scope)
+    exec(DIALECTS[dialect].module_text(NAMES), scope)
     return scope
 
 
@@ -65,8 +67,8 @@ def test_a_polynomial_is_refused_beyond_its_range():
 
 @pytest.mark.parametrize("dialect", DIALECTS)
 def test_no_number_can_be_changed(dialect):
-    text = module_text(dialect, ["stumpff1", "sin", "atan2", "product_difference"])
-    check_module(text, dialect)
+    text = DIALECTS[dialect].module_text(["stumpff1", "sin", "atan2", "product_difference"])
+    DIALECTS[dialect].check_module(text)
     docstrings = [found.span() for found in re.finditer('""".*"""', text)]
     literals = [
         found
@@ -77,7 +79,7 @@ def test_no_number_can_be_changed(dialect):
     for found in literals:
         changed = repr(float(found[0]) * 1.5 or 1.0)
         with pytest.raises(SymquatError):
-            check_module(text[: found.start()] + changed + text[found.end() :], dialect)
+            DIALECTS[dialect].check_module(text[: found.start()] + changed + text[found.end() :])
 
 
 @pytest.mark.parametrize(
@@ -95,16 +97,16 @@ def test_no_number_can_be_changed(dialect):
     ],
 )
 def test_a_changed_routine_is_refused(old, new):
-    text = module_text("jit", ["stumpff1", "sin"])
+    text = JIT.module_text(["stumpff1", "sin"])
     assert old in text
     with pytest.raises(SymquatError):
-        check_module(text.replace(old, new), "jit")
+        JIT.check_module(text.replace(old, new))
 
 
 @pytest.mark.parametrize("dialect", DIALECTS)
 @pytest.mark.parametrize(("op", "order"), TAILS)
 def test_special_functions_are_accurate_on_both_sides_of_their_limits(dialect, op, order):
-    function = functions(dialect)[routine(op, order, dialect).name]
+    function = functions(dialect)[DIALECTS[dialect].routine(op, order).name]
     xs = [0.0, 5e-324, 1e-200, 1e-17, *np.geomspace(1e-6, 300, 60).tolist()]
     values = function(np.array(xs)) if dialect == "batch" else map(function, xs)
     at_zero = tail(op, order, 0)

@@ -6,17 +6,19 @@ import random
 import numpy as np
 import pytest
 
-from symquat.codegen import KernelFailure, assemble, compile_kernel
-from symquat.codegen.pipeline import Plan
+from symquat.codegen import BACKENDS, KernelFailure, assemble, compile_kernel
+from symquat.codegen.backends import Package
+from symquat.codegen.backends.python.dialect import Text
+from symquat.codegen.plan import Plan
 from symquat.codegen.signature import Signature
-from symquat.codegen.verify.call_graph import confirm_package
-from symquat.codegen.verify.readback import Unreadable
+from symquat.codegen.verify.checking import Unreadable
 
 NAMES = [
     *("gravity_in_body", "taken_names", "several", "covariance", "guarded_root", "rarely"),
     *("clipped", "ratio", "removable", "heading", "apart", "slim"),
 ]
 MODULES = {"scalar": "scalar", "columns": "_columns", "loop": "_loops"}
+ROLES = {name: role for backend in BACKENDS.values() for name, role in backend.roles.items()}
 OTHER = {
     ast.Add: ast.Sub,
     ast.Sub: ast.Add,
@@ -38,6 +40,11 @@ OTHER = {
 
 def checker(kernel):
     return Plan.of(kernel.specification).check(Signature.of(kernel))
+
+
+def sources(kernel):
+    codes = kernel.variants[0].code.values()
+    return {role: source for code in codes for role, source in code.sources.items()}
 
 
 def mutate(source, generator):
@@ -92,17 +99,17 @@ def sample(variable, generator):
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("role", MODULES)
 def test_a_mutant_is_refused_or_gives_the_same_values(awkward, compiled, load, name, role):
-    kernel, functions = awkward[name], compiled[name].variants[0].functions
+    kernel, functions = awkward[name], sources(compiled[name])
     source = functions[role]
     signature, generator = compiled[name].signature, random.Random(0)
     rows = [sample(x, np.random.default_rng(i)) for i, x in enumerate(kernel.specification.inputs)]
     run = (role, signature, vars(load(MODULES[role])), rows)
     check, refused = checker(kernel), 0
-    check.confirm(role, source)
+    check.confirm_function(ROLES[role], source)
     for _ in range(25):
         mutant = mutate(source, generator)
         try:
-            check.confirm(role, mutant)
+            check.confirm_function(ROLES[role], mutant)
         except Unreadable:
             refused += 1
             continue
@@ -130,13 +137,11 @@ def test_what_the_generator_would_not_write_is_refused(awkward, compiled, change
     source = compiled["wordy"].source
     assert change[0] in source
     with pytest.raises(Unreadable):
-        checker(awkward["wordy"]).confirm("scalar", source.replace(*change))
+        checker(awkward["wordy"]).confirm_function(ROLES["scalar"], source.replace(*change))
 
 
 def test_a_fault_in_the_printer_cannot_ship(awkward, monkeypatch):
-    from symquat.codegen import printing
-
-    monkeypatch.setattr(printing.Text, "within", lambda self, level: self.code)
+    monkeypatch.setattr(Text, "within", lambda self, level: self.code)
     with pytest.raises(KernelFailure, match="refused when read back"):
         compile_kernel(awkward["taken_names"])
 
@@ -144,7 +149,7 @@ def test_a_fault_in_the_printer_cannot_ship(awkward, monkeypatch):
 @pytest.fixture(scope="module")
 def small(compiled):
     kernels = [compiled[name] for name in ("about", "by_place", "rarely", "smoothed", "spread")]
-    return {name.removesuffix(".py"): text for name, text in assemble(kernels).items()}, kernels
+    return assemble(kernels), Package("small", kernels)
 
 
 @pytest.mark.parametrize(
@@ -163,17 +168,39 @@ def small(compiled):
         ("_loops", "states[i, 0, 1] = after[0][1]", "states[i, 0, 1] = after[1][1]"),
         ("_loops", "state[0] = states", "states"),
         ("_loops", "driver2[i]", "driver2[0]"),
+        ("_loops", "import math as _math\n", ""),
+        ("batch", "from . import _results\n", ""),
     ],
 )
-def test_a_fault_in_the_wiring_cannot_ship(small, module, old, new):
-    texts, kernels = small
-    assert old in texts[module]
-    with pytest.raises(KernelFailure):
-        confirm_package(texts | {module: texts[module].replace(old, new)}, kernels)
+def test_a_fault_in_the_calls_cannot_ship(small, module, old, new):
+    (files, package), path = small, f"{module}.py"
+    assert old in files[path]
+    with pytest.raises(KernelFailure, match=path):
+        for backend in BACKENDS.values():
+            backend.confirm_files(files | {path: files[path].replace(old, new)}, package)
 
 
 def test_a_loop_may_not_read_after_it_has_written(awkward, compiled):
-    lines = compiled["gravity_in_body"].variants[0].functions["loop"].splitlines()
+    lines = sources(compiled["gravity_in_body"])["loop"].splitlines()
     lines.insert(-2, "        late = q[4 * i]")
     with pytest.raises(Unreadable, match="reads after writing"):
-        checker(awkward["gravity_in_body"]).confirm("loop", "\n".join(lines))
+        checker(awkward["gravity_in_body"]).confirm_function(ROLES["loop"], "\n".join(lines))
+
+
+@pytest.mark.parametrize(("backend", "role"), [("batch", "columns"), ("jit", "loop")])
+def test_rows_that_are_left_out_need_a_careful_function(awkward, compiled, backend, role):
+    roles, found = BACKENDS[backend].roles, sources(compiled["rarely"])
+    checker(awkward["rarely"]).confirm(roles, {x: found[x] for x in (role, f"careful_{role}")})
+    for faulty in ({role: found[role]}, {role: found[role], f"careful_{role}": found[role]}):
+        with pytest.raises(Unreadable, match="leaves some rows out"):
+            checker(awkward["rarely"]).confirm(roles, faulty)
+
+
+@pytest.mark.parametrize(
+    ("role", "old", "new"),
+    [("scalar", "_math.", "_np."), ("columns", "_np.", "_math."), ("row", "_math.", "_np.")],
+)
+def test_a_back_end_may_not_use_the_library_of_another(awkward, compiled, role, old, new):
+    source = sources(compiled["guarded_root"])[role]
+    with pytest.raises(Unreadable, match="unexpected"):
+        checker(awkward["guarded_root"]).confirm_function(ROLES[role], source.replace(old, new))

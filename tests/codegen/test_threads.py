@@ -5,7 +5,7 @@ import weakref
 
 import pytest
 
-from symquat.codegen.runtime._threads import share
+from symquat.codegen.backends.jit.runtime._threads import share
 
 
 @pytest.fixture(autouse=True)

@@ -36,7 +36,7 @@ from symquat import (
     where,
 )
 from symquat.checker.results import Verdict
-from symquat.codegen import KernelFailure, assemble, combine, compile_kernel
+from symquat.codegen import BACKENDS, KernelFailure, assemble, combine, compile_kernel
 from symquat.codegen.verify.comparison import compare
 from symquat.proof.prover import prove
 
@@ -55,7 +55,7 @@ def test_every_kernel_agrees_with_its_definition(awkward, load, backend):
         for choice, specification in () if declared.scan else declared.variants.items():
             function = getattr(load(backend), name)
             function = function if choice is None else partial(function, choice)
-            assert compare(specification, function, backend) > 0
+            assert compare(specification, function, BACKENDS[backend]) > 0
 
 
 def test_arguments_keep_their_names(k):
@@ -354,7 +354,7 @@ def test_a_rare_branch_is_recognised_after_other_choices():
     def angles(m: Matrix[3, 3]) -> Vec3:
         return to_euler("xyz", from_matrix(m))
 
-    assert "careful_columns" in compile_kernel(angles, stand_ins=STAND_INS).functions
+    assert "careful_columns" in compile_kernel(angles, stand_ins=STAND_INS).code["batch"].functions
 
 
 def test_a_scan_must_keep_what_the_type_of_its_state_promises():

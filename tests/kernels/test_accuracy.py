@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from accuracy import BACKENDS, SCIPY, Trial, subjects
 
+from symquat import codegen
 from symquat.codegen.verify.comparison import computed_outputs
 
 SUBJECTS = list(subjects())
@@ -49,7 +50,7 @@ def test_a_nan_stays_in_its_row(subject, backend):
     rows = [good]
     for index, value in enumerate(good):
         rows.append([*good[:index], value * np.nan, *good[index + 1 :]])
-    clean = computed_outputs(function, names, [good] * len(rows), backend)
-    for name, output in computed_outputs(function, names, rows, backend).items():
+    clean = computed_outputs(function, names, [good] * len(rows), codegen.BACKENDS[backend])
+    for name, output in computed_outputs(function, names, rows, codegen.BACKENDS[backend]).items():
         np.testing.assert_array_equal(output[0], clean[name][0])
         assert np.isnan(output[1:]).any(axis=1).all()

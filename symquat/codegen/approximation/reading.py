@@ -1,4 +1,9 @@
-"""Reading a module of routines back, and deriving every error bound again from its text."""
+"""Reading a module of routines back, and deriving every error bound again from its text.
+
+The code that reduces an argument must match its recipe as a syntax tree; that gives the numbers in
+it, from which the recipe finds the range that reaches the polynomials. Each polynomial is run on
+the symbol x in exact arithmetic, which gives its coefficients, and is bounded over that range.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +15,7 @@ from typing import Any
 
 from symquat.codegen.approximation.polynomials import Polynomial
 from symquat.codegen.approximation.recipes import Recipe
-from symquat.codegen.approximation.writing import PREAMBLES, decorated, imports_of
+from symquat.codegen.approximation.writing import ModuleStyle
 from symquat.errors import SymquatError
 
 
@@ -86,16 +91,16 @@ def _coefficients(function: ast.FunctionDef) -> tuple[float, ...]:
     raise _refuse(f"{function.name} is not a polynomial with floating-point coefficients")
 
 
-def _check(recipe: Recipe, dialect: str, functions: dict[str, ast.FunctionDef]) -> set[str]:
+def _check(recipe: Recipe, style: ModuleStyle, functions: dict[str, ast.FunctionDef]) -> set[str]:
     """Check the functions of one recipe, and return their names."""
     numbers: dict[str, Fraction] = {}
-    patterns = ast.parse(decorated(recipe.code, dialect)).body
+    patterns = ast.parse(style.decorated(recipe.code)).body
     names = [pattern.name for pattern in patterns if isinstance(pattern, ast.FunctionDef)]
     if not _matches(patterns, [functions.get(name) for name in names], numbers):
         raise _refuse(f"{recipe.name} does not reduce its argument as it should")
     reach = recipe.reach(numbers)
     for name, series in recipe.polynomials.items():
-        head: Any = ast.parse(decorated(f"def {name}(x: Real) -> Real: ...", dialect)).body[0]
+        head: Any = ast.parse(f"{style.head(name)} ...").body[0]
         if name not in functions:
             raise _refuse(f"{name} is missing")
         head.body = functions[name].body
@@ -105,12 +110,15 @@ def _check(recipe: Recipe, dialect: str, functions: dict[str, ast.FunctionDef]) 
     return {*names, *recipe.polynomials}
 
 
-def check_source(text: str, dialect: str, recipe_named: Callable[[str], Recipe | None]) -> None:
+def check_source(
+    text: str, style: ModuleStyle, recipe_named: Callable[[str], Recipe | None]
+) -> None:
     try:
         statements = ast.parse(text).body[1:]
     except SyntaxError as error:
         raise _refuse(str(error)) from error
-    preamble = ast.parse(imports_of(dialect, text) + PREAMBLES[dialect]).body
+    names = (part.name for part in statements if isinstance(part, ast.FunctionDef))
+    preamble = ast.parse(style.opening(filter(None, map(recipe_named, names)))).body
     if list(map(ast.dump, preamble)) != list(map(ast.dump, statements[: len(preamble)])):
         raise _refuse("the module does not begin as it should")
     rest = statements[len(preamble) :]
@@ -120,6 +128,6 @@ def check_source(text: str, dialect: str, recipe_named: Callable[[str], Recipe |
     checked: set[str] = set()
     for name in functions:
         if name not in checked and (recipe := recipe_named(name)) is not None:
-            checked |= _check(recipe, dialect, functions)
+            checked |= _check(recipe, style, functions)
     if stray := sorted(functions.keys() - checked):
         raise _refuse(f"{stray[0]} belongs to no routine")

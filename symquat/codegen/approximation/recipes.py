@@ -7,7 +7,7 @@ and every polynomial is checked again after it has been written.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import factorial
@@ -15,6 +15,7 @@ from math import factorial
 import mpmath
 
 from symquat.errors import SymquatError
+from symquat.terms.primitives import spellings
 from symquat.terms.taylor import Series
 
 Numbers = Mapping[str, Fraction]
@@ -39,6 +40,10 @@ class Recipe:
     near: str | None = None
     limit: float | None = None
 
+    @property
+    def modules(self) -> set[str]:
+        return {module for module in ("math", "np") if f"{module}." in self.code}
+
 
 def _require(holds: bool, what: str) -> None:
     if not holds:
@@ -59,21 +64,30 @@ def _is_exact(value: Fraction, multiple: int) -> bool:
     return abs(value.numerator) * multiple < 2**53
 
 
-def _guarded(name: str, doc: str, near: str, far: list[str], dialect: str) -> str:
-    """A function that is `near(x)` up to LIMIT, and `value` after the lines `far` beyond it."""
-    head = f'def {name}(x: Real) -> Real:\n    """{doc}"""\n'
-    if dialect == "batch":
-        head += "    far = np.greater(x, LIMIT)\n"
-        head += f"    if not far.any():\n        return {near}(x)\n"
-        far = [f"near, x = {near}(np.minimum(x, LIMIT)), np.maximum(x, LIMIT)", *far]
-        last = "return np.where(far, value, near)"
-    else:
-        head += f"    if x <= LIMIT:\n        return {near}(x)\n"
-        if dialect == "scalar":
-            head += "    if not x < math.inf:\n        return math.nan\n"
-        *far, final = far
-        last = final.replace("value =", "return", 1)
-    return head + "".join(f"    {line}\n" for line in (*far, last))
+@dataclass(frozen=True)
+class TailStyle:
+    """How a back end writes a function that is a polynomial up to LIMIT, and a formula beyond.
+
+    `guard` takes the name of the polynomial, the lines that lead to the formula, and the formula;
+    it gives the lines of the function. `spelling` is the column of the table of primitives that
+    has the names in `module`.
+    """
+
+    module: str
+    spelling: str
+    guard: Callable[[str, Sequence[str], str], list[str]]
+
+    def call(self, op: str, operand: str) -> str:
+        return f"{self.module}.{spellings(self.spelling)[op]}({operand})"
+
+    def function(self, name: str, doc: str, near: str, values: Sequence[str]) -> str:
+        """Each of `values` may use `root`, and the one before it as `value`."""
+        far = [f"root = {self.call('sqrt', 'x')}", *(f"value = {x}" for x in values[:-1])]
+        return function_of_x(name, doc, self.guard(near, far, values[-1]))
+
+
+def function_of_x(name: str, doc: str, lines: Sequence[str]) -> str:
+    return "\n    ".join([f"def {name}(x: Real) -> Real:", f'"""{doc}"""', *lines]) + "\n"
 
 
 def _reaches(limit: float) -> Callable[[Numbers], Fraction]:
@@ -84,36 +98,30 @@ def _reaches(limit: float) -> Callable[[Numbers], Fraction]:
     return reach
 
 
-def _stumpff(order: int, dialect: str) -> Recipe:
-    name, lib = f"stumpff{order}", "np" if dialect == "batch" else "math"
-    doc = f"The sum of (-x)^n/(2n + {order})! for x >= 0."
-    if dialect == "scalar" and order < 2:  # one call of the C library is quicker than a polynomial
-        value = "math.sin(root) / root if root else 1.0" if order else "math.cos(root)"
-        lines = ["if not 0.0 <= x < math.inf:", "    return math.nan", "root = math.sqrt(x)"]
-        body = "".join(f"    {line}\n" for line in (*lines, f"return {value}"))
-        return Recipe(name, f'def {name}(x: Real) -> Real:\n    """{doc}"""\n{body}')
-    far = [f"root = {lib}.sqrt(x)"]
+def stumpff_doc(order: int) -> str:
+    return f"The sum of (-x)^n/(2n + {order})! for x >= 0."
+
+
+def _stumpff(order: int, style: TailStyle) -> Recipe:
+    name = f"stumpff{order}"
     if order % 2:
-        far.append(f"value = {lib}.sin(root) / root")
+        values = [f"{style.call('sin', 'root')} / root"]
     elif order:
-        far.append(f"value = 2.0 * {lib}.sin(0.5 * root) ** 2 / x")
+        values = [f"2.0 * {style.call('sin', '0.5 * root')} ** 2 / x"]
     else:
-        far.append(f"value = {lib}.cos(root)")
-    far += [
-        f"value = (1.0 / {factorial(k):.1f} - value) / x" for k in range(2 - order % 2, order, 2)
-    ]
+        values = [style.call("cos", "root")]
+    values += [f"(1.0 / {factorial(k):.1f} - value) / x" for k in range(2 - order % 2, order, 2)]
     # Beyond the limit the recurrence cancels little, and below it the polynomial does.
     limit, near = float(max(10, order * order)) if order else 7.5, f"{name}_polynomial"
-    code = _guarded(name, doc, near, far, dialect)
+    code = style.function(name, stumpff_doc(order), near, values)
     numbers, series = {"LIMIT": Fraction(limit)}, {near: Series("stumpff", order)}
     return Recipe(name, code, numbers, series, _reaches(limit), near, limit)
 
 
-def _atan_tail(order: int, dialect: str) -> Recipe:
-    name, lib = f"atan_tail{order}", "np" if dialect == "batch" else "math"
-    atan = "np.arctan" if dialect == "batch" else "math.atan"
-    far = [f"root = {lib}.sqrt(x)", f"value = {atan}(root) / root"]
-    far += [f"value = (1.0 / {2 * k + 1:.1f} - value) / x" for k in range(order)]
+def _atan_tail(order: int, style: TailStyle) -> Recipe:
+    name = f"atan_tail{order}"
+    values = [f"{style.call('atan', 'root')} / root"]
+    values += [f"(1.0 / {2 * k + 1:.1f} - value) / x" for k in range(order)]
     code = f'''\
 def {name}_near(x: Real) -> Real:
     """Euler's form of the series, whose terms are all positive."""
@@ -122,7 +130,7 @@ def {name}_near(x: Real) -> Real:
 
 '''
     doc = f"The sum of (-x)^n/(2n + {2 * order + 1}), continued to all x >= 0."
-    code += _guarded(name, doc, f"{name}_near", far, dialect)
+    code += style.function(name, doc, f"{name}_near", values)
 
     def reach(numbers: Numbers) -> Fraction:
         limit = _reaches(1.0)(numbers)
@@ -130,6 +138,15 @@ def {name}_near(x: Real) -> Real:
 
     series = {f"{name}_polynomial": Series("atan_euler", order)}
     return Recipe(name, code, {"LIMIT": Fraction(1)}, series, reach, f"{name}_near", 1.0)
+
+
+def tail(op: str, order: int | None, style: TailStyle) -> Recipe | None:
+    """The recipe for an operation that has an order, or None for any other."""
+    if order is None:
+        return None
+    if order > LARGEST_ORDER:
+        raise SymquatError(f"kernels take {op} up to order {LARGEST_ORDER}, not {order}")
+    return {"stumpff": _stumpff, "atan_tail": _atan_tail}[op](order, style)
 
 
 _LARGEST_ANGLE = 1000.0
@@ -180,7 +197,8 @@ def _circle_reach(numbers: Numbers) -> Fraction:
     return Fraction(int(rest * rest * 256) + 1, 256)
 
 
-def _circle(name: str) -> Recipe:
+def circle(name: str) -> Recipe:
+    """`sin` or `cos` with no branch, by Cody and Waite's reduction: π/2 is taken in pieces."""
     high = _leading(_PI / 2, 43)
     middle = _leading(_PI / 2 - high, 43)
     numbers = {"HIGH": high, "MIDDLE": middle, "LOW": _double(_PI / 2 - high - middle)}
@@ -212,22 +230,6 @@ def atan2(y: Real, x: Real) -> Real:
 '''
 
 
-_LIBRARY_ARCTANGENT = {
-    "scalar": '''\
-def atan2(y: Real, x: Real) -> Real:
-    """The angle of a point other than the origin. Adding 0 takes the sign from a zero."""
-    return math.atan2(y + 0.0, x) if x or y else math.nan
-''',
-    "batch": '''\
-def atan2(y: Real, x: Real) -> Real:
-    """The angle of a point, in half of arctan2's time. Adding 0 takes the sign from a zero."""
-    y, left = np.add(y, 0.0), np.less(x, 0.0)
-    angle = np.arctan(y / (x + 0.0))
-    return angle + np.copysign(np.pi, y) * left if left.any() else angle
-''',
-}
-
-
 def _arctangent_reach(numbers: Numbers) -> Fraction:
     high, low = numbers["HIGH"], numbers["LOW"]
     _require(_is_exact(high, 3), "whole eighths of a turn round")
@@ -235,21 +237,14 @@ def _arctangent_reach(numbers: Numbers) -> Fraction:
     return Fraction(1, 4)
 
 
-def _arctangent(dialect: str) -> Recipe:
-    if dialect != "jit":
-        return Recipe("atan2", _LIBRARY_ARCTANGENT[dialect])
+def arctangent() -> Recipe:
+    """`atan2` with no branch."""
     high = _leading(_PI / 4, 51)
     numbers = {"HIGH": high, "LOW": _double(_PI / 4 - high)}
     series = {"atan_polynomial": Series("atan_tail", 1)}
     return Recipe("atan2", _ARCTANGENT, numbers, series, _arctangent_reach, "atan2_near", 1e300)
 
 
-_FUSED = '''\
-def product_difference(a: Real, b: Real, c: Real, d: Real) -> Real:
-    """a*b - c*d by Kahan's method: the second term is exactly what rounding added to c*d."""
-    rounded = c * d
-    return fma(a, b, -rounded) + fma(-c, d, rounded)
-'''
 _SPLIT = '''\
 def product_difference(a: Real, b: Real, c: Real, d: Real) -> Real:
     """a*b - c*d, with the rounding error of each product taken in."""
@@ -266,14 +261,6 @@ def _lost(a: Real, b: Real, rounded: Real) -> Real:
 '''
 
 
-def recipe(op: str, order: int | None, dialect: str) -> Recipe | None:
-    """How a back end computes a function, or None if its own library serves."""
-    if op in ("stumpff", "atan_tail"):
-        if (order or 0) > LARGEST_ORDER:
-            raise SymquatError(f"kernels take {op} up to order {LARGEST_ORDER}, not {order}")
-        return (_stumpff if op == "stumpff" else _atan_tail)(order or 0, dialect)
-    if op == "product_difference":
-        return Recipe(op, _FUSED if dialect == "jit" else _SPLIT)
-    if op == "atan2":
-        return _arctangent(dialect)
-    return _circle(op) if op in ("sin", "cos") and dialect == "jit" else None
+def product_difference() -> Recipe:
+    """For a back end that has no fused multiply-add."""
+    return Recipe("product_difference", _SPLIT)

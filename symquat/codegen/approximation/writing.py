@@ -1,41 +1,44 @@
-"""The source text of a back end's module of routines."""
+"""The source text of a back end's module of routines, and the schemes that sum a polynomial."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 
 from symquat.codegen.approximation.polynomials import Polynomial, fit, rounded_up
 from symquat.codegen.approximation.recipes import Recipe
 
-PREAMBLES = {
-    "scalar": "Real = float\n",
-    "batch": "Real = Any  # a float64 array or a number\n",
-    "jit": '''\
-Real = float
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-_intrinsic: Any = intrinsic
 
+@dataclass(frozen=True)
+class ModuleStyle:
+    """`preamble` must define the type `Real`. `scheme` turns coefficients into lines of code.
 
-def _inlined(function: _Function) -> _Function:
-    """Compile a function into its callers, so that their loops still vectorise."""
-    options: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy"}
-    return cast(_Function, njit(forceinline=True, **options)(function))
+    `imports` are those that the preamble needs: of the standard library, and of others.
+    """
 
+    backend: str
+    preamble: str
+    scheme: Callable[[Sequence[float]], list[str]]
+    imports: tuple[Sequence[str], Sequence[str]] = ((), ())
+    decorator: str = ""
 
-def _fused(context: Any, a: Any, b: Any, c: Any) -> Any:
-    """Numba's definition of a*b + c with a single rounding, which it has no name for."""
+    def opening(self, recipes: Iterable[Recipe]) -> str:
+        """All that stands between the docstring and the routines."""
+        modules = {module for recipe in recipes for module in recipe.modules}
+        groups = [
+            ["import math"] * ("math" in modules) + list(self.imports[0]),
+            ["import numpy as np"] * ("np" in modules) + list(self.imports[1]),
+        ]
+        return "".join("\n".join(group) + "\n\n" for group in groups if group) + self.preamble
 
-    def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        return builder.fma(*operands)
+    def decorated(self, template: str) -> str:
+        above = f"@{self.decorator}\n" if self.decorator else ""
+        return re.sub("^(?=def )", above, template, flags=re.M)
 
-    return float64(float64, float64, float64), emit
-
-
-fma: Callable[[float, float, float], float] = _intrinsic(_fused)
-''',
-}
+    def head(self, polynomial: str) -> str:
+        return self.decorated(f"def {polynomial}(x: Real) -> Real:")
 
 
 def polynomials_of(recipe: Recipe) -> dict[str, Polynomial]:
@@ -49,6 +52,31 @@ def _literal(value: float) -> str:
 
 def _plus(value: float) -> str:
     return f"{'-' if value < 0 else '+'} {_literal(abs(value))}"
+
+
+def horner(coefficients: Sequence[float]) -> list[str]:
+    first, *middle, next_to_last, last = coefficients
+    steps = [f"p = p * x {_plus(value)}" for value in reversed(middle)]
+    return [
+        f"p = {_literal(last)} * x {_plus(next_to_last)}",
+        *steps,
+        f"return p * x {_plus(first)}",
+    ]
+
+
+def horner_in_place(coefficients: Sequence[float]) -> list[str]:
+    """One array serves throughout."""
+    *others, next_to_last, last = coefficients
+    steps = [f"p = {_literal(last)} * x {_plus(next_to_last)}"]
+    for value in reversed(others):
+        steps += ["p *= x", f"p {'-' if value < 0 else '+'}= {_literal(abs(value))}"]
+    return [*steps, "return p"]
+
+
+def estrin(coefficients: Sequence[float]) -> list[str]:
+    """The two leading terms go by Horner's rule, which rounds least."""
+    first, second, *tail = coefficients
+    return [*_in_pairs(tail), f"return (p0 * x {_plus(second)}) * x {_plus(first)}"]
 
 
 def _in_pairs(coefficients: Sequence[float]) -> list[str]:
@@ -66,52 +94,22 @@ def _in_pairs(coefficients: Sequence[float]) -> list[str]:
     return lines
 
 
-def _function(name: str, polynomial: Polynomial, dialect: str) -> str:
-    coefficients = list(map(float, polynomial.coefficients))
-    if dialect == "jit":  # the leading terms go by Horner's rule, which rounds least
-        first, second, *tail = coefficients
-        steps = [*_in_pairs(tail), f"return (p0 * x {_plus(second)}) * x {_plus(first)}"]
-    else:
-        first, *middle, next_to_last, last = coefficients
-        steps = [f"p = {_literal(last)} * x {_plus(next_to_last)}"]
-        if dialect == "batch":  # in place, so that one array serves throughout
-            for term in map(_plus, (*reversed(middle), first)):
-                steps += ["p *= x", f"p {term[0]}={term[1:]}"]
-            steps.append("return p")
-        else:
-            steps += [f"p = p * x {_plus(value)}" for value in reversed(middle)]
-            steps.append(f"return p * x {_plus(first)}")
+def _function(name: str, polynomial: Polynomial, style: ModuleStyle) -> str:
+    steps = style.scheme(list(map(float, polynomial.coefficients)))
     error, high = rounded_up(polynomial.bound), float(polynomial.high)
     doc = f'"""Within {error} of its series for x from 0 to {high:g}, before rounding."""'
-    return "\n    ".join([f"def {name}(x: Real) -> Real:", doc, *steps]) + "\n"
+    return "\n    ".join([style.head(name), doc, *steps]) + "\n"
 
 
-def imports_of(dialect: str, body: str) -> str:
-    groups = [["import math"] * ("math." in body), ["import numpy as np"] * ("np." in body)]
-    if dialect == "batch":
-        groups[0] += ["from typing import Any"]
-    if dialect == "jit":
-        groups[0] += [
-            "from collections.abc import Callable",
-            "from typing import Any, TypeVar, cast",
-        ]
-        groups[1] += ["from numba import float64, njit", "from numba.extending import intrinsic"]
-    return "".join("\n".join(group) + "\n\n" for group in groups if group)
-
-
-def decorated(code: str, dialect: str) -> str:
-    return re.sub("^def ", "@_inlined\ndef ", code, flags=re.M) if dialect == "jit" else code
-
-
-def source_of(dialect: str, recipes: Iterable[Recipe]) -> str:
+def source_of(style: ModuleStyle, wanted: Iterable[Recipe]) -> str:
+    recipes = list(wanted)
     functions: dict[str, None] = {}
     for recipe in recipes:
         for name, polynomial in polynomials_of(recipe).items():
-            functions[_function(name, polynomial, dialect)] = None
-        code = recipe.code
+            functions[_function(name, polynomial, style)] = None
+        code = style.decorated(recipe.code)
         for name, value in recipe.numbers.items():
             code = re.sub(rf"\b{name}\b", _literal(float(value)), code)
         functions[code] = None
-    body = "\n\n".join([PREAMBLES[dialect], *(decorated(code, dialect) for code in functions)])
-    doc = f'"""Routines for the {dialect} kernels. The generator computes their polynomials."""\n\n'
-    return doc + imports_of(dialect, body) + body
+    doc = f"Routines for the {style.backend} kernels. The generator computes their polynomials."
+    return f'"""{doc}"""\n\n' + "\n\n".join([style.opening(recipes), *functions])

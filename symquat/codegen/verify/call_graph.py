@@ -1,66 +1,100 @@
-"""Checking the text of the package: users' calls must reach the functions that were proved.
+"""Checking the text of a Python module: users' calls must reach the functions that were proved.
 
-Each checked function must stand in its module as it was checked. All the rest of a module is then
-run with stand-ins for those functions and for the runtime, to see where each argument goes.
+Each checked function must stand in its module as it was checked. All the rest of the module is then
+run with mocks for those functions, for the runtime and for the package's other modules. A mock only
+records its call, so a back end's trials can see where each argument goes.
 """
 
 from __future__ import annotations
 
 import ast
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import product
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, TypeAlias
 
-from symquat.codegen.compiled import CompiledKernel, KernelFailure
-from symquat.codegen.runtime._types import choose
+from symquat.codegen.compiled import CompiledKernel, Function, KernelFailure
 from symquat.codegen.signature import Signature, Slot
 from symquat.errors import SymquatError
 
-_ROLES = {
-    "scalar": ("scalar",),
-    "rows": ("row",),
-    "_columns": ("columns", "careful_columns"),
-    "_loops": ("loop", "careful_loop"),
-}
-_DECORATORS = {"scalar": ["_support.guarded"], "rows": ["_support.row"]}
+Trial: TypeAlias = tuple[Any, Any]  # what the module does, and what it should do
 
 
-def confirm_package(texts: Mapping[str, str], kernels: Sequence[CompiledKernel]) -> None:
-    """Raise KernelFailure unless every module is wired as the signatures say."""
-    for module in (*_ROLES, "batch", "jit"):
-        checked = [
-            variant.functions[role]
-            for kernel in kernels
-            for variant in kernel.variants
-            for role in _ROLES.get(module, ())
-            if role in variant.functions
-        ]
+@dataclass(frozen=True)
+class Subject:
+    """One variant, with the roles that it has functions for, and the names of a mocked module."""
+
+    scope: Mapping[str, Any]
+    signature: Signature
+    choice: str | None
+    roles: Collection[str]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(slot.name for slot in self.signature.inputs)
+
+    @property
+    def stem(self) -> str:
+        return self.signature.stem(self.choice)
+
+    @property
+    def private(self) -> str:
+        return self.signature.private(self.choice)
+
+    def called(self, **keywords: Any) -> Any:
+        """What the public function gives when each argument is its own name."""
+        choice = () if self.choice is None else (self.choice,)
+        return self.scope[self.signature.name](*choice, *self.names, **keywords)
+
+
+@dataclass(frozen=True)
+class ModuleDescription:
+    """A module holds the back end's functions of these roles, each under these decorators."""
+
+    name: str
+    trials: Callable[[Subject], Iterable[Trial]] = lambda subject: ()
+    roles: Sequence[str] = ()
+    decorators: Sequence[str] = ()
+
+
+def confirm_modules(
+    files: Mapping[str, str],
+    modules: Sequence[ModuleDescription],
+    backend: str,
+    kernels: Sequence[CompiledKernel],
+) -> None:
+    """Raise SymquatError unless each module of a back end is as it is described."""
+    every = [(k, v.choice, v.code[backend].functions) for k in kernels for v in k.variants]
+    for module in modules:
+        file = f"{module.name}.py"
+        checked = [found[role] for *_, found in every for role in module.roles if role in found]
         try:
-            scope = _loaded(module, texts[module], checked)
-            for kernel in kernels:
-                if any(found != wanted for found, wanted in _trials(module, scope, kernel)):
-                    raise KernelFailure(f"{module}.py does not call {kernel.name} as it should")
+            scope = _loaded(file, files[file], checked, list(module.decorators))
+            for kernel, choice, functions in every:
+                trials = module.trials(Subject(scope, kernel.signature, choice, functions))
+                if any(found != wanted for found, wanted in trials):
+                    raise KernelFailure(f"{file} does not call {kernel.name} as it should")
         except SymquatError:
             raise
         except Exception as error:
-            raise KernelFailure(f"{module}.py does not run: {error!r}") from error
+            raise KernelFailure(f"{file} does not run: {error!r}") from error
 
 
-class _Named:
+class Mock:
     """Stands for a module or a function. Calling it only records the call."""
 
     def __init__(self, path: str) -> None:
         self._path = path
 
-    def __getattr__(self, name: str) -> _Named:
-        return _Named(f"{self._path}.{name}")
+    def __getattr__(self, name: str) -> Mock:
+        return Mock(f"{self._path}.{name}")
 
     def __call__(self, *args: Any) -> Any:
         return self._path, args
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Named) and self._path == other._path
+        return isinstance(other, Mock) and self._path == other._path
 
     def __hash__(self) -> int:
         return hash(self._path)
@@ -76,31 +110,44 @@ def _runner(kind: str) -> Any:
     return make
 
 
-def _loaded(module: str, text: str, checked: Sequence[str]) -> dict[str, Any]:
-    support = SimpleNamespace(
-        Kernel=_runner("Kernel"), Scan=_runner("Scan"), choose=choose, scan=_Named("scan")
-    )
-    scope: dict[str, Any] = {"_support": support}
-    scope |= {name: _Named(name) for name in ("_columns", "_loops", "_results", "_rows", "_scalar")}
-    sources = {source[len("def ") : source.index("(")]: source for source in checked}
+_RUNTIME = SimpleNamespace(
+    Kernel=_runner("Kernel"),
+    Scan=_runner("Scan"),
+    choose=lambda kernel, argument, word, variants: variants[word],
+    scan=Mock("scan"),
+)
+
+
+def _loaded(
+    file: str, text: str, checked: Sequence[Function], decorators: list[str]
+) -> dict[str, Any]:
+    scope: dict[str, Any] = {}
+    sources = {function.name: function.source for function in checked}
     lines, rest, seen = text.split("\n"), [], set()
+    used: set[str] = set()
     for part in ast.parse(text).body:
         if isinstance(part, ast.FunctionDef):
             if part.name in seen:
-                raise SymquatError(f"two kernels both need the name {part.name} in {module}.py")
+                raise SymquatError(f"two kernels both need the name {part.name} in {file}")
             seen.add(part.name)
         if isinstance(part, ast.FunctionDef) and part.name in sources:
-            decorators = list(map(ast.unparse, part.decorator_list))
             is_same = _without_docstring(part, lines) == sources[part.name]
-            if not is_same or decorators != _DECORATORS.get(module, []):
-                raise KernelFailure(f"{module}.py does not hold {part.name} as it was checked")
-            scope[part.name] = _Named(part.name)
-        elif not isinstance(part, ast.Import) and getattr(part, "level", 0) == 0:
+            if not is_same or list(map(ast.unparse, part.decorator_list)) != decorators:
+                raise KernelFailure(f"{file} does not hold {part.name} as it was checked")
+            scope[part.name] = Mock(part.name)
+            owners = (x.value for x in ast.walk(part) if isinstance(x, ast.Attribute))
+            used |= {owner.id for owner in owners if isinstance(owner, ast.Name)}
+        elif isinstance(part, ast.Import) or (isinstance(part, ast.ImportFrom) and part.level):
+            for name in (alias.asname or alias.name for alias in part.names):
+                scope[name] = _RUNTIME if name == "_support" else Mock(name)
+        else:
             rest.append(part)
-    exec(compile(ast.Module(rest, []), module, "exec"), scope)
+    if missing := sorted(used - scope.keys()):
+        raise KernelFailure(f"{file} does not import {missing[0]}")
+    exec(compile(ast.Module(rest, []), file, "exec"), scope)
     for name in sources:
-        if scope.get(name) != _Named(name):
-            raise KernelFailure(f"{module}.py does not hold {name} as it was checked")
+        if scope.get(name) != Mock(name):
+            raise KernelFailure(f"{file} does not hold {name} as it was checked")
     return scope
 
 
@@ -113,38 +160,27 @@ def _without_docstring(function: ast.FunctionDef, lines: Sequence[str]) -> str:
     return "\n".join(kept) + "\n"
 
 
-def _trials(module: str, scope: Mapping[str, Any], kernel: CompiledKernel) -> Iterator[Any]:
-    """Pairs of what the module does and what it should do."""
-    signature = kernel.signature
-    names = tuple(slot.name for slot in signature.inputs)
-    if module in ("scalar", "batch", "jit") and signature.private(None) != signature.name:
-        defaults = tuple(slot.default for slot in signature.inputs if slot.default is not None)
-        yield scope[signature.name].__defaults__ or (), defaults
-    for variant in kernel.variants:
-        stem, step = signature.stem(variant.choice), signature.private(variant.choice)
-        args = names if variant.choice is None else (variant.choice, *names)
-        if module == "scalar":
-            wanted = ("scan", (_Named(step), *names)) if signature.scan else (step, names)
-            yield scope[signature.name](*args), wanted
-            yield scope["_SHAPES"][signature.name], _shapes(signature.inputs)
-        elif module == "rows":
-            yield scope[signature.row_name(variant.choice)], _Named(step)
-        elif module == "_loops" and signature.scan:
-            yield _scanned(scope[f"{stem}__scan"], scope, signature, step)
-        elif module in ("batch", "jit"):
-            home = "_columns" if module == "batch" else "_loops"
-            paths = [f"{home}.{stem}__{r}" for r in _ROLES[home] if r in variant.functions]
-            if signature.scan:
-                paths = [f"_scalar.{step}" if module == "batch" else f"_loops.{stem}__scan"]
-            shapes = _shapes(signature.inputs), _shapes(signature.outputs)
-            parts = (signature.name, *shapes, *map(_Named, paths))
-            run: Any = ("Scan" if signature.scan else "Kernel", parts, names, "room")
-            found = scope[signature.name](*args, **{signature.out: "room"})
-            yield found, (f"_results.{signature.record}", (run,)) if signature.record else run
-
-
-def _shapes(slots: Sequence[Slot]) -> Any:
+def shapes_of(slots: Sequence[Slot]) -> Any:
     return tuple((slot.name, slot.shape) for slot in slots)
+
+
+def default_trials(subject: Subject) -> Iterator[Trial]:
+    """The public function has the kernel's default values."""
+    signature = subject.signature
+    if subject.private != signature.name:
+        defaults = tuple(slot.default for slot in signature.inputs if slot.default is not None)
+        yield subject.scope[signature.name].__defaults__ or (), defaults
+
+
+def array_trials(subject: Subject, workers: Sequence[str]) -> Iterator[Trial]:
+    """The public function hands its arguments to the runtime, along with these functions."""
+    signature = subject.signature
+    yield from default_trials(subject)
+    shapes = shapes_of(signature.inputs), shapes_of(signature.outputs)
+    parts = (signature.name, *shapes, *map(Mock, workers))
+    run: Any = ("Scan" if signature.scan else "Kernel", parts, subject.names, "room")
+    found = subject.called(**{signature.out: "room"})
+    yield found, (f"_results.{signature.record}", (run,)) if signature.record else run
 
 
 class _Table(dict[Any, Any]):
@@ -154,8 +190,12 @@ class _Table(dict[Any, Any]):
         return 2  # steps
 
 
-def _scanned(loop: Any, scope: Mapping[str, Any], signature: Signature, step: str) -> Any:
-    """Two steps of a scan, each of which must start from the result of the one before."""
+def scan_trial(subject: Subject, loop: str, home: str) -> Trial:
+    """Two steps of a scan, each of which must start from the result of the one before.
+
+    `home` is the name under which the module imports the one that has the step.
+    """
+    signature = subject.signature
     shape = signature.inputs[0].shape
     places = list(product(*map(range, shape or (1,))))
 
@@ -170,11 +210,11 @@ def _scanned(loop: Any, scope: Mapping[str, Any], signature: Signature, step: st
     def take_step(state: Any, *drivers: Any) -> Any:
         return filled((_Table(state) if shape else state, drivers))
 
-    setattr(scope["_rows"], step, take_step)
+    setattr(subject.scope[home], subject.private, take_step)
     drivers = [[(slot.name, 0), (slot.name, 1)] for slot in signature.inputs[1:]]
     label: Any = "start"
     state, states, wanted = table(label), _Table(), _Table()
-    loop(state, *drivers, states)
+    subject.scope[loop](state, *drivers, states)
     for i in range(2):
         label = (table(label) if shape else table(label)[0], tuple(d[i] for d in drivers))
         wanted |= {(i, *place): (label, place) for place in places}

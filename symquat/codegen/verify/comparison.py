@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
@@ -30,6 +30,13 @@ _TOLERANCE = 1e-11
 _NUDGE = 2.0**-44
 
 
+class Callee(Protocol):
+    """The back end that a function belongs to."""
+
+    name: str
+    takes_arrays: bool
+
+
 def _point(inputs: Sequence[Term], row: Row) -> dict[Any, float]:
     pairs = zip(inputs, row, strict=True)
     return {
@@ -48,14 +55,14 @@ def exact_outputs(specification: Specification, row: Row, digits: int = 60) -> d
 
 
 def computed_outputs(
-    function: Callable[..., Any], names: Sequence[str], rows: Sequence[Row], backend: str
+    function: Callable[..., Any], names: Sequence[str], rows: Sequence[Row], backend: Callee
 ) -> dict[str, Any]:
     """For each output, an array with the entries of one row of results in each line."""
 
     def apart(result: Any) -> Sequence[Any]:
         return [result] if len(names) == 1 and not hasattr(result, "_fields") else result
 
-    if backend == "scalar":
+    if not backend.takes_arrays or not len(rows[0]):
         results = [apart(function(*(np.asarray(value).tolist() for value in row))) for row in rows]
         outputs: Sequence[Any] = list(zip(*results, strict=True))
     else:
@@ -111,13 +118,13 @@ def _allowances(specification: Specification, row: Row, exact: Mapping[str, Any]
     return allowed
 
 
-def compare(specification: Specification, function: Callable[..., Any], backend: str) -> int:
+def compare(specification: Specification, function: Callable[..., Any], backend: Callee) -> int:
     """Raise SymquatError if the function strays from the definition. Returns the rows compared."""
     rows = list(_rows_in_domain(specification))
     if not rows:
         raise SymquatError("no input in the kernel's domain was found, so nothing was compared")
     if not specification.inputs:
-        rows, backend = rows[:1], "scalar"
+        rows = rows[:1]
     computed = computed_outputs(function, list(specification.outputs), rows, backend)
     for index, row in enumerate(rows):
         exact = {n: np.array(x, float) for n, x in exact_outputs(specification, row).items()}
@@ -134,7 +141,7 @@ def compare(specification: Specification, function: Callable[..., Any], backend:
             pairs = zip(specification.inputs, row, strict=True)
             where = ", ".join(f"{x} = {np.asarray(entry).tolist()}" for x, entry in pairs)
             raise SymquatError(
-                f"{backend} gives {name} = {got.tolist()}, "
+                f"{backend.name} gives {name} = {got.tolist()}, "
                 f"but the definition gives {value.tolist()}, at {where}"
             )
     return len(rows)

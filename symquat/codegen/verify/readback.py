@@ -1,34 +1,62 @@
-"""Reading emitted source text back as expressions. Whatever is not known here is refused."""
+"""Reading a printed Python function back as expressions, by symbolic execution.
+
+The function's syntax tree is run with symbols for arguments. Both sides of an `if` are run, and a
+variable on which they differ becomes a choice. A loop over rows is run once, for the row `i`, and
+nothing may pass from one turn to the next. Whatever is not known here is refused.
+"""
 
 from __future__ import annotations
 
 import ast
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from symquat.codegen.approximation import MEANINGS
+from symquat.codegen.approximation import Routines
+from symquat.codegen.verify.checking import Unreadable
 from symquat.terms import expr as ex
 from symquat.terms.expr import Expr
+from symquat.terms.primitives import PRIMITIVES, spellings
 
 _BINARY: dict[type, str] = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "div"}
 _LOGIC: dict[type, str] = {ast.And: "and", ast.BitAnd: "and", ast.Or: "or", ast.BitOr: "or"}
 _COMPARISONS: dict[type, str] = {ast.Lt: "lt", ast.LtE: "le", ast.Eq: "eq", ast.NotEq: "eq"}
 _MIRRORED: dict[type, str] = {ast.Gt: "lt", ast.GtE: "le"}
-_ALIKE = ("sqrt", "sin", "cos", "tan", "exp", "log")
-_LIBRARY = {
-    **{f"{library}.{name}": name for library in ("_math", "_np") for name in _ALIKE},
-    **{f"_math.{name}": name for name in ("asin", "acos", "atan")},
-    **{f"_np.arc{name}": f"a{name}" for name in ("sin", "cos", "tan")},
-    "_math.fabs": "abs",
-    "_np.abs": "abs",
-    "_support.exp": "exp",
-}
 
 
-class Unreadable(Exception):
-    """The text holds something that the generator has no reason to write."""
+@dataclass(frozen=True)
+class Vocabulary:
+    """What the names in a back end's text mean.
+
+    `library` is the module that has `pi` and `nan`, and `routines` are those in `_special`. `calls`
+    says of each other function which primitive it is, or else that it is one of these:
+
+    | meaning | arguments | value |
+    |---|---|---|
+    | isnan | x | whether x is NaN |
+    | not | test | its negation |
+    | select | test, a, b | a if the test holds, else b |
+    | mask | test, a | a if the test holds, else NaN |
+    | widen | x, its sizes | x in double precision |
+
+    With `inverts`, the library gives truth values that `~` negates; on Python's own it does not.
+    """
+
+    library: str
+    calls: Mapping[str, str]
+    routines: Routines
+    inverts: bool = False
+
+
+def library_calls(module: str, spelling: str) -> dict[str, str]:
+    """The functions of a module whose names are in this column of the table of primitives.
+
+    Those of two operands are left out: libraries differ from the definitions at signed zeros.
+    """
+    named = spellings(spelling).items()
+    calls = {f"{module}.{name}": op for op, name in named if PRIMITIVES[op].arity == 1}
+    return calls | {f"{module}.isnan": "isnan"}
 
 
 class Stride(NamedTuple):
@@ -48,11 +76,12 @@ class Array:
 
 @dataclass
 class Reading:
-    """Runs a function on symbols. `shortcuts` are the calls that are right only up to a limit."""
+    """Runs a function on symbols. `limits` keep its approximations within their ranges."""
 
+    vocabulary: Vocabulary
     record: str | None = None
     scope: dict[str, Any] = field(default_factory=dict)
-    shortcuts: list[Expr] = field(default_factory=list)
+    limits: list[Expr] = field(default_factory=list)
 
     def run(self, source: str, arguments: Sequence[Any]) -> Any:
         match ast.parse(source).body:
@@ -72,10 +101,9 @@ class Reading:
     def statements(self, body: Sequence[ast.stmt], top: bool = False) -> None:
         for statement in body:
             match statement:
-                case ast.Assign(
-                    [ast.Name(name)],
-                    ast.Call(ast.Attribute(ast.Name("_support"), "widened"), [ast.Name(same)], []),
-                ) if name == same:
+                case ast.Assign([ast.Name(name)], ast.Call(function, [ast.Name(same)], [])) if (
+                    name == same and self.vocabulary.calls.get(ast.unparse(function)) == "widen"
+                ):
                     _real(self.scope[name])
                 case ast.Assign([target], value):
                     self.assign(target, self.value(value))
@@ -157,8 +185,9 @@ class Reading:
                 return ex.const(Fraction(repr(literal)))
             case ast.Tuple(parts):
                 return tuple(map(self.value, parts))
-            case ast.Attribute(ast.Name("_math" | "_np"), "pi" | "nan" as constant):
-                return ex.node(constant)
+            case ast.Attribute(ast.Name(module), "pi" | "nan" as constant):
+                if self.is_library(module):
+                    return ex.node(constant)
             case ast.BinOp(left, ast.Div(), ast.Constant(int(below))) if below > 0:
                 return ex.const(Fraction(_whole(left), below))
             case ast.BinOp(left, op, right) if type(op) in _BINARY:
@@ -179,8 +208,9 @@ class Reading:
                 return ex.all_of(map(self.condition, links))
             case ast.Compare(left, [relation], [right]) if type(relation) in _MIRRORED:
                 return ex.node(_MIRRORED[type(relation)], (self.real(right), self.real(left)))
-            case ast.UnaryOp(ast.Invert(), ast.Call(ast.Attribute(ast.Name("_np"))) as operand):
-                return ex.negate(self.condition(operand))
+            case ast.UnaryOp(ast.Invert(), ast.Call(ast.Attribute(ast.Name(module))) as operand):
+                if self.vocabulary.inverts and self.is_library(module):
+                    return ex.negate(self.condition(operand))
             case ast.IfExp(test, then, otherwise):
                 return ex.node("select", (self.condition(test), *map(self.real, (then, otherwise))))
             case ast.Subscript(ast.Name(name), index) if name in self.scope:
@@ -189,6 +219,9 @@ class Reading:
                 if module not in self.scope:
                     return self.call(f"{module}.{name}", args)
         raise Unreadable(f"unexpected expression: {ast.unparse(tree)[:60]}")
+
+    def is_library(self, module: str) -> bool:
+        return module == self.vocabulary.library and module not in self.scope
 
     def element(self, whole: Any, index: ast.expr) -> Expr:
         if isinstance(whole, Array):
@@ -201,35 +234,46 @@ class Reading:
         raise Unreadable(f"unexpected index: {ast.unparse(index)[:60]}")
 
     def call(self, name: str, args: Sequence[ast.expr]) -> Any:
-        module, _, function = name.partition(".")
-        match name, args:
-            case "_np.where", [test, then, otherwise]:
+        match self.vocabulary.calls.get(name), args:
+            case "select", [test, then, otherwise]:
                 return ex.node("select", (self.condition(test), *map(self.real, (then, otherwise))))
-            case "_np.isnan" | "_math.isnan", [operand]:
+            case "isnan", [operand]:
                 return ex.negate(ex.node("eq", (self.real(operand),) * 2))
-            case "_support.widened", [operand, *sizes]:
+            case "widen", [operand, *sizes]:
                 whole = self.value(operand)
                 if _shape_of(whole) == tuple(map(_whole, sizes)):
                     return whole
-            case "_support.only_if", [test, then]:
+            case "mask", [test, then]:
                 return ex.node("select", (self.condition(test), self.real(then), ex.node("nan")))
-            case "_np.logical_not", [test]:
+            case "not", [test]:
                 return ex.negate(self.condition(test))
-            case "_support.binary_scale", [ast.Tuple([_, *_] as parts)]:
-                return ex.node("scale", tuple(map(self.real, parts)))
-            case _, [operand] if name in _LIBRARY:
-                return ex.node(_LIBRARY[name], (self.real(operand),))
+            case str(op), [ast.Tuple([_, *_] as parts)] if op in PRIMITIVES and _arity(op) is None:
+                return ex.node(op, tuple(map(self.real, parts)))
+            case str(op), _ if op in PRIMITIVES and _arity(op) == len(args):
+                return ex.node(op, tuple(map(self.real, args)))
         if name == f"_results.{self.record}":
             return tuple(map(self.value, args))
-        if module != "_special" or function not in MEANINGS:
+        return self.routine(name, args)
+
+    def routine(self, name: str, args: Sequence[ast.expr]) -> Expr:
+        module, _, function = name.partition(".")
+        meaning = self.vocabulary.routines.meaning(function) if module == "_special" else None
+        if meaning is None:
             raise Unreadable(f"unexpected call of {name}")
-        op, order = MEANINGS[function]
-        if len(args) != {"atan2": 2, "product_difference": 4}.get(op, 1):
+        op, order = meaning
+        if len(args) != _arity(op):
             raise Unreadable(f"{name} has the wrong number of arguments")
         found = ex.node(op, tuple(map(self.real, args)), order)
         if function != f"{op}{'' if order is None else order}":
-            self.shortcuts.append(found)
+            limit = self.vocabulary.routines.within_limit(found)
+            if limit is None:
+                raise Unreadable(f"the range of {name} is not known")
+            self.limits.append(limit)
         return found
+
+
+def _arity(op: str) -> int | None:
+    return 4 if op == "product_difference" else PRIMITIVES[op].arity
 
 
 def _shape_of(value: Any) -> tuple[int, ...]:
@@ -257,10 +301,3 @@ def _whole(tree: ast.expr) -> int:
 
 def _connected(op: str, parts: Sequence[Expr]) -> Expr:
     return ex.all_of(parts) if op == "and" else ex.any_of(parts)
-
-
-def count_operations(source: str) -> int:
-    """One for each binary operator and each call of a mathematical function."""
-    calls = [part for part in ast.walk(ast.parse(source)) if isinstance(part, ast.Call)]
-    binary = sum(isinstance(part, ast.BinOp) for part in ast.walk(ast.parse(source)))
-    return binary + sum(not ast.unparse(call.func).startswith("_results.") for call in calls)

@@ -1,64 +1,32 @@
-"""Laying text out as a formatter would."""
+"""Laying Python text out as a formatter would."""
 
 from __future__ import annotations
 
 import re
 import textwrap
 from collections.abc import Sequence
-from functools import cache
-from importlib.resources import files
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from jinja2 import Environment, FunctionLoader, StrictUndefined
-
-from symquat.codegen.schedule import INDENT, WIDTH
-from symquat.codegen.signature import Signature
-
-_SIZED = {(3,): "_Vec3", (4,): "_Vec4", (3, 3): "_Mat3"}
+WIDTH = 88
+INDENT = "    "
+_WIDEST = 100
 
 Nested: TypeAlias = "str | Sequence[Nested]"
 
 
-@cache
-def _templates() -> Environment:
-    def source(name: str) -> str:
-        return (files("symquat.codegen") / "templates" / f"{name}.py.jinja").read_text("utf-8")
-
-    return Environment(
-        loader=FunctionLoader(source),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
+def joined(*parts: Sequence[str]) -> str:
+    return "".join(f"{line}\n" for part in parts for line in part)
 
 
-def render(template: str, /, **values: Any) -> str:
-    return _templates().get_template(template).render(**values)
+def assignment(target: str, value: str, depth: int) -> str:
+    line = f"{INDENT * depth}{target} = {value}"
+    return line + "  # fmt: skip" * (len(line) > _WIDEST)
 
 
 def nested(items: Sequence[str], shape: Sequence[int]) -> Nested:
     if len(shape) < 2:
         return list(items) if shape else items[0]
     return [list(items[start : start + shape[1]]) for start in range(0, len(items), shape[1])]
-
-
-def type_name(shape: tuple[int, ...], side: str) -> str:
-    """The annotation of a row that is taken ("In") or given ("Row"), or of an "Array"."""
-    if side == "Array":
-        return "_FloatArray"
-    if side == "In":
-        return ("float", "_Vector", "_Matrix")[len(shape)]
-    return _SIZED.get(shape) or ("float", "_Floats", "_Rows")[len(shape)]
-
-
-def result_type(signature: Signature, side: str, named: bool = True) -> str:
-    kinds = [type_name(slot.shape, side) for slot in signature.outputs]
-    if signature.record is None:
-        return kinds[0]
-    whole = f"_results.{signature.record}" if named else "tuple"
-    full = f"{whole}[{', '.join(kinds)}]"
-    return full if len(full) + len(") -> :") <= WIDTH else "_Any"
 
 
 def _flat(item: Nested, call: bool = False) -> str:

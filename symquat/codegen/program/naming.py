@@ -1,8 +1,11 @@
-"""Names for the variables of generated functions."""
+"""Names for the variables of a program.
+
+A value is called what its author called it; failing that, after the output that it is; failing
+that, after its operation and operands, as `q_xy` or `sin_angle`. A repeated name gets a number.
+"""
 
 from __future__ import annotations
 
-import keyword
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
@@ -10,10 +13,10 @@ from symquat.codegen.signature import component_suffixes
 from symquat.errors import TermError
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower
+from symquat.terms.primitives import PRIMITIVES, spellings
 from symquat.terms.term import Term
 
-# Taken by the templates, or too easily misread.
-_RESERVED = ("i", "count", "all_usual", "range", "len", "l", "O", "I", "_")
+_EASILY_MISREAD = ("l", "O", "I", "_")
 _LONGEST = 24
 _BY_OPERATION = {
     "add": "total",
@@ -22,9 +25,7 @@ _BY_OPERATION = {
     "div": "ratio",
     "neg": "opposite",
     "select": "chosen",
-    "sqrt": "root",
-    "abs": "size",
-    "atan2": "angle",
+    **spellings("noun"),
     "product_difference": "minor",
     **dict.fromkeys(("lt", "le", "eq", "not", "and", "or"), "test"),
 }
@@ -55,7 +56,7 @@ class Names:
 
     def __init__(self, labels: Mapping[Expr, str], taken: Iterable[str] = ()) -> None:
         self.labels = labels
-        self.taken = {*_RESERVED, *taken}
+        self.taken = {*_EASILY_MISREAD, *taken}
         self.fallbacks: dict[Expr, str] = {}
         self.counts: dict[str, int] = {}
 
@@ -63,7 +64,7 @@ class Names:
         stem = name = wish.lstrip("_")[:_LONGEST]
         if not stem.isidentifier():
             stem = name = "value"
-        while name in self.taken or keyword.iskeyword(name):
+        while name in self.taken:
             self.counts[stem] = self.counts.get(stem, 1) + 1
             name = f"{stem}{'_' * stem[-1].isdigit()}{self.counts[stem]}"
         self.taken.add(name)
@@ -79,6 +80,8 @@ def _described(value: Expr, known: Mapping[Expr, str]) -> str:
     names = [known.get(arg) for arg in value.args]
     first, last = (names[0], names[-1]) if names else (None, None)
     short = all(len(name) <= _LONGEST // 2 and not _is_made_up(name) for name in names if name)
+    if value.op == "result":
+        return str(value.args[0].data.name)
     if value.op == "mul" and short and last:
         factor = value.args[0]
         if factor.op == "const" and factor.data in (2, 0.5):
@@ -93,12 +96,13 @@ def _described(value: Expr, known: Mapping[Expr, str]) -> str:
         return f"per_{last}" if last and short else "reciprocal"
     if value.op == "select" and all(x.op == "const" and abs(x.data) == 1 for x in value.args[1:]):
         return "sign"
-    if value.op in ("stumpff", "atan_tail"):
+    row = PRIMITIVES.get(value.op)
+    if row and row.has_order:
         return f"{value.op}{value.data}"
-    if value.op in ("sqrt", "abs") and first and short:
-        return f"{value.op}_{first}"
-    if value.op in ("sin", "cos", "tan", "exp", "log"):
-        return f"{value.op}_{first}" if first and short else f"{value.op}_value"
+    if row and row.arity == 1 and not row.gives_angle:
+        if first and short:
+            return f"{value.op}_{first}"
+        return _BY_OPERATION.get(value.op, f"{value.op}_value")
     if value.op == "add" and _is_sum_of_squares(value):
         return "square"
     return _BY_OPERATION.get(value.op, value.op)

@@ -1,0 +1,21 @@
+"""What the documentation of a generated function says, in whichever language it is."""
+
+from __future__ import annotations
+
+import re
+
+from symquat.codegen.compiled import CompiledKernel
+
+
+def description(kernel: CompiledKernel) -> list[str]:
+    """The author's paragraphs, with links to claims as plain names."""
+    prose = re.sub(r"\[\[([\w.]+)\]\]", r"`\1`", kernel.doc) or f"The kernel {kernel.name}."
+    return prose.split("\n\n")
+
+
+def facts(kernel: CompiledKernel) -> str:
+    """The closing paragraph: what the generator found out."""
+    found = [f"Defined where {'; '.join(kernel.domain)}."] * bool(kernel.domain)
+    found += (note for note in kernel.notes if note.startswith("The singularity"))
+    found.append(f"Operations: {kernel.operations}{' a step' * kernel.signature.scan}.")
+    return " ".join(found)

@@ -1,0 +1,98 @@
+"""The documented functions that users call, around the checked arithmetic."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from symquat.codegen.backends.documentation import description, facts
+from symquat.codegen.backends.python.functions import result_type
+from symquat.codegen.backends.python.layout import INDENT, Nested, bracketed, docstring
+from symquat.codegen.backends.python.modules import Module
+from symquat.codegen.compiled import CompiledKernel, Variant
+from symquat.codegen.signature import Signature, Slot
+
+
+def kernel_docstring(kernel: CompiledKernel, many: bool) -> list[str]:
+    """For a function of one row, or of `many`."""
+    signature = kernel.signature
+
+    def listed(title: str, slots: Sequence[Slot], steps: Sequence[bool]) -> list[str]:
+        lines = [f"{title}:"]
+        for slot, has_steps in zip(slots, steps, strict=False):
+            axes = ["..."] * many + ["N"] * has_steps + list(map(str, slot.shape))
+            shape = f"shape ({', '.join(axes)}{',' * (axes != ['...'] and len(axes) == 1)})"
+            remarks = [shape if axes else "a number", slot.remark]
+            lines.append(f"{INDENT}{slot.name}: {', '.join(filter(None, remarks))}")
+        return lines
+
+    taken = listed("Args", signature.inputs, [False, *[signature.scan] * len(signature.inputs)])
+    if signature.choice:
+        words = ", ".join(str(variant.choice) for variant in kernel.variants)
+        taken.insert(1, f"{INDENT}{signature.choice}: one of {words}")
+    if many:
+        room = "a tuple of arrays" if signature.record else "an array"
+        taken.append(f"{INDENT}{signature.out}: {room} to write to, which may be an input")
+    given = listed("Returns", signature.outputs, [signature.scan] * len(signature.outputs))
+    sections = ["\n".join(lines) for lines in (taken, given) if lines[1:]]
+    return docstring([*description(kernel), *sections, facts(kernel)])
+
+
+def public_head(signature: Signature, types: Sequence[str], returns: str, *more: str) -> list[str]:
+    typed = [f"{signature.choice}: str"] * bool(signature.choice)
+    for slot, kind in zip(signature.inputs, types, strict=True):
+        typed.append(f"{slot.name}: {kind}" + f" = {slot.default!r}" * (slot.default is not None))
+    return bracketed(f"def {signature.name}", [*typed, *more], 0, f" -> {returns}:", call=True)
+
+
+def shapes(slots: Sequence[Slot]) -> Nested:
+    return [[f'"{slot.name}"', str(slot.shape)] for slot in slots]
+
+
+def table_name(signature: Signature) -> str:
+    """Of what does the kernel's work, or of a dictionary with that for each choice."""
+    return f"_for_{signature.name}"
+
+
+def choosing(module: Module, signature: Signature) -> list[str]:
+    """Lines that set `_chosen` to the table's entry for the caller's choice."""
+    table, choose = table_name(signature), module.needs("_support.choose")
+    args = [f'"{signature.name}"', f'"{signature.choice}"', str(signature.choice), table]
+    return bracketed(f"_chosen = {choose}", args, 1, call=True)
+
+
+def add_array_function(
+    module: Module, kernel: CompiledKernel, workers: Callable[[Signature, Variant], list[str]]
+) -> None:
+    """A function of arrays, run by the `Kernel` or `Scan` of the back end's runtime.
+
+    `workers` gives the arguments of that class which follow the name and the shapes.
+    """
+    signature, needs = kernel.signature, module.needs
+    runner, table = (
+        needs(f"_support.{'Scan' if signature.scan else 'Kernel'}"),
+        table_name(signature),
+    )
+
+    def entry(head: str, variant: Variant, depth: int, tail: str) -> list[str]:
+        parts = [f'"{signature.name}"', shapes(signature.inputs), shapes(signature.outputs)]
+        parts += map(needs, workers(signature, variant))
+        inner = [line for part in parts for line in bracketed("", part, depth + 1, ",")]
+        return [f"{INDENT * depth}{head}{runner}(", *inner, f"{INDENT * depth}){tail}"]
+
+    if signature.choice is None:
+        module.add(entry(f"{table} = ", kernel.variants[0], 0, ""))
+        picking, chosen = [], table
+    else:
+        entries = (entry(f'"{each.choice}": ', each, 1, ",") for each in kernel.variants)
+        module.add([f"{table} = {{"], *entries, ["}"])
+        picking, chosen = choosing(module, signature), "_chosen"
+    names, out = [slot.name for slot in signature.inputs], signature.out
+    room = needs("_Outs" if signature.record else "_Out")
+    returns = result_type(signature, lambda slot: "_FloatArray", needs)
+    types = [needs("_ArrayLike") for _ in names]
+    head = public_head(signature, types, returns, "*", f"{out}: {room} = None")
+    calling = bracketed(f"return {chosen}.run", [names, out], 1, call=True)
+    if signature.record:
+        calling = bracketed(f"_outputs = {chosen}.run_all", [names, out], 1, call=True)
+        calling.append(f"{INDENT}return {needs('_results')}.{signature.record}(*_outputs)")
+    module.add(head, kernel_docstring(kernel, many=True), picking, calling)

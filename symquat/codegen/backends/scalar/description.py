@@ -1,0 +1,32 @@
+"""What `verify` is told of `scalar`. This is trusted, and shares nothing with the printer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from symquat.codegen.backends.scalar.routines import ROUTINES
+from symquat.codegen.verify.call_graph import (
+    Mock,
+    ModuleDescription,
+    Subject,
+    Trial,
+    default_trials,
+    shapes_of,
+)
+from symquat.codegen.verify.checking import Role
+from symquat.codegen.verify.conventions import OneRow
+from symquat.codegen.verify.readback import Vocabulary, library_calls
+
+NAME = "scalar"
+_CALLS = library_calls("_math", "math") | {"_support.exp": "exp", "_support.binary_scale": "scale"}
+ROLES = {"scalar": Role(OneRow(Vocabulary("_math", _CALLS, ROUTINES), named=True))}
+
+
+def _trials(subject: Subject) -> Iterator[Trial]:
+    signature, step, names = subject.signature, subject.private, subject.names
+    yield from default_trials(subject)
+    yield subject.called(), ("scan", (Mock(step), *names)) if signature.scan else (step, names)
+    yield subject.scope["_SHAPES"][signature.name], shapes_of(signature.inputs)
+
+
+MODULES = [ModuleDescription("scalar", _trials, ["scalar"], ["_support.guarded"])]

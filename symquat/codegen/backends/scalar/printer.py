@@ -1,0 +1,83 @@
+"""The text of the module `scalar`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from symquat.codegen.backends.interface import Package
+from symquat.codegen.backends.python import wrappers
+from symquat.codegen.backends.python.dialect import Dialect, library_functions
+from symquat.codegen.backends.python.functions import (
+    argument_type,
+    result_type,
+    row_function,
+    row_type,
+    unpacked,
+)
+from symquat.codegen.backends.python.layout import INDENT, bracketed
+from symquat.codegen.backends.python.modules import Module
+from symquat.codegen.backends.scalar.description import NAME
+from symquat.codegen.backends.scalar.routines import ROUTINES
+from symquat.codegen.compiled import Code, CompiledKernel
+from symquat.codegen.program import Computation
+from symquat.codegen.signature import Slot
+
+_IMPORTS = [
+    {"_math": "import math as _math"},
+    {
+        "_results": "from . import _results",
+        "_special": "from . import _scalar_special as _special",
+        "_support": "from . import _scalar_support as _support",
+    },
+]
+
+
+class _Plain(Dialect):
+    functions = library_functions("_math", "math") | {"exp": "_support.exp"}  # which never raises
+    routines = ROUTINES
+
+
+def code_of(computation: Computation) -> Code:
+    def taking(slot: Slot, names: Sequence[str | None]) -> list[str]:
+        return unpacked(slot, names, slot.name) if slot.shape else []
+
+    dialect = _Plain()
+    function = row_function(computation, dialect, taking, named=True)
+    return Code({"scalar": function}, sorted(dialect.called))
+
+
+def public_module(package: Package) -> str:
+    module = Module("Kernels for one row at a time: sequences in, tuples out.", _IMPORTS)
+    table = []  # by which the runtime converts an argument, or says what is wrong with it
+    for kernel in package.kernels:
+        _add_kernel(module, kernel)
+        table += bracketed(f'"{kernel.name}": ', wrappers.shapes(kernel.signature.inputs), 1, ",")
+    if table:
+        module.add(["_SHAPES = {"], table, ["}"])
+    return module.text()
+
+
+def _add_kernel(module: Module, kernel: CompiledKernel) -> None:
+    signature, doc = kernel.signature, wrappers.kernel_docstring(kernel, many=False)
+    function = signature.private(None)
+    is_public = function == signature.name
+    for variant in kernel.variants:
+        checked = variant.code[NAME].functions["scalar"]
+        module.add_function(checked, "_support.guarded", doc if is_public else ())
+    if is_public:
+        return
+    picking = []
+    if signature.choice:
+        choices = (variant.choice for variant in kernel.variants)
+        entries = [f'{INDENT}"{choice}": {signature.private(choice)},' for choice in choices]
+        module.add([f"{wrappers.table_name(signature)} = {{"], entries, ["}"])
+        picking, function = wrappers.choosing(module, signature), "_chosen"
+    names = [slot.name for slot in signature.inputs]
+    types = list(map(argument_type, signature.inputs))
+    returns = result_type(signature, row_type, module.needs)
+    if signature.scan:
+        types[1:] = ["_Any"] * len(types[1:])
+        returns, function, names = f"tuple[{returns}, ...]", "_support.scan", [function, *names]
+    module.needs.update(types)
+    calling = bracketed(f"return {function}", names, 1, call=True)
+    module.add(wrappers.public_head(signature, types, returns), doc, picking, calling)

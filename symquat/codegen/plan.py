@@ -1,0 +1,107 @@
+"""What a kernel is to compute, settled before anything is optimised.
+
+The passes of `analyse` turn the definition into a form that is safe in floating point. Printed
+code is proved equal to that form, so each pass here must prove its own step, or is trusted.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from symquat.checker.results import Result, Verdict
+from symquat.codegen.analyse.clamping import clamped
+from symquat.codegen.analyse.fast_calls import with_fast_calls
+from symquat.codegen.analyse.masking import masked, meaningful
+from symquat.codegen.analyse.singularities import Examination, examine
+from symquat.codegen.analyse.states import insist_on_state, renormalised
+from symquat.codegen.compiled import KernelFailure
+from symquat.codegen.signature import Signature
+from symquat.codegen.verify.checking import Check
+from symquat.codegen.verify.equivalence import are_equal, plain
+from symquat.declare.kernels import Specification
+from symquat.proof.prover import prove, prove_defined
+from symquat.terms.expr import Expr
+from symquat.terms.lowering import lower
+from symquat.terms.term import Term
+from symquat.vocabulary.conditions import And
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What is to be computed: `form`, proved equal to the definition, where `tests` hold."""
+
+    examination: Examination
+    spec: Specification
+    form: Mapping[str, Term]
+    tests: Sequence[Expr]
+
+    @classmethod
+    def of(cls, spec: Specification, timeout: float | None = None) -> Plan:
+        examination = examine(spec, timeout=timeout)
+        if examination.faults:
+            raise KernelFailure("\n".join(examination.faults))
+        if spec.scan:
+            insist_on_state(spec, timeout)
+        spec = examination.specification
+        form, callees = with_fast_calls(_proved_form(spec, timeout), spec)
+        for callee in callees:
+            try:
+                _proved_form(callee, timeout)
+            except KernelFailure as failure:
+                message = f"in a kernel that it calls, {failure.message}"
+                raise KernelFailure(message, verdict=failure.verdict) from None
+        if spec.fast is None:
+            form = renormalised(clamped(form, examination.settled))
+        tests = meaningful(spec, _components(form))
+        return cls(examination, spec, form, tests)
+
+    def check(self, signature: Signature) -> Check:
+        inputs = [lower(variable) for variable in self.spec.inputs]
+        return Check(signature, inputs, plain(masked(_components(self.form), self.tests)))
+
+    def insist_on_symmetry(self) -> None:
+        """Only the upper triangle of a symmetric output is computed. Fail if that is wrong."""
+        for name in self.spec.symmetric:
+            if not are_equal(plain(_mirrored(self.form[name])), plain(lower(self.form[name]))):
+                raise KernelFailure(f"its {name} is declared symmetric, but was not shown to be")
+
+
+def _components(form: Mapping[str, Term]) -> list[Expr]:
+    return [part for term in form.values() for part in lower(term)]
+
+
+@lru_cache(maxsize=64)
+def _proved_form(spec: Specification, timeout: float | None) -> Mapping[str, Term]:
+    if spec.fast is None:
+        return spec.outputs
+    fast, outputs = list(spec.fast.values()), list(spec.outputs.values())
+    same = And(*(a == b for a, b in zip(outputs, fast, strict=True)))
+    _insist(prove(same, spec.hypotheses, timeout=timeout), "equal to the definition")
+    defined = prove_defined(fast, outputs, spec.hypotheses, timeout=timeout)
+    _insist(defined, "defined wherever the definition is")
+    return spec.fast
+
+
+def _insist(result: Result, claim: str) -> None:
+    if result.counterexample is not None:
+        found = result.counterexample
+        point = ", ".join(f"{name} = {_shown(value)}" for name, value in found.point.items())
+        sides = f": the definition gives {_shown(found.left)}, the fast form {_shown(found.right)}"
+        detail = sides if claim.startswith("equal") and found.left is not None else ""
+        raise KernelFailure(f"its fast form is not {claim}, at {point}{detail}")
+    if result.verdict is not Verdict.PROVED:
+        message = f"its fast form was not shown to be {claim}: {result.reason}"
+        raise KernelFailure(message, verdict="undecided")
+
+
+def _shown(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False).replace('"', "")
+
+
+def _mirrored(matrix: Term) -> list[Expr]:
+    """The upper triangle twice."""
+    parts, n = lower(matrix), matrix.type.shape[0]
+    return [parts[min(i, j) * n + max(i, j)] for i in range(n) for j in range(n)]

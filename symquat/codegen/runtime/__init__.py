@@ -1,1 +1,0 @@
-"""Modules that are copied into every generated package. They hold no formula."""
