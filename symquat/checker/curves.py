@@ -17,8 +17,8 @@ from symquat.terms.definitions import meaning, variables_of
 from symquat.terms.derivatives import differentiate, smoothness
 from symquat.terms.domain import requirements
 from symquat.terms.expr import Expr, Symbol
-from symquat.terms.lowering import lower_one, sides
-from symquat.terms.term import Term, variable
+from symquat.terms.lowering import lower, lower_one, sides
+from symquat.terms.term import Term, entry, variable
 from symquat.terms.types import REAL
 from symquat.vocabulary.calculus import diff
 
@@ -48,12 +48,18 @@ def highest_order(*expressions: Expr) -> int:
 
 
 def derivatives(lasting: Sequence[Term], highest: int) -> list[Term]:
-    """The derivatives of the equations, as far as they hold none of a higher order than this."""
+    """The derivatives of each component, as far as they hold none of a higher order than this."""
     found = []
     for equation in lasting:
         time = variable(_times(equation)[0], REAL)
-        for order in range(1, highest - highest_order(lower_one(equation)) + 1):
-            found.append(diff(equation.args[0] - equation.args[1], time, order) == 0)
+        gap = equation.args[0] - equation.args[1]
+        spare = [highest - highest_order(part) for part in lower(gap)]
+        for order in range(1, max(spare) + 1):
+            if order <= min(spare):
+                found.append(diff(gap, time, order) == 0)
+            else:
+                chosen = (entry(gap, index) for index, most in enumerate(spare) if order <= most)
+                found += (diff(part, time, order) == 0 for part in chosen)
     return found
 
 

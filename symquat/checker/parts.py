@@ -12,25 +12,47 @@ from math import prod
 
 from symquat.declare.claims import Statement
 from symquat.errors import Stuck
-from symquat.terms.definitions import is_call
-from symquat.terms.domain import requirements
+from symquat.terms.dag import walk
+from symquat.terms.definitions import is_call, meaning
+from symquat.terms.domain import has_integral, requirements
 from symquat.terms.term import Term, connect
 from symquat.vocabulary.calculus import at
 
 _MOST_PARTS = 256
 
 
+def terms_of(statement: Statement) -> tuple[Term, ...]:
+    steps = (step.statement for step in statement.steps)
+    return (statement.conclusion, *statement.hypotheses, *steps)
+
+
 def wider_parts(statement: Statement) -> Iterator[Statement]:
     """What must still be shown once the statement holds wherever all of it is defined."""
-    covered = _domain(statement.conclusion, *statement.hypotheses)
+    whole = (statement.conclusion, *statement.hypotheses)
     choices = [_ways(statement.conclusion, False), *(_ways(h, True) for h in statement.hypotheses)]
     for conclusion, *hypotheses in _combinations(choices):
-        if not _domain(conclusion, *hypotheses) >= covered:
+        if _is_wider((conclusion, *hypotheses), whole):
             yield Statement(conclusion, tuple(hypotheses), statement.variables)
 
 
+def wider_conclusions(conclusion: Term) -> list[Term]:
+    return [way for way in _ways(conclusion, False) if _is_wider([way], [conclusion])]
+
+
+def hides_its_domain(term: Term) -> bool:
+    """Whether some of its domain is known only once its integrals have values."""
+    inside = walk([term], meaning) if has_integral(term) else ()
+    return any(part.op in ("diff", "at") and has_integral(part) for part in inside)
+
+
+def _is_wider(part: Sequence[Term], whole: Sequence[Term]) -> bool:
+    if any(map(hides_its_domain, whole)):
+        return any(a is not b for a, b in zip(part, whole, strict=True))
+    return not _domain(*part) >= _domain(*whole)
+
+
 def _domain(*terms: Term) -> frozenset[Term]:
-    return frozenset(requirements(*terms))
+    return frozenset((*requirements(*terms), *filter(hides_its_domain, terms)))
 
 
 def _combinations(choices: Sequence[Sequence[Term]]) -> Iterator[tuple[Term, ...]]:
@@ -42,8 +64,10 @@ def _combinations(choices: Sequence[Sequence[Term]]) -> Iterator[tuple[Term, ...
 def _ways(condition: Term, value: bool) -> list[Term]:
     """The condition has this value just where one of these is defined and has it."""
     op, args = condition.op, condition.args
-    if not requirements(condition):
+    if not _domain(condition):
         return [condition]
+    if op == "hint":
+        return _ways_of_same(condition, args[0], value)
     if op == "not":
         return [~way for way in _ways(args[0], not value)]
     if op == "at":

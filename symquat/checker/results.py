@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from typing import Any, TypeAlias
+
+from symquat.terms.hooks import hook
 
 # Exact values are text in the vocabulary's syntax: "1/2", "sqrt(2)/2", "pi/3". A quaternion or a
 # vector is a list of them, and a matrix a list of rows. A derivative is named q', q'', ...
@@ -41,7 +43,8 @@ class Result:
     """A verdict and its evidence.
 
     `step` counts from 0 and says which step of an argument failed. `certificates` holds one
-    certificate for each step, and one for each side condition of an integral.
+    certificate for each obligation. `restrictions` are those of `requires` that are more than a
+    non-zero divisor. `evidence` is what `verdicts.replay` needs to reach the verdict again.
     """
 
     verdict: Verdict
@@ -53,14 +56,15 @@ class Result:
     rules: tuple[str, ...] = ()
     certificates: tuple[dict[str, Any], ...] = ()
     step: int | None = None
+    restrictions: tuple[str, ...] = ()
+    evidence: tuple[dict[str, Any], ...] = field(default=(), repr=False, compare=False)
 
     def _repr_latex_(self) -> str:
-        from symquat.syntax.latex.results import result_display
-
-        return result_display(self)
+        return str(hook("result_display")(self))
 
     def to_dict(self) -> dict[str, Any]:
-        data = asdict(replace(self, certificates=()))
+        data = asdict(replace(self, certificates=(), evidence=()))
+        del data["evidence"]
         return {**data, "verdict": self.verdict.value, "certificates": list(self.certificates)}
 
     @classmethod
@@ -76,4 +80,5 @@ class Result:
             tuple(data["rules"]),
             tuple(data["certificates"]),
             data["step"],
+            tuple(data.get("restrictions", ())),
         )

@@ -1,4 +1,8 @@
-"""Proposals for integrals: where to divide the path, and antiderivatives. None of it is trusted."""
+"""Proposals for integrals: where to divide the path, and antiderivatives. None of it is trusted.
+
+A change of branch is found by sampling and bisection, and then recognised as an exact number.
+Within a piece the branch taken at sample points replaces each choice, and SymPy integrates.
+"""
 
 from __future__ import annotations
 
@@ -17,6 +21,7 @@ from symquat.terms.dag import walk
 from symquat.terms.definitions import meaning, replace, variables_of
 from symquat.terms.domain import unit_constraints
 from symquat.terms.expr import Expr
+from symquat.terms.hooks import hook
 from symquat.terms.lowering import lift, lower, lower_one
 from symquat.terms.special import elementary
 from symquat.terms.term import Term, array, make, variable
@@ -112,8 +117,7 @@ def _integrated(integrand: Term, x: Term) -> Term | None:
     import sympy
     from sympy.polys.polyerrors import BasePolynomialError
 
-    from symquat.syntax.interop import from_sympy, to_sympy
-
+    from_sympy, to_sympy = hook("from_sympy"), hook("to_sympy")
     if integrand not in _known:
         try:
             _known[integrand] = from_sympy(sympy.integrate(to_sympy(integrand), to_sympy(x)))

@@ -274,7 +274,7 @@ def test_valid_certificate_of_another_statement_is_refused(monkeypatch, swap):
         other = (given, lower_one(x == x)) if swap == "goal" else ([*given, goal], goal)
         return Search(*other, *rest)
 
-    monkeypatch.setattr("symquat.proof.certify.Search", careless)
+    monkeypatch.setattr("symquat.proof.answers.Search", careless)
     with pytest.raises(Stuck, match="checker refused"):
         certify(Problem.of(x == 1, []), Deadline())
 

@@ -10,17 +10,24 @@ import pytest
 from symquat import And, Element, Real, Smooth, chain, cos, notation, sin, steps, var
 from symquat.checker.certificates import InvalidCertificate
 from symquat.checker.certificates.words import check_words
+from symquat.checker.elements import in_words
+from symquat.checker.evidence import Evidence
 from symquat.checker.results import Verdict
 from symquat.deadline import Deadline
 from symquat.declare.claims import statement_of
 from symquat.errors import Stuck
+from symquat.proof.answers import answer
 from symquat.proof.prover import decide, prove
-from symquat.proof.words.certificates import certify
 
 i, j, k = (var(name, Element) for name in "ijk")
 a, b, c = (var(name, Real) for name in "abc")
 HAMILTON = [i**2 == -1, j**2 == -1, k**2 == -1, i * j * k == -1]
 bracket = notation("[#1, #2]")(lambda x, y: x * y - y * x)
+
+
+def certify(goal, given, deadline):
+    return Evidence(lambda question: answer(question, deadline)).rewrite(in_words(goal, given))
+
 
 TRUE = {
     "table": (And(i * j == k, j * i == -k, k * i == j), HAMILTON),

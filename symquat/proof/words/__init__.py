@@ -1,5 +1,5 @@
-"""Equations between non-commuting symbols, in any associative real algebra with 1."""
+"""The search for proofs about non-commuting symbols."""
 
-from symquat.proof.words.decision import decide_words
+from symquat.proof.words.certificates import rewriting
 
-__all__ = ["decide_words"]
+__all__ = ["rewriting"]
