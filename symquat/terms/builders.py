@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from symquat.terms.definitions import call
-from symquat.terms.term import Operand, Term, alike, as_term, expect, make
+from symquat.terms.term import Operand, Term, alike, as_term, expect, make, number
 from symquat.terms.types import REAL, Kind
 
 pi = make("pi", (), REAL)
@@ -27,3 +27,11 @@ def norm2(q: Operand) -> Term:
     term = expect(q, "norm2", Kind.QUAT, Kind.VECTOR, Kind.REAL)
     body = make("dot", (term, term), REAL) if term.type.shape else term * term
     return call("norm2", (term,), body)
+
+
+def provided(*conditions: Term) -> Term:
+    """The number 1, defined only where the conditions hold. A factor that carries a domain.
+
+    The conditions are taken as they stand: what they need themselves is not asked for.
+    """
+    return call("provided", conditions, number(1))

@@ -1,4 +1,13 @@
-"""Differentiation of scalar expressions, and the conditions under which it is valid."""
+"""Differentiation of scalar expressions, and the conditions under which it is valid.
+
+`differentiate` is forward-mode symbolic differentiation: one pass over the shared graph, with the
+chain rule of each primitive taken from its row. A choice is differentiated branch by branch.
+
+That is the derivative only where no primitive is at a corner and every choice stays the same
+nearby. `smoothness` collects those conditions in a second pass. A comparison keeps its truth where
+its sides are continuous and unequal. The conditions are sufficient, not necessary: x|x| is
+smooth enough at 0, and is excluded there all the same.
+"""
 
 from __future__ import annotations
 
@@ -9,6 +18,7 @@ from symquat.terms import expr
 from symquat.terms.dag import walk
 from symquat.terms.expr import (
     COMPARISONS,
+    FALSE,
     ONE,
     TRUE,
     ZERO,
@@ -20,16 +30,17 @@ from symquat.terms.expr import (
     negate,
     plainly_non_negative,
     select,
+    substitute,
     transform,
     var,
 )
 from symquat.terms.primitives import PRIMITIVES
 
 
-def _varying(order: Sequence[Expr], t: Expr) -> set[Expr]:
-    found = {t}
+def _varying(order: Sequence[Expr], *variables: Expr) -> set[Expr]:
+    found, names = set(variables), {t.data.name for t in variables}
     for part in order:
-        smooth_function = part.op == "var" and part.data.type.time == t.data.name
+        smooth_function = part.op == "var" and part.data.type.time in names
         if smooth_function or any(arg in found for arg in part.args):
             found.add(part)
     return found
@@ -95,10 +106,10 @@ def _rate(f: Expr, d: Sequence[Expr]) -> Expr:
     return ZERO  # a condition
 
 
-def smoothness(roots: Sequence[Expr], t: Expr) -> list[Expr]:
-    """What must hold, beyond being defined, for the chain rule to give the derivative by t."""
+def smoothness(roots: Sequence[Expr], *variables: Expr) -> list[Expr]:
+    """What must hold, beyond being defined, for the chain rule to be valid in these variables."""
     roots, order = _smoothed(roots)
-    varying = _varying(order, t)
+    varying = _varying(order, *variables)
     # For a value: smooth here. For a condition: its truth is the same nearby.
     steady: dict[Expr, Expr] = {}
     # A test keeps its truth if its sides are merely continuous, as a length is at zero.
@@ -112,6 +123,27 @@ def smoothness(roots: Sequence[Expr], t: Expr) -> list[Expr]:
             steady[part] = _steady(part, below)
     whole = all_of(steady.get(root, TRUE) for root in roots)
     return list(whole.args) if whole.op == "and" else [] if whole is TRUE else [whole]
+
+
+def least_smoothness(roots: Sequence[Expr], *variables: Expr) -> list[Expr]:
+    """`smoothness`, less what plainly follows from being defined and from earlier conditions."""
+    always_evaluated = walk(roots, lambda part: () if part.op == "select" else part.args)
+    divisors = (part.args[1] for part in always_evaluated if part.op == "div")
+    known = {
+        compare("eq", divisor.args[0], 0): FALSE
+        for divisor in divisors
+        if divisor.op in PRIMITIVES and PRIMITIVES[divisor.op].keeps_zero
+    }
+    known.pop(TRUE, None)  # a root of the constant 0
+    found = []
+    for condition in smoothness(roots, *variables):
+        (rest,) = substitute([condition], known)
+        if rest is FALSE:
+            return [FALSE]
+        if rest is not TRUE:
+            found.append(rest)
+            known |= {rest.args[0]: FALSE} if rest.op == "not" else {rest: TRUE}
+    return found
 
 
 def _is_length(part: Expr) -> bool:

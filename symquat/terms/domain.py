@@ -1,16 +1,29 @@
-"""Where a term is defined: non-zero divisors, real roots and logarithms, smoothness."""
+"""Where a term is defined: non-zero divisors, real roots and logarithms, smoothness.
+
+The domain is read from the term as it was written, from the leaves up, since lowering folds
+`0 * (1/x)` to 0. Each node needs what its operands need, and then its own conditions: those of
+its row in `primitives`, a non-zero divisor, or the `smoothness` of what it differentiates.
+
+Three things ask for less. A branch of `where` is needed only where it is chosen. An operand of
+`or` and `implies`, and in the test of a `where` also of `and`, is needed only where those before
+it leave the answer open. Under `at`, the conditions are moved to the given value.
+
+The rest of this file shortens conditions, so that `norm(p * q) != 0` reads `p != 0` and `q != 0`.
+Each short cut must give an equivalent condition wherever the operands are defined.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Sequence
 
 from symquat.terms import expr as ex
-from symquat.terms.builders import function, norm2
+from symquat.terms.builders import function, norm2, where
 from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call, meaning, variables_of
 from symquat.terms.derivatives import smoothness
 from symquat.terms.lowering import lift, lower, lower_one
-from symquat.terms.term import Term, array, connect, make, number
+from symquat.terms.primitives import PRIMITIVES
+from symquat.terms.term import Term, array, compare, connect, is_zero, make, number
 from symquat.terms.types import CONDITION, Kind
 
 # These are zero exactly when their operand is.
@@ -82,13 +95,19 @@ def _needs(term: Term, key: str) -> list[Term]:
     if term.op in ("or", "implies"):
         return _left_to_right(term, below)
     if term.op == "at":
-        moved = [make("at", (need, *term.args[1:]), CONDITION) for need in below[0]]
-        return [*below[2], *(lift(x) for x in map(lower_one, moved) if x is not ex.TRUE)]
+        return [*below[2], *_moved(term, below[0])]
+    if is_call(term, "provided"):
+        return list(term.args)
     if term.op == "integral":
         # The prover shows that the integrand is defined throughout before it uses the value.
         return [*below[2], *below[3]]
     own = [need for need in _own_needs(term) if not _plainly_true(need)]
     return [need for needs in (*below, own) for need in needs]
+
+
+def _moved(at: Term, needs: Iterable[Term]) -> list[Term]:
+    moved = (lower_one(make("at", (need, *at.args[1:]), CONDITION)) for need in needs)
+    return [lift(need) for need in moved if need is not ex.TRUE]
 
 
 def _left_to_right(
@@ -107,14 +126,20 @@ def _left_to_right(
 
 
 def _test_needs(test: Term, key: str, anyway: Container[Term]) -> Sequence[Term]:
-    """In the test of a `where`, `and` guards what follows it, as in `x > 0 and log(x) > 1`."""
+    """In the test of a `where`, `and` guards what follows it, as in `x > 0 and log(x) > 1`.
+
+    That holds under whatever wraps a condition, down to the comparisons.
+    """
     needs: Sequence[Term] = test.memo[key]
-    if not needs or test.op not in ("and", "or", "implies", "not", "call"):
+    operands = meaning(test)
+    if not needs or operands[0].type.kind is not Kind.CONDITION or is_call(test, "agrees"):
         return needs
-    if is_call(test, "agrees"):
-        return needs
-    below = [_test_needs(part, key, anyway) for part in meaning(test)]
-    return _left_to_right(test, below, anyway)
+    if test.op == "at":
+        return [*operands[2].memo[key], *_moved(test, _test_needs(operands[0], key, ()))]
+    below = [_test_needs(part, key, anyway) for part in operands]
+    if test.op in ("and", "or", "implies"):
+        return _left_to_right(test, below, anyway)
+    return [need for some in below for need in some]
 
 
 def _plainly_true(condition: Term) -> bool:
@@ -129,33 +154,50 @@ def _own_needs(term: Term) -> Sequence[Term]:
         return [lift(condition) for condition in conditions]
     if term.op != "function":
         return []
-    x, y = term.args[0], term.args[-1]
-    match term.data[0]:
-        case "sqrt" | "stumpff" | "atan_tail":
-            return [] if _never_negative(x) else [x >= 0]
-        case "log":
-            return _non_zero(x) if _never_negative(x) else [x > 0]
-        case "asin" | "acos":
-            return [x <= 1] if _never_negative(x) else [x >= -1, x <= 1]
-        case "tan":
-            return [function("cos", x) != 0]
-        case "atan2" | "arc":
-            return _off_origin(term.data[0], x, y)
-    return []
+    stated = PRIMITIVES[term.data[0]].domain(_TermBuilder(), *term.args)
+    return [need for condition in stated for need in _shortened(condition)]
 
 
-def _off_origin(name: str, y: Term, x: Term) -> list[Term]:
-    """The domain of atan2(y, x) or of arc(y, x)."""
-    unsigned = x.op == "function" and x.data[0] == "abs"
-    real_part = x.args[0] if unsigned else x
-    if is_call(y, "norm2" if name == "arc" else "norm") and y.args[0].op == "vec":
-        q = y.args[0].args[0]
-        is_own = real_part is q.w or (is_call(real_part, "real") and real_part.args[0] is q)
-        if is_own and (unsigned or name == "atan2"):
+class _TermBuilder:
+    apply = staticmethod(function)
+    compare = staticmethod(compare)
+    select = staticmethod(where)
+
+    def any_of(self, conditions: Iterable[Term]) -> Term:
+        return connect("or", *conditions)
+
+
+def _against_zero(condition: Term, op: str) -> Term | None:
+    """The x of `x op 0`."""
+    return condition.args[0] if condition.op == op and is_zero(condition.args[1]) else None
+
+
+def _shortened(condition: Term) -> list[Term]:
+    """A condition from the table of primitives, in view of what its operands are."""
+    left, right = condition.args[0], condition.args[-1]
+    if condition.op == "ge" and right.op == "number" and right.data <= 0:
+        return [] if _never_negative(left) else [condition]
+    if condition.op == "gt" and is_zero(right) and _never_negative(left):
+        return _non_zero(left)
+    if condition.op != "or" or len(condition.args) != 2:
+        return [condition]
+    y, x, positive = (_against_zero(*pair) for pair in ((left, "ne"), (right, "ne"), (right, "gt")))
+    if y is not None and x is not None:
+        if (q := _quaternion_of(y, x)) is not None:
             return _non_zero(q)
-    if name == "arc":
-        return [*([] if _never_negative(y) else [y >= 0]), (y != 0) | (x > 0)]
-    return [] if not _non_zero(x) or not _non_zero(y) else [array((y, x), (2,)) != 0]
+        return [] if not _non_zero(x) or not _non_zero(y) else [array((y, x), (2,)) != 0]
+    if y is not None and positive is not None and _never_negative(positive):
+        return [condition] if (q := _quaternion_of(y, positive)) is None else _non_zero(q)
+    return [condition]
+
+
+def _quaternion_of(length: Term, real: Term) -> Term | None:
+    """The quaternion whose vector part and real part are zero just where these two are."""
+    if not is_call(length, "norm", "norm2") or length.args[0].op != "vec":
+        return None
+    q = length.args[0].args[0]
+    w = real.args[0] if real.op == "function" and PRIMITIVES[real.data[0]].keeps_zero else real
+    return q if w is q.w or (is_call(w, "real") and w.args[0] is q) else None
 
 
 def _non_zero(term: Term) -> list[Term]:
@@ -166,7 +208,8 @@ def _non_zero(term: Term) -> list[Term]:
         return []
     if is_call(term, "rotate"):
         return _non_zero(term.args[1])
-    if term.op == "function" and term.data[0] in ("exp", "scale"):
+    row = PRIMITIVES[term.data[0]] if term.op == "function" else None
+    if row and row.sign == "positive":
         return []
     if term.op == "mul" and all(arg.type.kind is not Kind.MATRIX for arg in term.args):
         return _non_zero(term.args[0]) + _non_zero(term.args[1])
@@ -174,7 +217,7 @@ def _non_zero(term: Term) -> list[Term]:
         term.op in ("neg", "conj", "div", "hint", "cast")
         or is_call(term, *_KEEP_ZERO)
         or (term.op == "pow" and term.data > 0 and term.type.kind is not Kind.MATRIX)
-        or (term.op == "function" and term.data[0] in ("abs", "sqrt"))
+        or (row and row.keeps_zero)
     ):
         return _non_zero(term.args[0])
     if _is_indicator(term) and not has_integral(term):

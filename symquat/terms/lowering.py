@@ -1,4 +1,10 @@
-"""From terms to scalar components, and back."""
+"""From terms to scalar components, and back.
+
+Lowering is one pass from the leaves up, remembered on each term. A quaternion or a matrix becomes
+the tuple of its entries, and a call becomes its body. `diff` and `at` act on operands that are
+already lowered, where no variable is bound any more, so that substitution cannot capture one.
+The components have the term's value wherever the term is defined; `domain` says where that is.
+"""
 
 from __future__ import annotations
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from symquat.errors import TermError
 from symquat.terms.builders import norm2 as norm2
-from symquat.terms.definitions import call
+from symquat.terms.definitions import call, variables_of
+from symquat.terms.domain import requirements
+from symquat.terms.lowering import lower_one
 from symquat.terms.term import Operand, Term, as_term, expect, make
 from symquat.terms.types import QUAT, VEC3, Kind, product_type
 from symquat.vocabulary.conditions import where
@@ -104,11 +106,11 @@ def log(q: Operand) -> Term:
 
 
 def power(base: Operand, exponent: Operand) -> Term:
-    """A repeated product for a whole-number literal; otherwise `exp(exponent * log(base))`."""
+    """A repeated product for a whole-number constant; otherwise `exp(exponent * log(base))`."""
     q = expect(base, "a power", Kind.REAL, Kind.QUAT, Kind.MATRIX, Kind.ELEMENT)
     t = expect(exponent, "an exponent", Kind.REAL)
-    if t.op == "number" and t.data.denominator == 1:
-        return _whole_power(q, int(t.data))
+    if (whole := _whole_constant(t)) is not None:
+        return _whole_power(q, whole)
     if q.type.kind in (Kind.MATRIX, Kind.ELEMENT):
         raise TermError(f"the exponent of {q.type} must be a whole number")
     if q.type.kind is Kind.QUAT:
@@ -118,6 +120,14 @@ def power(base: Operand, exponent: Operand) -> Term:
     else:
         body = where((q == 0) & (t >= 0), where(t == 0, 1, 0), exp(t * log(q)))
     return call("power", (q, t), body)
+
+
+def _whole_constant(term: Term) -> int | None:
+    """Also of `3 - 1`, which as a real exponent would exclude every negative base."""
+    if variables_of(term) or requirements(term):
+        return None
+    value = lower_one(term)
+    return int(value.data) if value.op == "const" and value.data.denominator == 1 else None
 
 
 def _whole_power(base: Term, exponent: int) -> Term:

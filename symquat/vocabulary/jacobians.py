@@ -1,8 +1,11 @@
 """Jacobians, in the tangent space wherever a quaternion has unit norm.
 
-`by_definition` moves the variable along each direction and differentiates. `_Rules` shortens that
-for the common operations, and keeps the result a product of matrices; the tests prove each of its
-rules equal to the definition.
+`by_definition` moves the variable along each direction and differentiates. `_Rules` is the chain
+rule on whole matrices: it shortens that for the common operations, and keeps the result a product
+of matrices. The tests prove each of its rules equal to the definition.
+
+The rules give values only. The domain is not left to them: a Jacobian is defined where the whole
+term is defined and is smooth in the variable, whichever rules were used.
 """
 
 from __future__ import annotations
@@ -15,11 +18,13 @@ from operator import mul
 from typing import TypeAlias
 
 from symquat.errors import TermError
+from symquat.terms.builders import provided
 from symquat.terms.dag import walk
 from symquat.terms.definitions import call, is_call, meaning, replace, variables_of
-from symquat.terms.domain import requirements
-from symquat.terms.expr import ONE, ZERO
-from symquat.terms.lowering import lower
+from symquat.terms.derivatives import least_smoothness
+from symquat.terms.domain import has_integral, requirements
+from symquat.terms.expr import ONE, ZERO, symbols_of
+from symquat.terms.lowering import lift, lower
 from symquat.terms.term import Operand, Term, array, entry, expect, number, variable
 from symquat.terms.types import REAL, Frame, Kind
 from symquat.vocabulary.calculus import at, diff
@@ -81,13 +86,29 @@ def _variable(x: object) -> Term:
 
 def _block(term: Term, x: Term, side: Side) -> Term:
     rules, turning = _Rules(term, x, side), is_unit(term)
-    body = rules.turn(term) if turning else rules.plain(term)
-    if body is None:
-        body = zeros(3 if turning else term.type.size, len(_directions(x)))
-    if requirements(term):
-        # The factor is 1. It keeps the conditions of parts that the rules never look at.
-        body = (1 + 0 * _entries(term)[0]) * body
+    if has_integral(term):  # its corners are known only once the integral has been evaluated
+        body, smooth = by_definition(term, x, side, turning), []
+    else:
+        slope = rules.turn(term) if turning else rules.plain(term)
+        rows = 3 if turning else term.type.size
+        body = zeros(rows, len(_directions(x))) if slope is None else slope
+        smooth = _smoothness(term, x)
+    if smooth or requirements(term):
+        one = 1 + 0 * _entries(term)[0]  # with the domain of the term
+        body = (one * provided(*smooth) if smooth else one) * body
     return in_frames(body, _axes(term, turning, side), _axes(x, x.type.unit, side))
+
+
+def _smoothness(term: Term, x: Term) -> list[Term]:
+    parts = lower(term)
+    # A turn of a unit function of time turns its rates too; a step leaves them as they are.
+    moving = [
+        part
+        for part in symbols_of(parts)
+        if (part.data.name, part.data.type) == (x.data, x.type)
+        and (x.type.unit or not part.data.order)
+    ]
+    return [lift(condition) for condition in least_smoothness(parts, *moving)]
 
 
 def _axes(term: Term, unit: bool, side: Side) -> Frame | None:

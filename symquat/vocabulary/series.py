@@ -1,7 +1,9 @@
-"""Series about x = 0, also through a removable singularity such as that of sin(x)/x.
+"""Taylor series about x = 0, also through a removable singularity such as that of sin(x)/x.
 
-A term whose divisor or root vanishes at 0 is written as one fraction of smooth terms, and the
-common power of x is cancelled between their series.
+A coefficient is a derivative at 0, written with `diff` and `at`, so it has their domain. A term
+whose divisor or root vanishes at 0 is written as one fraction of smooth terms, the common power of
+x is cancelled, and the two series are divided. A root that vanishes is taken on each side of 0
+apart. Before all that, `branches` takes apart the choices that would hide such a point.
 """
 
 from __future__ import annotations
@@ -19,8 +21,10 @@ from symquat.terms.definitions import call, meaning, variables_of
 from symquat.terms.domain import has_integral, requirements
 from symquat.terms.expr import FALSE, ZERO, substitute
 from symquat.terms.lowering import lower, lower_one
-from symquat.terms.term import Operand, Term, as_term, expect, make, number
+from symquat.terms.primitives import names
+from symquat.terms.term import Operand, Term, as_term, connect, expect, make, number
 from symquat.terms.types import Kind
+from symquat.vocabulary.branches import by_branches
 from symquat.vocabulary.calculus import LARGEST_ORDER, VALUES, at, diff, real_variable, whole_order
 from symquat.vocabulary.conditions import And, where
 from symquat.vocabulary.scalars import sqrt
@@ -28,7 +32,8 @@ from symquat.vocabulary.scalars import sqrt
 _ONE = number(1)
 _FEW_DERIVATIVES, _MOST_NODES = 10, 1_000
 _LEFT_ALONE = ("where", "diff", "at", "integral")
-_WITH_CORNERS = ("asin", "acos", "atan2")
+_WITH_CORNERS = names(lambda row: row.has_corners)
+_WITH_JUMPS = ("select", *names(lambda row: row.jumps))
 _LINEAR = ("neg", "conj", "vec", "transpose", "entry", "cast", "hint")
 
 
@@ -36,24 +41,34 @@ def truncate(term: Operand, x: Operand, order: int) -> Term:
     """The Taylor polynomial about x = 0: terms beyond `x**order` are dropped."""
     whole, name = expect(term, "truncate", *VALUES), real_variable(x, "truncate")
     order = whole_order(order, "a series")
-    first, *other = (side.series(whole, order) for side in _sides(whole, name))
-    same = [a == b for series in other for a, b in zip(first, series, strict=True)]
-    return call("truncate", (whole, name), _only_if(same, _polynomial(first, name)), (order,))
+    body = by_branches(whole, name, lambda branch: _truncated(branch, name, order))
+    return call("truncate", (whole, name), body, (order,))
 
 
 def agrees(left: Operand, right: Operand, x: Operand, order: int) -> Term:
     """The statement that two series about x = 0 are the same up to and including `x**order`."""
     a, b, name = as_term(left), as_term(right), real_variable(x, "agrees")
     order = whole_order(order, "a series")
-    # Coefficient by coefficient, so that a hypothesis on x cannot make the statement trivial.
+    body = by_branches(a - b, name, lambda branch: _vanishes(branch, name, order))
+    return call("agrees", (a, b, name), body, (order,))
+
+
+def _truncated(term: Term, x: Term, order: int) -> Term:
+    first, *other = (side.series(term, order) for side in _sides(term, x))
+    same = [a == b for series in other for a, b in zip(first, series, strict=True)]
+    return _only_if(same, _polynomial(first, x))
+
+
+def _vanishes(term: Term, x: Term, order: int) -> Term:
+    """Coefficient by coefficient, so that a hypothesis on x cannot make the statement trivial."""
     parts = []
-    for side in _sides(a - b, name):
-        above, below, power = side.fraction(a - b, order)
-        leading = _derivative(below, name, power)
+    for side in _sides(term, x):
+        above, below, power = side.fraction(term, order)
+        leading = _derivative(below, x, power)
         for k in range(power + order + 1):
-            value = _derivative(above, name, k)
+            value = _derivative(above, x, k)
             parts.append((value if below is _ONE else value / leading) == 0)
-    return call("agrees", (a, b, name), And(*parts), (order,))
+    return connect("and", *parts)
 
 
 def _derivative(term: Term, x: Term, k: int) -> Term:
@@ -81,7 +96,7 @@ def _only_if(conditions: Sequence[Term], value: Term) -> Term:
 
 def _continuous(term: Term, x: Term) -> Term:
     """The term, undefined where it may jump. One that is differentiated has that domain anyway."""
-    jumps = has_integral(term) or any(part.op in ("select", "atan2") for part in walk(lower(term)))
+    jumps = has_integral(term) or any(part.op in _WITH_JUMPS for part in walk(lower(term)))
     return term + 0 * diff(term, x) if jumps else term
 
 

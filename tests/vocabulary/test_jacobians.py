@@ -12,6 +12,7 @@ from symquat.declare.kernels import kernel
 from symquat.proof.points.reference import evaluate_term
 from symquat.proof.prover import decide, prove
 from symquat.syntax.latex import to_latex
+from symquat.terms.domain import requirements
 from symquat.terms.lowering import lower
 from symquat.vocabulary.jacobians import Side, by_definition, is_unit
 
@@ -209,9 +210,60 @@ def test_a_false_claim_about_jacobians_gets_a_hint():
     assert result.verdict is Verdict.REFUTED and result.hints
 
 
-def test_kernels_of_exp_and_log_have_no_singular_point():
+def test_kernels_of_exp_and_log_are_singular_only_at_a_half_turn():
     @kernel
     def both(q: sq.UnitQuat, v: sq.Vec3):
         return {"exp": jacobian(from_rotvec(v), v), "log": jacobian(to_rotvec(q), q)}
 
-    assert compile_kernel(both).domain == []
+    assert compile_kernel(both).domain == ["q.w != 0"]
+
+
+def defined(term, point):
+    return all(evaluate_term(need, point) == [1] for need in requirements(term))
+
+
+EDGES = [
+    {"p": p_, "q": q_, "g": g_, "v": v_, "u": [0, 1, 0], "n": [0, 0, 1], "s": s_, "M": [1] * 6}
+    for p_, q_, g_, v_, s_ in [
+        ([1, 0, 0, 0], [1, 0, 0, 0], [2, 0, 0, 0], [0, 0, 0], 0),
+        ([1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 2, 0], [0, 1, 0], 1),
+        ([0, 0, 1, 0], [0, 0, 1, 0], [-1, 0, 0, 0], [0, -1, 0], -1),
+        ([0.5, 0.5, -0.5, 0.5], [-1, 0, 0, 0], [0, 0, 0, 0], [1, 2, 3], 0.5),
+        ([0.5, 0.5, -0.5, 0.5], [0.5, 0.5, 0.5, 0.5], [1, 2, 3, 4], [1, 2, 0], 2),
+    ]
+]
+WITH_JUMPS = [
+    (to_rotvec(q), q),
+    (to_rotvec(g), g),
+    (to_rotvec(conj(p) * q), q),
+    (to_rotvec(q) + v, v),
+    (sq.canonical(q), q),
+    (sq.canonical(p) * q, q),
+    (rotate(sq.canonical(g), v), g),
+    (sq.slerp(p, q, s), q),
+    (sq.slerp(p, q, s), s),
+    (sq.from_matrix(to_matrix(q)), q),
+    (sq.from_two_vectors(u, v), v),
+    (sq.normalize(g**s), g),
+]
+
+
+@pytest.mark.parametrize(("term", "x"), RULES + WITH_JUMPS, ids=str)
+def test_each_rule_has_the_domain_of_the_definition(term, x):
+    short, long = jacobian(term, x), by_definition(term, x, Side.RIGHT, is_unit(term))
+    assert [defined(short, point) for point in EDGES] == [defined(long, point) for point in EDGES]
+
+
+def test_nothing_is_proved_across_a_jump():
+    turn = sq.from_axis_angle([1, 0, 0], s)
+    claim = jacobian(to_rotvec(turn), s) == sq.Matrix([[1], [0], [0]])
+    assert prove(sq.at(claim, s, sq.pi)).verdict is Verdict.UNDECIDED
+    assert holds(sq.at(claim, s, 0))
+    flipped = jacobian(sq.canonical(q), q) == eye(3)
+    assert prove(flipped).requires == ("q.w != 0",)
+    assert prove(flipped, [q.w == 0]).verdict is Verdict.UNDECIDED
+
+
+def test_a_guarded_test_does_not_narrow_a_jacobian():
+    bent = sq.where((s > 0) & (sq.log(s) > 1), s, -s)
+    assert prove(jacobian(bent, s) == sq.Matrix([[1]]), [s < 0]).verdict is Verdict.REFUTED

@@ -3,6 +3,7 @@
 import pytest
 
 from symquat import (
+    Quat,
     Real,
     SymquatError,
     Vec3,
@@ -10,12 +11,17 @@ from symquat import (
     acos,
     agrees,
     asin,
+    at,
     atan,
     atan2,
     cos,
+    diff,
     exp,
     eye,
+    from_rotvec,
+    integral,
     log,
+    maximum,
     norm,
     pi,
     sign,
@@ -23,6 +29,7 @@ from symquat import (
     skew,
     sqrt,
     tan,
+    to_rotvec,
     truncate,
     var,
     where,
@@ -131,3 +138,69 @@ def test_a_plain_pole_is_an_error():
 
 def test_a_hypothesis_on_the_variable_does_not_make_a_series_true():
     assert prove(agrees(sin(x) / x, 1, x, 2), [x == 0]).verdict is Verdict.REFUTED
+
+
+b, y = var("b", Real), var("y", Real)
+SINC_OR_TWO = where(a > 0, sin(x) / x, 2)
+
+# Each term's value at x = 0 is 1 for a > 0. Its other value is given, for a < 0.
+BRANCHES = {
+    "branch": (SINC_OR_TWO, 2),
+    "nested": (where(a > 0, where(b > 0, sin(x) / x, tan(x) / x), 2), 2),
+    "test that moves": (where(a + x > 0, sin(x) / x, 2), 2),
+    "guarded test": (where((a > 0) & (log(a + 1) > 0), sin(x) / x, 2), 2),
+    "in a divisor": (sin(x) / where(a > 0, x, 1), 0),
+    "order of a divisor": (x**2 / where(a > 0, x**2, x), 0),
+    "hidden in a call": (sin(x) / (x + maximum(0, -a)), 0),
+    "under at": (at(where(a > 0, sin(y) / y, 2), y, x), 2),
+    "at in a divisor": (sin(x) / at(where(a > 0, y, 1), y, x), 0),
+    "under diff": (diff(b * SINC_OR_TWO, b), 2),
+    "diff by x": (diff(x * SINC_OR_TWO, x), 2),
+    "vector": (where(a > 0, Vec3(sin(x), 0, 0) / x, 0).x, 0),
+}
+
+
+@pytest.mark.parametrize(("term", "other"), BRANCHES.values(), ids=BRANCHES)
+def test_no_branch_is_dropped(term, other):
+    assert verdict(truncate(term, x, 0) == other) is Verdict.REFUTED
+    assert verdict(agrees(term, other, x, 0)) is Verdict.REFUTED
+    for sign_, value in ((a > 0, 1), (a < 0, other)):
+        assert prove(truncate(term, x, 0) == value, [sign_]).verdict is Verdict.PROVED
+        assert prove(agrees(term, value, x, 0), [sign_]).verdict is Verdict.PROVED
+
+
+@pytest.mark.parametrize("branch", [abs(x), cos(x) / x], ids=str)
+def test_a_pole_or_a_corner_in_one_branch_refutes(branch):
+    assert verdict(agrees(where(a > 0, branch, 0), 0, x, 1)) is Verdict.REFUTED
+
+
+@pytest.mark.parametrize(
+    "branch",
+    [
+        sign(x),
+        abs(x),
+        log(x),
+        where(x == 0, 1, sin(x) / x),
+        integral(y, y, 0, x) / x,
+        integral(y * sin(x) / x, y, 0, 1),
+    ],
+    ids=str,
+)
+def test_a_branch_without_a_series_is_an_error(branch):
+    with pytest.raises(SymquatError, match="series of"):
+        truncate(where(a > 0, branch, 2), x, 1)
+
+
+def test_a_branch_that_is_not_taken_near_zero_needs_no_series():
+    assert verdict(truncate(where(x > 1, 1 / x, sin(x) / x), x, 1) == 1) is Verdict.PROVED
+
+
+def test_a_derivative_keeps_its_domain_when_it_is_written_out():
+    result = prove(truncate(diff(sin(x) / x + log(a), x), x, 1) == -x / 3)
+    assert result.verdict is Verdict.PROVED and result.requires == ("0 < a",)
+
+
+def test_the_ties_inside_rotation_functions_do_no_harm():
+    assert verdict(agrees(to_rotvec(from_rotvec(x * v)), x * v, x, 1)) is Verdict.PROVED
+    claim = agrees(to_rotvec(Quat(a, x * v)), 2 * x * v / a, x, 1)
+    assert prove(claim, [a > 0]).verdict is Verdict.PROVED
