@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from symquat.errors import TermError
 from symquat.terms.definitions import call
+from symquat.terms.primitives import PRIMITIVES
 from symquat.terms.term import Operand, Term, alike, as_term, expect, make, number
 from symquat.terms.types import REAL, Kind
 
@@ -11,6 +13,9 @@ pi = make("pi", (), REAL)
 
 def function(name: str, *operands: Operand, order: int | None = None) -> Term:
     """A primitive, applied to real operands."""
+    arity = PRIMITIVES[name].arity
+    if arity is not None and len(operands) != arity:
+        raise TermError(f"{name} takes {arity} argument{'s' * (arity > 1)}, not {len(operands)}")
     args = tuple(expect(operand, name, Kind.REAL) for operand in operands)
     return make("function", args, REAL, (name, order))
 

@@ -1,4 +1,9 @@
-"""Euler angles. Upper-case sequences turn about the moving axes, lower-case about fixed ones."""
+"""Euler angles. Upper-case sequences turn about the moving axes, lower-case about fixed ones.
+
+Turns about fixed axes are the same turns about moving axes in reverse order, so one formula serves
+both. `to_euler` reads each angle as the `atan2` of two entries of the rotation matrix. That ignores
+a common factor, so the matrix need not be divided by the quaternion's squared length.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Vectors and matrices."""
+"""Vectors and matrices.
+
+A determinant is the Laplace expansion along rows, with equal minors shared, and an inverse is the
+adjugate over the determinant. Neither has a pivot, so neither has a branch or a further divisor.
+"""
 
 from __future__ import annotations
 

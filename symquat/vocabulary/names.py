@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+from symquat.terms import primitives
 from symquat.vocabulary import (
     calculus,
     conditions,
@@ -30,9 +32,14 @@ _NAMES = {
     matrices: "block cross det diag dot eye outer skew trace transpose zeros",
     rotations: "angle_between canonical from_axis_angle from_matrix from_rotvec from_two_vectors "
     "rotate slerp to_axis_angle to_matrix to_rotvec",
-    scalars: "acos asin atan atan2 binary_scale cos maximum minimum sign sin sinc sqrt tan",
+    scalars: "binary_scale maximum minimum sign sinc",
 }
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
-    name: getattr(module, name) for module, names in _NAMES.items() for name in names.split()
+    # A row of the table is a word at once. `scalars` may give it a docstring and a signature.
+    **{
+        name: getattr(scalars, name, partial(scalars.function, name))
+        for name in primitives.names(lambda row: row.public)
+    },
+    **{name: getattr(module, name) for module, names in _NAMES.items() for name in names.split()},
 }

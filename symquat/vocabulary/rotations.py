@@ -1,4 +1,9 @@
-"""Quaternions read as rotations. Every function here is right for any non-zero quaternion."""
+"""Quaternions read as rotations. Every function here is right for any non-zero quaternion.
+
+`from_matrix` is Shepperd's method: of the four ways to read the quaternion from the matrix, it
+takes the one with the largest divisor. The rotation vector and its inverse are written with the
+primitives `stumpff` and `arc`, so that they do not divide by the angle.
+"""
 
 from __future__ import annotations
 

@@ -4,14 +4,17 @@ import itertools
 import math
 import random
 from fractions import Fraction
+from pathlib import Path
 
 import mpmath
 import numpy as np
 import pytest
 import sympy
 
+import symquat
 from symquat.proof.points.reference import evaluate
 from symquat.terms import expr as ex
+from symquat.terms.builders import function
 from symquat.terms.derivatives import differentiate
 from symquat.terms.primitives import PRIMITIVES
 from symquat.terms.special import closed_form
@@ -119,3 +122,21 @@ def test_the_spellings_name_the_same_function(name):
     for library, spelt in ((math, "math"), (np, "numpy"), (sympy, "sympy")):
         function = getattr(library, getattr(row.spelling, spelt))
         assert math.isclose(function(*point), row.floating(*point), rel_tol=1e-14)
+
+
+def test_few_files_name_a_primitive():
+    """Ask the table instead. The checker and the prover hold facts about single functions."""
+    root = Path(symquat.__file__).parent
+    naming = [
+        path.relative_to(root)
+        for path in root.rglob("*.py")
+        if '"atan2"' in path.read_text(encoding="utf-8")
+    ]
+    elsewhere = [path for path in naming if path.parts[0] not in ("checker", "proof")]
+    assert Path("terms/primitives.py") in elsewhere
+    assert len(elsewhere) <= 9 and len(naming) <= 25, naming
+
+
+def test_the_number_of_operands_is_checked():
+    with pytest.raises(symquat.SymquatError, match="atan2 takes 2 arguments, not 1"):
+        function("atan2", 1)
