@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, overload
@@ -14,9 +14,11 @@ from symquat.declare.declarations import (
     hypotheses_of,
     located,
     parameters_of,
+    pinned_given,
     run_with,
 )
 from symquat.errors import TermError
+from symquat.terms.hooks import hook
 from symquat.terms.term import Operand, Term, as_term, compare, connect, expect
 from symquat.terms.types import Kind
 
@@ -72,15 +74,40 @@ class Statement:
     chained: bool = False
 
 
+def _checked(given: Iterable[object]) -> tuple[Step, ...]:
+    found = []
+    for step in given:
+        if not isinstance(step, Step):
+            raise TermError("a step comes from chain(a).equals(b), or from steps(...)")
+        found.append(Step(expect(step.statement, "a step", Kind.CONDITION), step.reason))
+    return tuple(found)
+
+
+def _joined(first: Term, links: Iterable[Step]) -> tuple[Step, ...]:
+    """The links, and one more to be decided wherever one starts elsewhere than the last ended."""
+    found, reached = [], first
+    for link in links:
+        if link.statement.op != "eq":
+            raise TermError(f"a link of a chain is an equation, not {link.statement}")
+        start, end = link.statement.args
+        if start is not reached:
+            found.append(Step(compare("eq", reached, start), ""))
+        found.append(link)
+        reached = end
+    return tuple(found)
+
+
 def statement_of(
     result: object, hypotheses: tuple[Term, ...] = (), variables: tuple[Term, ...] = ()
 ) -> Statement:
     """The statement that a claim's function returned."""
     if isinstance(result, Chain) and result.links:
-        ends = compare("eq", result.first, result.last)
-        return Statement(ends, hypotheses, variables, result.links, chained=True)
+        links = _joined(as_term(result.first), _checked(result.links))
+        ends = compare("eq", result.first, links[-1].statement.args[1])
+        return Statement(ends, hypotheses, variables, links, chained=True)
     if isinstance(result, Steps) and result.steps:
-        return Statement(result.steps[-1].statement, hypotheses, variables, result.steps)
+        argument = _checked(result.steps)
+        return Statement(argument[-1].statement, hypotheses, variables, argument)
     if isinstance(result, list | tuple) and result:
         result = connect("and", *result)
     if not isinstance(result, Term) or result.type.kind is not Kind.CONDITION:
@@ -107,7 +134,7 @@ class Claim(Declaration):
         correction: Claim | None = None,
     ) -> None:
         super().__init__(function, name, title, source)
-        self.given = given
+        self.given = pinned_given(given)
         self.correction = correction
 
     @cached_property
@@ -119,9 +146,8 @@ class Claim(Declaration):
             return statement_of(result, hypotheses, tuple(variables.values()))
 
     def _repr_latex_(self) -> str:
-        from symquat.syntax.latex.statements import statement_display
-
-        return statement_display(self.statement, "erratum" if self.correction else "claim")
+        label = "erratum" if self.correction else "claim"
+        return str(hook("statement_display")(self.statement, label))
 
 
 @overload

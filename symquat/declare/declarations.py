@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -10,8 +11,10 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Any, TypeAlias
 
+from symquat.declare.pinning import Pinned
 from symquat.errors import Place, SymquatError, TermError
-from symquat.terms.definitions import call
+from symquat.terms.dag import walk
+from symquat.terms.definitions import bound_by, call, meaning
 from symquat.terms.term import Term, as_term, expect, variable
 from symquat.terms.types import Kind
 from symquat.vocabulary.constructors import type_of
@@ -72,14 +75,14 @@ def collecting() -> Iterator[list[Declaration]]:
 
 
 class Declaration:
-    """A decorated function. Its body runs on first use, so it may use names defined below it."""
+    """A decorated function. Its body runs on first use, with the names of where it was declared."""
 
     def __init__(
         self, function: Callable[..., Any], name: str | None, title: str | None, source: Cited
     ) -> None:
         if not inspect.isfunction(function):
             raise SymquatError("the decorator takes a function; give options by keyword")
-        self.function = function
+        self.function = Pinned(function)
         self.name = name or function.__name__
         self.title = title
         self.doc = inspect.getdoc(function) or ""
@@ -114,16 +117,7 @@ def located(place: Place) -> Iterator[None]:
         raise SymquatError(cause, Place(place.file, line)) from error
 
 
-def annotation_of(function: Callable[..., Any], name: str) -> Any:
-    """One annotation, evaluated if `from __future__ import annotations` left it as text."""
-    annotation = function.__annotations__.get(name)
-    if isinstance(annotation, str):
-        scope = inspect.getclosurevars(function).nonlocals
-        return eval(annotation, function.__globals__, scope)
-    return annotation
-
-
-def parameters_of(function: Callable[..., Any], skip: str | None = None) -> dict[str, Term]:
+def parameters_of(function: Pinned, skip: str | None = None) -> dict[str, Term]:
     """One variable for each parameter, of the annotated type."""
     found = {}
     for name, parameter in inspect.signature(function).parameters.items():
@@ -133,7 +127,7 @@ def parameters_of(function: Callable[..., Any], skip: str | None = None) -> dict
             raise TermError(f"'{name}' stands for many arguments; name each one")
         if parameter.annotation is parameter.empty:
             raise TermError(f"'{name}' needs a type, as in `{name}: Quat`")
-        found[name] = variable(name, type_of(annotation_of(function, name)))
+        found[name] = variable(name, type_of(function.annotation(name)))
     return found
 
 
@@ -150,6 +144,10 @@ def run_with(function: Callable[..., Any], values: Mapping[str, Any]) -> Any:
     return function(*positional, **keywords)
 
 
+def pinned_given(given: Given | None) -> Given | None:
+    return Pinned(given) if callable(given) else given
+
+
 def hypotheses_of(given: Given | None, values: Mapping[str, Any]) -> tuple[Term, ...]:
     """The conditions that a `given=lambda ...` option returns."""
     if given is None:
@@ -162,14 +160,33 @@ def hypotheses_of(given: Given | None, values: Mapping[str, Any]) -> tuple[Term,
 
 
 def notation(latex: str) -> Callable[[Callable[..., Any]], Callable[..., Term]]:
-    """Make a helper print by name instead of by its body. `#1`, `#2` mark its arguments."""
+    """Make a helper print by name instead of by its body. `#1`, `#2` mark its arguments.
+
+    Like any helper it works on formulas, not on their values: `diff(f, t)` inside it sees the `t`
+    in the `f` that it is given. A kernel is a function of values.
+    """
 
     def decorate(function: Callable[..., Any]) -> Callable[..., Term]:
+        pinned = Pinned(function)
+
         @wraps(function)
         def apply(*operands: Any) -> Term:
             args = tuple(map(as_term, operands))
-            return call(function.__name__, args, as_term(function(*args)), latex=latex)
+            body = as_term(pinned(*args))
+            _check_distinct(function.__name__, args, body)
+            return call(function.__name__, args, body, latex=latex)
 
         return apply
 
     return decorate
+
+
+def _check_distinct(name: str, args: Sequence[Term], body: Term) -> None:
+    """In f(a, a) the reader takes the arguments for two, and a binder would catch both."""
+    twice = {x for x, count in Counter(args).items() if count > 1 and x.op == "variable"}
+    for part in walk([body], meaning) if twice else ():
+        for x in twice.intersection(bound_by(part)):
+            raise TermError(
+                f"{name} is given {x} twice, and substitutes for it or differentiates by it; "
+                "for a function of values, declare it with @kernel"
+            )

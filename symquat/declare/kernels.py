@@ -1,34 +1,34 @@
-"""Kernels: functions that the generator turns into numeric code."""
+"""Kernels: functions that the generator turns into numeric code.
+
+A kernel's function only ever runs on its own parameters. A call substitutes the arguments into
+that definition, so it means what the generated code computes, whatever the arguments mention.
+"""
 
 from __future__ import annotations
 
 import inspect
-import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from types import FrameType
 from typing import Any, Literal, get_args, get_origin, overload
 
+from symquat.declare import tracing
 from symquat.declare.declarations import (
     Cited,
     Declaration,
     Given,
-    annotation_of,
     hypotheses_of,
     located,
     parameters_of,
-    run_with,
+    pinned_given,
 )
-from symquat.declare.outputs import VALUES, declared_types, is_name, outputs_of, repacked
+from symquat.declare.outputs import VALUES, declared_types, is_name, repacked
+from symquat.declare.pinning import Pinned
+from symquat.declare.tracing import Trace, Use
 from symquat.errors import TermError
-from symquat.terms.dag import walk
-from symquat.terms.definitions import call, is_call, meaning, replace, variables_of
+from symquat.terms.definitions import call, variables_of
 from symquat.terms.term import Term, as_term, variable
 from symquat.terms.types import Kind, common_type
-from symquat.vocabulary.calculus import at
 from symquat.vocabulary.constructors import Annotation
 from symquat.vocabulary.functions import as_quat
 from symquat.vocabulary.matrices import in_frames
@@ -65,77 +65,14 @@ class KernelCall:
     result: Term
 
 
-_FORMULAS = ("symquat.vocabulary.rotations", "symquat.vocabulary.euler")
-_TOOL = ("symquat.terms", "symquat.vocabulary", "symquat.declare", "symquat.syntax", "weakref")
-_calls: ContextVar[list[KernelCall] | None] = ContextVar("calls", default=None)
-
-
-@contextmanager
-def _noting_calls() -> Iterator[list[KernelCall]]:
-    found: list[KernelCall] = []
-    token = _calls.set(found)
-    try:
-        yield found
-    finally:
-        _calls.reset(token)
-
-
-def _literal_choices(function: Callable[..., Any]) -> Sequence[Any]:
+def _literal_choices(function: Pinned) -> Sequence[Any]:
     """The words of a first argument annotated as `Literal["x", "y"]`."""
     first = next(iter(inspect.signature(function).parameters), "")
     try:
-        annotation = annotation_of(function, first)
+        annotation = function.annotation(first)
     except NameError:  # a name defined further down; tracing reports it if it is not
         return ()
     return get_args(annotation) if get_origin(annotation) is Literal else ()
-
-
-@contextmanager
-def _local_names() -> Iterator[dict[Term, str]]:
-    """Note the terms that functions hold in local variables as they return, the author's first."""
-    found: dict[Term, str] = {}
-    in_vocabulary: dict[Term, str] = {}
-
-    def watch(frame: FrameType, event: str, _: object) -> None:
-        if event != "return":
-            return
-        module, code = frame.f_globals.get("__name__", ""), frame.f_code
-        is_tool = module.startswith(_TOOL)
-        if code.co_name[0] != "<" and (module in _FORMULAS or not is_tool):
-            arguments = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
-            local = frame.f_locals
-            for name in sorted(local):
-                if isinstance(local[name], Term) and name not in arguments:
-                    (in_vocabulary if is_tool else found).setdefault(local[name], name)
-
-    before = sys.getprofile()
-    sys.setprofile(watch)
-    try:
-        yield found
-    finally:
-        sys.setprofile(before if callable(before) else None)
-    found |= {term: name for term, name in in_vocabulary.items() if term not in found}
-
-
-def _has_derivative(terms: Iterable[Term]) -> bool:
-    return any(part.op == "diff" or is_call(part, "jacobian") for part in walk(terms, meaning))
-
-
-def _evaluated(term: Term, values: Mapping[Term, Term]) -> Term:
-    """The term at these values of its variables. Derivatives are taken first, and stay partial."""
-    bound = {part.args[1] for part in walk([term], meaning) if part.op in ("diff", "at")}
-    taken = {found.data for found in variables_of(term, *values.values())}
-    stand_ins = {}
-    for old in filter(bound.__contains__, values):
-        name = old.data
-        while name in taken:
-            name += "_"
-        taken.add(name)
-        stand_ins[old] = variable(name, old.type)
-    term = replace(term, {**values, **stand_ins})
-    for old, new in stand_ins.items():
-        term = at(term, new, values[old])
-    return term
 
 
 class Kernel(Declaration):
@@ -152,26 +89,29 @@ class Kernel(Declaration):
         choices: Sequence[str] = (),
         scan: bool = False,
         rests_on: Sequence[str | Declaration] = (),
+        implements: Callable[..., Any] | None = None,
     ) -> None:
         super().__init__(function, name, title, source)
         if not is_name(self.name) or self.name.startswith("_"):
             message = f"a kernel needs a Python name that does not begin with _, not {self.name!r}"
             raise TermError(message, self.place)
-        choices = choices or _literal_choices(function)
+        choices = choices or _literal_choices(self.function)
         words = [word for word in choices if isinstance(word, str) and is_name(f"_{word}")]
         if isinstance(choices, str) or len(set(words)) != len(choices):
             raise TermError("a kernel's choices are a list of different words", self.place)
-        self.given = given
+        self.given = pinned_given(given)
         self.choices = tuple(choices)
         self.choice = next(iter(inspect.signature(function).parameters), None) if choices else None
         self.scan = scan
+        self.implements = implements
         self.rests_on = tuple(item if isinstance(item, str) else item.name for item in rests_on)
-        self.fast_form: Callable[..., Any] | None = None
+        self.fast_form: Pinned | None = None
+        self._definitions: dict[Hashable, Trace] = {}
         self._tracing = False
 
     def fast(self, function: Callable[..., Any]) -> Callable[..., Any]:
         """Declare a faster or more accurate form. It is used only once it is proved equal."""
-        self.fast_form = function
+        self.fast_form = Pinned(function)
         self.__dict__.pop("variants", None)
         return function
 
@@ -196,13 +136,11 @@ class Kernel(Declaration):
             if given.type.kind not in VALUES or given.type.time:
                 raise TermError(f"'{name}' must be a number, a vector, a quaternion or a matrix")
         values = {**inputs, **({self.choice: choice} if self.choice else {})}
-        declared = annotation_of(self.function, "return")
-        with _local_names() as names, _noting_calls() as calls:
-            form = outputs_of(run_with(self.fast_form or self.function, values), declared)
-        with _noting_calls():
-            outputs = (
-                outputs_of(run_with(self.function, values), declared) if self.fast_form else form
-            )
+        declared = self.function.annotation("return")
+        traced = definition = self._definition(choice, inputs, named=not self.fast_form)
+        if self.fast_form:
+            traced = self._traced(self.fast_form, choice, inputs, named=True)
+        form, outputs = traced.outputs, definition.outputs
         if list(form) != list(outputs) or any(
             not form[name].type.matches(output.type) for name, output in outputs.items()
         ):
@@ -218,9 +156,9 @@ class Kernel(Declaration):
             hypotheses_of(self.given, values),
             form if self.fast_form else None,
             tuple(name for name, type_ in types.items() if type_.symmetric),
-            tuple((name, term) for term, name in names.items()),
+            tuple((name, term) for term, name in traced.names.items()),
             self.scan,
-            tuple(calls),
+            tuple(_fast_calls(traced.uses)),
             tuple(name for name, type_ in types.items() if type_.unit),
             self._defaults(inputs),
         )
@@ -259,31 +197,44 @@ class Kernel(Declaration):
         inputs = parameters_of(self.function, skip=self.choice)
         for name, wanted in inputs.items():
             values[name] = self._argument(name, wanted, values[name])
-        declared = annotation_of(self.function, "return")
         arguments = tuple(values[name] for name in inputs)
-        result = run_with(self.function, values | inputs)
-        outputs = outputs_of(result, declared)
-        if _has_derivative(outputs.values()):
-            given_for = dict(zip(inputs.values(), arguments, strict=True))
-            outputs = {name: _evaluated(term, given_for) for name, term in outputs.items()}
-        else:
-            outputs = outputs_of(run_with(self.function, values), declared)
+        stand_ins = {name: _in_frames_of(values[name], x) for name, x in inputs.items()}
+        definition = self._definition(choice, stand_ins, named=tracing.wants_names())
+        outputs = definition.at(dict(zip(stand_ins.values(), arguments, strict=True)))
         if list(outputs) == ["result"]:
-            body = outputs["result"]
+            body, declared = outputs["result"], self.function.annotation("return")
             if isinstance(declared, Annotation) and declared.type.target is not None:
                 body = in_frames(body, declared.type.target, declared.type.source)
             options = () if choice is None else (choice,)
             outputs["result"] = call(self.name, arguments, body, options, latex="")
-        self._note_call(choice, arguments, outputs)
-        return repacked(result, outputs)
+        tracing.note_uses(Use((self, choice), name, arguments, x) for name, x in outputs.items())
+        return repacked(definition.result, outputs)
 
-    def _note_call(
-        self, choice: str | None, arguments: tuple[Term, ...], outputs: Mapping[str, Term]
-    ) -> None:
-        noted = _calls.get()
-        if noted is not None and self.fast_form is not None and not self._tracing:
-            callee = self.variants[choice]
-            noted += (KernelCall(callee, name, arguments, x) for name, x in outputs.items())
+    def _definition(self, choice: str | None, inputs: Mapping[str, Term], named: bool) -> Trace:
+        key = (choice, tuple(x.type for x in inputs.values()), named)
+        if key not in self._definitions:
+            self._definitions[key] = self._traced(self.function, choice, inputs, named)
+        return self._definitions[key]
+
+    def _traced(
+        self, form: Pinned, choice: str | None, inputs: Mapping[str, Term], named: bool
+    ) -> Trace:
+        values = {**inputs, **({self.choice: choice} if self.choice else {})}
+        return tracing.trace(form, values, self.function.annotation("return"), named)
+
+
+def _in_frames_of(argument: Term, parameter: Term) -> Term:
+    """The parameter in the argument's frames, so that they are checked through the body too."""
+    target = argument.type.target or parameter.type.target
+    source = argument.type.source or parameter.type.source
+    return variable(parameter.data, parameter.type.framed(target, source))
+
+
+def _fast_calls(uses: Iterable[Use]) -> Iterator[KernelCall]:
+    for use in uses:
+        callee, choice = use.callee
+        if callee.fast_form is not None and not callee._tracing:
+            yield KernelCall(callee.variants[choice], use.output, use.arguments, use.result)
 
 
 @overload
@@ -297,7 +248,9 @@ def kernel(
 
     `given` states its domain. With `choices`, or a `Literal` annotation, the first argument is
     one of those words. With `scan`, the function is one step, and the kernel applies it to a
-    whole series of inputs. `rests_on` names the claims that the docs link it with.
+    whole series of inputs. `rests_on` names the claims that the docs link it with. With
+    `implements`, a function of the vocabulary, the fast form also computes that function wherever
+    another kernel calls it.
     """
     if function is None:
         return lambda function: Kernel(function, **options)
