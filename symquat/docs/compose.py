@@ -1,4 +1,8 @@
-"""From a project's declarations to the document."""
+"""From a project's declarations to the document.
+
+This is the second pass: each page of the `outline` is filled with entries, and the reference
+pages are made from what occurred in them.
+"""
 
 from __future__ import annotations
 

@@ -41,7 +41,7 @@ from symquat.terms.types import CONDITION, Type
 from symquat.vocabulary.functions import norm
 
 if TYPE_CHECKING:
-    from symquat.codegen import CompiledKernel
+    from symquat.codegen.compiled import CompiledKernel
 
 _MOST_LINES = 150
 _COUNTING = (

@@ -1,4 +1,9 @@
-"""Where everything goes: pages, their order, numbers and anchors."""
+"""Where everything goes: pages, their order, numbers and anchors.
+
+This is the first of two passes, so that prose can refer to what comes later. Modules are sorted
+by `@contents` and given pages, errata and figures move to where they are shown, and then all is
+numbered in reading order.
+"""
 
 from __future__ import annotations
 

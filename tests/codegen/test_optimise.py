@@ -207,7 +207,9 @@ def random_terms(seed):
     return made[-3:]
 
 
-@pytest.mark.parametrize("seed", range(6, 24))
+@pytest.mark.parametrize(
+    "seed", [*range(6, 12), *(pytest.param(n, marks=pytest.mark.slow) for n in range(12, 24))]
+)
 def test_random_kernels_keep_their_values(seed):
     terms = random_terms(seed)
     written = as_written({f"result{k}": term for k, term in enumerate(terms)})
@@ -220,6 +222,7 @@ def test_random_kernels_keep_their_values(seed):
     assert form.cost() <= written.cost()
 
 
+@pytest.mark.slow
 def test_the_result_does_not_depend_on_the_hash_seed():
     script = f"""
 import runpy
