@@ -66,7 +66,7 @@ def _(q: Quat) -> AxisAngle:
     return AxisAngle(axis, 2 * half_angle(scaled(q).value))
 
 
-@kernel(rests_on=["from_two_vectors_aligns", "halfway_aligns"])
+@kernel(rests_on=["from_two_vectors_aligns", "halfway_aligns"], implements=sq.from_two_vectors)
 def from_two_vectors(a: Vec3, b: Vec3) -> Quat:
     r"""The least turn that takes the direction of `a` to that of `b`.
 

@@ -23,7 +23,11 @@ def from_euler(seq: str, angles: Vec3) -> Quat:
     return sq.from_euler(seq, angles)
 
 
-@kernel(choices=SEQUENCES, rests_on=["euler_zyx", "euler_round_trip", "euler_at_lock"])
+@kernel(
+    choices=SEQUENCES,
+    rests_on=["euler_zyx", "euler_round_trip", "euler_at_lock"],
+    implements=sq.to_euler,
+)
 def to_euler(seq: str, q: Quat) -> Vec3:
     """The three angles of a rotation, about the axes that `seq` names.
 

@@ -53,7 +53,7 @@ def _(p: Quat, q: Quat, t: Real) -> Quat:
     return start * Quat(stumpff(0, angle2) * shrink, sine * vec(whole))
 
 
-@kernel(rests_on=["least_angle"])
+@kernel(rests_on=["least_angle"], implements=sq.angle_between)
 def angle_between(p: Quat, q: Quat) -> Real:
     r"""The angle, from 0 to π, of the turn that takes rotation `p` to rotation `q`.
 
@@ -78,7 +78,7 @@ def _(p: Quat, q: Quat) -> Real:
     return 2 * atan2(where(rare, careful, sqrt(across)), abs(where(rare, dot(a, b), along)))
 
 
-@kernel(rests_on=["dot_is_whole_angle"])
+@kernel(rests_on=["dot_is_whole_angle"], implements=sq.angle_between)
 def angle_between_vectors(a: Vec3, b: Vec3) -> Real:
     """The angle, from 0 to π, between two non-zero vectors."""
     return sq.angle_between(a, b)

@@ -6,6 +6,7 @@
 no back end: each describes its own text to it. Nothing here writes a file.
 """
 
+from symquat.codegen.analyse.careful_forms import with_careful_forms
 from symquat.codegen.backends import BACKENDS
 from symquat.codegen.compiled import CompiledKernel, KernelFailure, Variant
 from symquat.codegen.package import assemble, combine
@@ -22,4 +23,5 @@ __all__ = [
     "combine",
     "compile_kernel",
     "compile_variant",
+    "with_careful_forms",
 ]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
-from symquat.codegen.analyse.fast_calls import StandIns, with_stand_ins
+from symquat.codegen.analyse.careful_forms import with_careful_forms
 from symquat.codegen.backends import SHOWN, enabled
 from symquat.codegen.compiled import KernelFailure, Variant
 from symquat.codegen.plan import Plan
@@ -20,13 +20,13 @@ def compile_kernel(
     choice: str | None = None,
     *,
     timeout: float | None = None,
-    stand_ins: StandIns | None = None,
+    careful_forms: Sequence[Kernel] = (),
     backends: Collection[str] = (),
 ) -> Variant:
     """As `compile_variant`, with the kernel's name and place on any failure."""
     with located(kernel.place):
         try:
-            spec = with_stand_ins(kernel.variants[choice], stand_ins or {})
+            spec = with_careful_forms(kernel.variants[choice], careful_forms)
             signature = Signature.of(kernel)
             return compile_variant(signature, choice, spec, timeout=timeout, backends=backends)
         except KernelFailure as failure:

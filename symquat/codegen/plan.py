@@ -23,7 +23,7 @@ from symquat.codegen.verify.checking import Check
 from symquat.codegen.verify.equivalence import are_equal, plain
 from symquat.declare.kernels import Specification
 from symquat.proof.prover import prove, prove_defined
-from symquat.terms.expr import Expr
+from symquat.terms.expr import ONE, Expr
 from symquat.terms.lowering import lower
 from symquat.terms.term import Term
 from symquat.vocabulary.conditions import And
@@ -54,7 +54,7 @@ class Plan:
                 message = f"in a kernel that it calls, {failure.message}"
                 raise KernelFailure(message, verdict=failure.verdict) from None
         if spec.fast is None:
-            form = renormalised(clamped(form, examination.settled))
+            form = renormalised(clamped(form, examination.settled), _is_one)
         tests = meaningful(spec, _components(form))
         return cls(examination, spec, form, tests)
 
@@ -67,6 +67,10 @@ class Plan:
         for name in self.spec.symmetric:
             if not are_equal(plain(_mirrored(self.form[name])), plain(lower(self.form[name]))):
                 raise KernelFailure(f"its {name} is declared symmetric, but was not shown to be")
+
+
+def _is_one(real: Term) -> bool:
+    return are_equal(plain(lower(real)), [ONE])
 
 
 def _components(form: Mapping[str, Term]) -> list[Expr]:

@@ -6,7 +6,6 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass, replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from symquat.declare.declarations import Declaration
 from symquat.declare.kernels import Kernel
 from symquat.errors import Place, SymquatError
 from symquat.project.cache import Cache
+from symquat.project.careful_forms import careful_forms
 from symquat.project.files import read_text
 from symquat.project.guards import prints_to_stderr
 from symquat.project.loader import Project
@@ -69,9 +69,9 @@ def _expand(project: Project, name: str) -> dict[str, Any]:
 
 def _compile(project: Project, name: str, choice: str | None, limit: float) -> Any:
     kernel = project.kernels[name]
-    stand_ins = import_module("symquat.library.kernels.stand_ins").STAND_INS
+    forms = careful_forms(project.kernels.values())
     try:
-        return codegen.compile_kernel(kernel, choice, timeout=limit, stand_ins=stand_ins)
+        return codegen.compile_kernel(kernel, choice, timeout=limit, careful_forms=forms)
     except codegen.KernelFailure as failure:
         return Result(Verdict(failure.verdict), failure.message)
 
@@ -154,7 +154,9 @@ class Stages:
                     raise SymquatError(
                         f"the kernel was {out_of_time(limit)}", kernel.place
                     ) from None
+                forms = careful_forms(self.project.kernels.values())
                 for choice, spec in variants.items():
+                    spec = codegen.with_careful_forms(spec, forms)
                     key = self.cache.key("kernel", kernel.name, kernel.choice, choice, spec)
                     keys[kernel.name, choice] = key
                     if stored := self.cache.get(key):

@@ -2,14 +2,15 @@ from fractions import Fraction
 
 import mpmath
 import pytest
-from symquat.library.kernels.stand_ins import STAND_INS
 
 import symquat as sq
 from symquat import Quat, Real, UnitQuat, Vec3, cos, exp, kernel, log, norm, sin, sqrt, where
-from symquat.codegen.analyse.fast_calls import with_fast_calls, with_stand_ins
+from symquat.codegen import with_careful_forms
+from symquat.codegen.analyse.fast_calls import with_fast_calls
 from symquat.codegen.analyse.singularities import examination, examine
 from symquat.codegen.analyse.singularities.removal import Removal
 from symquat.declare.kernels import Specification
+from symquat.project.careful_forms import careful_forms
 from symquat.proof.points.reference import evaluate_term
 from symquat.terms.definitions import variables_of
 
@@ -173,7 +174,7 @@ def test_the_calls_around_a_repair_keep_their_domain_and_their_fast_form():
     def miss(p: Quat, q: Quat, v: Vec3) -> Real:
         return sq.angle_between(p, q * Quat(cos(norm(v) / 2), v / norm(v) * sin(norm(v) / 2)))
 
-    outcome = examine(with_stand_ins(miss.specification, STAND_INS))
+    outcome = examine(with_careful_forms(miss.specification, careful_forms()))
     assert outcome.repairs and "p != 0" in outcome.domain and "v != 0" not in outcome.domain
     assert with_fast_calls(outcome.specification.outputs, outcome.specification)[1]
 

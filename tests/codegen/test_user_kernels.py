@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from symquat.library.kernels.stand_ins import STAND_INS
 
 from symquat import (
     Frame,
@@ -38,6 +37,7 @@ from symquat import (
 from symquat.checker.results import Verdict
 from symquat.codegen import BACKENDS, KernelFailure, assemble, combine, compile_kernel
 from symquat.codegen.verify.comparison import compare
+from symquat.project.careful_forms import careful_forms
 from symquat.proof.prover import prove
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -243,7 +243,7 @@ def test_a_wrong_fast_form_is_refuted_with_an_input():
             compile_kernel(declared)
 
 
-def test_a_fast_form_is_not_borrowed_beyond_what_was_proved():
+def test_a_fast_form_is_not_inlined_beyond_what_was_proved():
     @kernel
     def length(q: UnitQuat) -> Real:
         return norm2(q)
@@ -354,7 +354,10 @@ def test_a_rare_branch_is_recognised_after_other_choices():
     def angles(m: Matrix[3, 3]) -> Vec3:
         return to_euler("xyz", from_matrix(m))
 
-    assert "careful_columns" in compile_kernel(angles, stand_ins=STAND_INS).code["batch"].functions
+    assert (
+        "careful_columns"
+        in compile_kernel(angles, careful_forms=careful_forms()).code["batch"].functions
+    )
 
 
 def test_a_scan_must_keep_what_the_type_of_its_state_promises():

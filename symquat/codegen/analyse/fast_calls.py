@@ -7,34 +7,17 @@ the inputs are, and the definition at those arguments has the very components of
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace as amended
-from typing import TypeAlias
+from collections.abc import Mapping
 
-from symquat.declare.kernels import Kernel, KernelCall, Specification
+from symquat.declare.kernels import KernelCall, Specification
 from symquat.errors import TermError
 from symquat.terms.dag import walk
-from symquat.terms.definitions import is_call, meaning, replace
+from symquat.terms.definitions import meaning, replace
 from symquat.terms.lowering import lower
 from symquat.terms.term import Term, make
 
 FAST_FORM = "fast form"  # the hint around an inlined one, which the optimiser leaves alone
 _CALCULUS = ("diff", "at", "integral")
-
-# For a function of the vocabulary, kernels that are defined as that function and nothing more.
-StandIns: TypeAlias = Mapping[str, Sequence[Kernel]]
-
-
-def with_stand_ins(spec: Specification, stand_ins: StandIns) -> Specification:
-    """Count each use of such a function as a call of the kernel. A fast form is left as written."""
-    calls = list(spec.calls)
-    for term in walk(spec.outputs.values(), meaning) if spec.fast is None else ():
-        for kernel in stand_ins[term.data.name] if is_call(term, *stand_ins) else ():
-            callee = kernel.variants[next(iter(term.data.options), None)]
-            pairs = zip(callee.inputs, term.args, strict=True)
-            if all(wanted.type.matches(given.type) for wanted, given in pairs):
-                calls.append(KernelCall(callee, "result", term.args, term))
-    return amended(spec, calls=tuple(calls)) if calls[len(spec.calls) :] else spec
 
 
 def with_fast_calls(

@@ -1,17 +1,17 @@
-"""What a unit or symmetric type promises must still hold when a result is fed back in."""
+"""What a unit or symmetric type promises must still hold when a result is fed back in.
+
+The type of a scan's state is a loop invariant: given of the first state, and proved of each step.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from symquat.checker.results import Verdict
 from symquat.codegen.compiled import KernelFailure
-from symquat.codegen.verify.equivalence import are_equal, plain
 from symquat.declare.kernels import Specification
 from symquat.proof.prover import prove
-from symquat.terms import expr as ex
 from symquat.terms.definitions import is_call
-from symquat.terms.lowering import lower
 from symquat.terms.term import Term, make
 from symquat.terms.types import REAL
 from symquat.vocabulary.functions import norm2
@@ -41,7 +41,7 @@ def insist_on_state(spec: Specification, timeout: float | None) -> None:
         )
 
 
-def renormalised(outputs: Mapping[str, Term]) -> dict[str, Term]:
+def renormalised(outputs: Mapping[str, Term], is_one: Callable[[Term], bool]) -> dict[str, Term]:
     """A last division by a length that is exactly 1 is there to undo drift, so it must stay."""
     found = dict(outputs)
     for name, term in outputs.items():
@@ -49,6 +49,6 @@ def renormalised(outputs: Mapping[str, Term]) -> dict[str, Term]:
             term = term.data.body
         if term.op == "div" and is_call(term.args[1], "norm"):
             square = norm2(term.args[1].args[0])
-            if are_equal(plain(lower(square)), [ex.ONE]):
+            if is_one(square):
                 found[name] = term.args[0] / function("sqrt", make("hint", (square,), REAL, "kept"))
     return found
