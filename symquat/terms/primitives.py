@@ -1,7 +1,8 @@
 """The table of primitives: all that symquat knows about `sin`, `atan2` and their kin, a row each.
 
 To add a primitive, add a row. One with a `closed_form` is proved about, and enclosed, through
-that form; any other also needs an enclosure under its name, and facts for the prover.
+that form; any other also needs an enclosure under its name, and facts for the prover. The
+interpreter, being a second opinion, has its own definition of each.
 
 Columns that are formulas take a `Builder`, so that this module imports neither expressions nor
 terms: the module `expr` is one, as in `PRIMITIVES[part.op].domain(expr, *part.args)`. Those

@@ -111,9 +111,10 @@ def test_what_has_no_series_is_not_proved(claim):
 
 
 def test_a_pole_that_depends_on_a_parameter_becomes_a_condition():
-    result = prove(truncate((a + x) / x, x, 0) == 1)
-    assert result.verdict is Verdict.PROVED
-    assert result.requires == ("a == 0",) and result.witness["a"] == "0"
+    claim = truncate((a + x) / x, x, 0) == 1
+    result = prove(claim)
+    assert result.verdict is Verdict.UNDECIDED and result.requires == ("a == 0",)
+    assert prove(claim, [a == 0]).verdict is Verdict.PROVED
 
 
 def test_a_root_is_not_expanded_where_its_leading_term_vanishes():
@@ -189,6 +190,13 @@ def test_a_pole_or_a_corner_in_one_branch_refutes(branch):
 def test_a_branch_without_a_series_is_an_error(branch):
     with pytest.raises(SymquatError, match="series of"):
         truncate(where(a > 0, branch, 2), x, 1)
+
+
+@pytest.mark.parametrize("part", [abs(a), maximum(a, 0), sqrt(a * a)], ids=str)
+def test_a_divisor_that_vanishes_in_disguise_on_a_region_is_an_error(part):
+    with pytest.raises(SymquatError, match="found no series"):
+        truncate(sin(x) / (x + part - a), x, 0)
+    assert verdict(truncate(sin(x) / (part - a), x, 0) == 0) is Verdict.PROVED
 
 
 def test_a_branch_that_is_not_taken_near_zero_needs_no_series():
