@@ -186,10 +186,38 @@ def test_exponents_cannot_overflow_into_the_next_variable():
         Polynomial.read("1*x0^4096", set()) ** 4096
 
 
+def test_the_degree_is_exact_up_to_the_largest():
+    high = Polynomial.read("1*x0^16777000*x7^214", set())
+    assert high.degree == 2**24 - 2
+    assert (high + Polynomial.variable(3) - high).degree == 1
+    for overflow in (
+        lambda: high * Polynomial.variable(1),
+        lambda: high.read("1*x0^16777215", set()),
+    ):
+        with pytest.raises(ValueError, match="degree"):
+            overflow()
+
+
+def test_a_polynomial_comes_apart_by_powers():
+    whole = Polynomial.read("1/2*x1^3*x4 + 3*x1*x2^2 + -1*x4", set())
+    assert whole.variables() == [1, 2, 4]
+    parts = [Polynomial.read(text, set()) for text in ("-1*x4", "3*x2^2", "0", "1/2*x4")]
+    assert whole.by_powers(1) == parts
+
+
+def test_conditions_that_share_their_parts_are_looked_at_once():
+    nodes = [["const", "0"], ["var", 0], ["lt", 0, 1]]
+    nodes += [["and", i, i] for i in range(2, 62)]
+    claim = {"format": 1, "variables": ["x"], "nodes": nodes, "goal": 62, "proof": {"steps": []}}
+    check({**claim, "given": [2]})
+    with pytest.raises(InvalidCertificate, match="left open"):
+        check({**claim, "given": []})
+
+
 def test_checker_runs_without_symquat_or_any_package(certificate):
     script = (
         "import json, sys; sys.path.append(sys.argv[1]); "
-        "import checker; checker.check(json.load(sys.stdin))"
+        "import certificates; certificates.check(json.load(sys.stdin))"
     )
     folder = str(Path(checker.__file__).parents[1])
     done = subprocess.run(

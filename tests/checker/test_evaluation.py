@@ -7,11 +7,13 @@ import pytest
 
 from symquat import Real, Vec3, binary_scale, var
 from symquat.checker.points.evaluation import PRECISIONS, Evaluation
+from symquat.checker.points.intervals import OPERATIONS
 from symquat.proof.points import Point, approximate
 from symquat.proof.points.reference import evaluate, evaluate_term
 from symquat.syntax.parsing import parse
 from symquat.terms import expr as ex
 from symquat.terms.lowering import lower, lower_one, sides
+from symquat.terms.primitives import PRIMITIVES
 
 X = var("x", Real)
 NOWHERE = Point({})
@@ -146,6 +148,25 @@ def test_sides_get_enough_digits_to_differ():
     left, right = NOWHERE.show_sides(*sides(parse("sin(1) == sin(1) + 1e-30", {})))
     assert left != right
     assert left[:30] == right[:30] == "~0.841470984807896506652502321"
+
+
+def test_digits_that_cannot_be_had_are_not_made_up():
+    x = lower_one(X)
+    point = Point({x: ex.node("box", (), (Fraction(3, 4), x - Fraction(3, 4)))})
+    for shown in point.show_sides([2 * x], [ex.const(Fraction(3, 2))]):
+        assert shown in ("3/2", "~1.500")
+    lost = lower_one(parse("(x + exp(10**5)) - exp(10**5)", {"x": X}))
+    assert point.show([lost]) == "~?"
+
+
+def test_every_primitive_is_enclosed():
+    direct = {name for name, row in PRIMITIVES.items() if not row.closed_form} - {"scale"}
+    assert direct <= set(OPERATIONS)
+
+
+def test_a_primitive_is_undefined_outside_its_domain_though_its_closed_form_is_not():
+    assert NOWHERE.exact(ex.node("arc", (ex.ZERO, ex.const(2)))) == Fraction(1, 2)
+    assert NOWHERE.show([ex.node("arc", (ex.ZERO, ex.const(-2)))]) == "undefined"
 
 
 def test_floats_are_nan_where_undefined():

@@ -1,5 +1,9 @@
 """Enclosures of constants, in rational interval arithmetic that rounds outward.
 
+Functions are enclosed by argument reduction and Taylor series: the argument is halved, or its
+root taken, until it is small; the series is summed by Horner's rule with an interval for its
+tail; and doubling formulas undo the reduction. π is 4 atan 1.
+
 Whatever cannot be enclosed at the given precision raises ArithmeticError.
 """
 

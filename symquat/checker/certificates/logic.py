@@ -1,4 +1,8 @@
-"""Which conditions hold in one case of a proof, by their `and`, `or` and `not` alone."""
+"""Which conditions hold in one case of a proof, by their `and`, `or` and `not` alone.
+
+This is unit propagation. A true `and` makes all its operands true; a false one, whose operands
+are true but for one, makes that one false; and likewise for `or`. Comparisons are opaque.
+"""
 
 from __future__ import annotations
 
@@ -13,11 +17,17 @@ class Truth:
     def __init__(self, nodes: Sequence[Sequence[Any]]) -> None:
         self.nodes = nodes
         self.known: dict[int, bool] = {}
+        self._derived: dict[int, bool | None] = {}
         self.contradictory = False
 
     def of(self, node: int) -> bool | None:
         if node in self.known:
             return self.known[node]
+        if node not in self._derived:  # conditions share parts, often many times over
+            self._derived[node] = self._derive(node)
+        return self._derived[node]
+
+    def _derive(self, node: int) -> bool | None:
         op, *args = self.nodes[node]
         if op in COMPARISONS:
             return op != "lt" if args[0] == args[1] else None
@@ -41,7 +51,9 @@ class Truth:
     def _record(self, node: int, holds: bool) -> None:
         if self.of(node) is (not holds):
             self.contradictory = True
-        self.known[node] = holds
+        if self.known.get(node) is not holds:
+            self.known[node] = holds
+            self._derived.clear()
 
     def _descend(self, node: int, holds: bool) -> None:
         op, *args = self.nodes[node]

@@ -1,15 +1,20 @@
-"""Sparse polynomials over the rationals, written as `1/2*x0^2*x3 + -1*x1`."""
+"""Sparse polynomials over the rationals, written as `1/2*x0^2*x3 + -1*x1`.
+
+A monomial is one integer with a field of bits for each exponent (Kronecker substitution), so
+monomials multiply by addition. No total degree may fill a field, so none carries into the next.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache, reduce
 from math import gcd, lcm
+from operator import or_
 
-# A monomial is one integer with a field for each exponent, so monomials multiply by addition.
 _FIELD = 24
+_FULL = 2**_FIELD - 1
 _MOST_VARIABLES = 100_000
 _NUMBER = re.compile(r"-?(0x[0-9a-f]+|[0-9]+)(/(0x[0-9a-f]+|[0-9]+))?")
 _POWER = re.compile(r"x([0-9]+)(?:\^([0-9]+))?")
@@ -29,16 +34,28 @@ def write_number(numerator: int, denominator: int) -> str:
     return above if denominator == 1 else f"{above}/{below}"
 
 
-class Polynomial:
-    """Whole coefficients over one denominator, in lowest terms. `degree` is an upper bound."""
+def _check_degree(degree: int) -> None:
+    if degree >= _FULL:
+        raise ValueError("a degree is too large")
 
-    def __init__(self, terms: dict[int, int], denominator: int = 1, degree: int = 0) -> None:
-        if degree >> _FIELD:
-            raise ValueError("a degree is too large")
+
+def _powers(monomial: int) -> list[tuple[int, int]]:
+    """The fields that are not zero, in order, with their places."""
+    powers = []
+    while monomial:
+        index = (monomial.bit_length() - 1) // _FIELD
+        powers.append((index, monomial >> _FIELD * index))
+        monomial &= (1 << _FIELD * index) - 1
+    return powers[::-1]
+
+
+class Polynomial:
+    """Whole coefficients over one denominator, in lowest terms."""
+
+    def __init__(self, terms: dict[int, int], denominator: int = 1) -> None:
         common = gcd(denominator, *terms.values()) if denominator > 1 else 1
         self.terms = {monomial: c // common for monomial, c in terms.items() if c}
         self.denominator = denominator // common
-        self.degree = degree
 
     @classmethod
     def number(cls, value: Fraction | int) -> Polynomial:
@@ -46,30 +63,47 @@ class Polynomial:
 
     @classmethod
     def variable(cls, index: int) -> Polynomial:
-        return cls({1 << _FIELD * index: 1}, 1, 1)
+        return cls({1 << _FIELD * index: 1})
 
     @property
     def constant(self) -> Fraction | None:
         """The value, if there is no variable in it."""
         return None if any(self.terms) else Fraction(self.terms.get(0, 0), self.denominator)
 
-    def divided_by_square(self, index: int) -> tuple[Polynomial, Polynomial]:
-        """The remainder and the quotient on division by the square of one variable."""
+    @cached_property
+    def degree(self) -> int:
+        # As in casting out nines, the remainder is the sum of the fields.
+        return max((monomial % _FULL for monomial in self.terms), default=0)
+
+    def variables(self) -> list[int]:
+        """Those that occur, in order."""
+        return [index for index, _ in _powers(reduce(or_, self.terms, 0))]
+
+    def divided_by_power(self, index: int, exponent: int) -> tuple[Polynomial, Polynomial]:
+        """The remainder and the quotient on division by a power of one variable."""
         shift, rest, quotient = _FIELD * index, {}, {}
         for monomial, c in self.terms.items():
-            if (monomial >> shift) % 2**_FIELD > 1:
-                quotient[monomial - (2 << shift)] = c
+            if ((monomial >> shift) & _FULL) >= exponent:
+                quotient[monomial - (exponent << shift)] = c
             else:
                 rest[monomial] = c
-        return (
-            Polynomial(rest, self.denominator, self.degree),
-            Polynomial(quotient, self.denominator, max(self.degree - 2, 0)),
-        )
+        return Polynomial(rest, self.denominator), Polynomial(quotient, self.denominator)
+
+    def divided_by_square(self, index: int) -> tuple[Polynomial, Polynomial]:
+        return self.divided_by_power(index, 2)
+
+    def by_powers(self, index: int) -> list[Polynomial]:
+        """The coefficients of 1, x, x², ... for one variable x."""
+        parts, higher = [], self
+        while higher:
+            part, higher = higher.divided_by_power(index, 1)
+            parts.append(part)
+        return parts
 
     @classmethod
     def read(cls, text: str, seen: set[int]) -> Polynomial:
         """Parse a polynomial, and add its variables to `seen`."""
-        parsed, degree = [], 0
+        parsed = []
         for term in text.split(" + "):
             coefficient, *powers = term.split("*")
             monomial = total = 0
@@ -80,20 +114,18 @@ class Polynomial:
                 seen.add(int(match[1]))
                 monomial += int(match[2] or 1) << (_FIELD * int(match[1]))
                 total += int(match[2] or 1)
+            _check_degree(total)
             parsed.append((monomial, read_number(coefficient)))
-            degree = max(degree, total)
         denominator = lcm(*(c.denominator for _, c in parsed))
         terms: dict[int, int] = {}
         for monomial, c in parsed:
             terms[monomial] = terms.get(monomial, 0) + c.numerator * (denominator // c.denominator)
-        return cls(terms, denominator, degree)
+        return cls(terms, denominator)
 
     def expanded(self) -> Iterator[tuple[Fraction, list[tuple[int, int]]]]:
         """Each coefficient, with its variables and their exponents."""
         for monomial, c in self.terms.items():
-            fields = range(monomial.bit_length() // _FIELD + 1)
-            powers = [(i, (monomial >> _FIELD * i) % 2**_FIELD) for i in fields]
-            yield Fraction(c, self.denominator), [power for power in powers if power[1]]
+            yield Fraction(c, self.denominator), _powers(monomial)
 
     def __bool__(self) -> bool:
         return bool(self.terms)
@@ -107,7 +139,7 @@ class Polynomial:
         return hash((self.denominator, frozenset(self.terms.items())))
 
     def __neg__(self) -> Polynomial:
-        return Polynomial({m: -c for m, c in self.terms.items()}, self.denominator, self.degree)
+        return Polynomial({m: -c for m, c in self.terms.items()}, self.denominator)
 
     def __add__(self, other: Polynomial) -> Polynomial:
         denominator = lcm(self.denominator, other.denominator)
@@ -115,17 +147,18 @@ class Polynomial:
         terms = {monomial: c * mine for monomial, c in self.terms.items()}
         for monomial, c in other.terms.items():
             terms[monomial] = terms.get(monomial, 0) + c * theirs
-        return Polynomial(terms, denominator, max(self.degree, other.degree))
+        return Polynomial(terms, denominator)
 
     def __sub__(self, other: Polynomial) -> Polynomial:
         return self + -other
 
     def __mul__(self, other: Polynomial) -> Polynomial:
+        _check_degree(self.degree + other.degree)
         terms: dict[int, int] = {}
         for m, c in self.terms.items():
             for n, d in other.terms.items():
                 terms[m + n] = terms.get(m + n, 0) + c * d
-        return Polynomial(terms, self.denominator * other.denominator, self.degree + other.degree)
+        return Polynomial(terms, self.denominator * other.denominator)
 
     def __pow__(self, exponent: int) -> Polynomial:
         if type(exponent) is not int or exponent < 1:

@@ -3,6 +3,10 @@
 A certificate says: wherever the `given` conditions hold, so does the `goal`. Its proof is a tree
 of cases. In each case, steps establish facts (a polynomial is = 0, != 0, > 0 or >= 0) until the
 goal holds or the case is seen to be empty.
+
+A function's value is a variable of which only the axioms say anything. The main rule,
+`combination`, checks a Positivstellensatz refutation: an identity of polynomials which shows that
+the facts and the denial of a claim cannot hold together. Checking it is only multiplying out.
 """
 
 from __future__ import annotations
@@ -69,8 +73,8 @@ def check(certificate: dict[str, Any]) -> None:
                 _Case(nodes, len(certificate["variables"]), assumed).replay(proof["steps"], goal)
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         raise InvalidCertificate(f"malformed: {type(error).__name__}: {error}") from error
-    except RecursionError as error:
-        raise InvalidCertificate("its conditions are nested too deeply") from error
+    except (RecursionError, MemoryError) as error:
+        raise InvalidCertificate("it is too large, or nested too deeply") from error
 
 
 def _condition(nodes: Sequence[Sequence[Any]], index: int) -> int:

@@ -18,7 +18,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from .polynomial import read_number
-from .replay import InvalidCertificate
+from .replay import InvalidCertificate, require
 
 FORMAT = 1
 
@@ -30,8 +30,8 @@ _Sum: TypeAlias = dict[_Key, Fraction]
 def check_words(certificate: dict[str, Any]) -> None:
     """Raise InvalidCertificate unless the goal follows in every associative real algebra."""
     try:
-        _require(certificate["kind"] == "words", 'the kind is not "words"')
-        _require(certificate["format"] == FORMAT, f"the format is not {FORMAT}")
+        require(certificate["kind"] == "words", 'the kind is not "words"')
+        require(certificate["format"] == FORMAT, f"the format is not {FORMAT}")
         values: list[_Sum] = []
         for node in certificate["nodes"]:
             values.append(_value(node, values))
@@ -39,14 +39,9 @@ def check_words(certificate: dict[str, Any]) -> None:
         for terms in certificate["proof"]:
             zeros.append(_combination(terms, values, zeros))
         goal = _difference(certificate["goal"], values)
-        _require(certificate["proof"] and zeros[-1] == goal, "the last sum is not the goal")
-    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        require(certificate["proof"] and zeros[-1] == goal, "the last sum is not the goal")
+    except (ArithmeticError, LookupError, MemoryError, TypeError, ValueError) as error:
         raise InvalidCertificate(f"the certificate is malformed: {error}") from error
-
-
-def _require(condition: object, complaint: str) -> None:
-    if not condition:
-        raise InvalidCertificate(complaint)
 
 
 def _earlier(known: Sequence[_Sum], index: object) -> _Sum:

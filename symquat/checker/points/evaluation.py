@@ -1,7 +1,10 @@
-"""The rigorous value of expressions at one point.
+"""The rigorous value of expressions at one point, by adaptive-precision sign determination.
 
 Values stay rational for as long as they can, and are intervals after that. Where an interval
 leaves a sign open, the closed form is asked whether the value is zero, and then precision rises.
+
+Conditions follow Kleene's three-valued logic. None stands for undefined and for unknown alike, so
+True and False are certain. Only the chosen branch of a `select` has to be defined.
 """
 
 from __future__ import annotations
@@ -13,13 +16,14 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from symquat.checker.points import intervals
-from symquat.checker.points.angles import Field
-from symquat.checker.points.closed import Closed, Number
+from symquat.checker.points.elementary import Field
 from symquat.checker.points.intervals import Interval, Unknown
+from symquat.checker.points.radicals import Closed, Number
 from symquat.deadline import Deadline
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
+from symquat.terms.primitives import PRIMITIVES
 from symquat.terms.special import closed_form
 
 Enclosure: TypeAlias = "Fraction | Interval | None"  # None: too wide to be of use
@@ -97,8 +101,8 @@ class Evaluation:
         if op == "hint" and args[0] in self._truth:
             self._truth[part] = self._truth[args[0]]
             return ()
-        if op in ("hint", "stumpff", "atan_tail", "arc"):
-            self._same_as.setdefault(part, closed_form(part))
+        if op == "hint":
+            self._same_as.setdefault(part, args[0])
         elif op == "select":
             if args[0] not in self._truth:
                 return args[:1]
@@ -143,21 +147,17 @@ class Evaluation:
         return (self._same_as[part],) if part in self._same_as else part.args
 
     def _in_domain(self, part: Expr) -> bool:
-        match part.op, part.args:
-            case "div", (_, divisor):
-                return self.sign(divisor) in (-1, 1)
-            case "sqrt", (x,):
-                return self.sign(x) in (0, 1)
-            case "log", (x,):
-                return self.sign(x) == 1
-            case "tan", (x,):
-                return self.sign(ex.node("cos", (x,))) in (-1, 1)
-            case "asin" | "acos", (x,):
-                return self.sign(1 - x * x) in (0, 1)
-            case "atan2", (y, x):
-                return self.sign(y) in (-1, 1) or self.sign(x) in (-1, 1)
-            case "scale", _:
-                return self._choose_scale(part)
+        """Of a node whose operands are defined."""
+        if part.op == "div":
+            return self.sign(part.args[1]) in (-1, 1)
+        if part.op == "scale":
+            return self._choose_scale(part)
+        row = PRIMITIVES.get(part.op)
+        if row and not all(map(self.holds, row.domain(ex, *part.args))):
+            return False
+        if row and row.closed_form:
+            self._same_as[part] = closed_form(part)
+            return self.is_defined(self._same_as[part])
         return True
 
     def _choose_scale(self, part: Expr) -> bool:
@@ -195,6 +195,9 @@ class Evaluation:
         self._closed[value] = exact
         for known in self._enclosures.values():
             known[value] = exact
+        if not exact and value.op == "sub" and ex.ZERO in value.args:  # a comparison with 0
+            for side in value.args:
+                self.pin(side, exact)
 
     def _sign_within(self, value: Expr, precisions: Sequence[int]) -> int | None:
         for bits in precisions:

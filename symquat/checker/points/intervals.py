@@ -1,7 +1,10 @@
-"""Outward-rounded intervals, on mpmath's binary floats.
+"""Interval arithmetic with outward rounding, on mpmath's binary floats.
 
 The caller has established that an operation is defined at the exact value; an interval only has
-to enclose the result.
+to enclose the result. Every primitive without a closed form has an enclosure here, but `scale`.
+
+`certificates.intervals` does a like job with the standard library alone. Its precision is
+absolute and it sums its own series, which is too coarse and too slow for a search over points.
 """
 
 from __future__ import annotations
@@ -98,7 +101,7 @@ def _cos_sin(x: Interval, bits: int) -> Any:
     return mp.mpi_cos_sin(_moderate(x), bits)
 
 
-_OPERATIONS: dict[str, Callable[..., Any]] = {
+OPERATIONS: dict[str, Callable[..., Any]] = {
     "pi": _pi,
     "add": mp.mpi_add,
     "sub": mp.mpi_sub,
@@ -124,7 +127,7 @@ def apply(op: str, operands: Sequence[Interval], bits: int, exponent: int = 0) -
     low, high = (
         mp.mpi_pow_int(operands[0], exponent, bits)
         if op == "pow"
-        else _OPERATIONS[op](*operands, bits)
+        else OPERATIONS[op](*operands, bits)
     )
     return low, high
 
@@ -135,8 +138,6 @@ def is_narrow(x: Interval, digits: int) -> bool:
     return sign(x) is not None and magnitude((width, width)) <= magnitude(x) - 4 * digits - 8
 
 
-def decimal(x: Interval, digits: int) -> str | None:
-    """The members to so many significant digits, if the interval is narrow enough for that."""
-    if not is_narrow(x, digits):
-        return None
+def decimal(x: Interval, digits: int) -> str:
+    """The members of a narrow interval, to so many significant digits."""
     return str(mp.to_str(x[0], digits, strip_zeros=False)).removesuffix(".")

@@ -21,21 +21,24 @@ from symquat.checker.points.point import Point, whole_variables
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
+from symquat.terms.primitives import PRIMITIVES, names
 
 # The operands of each op: "v" is a value, and "c" a condition.
 _OPERANDS = {
     **dict.fromkeys(("const", "var", "pi", "true", "false"), ""),
-    **dict.fromkeys((*ex.FUNCTIONS, "neg", "pow"), "v"),
-    **dict.fromkeys((*ex.COMPARISONS, "add", "sub", "mul", "div", "atan2", "arc"), "vv"),
-    "scale": "v+",
+    **dict.fromkeys(("neg", "pow"), "v"),
+    **dict.fromkeys((*ex.COMPARISONS, "add", "sub", "mul", "div"), "vv"),
+    **{name: "v" * row.arity if row.arity else "v+" for name, row in PRIMITIVES.items()},
+    **dict.fromkeys(("and", "or"), "c+"),
+    "not": "c",
     "select": "cvv",
     "hint": "v|c",
-    "not": "c",
-    "and": "c+",
-    "or": "c+",
 }
 _CONDITIONS = (*ex.COMPARISONS, "true", "false", "not", "and", "or")
-_WHOLE_DATA = {"pow": range(2, 2**63), "stumpff": range(200), "atan_tail": range(200)}
+_WHOLE_DATA = {
+    "pow": range(2, 2**63),
+    **dict.fromkeys(names(lambda row: row.has_order), range(200)),
+}
 
 
 def is_condition(part: Expr) -> bool:

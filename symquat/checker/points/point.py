@@ -116,7 +116,7 @@ class Point:
 
     def _apart(self, a: Expr, b: Expr) -> tuple[str, str]:
         digits = _DIGITS[0]
-        if self._at.is_defined(a - b) and self._at.sign(a - b) != 0:
+        if self._at.sign(a - b):
             enough = (n for n in _DIGITS if self._decimal(a, n) != self._decimal(b, n))
             digits = next(enough, digits)
         return self._text(a, digits), self._text(b, digits)
@@ -139,8 +139,13 @@ class Point:
         return "~" + self._decimal(value, digits)
 
     def _decimal(self, value: Expr, digits: int) -> str:
+        """So many significant digits or, if they cannot be had, as many as can."""
         for bits in PRECISIONS:
             box = self._at.interval(value, bits)
-            if box is not None and (text := intervals.decimal(box, digits)) is not None:
-                return text
-        return "?" if box is None else "0"
+            if box is not None and intervals.is_narrow(box, digits):
+                return intervals.decimal(box, digits)
+        if box is None:
+            return "?"
+        if fewer := [n for n in _DIGITS if intervals.is_narrow(box, n)]:
+            return intervals.decimal(box, fewer[-1])
+        return "0" if intervals.magnitude(box) < -PRECISIONS[0] else "?"

@@ -11,6 +11,9 @@ from typing import NamedTuple
 from symquat.proof.points.floats import Program, approximate, close
 from symquat.terms import expr as ex
 from symquat.terms.expr import Expr, plainly_non_negative
+from symquat.terms.primitives import names
+
+_WITH_CORNERS = (*names(lambda row: row.has_corners), "arc")
 
 
 class Look(IntEnum):
@@ -104,10 +107,10 @@ def turning_points(program: Program) -> list[Expr]:
         match part.op, part.args:
             case "lt" | "le" | "eq", (a, b):
                 (possible if part.op == "eq" and b is not ex.ZERO else certain).append(a - b)
-            case "abs" | "sqrt" | "atan2" | "arc", operands:
-                certain.extend(operands)
             case "asin" | "acos", (x,):
                 certain.extend((x - 1, x + 1))
+            case op, operands if op in _WITH_CORNERS:
+                certain.extend(operands)
             case "pow", (x,):
                 possible.append(x)
             case "mul", (x, y) if x is y:

@@ -1,4 +1,9 @@
-"""Floating-point points that meet equations and inequalities, by Levenberg-Marquardt steps."""
+"""Floating-point points that meet equations and inequalities, by the Levenberg-Marquardt method.
+
+The residual of an equation is its gap, and that of an inequality the amount by which it is missed.
+Each step solves the damped normal equations, with a Jacobian from forward differences. The damping
+rises until the step lowers the residuals, and falls again once it has.
+"""
 
 from __future__ import annotations
 

@@ -1,7 +1,9 @@
-"""Exact solutions of systems of equations, as near to a preferred point as is convenient.
+"""Exact solutions of systems of equations, by triangular elimination and back substitution.
 
-Unknowns that occur linearly are eliminated, an equation with one unknown is solved, and when
-neither is possible an unknown takes its preferred value. What comes out is only a proposal.
+An equation is a ratio of polynomials in the unknowns and in functions of them, with closed forms
+as coefficients. Unknowns that occur linearly are eliminated, a function is undone or a root
+squared away, an equation with one unknown is solved, and when none of that is possible an unknown
+takes its preferred value. What comes out is only a proposal.
 """
 
 from __future__ import annotations
@@ -13,25 +15,25 @@ from fractions import Fraction
 from random import Random
 from typing import TypeAlias
 
-from symquat.checker.points import polynomials
-from symquat.checker.points.angles import Field
-from symquat.checker.points.closed import Number
+from symquat.checker.certificates.polynomial import Polynomial
+from symquat.checker.points.elementary import Field
 from symquat.checker.points.intervals import Unknown
-from symquat.checker.points.polynomials import Poly, add, multiply
+from symquat.checker.points.radicals import MOST_ATOMS, Number, polynomial_of
 from symquat.deadline import Deadline
 from symquat.proof.points import roots
 from symquat.proof.points.constraints import Literal, zeros_of
 from symquat.proof.points.descent import descend
 from symquat.proof.points.floats import approximate, to_floats
+from symquat.proof.points.roots import Terms
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
 from symquat.terms.special import closed_form
 
-Ratio: TypeAlias = tuple[Poly, Poly]
+Ratio: TypeAlias = tuple[Polynomial, Polynomial]
 
 _LARGEST_EQUATION = 3000
-_ONE: Poly = {(): Fraction(1)}
+_ONE = Polynomial.number(1)
 _ARITHMETIC = ("add", "sub", "mul", "div", "neg", "pow")
 
 
@@ -57,7 +59,9 @@ class _System:
         self.near = to_floats(preferred)
         self.anywhere = {x: value + random.uniform(0.01, 0.1) for x, value in self.near.items()}
         self.field = Field()
-        self.atoms: dict[Expr, int] = {}  # unknowns, and functions of them
+        # Unknowns, and functions of them. As variables they are numbered after the field's atoms.
+        self.atoms: dict[Expr, int] = {}
+        self.collected: dict[Polynomial, Terms] = {}
         self.ratios: dict[Expr, Ratio | None] = {}
         self.solved: list[dict[Expr, Expr]] = []
         self.pending: list[Expr] = []
@@ -83,8 +87,7 @@ class _System:
 
     def _one_branch(self, part: Expr) -> Expr:
         """The form that an expression has near the preferred point."""
-        if part.op in ("stumpff", "atan_tail", "arc", "hint"):
-            part = closed_form(part)
+        part = closed_form(part)
         if part.op == "select":
             return part.args[1 if approximate(part.args[0], self.near) == 1 else 2]
         if part.op == "abs":
@@ -98,21 +101,37 @@ class _System:
             if poly and abs(float(poly[()])) > 1e-20:
                 raise Unknown
             return False
-        if poly is not None and all(self._atom(i).op == "var" for i in polynomials.atoms_of(poly)):
+        if poly is not None and all(self._atom(i).op == "var" for i in _atoms_of(poly)):
             return True
         return not all(abs(approximate(equation, at)) < 1e-13 for at in (self.anywhere, self.near))
 
     def _atom(self, index: int) -> Expr:
         return list(self.atoms)[index]
 
-    def _numerator(self, value: Expr) -> Poly | None:
+    def _numerator(self, value: Expr) -> Terms | None:
         for part in walk([value], lambda x: () if x in self.ratios else x.args):
             if part not in self.ratios:
                 self.ratios[part] = None
                 with suppress(Unknown):
                     self.ratios[part] = self._ratio(part)
         ratio = self.ratios[value]
-        return None if ratio is None else ratio[0]
+        return None if ratio is None else self._collected(ratio[0])
+
+    def _collected(self, polynomial: Polynomial) -> Terms:
+        if polynomial not in self.collected:
+            terms: Terms = {}
+            for c, powers in polynomial.expanded():
+                factors = [index for index, count in powers for _ in range(count)]
+                known = tuple(index for index in factors if index < MOST_ATOMS)
+                unknown = tuple(index - MOST_ATOMS for index in factors[len(known) :])
+                term = self.field.term(known, c) if known else c
+                terms[unknown] = terms[unknown] + term if unknown in terms else term
+            self.collected[polynomial] = terms
+        return self.collected[polynomial]
+
+    def _as_number(self, polynomial: Polynomial) -> Number | None:
+        has_unknown = max(polynomial.variables(), default=0) >= MOST_ATOMS
+        return None if has_unknown else self.field.number(polynomial)
 
     def _constant(self, value: Expr) -> Number:
         poly = self._numerator(value)
@@ -123,20 +142,42 @@ class _System:
 
     def _ratio(self, part: Expr) -> Ratio:
         operands = [ratio for x in part.args if (ratio := self.ratios[x]) is not None]
-        complete = len(operands) == len(part.args)
-        if complete and part.op != "var" and not any(any(a) or any(b) for a, b in operands):
-            numbers = [a.get((), Fraction(0)) for a, _ in operands]
-            value = (
-                part.data if part.op == "const" else self.field.apply(part.op, numbers, part.data)
-            )
-            return {(): value} if value else {}, _ONE
+        if part.op == "const":
+            return Polynomial.number(part.data), _ONE
+        numbers = [x for a, b in operands if b == _ONE and (x := self._as_number(a)) is not None]
+        if part.op != "var" and len(numbers) == len(part.args):
+            return polynomial_of(self.field.apply(part.op, numbers, part.data)), _ONE
         if part.op not in _ARITHMETIC:
-            return {(self.atoms.setdefault(part, len(self.atoms)),): Fraction(1)}, _ONE
-        if not complete:
+            index = self.atoms.setdefault(part, len(self.atoms))
+            return Polynomial.variable(MOST_ATOMS + index), _ONE
+        if len(operands) < len(part.args):
             raise Unknown
-        return _arithmetic(part, *operands[0], *operands[-1])
+        return self._arithmetic(part, *operands[0], *operands[-1])
 
-    def _expression(self, poly: Poly) -> Expr:
+    def _arithmetic(
+        self, part: Expr, a: Polynomial, b: Polynomial, c: Polynomial, d: Polynomial
+    ) -> Ratio:
+        """An operation on a/b and c/d. A constant denominator is always 1."""
+        self.field.allow_more_work()
+        times = self.field.product
+        match part.op:
+            case "neg":
+                return -a, b
+            case "mul":
+                return times(a, c), times(b, d)
+            case "div" if (divisor := self._as_number(c)) is not None:
+                return times(times(a, d), polynomial_of(self.field.inverse(divisor))), b
+            case "div":
+                return times(a, d), times(b, c)
+            case "pow":
+                top, bottom = a, b
+                for _ in range(part.data - 1):
+                    top, bottom = times(top, a), times(bottom, b)
+                return top, bottom
+        c = c if part.op == "add" else -c
+        return (a + c, b) if b == d else (times(a, d) + times(c, b), times(b, d))
+
+    def _expression(self, poly: Terms) -> Expr:
         atoms = list(self.atoms)
         terms = (
             math.prod((atoms[i] for i in monomial), start=self.field.expression(coefficient))
@@ -146,14 +187,14 @@ class _System:
 
     def _unknowns(self, equation: Expr) -> list[Expr]:
         poly = self._numerator(equation)
-        parts = [equation] if poly is None else map(self._atom, polynomials.atoms_of(poly))
+        parts = [equation] if poly is None else map(self._atom, _atoms_of(poly))
         return sorted(ex.symbols_of(parts), key=self.rank.__getitem__)
 
     def _eliminate(self) -> dict[Expr, Expr]:
         """An unknown that occurs in some equation only as a multiple of itself."""
         options = []
         for poly in filter(None, map(self._numerator, self.pending)):
-            indices = polynomials.atoms_of(poly)
+            indices = _atoms_of(poly)
             inside = ex.symbols_of(x for x in map(self._atom, indices) if x.op != "var")
             for i in indices:
                 x = self._atom(i)
@@ -164,7 +205,8 @@ class _System:
         if not options:
             return {}
         _, i, poly = min(options, key=lambda option: option[0])
-        rest = add({}, polynomials.by_powers(poly, i)[0], -1 / poly[i,])
+        factor = -1 / poly[i,]
+        rest = {monomial: c * factor for monomial, c in poly.items() if i not in monomial}
         return {self._atom(i): self._expression(rest)}
 
     def _advance(self) -> dict[Expr, Expr]:
@@ -177,14 +219,14 @@ class _System:
             raise Unknown
         if len(unknowns) > 1 and abs(approximate(equation, self.near)) < 1e-13:
             return {x: self.preferred[x] for x in unknowns}
-        indices = polynomials.atoms_of(poly or {})
+        indices = _atoms_of(poly or {})
         atoms = [self._atom(i) for i in indices]
         if poly is not None and (simpler := self._unwrapped(poly, indices)):
             self.pending = [x for x in self.pending if x is not equation] + simpler
             return {}
         if len(unknowns) == 1:
             return {unknowns[0]: self._only_unknown(equation, unknowns[0])}
-        if poly and polynomials.degree(poly) == 2 and all(x.op == "var" for x in atoms):
+        if poly and max(map(len, poly)) == 2 and all(x.op == "var" for x in atoms):
             near = {i: self._constant(self.preferred[self._atom(i)]) for i in indices}
             random = None if self.stay_near else self.random
             if found := roots.quadric_point(poly, near, self.field, random):
@@ -193,7 +235,7 @@ class _System:
         first = next((x for x in unknowns if x in inside), unknowns[0])
         return {first: self.preferred[first]}
 
-    def _unwrapped(self, poly: Poly, indices: Sequence[int]) -> list[Expr]:
+    def _unwrapped(self, poly: Terms, indices: Sequence[int]) -> list[Expr]:
         """Equations that follow from this one, and have one function fewer."""
         atom = self._atom(indices[0])
         if len(indices) == 1 and atom.op not in ("var", "sqrt"):
@@ -207,7 +249,7 @@ class _System:
             return [self._nearest(gaps)] if gaps else []
         for i in reversed(indices):
             if (root := self._atom(i)).op == "sqrt":
-                parts = [self._expression(part) for part in polynomials.by_powers(poly, i)]
+                parts = [self._expression(part) for part in _by_powers(poly, i)]
                 even, odd = (
                     ex.total(part * root.args[0] ** k for k, part in enumerate(parts[start::2]))
                     for start in (0, 1)
@@ -217,8 +259,8 @@ class _System:
                 return [even * even - odd * odd * root.args[0]]
         return []
 
-    def _roots(self, poly: Poly, index: int) -> list[Number]:
-        parts = polynomials.by_powers(poly, index)
+    def _roots(self, poly: Terms, index: int) -> list[Number]:
+        parts = _by_powers(poly, index)
         return roots.polynomial_roots([part.get((), Fraction(0)) for part in parts], self.field)
 
     def _nearest(self, gaps: Sequence[Expr]) -> Expr:
@@ -226,13 +268,13 @@ class _System:
 
     def _only_unknown(self, equation: Expr, x: Expr) -> Expr:
         poly = self._numerator(equation)
-        if poly and polynomials.atoms_of(poly) == [self.atoms[x]]:
+        if poly and _atoms_of(poly) == [self.atoms[x]]:
             values = {
                 x - (y := self.field.expression(r)): y for r in self._roots(poly, self.atoms[x])
             }
             if values:
                 return values[self._nearest(list(values))]
-            if polynomials.degree(poly) <= 2:
+            if max(map(len, poly)) <= 2:
                 raise Unknown
         start = {y: self.near[y] for y in ex.symbols_of([equation])}
         found = descend([Literal("eq", equation, ex.ZERO)], start, [x], Deadline())
@@ -242,25 +284,13 @@ class _System:
         raise Unknown
 
 
-def _arithmetic(part: Expr, a: Poly, b: Poly, c: Poly, d: Poly) -> Ratio:
-    """An operation on a/b and c/d. A constant denominator is always 1."""
-    match part.op:
-        case "neg":
-            return add({}, a, -1), b
-        case "mul":
-            return multiply(a, c), multiply(b, d)
-        case "div" if not c:
-            raise Unknown
-        case "div" if not any(c):
-            return add({}, multiply(a, d), 1 / c[()]), b
-        case "div":
-            return multiply(a, d), multiply(b, c)
-        case "pow":
-            top, bottom = a, b
-            for _ in range(part.data - 1):
-                top, bottom = multiply(top, a), multiply(bottom, b)
-            return top, bottom
-    side = 1 if part.op == "add" else -1
-    if b == d:
-        return add(a, c, side), b
-    return add(multiply(a, d), multiply(c, b), side), multiply(b, d)
+def _atoms_of(poly: Terms) -> list[int]:
+    return sorted({atom for monomial in poly for atom in monomial})
+
+
+def _by_powers(poly: Terms, atom: int) -> list[Terms]:
+    """The coefficients of 1, atom, atom², ..."""
+    parts: list[Terms] = [{} for _ in range(1 + max((m.count(atom) for m in poly), default=0))]
+    for monomial, coefficient in poly.items():
+        parts[monomial.count(atom)][tuple(x for x in monomial if x != atom)] = coefficient
+    return parts

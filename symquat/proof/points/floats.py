@@ -1,4 +1,8 @@
-"""Floating-point values. They guide searches, and never decide anything."""
+"""Floating-point values. They guide searches, and never decide anything.
+
+The points of interest lie on boundaries, which rounding misses to either side. So numbers that
+are nearly equal count as equal, and an operand just outside a domain is moved onto its edge.
+"""
 
 from __future__ import annotations
 
@@ -10,6 +14,7 @@ from typing import Any
 
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
+from symquat.terms.primitives import PRIMITIVES
 
 NAN = math.nan
 _NOISE = 1e-12
@@ -19,36 +24,16 @@ def close(a: float, b: float) -> bool:
     return math.isclose(a, b, rel_tol=1e-9, abs_tol=_NOISE)
 
 
-def _sqrt(x: float) -> float:
-    return 0.0 if -_NOISE < x < 0 else math.sqrt(x)
+def _clamped(x: float) -> tuple[float]:
+    return (math.copysign(1, x) if close(abs(x), 1) else x,)
 
 
-def _stumpff(order: int, x: float) -> float:
-    if -_NOISE < x < 4:
-        return sum((-x) ** n / math.factorial(2 * n + order) for n in range(14))
-    root = math.sqrt(x)
-    value = math.sin(root) / root if order % 2 else math.cos(root)
-    for k in range(order % 2, order, 2):
-        value = (1 / math.factorial(k) - value) / x
-    return value
+def _not_negative(x: float, *rest: float) -> tuple[float, ...]:
+    return (0.0 if -_NOISE < x < 0 else x if x >= 0 else NAN), *rest
 
 
-def _atan_tail(order: int, x: float) -> float:
-    if -_NOISE < x < 0.25:
-        return sum((-x) ** n / (2 * n + 2 * order + 1) for n in range(28))
-    value = math.atan(math.sqrt(x)) / math.sqrt(x)
-    for k in range(order):
-        value = (1 / (2 * k + 1) - value) / x
-    return value
-
-
-def _scale(*entries: float) -> float:
-    largest = max(map(abs, entries))
-    return 2.0 ** -max(-1022, min(1022, math.frexp(largest)[1] - 1 if largest else -1022))
-
-
-def _clamped(x: float) -> float:
-    return math.copysign(1, x) if close(abs(x), 1) else x
+def _on_the_cut(y: float, x: float) -> tuple[float, float]:
+    return (0.0 if x < 0 and close(y / x, 0) else y if x or y else NAN), x
 
 
 def _comparison(tie: bool, below: bool, a: float, b: float) -> float:
@@ -65,18 +50,16 @@ _SAFE: dict[str, Callable[..., float]] = {
     "mul": operator.mul,
     "div": lambda a, b: a / b if b else NAN,
 }
+# The operands that primitives get in place of those given, near the edges of their domains.
+_MOVED: dict[str, Callable[..., Sequence[float]]] = {
+    **dict.fromkeys(("sqrt", "stumpff", "atan_tail", "arc"), _not_negative),
+    **dict.fromkeys(("asin", "acos"), _clamped),
+    "atan2": _on_the_cut,
+}
 _OTHERS: dict[str, Callable[..., float]] = {
-    **{name: getattr(math, name) for name in ("sin", "cos", "tan", "atan", "exp", "log")},
     "pi": lambda: math.pi,
     "neg": operator.neg,
-    "abs": abs,
     "hint": float,
-    "sqrt": _sqrt,
-    "asin": lambda x: math.asin(_clamped(x)),
-    "acos": lambda x: math.acos(_clamped(x)),
-    "atan2": lambda y, x: math.atan2(0.0 if x < 0 and close(y / x, 0) else y, x) if x or y else NAN,
-    "arc": lambda x, w: math.atan2(math.sqrt(x), w) / math.sqrt(x) if _sqrt(x) else 1 / w,
-    "scale": _scale,
     "select": lambda test, a, b: NAN if math.isnan(test) else a if test else b,
     "true": lambda: 1.0,
     "false": lambda: 0.0,
@@ -92,13 +75,14 @@ _WITH_DATA: dict[str, Callable[..., float]] = {
     "const": float,
     "box": lambda data: float(data[0]),
     "pow": lambda exponent, x: x**exponent,
-    "stumpff": _stumpff,
-    "atan_tail": _atan_tail,
 }
 
 
 def _value(part: Expr, operands: Sequence[float]) -> float:
     try:
+        if row := PRIMITIVES.get(part.op):
+            moved = _MOVED[part.op](*operands) if part.op in _MOVED else operands
+            return row.floating(*moved, order=part.data)
         if part.op in _WITH_DATA:
             return _WITH_DATA[part.op](part.data, *operands)
         return _OTHERS[part.op](*operands)

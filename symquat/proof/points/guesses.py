@@ -1,4 +1,9 @@
-"""Exact values to try for variables, from small whole numbers to the extremes."""
+"""Exact values to try for variables, from small whole numbers to the extremes.
+
+Each style of guess is a seeded random draw. Unit vectors are rational, from Pythagorean tuples or
+by stereographic projection. A value between bounds is the simplest fraction there, which is found
+by continued fractions (a descent of the Stern-Brocot tree).
+"""
 
 from __future__ import annotations
 
@@ -12,14 +17,15 @@ from random import Random
 from typing import TypeAlias
 
 from symquat.checker.points import intervals
-from symquat.checker.points.angles import Field
-from symquat.checker.points.closed import Radicals
+from symquat.checker.points.elementary import Field
 from symquat.checker.points.evaluation import PRECISIONS, Evaluation
+from symquat.checker.points.radicals import Radicals
 from symquat.proof.points.constraints import Literal
 from symquat.proof.points.floats import Program, approximate
 from symquat.terms import expr as ex
 from symquat.terms.expr import PI, Expr, const
 from symquat.terms.lowering import lower
+from symquat.terms.primitives import names
 from symquat.terms.types import Kind, Type
 from symquat.vocabulary.constructors import quat
 from symquat.vocabulary.rotations import to_matrix
@@ -35,6 +41,7 @@ _PYTHAGOREAN = {
 _HALF_TURNS = [Fraction(x) for x in ("1", "1", "1/2", "1/2", "2", "3/2", "1/3", "1/4", "3", "4")]
 _PARTS_OF_A_TURN = [Fraction(k, n) for n in (2, 3, 4, 5, 6) for k in range(1, n)]
 _LOGIC = (*ex.COMPARISONS, "hint", "and", "or", "not", "true", "false")
+_WAVES = (*names(lambda row: row.takes_angle), "stumpff")
 _PLAIN = (1, 2, Fraction(1, 2), 3, 4, 7)
 _STYLES = ("small", "generic", "special", "wide", "landmark", "far", "tiny")
 
@@ -109,7 +116,7 @@ class Guesser:
         self, blocks: Sequence[Block], program: Program, certain: Sequence[Literal], random: Random
     ) -> None:
         self.blocks, self.program, self.random = blocks, program, random
-        waves = (x for x in program.order if x.op in ("sin", "cos", "tan", "stumpff"))
+        waves = (x for x in program.order if x.op in _WAVES)
         self.angles = set(ex.symbols_of(waves))
         self.lower: dict[Expr, tuple[Fraction, Expr]] = {}
         self.upper: dict[Expr, tuple[Fraction, Expr]] = {}

@@ -1,4 +1,10 @@
-"""Points that may meet some conditions: guessed, repaired, aimed at special places, descended."""
+"""Points that may meet some conditions. Nothing here is believed.
+
+A random guess is repaired: one way of meeting the conditions is chosen, its equations are solved
+exactly, and each inequality that is missed becomes one more equation. Other points are aimed at
+the zeros where a branch or a sign changes. Where exact solving fails, numerical descent finds
+floats, which are rounded one at a time; those that cannot be rounded are put in boxes.
+"""
 
 from __future__ import annotations
 

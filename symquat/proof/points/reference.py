@@ -1,12 +1,12 @@
-"""High-precision values of expressions and terms, to test other evaluations against.
+"""High-precision values of expressions and terms, to test generated code against.
 
-Nothing here is rigorous, and nothing is shared with `evaluation` or `floats`.
+Nothing here is rigorous. Values and domains of primitives are those of their table.
 """
 
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -15,6 +15,7 @@ import mpmath
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr, symbols_of
 from symquat.terms.lowering import lower
+from symquat.terms.primitives import PRIMITIVES
 from symquat.terms.term import Term
 
 
@@ -54,38 +55,27 @@ def _real(value: Any) -> Any:
     return mpmath.mpf(value if isinstance(value, int | str | mpmath.mpf) else float(value))
 
 
-def _stumpff(order: int, x: Any) -> Any:
-    half = mpmath.mpf(order + 1) / 2
-    return mpmath.hyp1f2(1, half, half + 0.5, -x / 4, zeroprec=4000) / mpmath.factorial(order)
+class _Numbers:
+    """Builds the table's conditions from numbers, and so evaluates them."""
 
+    def apply(self, name: str, *operands: Any, order: int | None = None) -> Any:
+        return PRIMITIVES[name].precise(*operands, order=order)
 
-def _atan_tail(order: int, x: Any) -> Any:
-    if x == 0:
-        return mpmath.mpf(1) / (2 * order + 1)
-    with mpmath.extraprec(20 + order * max(0, 2 - mpmath.mag(x))):
-        value = mpmath.atan(mpmath.sqrt(x)) / mpmath.sqrt(x)
-        for k in range(order):
-            value = (mpmath.mpf(1) / (2 * k + 1) - value) / x
-    return +value
+    def compare(self, op: str, left: Any, right: Any) -> Any:
+        return getattr(operator, op)(left, right)
 
+    def select(self, condition: Any, then: Any, otherwise: Any) -> Any:
+        return then if condition else otherwise
 
-def _scale(*entries: Any) -> Any:
-    largest = max(map(abs, entries))
-    exponent = mpmath.frexp(largest)[1] - 1 if largest else -1022
-    return mpmath.ldexp(1, -max(-1022, min(1022, exponent)))
+    def any_of(self, conditions: Iterable[Any]) -> Any:
+        return any(conditions)
 
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
-    **{op: getattr(operator, op) for op in ("add", "sub", "mul", "neg", "abs", "lt", "le", "eq")},
-    **{op: getattr(mpmath, op) for op in ("sqrt", "sin", "cos", "tan", "asin", "acos", "atan")},
-    "exp": mpmath.exp,
-    "log": lambda x: mpmath.log(x) if x else mpmath.nan,
-    "div": operator.truediv,
+    **{op: getattr(operator, op) for op in ("add", "sub", "mul", "neg", "lt", "le", "eq")},
+    "div": lambda a, b: a / b if b else mpmath.nan,
     "hint": operator.pos,
     "pi": lambda: +mpmath.pi,
-    "atan2": lambda y, x: mpmath.atan2(y, x) if x or y else mpmath.nan,
-    "arc": lambda x, w: mpmath.atan2(mpmath.sqrt(x), w) / mpmath.sqrt(x) if x else 1 / w,
-    "scale": _scale,
     "true": lambda: 1,
     "false": lambda: 0,
     "not": lambda x: 1 - x,
@@ -104,14 +94,7 @@ def _value(part: Expr, operands: Sequence[Any]) -> Any:
         return mpmath.mpf(int(op == "or"))
     if any(map(mpmath.isnan, operands)):
         return mpmath.nan
-    if op in ("stumpff", "atan_tail", "arc") and operands[0] < 0:
-        return mpmath.nan
-    if op == "pow":
-        return operands[0] ** part.data
-    if op in ("stumpff", "atan_tail"):
-        return (_stumpff if op == "stumpff" else _atan_tail)(part.data, operands[0])
-    try:
-        value = _OPERATIONS[op](*operands)
-    except ZeroDivisionError:
-        return mpmath.nan
-    return mpmath.nan if isinstance(value, mpmath.mpc) else mpmath.mpf(value)
+    if row := PRIMITIVES.get(op):
+        inside = all(row.domain(_Numbers(), *operands))
+        return row.precise(*operands, order=part.data) if inside else mpmath.nan
+    return operands[0] ** part.data if op == "pow" else mpmath.mpf(_OPERATIONS[op](*operands))

@@ -1,4 +1,8 @@
-"""Exact solutions of one equation: in one unknown, or of degree two in several."""
+"""Exact solutions of one equation: in one unknown, or of degree two in several.
+
+Linear, quadratic, even and binomial polynomials are solved by radicals, a function is undone by
+its inverse, and a quadric is cut with a ray from its centre.
+"""
 
 from __future__ import annotations
 
@@ -7,18 +11,25 @@ from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from random import Random
-from typing import Any
+from typing import Any, TypeAlias
 
-from symquat.checker.points.angles import Field
-from symquat.checker.points.closed import Number
+from symquat.checker.points.elementary import Field
 from symquat.checker.points.intervals import Unknown
-from symquat.checker.points.polynomials import Poly
+from symquat.checker.points.radicals import Monomial, Number
 from symquat.terms import expr as ex
 from symquat.terms.expr import Expr
+from symquat.terms.primitives import PRIMITIVES
+
+# A polynomial in unknowns, collected: the coefficient, a `Number`, of each monomial.
+Terms: TypeAlias = dict[Monomial, Any]
 
 
 def solve_linear(rows: list[list[Any]]) -> list[Any] | None:
-    """The solution of a square system whose last column is its right side. Rows are overwritten."""
+    """The solution of a square system whose last column is its right side. Rows are overwritten.
+
+    This is Gaussian elimination with partial pivoting. Unlike `numpy.linalg`, it takes closed
+    forms too, and its floats, and so the points in the docs, do not depend on a machine's BLAS.
+    """
     size = len(rows)
     for k in range(size):
         best = max(range(k, size), key=lambda i: abs(float(rows[i][k])))
@@ -58,20 +69,21 @@ def polynomial_roots(coefficients: Sequence[Number], field: Field) -> list[Numbe
 
 def inverse_images(op: str, value: Number, near: float, field: Field) -> list[Number]:
     """Arguments at which a function takes this value; of a periodic one, those around `near`."""
-    pi = field.pi
+    pi, row = field.pi, PRIMITIVES.get(op)
+    if row is None or row.inverse is None:
+        return []
     with suppress(Unknown):
-        if op in ("sin", "cos", "tan"):
-            first = field.apply("a" + op, [value])
+        first = field.apply(row.inverse, [value])
+        if row.takes_angle:
             second = {"sin": pi - first, "cos": -first, "tan": pi + first}[op]
             turns = round(near / math.tau) if abs(near) < 1e12 else 0
             return [x + pi * (2 * (turns + k)) for k in (0, 1, -1) for x in (first, second)]
-        undo = {"exp": "log", "log": "exp", "asin": "sin", "acos": "cos", "atan": "tan"}
-        return [field.apply(undo[op], [value])] if op in undo else []
+        return [first]
     return []
 
 
 def quadric_point(
-    poly: Poly, near: dict[int, Number], field: Field, random: Random | None
+    poly: Terms, near: dict[int, Number], field: Field, random: Random | None
 ) -> dict[int, Number] | None:
     """A zero of a quadric that has a centre, on the ray from there through `near`.
 

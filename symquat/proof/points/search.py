@@ -1,4 +1,9 @@
-"""The search for a point at which conditions hold."""
+"""The search for a point at which conditions hold: generate and test.
+
+`proposals` generates exact points. Each is first looked at in floating point, which is cheap and
+rules out most. The rest are evaluated rigorously, at a precision that depends on how they looked.
+A point that passes is then simplified greedily, for as long as it still passes.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,12 @@
-"""Bounded two-sided completion of polynomials in non-commuting letters.
+"""Bounded completion to a non-commutative Gröbner basis (Buchberger's algorithm, or Knuth-Bendix).
 
-Membership of a two-sided ideal is undecidable, so the search gives up at a fixed size.
+Each relation becomes a rule that rewrites its leading word, the longest and then the last in the
+alphabet, to the rest. Where two leading words overlap, the two ways to rewrite the overlap differ
+by an S-polynomial; what is left of that after rewriting becomes a new rule. The goal follows once
+it rewrites to zero. Every rule remembers how it was made, which gives the certificate.
+
+Membership of a two-sided ideal is undecidable, so the search gives up at a fixed size. The checker
+multiplies words with code of its own, so that a slip here cannot vouch for itself.
 """
 
 from __future__ import annotations

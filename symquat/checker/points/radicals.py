@@ -1,7 +1,14 @@
 """Closed forms such as sqrt(2)/2 + pi/3, kept so that a value of exactly zero can be recognised.
 
-A number is a polynomial in atoms, each made from earlier ones. Every rewriting is an identity, so
-a zero that is found is a true one; a zero that is missed only leaves a question open.
+The numbers live in a tower of field extensions of the rationals. Each storey adds an atom, which
+is a function of numbers from below, and a number is a polynomial in the atoms. Where a power of
+an atom is known, as the square of a root is, products are reduced by it.
+
+The zero test removes the newest atom, then the next: a root by multiplying with the conjugate, a
+reciprocal by clearing the denominator, any other by asking that all its coefficients vanish.
+Every step is an identity, so a zero that is found is a true one. Atoms may be related in ways
+that are not known here, so a zero can be missed; that only leaves a question open. Any other
+sign comes from an interval.
 """
 
 from __future__ import annotations
@@ -9,45 +16,54 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from math import isqrt, prod
 from typing import TypeAlias
 
-from symquat.checker.points import intervals, polynomials
+from symquat.checker.certificates.polynomial import Polynomial
+from symquat.checker.points import intervals
 from symquat.checker.points.intervals import Interval, Unknown
-from symquat.checker.points.polynomials import Poly
 from symquat.terms import expr as ex
 from symquat.terms.expr import Expr
 
 Number: TypeAlias = "Fraction | Closed"
+Monomial: TypeAlias = tuple[int, ...]  # atoms in order, with repeats
 
-_MOST_ATOMS = 80
+MOST_ATOMS = 80
+_LARGEST_DEGREE = 64
+_LARGEST_PRODUCT = 4_000
 _MOST_WORK = 20_000
-_LONGEST_COEFFICIENT_BITS = 100_000
+_LONGEST_BITS = 100_000
 _SMALL_PRIMES = [n for n in range(2, 200) if all(n % d for d in range(2, isqrt(n) + 1))]
 
 
 class Closed:
     """A number that is not plainly rational."""
 
-    __slots__ = ("field", "terms")
+    def __init__(self, field: Radicals, polynomial: Polynomial) -> None:
+        self.field, self.polynomial = field, polynomial
 
-    def __init__(self, field: Radicals, terms: Poly) -> None:
-        self.field, self.terms = field, terms
+    @cached_property
+    def terms(self) -> dict[Monomial, Fraction]:
+        return {
+            tuple(index for index, count in powers for _ in range(count)): coefficient
+            for coefficient, powers in self.polynomial.expanded()
+        }
 
     def __add__(self, other: Number | int) -> Number:
-        return self.field.number(polynomials.add(self.terms, terms_of(other)))
+        return self.field.number(self.polynomial + polynomial_of(other))
 
     def __sub__(self, other: Number | int) -> Number:
-        return self.field.number(polynomials.add(self.terms, terms_of(other), -1))
+        return self.field.number(self.polynomial - polynomial_of(other))
 
     def __rsub__(self, other: Number | int) -> Number:
         return -self + other
 
     def __neg__(self) -> Number:
-        return self * -1
+        return Closed(self.field, -self.polynomial)
 
     def __mul__(self, other: Number | int) -> Number:
-        return self.field.product(self.terms, terms_of(other))
+        return self.field.number(self.field.product(self.polynomial, polynomial_of(other)))
 
     def __truediv__(self, other: Number | int) -> Number:
         return self * self.field.inverse(Fraction(other) if isinstance(other, int) else other)
@@ -69,7 +85,11 @@ class Closed:
     __radd__, __rmul__ = __add__, __mul__
 
 
-def terms_of(x: Number | int) -> Poly:
+def polynomial_of(x: Number | int) -> Polynomial:
+    return x.polynomial if isinstance(x, Closed) else Polynomial.number(x)
+
+
+def terms_of(x: Number | int) -> dict[Monomial, Fraction]:
     return x.terms if isinstance(x, Closed) else {(): Fraction(x)} if x else {}
 
 
@@ -114,40 +134,44 @@ class Radicals:
     def atom(
         self, op: str, *operands: Number, degree: int = 0, power: Number = Fraction(0)
     ) -> Closed:
-        key = (op, *(frozenset(terms_of(x).items()) for x in operands))
+        key = (op, *map(polynomial_of, operands))
         if key not in self._numbered:
-            if len(self.atoms) >= _MOST_ATOMS:
+            if len(self.atoms) >= MOST_ATOMS:
                 raise Unknown
             self._numbered[key] = len(self.atoms)
             self.atoms.append(Atom(op, operands, degree, power))
-        return Closed(self, {(self._numbered[key],): Fraction(1)})
+        return Closed(self, Polynomial.variable(self._numbered[key]))
 
-    def number(self, terms: Poly) -> Number:
-        return Closed(self, terms) if any(terms) else terms.get((), Fraction(0))
+    def number(self, reduced: Polynomial) -> Number:
+        constant = reduced.constant
+        return Closed(self, reduced) if constant is None else constant
 
-    def product(self, a: Poly, b: Poly) -> Number:
-        self._spend(len(a) * len(b))
-        plain: Poly = {}
-        reduced: Number = Fraction(0)
-        for monomial, c in polynomials.multiply(a, b).items():
-            if c.numerator.bit_length() + c.denominator.bit_length() > _LONGEST_COEFFICIENT_BITS:
-                raise Unknown
-            for place, index in enumerate(monomial):
-                atom = self.atoms[index]
-                if atom.degree and monomial.count(index) >= atom.degree:
-                    rest = monomial[:place] + monomial[place + atom.degree :]
-                    reduced += self.product({rest: c}, terms_of(atom.power))
-                    break
-            else:
-                plain[monomial] = c
-        return self.number(polynomials.add(plain, terms_of(reduced)))
+    def term(self, monomial: Monomial, coefficient: Fraction) -> Number:
+        factors = map(Polynomial.variable, monomial)
+        return self.number(prod(factors, start=Polynomial.number(coefficient)))
+
+    def product(self, a: Polynomial, b: Polynomial) -> Polynomial:
+        """Reduced by the known powers. Variables that are not atoms are left alone."""
+        work = len(a.terms) * len(b.terms)
+        if work > _LARGEST_PRODUCT or a.degree + b.degree > _LARGEST_DEGREE:
+            raise Unknown
+        self._spend(work)
+        total = a * b
+        if max(map(int.bit_length, (total.denominator, *total.terms.values()))) > _LONGEST_BITS:
+            raise Unknown
+        for index in reversed(total.variables()):
+            if index < len(self.atoms) and (atom := self.atoms[index]).degree:
+                rest, quotient = total.divided_by_power(index, atom.degree)
+                if quotient:
+                    total = rest + self.product(quotient, polynomial_of(atom.power))
+        return total
 
     def inverse(self, x: Number) -> Number:
         if not self.sign(x):
             raise Unknown
         if isinstance(x, Fraction):
             return 1 / x
-        top = polynomials.atoms_of(x.terms)[-1]
+        top = x.polynomial.variables()[-1]
         if self.atoms[top].op == "sqrt":
             conjugate = self._conjugate(x, top)
             if self._plain_sign(conjugate):
@@ -156,7 +180,8 @@ class Radicals:
         return self.atom("div", Fraction(1), x * (1 / leading)) * (1 / leading)
 
     def _conjugate(self, x: Closed, root: int) -> Number:
-        return self.number({m: -c if root in m else c for m, c in x.terms.items()})
+        without_root, _ = x.polynomial.divided_by_power(root, 1)
+        return 2 * self.number(without_root) - x
 
     def sqrt(self, x: Number) -> Number:
         side = self.sign(x)
@@ -169,7 +194,7 @@ class Radicals:
         if len(x.terms) == 1:
             ((monomial, c),) = x.terms.items()
             if monomial[::2] == monomial[1::2]:
-                root = self.number({monomial[::2]: Fraction(1)})
+                root = self.term(monomial[::2], Fraction(1))
                 return self.sqrt(c) * root * self.sign(root)
         return self.atom("sqrt", x, degree=2, power=x)
 
@@ -202,7 +227,7 @@ class Radicals:
     def _plain_sign(self, x: Number, bits: int = 128) -> int | None:
         if isinstance(x, Fraction):
             return (x > 0) - (x < 0)
-        self._spend(len(x.terms))
+        self._spend(len(x.polynomial.terms))
         try:
             return intervals.sign(self.enclose(x, bits))
         except Unknown:
@@ -222,9 +247,9 @@ class Radicals:
             return x == 0
         if self._plain_sign(x):
             return False
-        top = polynomials.atoms_of(x.terms)[-1]
+        top = x.polynomial.variables()[-1]
         atom = self.atoms[top]
-        parts = [self.number(part) for part in polynomials.by_powers(x.terms, top)]
+        parts = [self.number(part) for part in x.polynomial.by_powers(top)]
         if atom.op == "div":
             cleared: Number = Fraction(0)
             for part in parts:
@@ -236,21 +261,21 @@ class Radicals:
 
     def is_simple(self, x: Number) -> bool:
         """Whether it is made of π and square roots alone."""
-        used = set(polynomials.atoms_of(terms_of(x)))
+        used = set(polynomial_of(x).variables())
         for index in reversed(range(len(self.atoms))):
             for operand in self.atoms[index].operands if index in used else ():
-                used.update(polynomials.atoms_of(terms_of(operand)))
+                used.update(polynomial_of(operand).variables())
         return all(self.atoms[index].op in ("pi", "sqrt", "div") for index in used)
 
     def expression(self, x: Number) -> Expr:
         total = ex.ZERO
         for monomial, c in sorted(terms_of(x).items(), key=lambda term: (term[1] < 0, term[0])):
             negative = c < 0 and total is not ex.ZERO
-            term = self._term(monomial, -c if negative else c)
+            term = self._term_expression(monomial, -c if negative else c)
             total = total - term if negative else total + term
         return total
 
-    def _term(self, monomial: Sequence[int], coefficient: Fraction) -> Expr:
+    def _term_expression(self, monomial: Sequence[int], coefficient: Fraction) -> Expr:
         factors, surds = [], []
         for index in dict.fromkeys(monomial):
             atom = self.atoms[index]

@@ -1,4 +1,11 @@
-"""The elementary functions of closed forms."""
+"""The elementary functions of closed forms.
+
+A sine or cosine is read off the direction of its angle. Directions add by the addition theorems,
+and follow from known ones by the half-angle and multiple-angle formulas, starting from π, π/3, π/5
+and the results of inverse functions. An inverse function is guessed to be a fraction of π, and
+the guess is checked through its direction. `exp` and `log` split over sums and products, and undo
+each other. What none of this reaches becomes a new atom of `radicals`.
+"""
 
 from __future__ import annotations
 
@@ -9,9 +16,16 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from symquat.checker.points import intervals
-from symquat.checker.points.closed import Closed, Number, Radicals, small_factors, terms_of
 from symquat.checker.points.intervals import Unknown
-from symquat.checker.points.polynomials import Monomial
+from symquat.checker.points.radicals import (
+    Closed,
+    Monomial,
+    Number,
+    Radicals,
+    small_factors,
+    terms_of,
+)
+from symquat.terms.primitives import names
 
 Direction: TypeAlias = tuple[Number, Number]  # a cosine and a sine
 
@@ -19,7 +33,7 @@ _ZERO, _ONE = Fraction(0), Fraction(1)
 _ARITHMETIC: dict[str, Callable[..., Number]] = {
     op: getattr(operator, op) for op in ("add", "sub", "mul", "neg")
 }
-_INVERSES = ("asin", "acos", "atan", "atan2")
+_INVERSES = names(lambda row: row.gives_angle)
 _LARGEST_MULTIPLE = 24
 
 
@@ -92,8 +106,8 @@ class Field(Radicals):
         for base in known:
             ratio = coefficient / base
             if 16 % ratio.denominator == 0 and (of_pi or abs(ratio.numerator) <= _LARGEST_MULTIPLE):
-                return self._multiple(self.number({monomial: base}), known[base], ratio)
-        angle = self.number({monomial: coefficient})
+                return self._multiple(self.term(monomial, base), known[base], ratio)
+        angle = self.term(monomial, coefficient)
         cosine = self.atom("cos", angle)
         known[coefficient] = (cosine, self.atom("sin", angle, degree=2, power=1 - cosine * cosine))
         return known[coefficient]
@@ -144,9 +158,9 @@ class Field(Radicals):
         total: Number = _ONE
         for monomial, c in sorted(terms_of(x).items()):
             atom = self.atoms[monomial[0]] if len(monomial) == 1 else None
-            root = self.number({monomial: Fraction(1, c.denominator)})
+            root = self.term(monomial, Fraction(1, c.denominator))
             if max(abs(c.numerator), c.denominator) > _LARGEST_MULTIPLE:
-                total *= self.atom("exp", self.number({monomial: c}))
+                total *= self.atom("exp", self.term(monomial, c))
             elif atom is None or atom.op != "log":
                 total *= self.atom("exp", root) ** c.numerator
             elif c.denominator <= 2:
