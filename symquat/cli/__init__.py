@@ -5,52 +5,16 @@ from __future__ import annotations
 import argparse
 import importlib
 import io
-import math
+import json
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 from typing import Any
 
 from symquat import __version__
-from symquat.cli import init, prove
-from symquat.errors import SymquatError
-
-_STAGES = {
-    "build": "verify, then generate, then docs; writes nothing if anything fails",
-    "verify": "prove the project's claims",
-    "generate": "write the kernels",
-    "docs": "write the derivation pages",
-}
-
-
-def _seconds(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not value > 0:
-        raise argparse.ArgumentTypeError(f"needs a positive number of seconds, not {text!r}")
-    return value
-
-
-def _add_stage_arguments(name: str, parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    parser.set_defaults(
-        check=False, watch=False, library=False, pattern=None, html=None, latex=None
-    )
-    if name == "verify":
-        add("-k", dest="pattern", metavar="PATTERN", help="only claims whose name or file matches")
-        add("--library", action="store_true", help="the claims that ship with symquat")
-    else:
-        add("--check", action="store_true", help="write nothing; show what is out of date")
-    if name == "build":
-        add("--watch", action="store_true", help="build again whenever a source file changes")
-    if name == "docs":
-        add("--html", metavar="DIR", help="also write a site that works from disk")
-        add("--latex", metavar="FILE", help="also write a LaTeX document")
-    add("--json", action="store_true", help="print the report as one JSON object")
-    add("--junit-xml", metavar="FILE", help="also write the report for a CI server")
-    add("--timeout", type=_seconds, metavar="S", help="the time limit of each claim and kernel")
+from symquat.cli import flags, init, prove
+from symquat.errors import Fault, SymquatError
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -63,8 +27,8 @@ def _parser() -> argparse.ArgumentParser:
         found.set_defaults(module=module)
         return found
 
-    for name, what in _STAGES.items():
-        _add_stage_arguments(name, command(name, what, "build"))
+    for name, what in flags.STAGES.items():
+        flags.add_stage_arguments(name, command(name, what, "build"))
     prove.add_arguments(command("prove", "decide one claim, given as text", "prove"))
     recheck = command("recheck", "check the certificates in a saved --json report", "recheck")
     recheck.add_argument("report", metavar="FILE")
@@ -88,6 +52,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Each command imports only what it needs, so that `prove` starts quickly.
         code = int(importlib.import_module(f"symquat.cli.{args.module}").run(args))
         sys.stdout.flush()
+    except Fault as fault:
+        return _report_fault(fault, args)
     except SymquatError as error:
         from symquat.project.files import shown_error
 
@@ -100,9 +66,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except Exception as error:
-        if os.environ.get("SYMQUAT_DEBUG"):
-            raise
-        cause = f"{type(error).__name__}: {error}"
-        print(f"error: a fault in symquat ({cause}); SYMQUAT_DEBUG=1 shows where", file=sys.stderr)
-        return 3
+        return _report_fault(error, args)
     return code
+
+
+def _report_fault(error: Exception, args: argparse.Namespace) -> int:
+    """A fault that no one claim or kernel can be charged with."""
+    from symquat.project.guards import fault_message
+
+    if os.environ.get("SYMQUAT_DEBUG"):
+        traceback.print_exception(error)
+    message = fault_message(error)
+    print(f"error: {message}", file=sys.stderr)
+    if getattr(args, "json", False):
+        head = {"format": prove.FORMAT, "command": args.command, "exit_code": 3}
+        print(json.dumps({**head, "claims": [], "kernels": [], "files": [], "fault": message}))
+    return 3

@@ -41,7 +41,7 @@ def _run_stages(args: argparse.Namespace, stages: Stages, report: Report) -> Non
     if args.command != "generate" or not project.kernels:
         claims = _selected(project, args.pattern)
         if args.command != "generate":
-            report.claims_done(stages.verify(claims, report.observe, args.command == "verify"))
+            report.claims_done(stages.verify(claims, report.observe))
     if args.command == "verify" or report.exit_code:
         return
     report.kernels_done(stages.compile(list(project.kernels.values()), report.observe))

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import argparse
 import os
+import tomllib
 from contextlib import chdir
 from pathlib import Path
 from string import Template
 
+from symquat.cli.flags import add_stage_arguments
 from symquat.errors import Place, SymquatError
 
 _TEMPLATES = Path(__file__).with_name("starter")
@@ -20,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from symquat.cli import main
+    from symquat.cli.build import run as build
 
     root = Path(args.folder).resolve()
     try:
@@ -31,8 +33,10 @@ def run(args: argparse.Namespace) -> int:
     if not has_example:
         return 0
     # So that the tests pass, and the kernels can be read, straight away.
+    parser = argparse.ArgumentParser()
+    add_stage_arguments("build", parser)
     with chdir(root):
-        code = main(["build"])
+        code = build(parser.parse_args([]))
     print(
         f"Next, in {args.folder}: edit derivations/attitude.py, run `symquat build` and `pytest`."
     )
@@ -84,8 +88,6 @@ def _write_project(root: Path) -> bool:
 
 def _addition(settings: Path, table: str) -> bytes:
     """What to append to a pyproject.toml, with its own line ends."""
-    import tomllib
-
     old = settings.read_bytes()
     text = "\n" * (1 if old.endswith(b"\n") else 2 * bool(old)) + table
     new = text.replace("\n", "\r\n" if b"\r\n" in old else "\n").encode()

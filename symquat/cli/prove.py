@@ -15,7 +15,7 @@ from dataclasses import replace
 from symquat.checker.results import Counterexample, Result, Value, Verdict
 from symquat.deadline import Deadline
 from symquat.declare.claims import Statement
-from symquat.errors import SymquatError
+from symquat.errors import Fault, SymquatError
 from symquat.terms.types import MAT3, QUAT, REAL, VEC3, Type
 from symquat.timer import Overtime, time_limit
 
@@ -72,13 +72,20 @@ def run(args: argparse.Namespace) -> int:
     deadline = Deadline(args.timeout)
     statement: Statement | None = None
     result = Result(Verdict.UNDECIDED, f"stopped at the time limit of {args.timeout:g} s")
-    with suppress(Overtime), time_limit(args.timeout + _GRACE_SECONDS):
-        statement = read_statement(claim, given, declared)
-        result = decide(statement, timeout=args.timeout)
-        if result.verdict is Verdict.REFUTED:
-            from symquat.proof.hints import hints_for
+    try:
+        with suppress(Overtime), time_limit(args.timeout + _GRACE_SECONDS):
+            statement = read_statement(claim, given, declared)
+            result = decide(statement, timeout=args.timeout)
+            if result.verdict is Verdict.REFUTED:
+                from symquat.proof.hints import hints_for
 
-            result = replace(result, hints=hints_for(statement, deadline, decide_within))
+                result = replace(result, hints=hints_for(statement, deadline, decide_within))
+    except Fault as fault:
+        from symquat.project.guards import fault_message
+
+        result = Result(Verdict.UNDECIDED, fault_message(fault))
+        if args.json:
+            print(f"error: {result.reason}", file=sys.stderr)
     if statement is not None:
         claim, given = str(statement.conclusion), list(map(str, statement.hypotheses))
     if args.json:

@@ -15,23 +15,26 @@ from xml.etree import ElementTree
 
 from symquat.checker.results import Verdict
 from symquat.cli.prove import report_lines
-from symquat.declare.claims import Claim
 from symquat.errors import Place, SymquatError
 from symquat.project.files import shown, shown_place
+from symquat.project.outcomes import ClaimOutcome, Outcome
 from symquat.project.output import Change
-from symquat.project.stages import Outcome
 
 FORMAT = 1
 _MOST_DIFF_LINES = 60
 _NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
+def _heading(outcome: Outcome) -> str:
+    return f"{shown_place(outcome.declaration.place)}: {outcome.declaration.name}"
+
+
 def describe(outcome: Outcome) -> list[str]:
     """A failure, with its place and its evidence."""
+    head = _heading(outcome)
+    if not isinstance(outcome, ClaimOutcome):
+        return [f"{head}: {outcome.verdict}", *(f"  {x}" for x in outcome.reason.splitlines())]
     found, result = outcome.declaration, outcome.result
-    head = f"{shown_place(found.place)}: {found.name}"
-    if not isinstance(found, Claim):
-        return [f"{head}: {result.verdict}", *(f"  {line}" for line in result.reason.splitlines())]
     if "statement" not in vars(found):  # its own function never returned
         return [f"{head}: {result.verdict}", f"  reason    {result.reason}"]
     statement = found.statement
@@ -76,19 +79,25 @@ class Report:
             line = f"[{done}/{total}] {name}"[: shutil.get_terminal_size().columns - 1]
             print(f"\r\x1b[K{line}", end="", file=self.stream, flush=True)
         elif outcome.holds and (self.command == "verify" or not outcome.cached):
-            word = "proved" if isinstance(outcome.declaration, Claim) else "checked"
+            word = "proved" if isinstance(outcome, ClaimOutcome) else "checked"
             self.say(f"{'erratum' if outcome.expected is Verdict.REFUTED else word:8}{name}")
 
     def _failures(self, outcomes: Sequence[Outcome]) -> list[str]:
         for outcome in outcomes:
             if not outcome.holds:
                 self.say("", *describe(outcome))
-        counts = Counter(outcome.result.verdict for outcome in outcomes if not outcome.holds)
+            if outcome.fault and self.as_json:
+                print(f"error: {_heading(outcome)}: {outcome.reason}", file=sys.stderr)
+        counts = Counter(outcome.verdict for outcome in outcomes if not outcome.holds)
         words = {Verdict.PROVED: "recorded as false but true"}
         return [f"{count} {words.get(verdict, verdict)}" for verdict, count in counts.items()]
 
-    def claims_done(self, outcomes: Sequence[Outcome]) -> None:
+    def claims_done(self, outcomes: Sequence[ClaimOutcome]) -> None:
         self.claims = outcomes
+        for outcome in outcomes:
+            # A slip can make a claim true by narrowing where it is defined, so that is never quiet.
+            if outcome.verdict is Verdict.PROVED and outcome.holds and outcome.result.restrictions:
+                self.say(f"{_heading(outcome)} requires {'; '.join(outcome.result.restrictions)}")
         held = Counter(outcome.expected for outcome in outcomes if outcome.holds)
         errata = [f"{held[Verdict.REFUTED]} errata confirmed"] * (Verdict.REFUTED in held)
         parts = [f"{held[Verdict.PROVED]} proved", *errata, *self._failures(outcomes)]
@@ -118,7 +127,10 @@ class Report:
 
     @property
     def exit_code(self) -> int:
-        failed = {o.result.verdict for o in (*self.claims, *self.kernels) if not o.holds}
+        outcomes = (*self.claims, *self.kernels)
+        if any(outcome.fault for outcome in outcomes):
+            return 3
+        failed = {outcome.verdict for outcome in outcomes if not outcome.holds}
         return 1 if self.stale or failed - {Verdict.UNDECIDED} else 3 if failed else 0
 
     def finish(self) -> int:
@@ -140,7 +152,7 @@ class Report:
                 "expected": outcome.expected,
                 "holds": outcome.holds,
                 "seconds": round(outcome.seconds, 3),
-                **outcome.result.to_dict(),
+                **outcome.to_dict(),
             }
 
         return {

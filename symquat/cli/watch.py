@@ -1,4 +1,7 @@
-"""`symquat build --watch`."""
+"""`symquat build --watch`: poll the files' times and sizes, and build when they differ.
+
+The files are looked at before a build, so one that is saved during it brings on another.
+"""
 
 from __future__ import annotations
 
@@ -6,30 +9,39 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from symquat.project import Config
+from symquat.errors import SymquatError
+from symquat.project import Config, read_config
 
 _INTERVAL = 0.25  # seconds between looks
+_UNWATCHED = (".", "node_modules", "__pycache__")
 
 
 def _snapshot(config: Config) -> dict[str, tuple[int, int]]:
-    """The project's Python files and its configuration, leaving out outputs and environments."""
+    """The configuration, the project's Python files, and any data among the derivations."""
+    code = (file for file in _files(config.root, config) if file.endswith(".py"))
     found = {}
-    for top in dict.fromkeys((config.root, config.derivations)):
-        for folder, folders, files in os.walk(top):
-            if "pyvenv.cfg" in files or Path(folder) in (config.package, config.docs):
-                folders.clear()
-                continue
-            folders[:] = [name for name in folders if not name.startswith((".", "node_modules"))]
-            for name in files:
-                if name.endswith(".py") or name == config.file.name:
-                    with suppress(OSError):
-                        stat = os.stat(os.path.join(folder, name))
-                        found[os.path.join(folder, name)] = (stat.st_mtime_ns, stat.st_size)
+    for file in (str(config.file), *code, *_files(config.derivations, config, links=True)):
+        with suppress(OSError):
+            stat = os.stat(file)
+            found[file] = (stat.st_mtime_ns, stat.st_size)
     return found
+
+
+def _files(top: Path, config: Config, links: bool = False) -> Iterator[str]:
+    """Leaves out outputs, environments and hidden files. `links` follows those to folders."""
+    seen = {config.package, config.docs}
+    for folder, folders, files in os.walk(top, followlinks=links):
+        real = Path(folder).resolve()
+        if "pyvenv.cfg" in files or real in seen:
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = [name for name in folders if not name.startswith(_UNWATCHED)]
+        yield from (os.path.join(folder, name) for name in files if not name.startswith("."))
 
 
 def watch(config: Config, words: Sequence[str]) -> int:
@@ -38,6 +50,10 @@ def watch(config: Config, words: Sequence[str]) -> int:
     with suppress(KeyboardInterrupt):
         while True:
             if (now := _snapshot(config)) != seen:
+                with suppress(SymquatError):  # the build says what is wrong with it
+                    if (latest := read_config(config.file)) != config:
+                        config = latest
+                        continue
                 seen = now
                 subprocess.run([sys.executable, "-P", "-m", "symquat", *words], check=False)
                 print("watching for changes; Ctrl-C stops", file=sys.stderr, flush=True)

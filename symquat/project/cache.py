@@ -1,8 +1,8 @@
-"""Results of earlier runs, one file each under .symquat/cache.
+"""Work of earlier runs, one file each under .symquat/cache. It holds evidence, never a verdict.
 
-An entry is a checksum line and then JSON. The checksum covers the key too, so an entry that is
-damaged or has been given another's name reads as absent. A cache that cannot be written is no
-error.
+A key is the fingerprint of all that the work was computed from. An entry is a checksum line and
+then JSON. The checksum covers the key too, so an entry that is damaged or has been given
+another's name reads as absent. A cache that cannot be written is no error.
 """
 
 from __future__ import annotations

@@ -1,4 +1,9 @@
-"""Digests that change whenever a result could: of terms, and of the tools themselves."""
+"""Digests that change whenever a result could: of terms, and of the tools themselves.
+
+A term's digest is a Merkle hash: of its operation, type and data, and of its operands' digests,
+with a call's body among them. It is kept on the term, so shared parts are hashed once. Since it is
+taken from the finished term, it covers every helper and data file that went into building that.
+"""
 
 from __future__ import annotations
 
@@ -34,7 +39,9 @@ def fingerprint(*values: object) -> str:
 def _describe(value: object) -> str:
     if isinstance(value, Term):
         return _of_term(value)
-    if value is None or isinstance(value, str | bytes | bool | float | Enum):
+    if isinstance(value, str):
+        return str.__repr__(value)
+    if value is None or isinstance(value, bytes | bool | float | Enum):
         return repr(value)
     if isinstance(value, int | Fraction):
         return f"{value.numerator:x}/{value.denominator:x}"  # decimal text has a length limit
@@ -67,19 +74,24 @@ def _of_term(term: Term) -> str:
     return str(term.memo[_KEY])
 
 
-@cache
 def _of_type(type_: Type) -> str:
+    # Frames of one name are equal, but the docs print their symbols.
+    return _describe(type_) if type_.target or type_.source else _of_frameless_type(type_)
+
+
+@cache
+def _of_frameless_type(type_: Type) -> str:
     return _describe(type_)
 
 
 @cache
 def tools_fingerprint() -> str:
-    """symquat's own files by content, SymPy's and mpmath's by size and time, and the Python."""
+    """symquat's own files by content, its libraries' by size and time, and the Python."""
     own = Path(__file__).resolve().parent.parent
     parts: list[object] = [sys.implementation.cache_tag]
     for file in _files(own):
         parts.append((os.path.relpath(file, own), digest(Path(file).read_bytes())))
-    for package in ("sympy", "mpmath"):
+    for package in ("sympy", "mpmath", "jinja2", "numpy"):
         spec = find_spec(package)
         for folder in (spec and spec.submodule_search_locations) or ():
             stats = ((file.name, file.stat()) for file in _files(Path(folder)))

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 
-from symquat.errors import Place, SymquatError
+from symquat.errors import Fault, Place, SymquatError
 from symquat.timer import Overtime
 
 
@@ -36,12 +36,19 @@ def blamed_on(folder: Path, place: Place) -> Iterator[None]:
     """Turn any failure into an error at the innermost line under `folder`, or else at `place`."""
     try:
         yield
-    except (KeyboardInterrupt, Overtime):
+    except (KeyboardInterrupt, Overtime, Fault):
         raise
     except BaseException as error:
         if isinstance(error, SymquatError) and error.place is not None:
             raise
         raise SymquatError(_cause(error), innermost_place(error, folder) or place) from error
+
+
+def fault_message(error: Exception) -> str:
+    """What to say when symquat itself went wrong."""
+    if isinstance(error, Fault):
+        return f"a fault in symquat, not in your input; please report it: {error}"
+    return f"a fault in symquat ({type(error).__name__}: {error}); SYMQUAT_DEBUG=1 shows where"
 
 
 def innermost_place(error: BaseException, folder: Path) -> Place | None:

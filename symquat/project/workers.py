@@ -1,4 +1,12 @@
-"""Worker processes that can be stopped: at a limit of time or memory, or with their parent."""
+"""A pool of worker processes that can be stopped: at a limit of time or memory, or with us.
+
+A worker never reads the project. Each job carries the terms that it is about, so a file that is
+saved meanwhile changes nothing, whether the worker was forked or spawned. The answer comes back
+with the fingerprint of the terms as the worker had them, and counts only if that is the job's.
+
+The pool polls its workers, and kills one that overruns. When together they use too much memory it
+kills the largest, and gives that job one more try, alone, after the others.
+"""
 
 from __future__ import annotations
 
@@ -6,6 +14,7 @@ import ctypes
 import gc
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -19,9 +28,10 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from symquat.errors import SymquatError
-from symquat.project.config import Config
-from symquat.project.loader import Project, load
+from symquat.errors import Fault, SymquatError
+from symquat.project.fingerprint import fingerprint, tools_fingerprint
+from symquat.project.guards import fault_message
+from symquat.project.transport import packed
 
 _POLL = 0.05  # seconds between looks at the clocks and at memory
 _PR_SET_PDEATHSIG = 1
@@ -29,18 +39,23 @@ _PR_SET_PDEATHSIG = 1
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """`function(project, *arguments)`, to be stopped after `limit` seconds and a little grace."""
+    """`function(*subject, *aids)`, to be stopped after `limit` seconds and a little grace.
+
+    `subject` is what the answer is about. `aids` only say how to look for it.
+    """
 
     function: Callable[..., Any]
-    arguments: tuple[Any, ...]
+    subject: tuple[Any, ...]
     limit: float
+    aids: tuple[Any, ...] = ()
 
 
 @dataclass(frozen=True)
 class Stopped:
-    """The answer of a job that gave none."""
+    """The answer of a job that gave none. With `fault`, symquat itself went wrong."""
 
     reason: str
+    fault: bool = False
 
 
 @dataclass(frozen=True)
@@ -63,16 +78,16 @@ def available_cores() -> int:
 
 
 def start_method() -> str:
-    """Forking shares the loaded project, but is safe only on Linux and with no other thread."""
+    """Forking is quick, but is safe only on Linux and with no other thread."""
     safe = sys.platform == "linux" and threading.active_count() == 1
     return "fork" if safe and "fork" in multiprocessing.get_all_start_methods() else "spawn"
 
 
 class Pool:
-    """Runs jobs on a project. Workers start when needed, and last until `close`."""
+    """Workers start when needed, and last until `close`. `memory` is in megabytes, for all."""
 
-    def __init__(self, project: Project, size: int | None = None) -> None:
-        self.project = project
+    def __init__(self, memory: float, size: int | None = None) -> None:
+        self.memory = memory
         self.size = size or available_cores()
         self._idle: list[_Worker] = []
         self._busy: list[_Worker] = []
@@ -109,7 +124,7 @@ class Pool:
 
     def _assign(self, job: Job, busy: list[_Worker]) -> None:
         self._idle = [worker for worker in self._idle if worker.process.is_alive()]
-        worker = self._idle.pop() if self._idle else _Worker(self.project)
+        worker = self._idle.pop() if self._idle else _Worker()
         busy.append(worker)
         self._busy.append(worker)
         worker.begin(job)
@@ -123,7 +138,7 @@ class Pool:
 
     def _keep_within_memory(self, busy: list[_Worker], crowded_out: deque[Job]) -> list[Finished]:
         """Stop the largest worker when over the limit. Its job gets one more try, alone."""
-        limit = self.project.config.memory
+        limit = self.memory
         sizes = {worker: _megabytes(worker.process.pid) for worker in (*busy, *self._idle)}
         # A tenth is held back for this process, and for growth until the next look.
         if sum(sizes.values()) < 0.9 * limit:
@@ -151,12 +166,11 @@ class Pool:
 class _Worker:
     job: Job
 
-    def __init__(self, project: Project) -> None:
-        method = start_method()
-        context: Any = multiprocessing.get_context(method)
+    def __init__(self) -> None:
+        self.tools = tools_fingerprint()
+        context: Any = multiprocessing.get_context(start_method())
         self.pipe, far_end = context.Pipe()
-        source = project if method == "fork" else project.config
-        self.process = context.Process(target=_serve, args=(far_end, source), daemon=True)
+        self.process = context.Process(target=_serve, args=(far_end,), daemon=True)
         with warnings.catch_warnings():
             # Python counts the threads of numeric libraries, which prepare for a fork themselves.
             warnings.simplefilter("ignore", DeprecationWarning)
@@ -178,9 +192,9 @@ class _Worker:
             if self.pipe.poll():
                 message = self.pipe.recv()
                 if self.ready:
-                    return Finished(self.job, *message)
-                if message is not None:
-                    raise message
+                    return self._finished(*message)
+                if message != self.tools:
+                    return self.give_up("symquat was changed while it ran; run it again")
                 self.ready, self.started = True, time.monotonic()
                 self._send()
                 return None
@@ -195,6 +209,11 @@ class _Worker:
             return self.give_up(out_of_time(self.job.limit))
         return None
 
+    def _finished(self, about: str | None, answer: Any, seconds: float) -> Finished:
+        if not isinstance(answer, Stopped) and about != fingerprint(self.job.subject):
+            answer = _faulty(Fault("a worker answered for other terms than it was sent"))
+        return Finished(self.job, answer, seconds)
+
     def give_up(self, reason: str) -> Finished:
         self.stop()
         return Finished(self.job, Stopped(reason), time.monotonic() - self.started)
@@ -206,7 +225,7 @@ class _Worker:
 
     def _send(self) -> None:
         with suppress(OSError):  # a dead worker is noticed by the next poll
-            self.pipe.send((self.job.function, self.job.arguments))
+            self.pipe.send_bytes(packed((self.job.function, self.job.subject, self.job.aids)))
 
 
 def _megabytes(pid: int) -> float:
@@ -219,7 +238,7 @@ def _megabytes(pid: int) -> float:
     return 0
 
 
-def _serve(pipe: Connection, source: Project | Config) -> None:
+def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     _die_with_parent()
@@ -228,27 +247,32 @@ def _serve(pipe: Connection, source: Project | Config) -> None:
         os.dup2(2, 1)
     sys.stdout = sys.stderr
     with suppress(EOFError, OSError):
-        try:
-            project = source if isinstance(source, Project) else load(source)
-        except SymquatError as error:
-            pipe.send(error)
-            return
-        pipe.send(None)
+        pipe.send(tools_fingerprint())
         while True:
-            function, arguments = pipe.recv()
+            request = pipe.recv_bytes()
             started = time.monotonic()
-            pipe.send((_answer(function, project, arguments), time.monotonic() - started))
+            pipe.send_bytes(packed((*_answer(request), time.monotonic() - started)))
 
 
-def _answer(function: Callable[..., Any], project: Project, arguments: tuple[Any, ...]) -> Any:
+def _answer(request: bytes) -> tuple[str | None, Any]:
+    """The fingerprint of a job's subject, and the answer."""
+    about = None
     try:
-        return function(project, *arguments)
+        function, subject, aids = pickle.loads(request)
+        about = fingerprint(subject)
+        return about, function(*subject, *aids)
+    except Fault as fault:
+        return about, _faulty(fault)
     except SymquatError as error:
-        return SymquatError(error.message, error.place)
+        return about, SymquatError(error.message, error.place)
     except Exception as error:
         if os.environ.get("SYMQUAT_DEBUG"):
             traceback.print_exc()
-        return Stopped(f"a fault in symquat ({type(error).__name__}: {error})")
+        return about, _faulty(error)
+
+
+def _faulty(error: Exception) -> Stopped:
+    return Stopped(fault_message(error), fault=True)
 
 
 def _die_with_parent() -> None:

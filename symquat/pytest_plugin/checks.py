@@ -23,8 +23,9 @@ from symquat.declare.kernels import Kernel
 from symquat.errors import Place, SymquatError
 from symquat.project import Config, load
 from symquat.project.files import shown
+from symquat.project.outcomes import Outcome
 from symquat.project.output import Output
-from symquat.project.stages import Outcome, Stages
+from symquat.project.stages import Stages
 
 BACKENDS = [backend.name for backend in enabled() if backend.importable]
 _MOST_DIFF_LINES = 20
@@ -80,7 +81,7 @@ class Checks:
         return [x for file in files if file.path.samefile(path) for x in file.declarations]
 
     def claim(self, claim: Claim) -> None:
-        _all_hold(self._stages.verify([claim], _unobserved, recheck=True))
+        _all_hold(self._stages.verify([claim], _unobserved))
 
     def kernel(self, kernel: Kernel, name: str, choice: str | None) -> None:
         backend = codegen.BACKENDS[name]
@@ -117,7 +118,7 @@ class Checks:
             )
         if not claims:
             pytest.skip("a project without claims has no docs")
-        _all_hold(self._stages.verify(claims, _unobserved, recheck=False))
+        _all_hold(self._stages.verify(claims, _unobserved))
         to_root = Path(os.path.relpath(self.config.root, self.config.docs)).as_posix()
         book = self._stages.book(self._package)
         _unchanged(Output(self.config.docs, docs.render_markdown(book, to_root)))

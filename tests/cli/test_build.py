@@ -11,6 +11,9 @@ from xml.etree import ElementTree
 import pytest
 
 from symquat.cli import main
+from symquat.errors import Fault
+from symquat.project import stages, workers
+from symquat.project.cache import Cache
 
 CONFIG = '[tool.symquat]\nderivations = "derivations"\npackage = "out/kernels"\ndocs = "pages"\n'
 HEAD = "from symquat import *\n"
@@ -29,6 +32,7 @@ def gravity(q: UnitQuat, g: Real) -> Vec3:
 FALSE = CLAIM.replace("conj(q) * conj(p)", "conj(p) * conj(q)")
 ERRATUM = 'erratum(correction=reverses, name="misprint")'
 EMPTY = "@identity(given=lambda x: x * x < 0)\ndef empty(x: Real):\n    return Eq(x, 1)\n"
+NARROW = "@identity\ndef narrow(x: Real):\n    return Eq(sqrt(x) ** 2, x)\n"
 
 
 class Project:
@@ -246,6 +250,114 @@ def test_damaged_cache_is_rebuilt(built):
     assert built.output() == before
 
 
+@pytest.mark.parametrize("method", ["spawn", "fork"])
+def test_a_file_saved_during_a_run_changes_no_answer(project, monkeypatch, method):
+    if method == "fork" and workers.start_method() != "fork":
+        pytest.skip("this process cannot fork safely")
+    run = workers.Pool.run
+
+    def saved_meanwhile(words, text, other):
+        def run_after_saving(pool, jobs):
+            project.write(other)
+            yield from run(pool, jobs)
+
+        project.write(text)
+        with monkeypatch.context() as patch:
+            patch.setattr(workers, "start_method", lambda: method)
+            patch.setattr(workers.Pool, "run", run_after_saving)
+            code = project.run(*words)
+        project.write(text)
+        return code
+
+    assert saved_meanwhile(["verify"], FALSE, CLAIM) == 1
+    assert project.run("verify") == 1
+    other = CLAIM.replace("p * q)", "p * q * 1)") + KERNEL.replace("0, 0, g", "0, g, 0")
+    assert saved_meanwhile(["build"], CLAIM + KERNEL, other) == 0
+    assert project.run("build", "--check") == 0
+
+
+def test_cache_notices_a_change_in_a_data_file(project):
+    factor = "int(open('factor.txt').read())"
+    project.write(f"@identity\ndef c(x: Real):\n    return Eq(x + x, {factor} * x)\n")
+    for text, code in (("2", 0), ("3", 1), ("2", 0)):
+        (project.root / "factor.txt").write_text(text)
+        assert project.run("verify") == code
+
+
+@pytest.mark.parametrize("command", ["verify", "build"])
+def test_the_evidence_of_one_claim_proves_no_other(project, monkeypatch, command):
+    monkeypatch.setattr(Cache, "key", lambda self, kind, *_: kind)
+    project.write(CLAIM)
+    assert project.run("verify") == 0
+    project.write(FALSE)
+    assert project.run(command) == 1
+    assert "1 refuted" in project.out
+
+
+@pytest.mark.parametrize("entry", [{"verdict": "proved", "certificates": []}, {}, [], "proved", 1])
+def test_a_cached_verdict_is_no_evidence(project, monkeypatch, entry):
+    monkeypatch.setattr(Cache, "get", lambda *_: entry)
+    project.write(FALSE)
+    assert project.run("build") == 1
+
+
+def test_a_replayed_result_is_the_fresh_one(project):
+    project.write(CLAIM + FALSE.replace("identity", ERRATUM) + NARROW)
+    reports = []
+    for _ in range(2):
+        assert project.run("verify", "--json") == 0
+        reports.append([claim | {"seconds": 0} for claim in json.loads(project.out)["claims"]])
+    assert reports[0] == reports[1]
+
+
+@pytest.mark.parametrize("command", ["verify", "build"])
+def test_a_narrow_domain_is_shown_on_every_run(project, command):
+    project.write(NARROW + "@identity\ndef cancels(x: Real):\n    return Eq(x / x, 1)\n")
+    for _ in range(2):
+        assert project.run(command) == 0
+        shown = [line for line in project.out.splitlines() if "requires" in line]
+        assert shown == [f"derivations{os.sep}mine.py:2: narrow requires x >= 0"]
+
+
+def disagree(*_, **__):
+    raise Fault("the second opinion disagrees")
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Workers' answers, made here, where a test's patches hold."""
+
+    def run(_, jobs):
+        for job in jobs:
+            request = workers.packed((job.function, job.subject, job.aids))
+            yield workers.Finished(job, workers._answer(request)[1], 0)
+
+    monkeypatch.setattr(workers.Pool, "run", run)
+
+
+@pytest.mark.parametrize(
+    "victim", ["decide", "codegen.compile_variant", "docs.expansion", "codegen.assemble"]
+)
+def test_a_fault_is_told_and_writes_nothing(project, in_process, monkeypatch, victim):
+    monkeypatch.setattr(f"{stages.__name__}.{victim}", disagree)
+    assert project.run("build") == 3
+    assert "a fault in symquat" in project.out + project.err
+    assert project.run("build", "--json") == 3
+    assert json.loads(project.out)["exit_code"] == 3
+    assert "disagrees" in project.out
+    assert project.err.count("a fault in symquat") == 1
+    assert not project.output()
+
+
+def test_a_fault_outranks_a_refutation(project, in_process, monkeypatch):
+    project.write(CLAIM)
+    assert project.run("verify") == 0
+    project.write(CLAIM + FALSE.replace("reverses(", "wrong("))
+    monkeypatch.setattr(stages, "replay", disagree)
+    assert project.run("verify") == 3
+    assert "1 undecided, 1 refuted" in project.out
+
+
 def test_check_does_not_trust_the_cache(built):
     assert built.run("build", "--check") == 0
     assert "reverses" in built.out
@@ -288,6 +400,8 @@ def test_watch_builds_again_after_an_edit(project):
     try:
         assert "1 proved" in next_build()
         project.write(FALSE)
+        assert "1 refuted" in next_build()
+        (project.root / "derivations" / "data.csv").write_text("1")
         assert "1 refuted" in next_build()
     finally:
         process.send_signal(signal.SIGINT)

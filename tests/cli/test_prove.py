@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from symquat.cli import main
+from symquat.errors import Fault
 
 
 @pytest.fixture
@@ -83,6 +84,17 @@ def test_a_refutation_outlives_the_search_for_hints(prove, monkeypatch):
 
     monkeypatch.setattr("symquat.proof.hints.hints_for", endless)
     assert prove("1 = 2", "--timeout", "1")[0] == 1
+
+
+def test_a_fault_is_no_verdict(monkeypatch, capsys):
+    def disagree(*_, **__):
+        raise Fault("the second opinion disagrees")
+
+    monkeypatch.setattr("symquat.proof.prover.decide", disagree)
+    assert main(["prove", "1 = 1", "--json"]) == 3
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)["verdict"] == "undecided"
+    assert "a fault in symquat" in printed.err and "disagrees" in printed.err
 
 
 def test_a_plain_claim_does_not_import_the_generator():

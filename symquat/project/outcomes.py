@@ -1,0 +1,85 @@
+"""What became of a claim or a kernel in a run. Only a claim's outcome holds a `Result`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from symquat.checker.results import Result, Verdict
+from symquat.declare.claims import Claim
+from symquat.declare.kernels import Kernel
+
+
+@dataclass(frozen=True)
+class ClaimOutcome:
+    """An erratum holds when it is refuted. With `fault`, symquat itself went wrong."""
+
+    declaration: Claim
+    result: Result
+    seconds: float = 0.0
+    cached: bool = False
+    fault: bool = False
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.result.verdict
+
+    @property
+    def reason(self) -> str:
+        return self.result.reason
+
+    @property
+    def expected(self) -> Verdict:
+        return Verdict.REFUTED if self.declaration.correction else Verdict.PROVED
+
+    @property
+    def holds(self) -> bool:
+        return self.verdict is self.expected
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.result.to_dict()
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """Why a kernel must not ship: it is refuted, or undecided."""
+
+    verdict: Verdict
+    reason: str
+    fault: bool = False
+
+
+@dataclass(frozen=True)
+class KernelOutcome:
+    """A kernel that was not refused is checked, for which reports have the word "proved"."""
+
+    declaration: Kernel
+    refusal: Refusal | None
+    seconds: float = 0.0
+    cached: bool = False
+
+    expected = Verdict.PROVED
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.refusal.verdict if self.refusal else self.expected
+
+    @property
+    def reason(self) -> str:
+        return self.refusal.reason if self.refusal else ""
+
+    @property
+    def holds(self) -> bool:
+        return self.refusal is None
+
+    @property
+    def fault(self) -> bool:
+        return self.refusal is not None and self.refusal.fault
+
+    def to_dict(self) -> dict[str, Any]:
+        """A claim's fields, with no evidence in them."""
+        empty = Result(Verdict.UNDECIDED, self.reason).to_dict()
+        return {**empty, "verdict": self.verdict.value}
+
+
+Outcome: TypeAlias = ClaimOutcome | KernelOutcome
