@@ -1,4 +1,10 @@
-"""Comparing generated files with those on disk, and putting them there whole."""
+"""Comparing generated files with those on disk, and putting them there whole.
+
+Writing is a two-phase commit, under a lock. First every changed file is written to a draft folder
+on the same file system, along with a copy of its whole folder made of hard links. Only then, with
+signals held back, does each copy change places with its folder, in one step. Where the system
+cannot do that, the files are renamed into place one by one.
+"""
 
 from __future__ import annotations
 
