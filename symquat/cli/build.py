@@ -44,7 +44,7 @@ def _run_stages(args: argparse.Namespace, stages: Stages, report: Report) -> Non
             report.claims_done(stages.verify(claims, report.observe))
     if args.command == "verify" or report.exit_code:
         return
-    report.kernels_done(stages.compile(list(project.kernels.values()), report.observe))
+    report.kernels_done(stages.compile(report.observe))
     if report.exit_code:
         return
     package = stages.package()

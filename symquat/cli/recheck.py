@@ -6,10 +6,16 @@ import argparse
 import json
 from pathlib import Path
 
-from symquat.checker.certificates import InvalidCertificate
+from symquat.checker.certificates import InvalidCertificate, check
+from symquat.checker.certificates.words import check_words
 from symquat.errors import Place, SymquatError
 from symquat.project.files import read_text
-from symquat.proof.certificates import check_certificate
+
+
+def _check(certificate: object) -> None:
+    if not isinstance(certificate, dict):
+        raise InvalidCertificate("it is not a JSON object")
+    (check_words if certificate.get("kind") == "words" else check)(certificate)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -30,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     refused = 0
     for name, certificate in found:
         try:
-            check_certificate(certificate)
+            _check(certificate)
         except InvalidCertificate as error:
             refused += 1
             print(f"refused: {name}: {error}")

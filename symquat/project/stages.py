@@ -1,79 +1,67 @@
-"""The stages of a build, each run in workers and remembered in the cache."""
+"""The stages of a build: verify the claims, compile the kernels, gather the book.
+
+This process runs the user's functions, once, and so turns each declaration into terms. Those terms
+are the subject of a job, which a worker answers, and their fingerprint is the key under which the
+cache keeps the answer. So neither can come to stand for anything else.
+
+For a claim the cache keeps only evidence, which the checker replays against the statement on every
+run. If it is refused, the claim is decided afresh.
+"""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from symquat import codegen, docs
 from symquat.checker.results import Result, Verdict
+from symquat.checker.verdicts import InvalidEvidence, replay
 from symquat.codegen.analyse.singularities import domain_conditions
-from symquat.declare.claims import Claim
+from symquat.declare.claims import Claim, Statement
 from symquat.declare.declarations import Declaration
-from symquat.declare.kernels import Kernel
-from symquat.errors import Place, SymquatError
+from symquat.declare.kernels import Kernel, Specification
+from symquat.errors import Fault, Place, SymquatError
 from symquat.project.cache import Cache
 from symquat.project.careful_forms import careful_forms
 from symquat.project.files import read_text
 from symquat.project.guards import prints_to_stderr
 from symquat.project.loader import Project
+from symquat.project.outcomes import ClaimOutcome, KernelOutcome, Outcome, Refusal
 from symquat.project.workers import Job, Pool, Stopped, out_of_time
-from symquat.proof.certificates import is_valid
 from symquat.proof.prover import decide
 from symquat.proof.requirements import essential_requirements
 from symquat.timer import Overtime, time_limit
 
 _TRACING_GRACE = 1.0  # seconds; running a claim's own function is no part of a very short limit
 
-
-@dataclass(frozen=True)
-class Outcome:
-    """What became of a claim or a kernel. An erratum holds when it is refuted."""
-
-    declaration: Declaration
-    result: Result
-    seconds: float = 0.0
-    cached: bool = False
-
-    @property
-    def expected(self) -> Verdict:
-        is_erratum = isinstance(self.declaration, Claim) and self.declaration.correction
-        return Verdict.REFUTED if is_erratum else Verdict.PROVED
-
-    @property
-    def holds(self) -> bool:
-        return self.result.verdict is self.expected
-
-
+D = TypeVar("D", bound=Declaration)
 Observer = Callable[[Outcome, int, int], None]  # with the numbers finished and in all
 
 
-def _decide(project: Project, name: str, limit: float) -> Result:
-    claim = project.claims[name]
-    with project.running(claim.place):
-        statement = claim.statement
-    try:
-        return decide(statement, timeout=limit, hints=claim.correction is None)
-    except SymquatError as error:
-        raise SymquatError(error.message, error.place or claim.place) from error
+def _decide(statement: Statement, hints: bool, evidence: Any, limit: float) -> tuple[Result, bool]:
+    """The result, and whether the stored evidence gave it."""
+    if evidence is not None:
+        with suppress(InvalidEvidence):
+            return replay(statement, evidence), True
+    return decide(statement, timeout=limit, hints=hints), False
 
 
-def _expand(project: Project, name: str) -> dict[str, Any]:
-    statement = project.claims[name].statement
+def _expand(statement: Statement) -> dict[str, Any]:
     return docs.expansion(statement, essential_requirements(statement))
 
 
-def _compile(project: Project, name: str, choice: str | None, limit: float) -> Any:
-    kernel = project.kernels[name]
-    forms = careful_forms(project.kernels.values())
+def _compile(
+    signature: codegen.Signature, choice: str | None, spec: Specification, limit: float
+) -> codegen.Variant | Refusal:
     try:
-        return codegen.compile_kernel(kernel, choice, timeout=limit, careful_forms=forms)
+        return codegen.compile_variant(signature, choice, spec, timeout=limit)
     except codegen.KernelFailure as failure:
-        return Result(Verdict(failure.verdict), failure.message)
+        name = signature.name if choice is None else f"{signature.name}({choice!r})"
+        return Refusal(Verdict(failure.verdict), f"kernel {name}: {failure.message}")
 
 
 class Stages:
@@ -84,8 +72,8 @@ class Stages:
         self.config = project.config
         self.timeout = timeout
         self.cache = Cache(None if fresh else self.config.state)
-        self.pool = Pool(project)
-        self.outcomes: dict[str, Outcome] = {}
+        self.pool = Pool(self.config.memory)
+        self.outcomes: dict[str, ClaimOutcome] = {}
         self.kernels: dict[str, codegen.CompiledKernel] = {}
 
     def close(self) -> None:
@@ -97,106 +85,120 @@ class Stages:
         with self.project.running(place), time_limit(limit + _TRACING_GRACE):
             yield
 
-    def _answers(self, jobs: Sequence[Job]) -> Iterator[tuple[Job, Any, float]]:
+    def _key(self, job: Job) -> str:
+        return self.cache.key(job.function.__name__.lstrip("_"), job.subject)
+
+    def _answers(self, jobs: Mapping[Job, D]) -> Iterator[tuple[Job, D, Any, float]]:
         with closing(self.pool.run(jobs)) as finished:
             for one in finished:
+                declaration = jobs[one.job]
                 if isinstance(one.answer, SymquatError):
-                    raise one.answer
-                yield one.job, one.answer, one.seconds
+                    raise SymquatError(one.answer.message, one.answer.place or declaration.place)
+                yield one.job, declaration, one.answer, one.seconds
 
-    def verify(self, claims: Sequence[Claim], observe: Observer, recheck: bool) -> list[Outcome]:
-        """With `recheck`, certificates from the cache go through the checker again too."""
+    def verify(self, claims: Sequence[Claim], observe: Observer) -> list[ClaimOutcome]:
         limit = self.timeout or self.config.timeout
-        known: list[Outcome] = []
-        keys: dict[str, str] = {}
+        jobs: dict[Job, Claim] = {}
+        endless: list[Claim] = []
         with prints_to_stderr():
             for claim in claims:
                 try:
                     with self._users_code(claim.place, limit):
-                        key = self.cache.key("claim", claim.statement, claim.correction is None)
+                        job = Job(_decide, (claim.statement, claim.correction is None), limit)
+                        key = self._key(job)
                 except Overtime:
-                    known.append(Outcome(claim, Result(Verdict.UNDECIDED, out_of_time(limit))))
-                    continue
-                stored = self.cache.get(key)
-                if stored and (not recheck or all(map(is_valid, stored["certificates"]))):
-                    known.append(Outcome(claim, Result.from_dict(stored), cached=True))
+                    endless.append(claim)
                 else:
-                    keys[claim.name] = key
+                    jobs[replace(job, aids=(self.cache.get(key), limit))] = claim
 
-        def finish(outcome: Outcome) -> None:
+        def finish(outcome: ClaimOutcome) -> None:
             self.outcomes[outcome.declaration.name] = outcome
             observe(outcome, len(self.outcomes), len(claims))
 
-        for outcome in known:
-            finish(outcome)
-        jobs = [Job(_decide, (name, limit), limit) for name in keys]
-        for job, answer, seconds in self._answers(jobs):
-            name = job.arguments[0]
-            result = (
-                Result(Verdict.UNDECIDED, answer.reason) if isinstance(answer, Stopped) else answer
-            )
-            outcome = Outcome(self.project.claims[name], result, seconds)
-            if outcome.holds:
-                self.cache.put(keys[name], result.to_dict())
+        for claim in endless:
+            finish(ClaimOutcome(claim, Result(Verdict.UNDECIDED, out_of_time(limit))))
+        for job, claim, answer, seconds in self._answers(jobs):
+            if isinstance(answer, Stopped):
+                result = Result(Verdict.UNDECIDED, answer.reason)
+                outcome = ClaimOutcome(claim, result, seconds, fault=bool(answer.fault))
+            else:
+                result, replayed = answer
+                outcome = ClaimOutcome(claim, result, seconds, cached=replayed)
+            if outcome.holds and not outcome.cached:
+                self.cache.put(self._key(job), result.evidence)
             finish(outcome)
         return [self.outcomes[claim.name] for claim in claims]
 
-    def compile(self, kernels: Sequence[Kernel], observe: Observer) -> list[Outcome]:
+    def _variant_jobs(self) -> dict[Kernel, list[Job]]:
+        """The limit is part of each subject, since it bounds the search for repairs."""
         limit = self.timeout or self.config.kernel_timeout
-        keys: dict[tuple[str, str | None], str] = {}
-        answers: dict[tuple[str, str | None], Any] = {}
+        own = self.project.kernels.values()
+        signatures: dict[Kernel, codegen.Signature] = {}
+        jobs: dict[Kernel, list[Job]] = {}
         with prints_to_stderr():
-            for kernel in kernels:
+            for kernel in own:
                 try:
                     with self._users_code(kernel.place, limit):
-                        variants = kernel.variants
+                        signatures[kernel] = codegen.Signature.of(kernel)
                 except Overtime:
-                    raise SymquatError(
-                        f"the kernel was {out_of_time(limit)}", kernel.place
-                    ) from None
-                forms = careful_forms(self.project.kernels.values())
-                for choice, spec in variants.items():
-                    spec = codegen.with_careful_forms(spec, forms)
-                    key = self.cache.key("kernel", kernel.name, kernel.choice, choice, spec)
-                    keys[kernel.name, choice] = key
-                    if stored := self.cache.get(key):
-                        answers[kernel.name, choice] = codegen.Variant.from_dict(stored)
-        outcomes: dict[str, Outcome] = {}
-        spent: dict[str, float] = {}
+                    message = f"the kernel was {out_of_time(limit)}"
+                    raise SymquatError(message, kernel.place) from None
+            forms = careful_forms(own) if own else []
+            for kernel, signature in signatures.items():
+                jobs[kernel] = []
+                for choice, spec in kernel.variants.items():
+                    with self.project.running(kernel.place):
+                        subject = signature, choice, codegen.with_careful_forms(spec, forms), limit
+                    jobs[kernel].append(Job(_compile, subject, limit))
+        return jobs
+
+    def compile(self, observe: Observer) -> list[KernelOutcome]:
+        jobs = self._variant_jobs()
+        kernels = list(jobs)
+        answers: dict[Job, Any] = {}
+        wanted: dict[Job, Kernel] = {}
+        for kernel in kernels:
+            for job in jobs[kernel]:
+                if stored := self.cache.get(self._key(job)):
+                    answers[job] = codegen.Variant.from_dict(stored)
+                else:
+                    wanted[job] = kernel
+        outcomes: dict[Kernel, KernelOutcome] = {}
+        spent: dict[Kernel, float] = {}
 
         def finish(kernel: Kernel) -> None:
-            parts = [answers.get((kernel.name, choice)) for choice in kernel.variants]
-            if None in parts:
+            if not all(job in answers for job in jobs[kernel]):
                 return
-            failure = next((part for part in parts if isinstance(part, Result)), None)
-            if failure is None:
-                self.kernels[kernel.name] = codegen.combine(kernel, filter(None, parts))
-            result, seconds = failure or Result(Verdict.PROVED), spent.get(kernel.name, 0.0)
-            outcomes[kernel.name] = Outcome(kernel, result, seconds, kernel.name not in spent)
-            observe(outcomes[kernel.name], len(outcomes), len(kernels))
+            parts = [answers[job] for job in jobs[kernel]]
+            refusals = [part for part in parts if isinstance(part, Refusal)]
+            refusal = max(refusals, key=lambda found: found.fault, default=None)
+            if refusal is None:
+                self.kernels[kernel.name] = codegen.combine(kernel, parts)
+            seconds = spent.get(kernel, 0.0)
+            outcomes[kernel] = KernelOutcome(kernel, refusal, seconds, cached=kernel not in spent)
+            observe(outcomes[kernel], len(outcomes), len(kernels))
 
-        jobs = [Job(_compile, (*which, limit), limit) for which in keys if which not in answers]
         for kernel in kernels:
             finish(kernel)
-        for job, answer, seconds in self._answers(jobs):
-            name, choice, _ = job.arguments
+        for job, kernel, answer, seconds in self._answers(wanted):
             if isinstance(answer, Stopped):
-                answer = Result(Verdict.UNDECIDED, answer.reason)
+                answer = Refusal(Verdict.UNDECIDED, answer.reason, bool(answer.fault))
             elif isinstance(answer, codegen.Variant):
-                self.cache.put(keys[name, choice], answer.to_dict())
-            answers[name, choice], spent[name] = answer, spent.get(name, 0.0) + seconds
-            finish(self.project.kernels[name])
-        return [outcomes[kernel.name] for kernel in kernels]
+                self.cache.put(self._key(job), answer.to_dict())
+            answers[job], spent[kernel] = answer, spent.get(kernel, 0.0) + seconds
+            finish(kernel)
+        return [outcomes[kernel] for kernel in kernels]
 
     def package(self) -> dict[str, str]:
         """The files of the kernels that `compile` has made."""
         kernels = [self.kernels[name] for name in sorted(self.kernels)]
         if not kernels:
             return {}
-        key = self.cache.key("package", repr(list(map(asdict, kernels))))
+        name = self.config.package.name
+        key = self.cache.key("package", name, repr(list(map(asdict, kernels))))
         files: dict[str, str] | None = self.cache.get(key)
         if files is None:
-            files = codegen.assemble(kernels)
+            files = codegen.assemble(kernels, name=name)
             self.cache.put(key, files)
         return files
 
@@ -223,17 +225,21 @@ class Stages:
         return Path(os.path.relpath(path, self.config.root)).as_posix()
 
     def _expansions(self) -> dict[str, Any]:
-        claims = self.project.claims
-        keys = {name: self.cache.key("expansion", claims[name].statement) for name in claims}
-        found = {name: stored for name, key in keys.items() if (stored := self.cache.get(key))}
-        limit = self.config.kernel_timeout
-        jobs = [Job(_expand, (name,), limit) for name in keys if name not in found]
-        for job, answer, _ in self._answers(jobs):
-            (name,) = job.arguments
+        found: dict[str, Any] = {}
+        wanted: dict[Job, Claim] = {}
+        for name, claim in self.project.claims.items():
+            job = Job(_expand, (claim.statement,), self.config.kernel_timeout)
+            if stored := self.cache.get(self._key(job)):
+                found[name] = stored
+            else:
+                wanted[job] = claim
+        for job, claim, answer, _ in self._answers(wanted):
             if isinstance(answer, Stopped):
-                raise SymquatError(f"its docs were not made: {answer.reason}", claims[name].place)
-            found[name] = answer
-            self.cache.put(keys[name], answer)
+                if answer.fault:
+                    raise Fault(f"the docs of {claim.name} were not made: {answer.fault}")
+                raise SymquatError(f"its docs were not made: {answer.reason}", claim.place)
+            found[claim.name] = answer
+            self.cache.put(self._key(job), answer)
         return found
 
     def _figures(self, package: dict[str, str]) -> dict[str, str]:

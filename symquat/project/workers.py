@@ -52,10 +52,10 @@ class Job:
 
 @dataclass(frozen=True)
 class Stopped:
-    """The answer of a job that gave none. With `fault`, symquat itself went wrong."""
+    """The answer of a job that gave none. `fault` is the error, if symquat itself went wrong."""
 
     reason: str
-    fault: bool = False
+    fault: str = ""
 
 
 @dataclass(frozen=True)
@@ -272,7 +272,7 @@ def _answer(request: bytes) -> tuple[str | None, Any]:
 
 
 def _faulty(error: Exception) -> Stopped:
-    return Stopped(fault_message(error), fault=True)
+    return Stopped(fault_message(error), fault=f"{type(error).__name__}: {error}")
 
 
 def _die_with_parent() -> None:

@@ -104,7 +104,7 @@ class Checks:
 
     @cached_property
     def _package(self) -> dict[str, str]:
-        _all_hold(self._stages.compile(list(self._stages.project.kernels.values()), _unobserved))
+        _all_hold(self._stages.compile(_unobserved))
         return self._stages.package()
 
     def fresh_kernels(self) -> None:

@@ -384,6 +384,7 @@ def test_killed_run_leaves_each_folder_whole(built, victim):
     assert left == (old if victim == "_prepare" else built.output())
 
 
+@pytest.mark.slow
 def test_two_runs_at_once(project):
     runs = [project.start("build") for _ in range(2)]
     assert [(run.communicate(), run.returncode)[1] for run in runs] == [0, 0]
@@ -420,6 +421,7 @@ def test_numbers_in_a_file_are_not_rounded_first(project):
     assert "proved  x + sin(pi) == x" in project.out
 
 
+@pytest.mark.slow
 def test_a_users_kernel_is_right_where_the_plain_definitions_are_not(project):
     project.write(
         CLAIM

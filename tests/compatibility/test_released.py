@@ -40,7 +40,8 @@ def output():
 
 @pytest.fixture
 def project(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(RELEASE / "project", tmp_path / "project"))
+    caches = shutil.ignore_patterns(".*", "__pycache__")
+    monkeypatch.chdir(shutil.copytree(RELEASE / "project", tmp_path / "project", ignore=caches))
 
 
 def test_a_new_build_takes_over_the_stored_project(project):

@@ -62,7 +62,9 @@ def test_an_answer_about_other_terms_is_a_fault(monkeypatch):
 def test_a_worker_that_runs_another_symquat_is_not_asked(monkeypatch):
     monkeypatch.setattr(workers, "start_method", lambda: "spawn")
     monkeypatch.setattr(workers, "tools_fingerprint", lambda: "before an upgrade")
-    assert answers(Job(repr, (x,), 60)) == [Stopped("symquat was changed while it ran; run it again")]
+    assert answers(Job(repr, (x,), 60)) == [
+        Stopped("symquat was changed while it ran; run it again")
+    ]
 
 
 def named(body, latex="f"):
@@ -81,5 +83,5 @@ def named(body, latex="f"):
     ],
 )
 def test_fingerprints_see_all_that_matters(make):
-    assert fingerprint(make(0)) == fingerprint(make(0))
-    assert fingerprint(make(0)) != fingerprint(make(1))
+    first, again, other = (fingerprint(make(n)) for n in (0, 0, 1))
+    assert first == again != other
