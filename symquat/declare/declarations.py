@@ -12,7 +12,7 @@ from functools import wraps
 from typing import Any, TypeAlias
 
 from symquat.declare.pinning import Pinned
-from symquat.errors import Place, SymquatError, TermError
+from symquat.errors import Fault, Place, SymquatError, TermError
 from symquat.terms.dag import walk
 from symquat.terms.definitions import bound_by, call, meaning
 from symquat.terms.term import Term, as_term, expect, variable
@@ -101,6 +101,8 @@ def located(place: Place) -> Iterator[None]:
     """Give errors the line of the user's file that they came from, or else `place`."""
     try:
         yield
+    except Fault:
+        raise
     except Exception as error:
         if isinstance(error, SymquatError) and error.place is not None:
             raise

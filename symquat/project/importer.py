@@ -2,6 +2,9 @@
 
 The folder is never put on `sys.path`, so a file called random.py hides nothing from other code.
 Its files get an `__import__` of their own instead, which knows their neighbours.
+
+Every file of the project is compiled from its text each time, since Python's bytecode files miss an
+edit that is made within a second and keeps the size.
 """
 
 from __future__ import annotations
@@ -13,9 +16,9 @@ import linecache
 import sys
 from collections.abc import Mapping, Sequence
 from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 from symquat.declare.declarations import Declaration, collecting
@@ -24,6 +27,11 @@ from symquat.project.literals import BUILTINS, compile_exactly
 
 _NEVER_HIDDEN = frozenset(sys.stdlib_module_names) | {"symquat", "sympy", "mpmath", "numpy"}
 _serial = itertools.count()
+
+
+class _FromText(SourceFileLoader):
+    def get_code(self, fullname: str) -> CodeType:
+        return self.source_to_code(self.get_data(self.path), self.path)
 
 
 class Importer(MetaPathFinder, Loader):
@@ -42,6 +50,8 @@ class Importer(MetaPathFinder, Loader):
         }
         self._folders |= {name for name, file in files.items() if file.name == "__init__.py"}
         self._builtins = {**vars(builtins), **BUILTINS, "__import__": self._import}
+        self._helpers: set[str] = set()  # the project's modules outside the folder
+        self._is_outside = False
         sys.meta_path.insert(0, self)
 
     def module(self, name: str) -> ModuleType:
@@ -53,18 +63,34 @@ class Importer(MetaPathFinder, Loader):
             sys.meta_path.remove(self)
         for name in [name for name in sys.modules if name.partition(".")[0] == self.package]:
             del sys.modules[name]
+        while self._helpers:
+            sys.modules.pop(self._helpers.pop(), None)
 
     def find_spec(
         self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         package, _, name = fullname.partition(".")
-        if package != self.package or not self._has(name):
+        if package != self.package:
+            is_helper = self._is_outside and package not in _NEVER_HIDDEN
+            return self._helper(fullname, path) if is_helper else None
+        if not self._has(name):
             return None
         file = self.files.get(name)
         spec = ModuleSpec(
             fullname, self, origin=str(file) if file else None, is_package=name in self._folders
         )
         spec.has_location = file is not None
+        return spec
+
+    def _helper(self, fullname: str, path: Sequence[str] | None) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(fullname, path)
+        if spec is None or not isinstance(spec.loader, SourceFileLoader):
+            return None
+        file = Path(spec.loader.path).resolve()
+        if not file.is_relative_to(self.root.resolve()) or "site-packages" in file.parts:
+            return None
+        spec.loader = _FromText(fullname, spec.loader.path)
+        self._helpers.add(fullname)
         return spec
 
     def exec_module(self, module: ModuleType) -> None:
@@ -75,7 +101,6 @@ class Importer(MetaPathFinder, Loader):
         text = self.texts[name] = read_text(self.files[name])
         linecache.cache[file] = (len(text), None, text.splitlines(keepends=True), file)
         vars(module)["__builtins__"] = self._builtins
-        # Compiled from the text each time: bytecode files miss an edit made within a second.
         code = compile_exactly(text, file)
         with collecting() as self.declared[name]:
             exec(code, vars(module))
@@ -129,11 +154,12 @@ class Importer(MetaPathFinder, Loader):
         if added:
             sys.path.append(root)
         was_off, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+        was_outside, self._is_outside = self._is_outside, True
         try:
             with collecting():
                 return builtins.__import__(name, fromlist=wanted)
         finally:
-            sys.dont_write_bytecode = was_off
+            sys.dont_write_bytecode, self._is_outside = was_off, was_outside
             if added and root in sys.path:
                 sys.path.remove(root)
 

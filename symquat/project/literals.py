@@ -1,112 +1,102 @@
-"""Numbers in a derivation file mean what is written: `1/3` is a third, and `1 + 1e-30` is not 1.
+"""Compiles a derivation file so that it means what is written.
 
-Python would round both before symquat saw them. So each decimal literal, and each quotient or
-negative power of integers, becomes a float that also carries its exact value. Numeric code sees
-the float that Python gives; a formula sees the rational number.
+Python would round `1/3` and `1 + 1e-30` before symquat saw them. So the syntax tree is rewritten:
+each decimal literal becomes a number of `exact`, and each arithmetic operator and each call goes
+through that module. Python also takes names such as qᵃ and qₐ for one, so those are refused.
 """
 
 from __future__ import annotations
 
 import ast
-import numbers
+import io
 import operator
 import sys
-from collections.abc import Callable, Sequence
+import tokenize
+import unicodedata
+from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from types import CodeType
 from typing import Any
 
 from symquat.errors import Place, SymquatError
+from symquat.project import exact
 
-_LARGEST_EXPONENT = 5000
-_MOST_BITS = 40_000  # a long numeric loop must not drag ever longer fractions along
-
-
-def _plain(value: Any) -> Any:
-    return float(value) if type(value) is _Exact else int(value) if type(value) is _Whole else value
-
-
-def _method(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
-    def apply(self: Any, *others: Any) -> Any:
-        operands = (*others, self) if reflected else (self, *others)
-        if not all(isinstance(operand, int | float | Fraction) for operand in operands):
-            return NotImplemented  # a formula takes the exact value by itself
-        rounded = operation(*map(_plain, operands))
-        if not all(isinstance(operand, numbers.Rational) for operand in operands):
-            return rounded
-        values = [Fraction(operand.numerator, operand.denominator) for operand in operands]
-        bits = max(x.numerator.bit_length() + x.denominator.bit_length() for x in values)
-        if operation is pow:
-            bits = bits * abs(values[1].numerator) if values[1].denominator == 1 else _MOST_BITS
-        if type(rounded) is float and bits < _MOST_BITS:
-            with suppress(ZeroDivisionError):
-                return _Exact(rounded, operation(*values))
-        return rounded
-
-    return apply
+_BINARY: dict[type, str] = {
+    ast.Add: "add",
+    ast.Sub: "sub",
+    ast.Mult: "mul",
+    ast.Div: "truediv",
+    ast.FloorDiv: "floordiv",
+    ast.Mod: "mod",
+    ast.Pow: "pow",
+}
+_UNARY: dict[type, str] = {ast.USub: "neg", ast.UAdd: "pos"}
 
 
-class _PlainToNumPy:
-    """NumPy lets a subclass of a Python number widen float32, as the number itself does not."""
-
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        return getattr(ufunc, method)(*map(_plain, inputs), **options)
-
-
-@numbers.Rational.register
-class _Exact(_PlainToNumPy, float):
-    numerator: int
-    denominator: int
-
-    def __new__(cls, rounded: float, exact: Fraction | str = "0") -> _Exact:
-        self = super().__new__(cls, rounded)
-        self.numerator, self.denominator = Fraction(exact).as_integer_ratio()
-        return self
-
-    __neg__, __pos__, __abs__ = _method(operator.neg), _method(operator.pos), _method(abs)
-    __add__, __radd__ = _method(operator.add), _method(operator.add, reflected=True)
-    __sub__, __rsub__ = _method(operator.sub), _method(operator.sub, reflected=True)
-    __mul__, __rmul__ = _method(operator.mul), _method(operator.mul, reflected=True)
-    __truediv__, __rtruediv__ = _method(operator.truediv), _method(operator.truediv, reflected=True)
-    __pow__, __rpow__ = _method(pow), _method(pow, reflected=True)
+def _in_place(name: str, target: Any, value: Any) -> Any:
+    if isinstance(target, int | float | Fraction | Decimal):
+        return exact.apply(getattr(operator, name), target, value)
+    return getattr(operator, f"i{name}")(target, value)
 
 
-class _Whole(_PlainToNumPy, int):
-    """An integer to the right of `/` or `**`."""
+class _Target:
+    """The old value of `a.b` or `a[b]` in an augmented assignment."""
 
-    __rtruediv__, __rpow__ = _method(operator.truediv, reflected=True), _method(pow, reflected=True)
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+    def __iadd__(self, change: tuple[str, Any]) -> Any:
+        return _in_place(change[0], self.value, change[1])
 
 
-def _whole(value: object) -> object:
-    return _Whole(value) if type(value) is int else value
+class _Owner:
+    """The `a` of `a.b /= c`, which is rewritten as `_Owner(a).b += ("truediv", c)`."""
+
+    def __init__(self, owner: Any) -> None:
+        object.__setattr__(self, "owner", owner)
+
+    def __getattribute__(self, name: str) -> _Target:
+        return _Target(getattr(object.__getattribute__(self, "owner"), name))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        setattr(object.__getattribute__(self, "owner"), name, value)
+
+    def __getitem__(self, key: Any) -> _Target:
+        return _Target(object.__getattribute__(self, "owner")[key])
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        object.__getattribute__(self, "owner")[key] = value
 
 
-BUILTINS = {"_symquat_decimal": _Exact, "_symquat_whole": _whole}
+BUILTINS = {
+    "_symquat_decimal": exact.Exact,
+    "_symquat_callee": exact.stand_in,
+    "_symquat_in_place": _in_place,
+    "_symquat_owner": _Owner,
+    **{
+        f"_symquat_{name}": partial(exact.apply, getattr(operator, name))
+        for name in (*_BINARY.values(), *_UNARY.values())
+    },
+}
 
 
 def compile_exactly(text: str, file: str) -> CodeType:
     """The code of a module, to be run with `BUILTINS`."""
     tree, lines = ast.parse(text, file), text.split("\n")
-
-    def rewritten(node: Any) -> Any:
-        if type(node) is ast.Constant and type(node.value) is float:
-            return _decimal(node, lines, file)
-        if isinstance(node, ast.AST) and not isinstance(node, ast.pattern):  # it holds no calls
-            waiting.append(node)
-        return node
-
+    _check_names(text, file)
     # A loop, because a long pasted sum is nested deeper than a visitor could recurse.
-    waiting: list[ast.AST] = [tree]
-    while waiting:
-        node = waiting.pop()
+    nodes: list[ast.AST] = [tree]
+    for node in nodes:  # a pattern cannot hold a call
+        nodes += (x for x in ast.iter_child_nodes(node) if not isinstance(x, ast.pattern))
+    for node in reversed(nodes):
         for name, value in ast.iter_fields(node):
-            new = list(map(rewritten, value)) if type(value) is list else rewritten(value)
-            setattr(node, name, new)
-        if isinstance(node, ast.BinOp | ast.AugAssign) and isinstance(node.op, ast.Div | ast.Pow):
-            name = "right" if isinstance(node, ast.BinOp) else "value"
-            setattr(node, name, _call("_symquat_whole", getattr(node, name)))
+            if type(value) is list:
+                value[:] = (_rewritten(item, lines, file) for item in value)
+            else:
+                setattr(node, name, _rewritten(value, lines, file))
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(3 * limit)  # as much depth as Python allows itself for source text
     try:
@@ -115,18 +105,59 @@ def compile_exactly(text: str, file: str) -> CodeType:
         sys.setrecursionlimit(limit)
 
 
+def _rewritten(node: Any, lines: Sequence[str], file: str) -> Any:
+    """A node whose operands are already rewritten."""
+    kind = type(node)
+    if kind is ast.Constant and type(node.value) is float:
+        return _decimal(node, lines, file)
+    if kind is ast.BinOp and type(node.op) in _BINARY:
+        return _call(_BINARY[type(node.op)], node, node.left, node.right)
+    if kind is ast.UnaryOp and type(node.op) in _UNARY and type(node.operand) is not ast.Constant:
+        return _call(_UNARY[type(node.op)], node, node.operand)
+    if kind is ast.Call:
+        node.func = _call("callee", node.func, node.func)
+    if kind is ast.AugAssign and type(node.op) in _BINARY:
+        return _augmented(node)
+    return node
+
+
+def _augmented(node: ast.AugAssign) -> ast.stmt:
+    name, target = ast.copy_location(ast.Constant(_BINARY[type(node.op)]), node), node.target
+    if isinstance(target, ast.Name):
+        old = ast.copy_location(ast.Name(target.id, ast.Load()), target)
+        new = _call("in_place", node, name, old, node.value)
+        return ast.copy_location(ast.Assign([target], new), node)
+    target.value = _call("owner", target, target.value)
+    node.op = ast.Add()
+    node.value = ast.copy_location(ast.Tuple([name, node.value], ast.Load()), node)
+    return node
+
+
 def _decimal(node: ast.Constant, lines: Sequence[str], file: str) -> ast.expr:
     written = repr(node.value)
     with suppress(ValueError, IndexError):  # before Python 3.12, an f-string misplaces it
         found = lines[node.lineno - 1].encode()[node.col_offset : node.end_col_offset].decode()
         written = found if float(found) == node.value else written
-    exact = Decimal(written)
-    if not exact.is_finite() or abs(exact.adjusted()) > _LARGEST_EXPONENT:
-        message = f"the exponent of {written} is past the limit of {_LARGEST_EXPONENT}"
+    value = Decimal(written)
+    if not value.is_finite() or abs(value.adjusted()) > exact.LARGEST_EXPONENT:
+        message = f"the exponent of {written} is past the limit of {exact.LARGEST_EXPONENT}"
         raise SymquatError(message, Place(file, node.lineno))
-    return _call("_symquat_decimal", node, ast.copy_location(ast.Constant(str(exact)), node))
+    return _call("decimal", node, node, ast.copy_location(ast.Constant(str(value)), node))
 
 
-def _call(name: str, first: ast.expr, *rest: ast.expr) -> ast.expr:
-    function = ast.copy_location(ast.Name(name, ast.Load()), first)
-    return ast.copy_location(ast.Call(function, [first, *rest], []), first)
+def _call(name: str, place: ast.AST, *args: ast.expr) -> ast.expr:
+    function = ast.copy_location(ast.Name(f"_symquat_{name}", ast.Load()), place)
+    return ast.copy_location(ast.Call(function, list(args), []), place)
+
+
+def _check_names(text: str, file: str) -> None:
+    if unicodedata.is_normalized("NFKC", text):
+        return
+    spellings: dict[str, str] = {}
+    for token in tokenize.generate_tokens(io.StringIO(text).readline):
+        if token.type == tokenize.NAME:
+            name = unicodedata.normalize("NFC", token.string)
+            other = spellings.setdefault(unicodedata.normalize("NFKC", name), name)
+            if other != name:
+                message = f"Python takes '{other}' and '{name}' for one name; rename one of them"
+                raise SymquatError(message, Place(file, token.start[0]))

@@ -1,5 +1,6 @@
 """A body means what its names held where it was declared."""
 
+import py_compile
 from textwrap import dedent
 
 import pytest
@@ -165,3 +166,14 @@ def test_another_file_cannot_change_a_claim(tmp_path, use):
         assert right_side(loaded.claims["claim"]) == 2
     finally:
         loaded.importer.close()
+
+
+def test_a_helper_outside_the_folder_is_read_afresh(tmp_path):
+    helper = tmp_path / "gains_of_the_project.py"
+    helper.write_text("k = 2")
+    py_compile.compile(str(helper), invalidation_mode=py_compile.PycInvalidationMode.UNCHECKED_HASH)
+    for k in (3, 4):
+        helper.write_text(f"k = {k}")
+        loaded = project(tmp_path, a="from gains_of_the_project import k\n" + CLAIM.format("k"))
+        loaded.importer.close()
+        assert right_side(loaded.claims["claim"]) == k

@@ -1,10 +1,12 @@
 """Numbers in derivation files: exact in formulas, and Python's own floats everywhere else."""
 
 import math
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
 import pytest
+import sympy
 
 from symquat import Real, SymquatError, var
 from symquat.project.literals import BUILTINS, compile_exactly
@@ -12,7 +14,8 @@ from symquat.terms.term import as_term
 
 
 def run(text):
-    scope = {"math": math, "np": np, "x": var("x", Real), **BUILTINS}
+    scope = {"math": math, "np": np, "x": var("x", Real), "sympy": sympy, **BUILTINS}
+    scope |= {"Fraction": Fraction, "Decimal": Decimal}
     exec(compile_exactly(text, "file.py"), scope)
     return scope["value"]
 
@@ -37,7 +40,7 @@ def run(text):
 def test_a_formula_sees_what_was_written_and_numeric_code_sees_the_float(text, exact):
     value = run(f"value = {text}")
     assert as_term(value).data == exact
-    assert isinstance(value, float) and value == eval(text)
+    assert isinstance(value, float) and float(value) == eval(text)
 
 
 def test_formulas_take_the_exact_value_from_either_side():
@@ -54,7 +57,13 @@ def test_formulas_take_the_exact_value_from_either_side():
         "(-8) ** (1/3)",
         "0.5 * 1j",
         "0.5 * math.pi",
-        "7.5 // 2",
+        "math.pi / 3",
+        "math.sqrt(2)",
+        "float(3)",
+        "np.float64(3) * 0.5",
+        "Decimal(1) / 4",
+        "'%d' % 2.5 + 'a' * 2",
+        "sum([[1], [2]], [])",
         "f'{1/4} {2.50:.3f}'",
         "(0.5 * np.ones(2, np.float32) * 0.5 / 2).dtype",
         "np.float32(3) ** 2 / 2.0",
@@ -68,9 +77,94 @@ def test_other_code_is_unchanged(text):
 def test_patterns_long_sums_and_long_loops_still_run():
     assert run("match 0.5:\n    case 0.5 if 1.5 > 1:\n        value = 1") == 1
     assert run("value = " + " + ".join(["0.5"] * 2000)) == 1000
-    assert type(run("value = 1.0\nfor _ in range(5000):\n    value *= 0.999")) is float
+    long = run("value = 1.0\nfor _ in range(5000):\n    value *= 0.999")
+    assert float(long) == pytest.approx(0.999**5000)
 
 
 def test_an_absurd_exponent_is_refused_with_its_place():
     with pytest.raises(SymquatError, match="file.py:2.*limit"):
         run("\nvalue = 1e-999999999")
+
+
+TINY = Fraction(1, 10**30)
+
+
+@pytest.mark.parametrize(
+    ("text", "exact"),
+    [
+        ("Fraction(1) + 1e-30", 1 + TINY),
+        ("Fraction(1, 3) * 0.3", Fraction(1, 10)),
+        ("Fraction(1, 4) ** 0.5", Fraction(1, 2)),
+        ("Decimal(1) + Decimal('1e-30')", 1 + TINY),
+        ("-(Decimal(1) / 3)", Fraction(-1, 3)),
+        ("Decimal(0.1)", Fraction(1, 10)),
+        ("370.1 % 360", Fraction("10.1")),
+        ("-1 % 0.3", Fraction("0.2")),
+        ("0.3 // 0.1", 3),
+        ("divmod(370.1, 360)[1]", Fraction("10.1")),
+        ("math.fmod(-370.1, 360)", Fraction("-10.1")),
+        ("0.5**2000", Fraction(1, 2**2000)),
+        ("pow(10, -400)", Fraction(1, 10**400)),
+        ("abs(-1 - 1e-30)", 1 + TINY),
+        ("round(2.675, 2)", Fraction("2.68")),
+        ("round(0.5 + 1e-30)", 1),
+        ("int(0.3 / 0.1)", 3),
+        ("math.ceil(1 + 1e-30)", 2),
+        ("sum([Fraction(1, 3), 1e-30])", Fraction(1, 3) + TINY),
+        ("math.fsum([1, 1e-30])", 1 + TINY),
+        ("math.prod([Fraction(1, 3), 0.3])", Fraction(1, 10)),
+        ("max(1, 1 + 1e-30)", 1 + TINY),
+        ("1 if 0.1 + 0.2 == 0.3 else 2", 1),
+        ("1 if 1e-400 else 2", 1),
+        ("{0.3: 1}[0.1 + 0.2]", 1),
+        ("(lambda a=1 + 1e-30: a)()", 1 + TINY),
+        ("float(1 + 1e-30)", 1 + TINY),
+        ("float('1e-400')", Fraction(1, 10**400)),
+        ("float(1) + float('1e-30')", 1 + TINY),
+        ("math.pi + 1e-30", Fraction(str(math.pi)) + TINY),
+        ("math.sqrt(0.01)", Fraction(1, 10)),
+        ("math.cos(0) + math.log10(1000)", 4),
+        ("np.float64(1) + 1e-30", 1 + TINY),
+        ("sympy.Integer(1) * (1 + 1e-30)", 1 + TINY),
+        ("Fraction(1)\nvalue += 1e-30", 1 + TINY),
+        ("[370.1]\nvalue[0] %= 360\nvalue = value[0]", Fraction("10.1")),
+        ("lambda: 0\nvalue.a = 1\nvalue.a /= 3\nvalue = value.a", Fraction(1, 3)),
+    ],
+)
+def test_every_operator_and_mix_is_exact(text, exact):
+    assert as_term(run(f"value = {text}")).data == exact
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0.9**10000",
+        "0.9**10000 + 1",
+        "-abs(0.9**10000) * Fraction(2)",
+        "1.0001**10000",
+        "2**1e-30",
+        "math.exp(-1000)",
+        "math.cos(1e-10)",
+        "math.sin(1e-10)",
+        "math.sqrt(1 + 1e-30)",
+        "np.cos(1e-10)",
+        "Decimal(2) ** Decimal('1e-40')",
+    ],
+)
+def test_a_rounded_number_does_not_pass_for_exact(text):
+    with pytest.raises(SymquatError, match="rounded"):
+        run(f"value = x * ({text})")
+
+
+def test_augmented_assignment_keeps_its_meaning():
+    assert run("value = other = [1]\nother += [2]") == [1, 2]
+    assert run("value, keys = [1, 1], [0, 1]\nvalue[keys.pop()] += 1") == [1, 2]
+    assert run("value = np.ones(3)\nvalue[1:] *= 0.5").tolist() == [1, 0.5, 0.5]
+    text = "class A(list):\n __n = 1\n def f(a):\n  a.__n += super().__len__()\n  return a.__n\n"
+    assert run(text + "value = A([0]).f()") == 2
+
+
+def test_names_that_python_would_merge_are_refused():
+    assert run("qᵃ = 1\nvalue = qᵃ") == 1
+    with pytest.raises(SymquatError, match="file.py:2.*one name"):
+        run("qᵃ = 1\nqₐ = 2")

@@ -176,3 +176,39 @@ def test_a_primed_name_can_be_declared():
 def test_bad_statements(claim, declared, words):
     with pytest.raises(ParseError, match=words):
         read_statement(claim, [], declared)
+
+
+def read(claim, names, *given):
+    return read_statement(claim, given, [(name, REAL) for name in names.split()])
+
+
+@pytest.mark.parametrize("names", ["qᵃ qₐ", "ϕ φ", "q1 q₁", "R ℝ", "θ theta", "µ μ", "ϖ x"])
+def test_two_declared_names_are_two_variables(names):
+    statement = read(names.replace(" ", " = "), names)
+    assert [side.data for side in statement.conclusion.args] == names.split()
+
+
+@pytest.mark.parametrize(
+    ("claim", "names", "given", "words"),
+    [
+        ("qᵃ = qₐ", "qa", [], "both be"),
+        ("ϕ = φ", "φ", [], "both be"),
+        ("ϕ > 0", "φ", ["φ > 0"], "both be"),
+        ("qa = 0", "qᵃ qₐ", [], "ambiguous"),
+        ("ϖ > 3", "x", [], "not declared"),
+        ("2e0*e1 = 2*e1", "e0 e1", [], "ambiguous"),
+        ("2E1 = 20", "E₁", [], "ambiguous"),
+        ("2e1x = 0", "e1x x", [], "ambiguous"),
+        ("2e1' = 0", "e1'", [], "ambiguous"),
+        ("sin^2e0(e0) = 0", "e0", [], "ambiguous"),
+        ("x = 0", "x e", ["x = 2e-1"], "ambiguous"),
+    ],
+)
+def test_names_are_not_merged_or_swallowed(claim, names, given, words):
+    with pytest.raises(ParseError, match=words):
+        read(claim, names, *given)
+
+
+def test_what_is_not_ambiguous_is_still_read():
+    assert str(read("θ + theta = 1e10*e1 + 2e3*e", "θ e1 e").conclusion).count("θ") == 2
+    assert parse("x" + "⁰" * 12 + "²", VARIABLES) is VARIABLES["x"] ** 2

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from symquat.syntax.latex import vocabulary
+from symquat.syntax.latex import calls
 from symquat.syntax.latex.boxes import PAGE_WIDTH, Box, Fence, Grid, Quotient, Row, Run, listed
 from symquat.syntax.latex.names import Symbol, frame_label, magnitude, symbol_of
 from symquat.syntax.latex.pieces import (
@@ -131,9 +131,9 @@ class Printer:
             case "pi":
                 return Piece(Box(r"\pi "))
             case "call":
-                return (vocabulary.by_name if explicit else vocabulary.call)(term, operands)
+                return (calls.by_name if explicit else calls.call)(term, operands)
             case "function":
-                return vocabulary.function(term, operands)
+                return calls.function(term, operands)
             case "add" | "sub":
                 return self._sum(term, *operands)
             case "mul":
@@ -204,7 +204,7 @@ class Printer:
         return Piece(run, Level.PRODUCT, left.signed and bare, closed=closed)
 
 
-_OPERATORS = tuple(vocabulary.OPERATORS.values())
+_OPERATORS = tuple(calls.OPERATORS.values())
 
 
 def _is_share(term: Term) -> bool:
@@ -267,7 +267,7 @@ def _value(term: Term, operands: Sequence[Piece]) -> Piece:
         case "quat":
             return Piece(Fence(listed([operand.box for operand in operands], r",\, ")))
         case "vector" | "matrix":
-            return vocabulary.grid(operands, (*term.type.shape, 1)[1])
+            return calls.grid(operands, (*term.type.shape, 1)[1])
         case "entry":
             return _entry(term, first)
         case "vec":

@@ -16,7 +16,7 @@ from symquat.syntax.latex.names import symbol_of
 from symquat.syntax.latex.printer import Printer
 from symquat.syntax.latex.subset import letters
 from symquat.terms.definitions import call, replace
-from symquat.terms.expr import FUNCTIONS
+from symquat.terms.primitives import PRIMITIVES
 from symquat.terms.term import Term, make, number, variable
 from symquat.terms.types import CONDITION, QUAT, REAL, VEC3, Kind, Type
 from symquat.vocabulary.scalars import pi
@@ -42,11 +42,20 @@ _LOGIC = {"Not": "not", "Implies": "implies", "Iff": "iff"}
 def formula(text: str, variables: Sequence[Term] = ()) -> Box:
     """A formula from its text; the text itself if it cannot be read."""
     try:
-        term = _term(ast.parse(text.strip(), mode="eval").body)
+        term = _term(_tree(text.strip()))
         term = replace(term, {variable(found.data, REAL): found for found in variables})
         return Printer([term]).box(term)
     except (SyntaxError, ValueError, LookupError, RecursionError, MemoryError):
         return Box(rf"\mathtt{{{letters(text[:200])}}}")
+
+
+def _tree(text: str) -> ast.expr:
+    """With the names as they are written. Python would merge qᵃ and qₐ."""
+    tree = ast.parse(text, mode="eval").body
+    for node in () if text.isascii() else ast.walk(tree):
+        if isinstance(node, ast.Name):
+            node.id = ast.get_source_segment(text, node) or node.id
+    return tree
 
 
 def _term(node: ast.expr) -> Term:
@@ -88,9 +97,10 @@ def _call(name: str, args: tuple[Term, ...]) -> Term:
         return make(_LOGIC[name], args, CONDITION)
     if name in ("Vec3", "Vector"):
         return make("vector", args, Type(Kind.VECTOR, (len(args),)))
-    if numbered := re.fullmatch(r"(stumpff|atan_tail)([0-9]+)", name):
+    numbered = re.fullmatch(r"([a-z_]+)([0-9]+)", name)
+    if numbered and numbered[1] in PRIMITIVES and PRIMITIVES[numbered[1]].has_order:
         return make("function", args, REAL, (numbered[1], int(numbered[2])))
-    if name in FUNCTIONS:
+    if name in PRIMITIVES:
         return make("function", args, REAL, (name, None))
     return call("inverse" if name == "inv" else name, args, args[0])
 

@@ -1,4 +1,9 @@
-"""The grammar of formulas, by precedence climbing."""
+"""The grammar of formulas, by precedence climbing.
+
+`expression(lowest)` reads an operand, then each following operator that binds at least as tightly
+as `lowest`, with a right side read one level higher. Terms are built on the way, so an error of
+type points at its operator. Text that people read in two ways is refused, never guessed.
+"""
 
 from __future__ import annotations
 
@@ -8,10 +13,11 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from symquat.errors import TermError
-from symquat.syntax.parsing import operations, vocabulary
+from symquat.syntax.parsing import functions, operations
 from symquat.syntax.parsing.limits import DEEPEST_NESTING
+from symquat.syntax.parsing.names import BARS, DOTS, Names, in_plain_type, is_pi, unaccented
 from symquat.syntax.parsing.operations import COMPARISONS, Parsed, term_of
-from symquat.syntax.parsing.tokens import ParseError, Source, Token, spelling, tokenize
+from symquat.syntax.parsing.tokens import ParseError, Source, Token, names_in_number, tokenize
 from symquat.terms.definitions import variables_of
 from symquat.terms.term import Term, connect, number, variable
 from symquat.terms.types import REAL, Kind
@@ -37,37 +43,48 @@ _LEVELS = {
 _CLOSING = {"(": ")", "[": "]", "{": "}", "|": "|", "‖": "‖"}
 _FRAMES_PER_LEVEL = 20
 _FACTORS = ("name", "(", "√")
-BARS, DOTS = "\u0304\u0305", {"\u0307": 1, "\u0308": 2}
 
 
-def parse(text: str, variables: Mapping[str, Term], label: str = "the formula") -> Term:
-    """The term that the text spells. `label` names the text in error messages."""
+def parse(
+    text: str, variables: Mapping[str, Term], label: str = "the formula", names: Names | None = None
+) -> Term:
+    """The term that the text spells. `label` names the text in error messages.
+
+    The texts of one statement share their `names`.
+    """
     before = sys.getrecursionlimit()
     sys.setrecursionlimit(before + _FRAMES_PER_LEVEL * DEEPEST_NESTING)
     try:
-        return _Parser(Source(text, label), variables).whole()
+        return _Parser(Source(text, label), variables, names or Names(variables)).whole()
     finally:
         sys.setrecursionlimit(before)
 
 
-def declared_as(name: str, declared: Mapping[str, T]) -> T | None:
-    """What a name stands for. θ and theta are one, unless both are declared."""
-    if name in declared:
-        return declared[name]
-    plain = vocabulary.spelt_out(name)
-    return next((x for other, x in declared.items() if vocabulary.spelt_out(other) == plain), None)
-
-
 class _Parser:
-    def __init__(self, source: Source, variables: Mapping[str, Term]) -> None:
+    def __init__(self, source: Source, variables: Mapping[str, Term], names: Names) -> None:
         self.source = source
-        self.variables = {spelling(name): term for name, term in variables.items()}
+        self.variables = variables
+        self.names = names
         self.tokens = tokenize(source)
         self.at = 0
         self.open: list[str] = []  # the brackets that are open
         self.depth = -1
 
+    def declared(self, name: str) -> Term | None:
+        own = self.names.resolve(name)
+        return None if own is None else self.variables[own]
+
+    def check_numbers(self) -> None:
+        for token in (x for x in self.tokens if x.kind == "number"):
+            for name in filter(self.names.fitting, names_in_number(self.source, token)):
+                message = (
+                    f"this is ambiguous, since {name} is a variable: "
+                    "write * for a product, or 10^n for a power of ten"
+                )
+                raise self.error(message, token)
+
     def whole(self) -> Term:
+        self.check_numbers()
         value = self.expression(IFF)
         if self.next.kind != "end":
             raise self.unexpected("an operator")
@@ -197,12 +214,12 @@ class _Parser:
             if token.kind == "superscript":
                 if self.next.kind in ("^", "superscript"):
                     raise self.error("a power of a power is ambiguous: add brackets", self.next)
-                return self.suffixed(vocabulary.power(term_of(base), number(token.value)))
+                return self.suffixed(functions.power(term_of(base), number(token.value)))
             if token.text == "^" and self.take("*"):
                 return conj(term_of(base))
-            if self.next.text == "T" and "T" not in self.variables and self.take("name"):
+            if self.next.text == "T" and not self.names.fitting("T") and self.take("name"):
                 return term_of(base).T
-            return vocabulary.power(term_of(base), term_of(self.expression(POWER)))
+            return functions.power(term_of(base), term_of(self.expression(POWER)))
 
     def suffixed(self, value: Parsed) -> Parsed:
         while token := self.take(".", "[", "'", "''", "ᵀ", "°"):
@@ -210,7 +227,7 @@ class _Parser:
                 if token.kind == ".":
                     if (name := self.take("name")) is None:
                         raise self.unexpected("w, x, y, z or T")
-                    value = operations.attribute(value, name.text)
+                    value = operations.attribute(value, in_plain_type(name.text))
                 elif token.kind == "[":
                     value = operations.subscript(value, self.listed(token, self.index))
                 elif token.kind in ("'", "''"):
@@ -250,9 +267,6 @@ class _Parser:
         if token.kind == "string":
             return token.text
         if token.kind == "number":
-            for letter in {"e", "E"} & {*token.text} & {*self.variables}:
-                if token.text.partition(letter)[2][0] in "+-−":
-                    raise self.error(f"this is ambiguous, since {letter} is a variable", token)
             return number(token.value)
         with self.blaming(token):
             if token.kind == "√":
@@ -271,20 +285,19 @@ class _Parser:
 
     def name(self, token: Token) -> Parsed:
         name = token.text
-        while self.next.kind == "'" and declared_as(name + "'", self.variables) is not None:
+        while self.next.kind == "'" and self.names.fitting(name + "'"):
             name, self.at = name + "'", self.at + 1
-        known = declared_as(name, self.variables)
-        function = vocabulary.function_named(name)
-        if function and (self.next.kind == "(" or known is None):
+        function = functions.function_named(in_plain_type(name))
+        if function and (self.next.kind == "(" or not self.names.fitting(name)):
             return self.call(token, function)
         with self.blaming(token):
-            if known is None:
-                known = pi if name in ("pi", "π") else self.accented(name)
+            if (known := self.declared(name)) is None:
+                known = pi if is_pi(name) else self.accented(name)
         if known is None and self.next.kind == "(":
-            advice = vocabulary.advice_on_function(name)
+            advice = functions.advice_on_function(name)
             raise self.error(f"there is no function '{name[:40]}'{advice}", token)
         if known is None:
-            advice = vocabulary.advice_on_variable(name, self.variables)
+            advice = self.names.advice(name)
             raise self.error(f"'{name[:40]}' is not declared: {advice}", token)
         value = self.at_its_time(known)
         if self.next.kind == "(":
@@ -293,7 +306,7 @@ class _Parser:
 
     def accented(self, name: str) -> Term | None:
         """A variable under a bar, for its conjugate, or under dots, for its derivatives."""
-        plain = declared_as("".join(c for c in name if c not in (*BARS, *DOTS)), self.variables)
+        plain = self.declared(unaccented(name))
         for mark in name if plain is not None else "":
             if plain is not None and mark in (*BARS, *DOTS):
                 plain = conj(plain) if mark in BARS else self.rate(plain, DOTS[mark])
@@ -311,13 +324,14 @@ class _Parser:
     def at_its_time(self, term: Term) -> Term:
         """Pass over the "(t)" of q(t)."""
         if [self.ahead(k).kind for k in range(3)] == ["(", "name", ")"]:
-            time = declared_as(self.ahead(1).text, self.variables)
+            with self.blaming(self.ahead(1)):
+                time = self.declared(self.ahead(1).text)
             if time is not None and any(x.type.time == time.data for x in variables_of(term)):
                 self.at += 3
         return term
 
     def call(self, token: Token, function: Callable[..., Parsed]) -> Parsed:
-        name, exponent = token.text, self.take("superscript")
+        name, exponent = in_plain_type(token.text), self.take("superscript")
         if exponent is None and self.next.kind == "^" and self.ahead(1).kind == "number":
             exponent, self.at = self.ahead(1), self.at + 2
         if self.next.kind == "^" or (exponent and exponent.value < 1):
@@ -347,4 +361,4 @@ class _Parser:
         self.listed(opening, argument)
         with self.blaming(token):
             value = operations.call(name, function, given, named)
-            return vocabulary.power(term_of(value), number(exponent.value)) if exponent else value
+            return functions.power(term_of(value), number(exponent.value)) if exponent else value

@@ -10,6 +10,7 @@ from fractions import Fraction
 
 from symquat.errors import SymquatError
 from symquat.syntax.parsing.limits import LONGEST_TEXT, MOST_DIGITS
+from symquat.syntax.parsing.names import decomposed, in_plain_type
 
 _SPELLINGS = {
     "+": "+ ＋",
@@ -102,13 +103,23 @@ def _in_name(character: str) -> bool:
     )
 
 
-def spelling(name: str) -> str:
-    """One form for a name however it is typeset: ϕ is φ, q₁ is q1, and accents stand apart."""
-    return unicodedata.normalize("NFKD", name)
-
-
 def is_name(text: str) -> bool:
     return bool(text) and all(map(_in_name, text)) and (text[0].isalpha() or text[0] == "_")
+
+
+def _end_of_name(text: str, start: int) -> int:
+    return next((i for i in range(start, len(text)) if not _in_name(text[i])), len(text))
+
+
+def names_in_number(source: Source, number: Token) -> list[str]:
+    """The names that a number's exponent could also be read as: e0 in 2e0, and e in 2e-1."""
+    if (letter := re.search("[eE]", number.text)) is None:
+        return []
+    start = number.start + letter.start()
+    end = _end_of_name(source.text, start)
+    longest = decomposed(source.text[start:end])
+    primes = re.match("['′’]*", source.text[end:])
+    return [longest[: number.end - start], longest, longest + "'" * (primes.end() if primes else 0)]
 
 
 def tokenize(source: Source) -> list[Token]:
@@ -135,16 +146,18 @@ def _token(source: Source, at: int, previous: str) -> Token:
     if found := _NUMBER.match(text, at):
         return Token("number", at, found.end(), found[0], _decimal(source, found))
     if found := _SUPERSCRIPT.match(text, at):
-        digits = spelling(found[0]).replace("−", "-")
-        return Token("superscript", at, found.end(), found[0], Fraction(digits[:12]))
+        digits = in_plain_type(found[0]).replace("−", "-")
+        if len(digits) > MOST_DIGITS:
+            raise source.error(f"this number is past the limit of {MOST_DIGITS} digits", at)
+        return Token("superscript", at, found.end(), found[0], Fraction(digits))
     if found := _SYMBOL.match(text, at):
         return Token(_SYMBOLS[found[0]], at, found.end(), found[0])
     if unicodedata.name(character, "").startswith("VULGAR FRACTION"):
-        value = Fraction(spelling(character).replace("⁄", "/"))
+        value = Fraction(in_plain_type(character).replace("⁄", "/"))
         return Token("number", at, at + 1, character, value)
     if is_name(character):
-        end = next((i for i in range(at, len(text)) if not _in_name(text[i])), len(text))
-        name = spelling(text[at:end])
+        end = _end_of_name(text, at)
+        name = decomposed(text[at:end])
         return Token(name if name in KEYWORDS else "name", at, end, name)
     advice = f": {_ADVICE[character]}" if character in _ADVICE else ""
     raise source.error(f"the character {character!r} has no meaning here{advice}", at)

@@ -17,21 +17,14 @@ from symquat.syntax.latex.pieces import (
 )
 from symquat.syntax.latex.subset import tokens, vetted
 from symquat.terms.definitions import is_call
+from symquat.terms.primitives import spellings
 from symquat.terms.term import Term
 
-OPERATORS = {
-    "sin": r"\sin",
-    "cos": r"\cos",
-    "tan": r"\tan",
-    "asin": r"\arcsin",
-    "acos": r"\arccos",
-    "atan": r"\arctan",
-    "log": r"\ln",
-}
+# exp is set as a power of e, or with brackets.
+OPERATORS = {name: head for name, head in spellings("latex").items() if name != "exp"}
 _HEADS = {
     "real": r"\mathrm{Re}",
-    "exp": r"\exp",
-    "log": r"\ln",
+    **{name: spellings("latex")[name] for name in ("exp", "log")},
     "det": r"\det",
     "trace": r"\mathrm{tr}",
     "normalize": r"\mathrm{unit}",
