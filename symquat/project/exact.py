@@ -213,7 +213,7 @@ for _operation in (bool, int, math.trunc, math.floor, math.ceil):
 
 
 @numbers.Rational.register
-class _Float(_Arithmetic, float):
+class _Float(_Arithmetic, float):  # type: ignore[misc]
     pass
 
 
@@ -340,21 +340,18 @@ def _ufunc(ufunc: Operation, namesake: Operation, *operands: Any, **options: Any
     return result
 
 
+_OPERATORS = (getattr(operator, x) for x in ("add", "sub", "mul", "truediv", "floordiv", "mod"))
+# By id, since not everything that is called has a hash.
 _STAND_INS: dict[int, Operation] = {
-    id(function): stand_in
-    for function, stand_in in {
-        **{function: partial(apply, function) for function in _RULES},
-        **{x: partial(apply, x) for x in (operator.add, operator.sub, operator.mul)},
-        **{x: partial(apply, x) for x in (operator.truediv, operator.floordiv, operator.mod)},
-        float: _float,
-        Decimal: _decimal,
-        sum: _sum,
-        pow: _pow,
-        round: _round,
-        divmod: _divmod,
-        math.fsum: _fsum,
-        math.prod: _product,
-    }.items()
+    **{id(function): partial(apply, function) for function in (*_RULES, *_OPERATORS)},
+    id(float): _float,
+    id(Decimal): _decimal,
+    id(sum): _sum,
+    id(pow): _pow,
+    id(round): _round,
+    id(divmod): _divmod,
+    id(math.fsum): _fsum,
+    id(math.prod): _product,
 }
 
 
