@@ -199,6 +199,7 @@ class _Snapshot:
         names = bytecode.globals_read(code)
         for name in names:
             self.global_name(name, namespace)
+            self._attributes(namespace.get(name), code)
         if not {"globals", "eval", "exec"}.isdisjoint(names):
             self._namespace(namespace, tuple(namespace))
         if imported := bytecode.names_near_imports(code):
@@ -212,11 +213,22 @@ class _Snapshot:
             if value is not ABSENT:
                 self.states.append((store, value))
                 self._waiting.append((name, value))
+                self._attributes(value, code)
                 continue
             frame = next((x for x in _frame_around(code) if name in x.f_code.co_cellvars), None)
             self.unbound.append(_Unbound(store, frame and frame.f_code))
             if frame is not None:
                 self._prepare_for_helpers(frame)
+
+    def _attributes(self, value: object, code: CodeType) -> None:
+        """Of a library's module or object, only the attributes that the code names are noted."""
+        held = getattr(value, "__dict__", None)
+        home = value.__name__ if isinstance(value, ModuleType) else type(value).__module__
+        if type(held) is dict and home.partition(".")[0] not in ("symquat", "sys"):
+            for name in (x for inner in bytecode.nested(code) for x in inner.co_names):
+                if name in held and self._is_new((id(held), name), held):
+                    self._note(places.global_name(name, held))
+                    self._perhaps.append((name, held[name]))
 
     def _local(self, code: CodeType, name: str, now: Any) -> Any:
         """What a variable of a helper further down held when the declaration was made."""

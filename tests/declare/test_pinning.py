@@ -47,6 +47,7 @@ HOLDERS = {
     "property": ("n = 2\nclass K:\n @property\n def a(self): return n\nk = K()", "k.a", "n = 3"),
     "method": ("k = {'a': 2}\nget = k.get", "get('a')", "k['a'] = 3"),
     "module": ("k = types.ModuleType('settings')\nk.a = 2", "k.a", "k.a = 3"),
+    "library's object": ("import textwrap\nk = textwrap.TextWrapper(2)", "k.width", "k.width = 3"),
     "default": ("k = [2]\ndef f(k=k): return k[0]", "f()", "k[0] = 3"),
     "function attribute": ("def f(): return f.a\nf.a = 2", "f()", "f.a = 3"),
     "partial": ("k = 2\nf = functools.partial(lambda a: a * k, 1)", "f()", "k = 3"),
