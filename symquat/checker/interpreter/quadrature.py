@@ -38,13 +38,17 @@ def _gauss(n: int, places: int) -> list[tuple[int, int]]:
 
 def _estimate(scope: Scope, term: Term, middle: Ball, half: Ball, n: int) -> Value:
     integrand, x = term.args[:2]
-    places = scope.trial.quadrature + 64
-    weights, rows = [], []
+    trial, weights, rows = scope.trial, [], []
+    places = trial.quadrature + 64
     for node, weight in _gauss(n, places):
         place = middle + half * Ball(node, 0, -places, half.bits)
+        before = trial.work
         rows.append(scope.binding(x, [place]).value(integrand))
+        # The first node also pays for what does not depend on x. The second shows the price.
+        if len(rows) == 2 and (trial.work - before) * 3 * n > trial.budget:
+            raise OverBudget
         weights.append(Ball(weight, weight >> (places - 32), -places, half.bits))
-    scope.trial.spend(n * (2 * len(rows[0]) + 4))
+    trial.spend(n * (2 * len(rows[0]) + 4))
     return [half * dot(weights, column) for column in zip(*rows, strict=True)]
 
 
