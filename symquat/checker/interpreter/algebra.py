@@ -12,6 +12,8 @@ from symquat.checker.interpreter.scopes import Scope
 from symquat.terms.term import Term
 from symquat.terms.types import Kind, Type
 
+_STEEP_POWER = 16
+
 
 def quaternion_product(p: Value, q: Value) -> Value:
     """(a + u)(b + v) = ab - u·v + av + bu + u×v."""
@@ -59,6 +61,8 @@ def _power(scope: Scope, term: Term, base: Value) -> Value:
             result = _product(scope, type_, result, type_, result)
         if digit == "1":
             result = _product(scope, type_, result, type_, base) if place else base
+    if term.data >= _STEEP_POWER:
+        scope.trial.note(result[0])  # as with exp, this can hide a peak from a quadrature
     return result
 
 

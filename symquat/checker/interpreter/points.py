@@ -59,9 +59,12 @@ class Setting:
         self.highest = max((node.order for node in self.nodes.values()), default=0)
         self.loss = max((node.loss for node in self.nodes.values()), default=1)
         self.integral_loss = max((x.loss for x in self.nodes.values() if x.integrals), default=0)
+        self.longest = max((_length(x.data) for x in self.nodes if x.op == "number"), default=0)
         self.constants = [
             term for term, node in self.nodes.items() if term.type == REAL and not node.variables
         ]
+        equated = {x for h in self.hypotheses if h.op == "eq" for x in self.variables_in(h)}
+        self.maybe_orthogonal = {x for x in equated if x.type.shape == (3, 3)}
 
     def variables_in(self, term: Term) -> list[Term]:
         return [x for x in self.variables if self.nodes[x].own & self.nodes[term].variables]
@@ -117,6 +120,10 @@ def draw(setting: Setting, seed: int, simple: bool, trial: Trial) -> None:
             if x.type.symmetric:
                 n = x.type.shape[0]
                 value = [value[min(i, j) * n + max(i, j)] for i in range(n) for j in range(n)]
+                if seed % 2:  # a dominant diagonal, for hypotheses that want it positive definite
+                    value[:: n + 1] = [d + trial.number(9 * n) for d in value[:: n + 1]]
+            elif seed % 3 and x in setting.maybe_orthogonal:
+                value = _reflections(trial, value, seed % 3 + 1)
             jet.append(value)
         _keep_unit(trial, x, 0)
     for equation in (h for h in setting.hypotheses if h.op == "eq"):
@@ -125,6 +132,15 @@ def draw(setting: Setting, seed: int, simple: bool, trial: Trial) -> None:
     for k in range(setting.order + 1):
         for rates in setting.lasting:
             _assign(trial, rates[k])
+
+
+def _reflections(trial: Trial, normals: Value, count: int) -> Value:
+    """An orthogonal 3x3 matrix: the axes, reflected in so many planes."""
+    rows = [[trial.number(int(i == j)) for j in range(3)] for i in range(3)]
+    for start in range(0, 3 * count, 3):
+        n = normals[start : start + 3]
+        rows = [gaps(row, [dot(row, n).scaled(1) / dot(n, n) * x for x in n]) for row in rows]
+    return [x for row in rows for x in row]
 
 
 def _length_rate(jet: Sequence[Value], order: int) -> Ball:

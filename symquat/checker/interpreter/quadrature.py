@@ -17,7 +17,7 @@ from symquat.terms.term import Term
 _DEEPEST = 2  # a third integral, one within another, costs seconds
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def _gauss(n: int, places: int) -> list[tuple[int, int]]:
     """Nodes and weights on [-1, 1], in units of 2^-places, by Newton's method. n is even."""
     one, found = 1 << places, []
@@ -48,7 +48,7 @@ def _estimate(scope: Scope, term: Term, middle: Ball, half: Ball, n: int) -> Val
         if len(rows) == 2 and (trial.work - before) * 3 * n > trial.budget:
             raise OverBudget
         weights.append(Ball(weight, weight >> (places - 32), -places, half.bits))
-    trial.spend(n * (2 * len(rows[0]) + 4))
+    trial.spend(n * (2 * len(rows[0]) + 16))
     return [half * dot(weights, column) for column in zip(*rows, strict=True)]
 
 
@@ -64,13 +64,13 @@ def integral(scope: Scope, term: Term, start: Value, end: Value) -> Value:
     trial = scope.trial
     if trial.nodes[term].integrals > _DEEPEST:
         raise OverBudget
-    bits, n = trial.quadrature, 2 * max(3, trial.quadrature // 10)
-    total = [trial.number(0)] * term.type.size
+    bits, total = trial.quadrature, [trial.number(0)] * term.type.size
     panels = [((start[0] + end[0]).scaled(-1), (end[0] - start[0]).scaled(-1), 0)]
     while panels:
         middle, half, depth = panels.pop()
         last = depth >= bits or not half.sign()
         if last or not trial.careful or _one_branch(scope, term, middle, half):
+            n = 2 * max(2, (bits - depth) // 10)  # a narrow panel needs fewer correct bits
             coarse, fine = (_estimate(scope, term, middle, half, k) for k in (n, 2 * n))
             errors, size = gaps(fine, coarse), max(0, *(x.size() for x in fine))
             if last or all(error.least_size() < size - bits for error in errors):

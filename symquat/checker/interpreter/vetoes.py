@@ -12,7 +12,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple
+from itertools import product
+from typing import Any, NamedTuple, TypeAlias
 
 import mpmath
 
@@ -33,13 +34,15 @@ from symquat.declare.claims import Statement
 from symquat.errors import Fault
 from symquat.terms.term import Term
 
-_TRIAL_BUDGET = 300_000  # operations, of a microsecond or two each
-_CAREFUL_BUDGET = 3_000_000
-_DRAWING_BUDGET = 5_000  # past this, one drawn point that counts is enough
+_QUICK_BUDGET = 300_000  # operations of one trial, at a few microseconds each
+_CAREFUL_BUDGET = 1_000_000
+_DRAWING_BUDGETS = (150_000, 5_000)  # until a drawn point has counted, and after
 _MOST_DRAWS = 18
 _ENOUGH_DRAWS = 5  # of each kind, simple and not
 _CAREFUL_BITS = 13_000  # more than a counterexample is ever established with
+_LONGEST_LITERAL = 2_000  # in bits, that a quick trial makes room for
 _MOST_BITS = 100_000
+_MOST_QUADRATURE_BITS = 400
 _LONGEST_TEXT = 400
 
 
@@ -50,6 +53,9 @@ class _Finding(NamedTuple):
     objection: str = ""
 
 
+_Judge: TypeAlias = Callable[[Scope], _Finding]
+
+
 class _Site(NamedTuple):
     """A point, which can be had at any precision up to its own."""
 
@@ -57,56 +63,84 @@ class _Site(NamedTuple):
     exact: bool = True
 
 
-def _trial(setting: Setting, site: _Site, spread: float | None) -> Trial:
-    """A quick trial or, given the spread of magnitudes, a careful one."""
-    if spread is None:
-        zero, quadrature, bits, budget = 12, 32, max(160, 64 * setting.loss), _TRIAL_BUDGET
-    else:
-        zero, quadrature, budget = 256 + 8 * int(spread), 40 + 2 * int(spread), _CAREFUL_BUDGET
-        if setting.integral_loss > 1:
-            quadrature = _safe_step(setting, spread)
-        bits = setting.loss * max(zero * 3 // 2, _safe_step(setting, spread))
-        bits = bits if setting.integral_loss else max(bits, _CAREFUL_BITS)
-    known = bits if site.exact else min(bits, POINT_BITS)
-    quadrature *= setting.integral_loss
-    if bits > _MOST_BITS or quadrature > POINT_BITS:
-        raise OverBudget
-    bits = min(bits, known + 64)
-    return Trial(setting.nodes, bits, known, zero, quadrature, budget, careful=spread is not None)
+class _Inquiry:
+    """The trials of one setting. The careful ones share a budget."""
 
+    def __init__(self, terms: Sequence[Term], hypotheses: Sequence[Term]) -> None:
+        self.setting = Setting(terms, hypotheses)
+        self.careful_work = self.quick_work = 0.0
+        self.met_corner = False
 
-def _safe_step(setting: Setting, spread: float) -> int:
-    """With a step this fine, a derivative that is merely large does not pass for a jump."""
-    return 24 + 2 * (setting.highest + 1) * int(spread)
+    def at_given(self, point: Point, judge: _Judge, wary: bool = True) -> bool:
+        return self._examine(
+            _Site(partial(place, self.setting, point), is_exact(point)), judge, wary
+        )
 
+    def at_drawn(self, judge: _Judge, kinds: Sequence[bool], enough: int) -> int:
+        """The number of points that gave an answer. `kinds` says whether they are simple."""
+        counted, start = dict.fromkeys(kinds, 0), self.quick_work
+        draws = list(product(range(_MOST_DRAWS), kinds))
+        for seed, simple in draws if self.setting.variables else draws[:1]:
+            if self.quick_work - start > _DRAWING_BUDGETS[any(counted.values())]:
+                break
+            if counted[simple] < enough:
+                counted[simple] += self._examine(
+                    _Site(partial(draw, self.setting, seed, simple)), judge
+                )
+        return sum(counted.values())
 
-def _examine(
-    setting: Setting, site: _Site, judge: Callable[[Scope], _Finding], wary: bool = True
-) -> tuple[bool, Trial | None]:
-    """Whether the point gave an answer, and the quick trial. Raises Fault on a sure objection."""
-
-    def run(trial: Trial) -> _Finding:
-        trial.wary = wary
-        with suppress(Undefined, Unsure, OverBudget, RecursionError):
-            site.put(trial)
-            return judge(Scope(trial))
-        return _Finding(False)
-
-    quick = None
-    with suppress(OverBudget):
-        trial = quick = _trial(setting, site, None)
-        finding, assumed = run(trial), -1.0
-        while finding.objection:
-            rigorous = not (trial.guesses or setting.highest or setting.integral_loss)
-            if rigorous or trial.spread <= assumed:
-                if rigorous or trial.finest >= _safe_step(setting, trial.spread):
+    def _examine(self, site: _Site, judge: _Judge, wary: bool = True) -> bool:
+        """Whether the point gave an answer. Raises Fault on an objection that stands."""
+        setting, assumed = self.setting, None
+        while trial := self._quick(site) if assumed is None else self._careful(site, assumed):
+            trial.wary, finding = wary, _Finding(False)
+            with suppress(Undefined, Unsure, OverBudget, RecursionError):
+                site.put(trial)
+                finding = judge(Scope(trial))
+            self.met_corner |= trial.corners > 0
+            if trial.careful:
+                self.careful_work += trial.work
+            else:
+                self.quick_work += trial.work
+            if not finding.objection:
+                return finding.decided
+            if not (trial.guesses or setting.highest or setting.integral_loss):
+                raise Fault(_message(finding.objection, trial))
+            if assumed is not None and trial.spread <= assumed:
+                if trial.finest >= self._safe_step(trial.spread):
                     raise Fault(_message(finding.objection, trial))
-                return False, quick
-            assumed = trial.spread + 4
-            trial = _trial(setting, site, assumed)
-            finding = run(trial)
-        return finding.decided, quick
-    return False, quick
+                break
+            assumed = int(trial.spread) + 4
+        return False
+
+    def _safe_step(self, spread: float) -> int:
+        """With a step this fine, a derivative that is merely large does not pass for a jump."""
+        return 24 + 2 * (self.setting.highest + 1) * int(spread)
+
+    def _quick(self, site: _Site) -> Trial | None:
+        bits = max(160, 64 * self.setting.loss) + min(self.setting.longest, _LONGEST_LITERAL)
+        return self._trial(site, bits, zero=12, quadrature=32, careful=False)
+
+    def _careful(self, site: _Site, spread: int) -> Trial | None:
+        """A trial that no quantity misleads whose magnitude is anywhere near 2^±spread."""
+        setting, zero, step = self.setting, 256 + 8 * spread, self._safe_step(spread)
+        bits = max(
+            setting.loss * max(zero * 3 // 2, step), 0 if setting.integral_loss else _CAREFUL_BITS
+        )
+        quadrature = step if setting.integral_loss > 1 else 40 + 2 * spread
+        return self._trial(site, bits, zero, quadrature, careful=True)
+
+    def _trial(
+        self, site: _Site, bits: int, zero: int, quadrature: int, careful: bool
+    ) -> Trial | None:
+        known = bits if site.exact else min(bits, POINT_BITS)
+        quadrature *= self.setting.integral_loss
+        if bits > _MOST_BITS or quadrature > _MOST_QUADRATURE_BITS:
+            return None
+        budget = _CAREFUL_BUDGET - self.careful_work if careful else _QUICK_BUDGET
+        return Trial(
+            self.setting.nodes, min(bits, known + 64), known, zero, quadrature, budget, careful
+        )
 
 
 def _short(thing: object) -> str:
@@ -136,27 +170,8 @@ def _described(scope: Scope, condition: Term | str) -> str:
     return _short(condition)
 
 
-def _given(setting: Setting, point: Point) -> _Site:
-    return _Site(partial(place, setting, point), is_exact(point))
-
-
-def _setting(statement: Statement) -> Setting:
-    claims = (statement.conclusion, *(step.statement for step in statement.steps))
-    return Setting(claims, statement.hypotheses)
-
-
-def _at_drawn_points(
-    setting: Setting, judge: Callable[[Scope], _Finding], kinds: Sequence[bool], enough: int
-) -> int:
-    counted, work = dict.fromkeys(kinds, 0), 0.0
-    for seed in range(_MOST_DRAWS if setting.variables else 1):
-        for simple in (kind for kind in kinds if counted[kind] < enough):
-            if work > (_DRAWING_BUDGET if any(counted.values()) else _TRIAL_BUDGET):
-                break
-            decided, trial = _examine(setting, _Site(partial(draw, setting, seed, simple)), judge)
-            counted[simple] += decided
-            work += trial.work if trial else _TRIAL_BUDGET
-    return sum(counted.values())
+def _claims(statement: Statement) -> tuple[Term, ...]:
+    return (statement.conclusion, *(step.statement for step in statement.steps))
 
 
 def _judge_proof(
@@ -190,12 +205,13 @@ def confirm_proof(statement: Statement, points: Sequence[Point]) -> int:
     The first point is the witness, at which the hypotheses must hold and the claim be defined.
     Returns the number of points at which the claim was seen to hold.
     """
-    setting, count = _setting(statement), 0
+    inquiry, count = _Inquiry(_claims(statement), statement.hypotheses), 0
+    setting = inquiry.setting
     for index, point in enumerate(points):
         judge = partial(_judge_proof, statement, setting, witness=not index)
-        decided, trial = _examine(setting, _given(setting, point), judge)
-        if not index and trial and trial.corners:
-            decided, _ = _examine(setting, _given(setting, point), judge, wary=False)
+        decided = inquiry.at_given(point, judge)
+        if not index and inquiry.met_corner:  # the lowering says that the claim is smooth here
+            decided = inquiry.at_given(point, judge, wary=False)
         count += decided
     # At a simple point a series may start at another power, and a curve may not exist.
     series = any(
@@ -203,7 +219,7 @@ def confirm_proof(statement: Statement, points: Sequence[Point]) -> int:
     )
     kinds = (False,) if series or setting.lasting else (False, True)
     judge = partial(_judge_proof, statement, setting, witness=False, drawn=True)
-    return count + _at_drawn_points(setting, judge, kinds, _ENOUGH_DRAWS)
+    return count + inquiry.at_drawn(judge, kinds, _ENOUGH_DRAWS)
 
 
 def confirm_counterexample(statement: Statement, point: Point) -> bool:
@@ -211,23 +227,22 @@ def confirm_counterexample(statement: Statement, point: Point) -> bool:
 
     Returns whether the statement was seen to fail.
     """
-    setting = _setting(statement)
+    inquiry = _Inquiry(_claims(statement), statement.hypotheses)
 
     def judge(scope: Scope) -> _Finding:
-        given, culprit = hypotheses_at(setting, scope, drawn=False)
+        given, culprit = hypotheses_at(inquiry.setting, scope, drawn=False)
         if given.stated in (Answer.FALSE, Answer.UNDEFINED):
             what = _described(scope, culprit)
             return _Finding(
                 True, f"a counterexample leaves a hypothesis {given.stated.value}: {what}"
             )
-        claims = (statement.conclusion, *(step.statement for step in statement.steps))
-        answers = [scope.truth(claim).stated for claim in claims]
+        answers = [scope.truth(claim).stated for claim in _claims(statement)]
         if Answer.FALSE in answers or Answer.UNSURE in answers:
             return _Finding(Answer.FALSE in answers)
         what = _described(scope, statement.conclusion)
         return _Finding(True, f"a refuted claim is {answers[0].value}: {what}")
 
-    return _examine(setting, _given(setting, point), judge, wary=False)[0]
+    return inquiry.at_given(point, judge, wary=False)
 
 
 def confirm_values(
@@ -238,11 +253,11 @@ def confirm_values(
     `lowered` returns all components in turn as `mpf`s, NaN where undefined, computed at mpmath's
     working precision. Returns the number of points that were compared.
     """
-    setting = Setting(terms, hypotheses)
+    inquiry = _Inquiry(terms, hypotheses)
 
     def judge(scope: Scope) -> _Finding:
         trial = scope.trial
-        if hypotheses_at(setting, scope, drawn=True)[0].stated is not Answer.TRUE:
+        if hypotheses_at(inquiry.setting, scope, drawn=True)[0].stated is not Answer.TRUE:
             return _Finding(False)
         guesses, afresh = trial.guesses, Scope(trial)
         ours = [(term, *each) for term in terms for each in enumerate(afresh.value(term))]
@@ -261,4 +276,4 @@ def confirm_values(
                 return _Finding(True, f"component {index} of {_short(term)} {values}")
         return _Finding(True)
 
-    return _at_drawn_points(setting, judge, (False,), 2)
+    return inquiry.at_drawn(judge, (False,), 2)
