@@ -116,3 +116,10 @@ def test_approximations_are_exact_where_rational():
     assert found["v"][:2] == [0, 2]
     assert abs(found["x"][0] ** 2 * 10**400 - 2) < 1e-80
     assert abs(found["v"][2] * 10**100 - 1) < 1e-80
+
+
+def test_an_inexact_approximation_is_never_short():
+    point = Point({X: read("1 + 1e-200*sqrt(2)"), Y: ex.node("box", (), (Fraction(0), Y))})
+    (x,), (y,) = point.approximations(30).values()
+    assert 0 < abs(x - 1) < 1e-150
+    assert 0 < abs(y) < 1e-150

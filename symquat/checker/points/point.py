@@ -31,6 +31,13 @@ def _shaped(texts: Sequence[str], shape: Sequence[int]) -> Value:
     return list(texts) if shape or len(texts) > 1 else texts[0]
 
 
+def _lengthened(near: Fraction, digits: int) -> Fraction:
+    """Moved by far less than its last digit, if it is short enough to be taken for exact."""
+    if max(near.numerator.bit_length(), near.denominator.bit_length()) > 300:
+        return near
+    return near + Fraction(1, 2 ** (601 + 4 * digits))
+
+
 class Point:
     """An exact value for each `var` node: an expression without variables, or a box.
 
@@ -62,7 +69,8 @@ class Point:
     def approximations(self, digits: int) -> dict[str, list[Fraction]]:
         """The components of each variable: exact if rational, else to so many significant digits.
 
-        A box gives its centre, which is within `BOX_RADIUS` whatever the digits.
+        A box gives its centre, which is within `BOX_RADIUS` whatever the digits. What is inexact
+        has a numerator or denominator of more than 300 bits, so a shorter fraction is exact.
         Raises `ValueError` if the digits cannot be had.
         """
         return {
@@ -74,7 +82,7 @@ class Point:
 
     def _approximation(self, value: Expr, digits: int) -> Fraction:
         if value.op == "box":
-            return Fraction(value.data[0])
+            return _lengthened(value.data[0], digits)
         if self._at.sign(value) == 0:
             return Fraction(0)
         if (exact := self.exact(value)) is not None:
@@ -83,7 +91,7 @@ class Point:
             box = self._at.interval(value, bits)
             if box is not None and intervals.is_narrow(box, digits):
                 with suppress(intervals.Unknown):
-                    return intervals.middle(box, 4 * digits + 8)
+                    return _lengthened(intervals.middle(box, 4 * digits + 8), digits)
         raise ValueError(f"a value of the point cannot be had to {digits} digits")
 
     def _given(self, value: Expr) -> str:

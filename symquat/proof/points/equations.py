@@ -32,6 +32,7 @@ from symquat.terms.special import closed_form
 
 Ratio: TypeAlias = tuple[Polynomial, Polynomial]
 
+_SHORT_EQUATION = 40
 _LARGEST_EQUATION = 3000
 _ONE = Polynomial.number(1)
 _ARITHMETIC = ("add", "sub", "mul", "div", "neg", "pow")
@@ -71,10 +72,12 @@ class _System:
         for _ in range(4 * len(self.preferred) + 4 * len(equations)):
             deadline.check()
             self.field.allow_more_work()
-            self.pending = [x for x in dict.fromkeys(self.pending) if self._is_open(x)]
-            if not self.pending:
-                break
-            if values := self._eliminate() or self._advance():
+            if not (values := self._take_definition()):
+                self.pending = [x for x in dict.fromkeys(self.pending) if self._is_open(x)]
+                if not self.pending:
+                    break
+                values = self._eliminate() or self._advance()
+            if values:
                 self.solved.append(values)
                 self.pending = ex.substitute(self.pending, values)
         point = dict(self.preferred)
@@ -158,7 +161,8 @@ class _System:
         self, part: Expr, a: Polynomial, b: Polynomial, c: Polynomial, d: Polynomial
     ) -> Ratio:
         """An operation on a/b and c/d. A constant denominator is always 1."""
-        self.field.allow_more_work()
+        if not self.stay_near:  # there the coefficients are long, and one allowance must do
+            self.field.allow_more_work()
         times = self.field.product
         match part.op:
             case "neg":
@@ -189,6 +193,17 @@ class _System:
         poly = self._numerator(equation)
         parts = [equation] if poly is None else map(self._atom, _atoms_of(poly))
         return sorted(ex.symbols_of(parts), key=self.rank.__getitem__)
+
+    def _take_definition(self) -> dict[Expr, Expr]:
+        """An unknown that a long equation gives outright, which saves multiplying that out."""
+        for equation in self.pending:
+            for x, value in (equation.args, equation.args[::-1]) if equation.op == "sub" else ():
+                if x.op == "var" and not x.data.type.unit:
+                    parts = walk([value])
+                    if len(parts) > _SHORT_EQUATION and x not in parts:
+                        self.pending = [other for other in self.pending if other is not equation]
+                        return {x: value}
+        return {}
 
     def _eliminate(self) -> dict[Expr, Expr]:
         """An unknown that occurs in some equation only as a multiple of itself."""

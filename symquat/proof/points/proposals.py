@@ -29,7 +29,8 @@ from symquat.terms.expr import Expr
 
 _QUICK = ("plain", "small", "generic", "special", "wide", "special", "landmark", "edge", "edge")
 _QUICK_SOLUTIONS = 3
-_SPECIAL_SOLUTIONS = 4
+_GENERIC_SOLUTIONS = 4
+_SPECIAL_SOLUTIONS = 3
 _THOROUGH = ("special", "mixed", "wide", "edge", "landmark", "far", "generic", "special", "tiny")
 # Effort falls with the size of the conditions. It is not measured in seconds, so that a slow
 # machine finds the same point as a fast one.
@@ -49,6 +50,7 @@ class Proposals:
         occurring = (part for part in self.program.order if part.op == "var")
         self.blocks = whole_variables([*variables, *occurring])
         self.random = Random(seed)
+        self.solutions = 0  # how often equations have been solved, which is what takes time
         self._latest: tuple[dict[Expr, float], dict[Expr, float]] | None = None
         certain = list(constraints.literals(self.whole, {}, None))
         self.guesser = Guesser(self.blocks, self.program, certain, self.random)
@@ -106,20 +108,20 @@ class Proposals:
     def generic(self) -> Iterator[Assignment]:
         """Points with nothing special about them. Where all have something, the least first."""
         special: list[tuple[int, Assignment]] = []
-        for attempt in range(self.share(60) + 8 if self.blocks else 0):
-            guess = self.guesser.draw("generic")
-            # Staying near the guess keeps it generic, at the price of square roots.
-            found = self.repaired(guess, repairs=3 * (attempt % 2), generic=attempt % 4 < 3)
-            if found is None or self.look(floats := to_floats(found)) is Look.FAILS:
-                continue
-            if count := _coincidences(list(floats.values())):
-                special.append((count, found))
-            else:
-                yield found
-            if len(special) == _SPECIAL_SOLUTIONS:
+        most = self.solutions + 1 + self.share(_GENERIC_SOLUTIONS)
+        for attempt in range(self.share(60) + 8 if self.blocks else 1):
+            # Fresh draws are a cheaper way to meet inequalities than repairs are.
+            repairs = 2 * (attempt % 8 == 7)
+            found = self.repaired(self.guesser.draw("generic"), repairs=repairs, generic=True)
+            if found is not None and self.look(floats := to_floats(found)) is not Look.FAILS:
+                if count := _coincidences(list(floats.values())):
+                    special.append((count, found))
+                else:
+                    yield found
+            if len(special) == _SPECIAL_SOLUTIONS or self.solutions >= most:
                 break
         yield from (found for _, found in sorted(special, key=lambda pair: pair[0]))
-        for _ in range(self.share(3) if self.blocks else 0):
+        if self.blocks and len(self.program.order) < _NODES_AT_FULL_EFFORT // 3:
             yield from self._descended(self.guesser.draw("generic"), generic=True)
 
     def readable(self) -> Iterator[Assignment]:
@@ -139,7 +141,7 @@ class Proposals:
         equations = [*constraints.equations_of(chosen, self.random), *extra]
         point: Assignment | None = guess
         if extra or not all(abs(approximate(x, memo)) < 1e-14 for x in equations):
-            point = solve(equations, guess, self.random, self.deadline, stay_near=generic)
+            point = self._solved(equations, guess, generic)
         for _ in range(repairs):
             if point is None:
                 break
@@ -153,11 +155,16 @@ class Proposals:
                 margin *= Fraction(self.random.randint(1, 96), 97)
             touching = missed.op == "le" and not generic and self.random.random() < 0.4
             equations.append(missed.gap + (0 if touching else margin))
-            better = solve(equations, point, self.random, self.deadline, stay_near=generic)
-            if better is None:
+            if (better := self._solved(equations, point, generic)) is None:
                 break
             point = better
         return point
+
+    def _solved(
+        self, equations: Sequence[Expr], near: Assignment, generic: bool
+    ) -> Assignment | None:
+        self.solutions += 1
+        return solve(equations, near, self.random, self.deadline, stay_near=generic)
 
     def _at_turning_point(self, part: Expr, round_: int) -> Iterator[Assignment]:
         """Points at which a value is zero or, in every other round, just beside zero."""

@@ -26,6 +26,7 @@ from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
 
 _SAMPLES = ("generic", "generic", "special", "generic", "wide", "special")
+_GENERIC_TRIES = 3
 # Lengths of values as text, in characters.
 _READABLE = 7
 _OF_A_BOX = 200
@@ -45,14 +46,17 @@ def find_point(
     """A point at which every condition certainly holds. `OutOfTime` ends the search.
 
     It is easy to read, unless it is to be `generic`: then no component is a simple number or as
-    large as another, as far as such a point is found. Each seed gives a different search.
+    large as another, as far as such a point is found. That search gives up early, unless it is
+    `thorough`. Each seed gives a different search.
     """
     if ex.FALSE in conditions:
         return None
     proposals = Proposals(variables, conditions, deadline, seed)
     judge = _Judge(proposals, conditions, thorough, accept)
-    if generic and (point := judge.first(proposals.generic())):
-        return point
+    if generic:
+        point = judge.first(islice(proposals.generic(), _GENERIC_TRIES))
+        if point is not None or not thorough:
+            return point
     best = judge.first(proposals.thorough() if thorough else proposals.quick())
     if best is None or generic:
         return best

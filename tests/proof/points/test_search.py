@@ -94,6 +94,7 @@ def test_a_box_that_holds_no_root_is_no_point():
         "cross(u, v) == 0 and dot(u, v) < 0",
         "norm(u) == 3 and u.x > 2",
         "q' == q*pure(u)/2",
+        "v == rotate(from_rotvec(u), [x, y, t])",
         "det(M) > 0 and x*x + y*y < 1/100",
         "cos(x) + y == x and exp(y) + y == t*t*exp(t)",
     ],
