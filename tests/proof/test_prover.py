@@ -56,6 +56,13 @@ a, x, y, t = (var(name, Real) for name in "axyt")
 p, q, u, v = var("p", Quat), var("q", Quat), var("u", Vec3), var("v", Vec3)
 
 
+def verdict_of(claim, given=()):
+    """The verdict of a search that ran to its own end: one cut short would show nothing."""
+    result = decide(statement_of(claim, tuple(given)), timeout=600)
+    assert "time limit" not in result.reason
+    return result.verdict
+
+
 def test_divisors_are_listed_and_a_witness_avoids_them():
     result = prove(x / x == 1)
     assert (result.verdict, result.requires) == ("proved", ("x != 0",))
@@ -121,7 +128,7 @@ def test_parts_that_hold_on_their_own_domains_are_proved():
 def test_one_part_cannot_narrow_the_domain_of_another_for_elements():
     e = var("e", Element)
     argument = steps((e * x / x == 0, ""), ((e == 0) & (e / x == 0), ""))
-    assert decide(statement_of(argument, (e * x == 0,)), timeout=1).verdict != "proved"
+    assert verdict_of(argument, [e * x == 0]) != "proved"
 
 
 def test_step_that_is_defined_nowhere_is_not_proved():
@@ -174,20 +181,20 @@ def test_rate_equation_can_be_a_hypothesis_of_a_false_claim():
 
 def test_corner_of_a_constraint_stays_in_the_domain():
     w = var("w", Smooth[Vec3])
-    assert prove(diff(w, t) != 0, [always(norm(w) == t * t)], timeout=1).verdict != "proved"
+    assert verdict_of(diff(w, t) != 0, [always(norm(w) == t * t)]) != "proved"
     assert prove(dot(w, diff(w, t)) == 0, [always(norm(w) == a)]).requires == ()
     assert prove(dot(w, diff(w, t)) == 0, [always(norm(w) == a)]).verdict == "proved"
 
 
 def test_no_curve_starts_at_a_corner_of_its_constraint():
     f = var("f", Smooth[Real])
-    assert prove(f > 0, [always(f == sqrt(t))], timeout=1).verdict != "refuted"
-    assert prove(f == 5, [always(f == 0 * sqrt(-t * t))], timeout=1).verdict != "refuted"
+    assert verdict_of(f > 0, [always(f == sqrt(t))]) != "refuted"
+    assert verdict_of(f == 5, [always(f == 0 * sqrt(-t * t))]) != "refuted"
 
 
 def test_witness_keeps_a_unit_norm_that_only_the_domain_differentiates():
     g = var("g", Smooth[UnitQuat])
-    assert prove(0 * sqrt(dot(g, diff(g, t)) - 1) == 0, timeout=1).verdict == "undecided"
+    assert verdict_of(0 * sqrt(dot(g, diff(g, t)) - 1) == 0) == "undecided"
 
 
 def test_namesakes_are_refused():
@@ -231,7 +238,7 @@ def test_always_is_only_a_hypothesis():
     ],
 )
 def test_integral(claim, given, verdict):
-    assert prove(claim, given, timeout=60).verdict == verdict
+    assert verdict_of(claim, given) == verdict
 
 
 def test_counterexample_shows_an_integral_as_it_was_written():

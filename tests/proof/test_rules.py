@@ -1,14 +1,19 @@
 """Each kind of reasoning, on a true claim and on a false neighbour that it must not accept."""
 
+from random import Random
+
 import pytest
 
 import symquat
 from symquat import Matrix, Quat, Real, Smooth, UnitQuat, UnitVec3, Vec3, var
 from symquat.checker.obligations import Problem
-from symquat.deadline import Deadline, OutOfTime
+from symquat.deadline import Deadline
 from symquat.declare.claims import statement_of
 from symquat.errors import Stuck
-from symquat.proof.prover import certify, prove
+from symquat.proof.engine import remedies, search
+from symquat.proof.engine.functions.evaluation import EVALUATORS
+from symquat.proof.prover import prove
+from symquat.terms import primitives
 
 TYPES = {
     "a b c x y z t": Real,
@@ -54,7 +59,7 @@ sin(x*y)**2 + cos(x*{y|x})**2 == 1
 abs(x) <= {pi/2|2}; asin(sin(x)) == x
 abs(x) < {pi/2|2}; atan(tan(x)) == x
 -pi {<|<=} x; x <= pi; atan2(sin(x), cos(x)) == x
-asin(x) + acos(x) == pi/{2|3}
+asin(x) + acos(x) == pi/{2|1}
 {x > 0|x != 0}; atan(x) + atan(1/x) == pi/2
 x*y {<|!=} 1; atan(x) + atan(y) == atan((x + y)/(1 - x*y))
 4*atan(Real(1)/5) - atan(Real(1)/239) == pi/4 + {0|2*pi}
@@ -166,11 +171,24 @@ def test_false_reading_is_refuted(pair):
     assert prove(*reading(pair, False), timeout=120).verdict == "refuted"
 
 
-@pytest.mark.parametrize("pair", PAIRS)
+QUICK = Random(0).sample(PAIRS, 25)
+
+
+@pytest.mark.parametrize(
+    "pair", [pytest.param(pair, marks=() if pair in QUICK else pytest.mark.slow) for pair in PAIRS]
+)
 def test_false_reading_gets_no_certificate_even_without_sample_points(pair, monkeypatch):
+    """The search must run out of rules. Running out of time fails the test."""
     monkeypatch.setattr("symquat.proof.engine.state.guide.samples", lambda *_: [])
+    # Guessed splits bring no further rule into play, and on a false claim they multiply the cases.
+    unguessed = [remedy for remedy in remedies.REMEDIES if remedy is not remedies.guess_a_split]
+    monkeypatch.setattr(search, "REMEDIES", unguessed)
     claim, given = reading(pair, False)
     statement = statement_of(claim, tuple(given))
-    with pytest.raises((Stuck, OutOfTime)) as failure:
-        certify(Problem.of(statement.conclusion, statement.hypotheses), Deadline(0.3))
-    assert "checker refused" not in str(failure.value)
+    problem = Problem.of(statement.conclusion, statement.hypotheses)
+    with pytest.raises(Stuck):
+        search.Search(*problem.elementary(), Deadline(600)).certificate()
+
+
+def test_the_search_can_evaluate_every_primitive_that_has_no_closed_form():
+    assert set(primitives.names(lambda row: row.closed_form is None)) <= set(EVALUATORS)

@@ -143,7 +143,7 @@ def _doubt_if_guessing(attempt: Attempt) -> None:
         attempt.ask_for_counterexample()
 
 
-def _guess_a_split(attempt: Attempt) -> None:
+def guess_a_split(attempt: Attempt) -> None:
     conditions = attempt.case.conditions
     for guess in _guesses(attempt):
         if guess not in conditions.splits and conditions.truth(guess) is None:
@@ -170,7 +170,7 @@ REMEDIES: tuple[Callable[[Attempt], bool | None], ...] = (
     _split_on_a_factor,
     _find_more_samples,
     _doubt_if_guessing,
-    _guess_a_split,
+    guess_a_split,
 )
 
 

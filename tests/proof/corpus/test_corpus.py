@@ -6,11 +6,14 @@ marks a true claim that the prover may leave undecided. `name := text` defines `
 
 from dataclasses import replace
 from pathlib import Path
+from random import Random
 from string import Template
 
 import pytest
 
 from symquat.checker.results import Verdict
+from symquat.errors import Stuck
+from symquat.proof.engine.search import Search
 from symquat.proof.prover import decide
 from symquat.syntax.parsing import read_statement
 from symquat.terms.types import MAT3, QUAT, REAL, VEC3
@@ -24,6 +27,7 @@ TYPES = {
     "M": MAT3,
 }
 DECLARED = [(name, type_) for names, type_ in TYPES.items() for name in names.split()]
+QUICK_SHARE = 0.2
 
 
 def read_corpus():
@@ -34,7 +38,8 @@ def read_corpus():
             if rest.startswith(":= "):
                 short[first] = f"({Template(rest[3:]).substitute(short)})"
             elif first not in ("", "#"):
-                yield pytest.param(first, Template(rest).substitute(short), id=rest)
+                marks = () if Random(rest).random() < QUICK_SHARE else pytest.mark.slow
+                yield pytest.param(first, Template(rest).substitute(short), id=rest, marks=marks)
 
 
 CORPUS = list(read_corpus())
@@ -45,13 +50,21 @@ def statement(text):
     return read_statement(claim, given, DECLARED)
 
 
+def no_proof(_):
+    raise Stuck("none was sought")
+
+
 @pytest.mark.parametrize(("label", "text"), CORPUS)
-def test_verdict(label, text):
+def test_verdict(label, text, monkeypatch):
     if label == "open":
-        assert decide(statement(text), timeout=1).verdict is not Verdict.REFUTED
+        # The search for a proof may not end, but that for a counterexample must, and find none.
+        monkeypatch.setattr(Search, "certificate", no_proof)
+        result = decide(statement(text), timeout=600)
+        assert result.verdict is not Verdict.REFUTED
+        assert "time limit" not in result.reason
     else:
         expected = {"true": Verdict.PROVED, "false": Verdict.REFUTED}[label]
-        assert decide(statement(text), timeout=60).verdict is expected
+        assert decide(statement(text), timeout=600).verdict is expected
 
 
 def test_nineteen_in_twenty_true_claims_are_proved():

@@ -1,5 +1,6 @@
 """Signs, operands and constants are changed in the catalogue's claims; no false mutant passes."""
 
+from itertools import islice
 from pathlib import Path
 from random import Random
 
@@ -8,21 +9,20 @@ import pytest
 
 from symquat.checker.obligations import Problem
 from symquat.checker.results import Verdict
-from symquat.deadline import Deadline, OutOfTime
+from symquat.deadline import Deadline
 from symquat.declare.claims import Statement
 from symquat.errors import Stuck
 from symquat.project import load
+from symquat.proof.engine.search import Search
 from symquat.proof.hints.rewriting import in_one_place, with_operands
 from symquat.proof.points import samples
 from symquat.proof.points.reference import evaluate
-from symquat.proof.prover import certify, decide
+from symquat.proof.prover import decide
 from symquat.terms.definitions import variables_of
 from symquat.terms.domain import has_integral
 from symquat.terms.lowering import sides
 from symquat.terms.term import number
 from symquat.terms.types import Kind
-
-MUTANTS_OF_EACH_KIND = 40
 
 
 def flip_sign(term):
@@ -66,23 +66,32 @@ def visibly_false(problem):
 
 
 def false_mutants(statements, mutation):
-    random, count = Random(0), 0
+    random = Random(0)
     for statement in random.sample(statements, len(statements)):
         mutants = [whole for whole, _, _ in in_one_place(statement.conclusion, mutation)]
-        if mutants and count < MUTANTS_OF_EACH_KIND:
+        if mutants:
             mutant = Statement(random.choice(mutants), statement.hypotheses)
             if visibly_false(Problem.of(mutant.conclusion, mutant.hypotheses)):
-                count += 1
                 yield mutant
 
 
+class Doubted(Exception):
+    """The search has met a case that it cannot close, and asks for a counterexample."""
+
+
+def give_up(_):
+    raise Doubted
+
+
+@pytest.mark.parametrize("count", [8, pytest.param(40, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("mutation", [flip_sign, swap_operands, change_constant])
-def test_a_mutant_that_changes_the_value_is_refuted_and_has_no_proof(statements, mutation):
-    mutants = list(false_mutants(statements, mutation))
-    assert len(mutants) >= 25
+def test_a_mutant_that_changes_the_value_is_refuted_and_has_no_proof(statements, mutation, count):
+    mutants = list(islice(false_mutants(statements, mutation), count))
+    assert len(mutants) == count
     for mutant in mutants:
-        assert decide(mutant, timeout=60).verdict is Verdict.REFUTED, mutant.conclusion
+        assert decide(mutant, timeout=600).verdict is Verdict.REFUTED, mutant.conclusion
         # The counterexample comes first in `decide`, and would hide an unsound rule.
-        with pytest.raises((Stuck, OutOfTime)) as raised:
-            certify(Problem.of(mutant.conclusion, mutant.hypotheses), Deadline(0.15))
-        assert "checker refused" not in str(raised.value), mutant.conclusion
+        # The search must stop of its own accord: running out of time fails the test.
+        problem = Problem.of(mutant.conclusion, mutant.hypotheses)
+        with pytest.raises((Stuck, Doubted)):
+            Search(*problem.elementary(), Deadline(600), give_up).certificate()

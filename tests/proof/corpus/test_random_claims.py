@@ -13,6 +13,7 @@ import pytest
 from mpmath import mpf
 
 from symquat.checker.results import Verdict
+from symquat.proof.engine import remedies, search
 from symquat.proof.prover import decide
 from symquat.syntax.parsing import read_statement
 from symquat.terms.types import QUAT, REAL
@@ -173,7 +174,8 @@ def reported(values):
 def check(seed):
     random = Random(seed)
     claim, given = random_claim(random)
-    result = decide(read_statement(claim, given, DECLARED), timeout=1)
+    result = decide(read_statement(claim, given, DECLARED), timeout=600)
+    assert "time limit" not in result.reason, (claim, given)
     if result.verdict is Verdict.REFUTED:
         point = reported(result.counterexample.point)
         assert all(holds(condition, point) for condition in given), (claim, given, point)
@@ -187,9 +189,16 @@ def check(seed):
     return result.verdict
 
 
-@pytest.mark.parametrize("first_seed", [0, 1000])
-def test_no_verdict_is_wrong_and_most_claims_are_decided(first_seed):
+@pytest.mark.parametrize(
+    "seeds",
+    [range(40), pytest.param([*range(40, 100), *range(1000, 1100)], marks=pytest.mark.slow)],
+    ids=["few", "many"],
+)
+def test_no_verdict_is_wrong_and_most_claims_are_decided(seeds, monkeypatch):
+    # Without guessed splits, the search for a proof of a hard claim comes to an end.
+    unguessed = [remedy for remedy in remedies.REMEDIES if remedy is not remedies.guess_a_split]
+    monkeypatch.setattr(search, "REMEDIES", unguessed)
     with mpmath.workdps(120):
-        verdicts = Counter(map(check, range(first_seed, first_seed + 100)))
-    assert verdicts[Verdict.PROVED] >= 30
-    assert verdicts[Verdict.REFUTED] >= 25
+        verdicts = Counter(map(check, seeds))
+    assert verdicts[Verdict.PROVED] >= 0.3 * len(seeds)
+    assert verdicts[Verdict.REFUTED] >= 0.25 * len(seeds)

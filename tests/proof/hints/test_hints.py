@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 
 import pytest
@@ -13,6 +14,13 @@ from symquat.terms.types import QUAT, REAL, VEC3
 
 DECLARED = [("p", QUAT), ("q", QUAT), ("r", replace(QUAT, unit=True)), ("x", REAL), ("y", REAL)]
 DECLARED += [("u", VEC3), ("v", VEC3), ("n", replace(VEC3, unit=True))]
+
+
+@pytest.fixture(autouse=True)
+def no_time_limit(monkeypatch):
+    """A hint must not be missing merely because the machine is busy."""
+    monkeypatch.setattr("symquat.proof.hints.trial._SECONDS", math.inf)
+    monkeypatch.setattr("symquat.proof.hints.trial._SECONDS_FOR_ONE", math.inf)
 
 
 def hints(claim, *given):
@@ -83,6 +91,24 @@ def test_a_missing_unit_norm_can_come_with_another_slip():
 )
 def test_no_repair_is_trivial_vacuous_or_merely_close(texts):
     assert hints(*texts) == {}
+
+
+def test_no_repair_holds_only_by_shrinking_the_domain(monkeypatch):
+    # The first change of sign gives sqrt(r.w^2 - 1), which is right where it is defined: at r = ±1.
+    statement = read_statement("norm(vec(r)) == sqrt(r.w^2 + 1)", [], DECLARED)
+    thin, asked = read_statement("norm(vec(r)) == sqrt(r.w^2 - 1)", [], DECLARED).conclusion, []
+
+    def only_the_thin(repaired, deadline):
+        if repaired.conclusion is not thin:
+            return Result(Verdict.UNDECIDED)
+        asked.append(repaired)
+        return decide_within(repaired, deadline)
+
+    # Sample points might rule it out first, so every repair is let through to the prover.
+    monkeypatch.setattr("symquat.proof.hints.trial._Screen.passes", lambda *_: True)
+    monkeypatch.setattr("symquat.proof.hints.trial._MOST_PROOFS", 1000)
+    assert hints_for(statement, Deadline(), only_the_thin) == ()
+    assert asked
 
 
 def test_a_slip_inside_a_helper_is_shown_written_out():
