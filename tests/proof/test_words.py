@@ -82,7 +82,9 @@ def test_contradictory_hypotheses_prove_nothing():
 
 
 def test_hypotheses_that_no_real_number_meets_prove_nothing():
-    assert prove(a**2 * i == -i, [a**2 == -1], timeout=3).verdict is Verdict.UNDECIDED
+    result = prove(a**2 * i == -i, [a**2 == -1], timeout=600)
+    assert result.verdict is Verdict.UNDECIDED
+    assert "time limit" not in result.reason
 
 
 def test_a_divisor_is_listed_as_required():

@@ -107,7 +107,9 @@ def test_poles_and_corners_are_refuted(claim):
     ids=str,
 )
 def test_what_has_no_series_is_not_proved(claim):
-    assert prove(claim, timeout=3).verdict is not Verdict.PROVED
+    result = prove(claim, timeout=600)
+    assert result.verdict is not Verdict.PROVED
+    assert "time limit" not in result.reason
 
 
 def test_a_pole_that_depends_on_a_parameter_becomes_a_condition():
@@ -124,7 +126,9 @@ def test_a_root_is_not_expanded_where_its_leading_term_vanishes():
 
 
 def test_a_divisor_without_a_series_is_given_up_at_once():
-    assert prove(agrees(x / x ** (Real(1) / 3), 1, x, 0), timeout=1).verdict is Verdict.UNDECIDED
+    result = prove(agrees(x / x ** (Real(1) / 3), 1, x, 0), timeout=600)
+    assert result.verdict is Verdict.UNDECIDED
+    assert "time limit" not in result.reason
 
 
 def test_a_divisor_that_is_zero_in_disguise_is_an_error():
