@@ -11,6 +11,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+import mpmath
+
+from symquat.checker.interpreter import confirm_values
 from symquat.checker.results import Result, Verdict
 from symquat.codegen.analyse.clamping import clamped
 from symquat.codegen.analyse.fast_calls import with_fast_calls
@@ -22,6 +25,7 @@ from symquat.codegen.signature import Signature
 from symquat.codegen.verify.checking import Check
 from symquat.codegen.verify.equivalence import are_equal, plain
 from symquat.declare.kernels import Specification
+from symquat.proof.points.reference import evaluate_term
 from symquat.proof.prover import prove, prove_defined
 from symquat.terms.expr import ONE, Expr
 from symquat.terms.lowering import lower
@@ -40,6 +44,7 @@ class Plan:
 
     @classmethod
     def of(cls, spec: Specification, timeout: float | None = None) -> Plan:
+        _ask_the_interpreter(spec)
         examination = examine(spec, timeout=timeout)
         if examination.faults:
             raise KernelFailure("\n".join(examination.faults))
@@ -71,6 +76,16 @@ class Plan:
 
 def _is_one(real: Term) -> bool:
     return are_equal(plain(lower(real)), [ONE])
+
+
+def _ask_the_interpreter(spec: Specification) -> None:
+    """Code is proved equal to the lowered definition, so a fault in the lowering would not show."""
+    outputs = list(spec.outputs.values())
+    confirm_values(
+        outputs,
+        spec.hypotheses,
+        lambda point: [x for term in outputs for x in evaluate_term(term, point, mpmath.mp.dps)],
+    )
 
 
 def _components(form: Mapping[str, Term]) -> list[Expr]:

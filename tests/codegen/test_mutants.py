@@ -14,8 +14,11 @@ from symquat.codegen.signature import Signature
 from symquat.codegen.verify.checking import Unreadable
 
 NAMES = [
-    *("gravity_in_body", "taken_names", "several", "covariance", "guarded_root", "rarely"),
-    *("clipped", "ratio", "removable", "heading", "apart", "slim"),
+    *("gravity_in_body", "several", "guarded_root", "rarely", "removable"),
+    *(
+        pytest.param(name, marks=pytest.mark.slow)
+        for name in ("taken_names", "covariance", "clipped", "ratio", "heading", "apart", "slim")
+    ),
 ]
 MODULES = {"scalar": "scalar", "columns": "_columns", "loop": "_loops"}
 ROLES = {name: role for backend in BACKENDS.values() for name, role in backend.roles.items()}

@@ -12,7 +12,6 @@ from symquat import Real, Vector, kernel, unlikely, where
 from symquat.codegen import assemble, combine, compile_kernel
 from symquat.proof.points.reference import evaluate_term
 
-SEEDS = range(25)
 POINTS = np.array(list(product((-1.3, 0.0, 0.7), (-0.45, 0.0, 2.1), (-3.3, 0.19))))
 
 
@@ -45,25 +44,22 @@ def random_kernel(seed):
     return function
 
 
-@pytest.fixture(scope="module")
-def kernels(tmp_path_factory):
-    found = {seed: random_kernel(seed) for seed in SEEDS}
-    folder = tmp_path_factory.mktemp("random") / "random_package"
-    folder.mkdir()
-    files = assemble(combine(each, [compile_kernel(each, timeout=0.5)]) for each in found.values())
-    for name, text in files.items():
-        (folder / name).write_text(text, "utf-8")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.syspath_prepend(folder.parent)
-        yield found
-
-
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", SEEDS)
-def test_each_back_end_gives_the_values_of_the_formula(kernels, seed):
-    term, name = kernels[seed].specification.outputs["result"], kernels[seed].name
+@pytest.mark.parametrize(
+    "seed", [s if 2 <= s < 7 else pytest.param(s, marks=pytest.mark.slow) for s in range(25)]
+)
+def test_each_back_end_gives_the_values_of_the_formula(seed, tmp_path, monkeypatch):
+    declared = random_kernel(seed)
+    term, name = declared.specification.outputs["result"], declared.name
+    folder = tmp_path / f"package_of_{name}"
+    folder.mkdir()
+    for path, text in assemble(
+        [combine(declared, [compile_kernel(declared, timeout=0.5)])]
+    ).items():
+        (folder / path).write_text(text, "utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
     exact = [evaluate_term(term, dict(zip("xyz", row, strict=True))) for row in POINTS.tolist()]
     for backend in ("scalar", "batch", "jit")[: 3 if seed < 3 else 2]:  # Numba takes seconds
-        function = getattr(importlib.import_module(f"random_package.{backend}"), name)
+        function = getattr(importlib.import_module(f"{folder.name}.{backend}"), name)
         found = [function(*row) for row in POINTS] if backend == "scalar" else function(*POINTS.T)
         np.testing.assert_allclose(found, np.array(exact, float), rtol=1e-10, atol=1e-12)

@@ -49,7 +49,9 @@ def k(request, load):
     return load(request.param)
 
 
-@pytest.mark.parametrize("backend", ["scalar", "batch", "jit"])
+@pytest.mark.parametrize(
+    "backend", ["scalar", "batch", pytest.param("jit", marks=pytest.mark.slow)]
+)
 def test_every_kernel_agrees_with_its_definition(awkward, load, backend):
     for name, declared in awkward.items():
         for choice, specification in () if declared.scan else declared.variants.items():
@@ -197,7 +199,11 @@ def _python(*arguments, **options):
 
 @pytest.mark.parametrize(
     "command",
-    ["ruff check --no-cache", "ruff format --check --no-cache", "mypy --strict"],
+    [
+        "ruff check --no-cache",
+        "ruff format --check --no-cache",
+        pytest.param("mypy --strict", marks=pytest.mark.slow),
+    ],
 )
 def test_the_package_passes_the_usual_tools(package, command):
     _python("-m", *command.split(), package.name, cwd=package.parent)
@@ -208,6 +214,7 @@ def test_scalar_needs_only_the_standard_library(package):
     assert _python("-S", "-c", script, cwd=package.parent) == "(2.0, 4.0, 6.0)\n"
 
 
+@pytest.mark.slow
 def test_the_text_does_not_depend_on_the_hash_seed(package):
     script = """
 import sys

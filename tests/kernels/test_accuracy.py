@@ -1,6 +1,7 @@
 """Every shipped kernel, in every back end and precision, against its definition in mpmath."""
 
 import importlib
+from functools import lru_cache
 
 import numpy as np
 import pytest
@@ -11,8 +12,25 @@ from symquat.codegen.verify.comparison import computed_outputs
 
 SUBJECTS = list(subjects())
 WITNESSED = [subject for subject in SUBJECTS if subject.name in SCIPY]
+# Numba takes a second or two for each kernel, so the quick tests compile only these.
+COMPILED = {"multiply", "rotate", "from_matrix", "to_rotvec", "slerp", "to_euler", "propagate"}
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+def case(subject, *more):
+    is_quick = subject.choice in ((), ("ZYX",), ("zxz",))
+    is_quick &= "jit" not in more or subject.name in COMPILED
+    marks = () if is_quick else pytest.mark.slow
+    return pytest.param(subject, *more, marks=marks, id="-".join([str(subject), *more]))
+
+
+CASES = [case(subject, backend) for subject in SUBJECTS for backend in BACKENDS]
+
+
+@lru_cache(maxsize=2)
+def trial_of(subject, rows, dtype):
+    return Trial(subject, rows, dtype)
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
@@ -25,25 +43,23 @@ def test_every_generated_kernel_is_among_those_tested(backend):
     assert len([subject for subject in SUBJECTS if subject.name == "to_euler"]) == 24
 
 
-@pytest.mark.parametrize("subject", SUBJECTS, ids=str)
-def test_within_four_epsilons(subject):
+@pytest.mark.parametrize(("subject", "backend"), CASES)
+def test_within_four_epsilons(subject, backend):
     rows = 4 if subject.choice else 12
-    for dtype, backends in ((np.float64, BACKENDS), (np.float32, BACKENDS[1:])):
-        trial = Trial(subject, rows, dtype)
+    for dtype in [np.float64] if backend == "scalar" else [np.float64, np.float32]:
+        trial = trial_of(subject, rows, dtype)
         assert len(trial.rows) >= rows
-        for backend in backends:
-            worst = trial.worst(backend)
-            assert worst.error <= 4, (backend, dtype, worst)
+        worst = trial.worst(backend)
+        assert worst.error <= 4, (dtype, worst)
 
 
-@pytest.mark.parametrize("subject", WITNESSED, ids=str)
+@pytest.mark.parametrize("subject", list(map(case, WITNESSED)))
 def test_scipy_agrees_with_the_definition(subject):
     trial = Trial(subject, 4)
     assert trial.scipy_errors()[trial.families[0]] < 1000
 
 
-@pytest.mark.parametrize("backend", BACKENDS)
-@pytest.mark.parametrize("subject", SUBJECTS, ids=str)
+@pytest.mark.parametrize(("subject", "backend"), CASES)
 def test_a_nan_stays_in_its_row(subject, backend):
     names, function = list(subject.specification.outputs), subject.function(backend)
     good = Trial(subject, 1).rows[0]

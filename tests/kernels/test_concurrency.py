@@ -52,6 +52,7 @@ with install_recorder("numba:compile") as recorder:
 """
 
 
+@pytest.mark.slow
 def test_importing_compiles_nothing_and_the_cache_is_used_or_rebuilt(run, tmp_path):
     for _ in range(2):
         assert run(COUNTING) == ["False", "5.0", "1e+200", "True"]
@@ -60,6 +61,7 @@ def test_importing_compiles_nothing_and_the_cache_is_used_or_rebuilt(run, tmp_pa
             file.write_bytes(file.read_bytes()[:100])
 
 
+@pytest.mark.slow
 def test_nowhere_to_keep_a_cache_is_survived(run, tmp_path):
     blocked = tmp_path / "copied" / "__pycache__"
     blocked.write_text("a file, where the folder would go")
@@ -81,6 +83,7 @@ for name in ("jit", "rows"):
     assert run(script) == ["5.0", "True", "True"]
 
 
+@pytest.mark.slow
 def test_worker_processes_can_follow_a_threaded_call(run):
     script = """
 import multiprocessing

@@ -73,7 +73,10 @@ def test_half_turns_from_matrices(k):
         assert_close(k, k.from_matrix(2 * np.outer(axis, axis) - np.eye(3)), [0, *axis])
 
 
-@pytest.mark.parametrize("seq", SEQUENCES)
+@pytest.mark.parametrize(
+    "seq",
+    [s if s in ("ZYX", "zxz") else pytest.param(s, marks=pytest.mark.slow) for s in SEQUENCES],
+)
 def test_angles_at_and_beside_gimbal_lock_give_the_rotation_back(k, seq):
     for lock in (0, math.pi) if seq[0] == seq[2] else (math.pi / 2, -math.pi / 2):
         for offset in (0, 1e-15, -1e-12, 1e-9, -1e-7, 1e-5):

@@ -65,6 +65,7 @@ def test_propagate_gives_the_attitude_after_each_sample(k, dt):
     assert_allclose(k.propagate(Q, omega, dt), expected, atol=30 * k.eps)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 def test_propagate_does_not_drift_in_ten_million_steps(dtype):
     steps, omega, dt = 10**7, V.astype(dtype), dtype(2**-10)
