@@ -78,4 +78,5 @@ def test_an_import_inside_a_function_saves_loading_something(graph):
         return target not in loaded_with(module)
 
     assert late
-    assert [f"{module} -> {x}" for module, x in late if not has_reason(module, x)] == []
+    needless = [f"{module} -> {x}" for module, x in late if not has_reason(module, x)]
+    assert not needless, "\n".join(needless)

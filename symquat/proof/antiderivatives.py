@@ -10,6 +10,9 @@ import math
 from functools import cache
 from itertools import pairwise
 
+import sympy
+from sympy.polys.polyerrors import BasePolynomialError
+
 from symquat.checker.obligations import Problem
 from symquat.deadline import Deadline
 from symquat.errors import SymquatError
@@ -114,9 +117,6 @@ def _from_sympy(whole: Term, x: Term) -> Term | None:
 
 def _integrated(integrand: Term, x: Term) -> Term | None:
     """Remembered, since SymPy takes seconds and one integral often stands in several steps."""
-    import sympy
-    from sympy.polys.polyerrors import BasePolynomialError
-
     from_sympy, to_sympy = hook("from_sympy"), hook("to_sympy")
     if integrand not in _known:
         try:
