@@ -67,14 +67,13 @@ def _atan(scope: Scope, x: Ball) -> Ball:
 
 
 def _angle(scope: Scope, y: Ball, x: Ball) -> Ball:
-    if x.sign() == 1 and x.least_size() >= y.least_size():
-        return _atan(scope, y / x)
-    side = scope.side(y)
-    if side:
+    if x.sign() and x.least_size() >= y.least_size():
+        half_turns = 0 if x.sign() == 1 else scope.side(y) or 1
+        return _atan(scope, y / x) + pi(scope) * x.whole(half_turns)
+    if side := scope.side(y):
         return pi(scope).scaled(-1) * x.whole(side) - _atan(scope, x / y)
-    if not scope.sign(x):
-        raise Undefined("the angle of the origin")
-    return pi(scope)
+    scope.sign(x)  # raises unless it is tiny too
+    raise Undefined("the angle of the origin")
 
 
 def _other_leg(scope: Scope, x: Ball) -> Ball:

@@ -35,7 +35,7 @@ from symquat.errors import Fault
 from symquat.terms.term import Term
 
 _QUICK_BUDGET = 300_000  # operations of one trial, at a few microseconds each
-_CAREFUL_BUDGET = 1_000_000
+_CAREFUL_BUDGET = 500_000
 _DRAWING_BUDGETS = (150_000, 5_000)  # until a drawn point has counted, and after
 _MOST_DRAWS = 18
 _ENOUGH_DRAWS = 5  # of each kind, simple and not
