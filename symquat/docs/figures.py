@@ -26,6 +26,7 @@ from symquat.declare.declarations import located, run_with
 from symquat.declare.figures import Figure
 from symquat.declare.plots import Panel
 from symquat.docs.book import NOTICE
+from symquat.docs.drawing import draw
 from symquat.docs.outline import slug
 from symquat.errors import SymquatError
 
@@ -116,8 +117,6 @@ def _digest(data: str, picture: str) -> str:
 
 
 def _svg(record: Record) -> str:
-    from symquat.docs.drawing import draw
-
     picture = draw(record, "svg").decode().replace("\r\n", "\n")
     picture = f"<!-- {NOTICE} -->\n" + picture[picture.index("<svg") :]
     data = html.escape(json.dumps(record, separators=(",", ":")), quote=False)

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from symquat.declare.claims import Claim
 from symquat.declare.kernels import Kernel
 from symquat.docs import markup, wording
+from symquat.docs.book import CompiledKernel
 from symquat.docs.formulas import formula_sides, kernel_formula, tidied
 from symquat.docs.model import (
     Block,
@@ -39,9 +39,6 @@ from symquat.syntax.latex.reading import formula
 from symquat.terms.term import Term, make
 from symquat.terms.types import CONDITION, Type
 from symquat.vocabulary.functions import norm
-
-if TYPE_CHECKING:
-    from symquat.codegen.compiled import CompiledKernel
 
 _MOST_LINES = 150
 _COUNTING = (

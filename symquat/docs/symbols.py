@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 
-import symquat as sq
 from symquat.docs import markup, wording
 from symquat.docs.abbreviations import abbreviate, meanings
 from symquat.docs.model import Block, Code, Link, Math, Paragraph, Tabular, Text
@@ -16,7 +15,39 @@ from symquat.terms.dag import walk
 from symquat.terms.definitions import meaning, replace, variables_of
 from symquat.terms.term import Term, variable
 from symquat.terms.types import Kind
-from symquat.vocabulary.scalars import function
+from symquat.vocabulary.calculus import diff
+from symquat.vocabulary.constructors import Matrix, Quat, Real, Smooth, Vec3, Vector, var
+from symquat.vocabulary.euler import from_euler, to_euler
+from symquat.vocabulary.functions import (
+    conj,
+    inverse,
+    left_matrix,
+    log,
+    norm,
+    norm2,
+    normalize,
+    pure,
+    real,
+    right_matrix,
+    vec,
+)
+from symquat.vocabulary.jacobians import jacobian
+from symquat.vocabulary.matrices import cross, dot, eye, skew, trace
+from symquat.vocabulary.rotations import (
+    angle_between,
+    canonical,
+    from_axis_angle,
+    from_matrix,
+    from_rotvec,
+    from_two_vectors,
+    rotate,
+    slerp,
+    to_axis_angle,
+    to_matrix,
+    to_rotvec,
+)
+from symquat.vocabulary.scalars import binary_scale, function, sign, sin, sinc
+from symquat.vocabulary.series import agrees, truncate
 
 _LETTERS = {Kind.QUAT: "qpr", Kind.VECTOR: "vuw", Kind.REAL: "xyz", Kind.MATRIX: "MNP"}
 _LONGEST_DEFINITION = 240.0  # ems
@@ -37,53 +68,53 @@ def _key(term: Term) -> str:
 
 
 def _meanings() -> list[tuple[Term, str]]:
-    p, q, u, v = (sq.var(n, sq.Quat if n in "pq" else sq.Vec3) for n in "pquv")
-    x, w, theta, t = (sq.var(name, sq.Real) for name in ("x", "w", "theta", "t"))
-    m, f = sq.var("M", sq.Matrix[3, 3]), sq.var("f", sq.Smooth[sq.Real])
+    p, q, u, v = (var(n, Quat if n in "pq" else Vec3) for n in "pquv")
+    x, w, theta, t = (var(name, Real) for name in ("x", "w", "theta", "t"))
+    m, f = var("M", Matrix[3, 3]), var("f", Smooth[Real])
     return [
-        (sq.Quat(w, v), "The quaternion with this real part and vector part; or four components."),
-        (sq.pure(v), "A vector is bold. Among quaternions it is the one with no real part."),
+        (Quat(w, v), "The quaternion with this real part and vector part; or four components."),
+        (pure(v), "A vector is bold. Among quaternions it is the one with no real part."),
         (q.w, "A component: $w$, $x$, $y$ or $z$."),
         (m[0, 1], "An entry. Rows and columns count from 0."),
-        (sq.var("v", sq.Vector[6])[3:6], "Entries 3 to 5, counted from 0."),
-        (sq.real(q), "The real part."),
-        (sq.vec(q), "The vector part."),
-        (sq.conj(q), "The conjugate."),
-        (sq.norm(q), "The length."),
-        (sq.norm2(q), "The squared length."),
-        (sq.normalize(q), "Divided by its length."),
-        (sq.inverse(q), "The inverse."),
+        (var("v", Vector[6])[3:6], "Entries 3 to 5, counted from 0."),
+        (real(q), "The real part."),
+        (vec(q), "The vector part."),
+        (conj(q), "The conjugate."),
+        (norm(q), "The length."),
+        (norm2(q), "The squared length."),
+        (normalize(q), "Divided by its length."),
+        (inverse(q), "The inverse."),
         (p / q, "The right quotient, $p\\,q^{-1}$."),
-        (sq.dot(u, v), "The scalar product, of quaternions too."),
-        (sq.cross(u, v), "The vector product."),
-        (sq.skew(v), "The matrix that takes $\\mathbf{u}$ to $\\mathbf{v} \\times \\mathbf{u}$."),
-        (sq.left_matrix(q), "The matrix that takes $p$ to $q\\,p$."),
-        (sq.right_matrix(q), "The matrix that takes $p$ to $p\\,q$."),
-        (sq.eye(3), "The identity matrix."),
-        (sq.trace(m), "The trace."),
+        (dot(u, v), "The scalar product, of quaternions too."),
+        (cross(u, v), "The vector product."),
+        (skew(v), "The matrix that takes $\\mathbf{u}$ to $\\mathbf{v} \\times \\mathbf{u}$."),
+        (left_matrix(q), "The matrix that takes $p$ to $q\\,p$."),
+        (right_matrix(q), "The matrix that takes $p$ to $p\\,q$."),
+        (eye(3), "The identity matrix."),
+        (trace(m), "The trace."),
         (
-            sq.rotate(q, v),
+            rotate(q, v),
             "The vector turned by $q$: the vector part of $q\\,\\mathbf{v}\\,q^{-1}$.",
         ),
-        (sq.to_matrix(q), "The rotation matrix of $q$."),
-        (sq.from_matrix(m), "The unit quaternion of a rotation matrix, with $w \\ge 0$."),
-        (sq.from_axis_angle(u, theta), "The unit quaternion of a turn about this axis."),
-        (sq.to_axis_angle(q).axis, "The unit axis of a rotation."),
-        (sq.to_axis_angle(q).angle, "The angle of a rotation, from 0 to $\\pi$."),
-        (sq.from_rotvec(v), "The unit quaternion of a rotation vector."),
-        (sq.to_rotvec(q), "The rotation vector: the axis times the angle."),
+        (to_matrix(q), "The rotation matrix of $q$."),
+        (from_matrix(m), "The unit quaternion of a rotation matrix, with $w \\ge 0$."),
+        (from_axis_angle(u, theta), "The unit quaternion of a turn about this axis."),
+        (to_axis_angle(q).axis, "The unit axis of a rotation."),
+        (to_axis_angle(q).angle, "The angle of a rotation, from 0 to $\\pi$."),
+        (from_rotvec(v), "The unit quaternion of a rotation vector."),
+        (to_rotvec(q), "The rotation vector: the axis times the angle."),
         (
-            sq.from_euler("ZYX", v),
+            from_euler("ZYX", v),
             "From Euler angles: upper case for moving axes, lower for fixed.",
         ),
-        (sq.to_euler("ZYX", q), "The Euler angles of a rotation."),
-        (sq.from_two_vectors(u, v), "The least turn from the one direction to the other."),
-        (sq.canonical(q), "Whichever of $\\pm q$ has its first non-zero component positive."),
-        (sq.angle_between(p, q), "The angle between two rotations, or between two vectors."),
-        (sq.slerp(p, q, t), "A fraction $t$ of the short way from $p$ to $q$."),
-        (sq.log(q), "The principal logarithm."),
-        (sq.sign(x), "The sign: $-1$, 0 or 1."),
-        (sq.sinc(x), "$\\sin(x)/x$, and 1 at 0."),
+        (to_euler("ZYX", q), "The Euler angles of a rotation."),
+        (from_two_vectors(u, v), "The least turn from the one direction to the other."),
+        (canonical(q), "Whichever of $\\pm q$ has its first non-zero component positive."),
+        (angle_between(p, q), "The angle between two rotations, or between two vectors."),
+        (slerp(p, q, t), "A fraction $t$ of the short way from $p$ to $q$."),
+        (log(q), "The principal logarithm."),
+        (sign(x), "The sign: $-1$, 0 or 1."),
+        (sinc(x), "$\\sin(x)/x$, and 1 at 0."),
         (
             function("stumpff", x, order=1),
             "Stumpff's $\\mathrm{c}_k(x) = \\sum_n (-x)^n/(2n + k)!$, so that "
@@ -92,17 +123,17 @@ def _meanings() -> list[tuple[Term, str]]:
         ),
         (function("atan_tail", x, order=0), "$\\sum_n (-x)^n/(2n + 2k + 1)$, continued past 1."),
         (function("arc", x, w), "$\\mathrm{atan2}(\\sqrt{x}, w)/\\sqrt{x}$, and $1/w$ at $x = 0$."),
-        (sq.binary_scale(x), "A power of two that brings the largest argument near 1."),
-        (sq.diff(f, t), "The derivative in time."),
+        (binary_scale(x), "A power of two that brings the largest argument near 1."),
+        (diff(f, t), "The derivative in time."),
         (
-            sq.jacobian(sq.rotate(q, v), v),
+            jacobian(rotate(q, v), v),
             "The Jacobian. A rotation is perturbed by a rotation vector on the right, unless "
             "$\\partial$ is marked *left*.",
         ),
-        (sq.agrees(sq.sin(x), x, x, 2), "The series about $x = 0$ agree below this power."),
-        (sq.truncate(sq.sin(x), x, 2), "The series about $x = 0$, up to and including this order."),
-        (sq.var("q", sq.Quat["a", "b"]), "A rotation from the lower frame to the upper one."),
-        (sq.var("v", sq.Vec3["a"]), "A vector, written in this frame."),
+        (agrees(sin(x), x, x, 2), "The series about $x = 0$ agree below this power."),
+        (truncate(sin(x), x, 2), "The series about $x = 0$, up to and including this order."),
+        (var("q", Quat["a", "b"]), "A rotation from the lower frame to the upper one."),
+        (var("v", Vec3["a"]), "A vector, written in this frame."),
     ]
 
 
