@@ -1,4 +1,4 @@
-"""What `verify` is told of `jit`. This is trusted, and shares nothing with the printer."""
+"""What `verify` is told of `jit`. Unlike the printer, this is trusted."""
 
 from __future__ import annotations
 

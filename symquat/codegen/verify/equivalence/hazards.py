@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from symquat.codegen.verify.equivalence.classes import Classes
+from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
+from symquat.terms.primitives import names
 
-_PARTIAL = ("sqrt", "log", "asin", "acos", "tan", "stumpff", "atan_tail")
+_PARTIAL = names(lambda row: row.arity == 1 and row.domain(ex, ex.PI))
 
 
 def is_as_safe(code: Sequence[Expr], reference: Sequence[Expr], classes: Classes) -> bool:
