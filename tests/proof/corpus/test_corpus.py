@@ -38,7 +38,8 @@ def read_corpus():
             if rest.startswith(":= "):
                 short[first] = f"({Template(rest[3:]).substitute(short)})"
             elif first not in ("", "#"):
-                marks = () if Random(rest).random() < QUICK_SHARE else pytest.mark.slow
+                quick = first != "open" and Random(rest).random() < QUICK_SHARE
+                marks = () if quick else pytest.mark.slow
                 yield pytest.param(first, Template(rest).substitute(short), id=rest, marks=marks)
 
 
