@@ -264,6 +264,8 @@ def as_term(value: object) -> Term:
         raise TermError(f"got Python's {value} where a formula belongs; write Eq(a, b)")
     if isinstance(value, numbers.Rational):
         return number(Fraction(int(value.numerator), int(value.denominator)))
+    if hasattr(value, "_mpf_"):  # mpmath's text drops digits
+        return _built_above("from_sympy", value)
     if isinstance(value, numbers.Real | Decimal):
         if not math.isfinite(value):
             raise TermError(f"{value} is not a real number")

@@ -1,5 +1,6 @@
 from fractions import Fraction
 
+import mpmath
 import pytest
 import sympy
 
@@ -127,6 +128,7 @@ def test_functions_and_products_of_quaternions():
 def test_a_float_keeps_all_its_digits(text):
     for value in (sympy.Float(float(text)), sympy.Float(text), sympy.Float(text, 40)):
         assert from_sympy(value).data == Fraction(text)
+    assert Real(mpmath.mpf(text)).data == Fraction(text)
 
 
 def test_a_name_stands_only_for_a_variable_of_its_kind():
