@@ -166,7 +166,7 @@ def from_sympy(value: Any, variables: Iterable[Term] = ()) -> Term:
     """
     import sympy
 
-    if isinstance(value, bool) or type(value).__module__.startswith("mpmath."):
+    if isinstance(value, bool) or hasattr(value, "_mpf_"):
         value = sympy.sympify(value)
     if isinstance(value, int | float):
         return as_term(value)

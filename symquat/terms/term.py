@@ -280,7 +280,7 @@ def as_term(value: object) -> Term:
         return array(items, (len(items),))
     if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
         return as_term(value.tolist())
-    if any(base.__module__.startswith("sympy.") for base in type(value).__mro__):
+    if any(str(base.__module__).startswith("sympy.") for base in type(value).__mro__):
         return _built_above("from_sympy", value)
     raise TermError(f"cannot use a {type(value).__name__} in a formula")
 

@@ -148,3 +148,7 @@ def test_what_sympy_cannot_say_is_refused():
     for term in (always(var("f", Smooth[Real]) == 0), q.w + var("f", Smooth[Real, "q_w"])):
         with pytest.raises(SymquatError):
             to_sympy(term)
+
+
+def test_an_unknown_function_can_stand_in_a_formula():
+    assert Real(sympy.Function("f")(sympy.Symbol("t"))) is var("f", Smooth[Real])
