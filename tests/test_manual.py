@@ -25,6 +25,7 @@ PAGES = [
     "docs/kalman.md",
     "docs/accuracy.md",
 ]
+QUICK = ["README.md", "docs/claims.md", "docs/prove.md"]
 BLOCK = re.compile(r"^```(python|pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 SESSION = "import doctest, sys; sys.exit(doctest.testfile('session.txt', False).failed)"
@@ -59,7 +60,9 @@ def run_python(language, text):
         python("-c", text)
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize(
+    "page", [pytest.param(x, marks=[] if x in QUICK else [pytest.mark.slow]) for x in PAGES]
+)
 def test_examples_do_what_the_page_shows(page, tmp_path, capfd, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", "generated")

@@ -57,6 +57,7 @@ def test_claims_kernels_and_freshness_are_items(project):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "count"),
     [
@@ -91,6 +92,7 @@ def test_a_changed_definition_fails_the_old_kernel(project):
     }
 
 
+@pytest.mark.slow
 def test_an_edit_to_generated_code_is_noticed(project):
     edit(project / "generated" / "imu_kernels" / "scalar.py", "Gravity", "Levity")
     assert failed(run(project)[1]) == {"kernels_are_fresh"}
