@@ -184,9 +184,11 @@ def _solve_linear(setting: Setting, trial: Trial, equation: Term, random: Random
         jet[0] = [*jet[0][:index], value, *jet[0][index + 1 :]]
         return gaps(*map(Scope(trial).value, equation.args))[0]
 
-    at_zero, at_one = gap_at(trial.number(0)), gap_at(trial.number(1))
-    gap_at(at_zero / (at_zero - at_one))
-    _keep_unit(trial, x, 0)
+    start = jet[0][index]
+    if (gap := gap_at(start)).sign():
+        slope = gap_at(start + start.whole(1)) - gap
+        gap_at(start - gap / slope)
+        _keep_unit(trial, x, 0)
 
 
 def _constraints(trial: Trial) -> Iterator[tuple[str, Value]]:
