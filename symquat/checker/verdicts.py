@@ -18,7 +18,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NoReturn
 
 from symquat.checker import elements
 from symquat.checker.evidence import Evidence
@@ -48,12 +48,12 @@ class InvalidEvidence(Exception):
     """Stored evidence does not decide the statement."""
 
 
-def judge(statement: Statement, source: Source) -> Result:
+def judge(statement: Statement, source: Source, second_opinion: bool = True) -> Result:
     """The verdict that the source's answers bear out."""
     variables = variables_of(*terms_of(statement))
     _check_names(variables)
     abstract = any(found.type.kind is Kind.ELEMENT for found in variables)
-    trial = _Trial(statement, source)
+    trial = _Trial(statement, source, second_opinion)
     return trial.verdict(trial.of_elements if abstract else trial.of_reals)
 
 
@@ -66,9 +66,12 @@ def judge_defined(
 
 
 def replay(statement: Statement, evidence: Any) -> Result:
-    """The verdict again, from the `evidence` of an earlier result and with no search."""
+    """The verdict again, from the `evidence` of an earlier result and with no search.
+
+    The second opinion is not asked again: it proves nothing, and would say what it said then.
+    """
     answers = iter(evidence if isinstance(evidence, list | tuple) else ())
-    result = judge(statement, lambda _: next(answers, {"stuck": "the evidence ends here"}))
+    result = judge(statement, lambda _: next(answers, {"stuck": "the evidence ends here"}), False)
     if result.verdict is Verdict.UNDECIDED:
         raise InvalidEvidence(result.reason)
     return result
@@ -93,8 +96,9 @@ class _Refuted(Exception):
 class _Trial:
     """Each method returns if what it names is shown, and else raises Stuck or _Refuted."""
 
-    def __init__(self, statement: Statement, source: Source) -> None:
+    def __init__(self, statement: Statement, source: Source, second_opinion: bool = True) -> None:
         self.statement, self.evidence = statement, Evidence(source)
+        self.second_opinion = second_opinion
         self.needs: Sequence[Term] = ()
         self.text: Callable[[Term], str] = str
         self.step: int | None = None
@@ -144,7 +148,7 @@ class _Trial:
             integrals = Integrals(part, self.evidence)
             self._settle(_problem(integrals.evaluated), part, integrals.as_written)
         witness = self._witness(whole)
-        self._second_opinion(statement, whole, witness)
+        self._confirm(statement, whole, witness)
         return witness
 
     def of_domains(self, terms: Sequence[Term], wherever: Sequence[Term]) -> None:
@@ -194,8 +198,14 @@ class _Trial:
         except Stuck as stuck:
             raise Stuck(f"no counterexample was found, and no proof: {stuck}") from None
         if point is not None:
+            self._refute(written, problem.conclusion, point, text)
+
+    def _refute(
+        self, written: Statement, false: Term, point: Point, text: Callable[[Term], str]
+    ) -> NoReturn:
+        if self.second_opinion:
             confirm_counterexample(written, point.approximations(_DIGITS))
-            raise _Refuted(_counterexample(problem.conclusion, point, text))
+        raise _Refuted(_counterexample(false, point, text))
 
     def _witness(self, problem: Problem) -> Point:
         witness = self.evidence.witness(problem)
@@ -217,7 +227,9 @@ class _Trial:
                 "Look for a wrong sign, or state the condition as a hypothesis"
             )
 
-    def _second_opinion(self, written: Statement, problem: Problem, witness: Point) -> None:
+    def _confirm(self, written: Statement, problem: Problem, witness: Point) -> None:
+        if not self.second_opinion:
+            return
         # The interpreter draws points too, but cannot aim them at the hypotheses.
         seeds = range(1, 1 + _MORE_POINTS) if written.hypotheses else ()
         points = [witness, *(self.evidence.witness(problem, seed=seed) for seed in seeds)]
@@ -254,8 +266,7 @@ class _Trial:
             for model in elements.MODELS:
                 concrete = elements.in_model(abstract, model)
                 if point := self.evidence.counterexample(_problem(concrete), thorough):
-                    confirm_counterexample(concrete, point.approximations(_DIGITS))
-                    raise _Refuted(_counterexample(concrete.conclusion, point, str))
+                    self._refute(concrete, concrete.conclusion, point, str)
 
     def _model(self, equations: Sequence[Term]) -> Point:
         try:
@@ -270,7 +281,7 @@ class _Trial:
             problem = Problem.of(concrete.conclusion, concrete.hypotheses, defined=steps)
             if (witness := self.evidence.witness(problem)) is not None:
                 self._insist_on_room(problem, witness)
-                confirm_proof(concrete, [witness.approximations(_DIGITS)])
+                self._confirm(concrete, problem, witness)
                 return witness
         raise Stuck("it follows from the hypotheses, but no algebra that meets them was found")
 
