@@ -24,6 +24,7 @@ from symquat.declare.declarations import (
 )
 from symquat.declare.outputs import VALUES, declared_types, is_name, repacked
 from symquat.declare.pinning import Pinned
+from symquat.declare.tolerances import Range, error_limit, insist_on_inputs, ranges_of
 from symquat.declare.tracing import Trace, Use
 from symquat.errors import TermError
 from symquat.terms.definitions import call, variables_of
@@ -41,6 +42,7 @@ class Specification:
     `symmetric` and `unit` list the outputs declared so. `names` are the author's local variables,
     after which the generated ones are called. `calls` are the uses of kernels that have a fast
     form. `defaults` are the values of the last inputs, where a caller may leave those out.
+    `ranges` are the magnitudes of inputs in use, and `max_error` bounds the error found there.
     """
 
     inputs: tuple[Term, ...]
@@ -53,6 +55,8 @@ class Specification:
     calls: tuple[KernelCall, ...] = ()
     unit: tuple[str, ...] = ()
     defaults: tuple[Term, ...] = ()
+    ranges: tuple[Range, ...] = ()
+    max_error: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +94,8 @@ class Kernel(Declaration):
         scan: bool = False,
         rests_on: Sequence[str | Declaration] = (),
         implements: Callable[..., Any] | None = None,
+        ranges: Mapping[str, tuple[float, float]] | None = None,
+        max_error: float | None = None,
     ) -> None:
         super().__init__(function, name, title, source)
         if not is_name(self.name) or self.name.startswith("_"):
@@ -104,6 +110,8 @@ class Kernel(Declaration):
         self.choice = next(iter(inspect.signature(function).parameters), None) if choices else None
         self.scan = scan
         self.implements = implements
+        with located(self.place):
+            self.ranges, self.max_error = ranges_of(ranges), error_limit(max_error)
         self.rests_on = tuple(item if isinstance(item, str) else item.name for item in rests_on)
         self.fast_form: Pinned | None = None
         self._definitions: dict[Hashable, Trace] = {}
@@ -135,6 +143,7 @@ class Kernel(Declaration):
         for name, given in inputs.items():
             if given.type.kind not in VALUES or given.type.time:
                 raise TermError(f"'{name}' must be a number, a vector, a quaternion or a matrix")
+        insist_on_inputs(self.ranges, inputs)
         values = {**inputs, **({self.choice: choice} if self.choice else {})}
         declared = self.function.annotation("return")
         traced = definition = self._definition(choice, inputs, named=not self.fast_form)
@@ -161,6 +170,8 @@ class Kernel(Declaration):
             tuple(_fast_calls(traced.uses)),
             tuple(name for name, type_ in types.items() if type_.unit),
             self._defaults(inputs),
+            self.ranges,
+            self.max_error,
         )
 
     def _defaults(self, inputs: Mapping[str, Term]) -> tuple[Term, ...]:
@@ -250,7 +261,8 @@ def kernel(
     one of those words. With `scan`, the function is one step, and the kernel applies it to a
     whole series of inputs. `rests_on` names the claims that the docs link it with. With
     `implements`, a function of the vocabulary, the fast form also computes that function wherever
-    another kernel calls it.
+    another kernel calls it. `ranges` gives the least and greatest magnitude that an argument has
+    in use, where rounding errors are sought. One above `max_error` epsilons fails the build.
     """
     if function is None:
         return lambda function: Kernel(function, **options)
