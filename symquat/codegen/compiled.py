@@ -87,9 +87,12 @@ class Variant:
 
 @dataclass(frozen=True)
 class CompiledKernel:
+    """`topic` names the derivation file that it comes from, and can be the name of a module."""
+
     signature: Signature
     doc: str
     variants: tuple[Variant, ...]
+    topic: str = "kernels"
 
     @property
     def name(self) -> str:

@@ -6,13 +6,14 @@ from collections.abc import Iterable
 
 from symquat.codegen.backends import Package, enabled
 from symquat.codegen.backends.python.common import common_files
+from symquat.codegen.backends.python.topics import topic_of
 from symquat.codegen.compiled import CompiledKernel, Variant
 from symquat.codegen.signature import Signature
 from symquat.declare.kernels import Kernel
 
 
 def combine(kernel: Kernel, variants: Iterable[Variant]) -> CompiledKernel:
-    return CompiledKernel(Signature.of(kernel), kernel.doc, tuple(variants))
+    return CompiledKernel(Signature.of(kernel), kernel.doc, tuple(variants), topic_of(kernel))
 
 
 def assemble(kernels: Iterable[CompiledKernel], name: str = "kernels") -> dict[str, str]:

@@ -174,11 +174,18 @@ def _move_in(output: Output, changes: Sequence[Change], draft: Path) -> None:
             else:
                 change.path.parent.mkdir(parents=True, exist_ok=True)
                 (draft / "files" / change.path.relative_to(output.folder)).replace(change.path)
+    folders: list[Path] = []
     for change in changes:
         # Python takes bytecode for current if the source has the same size and second.
-        for stale in (change.path.parent / "__pycache__").glob(f"{change.path.stem}.*.pyc"):
+        # Numba's machine code of the old source would only pile up.
+        for stale in (change.path.parent / "__pycache__").glob(f"{change.path.stem}.*"):
             with suppress(OSError):
                 stale.unlink()
+        if change.new is None and change.path.name == "__init__.py":
+            folders += (change.path.parent / "__pycache__", change.path.parent)
+    for emptied in folders:
+        with suppress(OSError):
+            emptied.rmdir()
 
 
 def _exchange(first: Path, second: Path) -> bool:

@@ -28,12 +28,10 @@ def compiled(awkward):
 
 
 @pytest.fixture(scope="session")
-def package(compiled, tmp_path_factory):
+def package(builder, compiled, tmp_path_factory):
     """The folder of the generated package, which can be imported while the tests run."""
     folder = tmp_path_factory.mktemp("generated") / "awkward_package"
-    folder.mkdir()
-    for name, text in assemble(compiled.values()).items():
-        (folder / name).write_text(text, "utf-8")
+    builder.write(folder, compiled.values())
     sys.path.append(str(folder.parent))
     yield folder
     sys.path.remove(str(folder.parent))
@@ -42,3 +40,33 @@ def package(compiled, tmp_path_factory):
 @pytest.fixture
 def load(package):
     return lambda module: importlib.import_module(f"{package.name}.{module}")
+
+
+class Builder:
+    """Makes small packages, for tests that run what was compiled."""
+
+    def __init__(self, folders):
+        self.folders = folders
+
+    def compiled(self, *kernels):
+        return [combine(k, [compile_kernel(k, choice) for choice in k.variants]) for k in kernels]
+
+    def write(self, folder, kernels):
+        for name, text in assemble(kernels, folder.name).items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_text(text, "utf-8")
+
+    def imported(self, name, kernels):
+        """The package, with `scalar`, `batch` and `jit`."""
+        root = self.folders.mktemp(name)
+        self.write(root / name, kernels)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.syspath_prepend(root)
+            for module in ("scalar", "batch", "jit"):
+                importlib.import_module(f"{name}.{module}")
+        return sys.modules[name]
+
+
+@pytest.fixture(scope="session")
+def builder(tmp_path_factory):
+    return Builder(tmp_path_factory)

@@ -114,7 +114,7 @@ def test_the_loops_release_the_gil():
     jit.conj(Q[:2])
     support = sys.modules["symquat_kernels._jit_support"]
     runner = jit._for_conj
-    assert support._compiled(runner.usual, *runner.kinds).targetoptions["nogil"]
+    assert support.compiled(runner.usual, *runner.kinds).targetoptions["nogil"]
 
 
 def test_dask_maps_kernels_over_blocks():

@@ -2,7 +2,8 @@
 
 Each checked function must stand in its module as it was checked. All the rest of the module is then
 run with mocks for those functions, for the runtime and for the package's other modules. A mock only
-records its call, so a back end's trials can see where each argument goes.
+records its call, so a back end's trials can see where each argument goes. A module that is split by
+topic must only import the names of its parts, and each part is checked as a module.
 """
 
 from __future__ import annotations
@@ -50,7 +51,7 @@ class Subject:
 
 @dataclass(frozen=True)
 class ModuleDescription:
-    """A module holds the back end's functions of these roles, each under these decorators."""
+    """A module holds the functions of these roles, each under one of these decorators."""
 
     name: str
     trials: Callable[[Subject], Iterable[Trial]] = lambda subject: ()
@@ -65,20 +66,72 @@ def confirm_modules(
     kernels: Sequence[CompiledKernel],
 ) -> None:
     """Raise SymquatError unless each module of a back end is as it is described."""
-    every = [(k, v.choice, v.code[backend].functions) for k in kernels for v in k.variants]
     for module in modules:
-        file = f"{module.name}.py"
-        checked = [found[role] for *_, found in every for role in module.roles if role in found]
-        try:
-            scope = _loaded(file, files[file], checked, list(module.decorators))
-            for kernel, choice, functions in every:
-                trials = module.trials(Subject(scope, kernel.signature, choice, functions))
-                if any(found != wanted for found, wanted in trials):
-                    raise KernelFailure(f"{file} does not call {kernel.name} as it should")
-        except SymquatError:
-            raise
-        except Exception as error:
-            raise KernelFailure(f"{file} does not run: {error!r}") from error
+        folder, file = topic_folder(module.name), f"{module.name}.py"
+        if f"{folder}/__init__.py" not in files:
+            _confirm_file(files, file, module, backend, kernels)
+            continue
+        parts: dict[str, str] = {}
+        for topic in sorted({kernel.topic for kernel in kernels}):
+            own, path = [x for x in kernels if x.topic == topic], f"{folder}/{topic}.py"
+            _confirm_file({path: "", **files}, path, module, backend, own)
+            for name in names_offered(files.get(path, "")):
+                if parts.setdefault(name, f"{folder}.{topic}") != f"{folder}.{topic}":
+                    raise SymquatError(f"two kernels both need the name {name} in {file}")
+        if sorted(_imported(files[file])) != sorted(parts.items()):
+            raise KernelFailure(f"{file} does not import its parts as it should")
+
+
+def topic_folder(module: str) -> str:
+    """Where the parts of a module are, if it is split."""
+    return f"_{module.lstrip('_')}_topics"
+
+
+def names_offered(text: str) -> list[str]:
+    """The functions that a module defines, and the other names that it gives them."""
+    found = []
+    for part in ast.parse(text).body:
+        match part:
+            case ast.FunctionDef(name) | ast.Assign([ast.Name(name)], ast.Name()):
+                found.append(name)
+    return found
+
+
+def _imported(text: str) -> Iterator[tuple[str, str]]:
+    """Each name that a module of imports binds, and where it takes that from."""
+    for part in ast.parse(text).body:
+        match part:
+            case ast.ImportFrom(str(module), names, 1):
+                yield from ((x.name, module * (x.asname in (None, x.name))) for x in names)
+            case ast.Expr(ast.Constant()) | ast.Assign([ast.Name("_DIGEST")], ast.Constant()):
+                pass
+            case ast.Assign([ast.Name("__all__")], ast.List(items)) if all(
+                isinstance(item, ast.Constant) for item in items
+            ):
+                pass
+            case _:
+                yield ast.unparse(part), ""
+
+
+def _confirm_file(
+    files: Mapping[str, str],
+    file: str,
+    module: ModuleDescription,
+    backend: str,
+    kernels: Sequence[CompiledKernel],
+) -> None:
+    every = [(k, v.choice, v.code[backend].functions) for k in kernels for v in k.variants]
+    checked = [found[role] for *_, found in every for role in module.roles if role in found]
+    try:
+        scope = _loaded(file, files[file], checked, list(module.decorators))
+        for kernel, choice, functions in every:
+            trials = module.trials(Subject(scope, kernel.signature, choice, functions))
+            if any(found != wanted for found, wanted in trials):
+                raise KernelFailure(f"{file} does not call {kernel.name} as it should")
+    except SymquatError:
+        raise
+    except Exception as error:
+        raise KernelFailure(f"{file} does not run: {error!r}") from error
 
 
 class Mock:
@@ -132,7 +185,8 @@ def _loaded(
             seen.add(part.name)
         if isinstance(part, ast.FunctionDef) and part.name in sources:
             is_same = _without_docstring(part, lines) == sources[part.name]
-            if not is_same or list(map(ast.unparse, part.decorator_list)) != decorators:
+            allowed = [[decorator] for decorator in decorators] or [[]]
+            if not is_same or list(map(ast.unparse, part.decorator_list)) not in allowed:
                 raise KernelFailure(f"{file} does not hold {part.name} as it was checked")
             scope[part.name] = Mock(part.name)
             owners = (x.value for x in ast.walk(part) if isinstance(x, ast.Attribute))

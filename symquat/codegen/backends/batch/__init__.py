@@ -8,6 +8,7 @@ from symquat.codegen.backends.batch import description, printer
 from symquat.codegen.backends.batch.routines import ROUTINES
 from symquat.codegen.backends.interface import Backend, Package
 from symquat.codegen.backends.python.modules import as_files, runtime_of
+from symquat.codegen.backends.python.topics import by_topic
 from symquat.codegen.compiled import Code
 from symquat.codegen.program import Computation
 from symquat.codegen.verify.call_graph import confirm_modules
@@ -24,7 +25,7 @@ class Batch(Backend):
     def files(self, package: Package) -> dict[str, str]:
         modules = {
             "batch": printer.public_module(package),
-            "_columns": printer.columns_module(package),
+            **by_topic("_columns", package, printer.columns_module),
             "_batch_special": ROUTINES.module_text(package.routines(self.name)),
         }
         return as_files(modules | runtime_of(__name__))

@@ -80,13 +80,13 @@ def _columns(role: str, computation: Computation, called: set[str]) -> Function:
     return function_of(program, dialect, name, typed, f"tuple[{array}, ...]", body)
 
 
-def columns_module(package: Package) -> str:
+def columns_module(package: Package) -> Module:
     doc = "The arithmetic of `batch`. A function's last result says which rows it got right."
     module = Module(doc, _IMPORTS)
     for variant in package.variants():
         for function in variant.code[NAME].in_roles(*ROLES):
             module.add_function(function)
-    return module.text()
+    return module
 
 
 def public_module(package: Package) -> str:

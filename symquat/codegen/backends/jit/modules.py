@@ -41,10 +41,11 @@ def _workers(signature: Signature, variant: Variant) -> list[str]:
     return [
         *(f"_loops.{loop.name}" for loop in code.in_roles(*LOOPS)),
         f"cost={code.facts['cost']}",
+        *["fuse=True"] * code.facts["fuse"],
     ]
 
 
-def rows_module(package: Package) -> str:
+def rows_module(package: Package) -> Module:
     doc = "The scalar kernels, compiled so that your own Numba functions can call them."
     module = Module(doc, _IMPORTS)
     for kernel in package.kernels:
@@ -56,10 +57,10 @@ def rows_module(package: Package) -> str:
         if not is_public:
             choices = (variant.choice for variant in kernel.variants)
             module.add([f"{signature.row_name(c)} = {signature.private(c)}" for c in choices])
-    return module.text()
+    return module
 
 
-def loops_module(package: Package) -> str:
+def loops_module(package: Package) -> Module:
     doc = "The arithmetic of `jit`. A loop puts NaN in each row that needs its careful twin."
     module = Module(doc, _IMPORTS)
     for variant in package.variants():
@@ -69,7 +70,7 @@ def loops_module(package: Package) -> str:
         for variant in kernel.variants if kernel.signature.scan else ():
             name = f"{kernel.signature.stem(variant.choice)}__scan"
             _add_scan(module, name, ScanLoop.of(kernel.signature, variant.choice))
-    return module.text()
+    return module
 
 
 def _add_scan(module: Module, name: str, loop: ScanLoop) -> None:

@@ -13,6 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from symquat.codegen.analyse.contraction import may_fuse
 from symquat.codegen.approximation import Routine
 from symquat.codegen.backends.jit.routines import ROUTINES
 from symquat.codegen.backends.python.dialect import Dialect, Text, library_functions
@@ -66,6 +67,7 @@ def code_of(computation: Computation) -> Code:
     if not computation.signature.scan:
         usual = computation.usual_case(ROUTINES.within_limit)
         functions["loop"], facts["cost"] = _loop("loop", usual.marked(), dialects[1])
+        facts["fuse"] = may_fuse(computation.outputs)
         if not usual.is_whole:
             functions["careful_loop"], _ = _loop("careful_loop", computation, dialects[2])
     called = {name for dialect in dialects for name in dialect.called}

@@ -11,13 +11,18 @@ from symquat.codegen.approximation.recipes import Recipe, TailStyle
 from symquat.codegen.approximation.writing import ModuleStyle, estrin
 
 _IMPORTS = (
-    ["from collections.abc import Callable", "from typing import Any, TypeVar, cast"],
-    ["from numba import float64, njit", "from numba.extending import intrinsic"],
+    [
+        "from collections.abc import Callable",
+        "from fractions import Fraction",
+        "from typing import Any, TypeVar, cast",
+    ],
+    ["from numba import config, float64, njit", "from numba.extending import intrinsic"],
 )
 _PREAMBLE = '''\
 Real = float
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _intrinsic: Any = intrinsic
+_config: Any = config
 
 
 def _inlined(function: _Function) -> _Function:
@@ -35,7 +40,11 @@ def _fused(context: Any, a: Any, b: Any, c: Any) -> Any:
     return float64(float64, float64, float64), emit
 
 
-fma: Callable[[float, float, float], float] = _intrinsic(_fused)
+def _exact(a: float, b: float, c: float) -> float:
+    return float(Fraction(a) * Fraction(b) + Fraction(c))
+
+
+fma: Callable[..., float] = _exact if _config.DISABLE_JIT else _intrinsic(_fused)
 '''
 _FUSED = '''\
 def product_difference(a: Real, b: Real, c: Real, d: Real) -> Real:

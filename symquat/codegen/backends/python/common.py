@@ -25,6 +25,7 @@ def common_files(package: Package, backends: Sequence[Backend]) -> dict[str, str
     summaries = ", ".join(backend.summary for backend in backends)
     top = Module(f"Numeric kernels, each proved equal to its definition. Import {summaries}.")
     top.definitions += (text for backend in backends for text in backend.exports(package))
+    top.needs.update(["_Any"] * any("_Any" in text for text in top.definitions))
     records = _records([kernel.signature for kernel in package.kernels if kernel.signature.record])
     modules = {"__init__": top.text(), "_results": records, **runtime_of(__package__)}
     return as_files(modules) | {"py.typed": HEADER, "ruff.toml": HEADER + _RUFF}

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from symquat.codegen.backends.interface import Backend, Package
 from symquat.codegen.backends.python.modules import as_files, runtime_of
+from symquat.codegen.backends.python.topics import by_topic
 from symquat.codegen.backends.scalar import description, printer
 from symquat.codegen.backends.scalar.routines import ROUTINES
 from symquat.codegen.compiled import Code
@@ -24,7 +25,7 @@ class Scalar(Backend):
 
     def files(self, package: Package) -> dict[str, str]:
         special = ROUTINES.module_text(package.routines(self.name))
-        modules = {"scalar": printer.public_module(package), "_scalar_special": special}
+        modules = by_topic("scalar", package, printer.public_module) | {"_scalar_special": special}
         return as_files(modules | runtime_of(__name__))
 
     def confirm_files(self, files: Mapping[str, str], package: Package) -> None:

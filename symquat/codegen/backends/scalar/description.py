@@ -29,4 +29,5 @@ def _trials(subject: Subject) -> Iterator[Trial]:
     yield subject.scope["_SHAPES"][signature.name], shapes_of(signature.inputs)
 
 
-MODULES = [ModuleDescription("scalar", _trials, ["scalar"], ["_support.guarded"])]
+_GUARDS = ["_support.guarded", "_support.guarded_throughout"]
+MODULES = [ModuleDescription("scalar", _trials, ["scalar"], _GUARDS)]

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 
 from symquat.codegen.backends.interface import Package
 from symquat.codegen.backends.python import wrappers
@@ -21,6 +23,8 @@ from symquat.codegen.backends.scalar.routines import ROUTINES
 from symquat.codegen.compiled import Code, CompiledKernel
 from symquat.codegen.program import Computation
 from symquat.codegen.signature import Slot
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
 
 _IMPORTS = [
     {"_math": "import math as _math"},
@@ -43,18 +47,37 @@ def code_of(computation: Computation) -> Code:
 
     dialect = _Plain()
     function = row_function(computation, dialect, taking, named=True)
-    return Code({"scalar": function}, sorted(dialect.called))
+    facts = {"guard": "guarded" if _uses_every_entry(computation) else "guarded_throughout"}
+    return Code({"scalar": function}, sorted(dialect.called), facts=facts)
 
 
-def public_module(package: Package) -> str:
+def _uses_every_entry(computation: Computation) -> bool:
+    """Whether anything but a real number, wherever it is, would raise or show in the first result.
+
+    It does if it is computed with on every path. The guard then need not look at each entry.
+    """
+    entries = [part for parts in computation.inputs for part in parts]
+    bit = {part: 1 << index for index, part in enumerate(entries)}
+    used: dict[Expr, int] = {}
+    for part in walk(computation.outputs[:1]):
+        masks = [used[arg] for arg in part.args]
+        if part.op == "select":
+            masks = [masks[1] & masks[2]]
+        used[part] = reduce(or_, masks * (part.op != "scale"), bit.get(part, 0))
+    is_all = used[computation.outputs[0]] == (1 << len(entries)) - 1
+    return is_all and computation.signature.record is None
+
+
+def public_module(package: Package) -> Module:
     module = Module("Kernels for one row at a time: sequences in, tuples out.", _IMPORTS)
     table = []  # by which the runtime converts an argument, or says what is wrong with it
     for kernel in package.kernels:
-        _add_kernel(module, kernel)
         table += bracketed(f'"{kernel.name}": ', wrappers.shapes(kernel.signature.inputs), 1, ",")
     if table:
         module.add(["_SHAPES = {"], table, ["}"])
-    return module.text()
+    for kernel in package.kernels:
+        _add_kernel(module, kernel)
+    return module
 
 
 def _add_kernel(module: Module, kernel: CompiledKernel) -> None:
@@ -62,8 +85,9 @@ def _add_kernel(module: Module, kernel: CompiledKernel) -> None:
     function = signature.private(None)
     is_public = function == signature.name
     for variant in kernel.variants:
-        checked = variant.code[NAME].functions["scalar"]
-        module.add_function(checked, "_support.guarded", doc if is_public else ())
+        code = variant.code[NAME]
+        guard = f"_support.{code.facts['guard']}"
+        module.add_function(code.functions["scalar"], guard, doc if is_public else ())
     if is_public:
         return
     picking = []

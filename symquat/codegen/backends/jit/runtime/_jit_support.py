@@ -1,45 +1,27 @@
-"""Compiling loops on first use, and running them over arrays."""
+"""What compiled kernels call, and running their loops over arrays."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from math import prod
-from pickle import UnpicklingError
-from typing import Any, TypeVar, cast, overload
+from typing import Any, cast, overload
 
 import numpy as np
 
 from ._arrays import Interface, Rows, Series
+from ._compiling import IS_DISABLED, compiled, inlined, overloaded, row
 from ._threads import share
 from ._types import Shape, Slots, _Array, _FloatArray, choose
 
-try:
-    import numba
-except ImportError as error:
-    raise ImportError(
-        'the jit kernels need Numba: pip install "symquat[jit]", or pip install numba. '
-        "The batch module has the same functions and needs only NumPy."
-    ) from error
-
 __all__ = ["Kernel", "Scan", "binary_scale", "choose", "only_if", "row", "widened"]
 
-F = TypeVar("F", bound=Callable[..., Any])
-
-_numba: Any = numba
-# Contraction to fused multiply-add is the one liberty taken; NaN and the order of sums are kept.
-_OPTIONS = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
 _COST_OF_WAKING = 400_000  # a thread, in operations
 _MOST_REPEATED = 2**19  # values
 _PLAIN = 0x101  # NumPy's flags for C order and for alignment
 _FLOAT64 = np.dtype(np.float64)
-
-
-def row(function: F) -> F:
-    return cast(F, _numba.njit(**_OPTIONS)(function))
 
 
 @overload
@@ -67,14 +49,10 @@ def _widening(value: Any, rows: Any = 0, columns: Any = 0) -> Any:
     return scope["widen"]
 
 
-_numba.extending.overload(widened, prefer_literal=True, strict=False)(_widening)
+overloaded(widened, prefer_literal=True, strict=False)(_widening)
 
 
-def _inlined(function: F) -> F:
-    return cast(F, _numba.njit(forceinline=True, **_OPTIONS)(function))
-
-
-@_inlined
+@inlined
 def only_if(condition: bool, value: float) -> float:
     """Hundreds of `if` expressions in one function make Numba compile several times slower."""
     return value if condition else math.nan
@@ -86,20 +64,6 @@ def binary_scale(values: Sequence[float]) -> float:
     for value in values:
         largest = max(largest, abs(value))
     return math.ldexp(1.0, -max(-1022, min(1022, math.frexp(largest)[1] - 1)))
-
-
-@cache
-def _compiled(function: Callable[..., Any], reads: tuple[int, ...], writes: int) -> Any:
-    """A loop for flat arrays, or with `writes` of 0 a scan, for arrays of these dimensions."""
-    types = _numba.types
-    signature = [types.Array(types.float64, n, "C", readonly=bool(writes)) for n in reads]
-    signature += [types.float64[::1]] * writes + [types.intp] * bool(writes)
-    for is_retry in (False, True):
-        with suppress(RuntimeError, OSError, ImportError, EOFError, UnpicklingError):
-            if is_retry:  # what was stored is damaged, so drop it
-                _numba.njit(cache=True)(function).recompile()
-            return _numba.njit(tuple(signature), cache=True, **_OPTIONS)(function)
-    return _numba.njit(tuple(signature), **_OPTIONS)(function)  # no cache can be kept
 
 
 def _is_ready(array: Any) -> bool:
@@ -117,6 +81,7 @@ class Kernel(Interface):
         careful: Callable[..., bool] | None = None,
         *,
         cost: int,
+        fuse: bool = False,
     ) -> None:
         super().__init__(name, inputs, outputs)
         self.usual, self.careful = usual, careful
@@ -125,7 +90,7 @@ class Kernel(Interface):
         self.width = sum(self.sizes)
         self.cost = cost
         self.worth_threads = 4 * _COST_OF_WAKING // cost
-        self.kinds = ((1,) * len(inputs), len(outputs))
+        self.kinds = ((1,) * len(inputs), len(outputs), fuse)
 
     def run(self, arguments: Sequence[Any], out: Any) -> _FloatArray:
         """The commonest call, in the fewest steps: at 10,000 rows each of them still shows."""
@@ -193,7 +158,10 @@ class Kernel(Interface):
     @cached_property
     def entry(self) -> Callable[..., bool]:
         """The compiled loop without Numba's test of types, which the callers here have made."""
-        (overload,) = _compiled(self.usual, *self.kinds).overloads.values()
+        loop = compiled(self.usual, *self.kinds)
+        if IS_DISABLED:
+            return cast(Callable[..., bool], loop)
+        (overload,) = loop.overloads.values()
         return cast(Callable[..., bool], overload.entry_point)
 
     def spread(self, work: Callable[[int, int], None], count: int) -> None:
@@ -220,7 +188,7 @@ class Kernel(Interface):
             if len(rare):
                 mended = [np.empty((len(rare), sink.shape[1])) for sink in sinks]
                 arrays = [*(source[rare] for source in sources), *mended]
-                _compiled(self.careful, *self.kinds)(*(a.ravel() for a in arrays), len(rare))
+                compiled(self.careful, *self.kinds)(*(a.ravel() for a in arrays), len(rare))
                 for sink, values in zip(sinks, mended, strict=True):
                     sink[rare] = values
 
@@ -265,4 +233,4 @@ class Scan(Series):
 
     def advance(self, state: _Array, drivers: Sequence[_Array], states: _Array) -> None:
         arrays = (state, *drivers, states)
-        _compiled(self.loop, tuple(array.ndim for array in arrays), 0)(*arrays)
+        compiled(self.loop, tuple(array.ndim for array in arrays), 0)(*arrays)

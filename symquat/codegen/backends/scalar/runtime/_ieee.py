@@ -51,7 +51,9 @@ class _Module:
         def call(*operands: Any) -> Any:
             try:
                 return _mapped(_Number, found(*_mapped(float, operands)))
-            except (ArithmeticError, ValueError):
+            except (ArithmeticError, ValueError) as error:
+                if isinstance(error, OverflowError) and name.startswith("exp"):
+                    return _Number(math.inf)
                 return _Number(-math.inf if name == "log" and operands == (0,) else math.nan)
 
         return call if callable(found) else _Number(found)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from functools import cache, wraps
 from numbers import Real
 from operator import is_not
@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 from ._ieee import without_exceptions
 from ._types import Shape, choose
 
-__all__ = ["binary_scale", "choose", "exp", "guarded", "scan"]
+__all__ = ["binary_scale", "choose", "exp", "guarded", "guarded_throughout", "scan"]
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -37,12 +37,23 @@ def _described(function: Any) -> tuple[str, Any]:
     return name, table[name]
 
 
+def _plain(value: Any) -> Any:
+    """An array, a table or a named tuple as plain sequences: by position, whatever its labels."""
+    if hasattr(value, "to_numpy"):
+        value = value.to_numpy()
+    if isinstance(value, tuple):
+        return tuple(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
 def _floats(value: Any, shape: Shape) -> Any:
-    value = value.tolist() if hasattr(value, "tolist") else value
+    value = _plain(value)
     if not shape:
         if not isinstance(value, Real):
             raise TypeError
         return float(value)
+    if isinstance(value, Mapping | Set | bytes | bytearray):  # these hold no numbers in order
+        raise TypeError
     if isinstance(value, str | Real) or len(value) != shape[0]:
         raise ValueError
     return [_floats(item, shape[1:]) for item in value]
@@ -67,45 +78,81 @@ def _checked(function: Any, args: Sequence[Any], keywords: dict[str, Any]) -> An
         return without_exceptions(function, given)
 
 
-# Written out for each signature, as dataclasses does: a wrapper that takes *args and loops over
-# them would cost as much as a quaternion product.
+# Written out for each list of shapes, as dataclasses does: a wrapper that takes *args and loops
+# over them would cost as much as a quaternion product.
 _GUARD = """
-def guard(__function, __otherwise, __type=type, __float=float, __errors=Exception):
+def guard(__function, __otherwise):
     def __call({names}):
         try:
+            {unpacking}
             if {test}:
-                return __function({names})
-        except __errors:
+                __result = __function({names})
+                if {outcome}:
+                    return __result
+        except Exception:
             pass
         return __otherwise(__call, __function, [{names}])
     return __call
 """
-_FIRST_ENTRY = {"float": "", "_Matrix": "[0][0]"}
+_FIRST_RESULT = {"float": "", "_Mat3": "[0][0]", "_Rows": "[0][0]"}
 
 
 @cache
-def _guard(parameters: tuple[tuple[str, str], ...]) -> Any:
-    tests = [
-        f"__type({name}{_FIRST_ENTRY.get(kind, '[0]')}) is __float" for name, kind in parameters
-    ]
+def _guard(shapes: tuple[Shape, ...], first_result: str | None) -> Any:
+    """Without a `first_result` to tell from, every entry is looked at."""
+    names = [f"__{index}" for index in range(len(shapes))]
+    pending, unpacking, tests = list(zip(names, shapes, strict=True)), [], []
+    for name, shape in pending:
+        if not shape:
+            tests.append(f"type({name}) is float")
+            continue
+        plain = f"(type({name}) is tuple or type({name}) is list)"
+        if len(shape) == 1 and first_result is not None:
+            tests.append(f"{plain} and type({name}[0]) is float")
+            continue
+        parts = [f"{name}_{index}" for index in range(shape[0])]
+        unpacking.append(f"{', '.join(parts)}, = {name} if {plain} else ()")
+        if len(shape) == 1:  # only real numbers add up to a float, and adding is quickest
+            tests.append(f"type({parts[0]}) is type({' + '.join(parts)}) is float")
+        else:
+            pending += ((part, shape[1:]) for part in parts)
+    text = _GUARD.format(
+        names=", ".join(names),
+        unpacking="; ".join(unpacking),
+        test=" and ".join(tests) or True,
+        outcome=first_result is None or f"type(__result{first_result}) is float",
+    )
     scope: dict[str, Any] = {}
-    exec(_GUARD.format(names=", ".join(dict(parameters)), test=" and ".join(tests) or True), scope)
+    exec(text, scope)
     return scope["guard"]
 
 
 def _otherwise(call: Any, function: Any, args: Sequence[Any]) -> Any:
-    plain = [
-        arg.tolist() if hasattr(arg, "dtype") and hasattr(arg, "tolist") else arg for arg in args
-    ]
-    if any(map(is_not, plain, args)) and not any(hasattr(arg, "dtype") for arg in plain):
+    plain = list(map(_plain, args))
+    if any(map(is_not, plain, args)) and not any(hasattr(arg, "tolist") for arg in plain):
         return call(*plain)
     return _checked(function, args, {})
 
 
+def _guarded(function: Any, first_result: str | None) -> Any:
+    names, shapes = (tuple(x[n] for x in _described(function)[1]) for n in (0, 1))
+    call = _guard(shapes, first_result)(function, _otherwise)
+    code = call.__code__
+    call.__code__ = code.replace(co_varnames=names + code.co_varnames[len(names) :])
+    return wraps(function)(call)
+
+
 def guarded(function: F) -> F:
-    """Sequences that begin with a float go straight in; all else is checked first."""
-    parameters = tuple(item for item in function.__annotations__.items() if item[0] != "return")
-    return cast(F, wraps(function)(_guard(parameters)(function, _otherwise)))
+    """For a kernel that computes its first result from every entry, so that a bad one shows there.
+
+    Tuples and lists that begin with a float go straight in; all else is checked first.
+    """
+    return cast(F, _guarded(function, _FIRST_RESULT.get(function.__annotations__["return"], "[0]")))
+
+
+def guarded_throughout(function: F) -> F:
+    """For any other kernel, such as one that only rearranges. Every entry is looked at."""
+    return cast(F, _guarded(function, None))
 
 
 def _depth(value: Any) -> int:
@@ -119,6 +166,7 @@ def _depth(value: Any) -> int:
 def scan(step: Callable[..., T], state: Any, *drivers: Any) -> tuple[T, ...]:
     """The state after each step. A driver is one value for all steps, or one for each."""
     kernel, inputs = _described(step.__wrapped__)  # type: ignore[attr-defined]
+    drivers = tuple(map(_plain, drivers))
     series = {
         name: value
         for (name, shape), value in zip(inputs[1:], drivers, strict=True)
