@@ -15,6 +15,7 @@ from xml.etree import ElementTree
 
 from symquat.checker.results import Verdict
 from symquat.cli.prove import report_lines
+from symquat.docs import errata_by_kind
 from symquat.errors import Place, SymquatError
 from symquat.project.files import shown, shown_place
 from symquat.project.outcomes import ClaimOutcome, Outcome
@@ -80,6 +81,9 @@ class Report:
             print(f"\r\x1b[K{line}", end="", file=self.stream, flush=True)
         elif outcome.holds and (self.command == "verify" or not outcome.cached):
             word = "proved" if isinstance(outcome, ClaimOutcome) else "checked"
+            if isinstance(outcome, ClaimOutcome):
+                note = "by definition" if outcome.definition else outcome.declaration.kind
+                name += f" ({note})" if note else ""
             self.say(f"{'erratum' if outcome.expected is Verdict.REFUTED else word:8}{name}")
 
     def _failures(self, outcomes: Sequence[Outcome]) -> list[str]:
@@ -98,10 +102,15 @@ class Report:
             # A slip can make a claim true by narrowing where it is defined, so that is never quiet.
             if outcome.verdict is Verdict.PROVED and outcome.holds and outcome.result.restrictions:
                 self.say(f"{_heading(outcome)} requires {'; '.join(outcome.result.restrictions)}")
-        held = Counter(outcome.expected for outcome in outcomes if outcome.holds)
-        errata = [f"{held[Verdict.REFUTED]} errata confirmed"] * (Verdict.REFUTED in held)
-        parts = [f"{held[Verdict.PROVED]} proved", *errata, *self._failures(outcomes)]
-        self.say(f"claims: {', '.join(parts)}")
+            for warning in outcome.warnings:
+                self.say(f"{_heading(outcome)}: warning: {warning}")
+        held = [outcome for outcome in outcomes if outcome.holds]
+        errata = [outcome.declaration for outcome in held if outcome.declaration.correction]
+        definitions = sum(outcome.definition for outcome in held)
+        parts = [f"{len(held) - len(errata) - definitions} proved"]
+        parts += [f"{definitions} true by definition"] * bool(definitions)
+        parts += [f"{len(errata)} errata confirmed{errata_by_kind(errata)}"] * bool(errata)
+        self.say(f"claims: {', '.join([*parts, *self._failures(outcomes)])}")
 
     def kernels_done(self, outcomes: Sequence[Outcome]) -> None:
         self.kernels = outcomes

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import StrEnum
 from functools import cached_property
 from typing import Any, overload
 
@@ -11,6 +12,7 @@ from symquat.declare.declarations import (
     Cited,
     Declaration,
     Given,
+    citations,
     hypotheses_of,
     located,
     parameters_of,
@@ -65,13 +67,17 @@ def steps(*pairs: tuple[Term, str]) -> Steps:
 
 @dataclass(frozen=True, eq=False)
 class Statement:
-    """A claim as terms. With `chained`, each step starts from the right side of the one before."""
+    """A claim as terms. With `chained`, each step starts from the right side of the one before.
+
+    The last `narrowing` hypotheses are no part of what is claimed: they choose a counterexample.
+    """
 
     conclusion: Term
     hypotheses: tuple[Term, ...] = ()
     variables: tuple[Term, ...] = ()
     steps: tuple[Step, ...] = ()
     chained: bool = False
+    narrowing: int = 0
 
 
 def _checked(given: Iterable[object]) -> tuple[Step, ...]:
@@ -120,6 +126,14 @@ def statement_of(
     return Statement(result, hypotheses, variables)
 
 
+class ErratumKind(StrEnum):
+    """Why a formula is false. Only `ERROR` blames its author."""
+
+    ERROR = "error"
+    TRANSCRIPTION = "transcription"
+    AMBIGUITY = "ambiguity"
+
+
 class Claim(Declaration):
     """A statement that must be proved or, if it has a `correction`, refuted."""
 
@@ -131,11 +145,17 @@ class Claim(Declaration):
         title: str | None = None,
         source: Cited = (),
         given: Given | None = None,
+        extends: Cited = (),
         correction: Claim | None = None,
+        kind: ErratumKind | None = None,
+        printed: bool = True,
+        example: Given | None = None,
     ) -> None:
         super().__init__(function, name, title, source)
+        self.sources += tuple(replace(c, extended=True) for c in citations(extends, "extends"))
         self.given = pinned_given(given)
-        self.correction = correction
+        self.correction, self.kind, self.printed = correction, kind, printed
+        self.example = pinned_given(example)
 
     @cached_property
     def statement(self) -> Statement:
@@ -143,7 +163,9 @@ class Claim(Declaration):
             variables = parameters_of(self.function)
             hypotheses = hypotheses_of(self.given, variables)
             result = run_with(self.function, variables)
-            return statement_of(result, hypotheses, tuple(variables.values()))
+            stated = statement_of(result, hypotheses, tuple(variables.values()))
+            chosen = hypotheses_of(self.example, variables, "example")
+            return replace(stated, hypotheses=stated.hypotheses + chosen, narrowing=len(chosen))
 
     def _repr_latex_(self) -> str:
         label = "erratum" if self.correction else "claim"
@@ -154,7 +176,12 @@ class Claim(Declaration):
 def identity(function: Callable[..., Any], /) -> Claim: ...
 @overload
 def identity(
-    *, name: str | None = ..., title: str | None = ..., source: Cited = ..., given: Given = ...
+    *,
+    name: str | None = ...,
+    title: str | None = ...,
+    source: Cited = ...,
+    given: Given = ...,
+    extends: Cited = ...,
 ) -> Callable[[Callable[..., Any]], Claim]: ...
 def identity(
     function: Callable[..., Any] | None = None,
@@ -164,11 +191,15 @@ def identity(
     title: str | None = None,
     source: Cited = (),
     given: Given | None = None,
+    extends: Cited = (),
 ) -> Claim | Callable[[Callable[..., Any]], Claim]:
-    """Declare a claim. `given` returns its hypotheses from the variables that it names."""
+    """Declare a claim. `given` returns its hypotheses from the variables that it names.
+
+    `source` cites what states the claim, and `extends` what the claim goes beyond.
+    """
 
     def declare(function: Callable[..., Any]) -> Claim:
-        return Claim(function, name=name, title=title, source=source, given=given)
+        return Claim(function, name=name, title=title, source=source, given=given, extends=extends)
 
     return declare if function is None else declare(function)
 
@@ -180,12 +211,32 @@ def erratum(
     title: str | None = None,
     source: Cited = (),
     given: Given | None = None,
+    kind: str | None = None,
+    printed: bool = True,
+    example: Given | None = None,
 ) -> Callable[[Callable[..., Any]], Claim]:
-    """Record a false formula beside its correction. The run fails unless it is refuted."""
+    """Record a false formula beside its correction. The run fails unless it is refuted.
+
+    `kind` is "error" (the author's), "transcription" (the copy's) or "ambiguity" (the text reads
+    rightly in context). `printed=False` says that the formula is your rendering of the source.
+    `example` returns conditions, as `given` does, that the counterexample must meet.
+    """
+    if kind not in (None, *ErratumKind):
+        raise TermError(f'kind= is "error", "transcription" or "ambiguity", not {kind!r}')
+    if not isinstance(printed, bool):
+        raise TermError(f"printed= is True or False, not {printed!r}")
     if not isinstance(correction, Claim) or correction.correction is not None:
         raise TermError("correction= takes a function declared with @identity")
     return lambda function: Claim(
-        function, name=name, title=title, source=source, given=given, correction=correction
+        function,
+        name=name,
+        title=title,
+        source=source,
+        given=given,
+        correction=correction,
+        kind=ErratumKind(kind) if kind else None,
+        printed=printed,
+        example=example,
     )
 
 

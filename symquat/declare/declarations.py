@@ -37,10 +37,11 @@ class Source:
 
 @dataclass(frozen=True)
 class Citation:
-    """A section of a source, or free text."""
+    """A section of a source, or free text. With `extended`, it does not state what cites it."""
 
     source: Source | str
     section: str | None = None
+    extended: bool = False
 
     def __str__(self) -> str:
         if isinstance(self.source, str):
@@ -53,10 +54,10 @@ Cited: TypeAlias = Citation | Source | str | Sequence[Citation | Source | str]
 Given: TypeAlias = Callable[..., Term | Sequence[Term]]
 
 
-def citations(source: Cited) -> tuple[Citation, ...]:
+def citations(source: Cited, option: str = "source") -> tuple[Citation, ...]:
     items: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
     if not all(isinstance(item, Citation | Source | str) for item in items):
-        raise SymquatError("source= takes text, a Source, Source.at(section), or a list of them")
+        raise SymquatError(f"{option}= takes text, a Source, Source.at(section), or a list of them")
     return tuple(item if isinstance(item, Citation) else Citation(item) for item in items)
 
 
@@ -150,15 +151,19 @@ def pinned_given(given: Given | None) -> Given | None:
     return Pinned(given) if callable(given) else given
 
 
-def hypotheses_of(given: Given | None, values: Mapping[str, Any]) -> tuple[Term, ...]:
+def hypotheses_of(
+    given: Given | None, values: Mapping[str, Any], option: str = "given"
+) -> tuple[Term, ...]:
     """The conditions that a `given=lambda ...` option returns."""
     if given is None:
         return ()
     if not callable(given):
-        raise TermError("given= takes a function of the variables, as in given=lambda x: x > 0")
+        raise TermError(
+            f"{option}= takes a function of the variables, as in {option}=lambda x: x > 0"
+        )
     found = run_with(given, values)
     parts = found if isinstance(found, list | tuple) else [found]
-    return tuple(expect(part, "given=", Kind.CONDITION) for part in parts)
+    return tuple(expect(part, f"{option}=", Kind.CONDITION) for part in parts)
 
 
 def notation(latex: str) -> Callable[[Callable[..., Any]], Callable[..., Term]]:

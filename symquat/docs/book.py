@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from symquat.checker.results import Result
+from symquat.checker.results import Result, Verdict
 from symquat.declare.declarations import Declaration
 from symquat.terms.term import Term
 
@@ -58,3 +58,8 @@ class Book:
     package: str = ""
     expansions: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     domains: Mapping[str, Sequence[Term | str]] = field(default_factory=dict)
+
+    def is_definition(self, name: str) -> bool:
+        """Whether a claim is proved, but only restates a definition."""
+        proved = name in self.results and self.results[name].verdict is Verdict.PROVED
+        return proved and bool(self.expansions[name]["definition"])

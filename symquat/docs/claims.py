@@ -104,6 +104,8 @@ class Presentation:
     def verdict(self) -> Inline:
         if self.result is None or self.result.verdict is Verdict.UNDECIDED:
             return Emphasis(["Not decided"], strong=True)
+        if self.outline.book.is_definition(self.claim.name):
+            return Emphasis(["True by definition"], strong=True)
         return Emphasis([self.result.verdict.value.capitalize()], strong=True)
 
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from symquat.checker.certificates.axioms import AXIOMS
 from symquat.checker.results import Verdict
-from symquat.declare.claims import Claim, Remark
+from symquat.declare.claims import Claim, ErratumKind, Remark
 from symquat.declare.declarations import Declaration, located
 from symquat.declare.figures import Figure, Section, Table
 from symquat.declare.kernels import Kernel
@@ -138,7 +138,10 @@ class _Composer:
         return [Entry(kind, spot.label, title, spot.anchor, blocks, item.name)]
 
     def _note(self, item: Declaration, first: Sequence[Text], *more: Text) -> Paragraph:
-        parts = [*first, joined(self.outline.citations(item), "; "), *more]
+        stated, extended = (joined(self.outline.citations(item, x), "; ") for x in (False, True))
+        if stated and isinstance(item, Claim) and not item.correction:
+            stated.insert(0, "Stated in ")
+        parts = [*first, stated, extended and ["Extends ", *extended], *more]
         return Paragraph(joined([*filter(None, parts), [self.outline.origin(item)]], " · "), True)
 
     def _explained(self, shown: Presentation) -> list[Block]:
@@ -146,11 +149,16 @@ class _Composer:
 
     def _result(self, claim: Claim) -> list[Block]:
         shown, link = Presentation(claim, self.outline), self.outline.link
-        corrected = joined([link(erratum)] for erratum in self.errata_of.get(claim, ()))
+        errata = self.errata_of.get(claim, ())
+        corrected, clarified = (
+            joined([link(e)] for e in errata if (e.kind is ErratumKind.AMBIGUITY) == ambiguous)
+            for ambiguous in (False, True)
+        )
         note = self._note(
             claim,
             [[shown.verdict()]],
             corrected and ["Corrects ", *corrected],
+            clarified and ["Clarifies ", *clarified],
             self.kernels.resting_on(claim),
         )
         blocks = [*wording.then(self._explained(shown), shown.stated()), *shown.argument()]
@@ -162,13 +170,18 @@ class _Composer:
         proved = mended.result is not None and mended.result.verdict is Verdict.PROVED
         where: list[Inline] = [" Proved as " if proved else " Stated as "]
         where += [self.outline.link(claim.correction), "."]
+        reading = "As it reads." if claim.printed else "Our formula, not printed in the source."
+        remedy = "As meant." if claim.kind is ErratumKind.AMBIGUITY else "Correction."
+        blame = (
+            [[Emphasis([wording.ERRATUM_LABELS[claim.kind]], strong=True)]] if claim.kind else []
+        )
         return [
             *self._explained(shown),
-            *_led_by([Emphasis(["As it reads."], strong=True)], shown.stated()),
+            *_led_by([Emphasis([reading], strong=True)], shown.stated()),
             *shown.counterexample(),
-            self._note(claim, [[shown.verdict()]]),
+            self._note(claim, [[shown.verdict()], *blame]),
             *self._explained(mended),
-            *_led_by([Emphasis(["Correction."], strong=True), *where], mended.stated()),
+            *_led_by([Emphasis([remedy], strong=True), *where], mended.stated()),
         ]
 
     def _table(self, table: Table) -> Tabular:
@@ -199,19 +212,30 @@ class _Composer:
         return self.outline.inline(str(cell), table)
 
     def _tally(self) -> list[Block]:
-        results = [self.book.results.get(claim.name) for claim in self.outline.claims()]
-        verdicts = [result.verdict for result in results if result]
+        results = self.book.results
+        verdicts = {c: results[c.name].verdict for c in self.outline.claims() if c.name in results}
+        proved = [claim for claim, verdict in verdicts.items() if verdict is Verdict.PROVED]
+        refuted = [claim for claim, verdict in verdicts.items() if verdict is Verdict.REFUTED]
+        definitions = sum(self.book.is_definition(claim.name) for claim in proved)
+        kinds = wording.errata_by_kind(refuted)
         counts = [
-            (verdicts.count(Verdict.PROVED), "result is proved", "results are proved"),
-            (verdicts.count(Verdict.REFUTED), "formula is refuted", "formulas are refuted"),
+            (len(proved) - definitions, "result is proved", "results are proved"),
+            (definitions, "statement is true by definition", "statements are true by definition"),
+            (len(refuted), f"formula is refuted{kinds}", f"formulas are refuted{kinds}"),
             (len(self.book.kernels), "kernel is generated", "kernels are generated"),
         ]
         tally = joined(([counted(*count)] for count in counts if count[0]), last=" and ")
         meaning = (
             "Every numbered statement and step is printed from the term that was checked. "
             "*Proved* means true at every real point that meets the hypotheses and at which both "
-            "sides are defined; a separate checker has replayed its certificate exactly."
+            "sides are defined; a separate checker has replayed its certificate exactly. "
+            "The words that give a step's reason are not checked."
         )
+        if definitions:
+            meaning += (
+                " *True by definition* means that the two sides are the same expression once the "
+                "definitions are written out, so that nothing is derived."
+            )
         text = ["In these pages ", *tally, ". ", *markup.inline(meaning, str)]
         return [Paragraph(text)] if verdicts else []
 

@@ -99,6 +99,7 @@ class Outline:
         self._distribute()
         self._move_figures()
         self._number()
+        self._ranks = {item: rank for rank, item in enumerate(self.spots)}
         self._named: dict[str, Declaration] = {}
         for kind in (Declaration, Kernel, Claim):
             self._named |= {item.name: item for item in self.spots if isinstance(item, kind)}
@@ -226,12 +227,22 @@ class Outline:
     def find(self, name: str) -> Declaration | None:
         return self._named.get(name)
 
+    def comes_after(self, name: str, item: Declaration) -> bool:
+        """Whether a reader meets what `[[name]]` links to later than the item."""
+        if name in self._named:
+            return self._ranks[self._named[name]] > self._ranks[item]
+        pages = [sheet.page.name for sheet in self.sheets]
+        page = self._module_pages.get(name)
+        return page is not None and pages.index(page.name) > pages.index(self.spots[item].page)
+
     def resolve(self, name: str, where: Module | Declaration) -> Inline:
         if name in self._named:
             return self.link(self._named[name])
         if page := self._module_pages.get(name):
             module = next(module for module in self.modules if module.name == name)
             return Link(markup.inline(title_and_prose(module)[0], str), page.name)
+        if isinstance(where, Claim) and not self._homes(where):
+            return Code(name)  # a correction from another project cites that project's results
         near = get_close_matches(name, [*self._named, *self._module_pages], 1)
         advice = f"did you mean [[{near[0]}]]?" if near else "write \\[[ for the brackets as text"
         place = Place(where.path, 1) if isinstance(where, Module) else where.place
@@ -249,17 +260,20 @@ class Outline:
         title = title or item.name.replace("_", " ").strip().capitalize()
         return self.inline(title, item), self.prose(rest, item)
 
+    def _homes(self, item: Declaration) -> list[Module]:
+        return [m for m in self.modules if item.place.file.replace("\\", "/").endswith(m.path)]
+
     def origin(self, item: Declaration) -> SourceLink:
         """Where a declaration was written, even if a helper of another file made it."""
-        homes = [m for m in self.modules if item.place.file.replace("\\", "/").endswith(m.path)]
+        homes = self._homes(item)
         line = item.place.line if homes else None
         home = max(homes, key=lambda module: len(module.path), default=self.home[item])
         return SourceLink(home.path, line or 1)
 
-    def citations(self, item: Declaration) -> list[Text]:
-        """One for each work, with all the sections that are cited."""
+    def citations(self, item: Declaration, extended: bool = False) -> list[Text]:
+        """One for each work, with all the sections that are cited, or else that are extended."""
         sections: dict[Source | str, list[str]] = {}
-        for citation in item.sources:
+        for citation in (c for c in item.sources if c.extended == extended):
             sections.setdefault(citation.source, []).extend(filter(None, [citation.section]))
         cited: list[Text] = []
         for source, labels in sections.items():

@@ -7,6 +7,7 @@ from dataclasses import fields
 from typing import Any
 
 from symquat.declare.claims import Statement
+from symquat.declare.restating import restates_definition
 from symquat.docs import wording
 from symquat.docs.components import components
 from symquat.docs.model import CELL_WIDTH, Block, Fold, Formula, Inline, Math, Paragraph
@@ -36,6 +37,7 @@ def expansion(statement: Statement, needs: Sequence[Term]) -> dict[str, Any]:
         "stated": _stored(_stated(statement, needs, printer)),
         "steps": _stored(_steps(statement, printer)),
         "components": _stored(components(statement)),
+        "definition": restates_definition(statement),
     }
 
 
@@ -59,7 +61,8 @@ def _stated(statement: Statement, needs: Sequence[Term], printer: Printer) -> li
     letters = wording.variables([v for v in statement.variables if v in occurring], printer)
     lead: list[Inline] = ["For ", *letters] if letters else []
     blocks: list[Block] = []
-    if given := wording.conditions(statement.hypotheses, printer):
+    claimed = statement.hypotheses[: len(statement.hypotheses) - statement.narrowing]
+    if given := wording.conditions(claimed, printer):
         blocks += wording.with_conditions([*lead, " with " if lead else "With "], given, ":")
         blocks += [Paragraph(["we have"])] if len(blocks) > 1 else []
     elif lead:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from symquat.docs.model import Block, Formula, Inline, Math, Paragraph, Text, joined
+from symquat.declare.claims import Claim, ErratumKind
+from symquat.docs.model import Block, Formula, Inline, Math, Paragraph, Text, counted, joined
 from symquat.syntax.latex import Printer
 from symquat.syntax.latex.boxes import Box, listed
 from symquat.syntax.latex.names import symbol_of
@@ -14,6 +15,24 @@ from symquat.terms.term import Term
 from symquat.terms.types import REAL, Frame, Kind, Type
 
 _WIDEST_IN_A_SENTENCE = 19.0
+ERRATUM_LABELS = {
+    ErratumKind.ERROR: "Author's error",
+    ErratumKind.TRANSCRIPTION: "Fault of the transcription",
+    ErratumKind.AMBIGUITY: "Ambiguous, but right in context",
+}
+ERRATUM_NOUNS = {
+    ErratumKind.ERROR: ("error in a published formula", "errors in published formulas"),
+    ErratumKind.TRANSCRIPTION: ("fault of the transcription", "faults of the transcription"),
+    ErratumKind.AMBIGUITY: ("ambiguity", "ambiguities"),
+}
+
+
+def errata_by_kind(errata: Iterable[Claim]) -> str:
+    """Their counts, in brackets, to follow their total. Empty if none has a kind."""
+    kinds = [claim.kind for claim in errata]
+    counts = [counted(kinds.count(k), *nouns) for k, nouns in ERRATUM_NOUNS.items() if k in kinds]
+    unmarked = [f"{kinds.count(None)} not classified"] * (None in kinds)
+    return f" ({', '.join(counts + unmarked)})" if counts else ""
 
 
 def noun(type_: Type, plural: bool = False) -> str:

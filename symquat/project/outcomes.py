@@ -12,13 +12,18 @@ from symquat.declare.kernels import Kernel
 
 @dataclass(frozen=True)
 class ClaimOutcome:
-    """An erratum holds when it is refuted. With `fault`, symquat itself went wrong."""
+    """An erratum holds when it is refuted. With `fault`, symquat itself went wrong.
+
+    `definition` marks a proved claim that only restates one.
+    """
 
     declaration: Claim
     result: Result
     seconds: float = 0.0
     cached: bool = False
     fault: bool = False
+    definition: bool = False
+    warnings: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
@@ -37,7 +42,12 @@ class ClaimOutcome:
         return self.verdict is self.expected
 
     def to_dict(self) -> dict[str, Any]:
-        return self.result.to_dict()
+        return {
+            **self.result.to_dict(),
+            "definition": self.definition,
+            "erratum_kind": self.declaration.kind,
+            "warnings": list(self.warnings),
+        }
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -21,9 +22,10 @@ from symquat import codegen, docs
 from symquat.checker.results import Result, Verdict
 from symquat.checker.verdicts import InvalidEvidence, replay
 from symquat.codegen.analyse.singularities import domain_conditions
-from symquat.declare.claims import Claim, Statement
+from symquat.declare.claims import Claim, Statement, Step
 from symquat.declare.declarations import Declaration
 from symquat.declare.kernels import Kernel, Specification
+from symquat.declare.restating import restates_definition
 from symquat.errors import Fault, Place, SymquatError
 from symquat.project.cache import Cache
 from symquat.project.careful_forms import careful_forms
@@ -42,12 +44,17 @@ D = TypeVar("D", bound=Declaration)
 Observer = Callable[[Outcome, int, int], None]  # with the numbers finished and in all
 
 
-def _decide(statement: Statement, hints: bool, evidence: Any, limit: float) -> tuple[Result, bool]:
-    """The result, and whether the stored evidence gave it."""
+def _decide(
+    statement: Statement, hints: bool, evidence: Any, limit: float
+) -> tuple[Result, bool, bool]:
+    """The result, whether the stored evidence gave it, and whether it is a mere definition."""
+    replayed = None
     if evidence is not None:
         with suppress(InvalidEvidence):
-            return replay(statement, evidence), True
-    return decide(statement, timeout=limit, hints=hints), False
+            replayed = replay(statement, evidence)
+    result = decide(statement, timeout=limit, hints=hints) if replayed is None else replayed
+    is_definition = result.verdict is Verdict.PROVED and restates_definition(statement)
+    return result, replayed is not None, is_definition
 
 
 def _expand(statement: Statement) -> dict[str, Any]:
@@ -96,6 +103,20 @@ class Stages:
                     raise SymquatError(one.answer.message, one.answer.place or declaration.place)
                 yield one.job, declaration, one.answer, one.seconds
 
+    @cached_property
+    def _reasons(self) -> docs.Reasons:
+        return docs.Reasons(self._modules(), self._steps_of)
+
+    def _steps_of(self, claim: Claim) -> Sequence[Step]:
+        limit = self.timeout or self.config.timeout
+        with suppress(Overtime), self._users_code(claim.place, limit):
+            return claim.statement.steps
+        return ()
+
+    def _warnings_of(self, claim: Claim) -> tuple[str, ...]:
+        with self.project.running(claim.place):  # the order of the text runs @contents
+            return self._reasons.warnings(claim)
+
     def verify(self, claims: Sequence[Claim], observe: Observer) -> list[ClaimOutcome]:
         limit = self.timeout or self.config.timeout
         jobs: dict[Job, Claim] = {}
@@ -110,8 +131,11 @@ class Stages:
                     endless.append(claim)
                 else:
                     jobs[replace(job, aids=(self.cache.get(key), limit))] = claim
+            self._reasons.refuse_circles(list(jobs.values()))
+            warnings = {claim: self._warnings_of(claim) for claim in jobs.values()}
 
         def finish(outcome: ClaimOutcome) -> None:
+            outcome = replace(outcome, warnings=warnings.get(outcome.declaration, ()))
             self.outcomes[outcome.declaration.name] = outcome
             observe(outcome, len(self.outcomes), len(claims))
 
@@ -122,8 +146,8 @@ class Stages:
                 result = Result(Verdict.UNDECIDED, answer.reason)
                 outcome = ClaimOutcome(claim, result, seconds, fault=bool(answer.fault))
             else:
-                result, replayed = answer
-                outcome = ClaimOutcome(claim, result, seconds, cached=replayed)
+                result, replayed, is_definition = answer
+                outcome = ClaimOutcome(claim, result, seconds, replayed, definition=is_definition)
             if outcome.holds and not outcome.cached:
                 self.cache.put(self._key(job), result.evidence)
             finish(outcome)
@@ -202,14 +226,17 @@ class Stages:
             self.cache.put(key, files)
         return files
 
-    def book(self, package: dict[str, str]) -> docs.Book:
-        """All that the docs are made from, once `verify` and `compile` have run."""
-        modules = [
+    def _modules(self) -> list[docs.Module]:
+        return [
             docs.Module(
                 file.name, self._from_root(file.path), file.doc, file.declarations, file.text
             )
             for file in self.project.files
         ]
+
+    def book(self, package: dict[str, str]) -> docs.Book:
+        """All that the docs are made from, once `verify` and `compile` have run."""
+        modules = self._modules()
         results = {name: outcome.result for name, outcome in self.outcomes.items()}
         domains = {
             name: domain_conditions(self.project.kernels[name].specification, k.variants[0].domain)
