@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from symquat.codegen.analyse.careful_forms import with_careful_forms
 from symquat.codegen.backends import SHOWN, enabled
@@ -50,8 +51,11 @@ def compile_variant(
     wanted = enabled(backends)
     plan = Plan.of(spec, timeout)
     computation = Computation.optimised(signature, choice, plan.spec, plan.form, plan.tests)
-    code = {backend.name: backend.printed(computation) for backend in wanted}
     check = plan.check(signature)
+    if any(backend.single for backend in wanted) and (single := plan.single) is not plan:
+        narrowed = Computation.optimised(signature, choice, single.spec, single.form, single.tests)
+        computation, check.single = replace(computation, narrowed=narrowed), single.check(signature)
+    code = {backend.name: backend.printed(computation) for backend in wanted}
     try:
         for backend in wanted:
             check.confirm(backend.roles, code[backend.name].sources)

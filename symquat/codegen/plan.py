@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 
 import mpmath
 
 from symquat.checker.interpreter import confirm_values
 from symquat.checker.results import Result, Verdict
+from symquat.codegen.analyse import narrowing
 from symquat.codegen.analyse.clamping import clamped
 from symquat.codegen.analyse.fast_calls import with_fast_calls
 from symquat.codegen.analyse.masking import masked, meaningful
@@ -27,6 +28,7 @@ from symquat.codegen.verify.equivalence import are_equal, plain
 from symquat.declare.kernels import Specification
 from symquat.proof.points.reference import evaluate_term
 from symquat.proof.prover import prove, prove_defined
+from symquat.terms.definitions import replace_in_all
 from symquat.terms.expr import ONE, Expr
 from symquat.terms.lowering import lower
 from symquat.terms.term import Term
@@ -41,6 +43,7 @@ class Plan:
     spec: Specification
     form: Mapping[str, Term]
     tests: Sequence[Expr]
+    float32_constants: Mapping[Term, Term] = field(default_factory=dict)
 
     @classmethod
     def of(cls, spec: Specification, timeout: float | None = None) -> Plan:
@@ -61,7 +64,18 @@ class Plan:
         if spec.fast is None:
             form = renormalised(clamped(form, examination.settled), _is_one)
         tests = meaningful(spec, _components(form))
-        return cls(examination, spec, form, tests)
+        free = {kernel: _free_thresholds(kernel, timeout) for kernel in (spec, *callees)}
+        return cls(examination, spec, form, tests, narrowing.float32_constants(spec, free))
+
+    @cached_property
+    def single(self) -> Plan:
+        """The plan for code that computes in float32. It is this one if no constant changes."""
+        form = narrowing.swapped(self.form, self.float32_constants)
+        if all(form[name] is self.form[name] for name in form):
+            return self
+        terms = replace_in_all((term for _, term in self.spec.names), self.float32_constants)
+        names = tuple((name, term) for (name, _), term in zip(self.spec.names, terms, strict=True))
+        return replace(self, spec=replace(self.spec, names=names), form=form, float32_constants={})
 
     def check(self, signature: Signature) -> Check:
         inputs = [lower(variable) for variable in self.spec.inputs]
@@ -93,9 +107,23 @@ def _components(form: Mapping[str, Term]) -> list[Expr]:
 
 
 @lru_cache(maxsize=64)
+def _free_thresholds(spec: Specification, timeout: float | None) -> Sequence[Term]:
+    """Those of the fast form, if it is proved right whatever positive values they have."""
+    found = narrowing.thresholds(spec)
+    try:
+        if found:  # with half of the time, so that the form as written can still be tried
+            _proved_form(narrowing.at_any_thresholds(spec), timeout and timeout / 2)
+    except KernelFailure:
+        return ()
+    return found
+
+
+@lru_cache(maxsize=64)
 def _proved_form(spec: Specification, timeout: float | None) -> Mapping[str, Term]:
     if spec.fast is None:
         return spec.outputs
+    if _free_thresholds(spec, timeout):
+        return spec.fast
     fast, outputs = list(spec.fast.values()), list(spec.outputs.values())
     same = And(*(a == b for a, b in zip(outputs, fast, strict=True)))
     _insist(prove(same, spec.hypotheses, timeout=timeout), "equal to the definition")

@@ -21,7 +21,7 @@ from symquat.terms.term import Term
 from symquat.vocabulary.conditions import where
 from symquat.vocabulary.scalars import function
 
-_SLACK = Fraction(1, 10**14)
+SLACK = Fraction(1, 10**14)
 
 
 def clamped(outputs: Mapping[str, Term], is_in_range: bool) -> dict[str, Term]:
@@ -45,10 +45,10 @@ def clamped(outputs: Mapping[str, Term], is_in_range: bool) -> dict[str, Term]:
 
 def _is_far_out(name: str, x: Term) -> Term:
     if name != "sqrt":
-        return function("abs", x) > 1 + _SLACK
+        return function("abs", x) > 1 + SLACK
     parts = walk([x], lambda term: term.args if term.op in ("add", "sub") else ())
     sizes = [function("abs", part) for part in parts if part.op not in ("add", "sub")]
-    return x < -_SLACK * sum(sizes[1:], sizes[0])
+    return x < -SLACK * sum(sizes[1:], sizes[0])
 
 
 def _is_exact(value: Expr) -> bool:

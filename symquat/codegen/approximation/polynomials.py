@@ -88,12 +88,12 @@ def _bound(polynomial: Polynomial) -> Fraction:
 
 
 @cache
-def fit(series: Series, low: Fraction, high: Fraction) -> Polynomial:
+def fit(series: Series, low: Fraction, high: Fraction, dropped: Fraction = _DROPPED) -> Polynomial:
     """The series with its smallest Chebyshev terms dropped. Its value at 0 is kept."""
     radius = max(-low, high)
     first, *rest = series.truncated(radius)[0]
     parts = _to_chebyshev(rest, low, high)
-    room = _DROPPED * first / radius
+    room = dropped * first / radius
     while len(parts) > 1 and abs(parts[-1]) <= room:
         room -= abs(parts.pop())
     coefficients = tuple(map(float, (first, *_to_powers(parts, low, high))))

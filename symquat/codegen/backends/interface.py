@@ -38,6 +38,7 @@ class Backend(ABC):
     summary: str  # ends the sentence "Import ..." in the package's docstring
     roles: Mapping[str, Role]
     optional = False  # whether a project must ask for it
+    single = False  # whether it has code that computes in float32, from `Computation.single`
     importable = True  # whether the package has a Python module of this name, with each kernel
     takes_arrays = True  # whether those functions take many rows at once
     requires: str | None = None  # a module that it imports and that symquat does not depend on

@@ -26,7 +26,8 @@ from symquat.terms.term import Term
 class Computation:
     """The components of each input, and of all outputs end to end, which are right where `usual`.
 
-    `labels` are the author's names for values.
+    `labels` are the author's names for values. `narrowed` is the same with the constants that suit
+    float32, where those differ and a back end wants them.
     """
 
     signature: Signature
@@ -36,6 +37,7 @@ class Computation:
     unlikely: Sequence[Expr]
     labels: Mapping[Expr, str]
     usual: Expr = ex.TRUE
+    narrowed: Computation | None = None
 
     @classmethod
     def optimised(
@@ -58,6 +60,11 @@ class Computation:
         labels |= dict.fromkeys(sharing.of(best.tests), "is_defined")
         inputs = [lower(variable) for variable in spec.inputs]
         return cls(signature, choice, inputs, outputs, list(sharing.unlikely), labels)
+
+    @property
+    def single(self) -> Computation:
+        """What to print where each operation is rounded to float32."""
+        return self.narrowed or self
 
     @property
     def is_whole(self) -> bool:

@@ -42,10 +42,14 @@ class Reader(Protocol):
 
 @dataclass(frozen=True)
 class Role:
-    """`completed_by` is the role that does the rows which this one leaves out, if it may."""
+    """`completed_by` is the role that does the rows which this one leaves out, if it may.
+
+    A `single` function computes in float32, and is held to the plan for that.
+    """
 
     read: Reader
     completed_by: str | None = None
+    single: bool = False
 
 
 class Check:
@@ -57,12 +61,14 @@ class Check:
         self.signature = signature
         self.inputs = inputs
         self.right = list(reference)
+        self.single: Check | None = None  # where float32 has another reference
 
     def confirm(self, roles: Mapping[str, Role], sources: Mapping[str, str]) -> None:
         """Raise Unreadable unless these functions of one back end are right for every row."""
         for name, source in sources.items():
             try:
-                usual = self.confirm_function(roles[name], source)
+                check = self.single if self.single and roles[name].single else self
+                usual = check.confirm_function(roles[name], source)
                 if usual is not ex.TRUE and roles[name].completed_by not in sources:
                     raise Unreadable("it leaves some rows out")
             except Unreadable as error:
