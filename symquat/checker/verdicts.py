@@ -15,8 +15,10 @@ It is refuted by a point at which the hypotheses hold and a step, a part or the 
 from __future__ import annotations
 
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Any, NoReturn
 
@@ -26,16 +28,22 @@ from symquat.checker.integrals import Integrals
 from symquat.checker.interior import thin_conditions
 from symquat.checker.interpreter import confirm_counterexample, confirm_proof
 from symquat.checker.obligations import Problem
-from symquat.checker.parts import hides_its_domain, terms_of, wider_conclusions, wider_parts
+from symquat.checker.parts import (
+    hides_its_domain,
+    is_divisor,
+    terms_of,
+    wider_conclusions,
+    wider_parts,
+)
 from symquat.checker.points.point import Point
 from symquat.checker.questions import Source
 from symquat.checker.results import Counterexample, Result, Verdict
 from symquat.declare.claims import Statement
 from symquat.errors import Stuck, TermError
-from symquat.terms.definitions import variables_of
+from symquat.terms.definitions import free_variables, renamed, variables_of
 from symquat.terms.domain import has_integral, requirements
 from symquat.terms.lowering import lower_one, sides
-from symquat.terms.term import Term, compare, connect, is_zero
+from symquat.terms.term import Term, compare, connect, variable
 from symquat.terms.types import QUAT, REAL, Kind
 
 _RECURSION_LIMIT = 6000
@@ -50,6 +58,7 @@ class InvalidEvidence(Exception):
 
 def judge(statement: Statement, source: Source, second_opinion: bool = True) -> Result:
     """The verdict that the source's answers bear out."""
+    statement = _without_bound_namesakes(statement)
     variables = variables_of(*terms_of(statement))
     _check_names(variables)
     abstract = any(found.type.kind is Kind.ELEMENT for found in variables)
@@ -75,6 +84,24 @@ def replay(statement: Statement, evidence: Any) -> Result:
     if result.verdict is Verdict.UNDECIDED:
         raise InvalidEvidence(result.reason)
     return result
+
+
+def _without_bound_namesakes(statement: Statement) -> Statement:
+    """A variable that is only bound, as inside a kernel, gives way to another of its name."""
+    every = variables_of(*terms_of(statement))
+    uses = Counter(found.data for found in every)
+    if len(uses) == len(every):
+        return statement
+    free = frozenset().union(*map(free_variables, terms_of(statement)))
+    mark = "_" * max(map(len, uses))
+    bound = (x for x in every if uses[x.data] > 1 and x not in free)
+    rename = partial(renamed, names={x: variable(x.data + mark, x.type) for x in bound})
+    return replace(
+        statement,
+        conclusion=rename(statement.conclusion),
+        hypotheses=tuple(map(rename, statement.hypotheses)),
+        steps=tuple(replace(step, statement=rename(step.statement)) for step in statement.steps),
+    )
 
 
 def _check_names(variables: Sequence[Term]) -> None:
@@ -117,7 +144,7 @@ class _Trial:
         finally:
             sys.setrecursionlimit(before)
         stated = set(elements.conjuncts(*self.statement.hypotheses))
-        notable = (need for need in self.needs if need not in stated and not _is_divisor(need))
+        notable = (need for need in self.needs if need not in stated and not is_divisor(need))
         return replace(
             result,
             requires=tuple(map(self.text, self.needs)),
@@ -240,6 +267,8 @@ class _Trial:
             return requirements(*(elements.realise(term, QUAT) for term in terms))
 
         statement = self.statement
+        if any(map(has_integral, terms_of(statement))):
+            raise Stuck("integrals are not evaluated in a claim about algebra elements")
         self.needs = domain(*statement.hypotheses, statement.conclusion)
         equations = list(filter(elements.is_equation, elements.conjuncts(*statement.hypotheses)))
         goals: dict[Term, int | None] = {}
@@ -300,13 +329,6 @@ def _leads_to_its_conclusion(statement: Statement) -> bool:
         return False
     joined = all(a.args[1] is b.args[0] for a, b in pairwise(steps))
     return joined and steps[0].args[0] is goal.args[0] and steps[-1].args[1] is goal.args[1]
-
-
-def _is_divisor(need: Term) -> bool:
-    """Whether it only says that something is not zero, perhaps within one branch."""
-    if need.op in ("implies", "or"):
-        return _is_divisor(need.args[-1])
-    return need.op == "ne" and is_zero(need.args[1])
 
 
 def _counterexample(conclusion: Term, point: Point, text: Callable[[Term], str]) -> Counterexample:

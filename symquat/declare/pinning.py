@@ -14,13 +14,14 @@ world outside the process, are not followed.
 from __future__ import annotations
 
 import builtins
+import gc
 import inspect
 import io
 import sys
 import sysconfig
 from argparse import Namespace
 from collections import ChainMap, UserDict, UserList
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, MappingView
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial, partialmethod, update_wrapper
@@ -75,6 +76,18 @@ def _is_users_class(owner: type) -> bool:
     if owner.__module__ == "builtins":  # also the home of a class made by a bare `exec`
         return bool(owner.__flags__ & 1 << 9) and not hasattr(builtins, owner.__name__)
     return _is_users(getattr(sys.modules.get(owner.__module__), "__dict__", {}))
+
+
+def _lent_to(value: Any) -> list[Any]:
+    """What a library's object may hold of the user's: functions, or the dict that it views."""
+    if isinstance(value, MappingView):
+        return gc.get_referents(value)
+    if type(value).__module__.partition(".")[0] in ("builtins", "symquat"):
+        return []
+    if type(value).__name__ == "ndarray":
+        return list(value.flat) if value.dtype == object else []
+    held = (*gc.get_referents(value), *getattr(value, "__dict__", {}).values())
+    return [item for item in held if type(item) in (FunctionType, _CACHED, *_HOLDERS)]
 
 
 def _frames() -> Iterator[FrameType]:
@@ -191,8 +204,10 @@ class _Snapshot:
         if isinstance(value, _RECORDS) or _is_users_class(type(value)):
             yield from (type(value), getattr(value, "__dict__", None))
             yield from map(self._note, places.slots(name, value))
-        elif store is None and hasattr(type(value), "__setitem__"):
+            return
+        if store is None and hasattr(type(value), "__setitem__"):
             self._note(places.opaque(name, value))
+        self._perhaps += ((name, item) for item in _lent_to(value))
 
     def _function(self, function: FunctionType) -> None:
         code, namespace = function.__code__, function.__globals__
@@ -200,7 +215,8 @@ class _Snapshot:
         for name in names:
             self.global_name(name, namespace)
             self._attributes(namespace.get(name), code)
-        if not {"globals", "eval", "exec"}.isdisjoint(names):
+        by_name = {"modules", "import_module"}.intersection(code.co_names)
+        if by_name or not {"globals", "eval", "exec"}.isdisjoint(names):
             self._namespace(namespace, tuple(namespace))
         if imported := bytecode.names_near_imports(code):
             loaded = list(sys.modules.items())

@@ -22,6 +22,7 @@ from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial, reduce
+from itertools import starmap
 from typing import Any, NoReturn, TypeAlias
 
 from symquat.errors import TermError
@@ -131,18 +132,13 @@ def _with_decimals(operation: Operation, operands: Sequence[Any], result: Decima
 
 
 def _for_sympy(operands: Sequence[Any]) -> Iterable[Any]:
-    """SymPy would take the float. Where that is another number, it gets the fraction."""
+    """SymPy would take the float, and round what it makes of it. So it gets the fraction."""
     sympy = sys.modules.get("sympy")
     if sympy is None or not any(isinstance(x, _Float) for x in operands):
         return operands
     if not any(isinstance(x, sympy.Basic | sympy.MatrixBase) for x in operands):
         return operands
-    return [
-        sympy.Rational(x.numerator, x.denominator)
-        if isinstance(x, _Float) and _fraction(x) != _fraction(_plain(x))
-        else x
-        for x in operands
-    ]
+    return [sympy.Rational(*x.as_integer_ratio()) if isinstance(x, _Float) else x for x in operands]
 
 
 def _refuse(value: object) -> NoReturn:
@@ -187,6 +183,17 @@ class _Arithmetic:
     def denominator(self) -> int:
         return _refuse(self) if self.exact is None else self.exact.denominator
 
+    def as_integer_ratio(self) -> tuple[int, int]:
+        return self.numerator, self.denominator
+
+    def conjugate(self) -> Any:
+        return self
+
+    real = property(conjugate)
+
+    def is_integer(self) -> bool:
+        return bool(math.isfinite(_plain(self)) and self == math.trunc(self))  # type: ignore[arg-type]
+
     def __hash__(self) -> int:
         with suppress(OverflowError, TypeError):
             return hash(float(self.exact))  # type: ignore[arg-type]
@@ -218,9 +225,11 @@ class _Float(_Arithmetic, float):  # type: ignore[misc]
 
 
 class Exact(_Float):
-    def __new__(cls, rounded: float, exact: Fraction | str = "0") -> Exact:
+    def __new__(cls, rounded: Any = 0.0, exact: Fraction | str | None = None) -> Exact:
+        """Libraries give one argument, to make a result of the type of their operands."""
         self = super().__new__(cls, rounded)
-        self.exact = Fraction(exact)
+        given = Decimal(rounded) if isinstance(rounded, str) else rounded
+        self.exact = _fraction(given) if exact is None else Fraction(exact)
         return self
 
 
@@ -324,6 +333,26 @@ def _fsum(items: Iterable[Any], /) -> float:
     return _Unknown(rounded) if exact is None else Exact(rounded, exact)
 
 
+def _modf(x: Any, /) -> tuple[Any, Any]:
+    if not isinstance(x, _NUMBERS) or not math.isfinite(x):
+        return math.modf(x)
+    return apply(math.fmod, x, 1), apply(math.copysign, math.trunc(x), x or 1)
+
+
+def _frexp(x: Any, /) -> tuple[Any, int]:
+    exponent = math.frexp(x)[1]
+    return apply(math.ldexp, x, -exponent), exponent
+
+
+def _dist(p: Iterable[Any], q: Iterable[Any], /) -> Any:
+    return apply(math.hypot, *(apply(operator.sub, *pair) for pair in zip(p, q, strict=True)))
+
+
+def _passing_on(caller: Operation) -> Operation:
+    """For one that calls its first argument, as `map` does."""
+    return lambda function, *rest, **options: caller(stand_in(function), *rest, **options)
+
+
 def _pow(base: Any, exp: Any, mod: Any = None) -> Any:
     return apply(operator.pow, base, exp) if mod is None else pow(base, exp, mod)
 
@@ -352,6 +381,10 @@ _STAND_INS: dict[int, Operation] = {
     id(divmod): _divmod,
     id(math.fsum): _fsum,
     id(math.prod): _product,
+    id(math.modf): _modf,
+    id(math.frexp): _frexp,
+    id(math.dist): _dist,
+    **{id(caller): _passing_on(caller) for caller in (map, starmap, reduce)},
 }
 
 

@@ -112,6 +112,15 @@ def replace_in_all(terms: Iterable[Term], changes: Mapping[Term, Term]) -> list[
     return list(map(substitution.apply, terms))
 
 
+def renamed(term: Term, names: Mapping[Term, Term]) -> Term:
+    """The term with other variables for these, also where they are bound. Each must be new."""
+    done = dict(names)
+    for old in walk([term], _below):
+        if old not in done:
+            done[old] = _rebuilt(old, [done[part] for part in _below(old)])
+    return done[term]
+
+
 def _rebuilt(old: Term, below: Sequence[Term]) -> Term:
     if old.op != "call":
         return make(old.op, tuple(below), old.type, old.data)

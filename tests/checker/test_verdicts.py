@@ -24,7 +24,9 @@ from symquat import (
     diff,
     dot,
     integral,
+    kernel,
     log,
+    maximum,
     norm,
     norm2,
     pi,
@@ -266,3 +268,37 @@ def test_a_domain_as_thin_as_its_hypotheses_is_no_obstacle(claim, given):
 def test_restrictions_are_what_is_required_beyond_divisors_and_hypotheses():
     result = prove(Eq(sqrt(x) ** 2 / y + log(a), x / y + log(a)), [a > 0])
     assert result.restrictions == ("x >= 0",)
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        diff(abs(maximum(x, 0)), x) == 1,
+        x / (abs(x) + x) == 0.5,
+        where(a > 0, 1 / (x - x), 2) == 2,
+    ],
+    ids=str,
+)
+def test_a_divisor_that_is_zero_on_a_whole_region_is_a_restriction(claim):
+    result = prove(claim)
+    assert result.verdict == "proved" and result.restrictions
+
+
+def test_a_divisor_within_a_branch_is_no_restriction():
+    result = prove(where(a > 0, x / x, 1) == 1)
+    assert result.verdict == "proved" and not result.restrictions
+
+
+def test_a_bound_variable_gives_way_to_a_namesake():
+    @kernel
+    def rise(v: Real) -> Real:
+        return v**2 - at(v**2 + 1, v, 0) + integral(v, v, 0, 2)
+
+    assert prove(rise(v.x) == v.x**2 + 1).verdict == "proved"
+    assert prove(rise(v.x) == v.x**2).verdict == "refuted"
+
+
+def test_an_integral_beside_elements_is_undecided():
+    element = var("A", Element)
+    result = prove(integral(x, x, 0, 1) * element == element)
+    assert result.verdict == "undecided" and "integrals" in result.reason

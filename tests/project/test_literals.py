@@ -1,6 +1,9 @@
 """Numbers in derivation files: exact in formulas, and Python's own floats everywhere else."""
 
+import functools
 import math
+import operator
+import statistics
 from decimal import Decimal
 from fractions import Fraction
 
@@ -16,6 +19,7 @@ from symquat.terms.term import as_term
 def run(text):
     scope = {"math": math, "np": np, "x": var("x", Real), "sympy": sympy, **BUILTINS}
     scope |= {"Fraction": Fraction, "Decimal": Decimal}
+    scope |= {"functools": functools, "operator": operator, "statistics": statistics}
     exec(compile_exactly(text, "file.py"), scope)
     return scope["value"]
 
@@ -125,6 +129,19 @@ TINY = Fraction(1, 10**30)
         ("math.sqrt(0.01)", Fraction(1, 10)),
         ("math.cos(0) + math.log10(1000)", 4),
         ("np.float64(1) + 1e-30", 1 + TINY),
+        ("(1 + 1e-30).real.conjugate()", 1 + TINY),
+        ("Fraction(*(1 + 1e-30).as_integer_ratio())", 1 + TINY),
+        ("2 * (0.1 * 30).is_integer() + (1 + 1e-30).is_integer()", 2),
+        ("math.modf(370.1)[0] - math.modf(-370.1)[1]", Fraction("370.1")),
+        ("math.ldexp(*math.frexp(1 + 1e-30))", 1 + TINY),
+        ("math.dist([0.1, 0], [0.4, 0.4])", Fraction(1, 2)),
+        ("next(map(float, [1 + 1e-30]))", 1 + TINY),
+        ("functools.reduce(operator.truediv, [1, 3])", Fraction(1, 3)),
+        ("statistics.mean([0.1, 0.2])", Fraction(3, 20)),
+        ("statistics.pvariance([0.1, 0.3])", Fraction(1, 100)),
+        ("type(0.5)('0.1') + type(0.5)(2)", Fraction(21, 10)),
+        ("(sympy.Symbol('s') + sympy.Symbol('s') * 1e-30).coeff('s')", 1 + TINY),
+        ("sympy.Integer(1) / 3.0", Fraction(1, 3)),
         ("sympy.Integer(1) * (1 + 1e-30)", 1 + TINY),
         ("Fraction(1)\nvalue += 1e-30", 1 + TINY),
         ("[370.1]\nvalue[0] %= 360\nvalue = value[0]", Fraction("10.1")),

@@ -212,3 +212,11 @@ def test_names_are_not_merged_or_swallowed(claim, names, given, words):
 def test_what_is_not_ambiguous_is_still_read():
     assert str(read("θ + theta = 1e10*e1 + 2e3*e", "θ e1 e").conclusion).count("θ") == 2
     assert parse("x" + "⁰" * 12 + "²", VARIABLES) is VARIABLES["x"] ** 2
+
+
+def test_a_star_that_is_meant_as_a_conjugate_is_refused():
+    quaternions = {name: var(name, Quat) for name in "pq"}
+    for text in ("q* + p", "q*+p", "p*q* - p"):
+        with pytest.raises(ParseError, match="conjugate"):
+            parse(text, quaternions)
+    assert parse("q*-p", quaternions) is parse("q * -p", quaternions)

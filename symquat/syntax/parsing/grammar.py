@@ -146,6 +146,7 @@ class _Parser:
             if level == COMPARISON:
                 left = self.comparisons(left)
                 continue
+            self.check_star(left)
             self.at += 2 if token.kind == self.ahead(1).kind == "|" else 1
             right = (
                 self.expression(level) if level == IMPLIES else self.expression(level + 1, False)
@@ -160,6 +161,15 @@ class _Parser:
                 raise self.error("a chain of <-> is ambiguous: add brackets", self.next)
         self.depth -= deeper
         return left
+
+    def check_star(self, left: Parsed) -> None:
+        """In `q* - p` the star is meant as a conjugate, and would be read as a product."""
+        before, star, sign = (self.ahead(count) for count in (-1, 0, 1))
+        clings = before.end == star.start and star.end < sign.start
+        of_quaternion = isinstance(left, Term) and left.type.kind is Kind.QUAT
+        if star.kind == "*" and of_quaternion and (sign.kind == "+" or clings and sign.kind == "-"):
+            message = "this is ambiguous: write conj(q) for a conjugate, or q*(-p) for a product"
+            raise self.error(message, star)
 
     def operator(self) -> str:
         return "or" if self.next.kind == "|" and self.open[-1:] != ["|"] else self.next.kind
