@@ -97,7 +97,8 @@ def from_matrix(m: Matrix[3, 3]) -> Quat:
 
     Every row of $4 q q^T$ is linear in the matrix and a multiple of $q$. The row with the largest
     diagonal entry has length at least 2, so half turns are as accurate as any other rotation.
-    That `m` is a rotation matrix is not checked.
+    A matrix that is far from a rotation, such as a reflection or a scaled one, gives NaN. A
+    rotation that was rounded to two decimals is near enough.
     """
     return sq.from_matrix(m)
 

@@ -16,11 +16,13 @@ import mpmath
 from symquat.checker.interpreter import confirm_values
 from symquat.checker.results import Result, Verdict
 from symquat.codegen.analyse import narrowing
+from symquat.codegen.analyse.bounds import FLOAT32_ALLOWANCE
 from symquat.codegen.analyse.clamping import clamped
 from symquat.codegen.analyse.fast_calls import with_fast_calls
 from symquat.codegen.analyse.masking import masked, meaningful
+from symquat.codegen.analyse.near_rotations import with_near_rotations
 from symquat.codegen.analyse.singularities import Examination, examine
-from symquat.codegen.analyse.states import insist_on_state, renormalised
+from symquat.codegen.analyse.states import insist_on_state
 from symquat.codegen.compiled import KernelFailure
 from symquat.codegen.signature import Signature
 from symquat.codegen.verify.checking import Check
@@ -29,7 +31,7 @@ from symquat.declare.kernels import Specification
 from symquat.proof.points.reference import evaluate_term
 from symquat.proof.prover import prove, prove_defined
 from symquat.terms.definitions import replace_in_all
-from symquat.terms.expr import ONE, Expr
+from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower
 from symquat.terms.term import Term
 from symquat.vocabulary.conditions import And
@@ -61,21 +63,23 @@ class Plan:
             except KernelFailure as failure:
                 message = f"in a kernel that it calls, {failure.message}"
                 raise KernelFailure(message, verdict=failure.verdict) from None
-        if spec.fast is None:
-            form = renormalised(clamped(form, examination.settled), _is_one)
-        tests = meaningful(spec, _components(form))
+        form = clamped(form, examination.settled, spec.hypotheses, is_fast=spec.fast is not None)
         free = {kernel: _free_thresholds(kernel, timeout) for kernel in (spec, *callees)}
+        spec = with_near_rotations(spec)
+        tests = meaningful(spec, _components(form))
         return cls(examination, spec, form, tests, narrowing.float32_constants(spec, free))
 
     @cached_property
     def single(self) -> Plan:
         """The plan for code that computes in float32. It is this one if no constant changes."""
         form = narrowing.swapped(self.form, self.float32_constants)
-        if all(form[name] is self.form[name] for name in form):
+        tests = meaningful(self.spec, _components(self.form), FLOAT32_ALLOWANCE)
+        if all(form[name] is self.form[name] for name in form) and tests == self.tests:
             return self
         terms = replace_in_all((term for _, term in self.spec.names), self.float32_constants)
         names = tuple((name, term) for (name, _), term in zip(self.spec.names, terms, strict=True))
-        return replace(self, spec=replace(self.spec, names=names), form=form, float32_constants={})
+        fast = self.spec.fast and narrowing.swapped(self.spec.fast, self.float32_constants)
+        return Plan(self.examination, replace(self.spec, names=names, fast=fast), form, tests)
 
     def check(self, signature: Signature) -> Check:
         inputs = [lower(variable) for variable in self.spec.inputs]
@@ -86,10 +90,6 @@ class Plan:
         for name in self.spec.symmetric:
             if not are_equal(plain(_mirrored(self.form[name])), plain(lower(self.form[name]))):
                 raise KernelFailure(f"its {name} is declared symmetric, but was not shown to be")
-
-
-def _is_one(real: Term) -> bool:
-    return are_equal(plain(lower(real)), [ONE])
 
 
 def _ask_the_interpreter(spec: Specification) -> None:

@@ -60,7 +60,7 @@ def transition():
         ([3 * x**3 + 5 * x**2 + 7 * x + 1], 6),
         ([x * sq.sin(y) + x * sq.cos(y)], 4),
         ([x * y - z, z - y * x], 2),
-        ([sq.norm(p * q) * x], 0),
+        ([sq.inverse(p * q)], 28),
     ],
     ids=str,
 )

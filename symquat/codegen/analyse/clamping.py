@@ -7,10 +7,11 @@ of that is NaN. A clamp changes no value at which the function is defined, and l
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from math import prod
 
+from symquat.codegen.analyse.bounds import loose_inputs
 from symquat.codegen.analyse.hazards import hazards
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
@@ -24,8 +25,19 @@ from symquat.vocabulary.scalars import function
 SLACK = Fraction(1, 10**14)
 
 
-def clamped(outputs: Mapping[str, Term], is_in_range: bool) -> dict[str, Term]:
-    """Unless the exact arguments are known to be in range, only rounding errors are forgiven."""
+def clamped(
+    outputs: Mapping[str, Term],
+    is_in_range: bool,
+    hypotheses: Iterable[Term] = (),
+    is_fast: bool = False,
+) -> dict[str, Term]:
+    """Unless the exact arguments are known to be in range, only rounding errors are forgiven.
+
+    The author of a fast form sees to its rounding, but not to inputs that are just out of bounds.
+    """
+    loose = loose_inputs(hypotheses)
+    if is_fast and not loose:
+        return dict(outputs)
     changes: dict[Term, Term] = {}
     for hazard in hazards(outputs.values()):
         name = hazard.term.data[0] if hazard.term.op == "function" else None
@@ -33,7 +45,10 @@ def clamped(outputs: Mapping[str, Term], is_in_range: bool) -> dict[str, Term]:
             continue
         (written,) = hazard.term.args
         value = lower_one(written)
-        if _is_exact(value) or (name == "sqrt" and _keeps_its_sign(value)):
+        if name == "sqrt" and _is_made_of_squares(value):
+            continue
+        is_safe = is_fast or _is_exact(value) or (name == "sqrt" and _is_one_sum(value))
+        if is_safe and loose.isdisjoint(ex.symbols_of([value])):
             continue
         x = replace(written, changes)
         within = where(x < 0, 0, x) if name == "sqrt" else where(x > 1, 1, where(x < -1, -1, x))
@@ -56,10 +71,12 @@ def _is_exact(value: Expr) -> bool:
     return value.op == "const" or (value.op == "var" and not value.data.type.unit)
 
 
-def _keeps_its_sign(value: Expr) -> bool:
-    """Whether rounding cannot make it negative: one sum of inputs, or built up from squares."""
-    if value.op in ("add", "sub") and all(map(_is_exact, value.args)):
-        return True
+def _is_one_sum(value: Expr) -> bool:
+    """Of inputs, so that rounding cannot change its sign."""
+    return value.op in ("add", "sub") and all(map(_is_exact, value.args))
+
+
+def _is_made_of_squares(value: Expr) -> bool:
     return ex.plainly_non_negative(*ex.transform([value], _with_squares_gathered))
 
 

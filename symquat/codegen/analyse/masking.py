@@ -8,10 +8,12 @@ if a taint analysis, run for each way through the first few branches, cannot fol
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import reduce
 from itertools import product
 from operator import or_
 
+from symquat.codegen.analyse.bounds import ALLOWANCE, forgiving
 from symquat.codegen.analyse.hazards import has_jacobian, hazards
 from symquat.declare.kernels import Specification
 from symquat.terms import expr as ex
@@ -27,13 +29,15 @@ HIDES_FAULTS = ("select", *names(lambda row: row.arity == 2))
 _MOST_TESTS_FOLLOWED = 4
 
 
-def meaningful(spec: Specification, outputs: Sequence[Expr]) -> list[Expr]:
+def meaningful(
+    spec: Specification, outputs: Sequence[Expr], allowance: Fraction = ALLOWANCE
+) -> list[Expr]:
     """The condition that each component is tested for. The author of a fast form sees to its poles.
 
     Where a Jacobian does not exist, the outputs that hold none still do.
     """
     stated = [part for term in spec.hypotheses for part in _conjuncts(lower_one(term))]
-    tests = [part for part in stated if _survives_rounding(part)]
+    tests = [forgiving(part, allowance) for part in stated if _survives_rounding(part)]
     if spec.fast is not None:
         tests = [test for test in tests if test.op != "not" or test.args[0].op != "eq"]
     if spec.fast is not None or not any(part.op in HIDES_FAULTS for part in walk(outputs)):
@@ -77,7 +81,9 @@ def _lost_if_nan(outputs: Sequence[Expr]) -> list[Expr]:
             masks = [spoilt_by[arg] for arg in part.args] * (part.op != "scale")
             if part.op == "select":
                 taken = side.get(part.args[0])
-                masks = [masks[taken] if taken else masks[1] & masks[2]]
+                # A comparison with NaN is false, so a clamp lets it through.
+                passed = masks[0] & masks[2] if part.args[0].op in ("lt", "le") else 0
+                masks = [passed, masks[taken] if taken else masks[1] & masks[2]]
             spoilt_by[part] = reduce(or_, masks, bit.get(part, 0))
         always_shown &= reduce(or_, (spoilt_by[output] for output in outputs))
     lost = (x for x in bit if not always_shown & bit[x])

@@ -5,18 +5,12 @@ The type of a scan's state is a loop invariant: given of the first state, and pr
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-
 from symquat.checker.results import Verdict
 from symquat.codegen.compiled import KernelFailure
 from symquat.declare.kernels import Specification
 from symquat.proof.prover import prove
-from symquat.terms.definitions import is_call
-from symquat.terms.term import Term, make
-from symquat.terms.types import REAL
 from symquat.vocabulary.functions import norm2
 from symquat.vocabulary.jacobians import is_unit
-from symquat.vocabulary.scalars import function
 
 _SECONDS = 30.0
 
@@ -39,16 +33,3 @@ def insist_on_state(spec: Specification, timeout: float | None) -> None:
             "declare the state with a plain type, or change the step",
             verdict="refuted" if is_false else "undecided",
         )
-
-
-def renormalised(outputs: Mapping[str, Term], is_one: Callable[[Term], bool]) -> dict[str, Term]:
-    """A last division by a length that is exactly 1 is there to undo drift, so it must stay."""
-    found = dict(outputs)
-    for name, term in outputs.items():
-        while term.op == "call":
-            term = term.data.body
-        if term.op == "div" and is_call(term.args[1], "norm"):
-            square = norm2(term.args[1].args[0])
-            if is_one(square):
-                found[name] = term.args[0] / function("sqrt", make("hint", (square,), REAL, "kept"))
-    return found

@@ -4,6 +4,7 @@ A form is changed only to save operations, and only in ways that keep its bound 
 
 | module | pass |
 |---|---|
+| normalisations | marks the lengths that the author computes, which must stay |
 | planning | matrix terms, by way of `rotations`, `chains`, `blocks` and `congruence` |
 | unit_norm | sums that the unit norms make constant |
 | stages | small polynomials, by way of `factoring` and `pairs` |
@@ -17,12 +18,14 @@ from dataclasses import dataclass
 
 from symquat.codegen.optimise.cost import operations
 from symquat.codegen.optimise.grids import entries, grid_of, mirrored
+from symquat.codegen.optimise.normalisations import kept_lengths
 from symquat.codegen.optimise.planning import planned
 from symquat.codegen.optimise.sharing import Sharing
 from symquat.codegen.optimise.stages import refactored
 from symquat.codegen.optimise.unit_norm import with_unit_norms
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
+from symquat.terms.definitions import replace_in_all
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower
 from symquat.terms.term import Term
@@ -70,6 +73,25 @@ def rearranged(
     tests: Sequence[Expr] = (),
 ) -> Form:
     """The cheapest of several forms; the form as written wins a tie."""
+    changes = kept_lengths(outputs.values())
+    if not changes:
+        return _cheapest(outputs, symmetric, named, tests)
+    named = [term for term in named if "parts" in term.memo]
+    old = [*outputs.values(), *named, *changes]
+    new = dict(zip(old, replace_in_all(old, changes), strict=True))
+    moved = {a: b for x in old for a, b in zip(lower(x), lower(new[x]), strict=True) if a is not b}
+    marked = {name: new[term] for name, term in outputs.items()}
+    form = _cheapest(marked, symmetric, [new[x] for x in named], ex.substitute(tests, moved))
+    renamed = {a: form.named[b] for a, b in moved.items() if b in form.named}
+    return Form(form.roots, form.tests, {**form.named, **renamed})
+
+
+def _cheapest(
+    outputs: Mapping[str, Term],
+    symmetric: Collection[str],
+    named: Sequence[Term],
+    tests: Sequence[Expr],
+) -> Form:
     forms = [as_written(outputs, symmetric, named, tests)]
     parts = planned(list(outputs.values()))
     if (roots := _roots(parts, outputs, symmetric)) != forms[0].roots:

@@ -17,6 +17,7 @@ from symquat.codegen.optimise.congruence import congruence
 from symquat.codegen.optimise.cost import operations
 from symquat.codegen.optimise.grids import Grid, entries, grid_of, mirrored, scaled, transposed
 from symquat.codegen.optimise.rotations import Rotations
+from symquat.codegen.optimise.stability import KEPT
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call, meaning
@@ -34,7 +35,8 @@ def planned(outputs: Sequence[Term]) -> dict[Term, Parts]:
 
 
 def _operands(term: Term) -> Sequence[Term]:
-    return () if term.op in ("diff", "at", "hint") else meaning(term)
+    is_closed = term.op in ("diff", "at") or (term.op == "hint" and term.data != KEPT)
+    return () if is_closed else meaning(term)
 
 
 def _is_product(term: Term) -> bool:

@@ -8,20 +8,33 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from symquat.codegen.analyse.compensation import compensated
 from symquat.codegen.analyse.fast_calls import FAST_FORM
 from symquat.codegen.optimise.expansion import is_arithmetic
 from symquat.codegen.optimise.sharing import is_power_of_two
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
 
+KEPT = "kept"  # the hint around a length that the author computes
 _MODEST = 2**32
 
 
 def untouchable(parts: Sequence[Expr]) -> set[Expr]:
-    """All that an inlined fast form is computed from, and the arithmetic of any other hint."""
+    """All that a fast form, a repair or a recovered rounding error is computed from.
+
+    Of a kept length, only the last sum and its products; of any other hint, its arithmetic.
+    """
     hints = [part for part in parts if part.op == "hint"]
-    near = walk((x.args[0] for x in hints), lambda part: part.args if is_arithmetic(part) else ())
-    return {*near, *walk(hint for hint in hints if hint.data == FAST_FORM)}
+    lengths = walk(
+        (x.args[0] for x in hints if x.data == KEPT),
+        lambda part: part.args if part.op in ("add", "sub", "neg") else (),
+    )
+    near = walk(
+        (x.args[0] for x in hints if x.data != KEPT),
+        lambda part: part.args if is_arithmetic(part) else (),
+    )
+    whole = walk(hint for hint in hints if hint.data in (FAST_FORM, "repaired"))
+    return {*lengths, *near, *whole, *compensated(parts)}
 
 
 def _rescales(factor: Expr) -> bool:

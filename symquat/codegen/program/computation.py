@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 from symquat.codegen.analyse.masking import NAN, masked
 from symquat.codegen.optimise import Sharing, as_written, rearranged
-from symquat.codegen.program.naming import labels_of
+from symquat.codegen.program.labels import labels_of, names_in
 from symquat.codegen.signature import Signature
 from symquat.declare.kernels import Specification
 from symquat.terms import expr as ex
@@ -50,12 +50,13 @@ class Computation:
     ) -> Computation:
         """A fast form keeps its author's order of operations; a definition is rearranged."""
         arrange = rearranged if spec.fast is None else as_written
-        best = arrange(form, spec.symmetric, [term for _, term in spec.names], tests)
+        names = names_in(spec, form)
+        best = arrange(form, spec.symmetric, [term for _, term in names], tests)
         sharing = Sharing()
         outputs = sharing.of(best.roots)
         outputs = masked(outputs, sharing.of(best.tests))
         shared = {old: sharing.done[new] for old, new in best.named.items() if new in sharing.done}
-        labels = labels_of(spec.names, shared)
+        labels = labels_of(names, shared)
         labels |= {rare.args[0]: "is_usual" for rare in sharing.unlikely if rare.op == "not"}
         labels |= dict.fromkeys(sharing.of(best.tests), "is_defined")
         inputs = [lower(variable) for variable in spec.inputs]

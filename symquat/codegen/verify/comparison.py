@@ -13,6 +13,7 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
+from symquat.codegen.analyse.near_rotations import with_near_rotations
 from symquat.deadline import Deadline, OutOfTime
 from symquat.declare.kernels import Specification
 from symquat.errors import SymquatError
@@ -75,6 +76,9 @@ def _random_value(variable: Term, generator: random.Random, attempt: int) -> Any
     """Signed numbers near 1 at first; later also positive, small and large ones."""
     type_ = variable.type
     value = np.reshape([generator.gauss(0, 1) for _ in range(type_.size)], type_.shape)
+    if type_.shape == (3, 3) and not type_.symmetric and attempt > _ROWS and attempt % 2:
+        turn = np.linalg.qr(value)[0]  # for a domain that is near the rotations
+        return turn * np.sign(np.linalg.det(turn))
     if type_.symmetric:
         value = value @ value.T
     if attempt > _ROWS:
@@ -85,7 +89,8 @@ def _random_value(variable: Term, generator: random.Random, attempt: int) -> Any
 
 def _rows_in_domain(specification: Specification) -> Iterator[Row]:
     inputs, generator = specification.inputs, random.Random(0)
-    needs = (*specification.hypotheses, *requirements(*specification.outputs.values()))
+    given = with_near_rotations(specification).hypotheses
+    needs = (*given, *requirements(*specification.outputs.values()))
     conditions, found = [lower_one(need) for need in needs], 0
     for attempt in range(_ATTEMPTS):
         row = [_random_value(variable, generator, attempt) for variable in inputs]

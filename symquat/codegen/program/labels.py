@@ -1,0 +1,87 @@
+"""The author's names, carried from the terms that were written to the values that are computed.
+
+Analysis rebuilds a term around what it changes, so the written term and the planned one are walked
+side by side. The optimiser then says what became of each named value.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+
+from symquat.codegen.signature import component_suffixes
+from symquat.declare.kernels import Specification
+from symquat.errors import TermError
+from symquat.terms.dag import walk
+from symquat.terms.definitions import replace_in_all
+from symquat.terms.expr import Expr
+from symquat.terms.lowering import lower
+from symquat.terms.term import Term
+
+_AXES = ("w", "x", "y", "z")
+_CHOICES = ("where", "call")
+
+
+def names_in(spec: Specification, form: Mapping[str, Term]) -> list[tuple[str, Term]]:
+    """Each name with its term in `form`; then those of the fast forms that were put in."""
+    written = spec.fast or spec.outputs
+    became = dict(_side_by_side([(written[name], form[name]) for name in form]))
+    names = [(name, became.get(term, term)) for name, term in spec.names]
+    for call in spec.calls:
+        if became.get(call.result, call.result).op == "hint" and call.callee.names:
+            arguments = (became.get(x, x) for x in call.arguments)
+            values = dict(zip(call.callee.inputs, arguments, strict=True))
+            own, terms = zip(*call.callee.names, strict=True)
+            with suppress(TermError):  # it differentiates by an argument
+                names += zip(own, replace_in_all(terms, values), strict=True)
+    return names
+
+
+def _side_by_side(pairs: list[tuple[Term, Term]]) -> Iterator[tuple[Term, Term]]:
+    seen: set[Term] = set()
+    for old, new in pairs:
+        if old is new or old in seen or not old.type.matches(new.type):
+            continue
+        seen.add(old)
+        yield old, new
+        if old.op == "call":
+            is_kept = new.op == "call" and new.data.name == old.data.name
+            pairs.append((old.data.body, new.data.body if is_kept else new))
+        elif (old.op, old.data, len(old.args)) == (new.op, new.data, len(new.args)):
+            for before, after in zip(old.args, new.args, strict=True):
+                while old.op == "function" and after.op == "where" and before.op not in _CHOICES:
+                    after = after.args[2]  # through a clamp
+                pairs.append((before, after))
+
+
+def labels_of(
+    names: Sequence[tuple[str, Term]], shared: Mapping[Expr, tuple[bool, Expr]]
+) -> dict[Expr, str]:
+    """The names, for the values that they became. `turn_x` is preferred to `x`."""
+    labels: dict[Expr, str] = {}
+    for name, term in sorted(names, key=lambda item: item[0] in _AXES):
+        if _is_terse(name, term):
+            continue
+        with suppress(TermError):  # it has no components, and the kernel does not use it
+            for part, suffix in zip(lower(term), component_suffixes(term.type), strict=True):
+                if part in shared and not shared[part][0] and not _misleads(name + suffix, part):
+                    labels.setdefault(shared[part][1], name + suffix)
+    return labels
+
+
+def _is_terse(name: str, term: Term) -> bool:
+    """A letter for a component says nothing away from the line that unpacked it."""
+    return name == "_" or (term.op == "entry" and len(name) == 1 and name not in _AXES)
+
+
+def _misleads(name: str, value: Expr) -> bool:
+    """Whether a bare axis names a multiple of a component on another axis."""
+
+    def below(part: Expr) -> Sequence[Expr]:
+        is_multiple = part.op in ("mul", "neg", "hint")
+        return part.args[1:] if part.op == "select" else part.args * is_multiple
+
+    if name not in _AXES:
+        return False
+    axes = {str(part.data).rpartition(".")[2] for part in walk([value], below) if part.op == "var"}
+    return len(axes) == 1 and axes < set(_AXES) and name not in axes
