@@ -1,14 +1,16 @@
-"""A time limit that long computations look at as they go."""
+"""Limits, in seconds or in work done, that long computations look at as they go."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from time import monotonic, process_time
 
 
 class OutOfTime(Exception):
-    """The time limit has passed."""
+    """The limit has been reached."""
 
 
 class Deadline:
@@ -22,6 +24,71 @@ class Deadline:
     def check(self) -> None:
         if monotonic() > self.end:
             raise OutOfTime
+
+    def reminding(self, patience: float, remind: Callable[[], None]) -> Deadline:
+        """The same limit, which calls `remind` once: when half is used, or patience has run out."""
+        return Reminder(self.remaining, patience, remind)
+
+
+class WorkLimit(Deadline):
+    """A limit in steps of a search, so that what is found does not depend on the machine.
+
+    Each `check` is a step. Within `metering`, long arithmetic counts too, through `spend`.
+    """
+
+    def __init__(self, steps: float) -> None:
+        super().__init__()
+        self.left = steps
+        self._reminder: tuple[float, Callable[[], None]] | None = None
+
+    def check(self) -> None:
+        self.spend(1)
+        if self._reminder and self.left < self._reminder[0]:
+            (_, remind), self._reminder = self._reminder, None
+            remind()
+
+    def spend(self, steps: float) -> None:
+        self.left -= steps
+        if self.left < 0:
+            raise OutOfTime
+
+    def reminding(self, patience: float, remind: Callable[[], None]) -> Deadline:
+        part = _Share(self)
+        part._reminder = self.left / 2, remind
+        return part
+
+    @contextmanager
+    def metering(self, most: float = math.inf) -> Iterator[WorkLimit]:
+        """A part of this limit, of at most so many steps, which `spend` draws on meanwhile."""
+        part = _Share(self, most)
+        token = _METERED.set(part)
+        try:
+            yield part
+        finally:
+            _METERED.reset(token)
+
+
+class _Share(WorkLimit):
+    def __init__(self, whole: WorkLimit, most: float = math.inf) -> None:
+        super().__init__(min(most, whole.left))
+        self.whole = whole
+
+    def spend(self, steps: float) -> None:
+        steps = min(steps, max(self.left, 0) + 1)  # work that is refused is not done
+        self.left -= steps
+        self.whole.spend(steps)
+        if self.left < 0:
+            raise OutOfTime
+
+
+_METERED: ContextVar[WorkLimit | None] = ContextVar("metered", default=None)
+_OPERATIONS_IN_A_STEP = 100
+
+
+def spend(operations: int) -> None:
+    """Announce so many small operations. Raises OutOfTime if a metered limit has no room."""
+    if (limit := _METERED.get()) is not None:
+        limit.spend(operations / _OPERATIONS_IN_A_STEP)
 
 
 class Reminder(Deadline):

@@ -50,7 +50,7 @@ class Plan:
     @classmethod
     def of(cls, spec: Specification, timeout: float | None = None) -> Plan:
         _ask_the_interpreter(spec)
-        examination = examine(spec, timeout=timeout)
+        examination = examine(spec)
         if examination.faults:
             raise KernelFailure("\n".join(examination.faults))
         if spec.scan:
@@ -141,6 +141,7 @@ def _insist(result: Result, claim: str) -> None:
         raise KernelFailure(f"its fast form is not {claim}, at {point}{detail}")
     if result.verdict is not Verdict.PROVED:
         message = f"its fast form was not shown to be {claim}: {result.reason}"
+        message += ". Raise --timeout, or bring the fast form closer to the definition"
         raise KernelFailure(message, verdict="undecided")
 
 

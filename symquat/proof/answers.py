@@ -16,7 +16,7 @@ from symquat.checker.questions import (
     Rewrite,
     Settle,
 )
-from symquat.deadline import Deadline, Reminder
+from symquat.deadline import Deadline
 from symquat.errors import Stuck
 from symquat.proof.antiderivatives import antiderivative, corners
 from symquat.proof.engine.search import Search
@@ -94,7 +94,7 @@ def _settle(question: Settle, deadline: Deadline) -> Answer:
     try:
         look(False)
         # A claim that is hard to prove may simply be false.
-        share = Reminder(deadline.remaining, _PATIENCE, lambda: look(True))
+        share = deadline.reminding(_PATIENCE, lambda: look(True))
         try:
             search = Search(question.proof.given, question.proof.goal, share, doubt)
             return {"certificate": search.certificate()}

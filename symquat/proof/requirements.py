@@ -8,7 +8,7 @@ list, though a shorter list may exist. It is for readers, and no verdict depends
 from __future__ import annotations
 
 from symquat.checker.obligations import Problem
-from symquat.deadline import Deadline, OutOfTime
+from symquat.deadline import OutOfTime, WorkLimit
 from symquat.declare.claims import Statement
 from symquat.errors import Stuck
 from symquat.proof.prover import certify
@@ -20,19 +20,6 @@ from symquat.terms.types import Kind
 
 _MOST_STEPS, _MOST_NODES, _MOST_CONDITIONS = 150, 300, 12
 _STEPS_FOR_A_BOUND = 2000  # enough to bound the dot product of two unit quaternions
-
-
-class _StepLimit(Deadline):
-    """A limit in steps of the prover. A limit in seconds would make pages depend on the machine."""
-
-    def __init__(self, steps: int) -> None:
-        super().__init__()
-        self.left = steps
-
-    def check(self) -> None:
-        self.left -= 1
-        if self.left < 0:
-            raise OutOfTime
 
 
 def essential_requirements(statement: Statement) -> list[Term]:
@@ -71,7 +58,7 @@ def _follows(need: Term, given: list[Term], steps: int) -> bool:
     if is_bare or not _is_small(need):
         return False
     try:
-        certify(Problem.of(need, given), _StepLimit(steps))
+        certify(Problem.of(need, given), WorkLimit(steps))
     except (Stuck, OutOfTime, RecursionError):
         return False
     return True

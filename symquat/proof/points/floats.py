@@ -12,6 +12,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from symquat.deadline import spend
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
 from symquat.terms.primitives import PRIMITIVES
@@ -126,6 +127,7 @@ class Program:
         return part in self._constants
 
     def run(self, point: Mapping[Expr, float]) -> dict[Expr, float]:
+        spend(len(self._steps))
         memo = {**self._constants, **point}
         for part, binary, args in self._steps:
             if binary:

@@ -3,6 +3,7 @@
 | module | job |
 |---|---|
 | examination | the whole procedure, and the proofs that it rests on |
+| inquiry, wording | decides whether a hazard can strike, and says so |
 | removal | finds the quotients that are 0/0, and their smooth forms |
 | expansion, tails | Taylor's formula with an exact remainder, which `removal` cancels in |
 | rewriting | carries a repair from the components back to the terms |

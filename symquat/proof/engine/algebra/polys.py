@@ -17,6 +17,7 @@ from sympy.polys.domains import QQ, ZZ
 from sympy.polys.polyerrors import HeuristicGCDFailed
 from sympy.polys.rings import PolyRing
 
+from symquat.deadline import spend
 from symquat.errors import Stuck
 from symquat.proof.engine.algebra.steps import Number, Poly
 
@@ -34,6 +35,7 @@ def ring_of(size: int, domain: Any = QQ) -> Any:
 def multiply(a: Poly, b: Poly) -> Poly:
     if len(a) * len(b) > _LARGEST_PRODUCT:
         raise Stuck("the polynomials grew too large")
+    spend(len(a) * len(b) * (1 + a.ring.ngens // 8))
     if len(a) == 1 or len(b) == 1:
         single, other = (a, b) if len(a) == 1 else (b, a)
         ((monomial, c),) = single.items()
