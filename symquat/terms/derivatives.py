@@ -36,6 +36,9 @@ from symquat.terms.expr import (
 )
 from symquat.terms.primitives import PRIMITIVES
 
+# The hint on a comparison across which a kernel's analysis has proved the formula differentiable.
+SEAMLESS = "seamless"
+
 
 def _varying(order: Sequence[Expr], *variables: Expr) -> set[Expr]:
     found, names = set(variables), {t.data.name for t in variables}
@@ -158,6 +161,8 @@ def _steady(f: Expr, below: Sequence[Expr]) -> Expr:
         # One steady operand that settles the answer is enough.
         settles = [negate(arg) if f.op == "and" else arg for arg in f.args]
         return any_of((all_of(below), *map(all_of, zip(below, settles, strict=True))))
+    if f.op == "hint" and f.data == SEAMLESS and f.args[0].op in COMPARISONS:
+        return substitute(below, {compare("eq", *f.args[0].args): FALSE})[0]
     if f.op in COMPARISONS:
         return all_of((*below, compare("ne", *f.args)))
     return all_of((*below, *(PRIMITIVES[f.op].smooth(expr, *f.args) if f.op in PRIMITIVES else ())))

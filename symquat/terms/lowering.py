@@ -194,11 +194,13 @@ def components(term: Term, operands: Sequence[Parts]) -> Sequence[Expr]:
     return [_condition(term, operands)]
 
 
-def lift(expression: Expr) -> Term:
-    """A term that lowers to this expression, so that it can be shown."""
+def lift(expression: Expr, hints: bool = False) -> Term:
+    """A term that lowers to this expression, so that it can be shown. Hints are kept if asked."""
     done: dict[Expr, Term] = {}
     for part in walk([expression]):
-        done[part] = _lifted(part, [done[arg] for arg in part.args])
+        done[part] = term = _lifted(part, [done[arg] for arg in part.args])
+        if hints and part.op == "hint":
+            done[part] = terms.make("hint", (term,), term.type.plain, part.data)
     return done[expression]
 
 

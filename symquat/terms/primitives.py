@@ -8,7 +8,7 @@ Columns that are formulas take a `Builder`, so that this module imports neither 
 terms: the module `expr` is one, as in `PRIMITIVES[part.op].domain(expr, *part.args)`. Those
 that need the node's own value or order take the node `f` in place of its operands.
 
-Four rows have no name in the vocabulary. The first three are smooth at zero rotation, where
+Six rows have no name in the vocabulary. The first three are smooth at zero rotation, where
 their closed forms divide by zero. Their derivatives stay among them and divide by nothing that
 can vanish, which is what keeps Jacobians finite there.
 
@@ -17,6 +17,7 @@ can vanish, which is what keeps Jacobians finite there.
 - `atan_tail(x)` of order k continues Σ (-x)ⁿ/(2n + 2k + 1). Order 0 is atan(√x)/√x.
 - `arc(x, w)` is atan2(√x, w)/√x, and 1/w at x = 0.
 - `scale(x, ...)` is 2⁻ᵉ, where e is the binary exponent of the largest |x|, held within ±1022.
+- `expm1(x)` and `log1p(x)` are exp x - 1 and log(1 + x), as repairs compute them.
 """
 
 from __future__ import annotations
@@ -383,6 +384,24 @@ _ROWS = (
         monotone=1,
         inverse="exp",
         spelling=_spelt("log", latex=r"\ln", aliases=("ln",)),
+    ),
+    Primitive(
+        **_library("expm1"),
+        public=False,
+        derivative=lambda b, f, d: b.apply("exp", f.args[0]) * d[0],
+        closed_form=lambda b, f: b.apply("exp", f.args[0]) - 1,
+        exact=_only_at(0, 0),
+        spelling=_spelt("expm1", sympy=None),
+    ),
+    Primitive(
+        **_library("log1p"),
+        public=False,
+        domain=lambda b, x: [b.compare("gt", x, -1)],
+        failure="takes the logarithm of a number that is not positive",
+        derivative=lambda b, f, d: d[0] / (1 + f.args[0]),
+        closed_form=lambda b, f: b.apply("log", 1 + f.args[0]),
+        exact=_only_at(0, 0),
+        spelling=_spelt("log1p", sympy=None),
     ),
     Primitive(
         name="stumpff",

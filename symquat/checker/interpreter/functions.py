@@ -165,6 +165,8 @@ FUNCTIONS: dict[str, Callable[..., Ball]] = {
     "atan2": _angle,
     "exp": _exp,
     "log": _log,
+    "expm1": lambda scope, x: _exp(scope, x) - x.whole(1),
+    "log1p": lambda scope, x: _log(scope, x + x.whole(1)),
     "stumpff": _stumpff,
     "atan_tail": _atan_tail,
     "arc": _arc,

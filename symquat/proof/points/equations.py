@@ -19,7 +19,7 @@ from symquat.checker.certificates.polynomial import Polynomial
 from symquat.checker.points.elementary import Field
 from symquat.checker.points.intervals import Unknown
 from symquat.checker.points.radicals import MOST_ATOMS, Number, polynomial_of
-from symquat.deadline import Deadline
+from symquat.deadline import Deadline, spend
 from symquat.proof.points import roots
 from symquat.proof.points.constraints import Literal, zeros_of
 from symquat.proof.points.descent import descend
@@ -164,6 +164,7 @@ class _System:
         if not self.stay_near:  # there the coefficients are long, and one allowance must do
             self.field.allow_more_work()
         times = self.field.product
+        spend(10 + 3 * (len(a.terms) + len(b.terms)) * (len(c.terms) + len(d.terms)))
         match part.op:
             case "neg":
                 return -a, b

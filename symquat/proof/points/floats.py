@@ -115,6 +115,7 @@ class Program:
 
     def __init__(self, roots: Sequence[Expr]) -> None:
         self.order = walk(roots)
+        spend(5 * len(self.order))
         self._constants: dict[Expr, float] = {}
         self._steps: list[tuple[Expr, Any, tuple[Expr, ...]]] = []
         for part in self.order:

@@ -155,4 +155,4 @@ def _place(pivot: Expr, specification: Specification) -> Term:
 
 
 def _is_sound(removal: Removal, work: WorkLimit) -> bool:
-    return is_same_function(lift(removal.singular), lift(removal.smooth), (), work)
+    return is_same_function(removal.singular, removal.smooth, (), work)

@@ -23,8 +23,8 @@ from symquat.terms.expr import Expr
 from symquat.terms.lowering import lift, lower, lower_one
 from symquat.terms.term import Term
 
-_STEPS_IN_ALL, _STEPS_FOR_A_LOOK, _STEPS_FOR_A_SEARCH = 30_000, 1_000, 6_000
-_STEPS_FOR_A_PROOF = 6_000
+_STEPS_IN_ALL, _STEPS_FOR_A_LOOK, _STEPS_FOR_A_SEARCH = 20_000, 1_000, 5_000
+_STEPS_FOR_A_PROOF = 3_000
 _MOST_SHOWN_WHOLE = 4  # components
 
 

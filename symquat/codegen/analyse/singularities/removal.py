@@ -8,23 +8,24 @@ from the denominator. The first subexpression where it does is replaced. Nothing
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import count
 
+from symquat.codegen.analyse.algebra import ARITHMETIC, Algebra, Unsuitable
 from symquat.codegen.analyse.singularities.expansion import (
-    ARITHMETIC,
+    DEEPEST,
     EXPANDED,
     TAILS,
     Expansion,
-    Unsuitable,
+    solved_for,
 )
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
 from symquat.terms.primitives import names
 
-_DEEPEST = 9
 _MOST_NODES = 120
 _MOST_ATTEMPTS = 400
 _MOST_FACTORS = 24
@@ -55,6 +56,10 @@ def _factors(part: Expr) -> Iterator[Expr]:
                     yield leaf
         if all(call.op in TAILS for call in calls):
             yield part
+        elif part.op == "log":
+            yield part.args[0] - 1
+        elif part.op == "sub" and part.args[0].op == part.args[1].op in EXPANDED:
+            yield part.args[0].args[0] - part.args[1].args[0]
 
 
 def _arithmetic(part: Expr) -> Sequence[Expr]:
@@ -63,35 +68,45 @@ def _arithmetic(part: Expr) -> Sequence[Expr]:
 
 def _smooth_form(part: Expr, pivot: Expr, far: Expr) -> Expr | None:
     """`far` has the value of `part`, and serves away from the singular point."""
-    for depth in range(_DEEPEST):
-        expansion = Expansion(pivot, depth)
+    forms = (_expanded(part, pivot, unknown, far) for unknown in (None, *solved_for(pivot)))
+    return next(filter(None, forms), None)
+
+
+def _expanded(part: Expr, pivot: Expr, unknown: Expr | None, far: Expr) -> Expr | None:
+    for depth in range(DEEPEST):
         try:
+            expansion = Expansion(pivot, depth, unknown)
             value = expansion.of(part)
+            if not expansion.nearby:
+                return None  # no function takes part: the author means something by x/x
+            if expansion.limit(value) is None:
+                if expansion.is_resolved(value):
+                    return None  # a true pole
+                continue
         except Unsuitable:
             return None
-        if not expansion.nearby:
-            return None  # no function takes part: the author means something by x/x
-        if expansion.limit(value) is not None:
-            smooth = expansion.expression(value)
-            if len(value.numer) <= 1 and len(value.denom) == 1 and not expansion.only_nearby:
-                return smooth
-            # Sums of Taylor terms cancel far from 0, where the author's own form does not.
-            return ex.select(ex.all_of(expansion.nearby), smooth, far)
+        smooth = expansion.expression(value)
+        if value.is_monomial and not expansion.only_nearby:
+            return smooth
+        # Sums of Taylor terms cancel far from 0, where the author's own form does not.
+        return ex.select(ex.all_of(expansion.nearby), smooth, far)
     return None
 
 
 def _has_pole(part: Expr, pivot: Expr) -> bool:
     """Whether a divisor vanishes with the pivot."""
-    expansion = Expansion(pivot, 0)
-    try:
-        return bool(expansion.limit(expansion.of(part.args[1])) == 0)
-    except Unsuitable:
-        return False
+    for unknown in (None, *solved_for(pivot)):
+        with suppress(Unsuitable):
+            expansion = Expansion(pivot, 0, unknown)
+            limit = expansion.limit(expansion.of(part.args[1]))
+            if limit is not None and not limit:
+                return True
+    return False
 
 
 def _transcendental_in(everything: Sequence[Expr], pivot: Expr) -> set[Expr]:
     """The expressions that hold a function of the pivot, against which it might cancel."""
-    moving = {pivot, *(pivot.args if pivot.op == "sqrt" else ())}
+    moving = {pivot, *(pivot.args if pivot.op == "sqrt" else solved_for(pivot))}
     found: set[Expr] = set()
     for part in everything:
         if part is not pivot and any(arg in moving for arg in part.args):
@@ -99,6 +114,24 @@ def _transcendental_in(everything: Sequence[Expr], pivot: Expr) -> set[Expr]:
             if part.op in EXPANDED or any(arg in found for arg in part.args):
                 found.add(part)
     return found
+
+
+def _without_half_turn(part: Expr) -> tuple[Expr, Expr] | None:
+    """A quotient such as (1 + cos a)/sin a in half angles, and the cos(a/2) that cancels."""
+    sines = [x for x in walk(part.args[1:], _arithmetic) if x.op == "sin"]
+    inside = walk([part], _arithmetic) if sines else []
+    for sine in sines if len(inside) <= _MOST_FACTORS else ():
+        cosine = ex.apply("cos", *sine.args)
+        if cosine not in inside:
+            continue
+        halves = [ex.apply(name, sine.args[0] / 2) for name in ("sin", "cos")]
+        with suppress(Unsuitable):
+            algebra = Algebra()
+            s, c = map(algebra.atom, halves)
+            algebra.values |= {sine: 2 * s * c, cosine: 2 * c * c - 1}
+            if (value := algebra.of(part)) and value.order(1) >= 0:
+                return algebra.expression(value), halves[1]
+    return None
 
 
 def _without_common_root(part: Expr) -> tuple[Expr, Expr] | None:
@@ -168,7 +201,9 @@ def remove(
         if old.op == "div":
             found = (roots_of.get(x, x) for x in _factors(old.args[1]))
             pivots |= {x: None for x in found if transcendental_in(x) and _has_pole(old, x)}
-        if old in derived and (cancelled := _without_common_root(new)):
+        is_quotient = new.op == "div" and len(removals) < _MOST_ATTEMPTS
+        cancelled = _without_half_turn(new) if is_quotient else None
+        if cancelled or (old in derived and (cancelled := _without_common_root(new))):
             removals.append(Removal(new, *cancelled))
             new = cancelled[0]
         if pivots and len(walk([new], _arithmetic)) > _MOST_NODES:

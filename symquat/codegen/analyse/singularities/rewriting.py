@@ -87,12 +87,12 @@ def _calls_in(term: Term, done: dict[Term, Term], with_fast_form: set[Term]) -> 
         if new.op == "call" and (old in with_fast_form or _hides_its_domain(new)):
             for index, part in enumerate(lower(new)):
                 if part.args:
-                    found[lift(part)] = entry(new, index) if new.type.shape else new
+                    found[lift(part, hints=True)] = entry(new, index) if new.type.shape else new
     return found
 
 
 def _from_components(term: Term, parts: Sequence[Expr], calls: dict[Term, Term]) -> Term:
-    entries = [replace(lift(part), calls) for part in parts]
+    entries = [replace(lift(part, hints=True), calls) for part in parts]
     if term.type.kind is Kind.QUAT:
         return quat(*entries)
     return array(entries, term.type.shape) if term.type.shape else entries[0]

@@ -20,7 +20,9 @@ from symquat.terms.taylor import Series
 
 class _Family(NamedTuple):
     stride: int  # by how much the order grows when one term is taken off
-    reach: int  # the square of the largest step for which the series beats the closed form
+    reach: (
+        Fraction | int
+    )  # the square of the largest step at which the series is the better
     radius: Fraction | None = None  # of the polynomial, for a tail that is no primitive
 
 
@@ -28,7 +30,7 @@ _FAMILIES = {
     "stumpff": _Family(2, 4),
     "atan_tail": _Family(1, 1),
     "exp_tail": _Family(1, 4, Fraction(2)),
-    "log_tail": _Family(1, 1, Fraction(1, 2)),
+    "log_tail": _Family(1, Fraction(1, 4), Fraction(1, 2)),
 }
 _FUNCTIONS = {row.taylor.series.family: row for row in PRIMITIVES.values() if row.taylor}
 

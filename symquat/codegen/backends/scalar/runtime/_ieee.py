@@ -54,7 +54,8 @@ class _Module:
             except (ArithmeticError, ValueError) as error:
                 if isinstance(error, OverflowError) and name.startswith("exp"):
                     return _Number(math.inf)
-                return _Number(-math.inf if name == "log" and operands == (0,) else math.nan)
+                is_pole = (name, *operands) in (("log", 0), ("log1p", -1))
+                return _Number(-math.inf if is_pole else math.inf if name == "expm1" else math.nan)
 
         return call if callable(found) else _Number(found)
 
