@@ -20,9 +20,7 @@ from symquat.terms.taylor import Series
 
 class _Family(NamedTuple):
     stride: int  # by how much the order grows when one term is taken off
-    reach: (
-        Fraction | int
-    )  # the square of the largest step at which the series is the better
+    reach: Fraction | int  # the square of the largest step at which the series is the better
     radius: Fraction | None = None  # of the polynomial, for a tail that is no primitive
 
 
