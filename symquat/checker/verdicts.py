@@ -15,10 +15,8 @@ It is refuted by a point at which the hypotheses hold and a step, a part or the 
 from __future__ import annotations
 
 import sys
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 from typing import Any, NoReturn
 
@@ -40,10 +38,10 @@ from symquat.checker.questions import Source
 from symquat.checker.results import Counterexample, Result, Verdict
 from symquat.declare.claims import Statement
 from symquat.errors import Stuck, TermError
-from symquat.terms.definitions import free_variables, renamed, variables_of
+from symquat.terms.definitions import variables_of, without_bound_namesakes
 from symquat.terms.domain import has_integral, requirements
 from symquat.terms.lowering import lower_one, sides
-from symquat.terms.term import Term, compare, connect, variable
+from symquat.terms.term import Term, compare, connect
 from symquat.terms.types import QUAT, REAL, Kind
 
 _RECURSION_LIMIT = 6000
@@ -87,20 +85,12 @@ def replay(statement: Statement, evidence: Any) -> Result:
 
 
 def _without_bound_namesakes(statement: Statement) -> Statement:
-    """A variable that is only bound, as inside a kernel, gives way to another of its name."""
-    every = variables_of(*terms_of(statement))
-    uses = Counter(found.data for found in every)
-    if len(uses) == len(every):
-        return statement
-    free = frozenset().union(*map(free_variables, terms_of(statement)))
-    mark = "_" * max(map(len, uses))
-    bound = (x for x in every if uses[x.data] > 1 and x not in free)
-    rename = partial(renamed, names={x: variable(x.data + mark, x.type) for x in bound})
+    terms = iter(without_bound_namesakes(*terms_of(statement)))
     return replace(
         statement,
-        conclusion=rename(statement.conclusion),
-        hypotheses=tuple(map(rename, statement.hypotheses)),
-        steps=tuple(replace(step, statement=rename(step.statement)) for step in statement.steps),
+        conclusion=next(terms),
+        hypotheses=tuple(next(terms) for _ in statement.hypotheses),
+        steps=tuple(replace(step, statement=next(terms)) for step in statement.steps),
     )
 
 

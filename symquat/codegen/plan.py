@@ -30,7 +30,7 @@ from symquat.codegen.verify.equivalence import are_equal, plain
 from symquat.declare.kernels import Specification
 from symquat.proof.points.reference import evaluate_term
 from symquat.proof.prover import prove, prove_defined
-from symquat.terms.definitions import replace_in_all
+from symquat.terms.definitions import replace_in_all, without_bound_namesakes
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower
 from symquat.terms.term import Term
@@ -94,10 +94,11 @@ class Plan:
 
 def _ask_the_interpreter(spec: Specification) -> None:
     """Code is proved equal to the lowered definition, so a fault in the lowering would not show."""
-    outputs = list(spec.outputs.values())
+    terms = without_bound_namesakes(*spec.outputs.values(), *spec.hypotheses)
+    outputs, hypotheses = terms[: len(spec.outputs)], terms[len(spec.outputs) :]
     confirm_values(
         outputs,
-        spec.hypotheses,
+        hypotheses,
         lambda point: [x for term in outputs for x in evaluate_term(term, point, mpmath.mp.dps)],
     )
 

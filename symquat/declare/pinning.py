@@ -157,7 +157,8 @@ class _Snapshot:
     def _drain(self) -> None:
         while self._waiting:
             name, value = self._waiting.pop()
-            if not isinstance(value, str | Number | None) and self._is_new(id(value), value):
+            is_atom = isinstance(value, str | Number | None) and not _is_users_class(type(value))
+            if not is_atom and self._is_new(id(value), value):
                 self._visit(name, value)
 
     def _is_new(self, key: object, value: object) -> bool:
@@ -183,6 +184,7 @@ class _Snapshot:
         elif isinstance(value, type):
             if _is_users_class(value):
                 below += [*self._note(places.class_attributes(name, value)), *value.__bases__]
+                below.append(type(value))
         elif isinstance(value, _CACHED):
             self.caches.append(value)
             below.append(value.__wrapped__)

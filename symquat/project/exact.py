@@ -65,6 +65,10 @@ def _bits(value: Fraction) -> int:
     return value.numerator.bit_length() + value.denominator.bit_length()
 
 
+def _whole_root(value: int, degree: int) -> int:
+    return math.isqrt(value) if degree == 2 else int(round(value ** (1 / degree)))
+
+
 def _power(base: Fraction, exponent: Fraction) -> Fraction | None:
     """None unless it is rational, and of a bearable size."""
     if base in (0, 1) and exponent > 0:
@@ -74,8 +78,8 @@ def _power(base: Fraction, exponent: Fraction) -> Fraction | None:
         return None
     if degree == 1:
         return base**exponent.numerator
-    with suppress(OverflowError, TypeError):  # too large, or complex
-        root = Fraction(*(round(part ** (1 / degree)) for part in base.as_integer_ratio()))
+    with suppress(OverflowError, TypeError, ValueError):  # too large, or complex
+        root = Fraction(*(_whole_root(part, degree) for part in base.as_integer_ratio()))
         if root**degree == base:
             return root**exponent.numerator
     return None

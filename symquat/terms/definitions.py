@@ -8,6 +8,7 @@ then evaluated: diff(f, x) with v for x becomes at(diff(f', x'), x', v).
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -112,13 +113,18 @@ def replace_in_all(terms: Iterable[Term], changes: Mapping[Term, Term]) -> list[
     return list(map(substitution.apply, terms))
 
 
-def renamed(term: Term, names: Mapping[Term, Term]) -> Term:
-    """The term with other variables for these, also where they are bound. Each must be new."""
-    done = dict(names)
-    for old in walk([term], _below):
+def without_bound_namesakes(*terms: Term) -> Sequence[Term]:
+    """A variable that is only bound, as inside a kernel, gives way to another of its name."""
+    every = variables_of(*terms)
+    uses = Counter(x.data for x in every)
+    if len(uses) == len(every):
+        return terms
+    free, mark = frozenset().union(*map(free_variables, terms)), "_" * max(map(len, uses))
+    done = {x: variable(x.data + mark, x.type) for x in every if uses[x.data] > 1 and x not in free}
+    for old in walk(terms, _below):
         if old not in done:
             done[old] = _rebuilt(old, [done[part] for part in _below(old)])
-    return done[term]
+    return [done[term] for term in terms]
 
 
 def _rebuilt(old: Term, below: Sequence[Term]) -> Term:

@@ -23,7 +23,7 @@ from symquat.terms.dag import walk
 from symquat.terms.definitions import call, is_call, meaning, replace, variables_of
 from symquat.terms.derivatives import least_smoothness
 from symquat.terms.domain import has_integral, requirements
-from symquat.terms.expr import ONE, ZERO, symbols_of
+from symquat.terms.expr import ONE, ZERO, Expr, symbols_of
 from symquat.terms.lowering import lift, lower
 from symquat.terms.term import Operand, Term, array, entry, expect, number, variable
 from symquat.terms.types import REAL, Frame, Kind
@@ -128,12 +128,16 @@ def is_unit(term: Term) -> bool:
             part.type.unit
             or is_call(part, *_ALWAYS_UNIT)
             or (is_call(part, "canonical", "inverse", "power") and is_unit(part.args[0]))
-            or (is_call(part, "exp") and lower(part.args[0])[0] is ZERO)
+            or (is_call(part, "exp") and _plainly(part.args[0].w, ZERO))
             or (keeps and unit.issuperset(parts))
-            or (part.op == "quat" and lower(norm2(part)) == (ONE,))
+            or (part.op == "quat" and _plainly(norm2(part), ONE))
         ):
             unit.add(part)
     return term in unit
+
+
+def _plainly(term: Term, value: Expr) -> bool:
+    return not has_integral(term) and lower(term) == (value,)
 
 
 def _entries(term: Term) -> list[Term]:

@@ -57,6 +57,8 @@ HOLDERS = {
     "factory": ("k = 2\nd = collections.defaultdict(lambda: k)", "d[0]", "k = 3"),
     "view": ("k = {'a': 2}\nv = k.values()", "sum(v)", "k['a'] = 3"),
     "array of functions": ("k = 2\nf = np.array([lambda: k])", "f[0]()", "k = 3"),
+    "metaclass": ("k = 2\nclass M(type): f = lambda _: k\nK = M('K', (), {})", "K.f()", "k = 3"),
+    "user's number": ("k = 2\nclass N(int):\n def f(self): return k\nn = N()", "n.f()", "k = 3"),
     "by text": ("k = 2", "globals()['k']", "k = 3"),
     "notation": ("k = 2\n@notation('f')\ndef f(a): return a * k\nk = 4", "f(1)", "k = 3"),
     "kernel": ("k = 2\n@kernel\ndef f(a: Real): return a * k\nk = 4", "f(1)", "k = 3"),

@@ -24,6 +24,7 @@ from symquat import (
     var,
     where,
 )
+from symquat.codegen import compile_kernel
 from symquat.proof.prover import prove
 from symquat.terms.definitions import free_variables, replace
 
@@ -117,3 +118,20 @@ def test_a_notation_works_on_formulas_and_refuses_one_variable_twice():
     assert holds(rate(a**2, a) == 2 * a)
     with pytest.raises(SymquatError, match="twice"):
         notation("r")(FORMS["at"][0])(a, a)
+
+
+def test_a_kernel_may_have_a_namesake_of_what_its_callee_binds():
+    @kernel
+    def rise(x: Real) -> Real:
+        return x**2 - at(x**2 + 1, x, 0)
+
+    @kernel
+    def side(x: Vec3) -> Real:
+        return rise(x.y)
+
+    compile_kernel(side)  # raises if the interpreter and the lowering disagree
+    assert holds(side(v) == v.y**2 - 1)
+
+
+def test_a_jacobian_takes_a_quaternion_that_holds_an_integral():
+    assert holds(jacobian(Quat(integral(x, x, 0, a), 0, 0, 1), a)[0, 0] == a)
