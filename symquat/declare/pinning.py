@@ -34,6 +34,7 @@ from types import (
     GeneratorType,
     MappingProxyType,
     MethodType,
+    MethodWrapperType,
     ModuleType,
     SimpleNamespace,
 )
@@ -80,7 +81,7 @@ def _is_users_class(owner: type) -> bool:
 
 def _lent_to(value: Any) -> list[Any]:
     """What a library's object may hold of the user's: functions, or the dict that it views."""
-    if isinstance(value, MappingView):
+    if isinstance(value, MappingView | MappingProxyType):
         return gc.get_referents(value)
     if type(value).__module__.partition(".")[0] in ("builtins", "symquat"):
         return []
@@ -188,7 +189,7 @@ class _Snapshot:
         elif isinstance(value, _CACHED):
             self.caches.append(value)
             below.append(value.__wrapped__)
-        elif isinstance(value, BuiltinMethodType):
+        elif isinstance(value, BuiltinMethodType | MethodWrapperType):
             below.append(value.__self__)
         else:
             below += self._data(name, value)

@@ -354,7 +354,7 @@ def _dist(p: Iterable[Any], q: Iterable[Any], /) -> Any:
 
 def _passing_on(caller: Operation) -> Operation:
     """For one that calls its first argument, as `map` does."""
-    return lambda function, *rest, **options: caller(stand_in(function), *rest, **options)
+    return lambda function, /, *rest, **options: caller(stand_in(function), *rest, **options)
 
 
 def _pow(base: Any, exp: Any, mod: Any = None) -> Any:
@@ -388,7 +388,7 @@ _STAND_INS: dict[int, Operation] = {
     id(math.modf): _modf,
     id(math.frexp): _frexp,
     id(math.dist): _dist,
-    **{id(caller): _passing_on(caller) for caller in (map, starmap, reduce)},
+    **{id(caller): _passing_on(caller) for caller in (map, starmap, reduce, partial)},
 }
 
 

@@ -59,6 +59,8 @@ HOLDERS = {
     "array of functions": ("k = 2\nf = np.array([lambda: k])", "f[0]()", "k = 3"),
     "metaclass": ("k = 2\nclass M(type): f = lambda _: k\nK = M('K', (), {})", "K.f()", "k = 3"),
     "user's number": ("k = 2\nclass N(int):\n def f(self): return k\nn = N()", "n.f()", "k = 3"),
+    "proxy": ("k = {'a': 2}\nv = types.MappingProxyType(k)", "v['a']", "k['a'] = 3"),
+    "slot's method": ("k = [0, 0]\nf = k.__len__", "f()", "k.append(0)"),
     "by text": ("k = 2", "globals()['k']", "k = 3"),
     "notation": ("k = 2\n@notation('f')\ndef f(a): return a * k\nk = 4", "f(1)", "k = 3"),
     "kernel": ("k = 2\n@kernel\ndef f(a: Real): return a * k\nk = 4", "f(1)", "k = 3"),

@@ -127,6 +127,7 @@ TINY = Fraction(1, 10**30)
         ("float(1) + float('1e-30')", 1 + TINY),
         ("math.pi + 1e-30", Fraction(str(math.pi)) + TINY),
         ("math.sqrt(1e-60)", TINY),
+        ("functools.partial(math.fmod, 370.1)(360)", Fraction("10.1")),
         ("math.sqrt(0.01)", Fraction(1, 10)),
         ("math.cos(0) + math.log10(1000)", 4),
         ("np.float64(1) + 1e-30", 1 + TINY),
