@@ -1,0 +1,84 @@
+"""Library routines in expressions: they have loops of their own, and give many numbers at once.
+
+A node `subroutine` has the entries of the routine's matrices as operands, and is no number itself.
+Each node `result` picks one of its numbers. Where a routine has no answer, all of them are NaN.
+
+| name | sizes | matrices | results |
+|---|---|---|---|
+| solve | n, m | A, B | X, where A X = B |
+| det | n | A | the determinant |
+| cholesky | n | S, with zeros above its diagonal | L, where L Lᵀ = S |
+| dominant_eigenvector | n | a symmetric S | the unit eigenvector of the largest eigenvalue |
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from math import prod
+from typing import Any, TypeVar
+
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
+from symquat.terms.runtime import _linear
+
+T = TypeVar("T")
+
+NAMES = ("solve", "det", "cholesky", "dominant_eigenvector")
+_USUAL_SWEEPS = 5
+
+
+@dataclass(frozen=True)
+class Subroutine:
+    name: str
+    sizes: tuple[int, ...]
+
+    @property
+    def shapes(self) -> list[tuple[int, int]]:
+        """The rows and columns of each matrix that it takes."""
+        return [(self.sizes[0], columns) for columns in self.sizes]
+
+    @property
+    def results(self) -> int:
+        n = self.sizes[0]
+        return {"det": 1, "cholesky": n * n}.get(self.name, prod(self.sizes))
+
+    @property
+    def operations(self) -> int:
+        """What one call costs; for an iteration, what it usually does."""
+        n = self.sizes[0]
+        factoring = sum(k * (2 * k + 1) + (k + 1) * (2 * (n - k - 1) + 1) for k in range(n))
+        return {
+            "solve": factoring + (2 * n * n - n) * self.sizes[-1],
+            "det": factoring + n,
+            "cholesky": n * (n + 1) * (2 * n + 1) // 6,
+            "dominant_eigenvector": _USUAL_SWEEPS * n * (n - 1) * (6 * n + 3) + 3 * n * n,
+        }[self.name]
+
+    def applied_to(self, operands: Sequence[Expr]) -> list[Expr]:
+        call = ex.node("subroutine", tuple(operands), self)
+        return [ex.node("result", (call,), index) for index in range(self.results)]
+
+    def matrices(self, operands: Iterable[T]) -> list[list[list[T]]]:
+        """The operands as the rows of each matrix."""
+        entries = iter(operands)
+        return [[list(islice(entries, m)) for _ in range(n)] for n, m in self.shapes]
+
+    def floating(self, operands: Sequence[float]) -> list[float]:
+        """The results, as generated code computes them."""
+        return list(getattr(_linear, self.name)(*self.matrices(operands)))
+
+    def precise(self, operands: Sequence[Any]) -> list[Any]:
+        """The results at mpmath's working precision."""
+        import mpmath  # only when asked, for the sake of start-up
+
+        noise = {"noise": mpmath.ldexp(1, -mpmath.mp.prec)} if self.name != "cholesky" else {}
+        root = {"sqrt": mpmath.sqrt} if self.name not in ("solve", "det") else {}
+        matrices = self.matrices(map(mpmath.mpf, operands))
+        return list(map(mpmath.mpf, getattr(_linear, self.name)(*matrices, **noise, **root)))
+
+
+def has_calls(roots: Iterable[Expr]) -> bool:
+    return any(part.op == "subroutine" for part in walk(roots))
