@@ -41,6 +41,7 @@ from symquat.errors import Stuck, TermError
 from symquat.terms.definitions import variables_of, without_bound_namesakes
 from symquat.terms.domain import has_integral, requirements
 from symquat.terms.lowering import lower_one, sides
+from symquat.terms.routines import closed, routines_in, why_not_closed
 from symquat.terms.term import Term, compare, connect
 from symquat.terms.types import QUAT, REAL, Kind
 
@@ -59,6 +60,10 @@ def judge(statement: Statement, source: Source, second_opinion: bool = True) -> 
     statement = _without_bound_namesakes(statement)
     variables = variables_of(*terms_of(statement))
     _check_names(variables)
+    if routines_in(terms_of(statement)):
+        if reason := why_not_closed(terms_of(statement)):
+            return Result(Verdict.UNDECIDED, reason)
+        statement = _written_out(statement)
     abstract = any(found.type.kind is Kind.ELEMENT for found in variables)
     trial = _Trial(statement, source, second_opinion)
     return trial.verdict(trial.of_elements if abstract else trial.of_reals)
@@ -68,6 +73,11 @@ def judge_defined(
     terms: Sequence[Term], wherever: Sequence[Term], given: Sequence[Term], source: Source
 ) -> Result:
     """Whether `terms` are defined at every point where those in `wherever` are, if there is one."""
+    if routines_in(every := [*terms, *wherever, *given]):
+        if reason := why_not_closed(every):
+            return Result(Verdict.UNDECIDED, reason)
+        new = closed(every)
+        terms, wherever, given = ([new[x] for x in some] for some in (terms, wherever, given))
     trial = _Trial(Statement(compare("eq", 0, 0), tuple(given)), source)
     return trial.verdict(lambda: trial.of_domains(terms, wherever))
 
@@ -91,6 +101,16 @@ def _without_bound_namesakes(statement: Statement) -> Statement:
         conclusion=next(terms),
         hypotheses=tuple(next(terms) for _ in statement.hypotheses),
         steps=tuple(replace(step, statement=next(terms)) for step in statement.steps),
+    )
+
+
+def _written_out(statement: Statement) -> Statement:
+    new = closed(terms_of(statement))
+    return replace(
+        statement,
+        conclusion=new[statement.conclusion],
+        hypotheses=tuple(new[hypothesis] for hypothesis in statement.hypotheses),
+        steps=tuple(replace(step, statement=new[step.statement]) for step in statement.steps),
     )
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import mpmath
 
@@ -22,6 +22,7 @@ from symquat.codegen.analyse.fast_calls import with_fast_calls
 from symquat.codegen.analyse.masking import masked, meaningful
 from symquat.codegen.analyse.near_rotations import with_near_rotations
 from symquat.codegen.analyse.singularities import Examination, examine
+from symquat.codegen.analyse.solves import with_solves
 from symquat.codegen.analyse.states import insist_on_state
 from symquat.codegen.compiled import KernelFailure
 from symquat.codegen.signature import Signature
@@ -33,7 +34,8 @@ from symquat.proof.prover import prove, prove_defined
 from symquat.terms.definitions import replace_in_all, without_bound_namesakes
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower
-from symquat.terms.term import Term
+from symquat.terms.routines import routines_in
+from symquat.terms.term import Term, array
 from symquat.vocabulary.conditions import And
 
 
@@ -65,7 +67,7 @@ class Plan:
                 raise KernelFailure(message, verdict=failure.verdict) from None
         form = clamped(form, examination.settled, spec.hypotheses, is_fast=spec.fast is not None)
         free = {kernel: _free_thresholds(kernel, timeout) for kernel in (spec, *callees)}
-        spec = with_near_rotations(spec)
+        spec, form = _with_routines(with_near_rotations(spec), form)
         tests = meaningful(spec, _components(form))
         return cls(examination, spec, form, tests, narrowing.float32_constants(spec, free))
 
@@ -92,15 +94,37 @@ class Plan:
                 raise KernelFailure(f"its {name} is declared symmetric, but was not shown to be")
 
 
+def _with_routines(
+    spec: Specification, form: Mapping[str, Term]
+) -> tuple[Specification, Mapping[str, Term]]:
+    """Reading back knows nothing of what a routine computes, so symmetry is settled here."""
+    before = list(form.values())
+    spec, after = with_solves(spec, before)
+    if not routines_in(before):
+        return spec, form
+    terms, count = without_bound_namesakes(*before, *after, *spec.hypotheses), len(before)
+    confirm_values(terms[:count], terms[2 * count :], partial(_values, terms[count : 2 * count]))
+    solved = dict(zip(form, after, strict=True))
+    for name in spec.symmetric:
+        term, n = solved[name], solved[name].type.shape[0]
+        ways = (term, form[name])
+        if not any(are_equal(plain(_mirrored(x)), plain(lower(x)), inverses=True) for x in ways):
+            raise KernelFailure(f"its {name} is declared symmetric, but was not shown to be")
+        solved[name] = array(
+            [term[min(i, j), max(i, j)] for i in range(n) for j in range(n)], (n, n)
+        )
+    return spec, solved
+
+
+def _values(terms: Sequence[Term], point: Mapping[str, object]) -> list[object]:
+    return [x for term in terms for x in evaluate_term(term, point, mpmath.mp.dps)]
+
+
 def _ask_the_interpreter(spec: Specification) -> None:
     """Code is proved equal to the lowered definition, so a fault in the lowering would not show."""
     terms = without_bound_namesakes(*spec.outputs.values(), *spec.hypotheses)
     outputs, hypotheses = terms[: len(spec.outputs)], terms[len(spec.outputs) :]
-    confirm_values(
-        outputs,
-        hypotheses,
-        lambda point: [x for term in outputs for x in evaluate_term(term, point, mpmath.mp.dps)],
-    )
+    confirm_values(outputs, hypotheses, partial(_values, outputs))
 
 
 def _components(form: Mapping[str, Term]) -> list[Expr]:

@@ -12,7 +12,17 @@ from symquat.proof.points.reference import evaluate_term
 from symquat.terms.term import Term
 from symquat.terms.types import Kind, Type
 
-_HELPERS = ("_", "_chosen", "_math", "_outputs", "_results", "_special", "_support")
+_HELPERS = (
+    "_",
+    "_chosen",
+    "_linear",
+    "_values",
+    "_math",
+    "_outputs",
+    "_results",
+    "_special",
+    "_support",
+)
 
 
 @dataclass(frozen=True)

@@ -74,6 +74,8 @@ def _opened(output: Term, inputs: Sequence[Term]) -> Term | None:
     if output.op == "call" and not is_sum:
         body = _bare(output.data.body)
         picked = (t.args[0] for t in walk([body]) if t.op == "entry")
+        if body.op == "routine":
+            return None
         if body.op not in ("matrix", "div") or all(t.op in ("variable", "call") for t in picked):
             return body
     elif output.op not in ("mul", "conj") and not is_sum:

@@ -18,6 +18,7 @@ from symquat.checker.certificates.polynomial import Polynomial
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lift, lower_one
+from symquat.terms.subroutines import has_calls
 from symquat.terms.term import Term, number
 from symquat.vocabulary.functions import norm, norm2
 from symquat.vocabulary.scalars import function
@@ -110,7 +111,7 @@ class Expander:
         nodes = walk([root], lambda node: () if node in self._done else node.args)
         if any(node.op == "select" for node in nodes):
             raise HasCases
-        if len(nodes) + len(self._done) > _MOST_NODES:
+        if len(nodes) + len(self._done) > _MOST_NODES or has_calls([root]):
             raise TooLarge
         for node in nodes:
             if node not in self._done:

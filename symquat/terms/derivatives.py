@@ -14,7 +14,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from symquat.terms import expr
+from symquat.terms import elimination, expr
 from symquat.terms.dag import walk
 from symquat.terms.expr import (
     COMPARISONS,
@@ -103,6 +103,10 @@ def _rate(f: Expr, d: Sequence[Expr]) -> Expr:
             return int(f.data) * x ** int(f.data - 1) * d[0]
         case "select":
             return select(x, d[1], d[2])
+        case "subroutine":  # a list, from which each of its results takes one
+            return expr.node("rates", tuple(elimination.rates(f, d)))
+        case "result":
+            return d[0].args[int(f.data)]
     if f.op in PRIMITIVES:
         rate: Expr = PRIMITIVES[f.op].derivative(expr, f, d)
         return rate
@@ -163,6 +167,8 @@ def _steady(f: Expr, below: Sequence[Expr]) -> Expr:
         return any_of((all_of(below), *map(all_of, zip(below, settles, strict=True))))
     if f.op == "hint" and f.data == SEAMLESS and f.args[0].op in COMPARISONS:
         return substitute(below, {compare("eq", *f.args[0].args): FALSE})[0]
+    if f.op == "subroutine":
+        return all_of((*below, *elimination.smoothness(f)))
     if f.op in COMPARISONS:
         return all_of((*below, compare("ne", *f.args)))
     return all_of((*below, *(PRIMITIVES[f.op].smooth(expr, *f.args) if f.op in PRIMITIVES else ())))

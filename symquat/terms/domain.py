@@ -21,9 +21,11 @@ from symquat.terms.builders import function, norm2, where
 from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call, meaning, variables_of
 from symquat.terms.derivatives import smoothness
+from symquat.terms.elimination import pivots
 from symquat.terms.lowering import lift, lower, lower_one
 from symquat.terms.primitives import PRIMITIVES
-from symquat.terms.term import Term, array, compare, connect, is_zero, make, number
+from symquat.terms.routines import Form, definiteness, routine
+from symquat.terms.term import Term, array, compare, connect, entry, is_zero, make, number
 from symquat.terms.types import CONDITION, Kind
 
 # These are zero exactly when their operand is.
@@ -72,6 +74,9 @@ def _distinct(conditions: Iterable[Term]) -> tuple[Term, ...]:
 
 
 def _stated_needs(term: Term) -> list[Term] | None:
+    if term.op == "routine" and term.data == ("cholesky", Form.CLOSED):
+        definite = definiteness(term.args[0])
+        return [*term.args[0].memo["domain"], *[definite] * (not _plainly_true(definite))]
     if not is_call(term, "from_matrix", *_NEED_NON_ZERO):
         return None
     own = [] if is_call(term, "from_matrix") else [n for arg in term.args for n in _non_zero(arg)]
@@ -152,10 +157,35 @@ def _own_needs(term: Term) -> Sequence[Term]:
     if term.op == "diff":
         conditions = smoothness(lower(term.args[0]), lower_one(term.args[1]))
         return [lift(condition) for condition in conditions]
+    if term.op == "routine":
+        return _routine_needs(term)
     if term.op != "function":
         return []
     stated = PRIMITIVES[term.data[0]].domain(_TermBuilder(), *term.args)
     return [need for condition in stated for need in _shortened(condition)]
+
+
+def _routine_needs(term: Term) -> list[Term]:
+    (name, form), matrix = term.data, term.args[0]
+    n = matrix.type.shape[0]
+    if name == "det":
+        return []
+    if form is Form.NUMERIC:  # a determinant can underflow, so a kernel looks at what came out
+        step = term.type.size // n + (name in ("inverse", "cholesky"))
+        parts = lower(term)
+        one_each = {
+            parts[k].args[0] if parts[k].op == "result" else parts[k]: entry(term, k)
+            for k in range(0, len(parts), step)
+        }
+        sizes = (function("abs", x) for x in one_each.values())
+        return [size / (1 + size) <= 1 for size in sizes]  # false of infinity and NaN
+    if name == "dominant_eigenvector":
+        return [matrix != 0]
+    if name != "cholesky":
+        return [routine("det", matrix, form=form) != 0]
+    if form is Form.OPAQUE or has_integral(matrix):
+        return [definiteness(matrix)]
+    return [lift(pivot) > 0 for pivot in pivots(lower(matrix), n)]
 
 
 class _TermBuilder:

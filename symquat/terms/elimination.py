@@ -126,7 +126,8 @@ def _cholesky(a: Rows, form: Form) -> Rows:
     a, n = _lower_only(a), len(a)
     if form is Form.NUMERIC and all(x is ZERO for i in range(n) for x in a[i][:i]):
         # Unlike the root itself, this has no value at 0.
-        return [[x if x is ZERO and i != j else x / ex.apply("sqrt", x) for j, x in enumerate(row)] for i, row in enumerate(a)]
+        roots = [a[i][i] / ex.apply("sqrt", a[i][i]) for i in range(n)]
+        return [[roots[i] if i == j else ZERO for j in range(n)] for i in range(n)]
     if form is Form.CLOSED or (form is Form.NUMERIC and _has_short_factor(a)):
         c = _schur_columns(a)
         roots = [ex.apply("sqrt", row[-1]) for row in c]
@@ -194,7 +195,9 @@ def _det(a: Rows) -> Expr:
     blocks = _blocks(a)
     pairs = sorted(pair for block in blocks for pair in zip(*block, strict=True))
     exchanges = sum(j > k for (_, j), (_, k) in combinations(pairs, 2))
-    return prod((_dense_det(_part(a, block)) for block in blocks), start=ONE) * (-1) ** (exchanges % 2)
+    return prod((_dense_det(_part(a, block)) for block in blocks), start=ONE) * (-1) ** (
+        exchanges % 2
+    )
 
 
 def _dense_det(a: Rows) -> Expr:
@@ -231,7 +234,9 @@ def _dense_solved(a: Rows, b: Rows) -> Rows:
         return [[x / a[0][0] for x in b[0]]]
     wanted = list(dict.fromkeys(c for c in columns if set(c) != {ZERO})) or [columns[0]]
     if _is_constant(a):
-        found = _linear.solve(*([[x.data for x in row] for row in m] for m in (a, _identity(n))), Fraction(0))
+        found = _linear.solve(
+            *([[x.data for x in row] for row in m] for m in (a, _identity(n))), Fraction(0)
+        )
         if isinstance(found[0], Fraction):
             inverse = _rows(list(map(ex.const, found)), n)
             if _is_constant(inverse) and (n * n * len(wanted) <= _MOST_PRODUCTS or _is_constant(b)):

@@ -12,6 +12,8 @@ domain of a formula is read from its term (see `domain`), never from here.
 | add sub mul div neg | 2, or 1 | |
 | pow | base | integer exponent, 2 or more |
 | a row of `primitives` | 1 or more | the order, if it has one |
+| subroutine | entries of matrices | `Subroutine`; see `subroutines` |
+| result | a subroutine | index |
 | select | condition, then, otherwise | |
 | hint | any expression, whose value it has | text |
 | true false | | |

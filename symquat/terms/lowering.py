@@ -19,7 +19,9 @@ from symquat.terms.builders import function, pi, where
 from symquat.terms.dag import walk
 from symquat.terms.definitions import meaning
 from symquat.terms.derivatives import differentiate
+from symquat.terms.elimination import lowered
 from symquat.terms.expr import ONE, ZERO, Expr, Symbol
+from symquat.terms.routines import Form, routine
 from symquat.terms.term import Term
 from symquat.terms.types import REAL, Kind, Type
 
@@ -152,6 +154,8 @@ def components(term: Term, operands: Sequence[Parts]) -> Sequence[Expr]:
             return [part for parts in operands for part in parts]
         case "function":
             return [ex.apply(term.data[0], *(x for (x,) in operands), order=term.data[1])]
+        case "routine":
+            return lowered(*term.data, term.args[0].type.shape[0], operands)
         case "integral":
             raise TermError("an integral can stand in a claim, but not in a kernel")
     a, b = operands[0], operands[-1]
@@ -219,6 +223,11 @@ def _lifted(part: Expr, args: Sequence[Term]) -> Term:
             return terms.entry(whole, symbol.index) if symbol.type.shape else whole
         case "add" | "sub" | "mul" | "div" | "neg" | "pow":
             return terms.make(part.op, tuple(args), REAL, part.data)
+        case "subroutine":
+            matrices = map(terms.as_term, part.data.matrices(args))
+            return routine(part.data.name, *matrices, form=Form.OPAQUE)
+        case "result":
+            return terms.entry(args[0], part.data) if args[0].type.shape else args[0]
         case "hint":
             return args[0]
         case "select":

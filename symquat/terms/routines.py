@@ -101,4 +101,6 @@ def why_not_closed(terms: Sequence[Term]) -> str | None:
 
 def closed(terms: Sequence[Term]) -> dict[Term, Term]:
     """What each term becomes with every routine in its closed form."""
-    return rewrite(terms, lambda x, done: in_form(x, Form.CLOSED, done) if x.op == "routine" else None)
+    return rewrite(
+        terms, lambda x, done: in_form(x, Form.CLOSED, done) if x.op == "routine" else None
+    )

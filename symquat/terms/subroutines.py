@@ -13,10 +13,10 @@ Each node `result` picks one of its numbers. Where a routine has no answer, all 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from math import prod
 from typing import Any, TypeVar
 
 from symquat.terms import expr as ex
@@ -43,7 +43,7 @@ class Subroutine:
     @property
     def results(self) -> int:
         n = self.sizes[0]
-        return {"det": 1, "cholesky": n * n}.get(self.name, prod(self.sizes))
+        return {"det": 1, "cholesky": n * n}.get(self.name, math.prod(self.sizes))
 
     @property
     def operations(self) -> int:
@@ -66,18 +66,24 @@ class Subroutine:
         entries = iter(operands)
         return [[list(islice(entries, m)) for _ in range(n)] for n, m in self.shapes]
 
+    def run(self, operands: Sequence[T], sqrt: Callable[[T], T]) -> list[T]:
+        """The results in the operands' own arithmetic, by the steps that generated code takes."""
+        first: Any = operands[0]
+        noise = one = 0 * first + 1
+        while one + noise > one:
+            noise = noise / 2
+        extra = {"cholesky": [sqrt], "dominant_eigenvector": [noise, sqrt]}.get(self.name, [noise])
+        found = getattr(_linear, self.name)(*self.matrices(operands), *extra)
+        return [type(first)(value) for value in found]
+
     def floating(self, operands: Sequence[float]) -> list[float]:
-        """The results, as generated code computes them."""
-        return list(getattr(_linear, self.name)(*self.matrices(operands)))
+        return self.run(list(map(float, operands)), math.sqrt)
 
     def precise(self, operands: Sequence[Any]) -> list[Any]:
         """The results at mpmath's working precision."""
         import mpmath  # only when asked, for the sake of start-up
 
-        noise = {"noise": mpmath.ldexp(1, -mpmath.mp.prec)} if self.name != "cholesky" else {}
-        root = {"sqrt": mpmath.sqrt} if self.name not in ("solve", "det") else {}
-        matrices = self.matrices(map(mpmath.mpf, operands))
-        return list(map(mpmath.mpf, getattr(_linear, self.name)(*matrices, **noise, **root)))
+        return self.run(list(map(mpmath.mpf, operands)), mpmath.sqrt)
 
 
 def has_calls(roots: Iterable[Expr]) -> bool:

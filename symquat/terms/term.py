@@ -14,6 +14,7 @@ Terms are interned, so `a is b` compares structure. `a == b` builds the conditio
 | entry | a quaternion, vector or matrix | flat index |
 | vec conj transpose dot | 1, or 2 | |
 | function | reals | (name, order); see `primitives` |
+| routine | matrices | (name, form); see `routines` |
 | where | condition, then, otherwise | |
 | eq ne lt le gt ge | 2 | |
 | and or not implies iff | conditions | |

@@ -75,6 +75,8 @@ def _format(term: Term, operands: Sequence[tuple[str, int]]) -> tuple[str, int]:
             name = "Vec3" if len(texts) == 3 else "Vector"
         case "matrix":
             return f"Matrix({_rows(texts, term.type.shape[1])})", ATOM
+        case "routine":
+            name = term.data[0]
         case "function":
             name = term.data[0] + ("" if term.data[1] is None else str(term.data[1]))
         case "call":

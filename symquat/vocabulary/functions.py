@@ -77,7 +77,7 @@ def inverse(q: Operand) -> Term:
     """The inverse of a non-zero quaternion or real, or of a regular matrix."""
     term = expect(q, "inverse", Kind.QUAT, Kind.MATRIX, Kind.REAL)
     if term.type.kind is Kind.MATRIX:
-        return call("inverse", (term,), matrix_inverse(term))
+        return matrix_inverse(term)
     return call("inverse", (term,), conj(term) / norm2(term) if term.type.shape else 1 / term)
 
 

@@ -31,7 +31,7 @@ from symquat.vocabulary.calculus import at, diff
 from symquat.vocabulary.constructors import quat, vector
 from symquat.vocabulary.euler import moving_axes
 from symquat.vocabulary.functions import abs, conj, inverse, norm, norm2, normalize, vec
-from symquat.vocabulary.matrices import block, eye, in_frames, outer, skew, zeros
+from symquat.vocabulary.matrices import block, eye, in_frames, outer, skew, solve, zeros
 from symquat.vocabulary.rotations import from_axis_angle, from_rotvec, rotate, to_matrix
 from symquat.vocabulary.scalars import function
 
@@ -256,6 +256,12 @@ class _Rules:
                 return _times(a, self.plain(v))
             case "mul", [a, v] if kinds[1] is Kind.VECTOR and is_call(a, "to_matrix"):
                 return self._rotated(a.args[0], v)
+            case "mul", [a, v] if (
+                kinds[1] is Kind.VECTOR and is_call(a, "inverse") and a.type.shape
+            ):
+                return self._solved(a.args[0], v)
+            case "solve", [a, v] if kinds[1] is Kind.VECTOR:
+                return self._solved(a, v)
             case "div", [a, s] if kinds[1] is Kind.REAL and s not in self.moving:
                 return _times(1 / s, self.plain(a))
             case "vec", [q] if is_call(q, "pure"):
@@ -278,6 +284,15 @@ class _Rules:
         if term.op == "call":
             return self.plain(term.data.body)
         return by_definition(term, self.x, self.side, turning=False)
+
+    def _solved(self, a: Term, v: Term) -> Slope:
+        """A dx = dv - dA x, for all directions at once."""
+        slope = self.plain(v)
+        if (moved := self.plain(a)) is not None:
+            x, n = _bare(solve(a, v)), v.type.size
+            pushed = block([[x.T * moved[i * n : i * n + n, :]] for i in range(n)])
+            slope = _sum(slope, -pushed)
+        return None if slope is None else solve(_bare(a), slope)
 
     def _rotated(self, q: Term, v: Term) -> Slope:
         swing = -to_matrix(q) * skew(v) if self.right else -skew(rotate(q, v))

@@ -1,22 +1,30 @@
-"""Vectors and matrices.
-
-A determinant is the Laplace expansion along rows, with equal minors shared, and an inverse is the
-adjugate over the determinant. Neither has a pivot, so neither has a branch or a further divisor.
-"""
+"""Vectors and matrices."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cache, reduce
+from functools import reduce
 from operator import add
 
 from symquat.errors import TermError
-from symquat.terms.definitions import call
-from symquat.terms.term import Operand, Term, array, as_term, expect, is_zero, make, number
+from symquat.terms.definitions import call, replace_in_all
+from symquat.terms.elimination import lowered
+from symquat.terms.lowering import lift, lower_one
+from symquat.terms.routines import Form, definiteness, rewrite, routine, why_not_closed
+from symquat.terms.term import (
+    Operand,
+    Term,
+    array,
+    as_term,
+    entry,
+    expect,
+    is_zero,
+    make,
+    number,
+    variable,
+)
 from symquat.terms.types import REAL, VEC3, Frame, Kind, Type, common_frame, common_type
 from symquat.vocabulary.constructors import matrix, vector
-
-LARGEST_DETERMINANT = 10
 
 
 def in_frames(term: Term, target: Frame | None, source: Frame | None = None) -> Term:
@@ -129,37 +137,65 @@ def trace(a: Operand) -> Term:
     return call("trace", (m,), reduce(add, (m[i, i] for i in range(m.type.shape[0]))))
 
 
-def _minor(m: Term, rows: tuple[int, ...], columns: tuple[int, ...]) -> Term:
-    if len(rows) > LARGEST_DETERMINANT:
-        raise TermError(f"det and inverse take matrices of at most {LARGEST_DETERMINANT} rows")
-
-    @cache
-    def expand(left: tuple[int, ...]) -> Term:
-        row = rows[len(rows) - len(left)]
-        if len(left) == 1:
-            return m[row, left[0]]
-        total = m[row, left[0]] * expand(left[1:])
-        for k in range(1, len(left)):
-            part = m[row, left[k]] * expand(left[:k] + left[k + 1 :])
-            total = total - part if k % 2 else total + part
-        return total
-
-    return expand(columns) if columns else number(1)
-
-
 def det(a: Operand) -> Term:
     """The determinant."""
-    m = square_matrix(a, "det")
-    every = tuple(range(m.type.shape[0]))
-    return call("det", (m,), _minor(m, every, every))
+    return routine("det", square_matrix(a, "det"))
 
 
 def matrix_inverse(m: Term) -> Term:
-    every = tuple(range(square_matrix(m, "inverse").type.shape[0]))
+    return routine("inverse", square_matrix(m, "inverse"))
 
-    def cofactor(i: int, j: int) -> Term:
-        minor = _minor(m, every[:i] + every[i + 1 :], every[:j] + every[j + 1 :])
-        return -minor if (i + j) % 2 else minor
 
-    adjugate = matrix([[cofactor(j, i) for j in every] for i in every])
-    return in_frames(adjugate, m.type.source, m.type.target) / det(m)
+def solve(a: Operand, b: Operand) -> Term:
+    """The vector or matrix x with `a * x == b`, for a regular matrix a."""
+    m, right = square_matrix(a, "solve"), expect(b, "solve", Kind.VECTOR, Kind.MATRIX)
+    if right.type.shape[0] != m.type.shape[0]:
+        raise TermError(f"solve needs equally many rows, but got {m.type} and {right.type}")
+    return routine("solve", m, right)
+
+
+def cholesky(s: Operand) -> Term:
+    """The lower triangular L with a positive diagonal and `L * L.T == s`.
+
+    s must be positive definite. It is taken to be symmetric, and read from its lower triangle.
+    """
+    return routine("cholesky", square_matrix(s, "cholesky"))
+
+
+def positive_definite(s: Operand) -> Term:
+    """The condition that `cholesky` needs: the leading minors are positive. It reads s alike."""
+    return definiteness(square_matrix(s, "positive_definite"))
+
+
+def dominant_eigenvector(s: Operand) -> Term:
+    """The unit eigenvector of the largest eigenvalue, whose first non-zero entry is positive.
+
+    s must not be zero. It is taken to be symmetric, and read from its lower triangle. Of several
+    such vectors, this is the nearest to the first axis. It serves in kernels, but not in claims.
+    """
+    return routine("dominant_eigenvector", square_matrix(s, "dominant_eigenvector"))
+
+
+def in_arithmetic(term: Term) -> Term:
+    """The term with its determinants and their kin written out, so that each division shows."""
+
+    def written_out(part: Term, done: dict[Term, Term]) -> Term | None:
+        if part.op != "routine" or why_not_closed([part]):
+            return None
+        values = [entry(done[x], index) for x in part.args for index in range(x.type.size)]
+        blanks = [variable(f"#{index}", REAL) for index in range(len(values))]
+        first = part.args[0].type
+        symbols = list(map(lower_one, blanks))
+        operands = symbols[: first.size], symbols[first.size :]
+        formulas = lowered(part.data[0], Form.CLOSED, first.shape[0], operands)
+        has_divisor = part.data[0] in ("inverse", "solve")  # which all the entries share
+        if has_divisor:
+            formulas = [*(formula.args[0] for formula in formulas), formulas[0].args[1]]
+        entries = replace_in_all(map(lift, formulas), dict(zip(blanks, values, strict=True)))
+        if not part.type.shape:
+            return entries[0]
+        whole = array(entries[: part.type.size], part.type.shape)
+        whole = in_frames(whole, part.type.target, part.type.source)
+        return whole / entries[-1] if has_divisor else whole
+
+    return rewrite([term], written_out)[term]

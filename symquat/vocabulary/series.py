@@ -27,11 +27,12 @@ from symquat.terms.types import Kind
 from symquat.vocabulary.branches import by_branches
 from symquat.vocabulary.calculus import LARGEST_ORDER, VALUES, at, diff, real_variable, whole_order
 from symquat.vocabulary.conditions import And, where
+from symquat.vocabulary.matrices import in_arithmetic
 from symquat.vocabulary.scalars import sqrt
 
 _ONE = number(1)
 _FEW_DERIVATIVES, _MOST_NODES = 10, 1_000
-_LEFT_ALONE = ("where", "diff", "at", "integral")
+_LEFT_ALONE = ("routine", "where", "diff", "at", "integral")
 _WITH_CORNERS = names(lambda row: row.has_corners)
 _WITH_JUMPS = ("select", *names(lambda row: row.jumps))
 _LINEAR = ("neg", "conj", "vec", "transpose", "entry", "cast", "hint")
@@ -41,7 +42,7 @@ def truncate(term: Operand, x: Operand, order: int) -> Term:
     """The Taylor polynomial about x = 0: terms beyond `x**order` are dropped."""
     whole, name = expect(term, "truncate", *VALUES), real_variable(x, "truncate")
     order = whole_order(order, "a series")
-    body = by_branches(whole, name, lambda branch: _truncated(branch, name, order))
+    body = by_branches(in_arithmetic(whole), name, lambda branch: _truncated(branch, name, order))
     return call("truncate", (whole, name), body, (order,))
 
 
@@ -49,7 +50,7 @@ def agrees(left: Operand, right: Operand, x: Operand, order: int) -> Term:
     """The statement that two series about x = 0 are the same up to and including `x**order`."""
     a, b, name = as_term(left), as_term(right), real_variable(x, "agrees")
     order = whole_order(order, "a series")
-    body = by_branches(a - b, name, lambda branch: _vanishes(branch, name, order))
+    body = by_branches(in_arithmetic(a - b), name, lambda branch: _vanishes(branch, name, order))
     return call("agrees", (a, b, name), body, (order,))
 
 

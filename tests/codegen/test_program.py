@@ -116,14 +116,18 @@ def test_reserved_names_are_avoided():
 def test_a_subroutine_is_called_once_for_all_the_results_that_any_path_needs():
     plain = computation_of(pieces)
     (x,), (y,) = plain.inputs
-    first, _, third = Subroutine("factor", (2,), 3, 10).applied_to([x * y, y])
+    first, _, third = Subroutine("solve", (1, 3)).applied_to([x * y, y, x, y])
     outputs = [ex.select(ex.compare("lt", x, 0), third * x, y), first]
     program = schedule(replace(plain, outputs=outputs, labels={}), STYLE)
     call, branch = program.body
-    assert call.names == ("result_1", None, "factor") and isinstance(branch, Branch)
+    assert call.names == ("result_1", None, "solve") and isinstance(branch, Branch)
     assert meaning_of(program, plain.inputs) == outputs
-    assert count_operations(program) == 12
-    assert Dialect().lines([call], 0) == ["result_1, _, factor = _support.factor((x * y, y), 2)"]
+    assert count_operations(program) == 2 + call.routine.operations
+    assert Dialect().lines([call], 0) == [
+        "_values = _linear.solve(((x * y,),), ((y, x, y),))",
+        "result_1 = _values[0]",
+        "solve = _values[2]",
+    ]
 
 
 def test_the_count_is_that_of_the_printed_operators_and_calls(compiled):

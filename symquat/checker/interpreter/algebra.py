@@ -8,6 +8,7 @@ from collections.abc import Callable
 from symquat.checker.interpreter.balls import Unsure, Value, dot, gaps, padded
 from symquat.checker.interpreter.functions import FUNCTIONS, pi, quotient, sqrt
 from symquat.checker.interpreter.logic import Answer, Truth
+from symquat.checker.interpreter.matrices import routine
 from symquat.checker.interpreter.scopes import Scope
 from symquat.terms.term import Term
 from symquat.terms.types import Kind, Type
@@ -125,6 +126,7 @@ OPERATIONS: dict[str, Callable[..., Value | Truth]] = {
     "dot": lambda scope, term, a, b: [dot(a, b)],
     "transpose": _transposed,
     "function": _function,
+    "routine": routine,
     **dict.fromkeys(("quat", "vector", "matrix"), _joined),
     **dict.fromkeys(("hint", "cast", "always"), unchanged),
     **dict.fromkeys(("eq", "ne", "lt", "le", "gt", "ge"), _compared),

@@ -70,7 +70,9 @@ class _Solver:
     """`chains` has the terms that are products with an inverse among their factors."""
 
     def __init__(self, form: Sequence[Term]) -> None:
-        self.uses = Counter([*form, *(x for term in walk(form, meaning) for x in set(meaning(term)))])
+        self.uses = Counter(
+            [*form, *(x for term in walk(form, meaning) for x in set(meaning(term)))]
+        )
         self.chains: dict[Term, _Chain] = {}
 
     def step(self, term: Term, done: dict[Term, Term]) -> Term | None:
@@ -103,7 +105,10 @@ class _Solver:
             case "mul" if reals:
                 return _Chain(inner.factors, [*inner.scalings, lambda x: reals[0] * x])
             case "mul":
-                a, b = (self.chains.get(x) or _Chain([_Factor(in_frames(done[x], None))]) for x in operands)
+                a, b = (
+                    self.chains.get(x) or _Chain([_Factor(in_frames(done[x], None))])
+                    for x in operands
+                )
                 return _Chain([*a.factors, *b.factors], [*a.scalings, *b.scalings])
             case "pow" if term.data > 0:
                 return _Chain([*inner.factors] * term.data, [*inner.scalings] * term.data)

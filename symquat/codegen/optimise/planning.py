@@ -20,13 +20,11 @@ from symquat.codegen.optimise.rotations import Rotations
 from symquat.codegen.optimise.stability import KEPT
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
-from symquat.terms.definitions import is_call, meaning
+from symquat.terms.definitions import meaning
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import Parts, components, lower
 from symquat.terms.term import Term
 from symquat.terms.types import Kind
-
-_LARGEST_INVERSE = 6  # past this, proving that the cofactors are symmetric takes too long
 
 
 def planned(outputs: Sequence[Term]) -> dict[Term, Parts]:
@@ -66,9 +64,6 @@ class _Planner:
     def _grid(self, term: Term) -> Grid:
         return grid_of(self.parts[term], term.type)
 
-    def _is_symmetric(self, term: Term) -> bool:
-        return self._grid(term) == transposed(self._grid(term))
-
     def _best(self, term: Term) -> Sequence[Expr]:
         if short := self.rotations.short_form(term, self.parts):
             return short
@@ -77,13 +72,6 @@ class _Planner:
             written = components(term, [self.parts[operand] for operand in _operands(term)])
         if _is_product(term) and term not in self.inside:
             return entries(self._product(term, grid_of(written, term.type)))
-        is_inverse = is_call(term, "inverse") and term.type.kind is Kind.MATRIX
-        if (
-            is_inverse
-            and term.type.shape[0] <= _LARGEST_INVERSE
-            and self._is_symmetric(term.args[0])
-        ):
-            return entries(mirrored(grid_of(written, term.type)))
         return written
 
     def _factors(self, term: Term) -> list[Term]:

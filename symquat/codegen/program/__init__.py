@@ -18,11 +18,11 @@ from symquat.codegen.program.statements import (
     Program,
     ScanLoop,
     Statement,
-    Subroutine,
     is_mask,
     is_number_test,
     local,
 )
+from symquat.terms.subroutines import Subroutine
 
 __all__ = [
     "Assign",

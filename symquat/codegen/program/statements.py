@@ -15,13 +15,13 @@ A variable is assigned once on any path. One that both sides of a `Branch` assig
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from symquat.codegen.signature import Signature, Slot
 from symquat.terms import expr as ex
 from symquat.terms.expr import Expr
+from symquat.terms.subroutines import Subroutine
 
 
 def local(name: str) -> Expr:
@@ -36,25 +36,6 @@ def is_mask(value: Expr) -> bool:
 def is_number_test(value: Expr) -> bool:
     """`x == x`, which asks whether x is not NaN."""
     return value.op == "eq" and value.args[0] is value.args[1]
-
-
-@dataclass(frozen=True)
-class Subroutine:
-    """A library routine that has loops of its own and gives many numbers at once.
-
-    `sizes` are its whole-number parameters, such as the order of a matrix, and `operations` is
-    what one call costs.
-    """
-
-    name: str
-    sizes: tuple[int, ...]
-    results: int
-    operations: int
-
-    def applied_to(self, operands: Sequence[Expr]) -> list[Expr]:
-        """The results as nodes of a `Computation`. Together they are scheduled as one `Call`."""
-        call = ex.node("subroutine", tuple(operands), self)
-        return [ex.node("result", (call,), index) for index in range(self.results)]
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 from symquat.codegen.approximation import Routines
 from symquat.codegen.verify.checking import Unreadable
 from symquat.terms import expr as ex
+from symquat.terms import subroutines
 from symquat.terms.expr import Expr
 from symquat.terms.primitives import PRIMITIVES, spellings
 
@@ -105,6 +106,11 @@ class Reading:
                     name == same and self.vocabulary.calls.get(ast.unparse(function)) == "widen"
                 ):
                     _real(self.scope[name])
+                case ast.Assign(
+                    [ast.Name("_values")],
+                    ast.Call(ast.Attribute(ast.Name("_linear"), name), args, []),
+                ) if "_linear" not in self.scope:
+                    self.scope["_values"] = self.subroutine(name, args)
                 case ast.Assign([target], value):
                     self.assign(target, self.value(value))
                 case ast.AugAssign(ast.Name("all_usual"), ast.BitAnd(), value) if "i" in self.scope:
@@ -133,7 +139,7 @@ class Reading:
             self.statements(body)
             sides.append(self.scope)
         self.scope = {name: value for name, value in before.items() if isinstance(value, Array)}
-        for name in sides[0].keys() & sides[1].keys():
+        for name in (sides[0].keys() & sides[1].keys()) - {"_values"}:
             a, b = sides[0][name], sides[1][name]
             self.scope[name] = a if a is b else ex.node("select", (test, _real(a), _real(b)))
 
@@ -254,6 +260,18 @@ class Reading:
         if name == f"_results.{self.record}":
             return tuple(map(self.value, args))
         return self.routine(name, args)
+
+    def subroutine(self, name: str, args: Sequence[ast.expr]) -> list[Expr]:
+        matrices = list(map(self.value, args))
+        shapes = list(map(_shape_of, matrices))
+        if name not in subroutines.NAMES or len(args) != 1 + (name == "solve"):
+            raise Unreadable(f"unexpected call of _linear.{name}")
+        routine = subroutines.Subroutine(name, tuple(shape[-1] for shape in shapes if shape))
+        if shapes != routine.shapes or any(
+            _shape_of(row) != (len(rows[0]),) for rows in matrices for row in rows
+        ):
+            raise Unreadable(f"_linear.{name} is given matrices of the wrong shapes")
+        return routine.applied_to([_real(x) for rows in matrices for row in rows for x in row])
 
     def routine(self, name: str, args: Sequence[ast.expr]) -> Expr:
         module, _, function = name.partition(".")

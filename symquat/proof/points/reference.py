@@ -88,6 +88,10 @@ def _value(part: Expr, operands: Sequence[Any]) -> Any:
     op = part.op
     if op == "const":
         return _real(part.data)
+    if op == "subroutine":
+        return part.data.precise(operands)
+    if op == "result":
+        return operands[0][part.data]
     if op == "select" and not mpmath.isnan(operands[0]):
         return operands[1] if operands[0] else operands[2]
     if op in ("and", "or") and int(op == "or") in operands:

@@ -24,6 +24,7 @@ from symquat.proof.points.proposals import Proposals
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
+from symquat.terms.subroutines import has_calls
 
 _SAMPLES = ("generic", "generic", "special", "generic", "wide", "special")
 _GENERIC_TRIES = 3
@@ -49,7 +50,7 @@ def find_point(
     large as another, as far as such a point is found. That search gives up early, unless it is
     `thorough`. Each seed gives a different search.
     """
-    if ex.FALSE in conditions:
+    if ex.FALSE in conditions or has_calls(conditions):
         return None
     proposals = Proposals(variables, conditions, deadline, seed)
     judge = _Judge(proposals, conditions, thorough, accept)

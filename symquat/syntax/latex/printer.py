@@ -276,6 +276,8 @@ def _value(term: Term, operands: Sequence[Piece]) -> Piece:
             return of_symbol(first.symbol.accented("bar"))
         case "conj":
             return Piece(Row(r"\overline{", first.box, "}"))
+        case "routine":
+            return applied(upright(term.data[0]), operands)
         case "transpose":
             return raised(first, r"\mathsf{T}")
         case "dot":

@@ -26,6 +26,7 @@ _IMPORTS = [
         "_special": "from . import _batch_special as _special",
         "_support": "from . import _batch_support as _support",
         "_columns": "from . import _columns",
+        "_linear": "from . import _linear_columns as _linear",
         "_results": "from . import _results",
         "_scalar": "from . import scalar as _scalar",
     },

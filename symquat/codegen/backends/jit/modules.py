@@ -19,6 +19,7 @@ _IMPORTS = [
         # First, because it says what to install if Numba is missing.
         "_support": "from . import _jit_support as _support",
         "_special": "from . import _jit_special as _special",
+        "_linear": "from . import _linear_rows as _linear",
         "_loops": "from . import _loops",
         "_results": "from . import _results",
         "_rows": "from . import rows as _rows",

@@ -28,6 +28,7 @@ def common_files(package: Package, backends: Sequence[Backend]) -> dict[str, str
     top.needs.update(["_Any"] * any("_Any" in text for text in top.definitions))
     records = _records([kernel.signature for kernel in package.kernels if kernel.signature.record])
     modules = {"__init__": top.text(), "_results": records, **runtime_of(__package__)}
+    modules |= runtime_of("symquat.terms")
     return as_files(modules) | {"py.typed": HEADER, "ruff.toml": HEADER + _RUFF}
 
 

@@ -111,11 +111,12 @@ class Dialect:
         return [*lines, f"{margin}else:", *self.lines(rest, depth + 1)]
 
     def subroutine(self, call: Call, depth: int) -> list[str]:
-        """`a, b = _support.name(operands, *sizes)`, with the operands in one tuple."""
-        function = self.needs(f"_support.{call.routine.name}")
-        *targets, head = bracketed("", [name or "_" for name in call.names], depth, " = ")
-        args = [list(map(self.code, call.operands)), *map(str, call.routine.sizes)]
-        return [*targets, *bracketed(head.lstrip() + function, args, depth, call=True)]
+        """Each matrix is a tuple of rows. Results are indexed, as Numba is slow to unpack many."""
+        function = self.needs(f"_linear.{call.routine.name}")
+        args = call.routine.matrices(map(self.code, call.operands))
+        lines = bracketed(f"_values = {function}", args, depth, call=True)
+        picked = [assignment(x, f"_values[{k}]", depth) for k, x in enumerate(call.names) if x]
+        return [*lines, *picked]
 
     def code(self, value: Expr) -> str:
         return self.text(value).code

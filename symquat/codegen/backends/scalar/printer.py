@@ -29,6 +29,7 @@ from symquat.terms.expr import Expr
 _IMPORTS = [
     {"_math": "import math as _math"},
     {
+        "_linear": "from . import _linear",
         "_results": "from . import _results",
         "_special": "from . import _scalar_special as _special",
         "_support": "from . import _scalar_support as _support",

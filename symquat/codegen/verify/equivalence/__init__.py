@@ -48,7 +48,7 @@ def where_true(roots: Sequence[Expr], conditions: Sequence[Expr]) -> list[Expr]:
     return ex.transform(roots, decided)
 
 
-def are_equal(code: Sequence[Expr], reference: Sequence[Expr]) -> bool:
+def are_equal(code: Sequence[Expr], reference: Sequence[Expr], inverses: bool = False) -> bool:
     """True only if the expressions are equal in pairs, wherever the unit norms hold.
 
     The code may not divide, or take a root or a logarithm, where the reference does not.
@@ -57,7 +57,7 @@ def are_equal(code: Sequence[Expr], reference: Sequence[Expr]) -> bool:
         return False
     if list(code) == list(reference):
         return True
-    classes = Classes()
+    classes = Classes(inverses)
     pending = [(list(code), list(reference))]
     for _ in range(_MOST_CASES):
         mine, theirs = pending.pop()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import reduce
 
 from symquat.codegen.verify.equivalence.circuit import Circuit
 from symquat.terms import expr as ex
@@ -14,9 +15,15 @@ _EVEN = ("abs", "cos", "scale")
 
 
 class Classes:
-    """Negating a number negates the value, or the condition, that it stands for."""
+    """Negating a number negates the value, or the condition, that it stands for.
 
-    def __init__(self) -> None:
+    With `inverses`, the solution of A X = B is the product of B and a function of A, of which it
+    is known that it commutes with transposing. That is dearer, and shows a result to be symmetric.
+    """
+
+    def __init__(self, inverses: bool = False) -> None:
+        self.inverses = inverses
+        self.solutions: dict[Expr, tuple[list[list[int]], list[list[int]]]] = {}
         self.circuit = Circuit()
         self.true = self.circuit.atom("true")
         self.found: dict[Expr, int] = {}
@@ -49,6 +56,11 @@ class Classes:
                 return self._power(a, part.data)
             case "product_difference", [a, b, c, d]:
                 return circuit.sum(circuit.product(a, b), -circuit.product(c, d))
+            case "result", _ if self.inverses and part.args[0].data.name == "solve":
+                inverse, right = self._solution(part.args[0])
+                i, j = divmod(part.data, len(right[0]))
+                products = map(circuit.product, inverse[i], (row[j] for row in right))
+                return reduce(circuit.sum, products)
             case "true" | "false", []:
                 return self.true if part.op == "true" else -self.true
             case "and", _:
@@ -60,6 +72,16 @@ class Classes:
             case "select", [test, a, b]:
                 return self._choice(test, a, b) if test > 0 else self._choice(-test, b, a)
         return self._function(part, args)
+
+    def _solution(self, call: Expr) -> tuple[list[list[int]], list[list[int]]]:
+        """The inverse, and what it multiplies."""
+        if call not in self.solutions:
+            rows, right = call.data.matrices(self.found[arg] for arg in call.args)
+            atom, places = self.circuit.atom, range(len(rows))
+            own, other = (atom(tuple(map(tuple, m))) for m in (rows, zip(*rows, strict=True)))
+            inverse = [[atom(min((own, i, j), (other, j, i))) for j in places] for i in places]
+            self.solutions[call] = inverse, right
+        return self.solutions[call]
 
     def _reciprocal(self, divisor: int) -> int:
         if value := self.circuit.constant(divisor):

@@ -33,6 +33,9 @@ def _hazards(roots: Sequence[Expr], classes: Classes) -> dict[tuple[str, int], f
         if part.op in _PARTIAL or (part.op == "div" and not classes.circuit.constant(last)):
             hazard = part.op, abs(last) if part.op == "div" else last
             found[hazard] = found.get(hazard, here) & here
+        if part.op == "subroutine":
+            hazard = part.op, classes.found[part]
+            found[hazard] = found.get(hazard, here) & here
         below = [here] * len(part.args)
         if part.op == "select":
             test = classes.found[part.args[0]]
