@@ -13,6 +13,8 @@ from hard_inputs import CONDITIONING, Inputs, quaternions, rotation
 from scipy.spatial.transform import Rotation, Slerp
 
 from symquat import codegen
+from symquat.codegen.backends.python.wrappers import one_term
+from symquat.codegen.signature import Signature
 from symquat.codegen.verify.comparison import computed_outputs, exact_outputs
 from symquat.declare.kernels import Specification
 from symquat.project import find_config, load
@@ -43,6 +45,7 @@ SCIPY = {
     "to_matrix": _matrix,
     "to_matrix_unit": _matrix,
     "from_matrix": lambda m: quaternions(Rotation.from_matrix(m)),
+    "nearest_rotation": lambda m: quaternions(Rotation.from_matrix(m)),
     "from_rotvec": lambda v: quaternions(Rotation.from_rotvec(v)),
     "to_rotvec": lambda q: rotation(q).as_rotvec(),
     "from_euler": lambda seq, angles: quaternions(Rotation.from_euler(seq, angles)),
@@ -61,12 +64,16 @@ class Subject:
     name: str
     choice: tuple[str, ...]
     specification: Specification
+    reduction: Signature | None = None  # of which the specification is one term
 
     def __str__(self):
         return "-".join((self.name, *self.choice))
 
     def function(self, backend):
         module = importlib.import_module(f"symquat_kernels.{backend}")
+        if self.reduction:
+            public, choice = getattr(module, self.name), next(iter(self.choice), None)
+            return one_term(public, self.reduction, choice, backend != "scalar")
         function = partial(getattr(module, self.name), *self.choice)
         return partial(_one_step, function, backend) if self.specification.scan else function
 
@@ -83,7 +90,8 @@ def subjects():
     """Every kernel that the project declares, so that none can be left out."""
     for name, kernel in load(find_config(Path(__file__).parent)).kernels.items():
         for choice, specification in kernel.variants.items():
-            yield Subject(name, (choice,) if choice else (), specification)
+            reduction = kernel.finish and Signature.of(kernel)
+            yield Subject(name, (choice,) if choice else (), specification, reduction)
 
 
 @dataclass(frozen=True)

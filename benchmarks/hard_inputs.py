@@ -147,6 +147,10 @@ class Inputs:
         elif kernel == "random_rotation":
             yield "uniform", self.random.uniform(size=(self.rows, 3))
             yield "ends", np.abs(self.whole(3))
+        elif kernel in ("mean", "align_vectors"):  # one term of the sum; no weight is negative
+            yield from (
+                (*family, self.uniform(0.5, 1)[:, 0]) for family in self._by_types(types[:-1])
+            )
         elif kernel == "slerp":
             for family in (*self._by_types(types[:2]), *self.close_pairs(4)):
                 yield *family, self.uniform(0, 1)[:, 0]

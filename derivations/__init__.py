@@ -37,6 +37,7 @@ def reading_order() -> list[str]:
         "reflections",
         "gimbal_lock",
         "coning",
+        "fitting",
         "summary",
         "errata",
     ]

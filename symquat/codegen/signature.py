@@ -87,6 +87,7 @@ class Signature:
     outputs: tuple[Slot, ...]
     choice: str | None = None
     scan: bool = False
+    finish: Signature | None = None  # of the kernel that takes the sum, if this is a reduction
 
     @classmethod
     def of(cls, kernel: Kernel) -> Signature:
@@ -96,7 +97,7 @@ class Signature:
         def free(name: str) -> str:
             """An argument must not hide a name that the generated function needs."""
             own = (f"_{kernel.name}", f"_for_{kernel.name}")
-            if name in _HELPERS or name in own:
+            if name in _HELPERS or name in own or (kernel.finish and name == kernel.finish.name):
                 while name in taken:
                     name += "_"
                 taken.add(name)
@@ -107,7 +108,8 @@ class Signature:
         inputs = (*inputs[:required], *map(_with_default, inputs[required:], spec.defaults))
         outputs = tuple(Slot.of(name, term.type) for name, term in spec.outputs.items())
         choice = kernel.choice and free(kernel.choice)
-        return cls(kernel.name, inputs, outputs, choice, kernel.scan)
+        finish = kernel.finish and cls.of(kernel.finish)
+        return cls(kernel.name, inputs, outputs, choice, kernel.scan, finish)
 
     @property
     def record(self) -> str | None:
@@ -129,9 +131,11 @@ class Signature:
 
     def row_name(self, choice: str | None) -> str:
         """The public name in `rows`, which has no choices as arguments, and steps for scans."""
-        return self.name + ("" if choice is None else f"_{choice}") + "_step" * self.scan
+        part = "_term" if self.finish else "_step" * self.scan
+        return self.name + ("" if choice is None else f"_{choice}") + part
 
     def private(self, choice: str | None) -> str:
         """The name of the function that does the arithmetic of one row."""
-        is_wrapped = self.choice or self.scan or any(x.default is not None for x in self.inputs)
+        has_defaults = any(slot.default is not None for slot in self.inputs)
+        is_wrapped = self.choice or self.scan or self.finish or has_defaults
         return f"_{self.stem(choice)}" if is_wrapped else self.name

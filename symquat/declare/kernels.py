@@ -29,7 +29,7 @@ from symquat.declare.tracing import Trace, Use
 from symquat.errors import TermError
 from symquat.terms.definitions import call, variables_of
 from symquat.terms.term import Term, as_term, variable
-from symquat.terms.types import Kind, common_type
+from symquat.terms.types import Kind, Type, common_type
 from symquat.vocabulary.constructors import Annotation
 from symquat.vocabulary.functions import as_quat
 from symquat.vocabulary.matrices import in_frames
@@ -92,6 +92,7 @@ class Kernel(Declaration):
         given: Given | None = None,
         choices: Sequence[str] = (),
         scan: bool = False,
+        finish: Kernel | None = None,
         rests_on: Sequence[str | Declaration] = (),
         implements: Callable[..., Any] | None = None,
         ranges: Mapping[str, tuple[float, float]] | None = None,
@@ -108,7 +109,9 @@ class Kernel(Declaration):
         self.given = pinned_given(given)
         self.choices = tuple(choices)
         self.choice = next(iter(inspect.signature(function).parameters), None) if choices else None
-        self.scan = scan
+        if finish is not None and (scan or not isinstance(finish, Kernel)):
+            raise TermError("finish= takes a kernel, and does not go with scan=", self.place)
+        self.scan, self.finish = scan, finish
         self.implements = implements
         with located(self.place):
             self.ranges, self.max_error = ranges_of(ranges), error_limit(max_error)
@@ -159,6 +162,8 @@ class Kernel(Declaration):
         if self.scan and not (is_step and "result" in outputs):
             raise TermError("a scan takes a state and what drives it, and gives the next state")
         types = declared_types(declared, list(outputs))
+        if self.finish:
+            _insist_on_sum(outputs, types, self.finish)
         return Specification(
             tuple(inputs.values()),
             outputs,
@@ -234,6 +239,20 @@ class Kernel(Declaration):
         return tracing.trace(form, values, self.function.annotation("return"), named)
 
 
+def _insist_on_sum(outputs: Mapping[str, Term], types: Mapping[str, Type], finish: Kernel) -> None:
+    """The kernel that finishes a reduction must be able to take any sum of its terms."""
+    if finish.choice or finish.scan or finish.finish or len(finish.specification.inputs) != 1:
+        raise TermError(f"to finish a sum, {finish.name} must be a plain kernel of one argument")
+    (wanted,) = (x.type for x in finish.specification.inputs)
+    if list(outputs) != ["result"] or not outputs["result"].type.matches(wanted):
+        raise TermError(f"each term of the sum must be {wanted}, which {finish.name} takes")
+    common_type(wanted, outputs["result"].type, f"pass the sum to {finish.name}")
+    if wanted.unit:
+        raise TermError(f"{finish.name} takes an argument of length 1, which a sum is not")
+    if wanted.symmetric and not ("result" in types and types["result"].symmetric):
+        raise TermError(f"{finish.name} takes a symmetric matrix: declare the term to be one")
+
+
 def _in_frames_of(argument: Term, parameter: Term) -> Term:
     """The parameter in the argument's frames, so that they are checked through the body too."""
     target = argument.type.target or parameter.type.target
@@ -259,7 +278,9 @@ def kernel(
 
     `given` states its domain. With `choices`, or a `Literal` annotation, the first argument is
     one of those words. With `scan`, the function is one step, and the kernel applies it to a
-    whole series of inputs. `rests_on` names the claims that the docs link it with. With
+    whole series of inputs. With `finish`, a kernel, the function is one term of a sum over a
+    series, and that kernel makes the result from the sum.
+    `rests_on` names the claims that the docs link it with. With
     `implements`, a function of the vocabulary, the fast form also computes that function wherever
     another kernel calls it. `ranges` gives the least and greatest magnitude that an argument has
     in use, where rounding errors are sought. One above `max_error` epsilons fails the build.

@@ -149,6 +149,9 @@ class KernelPages:
         if kernel.scan:
             first = Code(spec.inputs[0].data)
             blocks.append(Paragraph(["One step, whose result is the next step's ", first, ":"]))
+        if kernel.finish:
+            last = Code(kernel.finish.name)
+            blocks.append(Paragraph(["The result is ", last, " of the sum of this term:"]))
         shown, named = kernel_formula(kernel, self.sides[kernel])
         blocks = wording.then(blocks, shown)
         blocks += explain_special([term for side in self.sides[kernel].values() for term in side])
@@ -177,7 +180,10 @@ class KernelPages:
             words = joined([Code(word)] for word in kernel.choices)
             rows.append([[Code(kernel.choice)], ["one of ", *words], []])
         values = [("", x.data, x.type, steps if at else ()) for at, x in enumerate(spec.inputs)]
-        values += [("returns ", name, x.type.plain, steps) for name, x in spec.outputs.items()]
+        if kernel.finish:
+            values = [(*value[:3], ("N",)) for value in values]
+        outputs = (kernel.finish or kernel).specification.outputs
+        values += [("returns ", name, x.type.plain, steps) for name, x in outputs.items()]
         for (role, type_, lead), alike in groupby(values, lambda value: (value[0], *value[2:])):
             names = joined([Code(name)] for _, name, *_ in alike if not role or name != "result")
             described = wording.noun(type_) + wording.frames(type_)

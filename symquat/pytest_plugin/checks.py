@@ -16,6 +16,8 @@ import pytest
 from symquat import codegen, docs
 from symquat.cli.report import describe
 from symquat.codegen.backends import Backend, enabled
+from symquat.codegen.backends.python.wrappers import one_term
+from symquat.codegen.signature import Signature
 from symquat.codegen.verify.comparison import compare
 from symquat.declare.claims import Claim
 from symquat.declare.declarations import Declaration
@@ -96,6 +98,9 @@ class Checks:
         if not hasattr(module, kernel.name):
             raise SymquatError(f"{kernel.name} is not generated yet; run `symquat build`")
         function = partial(getattr(module, kernel.name), *([] if choice is None else [choice]))
+        if kernel.finish:  # which is tested as the kernel that it is
+            public = getattr(module, kernel.name)
+            function = partial(one_term(public, Signature.of(kernel), choice, backend.takes_arrays))
         if kernel.scan:
             function = partial(_one_step, function, backend)
         with self._stages.project.running(kernel.place):

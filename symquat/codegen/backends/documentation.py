@@ -17,5 +17,11 @@ def facts(kernel: CompiledKernel) -> str:
     """The closing paragraph: what the generator found out."""
     found = [f"Defined where {'; '.join(kernel.domain)}."] * bool(kernel.domain)
     found += (note for note in kernel.notes if note.startswith("The singularity"))
-    found.append(f"Operations: {kernel.operations}{' a step' * kernel.signature.scan}.")
+    finish = kernel.signature.finish
+    each = (
+        f" a term, and then those of `{finish.name}`"
+        if finish
+        else " a step" * kernel.signature.scan
+    )
+    found.append(f"Operations: {kernel.operations}{each}.")
     return " ".join(found)

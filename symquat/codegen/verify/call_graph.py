@@ -168,6 +168,8 @@ _RUNTIME = SimpleNamespace(
     Scan=_runner("Scan"),
     choose=lambda kernel, argument, word, variants: variants[word],
     scan=Mock("scan"),
+    Reduction=lambda term, finish: SimpleNamespace(run=lambda *call: (term.run(*call), finish)),
+    reduce=Mock("reduce"),
 )
 
 
@@ -233,6 +235,8 @@ def array_trials(subject: Subject, workers: Sequence[str]) -> Iterator[Trial]:
     shapes = shapes_of(signature.inputs), shapes_of(signature.outputs)
     parts = (signature.name, *shapes, *map(Mock, workers))
     run: Any = ("Scan" if signature.scan else "Kernel", parts, subject.names, "room")
+    if signature.finish:
+        run = run, subject.scope[signature.finish.name]
     found = subject.called(**{signature.out: "room"})
     yield found, (f"_results.{signature.record}", (run,)) if signature.record else run
 

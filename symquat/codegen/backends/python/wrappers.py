@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 from symquat.codegen.backends.documentation import description, facts
 from symquat.codegen.backends.python.functions import result_type
@@ -15,6 +17,7 @@ from symquat.codegen.signature import Signature, Slot
 def kernel_docstring(kernel: CompiledKernel, many: bool) -> list[str]:
     """For a function of one row, or of `many`."""
     signature = kernel.signature
+    last, is_sum = signature.finish or signature, bool(signature.finish)
 
     def listed(title: str, slots: Sequence[Slot], steps: Sequence[bool]) -> list[str]:
         lines = [f"{title}:"]
@@ -25,14 +28,16 @@ def kernel_docstring(kernel: CompiledKernel, many: bool) -> list[str]:
             lines.append(f"{INDENT}{slot.name}: {', '.join(filter(None, remarks))}")
         return lines
 
-    taken = listed("Args", signature.inputs, [False, *[signature.scan] * len(signature.inputs)])
+    taken = listed(
+        "Args", signature.inputs, [is_sum, *[signature.scan or is_sum] * len(signature.inputs)]
+    )
     if signature.choice:
         words = ", ".join(str(variant.choice) for variant in kernel.variants)
         taken.insert(1, f"{INDENT}{signature.choice}: one of {words}")
     if many:
-        room = "a tuple of arrays" if signature.record else "an array"
+        room = "a tuple of arrays" if last.record else "an array"
         taken.append(f"{INDENT}{signature.out}: {room} to write to, which may be an input")
-    given = listed("Returns", signature.outputs, [signature.scan] * len(signature.outputs))
+    given = listed("Returns", last.outputs, [signature.scan] * len(last.outputs))
     sections = ["\n".join(lines) for lines in (taken, given) if lines[1:]]
     return docstring([*description(kernel), *sections, facts(kernel)])
 
@@ -76,8 +81,13 @@ def add_array_function(
     def entry(head: str, variant: Variant, depth: int, tail: str) -> list[str]:
         parts = [f'"{signature.name}"', shapes(signature.inputs), shapes(signature.outputs)]
         parts += map(needs, workers(signature, variant))
-        inner = [line for part in parts for line in bracketed("", part, depth + 1, ",")]
-        return [f"{INDENT * depth}{head}{runner}(", *inner, f"{INDENT * depth}){tail}"]
+        if signature.finish is None:
+            return _called(head + runner, parts, depth, tail)
+        inner = [
+            *_called(runner, parts, depth + 1, ","),
+            f"{INDENT * (depth + 1)}{signature.finish.name},",
+        ]
+        return [f"{INDENT * depth}{head}_support.Reduction(", *inner, f"{INDENT * depth}){tail}"]
 
     if signature.choice is None:
         module.add(entry(f"{table} = ", kernel.variants[0], 0, ""))
@@ -87,8 +97,9 @@ def add_array_function(
         module.add([f"{table} = {{"], *entries, ["}"])
         picking, chosen = choosing(module, signature), "_chosen"
     names, out = [slot.name for slot in signature.inputs], signature.out
-    room = needs("_Outs" if signature.record else "_Out")
-    returns = result_type(signature, lambda slot: "_FloatArray", needs)
+    last = signature.finish or signature
+    room = needs("_Outs" if last.record else "_Out")
+    returns = result_type(last, lambda slot: "_FloatArray", needs)
     types = [needs("_ArrayLike") for _ in names]
     head = public_head(signature, types, returns, "*", f"{out}: {room} = None")
     calling = bracketed(f"return {chosen}.run", [names, out], 1, call=True)
@@ -96,3 +107,19 @@ def add_array_function(
         calling = bracketed(f"_outputs = {chosen}.run_all", [names, out], 1, call=True)
         calling.append(f"{INDENT}return {needs('_results')}.{signature.record}(*_outputs)")
     module.add(head, kernel_docstring(kernel, many=True), picking, calling)
+
+
+def _called(head: str, parts: Sequence[Nested], depth: int, tail: str) -> list[str]:
+    inner = [line for part in parts for line in bracketed("", part, depth + 1, ",")]
+    return [f"{INDENT * depth}{head}(", *inner, f"{INDENT * depth}){tail}"]
+
+
+def one_term(
+    public: Any, signature: Signature, choice: str | None, takes_arrays: bool
+) -> Callable[..., Any]:
+    """From the generated function of a reduction, that of its term, so that it can be tested."""
+    if not takes_arrays:
+        return partial(public.__globals__[signature.private(choice)])
+    table = public.__globals__[table_name(signature)]
+    term = (table if choice is None else table[choice]).term
+    return lambda *arguments: term.run(arguments, None)

@@ -25,7 +25,11 @@ ROLES = {"scalar": Role(OneRow(Vocabulary("_math", _CALLS, ROUTINES), named=True
 def _trials(subject: Subject) -> Iterator[Trial]:
     signature, step, names = subject.signature, subject.private, subject.names
     yield from default_trials(subject)
-    yield subject.called(), ("scan", (Mock(step), *names)) if signature.scan else (step, names)
+    if signature.finish:
+        finish = subject.scope[signature.finish.name]
+        yield subject.called(), ("reduce", (Mock(step), signature.outputs[0].shape, finish, *names))
+    else:
+        yield subject.called(), ("scan", (Mock(step), *names)) if signature.scan else (step, names)
     yield subject.scope["_SHAPES"][signature.name], shapes_of(signature.inputs)
 
 

@@ -99,10 +99,13 @@ def _add_kernel(module: Module, kernel: CompiledKernel) -> None:
         picking, function = wrappers.choosing(module, signature), "_chosen"
     names = [slot.name for slot in signature.inputs]
     types = list(map(argument_type, signature.inputs))
-    returns = result_type(signature, row_type, module.needs)
+    returns = result_type(signature.finish or signature, row_type, module.needs)
     if signature.scan:
         types[1:] = ["_Any"] * len(types[1:])
         returns, function, names = f"tuple[{returns}, ...]", "_support.scan", [function, *names]
+    if signature.finish:
+        types, shape = ["_Any"] * len(types), str(signature.outputs[0].shape)
+        function, names = "_support.reduce", [function, shape, signature.finish.name, *names]
     module.needs.update(types)
     calling = bracketed(f"return {function}", names, 1, call=True)
     module.add(wrappers.public_head(signature, types, returns), doc, picking, calling)

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Interface, Rows, Series
+from ._reduction import Reduction
 from ._types import Slots, _Array, choose
 
-__all__ = ["Kernel", "Scan", "binary_scale", "choose"]
+__all__ = ["Kernel", "Reduction", "Scan", "binary_scale", "choose"]
 
 Columns = Callable[..., tuple[_Array, ...]]
 

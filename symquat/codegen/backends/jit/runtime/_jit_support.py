@@ -13,10 +13,11 @@ import numpy as np
 
 from ._arrays import Interface, Rows, Series
 from ._compiling import IS_DISABLED, compiled, inlined, overloaded, row
+from ._reduction import Reduction
 from ._threads import share
 from ._types import Shape, Slots, _Array, _FloatArray, choose
 
-__all__ = ["Kernel", "Scan", "binary_scale", "choose", "only_if", "row", "widened"]
+__all__ = ["Kernel", "Reduction", "Scan", "binary_scale", "choose", "only_if", "row", "widened"]
 
 _COST_OF_WAKING = 400_000  # a thread, in operations
 _MOST_REPEATED = 2**19  # values

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from functools import cache, wraps
 from numbers import Real
 from operator import is_not
@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 from ._ieee import without_exceptions
 from ._types import Shape, choose
 
-__all__ = ["binary_scale", "choose", "exp", "guarded", "guarded_throughout", "scan"]
+__all__ = ["binary_scale", "choose", "exp", "guarded", "guarded_throughout", "reduce", "scan"]
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -163,22 +163,40 @@ def _depth(value: Any) -> int:
     return 1 + (_depth(value[0]) if value else 2)
 
 
-def scan(step: Callable[..., T], state: Any, *drivers: Any) -> tuple[T, ...]:
-    """The state after each step. A driver is one value for all steps, or one for each."""
-    kernel, inputs = _described(step.__wrapped__)  # type: ignore[attr-defined]
-    drivers = tuple(map(_plain, drivers))
-    series = {
-        name: value
-        for (name, shape), value in zip(inputs[1:], drivers, strict=True)
-        if _depth(value) > len(shape)
-    }
-    lengths = {len(value) for value in series.values()}
+def _rows(function: Any, arguments: Sequence[Any], lone: bool = False) -> Iterator[list[Any]]:
+    """The last arguments of a function at each step. Each is one value for all, or one for each.
+
+    With `lone`, arguments among which there is no series make one step.
+    """
+    kernel, inputs = _described(function.__wrapped__)
+    pairs = list(zip(inputs[-len(arguments) :], map(_plain, arguments), strict=True))
+    series = {name: value for (name, shape), value in pairs if _depth(value) > len(shape)}
+    lengths = {len(value) for value in series.values()} or ({1} if lone else set())
     if len(lengths) != 1:
         found = ", ".join(f"{name} has {len(value)}" for name, value in series.items())
         raise ValueError(f"{kernel}: needs series of one length; {found or 'got none'}")
-    pairs = list(zip((name for name, _ in inputs[1:]), drivers, strict=True))
-    states = []
     for i in range(lengths.pop()):
-        state = step(state, *(value[i] if name in series else value for name, value in pairs))
+        yield [value[i] if name in series else value for (name, _), value in pairs]
+
+
+def scan(step: Callable[..., T], state: Any, *drivers: Any) -> tuple[T, ...]:
+    """The state after each step."""
+    states = []
+    for row in _rows(step, drivers):
+        state = step(state, *row)
         states.append(state)
     return tuple(states)
+
+
+def _sum(terms: Sequence[Any], shape: Shape) -> Any:
+    if shape:
+        return tuple(_sum([term[i] for term in terms], shape[1:]) for i in range(shape[0]))
+    try:
+        return math.fsum(terms)
+    except (OverflowError, ValueError):
+        return sum(terms)
+
+
+def reduce(term: Any, shape: Shape, finish: Callable[[Any], T], *arguments: Any) -> T:
+    """What `finish` makes of the sum of the terms, each of this shape."""
+    return finish(_sum([term(*row) for row in _rows(term, arguments, lone=True)], shape))
