@@ -8,7 +8,7 @@ from functools import cache
 from types import FunctionType
 from typing import Any
 
-_MODULES = ("_math", "_special", "_support")
+_MODULES = ("_linear", "_math", "_special", "_support")
 
 
 def _quotient(above: float, below: float) -> float:
