@@ -16,13 +16,14 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .axioms import Instance, axiom
-from .intervals import Enclosures
 from .logic import COMPARISONS, CONDITIONS, Truth
 from .polynomial import Polynomial, read_number
+from .ranges import Box, Formulas
 
 FORMAT = 1
 DENIAL = -1  # in a `combination`, stands for the opposite of what is being shown
 
+SIGNS = {"=": {0}, "!=": {-1, 1}, ">": {1}, ">=": {0, 1}}
 _IMPLIES = {"=": ("=", ">="), "!=": ("!=",), ">": (">", ">=", "!="), ">=": (">=",)}
 _OPPOSITE = {"=": "!=", "!=": "=", ">": ">=", ">=": ">"}
 
@@ -113,6 +114,7 @@ class _Case:
             "reduce": self.reduce,
             "name": self.name,
             "interval": self.interval,
+            "range": self.on_a_range,
             "proportional": self.proportional,
             "either": self.either,
             "congruence": self.congruence,
@@ -279,7 +281,33 @@ class _Case:
     def interval(self, step: dict[str, Any]) -> Fact:
         """The sign of a constant, from an enclosure that leaves out zero."""
         claim = Fact(self.read(step["polynomial"]), step["sign"])
-        require(Enclosures(self.named, step["bits"]).has_sign(*claim), "the enclosure is too wide")
+        found = Formulas(self.named, step["bits"]).signs(claim.polynomial, {})
+        require(found <= SIGNS[claim.sign], "the enclosure is too wide")
+        return claim
+
+    def on_a_range(self, step: dict[str, Any]) -> Fact:
+        """A box holds the case. On each piece of it the claim holds, or a known fact fails."""
+        claim, whole = Fact(self.read(step["polynomial"]), step["sign"]), {}
+        for x, low, high, above_low, below_high in step["box"]:
+            variable, ends = self.read(f"1*x{x:d}"), (read_number(low), read_number(high))
+            self.use(above_low, Fact(variable - Polynomial.number(ends[0]), ">="))
+            self.use(below_high, Fact(Polynomial.number(ends[1]) - variable, ">="))
+            whole[x] = ends
+        known = [self.facts[index] for index in step["known"]]
+        non_negative, non_zero = ({p for p, sign in known if s not in SIGNS[sign]} for s in (-1, 0))
+        formulas = Formulas(self.named, step["bits"], non_negative, non_zero)
+        pending: list[tuple[dict[str, Any], Box]] = [(step["pieces"], whole)]
+        while pending:
+            piece, box = pending.pop()
+            if "at" in piece:
+                x, cut = piece["variable"], read_number(piece["at"])
+                pending.append((piece["below"], {**box, x: (box[x][0], cut)}))
+                pending.append((piece["above"], {**box, x: (cut, box[x][1])}))
+                continue
+            shown = known[piece["against"]].opposite() if "against" in piece else claim
+            centre = list(map(read_number, piece["centre"]))
+            found = formulas.signs(shown.polynomial, box, piece["order"], centre)
+            require(found <= SIGNS[shown.sign], "the enclosure on a piece is too wide")
         return claim
 
     def combination(self, step: dict[str, Any]) -> Fact:

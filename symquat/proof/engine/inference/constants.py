@@ -5,9 +5,10 @@ The precision is raised once if the first enclosure holds zero.
 
 from __future__ import annotations
 
-from symquat.checker.certificates.intervals import MOST_BITS, Enclosures
 from symquat.checker.certificates.polynomial import Polynomial
-from symquat.proof.engine.algebra.steps import Fact, Poly, write_polynomial
+from symquat.checker.certificates.ranges import MOST_BITS, Formulas
+from symquat.checker.certificates.replay import SIGNS
+from symquat.proof.engine.algebra.steps import Fact, Poly, Value, write_polynomial
 from symquat.proof.engine.state.case import Case
 
 
@@ -16,23 +17,28 @@ def is_constant(case: Case, p: Poly) -> bool:
 
 
 def enclose(case: Case, p: Poly, sign: str) -> Fact | None:
-    atoms = [case.generators.atoms[index] for index in sorted(case.generators.reach(p))]
-    named = {atom.index: (atom.function, [*map(_plain, atom.args)]) for atom in atoms}
+    named, uses = naming(case, p)
     for bits in (64, MOST_BITS // 4):
-        enclosures = Enclosures(named, bits)
         try:
-            low, high = enclosures.of(_plain(p))
+            found = Formulas(named, bits).signs(plain(p), {})
         except ArithmeticError:
             continue
-        if enclosures.has_sign(_plain(p), sign):
-            fields = {"rule": "interval", "polynomial": p, "sign": sign, "bits": bits}
+        if found <= SIGNS[sign]:
             return Fact(
-                p, sign, fields, [case.values.of_functions[a.function, a.args] for a in atoms]
+                p, sign, {"rule": "interval", "polynomial": p, "sign": sign, "bits": bits}, uses
             )
-        if not low <= 0 <= high:
+        if len(found) == 1:
             break
     return None
 
 
-def _plain(p: Poly) -> Polynomial:
+def naming(case: Case, *parts: Poly) -> tuple[dict[int, tuple[str, list[Polynomial]]], list[Value]]:
+    """What the atoms in these polynomials stand for, and the steps that say so."""
+    reached = map(case.generators.atoms.get, sorted(case.generators.reach(*parts)))
+    atoms = [atom for atom in reached if atom is not None]
+    named = {atom.index: (atom.function, [*map(plain, atom.args)]) for atom in atoms}
+    return named, [case.values.of_functions[atom.function, atom.args] for atom in atoms]
+
+
+def plain(p: Poly) -> Polynomial:
     return Polynomial.read(write_polynomial(p), set())

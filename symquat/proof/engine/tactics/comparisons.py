@@ -24,6 +24,7 @@ from symquat.proof.engine.inference.quotients import cleared, factor, fraction, 
 from symquat.proof.engine.state.case import Case, Effort
 from symquat.proof.engine.tactics.factors import splittings
 from symquat.proof.engine.tactics.signs import Tactic, first_success
+from symquat.proof.engine.tactics.subdivision import by_subdivision
 
 # Returns the fact p = 0, or None. The number counts how often both sides have been squared.
 EquationTactic: TypeAlias = Callable[[Case, Poly, int], Fact | None]
@@ -153,4 +154,4 @@ COSTLY_EQUATION_TACTICS: tuple[EquationTactic, ...] = (
     _by_products_of_known,
 )
 # For >, >= and !=, after everything in `signs` has failed.
-INEQUALITY_TACTICS: tuple[Tactic, ...] = (_by_sine,)
+INEQUALITY_TACTICS: tuple[Tactic, ...] = (_by_sine, by_subdivision)
