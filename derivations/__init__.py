@@ -4,10 +4,10 @@ A short text, from Hamilton's rules to the Jacobians of an attitude filter. The 
 numbered results explains them, and is not itself proved.
 
 For a formula in a hurry, see [[summary]]. To put quaternions to work, read
-[[conventions]], [[rotation]], [[composition]] and
-[[kinematics]]. The chapters up to [[versors]] also check five published texts line by line; what
-is false as it reads there is refuted in [[errata]]. The chapters from [[exponential]] on go beyond
-those texts, and can be read in any order.
+[[rotation]], [[composition]], [[kinematics]] and
+[[conventions]]. The chapters up to [[versors]] also check five published texts line by line; what
+is false or can be misread there is refuted in [[errata]]. The chapters from [[exponential]] on go
+beyond those texts. The reason for a step never cites a later result.
 """
 
 from symquat import contents
@@ -17,7 +17,6 @@ from symquat import contents
 def reading_order() -> list[str]:
     return [
         "notation",
-        "conventions",
         "algebra",
         "conjugate",
         "dimension",
@@ -27,6 +26,7 @@ def reading_order() -> list[str]:
         "axis_angle",
         "composition",
         "kinematics",
+        "conventions",
         "interpolation",
         "misorientation",
         "quotients",

@@ -78,10 +78,10 @@ def multiplication_table(i: Element, j: Element, k: Element) -> Steps:
 @identity(
     title="Another set of rules",
     given=lambda i, j, k: [i**2 == -1, j**2 == -1, i * j == k, j * i == -k],
-    source=koppel("Rules"),
+    extends=koppel("Rules"),
 )
 def rules_from_two_units(i: Element, j: Element, k: Element) -> And:
-    """Two anticommuting square roots of $-1$ generate the same algebra."""
+    """Two anticommuting square roots of $-1$ and their product obey Hamilton's rules."""
     return Eq(k**2, -1) & Eq(i * j * k, -1)
 
 
@@ -102,7 +102,8 @@ def in_units(parts: Iterable[Term], i: Term, j: Term, k: Term) -> Term:
 @identity(
     title="The product of two quaternions",
     given=hamilton_rules,
-    source=vicci_chi("2.2") + koppel("Product") + qrr("Operations", "Notes"),
+    source=vicci_chi("2.2") + qrr("Operations", "Notes"),
+    extends=koppel("Product"),
 )
 def product_from_rules(p: Vector[4], q: Vector[4], i: Element, j: Element, k: Element) -> Chain:
     """The eight coefficients are real, so they move freely; the units keep their order."""
@@ -123,7 +124,7 @@ def four_numbers() -> None:
 
 @identity(title="The product in components", source=vicci_chi("2.2") + qrr("Operations"))
 def product_in_components(p: Quat, q: Quat) -> Eq:
-    """This ties the product that symquat computes to the one derived in [[product_from_rules]]."""
+    """symquat defines its product as the one derived in [[product_from_rules]]."""
     return Eq(Vector(p * q), Vector(*product_parts(p, q)))
 
 
@@ -152,27 +153,6 @@ def add_assoc_comm(p: Quat, q: Quat, r: Quat) -> And:
     return Eq((p + q) + r, p + (q + r)) & Eq(p + q, q + p)
 
 
-@identity(
-    title="The product is associative",
-    given=lambda p, q, r, a, b, c: [a == vec(p), b == vec(q), c == vec(r)],
-    source=vicci_chi("2.2") + vicci("A.2") + qrr("Operations", "Notes"),
-)
-def mul_assoc(p: Quat, q: Quat, r: Quat, a: Vec3, b: Vec3, c: Vec3) -> Steps:
-    """Brackets can go, and from now on they will. This is what lets one quaternion stand for a
-    whole sequence of rotations. The argument borrows the product of two vectors from
-    [[pure_mul_pure]].
-    """
-    left, right = (pure(a) * pure(b)) * pure(c), pure(a) * (pure(b) * pure(c))
-    ab, bc = cross(a, b), cross(b, c)
-    return steps(
-        (Eq((p * q) * r - p * (q * r), left - right), "terms with a real factor cancel"),
-        (Eq(left, Quat(-dot(ab, c), cross(ab, c) - dot(a, b) * c)), "two products of vectors"),
-        (Eq(right, Quat(-dot(a, bc), cross(a, bc) - dot(b, c) * a)), "likewise"),
-        (Eq(left, right), "the two triple-product identities"),
-        (Eq((p * q) * r, p * (q * r)), "the first step"),
-    )
-
-
 @identity(source=vicci_chi("3.1.2") + vicci("2.2", "A.2") + koppel("Product"))
 def mul_add(p: Quat, q: Quat, r: Quat) -> Chain:
     """The product distributes over a sum on its right."""
@@ -190,7 +170,7 @@ def add_mul(p: Quat, q: Quat, r: Quat) -> Eq:
     return Eq((p + q) * r, p * r + q * r)
 
 
-@identity(source=vicci("A.2") + koppel("Multiplication table"))
+@identity(source=vicci("A.2"), extends=koppel("Multiplication table"))
 def real_mul_comm(s: Real, q: Quat) -> Chain:
     """Real numbers commute with every quaternion."""
     return (
@@ -207,3 +187,67 @@ def real_mul_comm(s: Real, q: Quat) -> Chain:
 def mul_not_comm() -> Ne:
     """One pair shows it. Some pairs do commute, and [[commute_iff_parallel]] says which."""
     return Ne(QI * QJ, QJ * QI)
+
+
+@section("The product of vectors")
+def product_of_vectors() -> None:
+    """Read $i$, $j$ and $k$ as the unit vectors along $x$, $y$ and $z$. A quaternion is then a real
+    number plus a vector, and one with no real part is called *pure*. Some facts of vector algebra
+    come first; each is checked in components.
+    """
+
+
+@identity
+def dot_cross_swap(u: Vec3, v: Vec3) -> And:
+    """Swapping two vectors keeps their dot product and negates their cross product."""
+    return Eq(dot(v, u), dot(u, v)) & Eq(cross(v, u), -cross(u, v))
+
+
+@identity(title="The triple products")
+def triple_products(a: Vec3, b: Vec3, c: Vec3) -> And:
+    return And(
+        Eq(dot(cross(a, b), c), dot(a, cross(b, c))),
+        Eq(cross(a, cross(b, c)), dot(a, c) * b - dot(a, b) * c),
+        Eq(cross(cross(a, b), c), dot(a, c) * b - dot(b, c) * a),
+    )
+
+
+@identity(source=vicci_chi("3.2.3") + vicci("A.2") + koppel("Second representation"))
+def pure_mul_pure(u: Vec3, v: Vec3) -> Eq:
+    """The product of two vectors is minus their dot product plus their cross product."""
+    return Eq(pure(u) * pure(v), -dot(u, v) + pure(cross(u, v)))
+
+
+@identity(
+    source=koppel("Second representation") + qrr("Operations"), extends=vicci_chi("3.2", "3.2.3")
+)
+def mul_scalar_vector(s: Real, u: Vec3, t: Real, v: Vec3) -> Chain:
+    """The general product, by real and vector parts."""
+    return (
+        chain(Quat(s, u) * Quat(t, v))
+        .equals(s * t + s * pure(v) + t * pure(u) + pure(u) * pure(v), "multiply out")
+        .equals(Quat(s * t - dot(u, v), s * v + t * u + cross(u, v)), "[[pure_mul_pure]]")
+    )
+
+
+@identity(
+    title="The product is associative",
+    given=lambda p, q, r, a, b, c: [a == vec(p), b == vec(q), c == vec(r)],
+    source=vicci_chi("2.2") + vicci("A.2") + qrr("Operations", "Notes"),
+)
+def mul_assoc(p: Quat, q: Quat, r: Quat, a: Vec3, b: Vec3, c: Vec3) -> Steps:
+    """Brackets can go, and from now on they will. This is what lets one quaternion stand for a
+    whole sequence of rotations.
+    """
+    left, right = (pure(a) * pure(b)) * pure(c), pure(a) * (pure(b) * pure(c))
+    ab, bc = cross(a, b), cross(b, c)
+    return steps(
+        (
+            Eq((p * q) * r - p * (q * r), left - right),
+            "multiply out; by [[real_mul_comm]], terms with a real factor cancel",
+        ),
+        (Eq(left, Quat(-dot(ab, c), cross(ab, c) - dot(a, b) * c)), "[[mul_scalar_vector]], twice"),
+        (Eq(right, Quat(-dot(a, bc), cross(a, bc) - dot(b, c) * a)), "likewise"),
+        (Eq(left, right), "[[triple_products]]"),
+        (Eq((p * q) * r, p * (q * r)), "the first step"),
+    )

@@ -57,9 +57,7 @@ def rodrigues_section() -> None:
     pass
 
 
-@identity(
-    title="Rodrigues' formula in vectors", source=qrr("Rotations", "Notes") + vicci_chi("4.3")
-)
+@identity(title="Rodrigues' formula in vectors", source=qrr("Rotations"), extends=vicci_chi("4.3"))
 def rodrigues_formula(u: UnitVec3, theta: Real, v: Vec3) -> Chain:
     """The half angles cancel."""
     c, s = cos(theta / 2), sin(theta / 2)
@@ -89,7 +87,7 @@ def rodrigues_matrix(u: UnitVec3, theta: Real) -> Chain:
         chain(to_matrix(from_axis_angle(u, theta)))
         .equals(c * eye(3) + s * skew(u) + (1 - c) * outer(u, u), "term by term")
         .equals(Matrix(rows), "entry by entry")
-        .equals(eye(3) + s * skew(u) + (1 - c) * skew(u) ** 2, "the double cross product")
+        .equals(eye(3) + s * skew(u) + (1 - c) * skew(u) ** 2, "[[triple_products]]")
     )
 
 
@@ -106,14 +104,16 @@ def axis_same_in_both_frames(u: UnitVec3, theta: Real) -> And:
     return Eq(rotate(q, u), u) & Eq(rotate(conj(q), u), u)
 
 
-@identity(title="The long way round", source=koppel("Third representation") + qrr("Rotations"))
+@identity(
+    title="The long way round", source=koppel("Third representation"), extends=qrr("Rotations")
+)
 def other_way_round(u: UnitVec3, theta: Real) -> And:
     """Going the other way round, or adding a full turn, gives the opposite quaternion."""
     q = from_axis_angle(u, theta)
     return Eq(from_axis_angle(-u, 2 * pi - theta), -q) & Eq(from_axis_angle(u, theta + 2 * pi), -q)
 
 
-@identity(source=qrr("Rotations"))
+@identity(extends=qrr("Rotations"))
 def negate_axis_and_angle(u: UnitVec3, theta: Real) -> And:
     """Reversing both axis and angle changes nothing; reversing one conjugates."""
     q = from_axis_angle(u, theta)
@@ -131,7 +131,7 @@ def turn_of(q: Term, u: Term, theta: Term, largest: Term) -> list[Term]:
     return [Eq(q, from_axis_angle(u, theta)), theta >= 0, theta < largest]
 
 
-@identity(given=lambda q, u, theta: turn_of(q, u, theta, 2 * pi), source=vicci("4.3"))
+@identity(given=lambda q, u, theta: turn_of(q, u, theta, 2 * pi), extends=vicci("4.3"))
 def angle_by_atan2(q: Quat, u: UnitVec3, theta: Real) -> Eq:
     """The two-argument arctangent recovers the angle over a full turn."""
     return Eq(2 * atan2(norm(vec(q)), real(q)), theta)
@@ -143,14 +143,16 @@ def angle_by_atan(q: Quat, u: UnitVec3, theta: Real) -> Eq:
     return Eq(2 * atan(norm(vec(q)) / real(q)), theta)
 
 
-@identity(source=vicci("4.3"))
+@identity(extends=vicci("4.3"))
 def half_turn_is_pure(u: UnitVec3) -> Eq:
     """A half turn has no real part to divide by."""
     return Eq(from_axis_angle(u, pi), pure(u))
 
 
 @identity(
-    title="The plain arctangent beyond a half turn", source=vicci_chi("Summary") + vicci("4.3")
+    title="The plain arctangent beyond a half turn",
+    source=vicci_chi("Summary"),
+    extends=vicci("4.3"),
 )
 def atan_gives_same_rotation(q: UnitQuat) -> Eq:
     """With a negative real part, the angle is a full turn short. The sign of the quaternion is
@@ -185,9 +187,9 @@ def to_rotvec_from_rotvec(a: Vec3) -> Eq:
     return Eq(to_rotvec(from_rotvec(a)), a)
 
 
-@identity(source=vicci("4.3"))
+@identity(extends=vicci("4.3"))
 def from_rotvec_to_rotvec(q: UnitQuat) -> Eq:
-    """The rotation always comes back."""
+    """The rotation comes back, though the quaternion may change its sign."""
     return Eq(from_rotvec(to_rotvec(q)), canonical(q))
 
 

@@ -12,6 +12,7 @@ from symquat import (
     Matrix,
     Quat,
     Real,
+    Steps,
     Term,
     UnitQuat,
     UnitVec3,
@@ -31,6 +32,7 @@ from symquat import (
     section,
     sin,
     sqrt,
+    steps,
     to_matrix,
 )
 
@@ -48,15 +50,28 @@ def compose_fixed(q_1: UnitQuat, q_2: UnitQuat, v: Vec3) -> Chain:
     """About fixed axes, the later turn goes on the left."""
     return (
         chain(q_2 * sandwich(q_1, v) * conj(q_2))
-        .equals(q_2 * q_1 * pure(v) * (conj(q_1) * conj(q_2)), "the product is associative")
-        .equals(sandwich(q_2 * q_1, v), "conjugation reverses a product")
+        .equals(q_2 * q_1 * pure(v) * (conj(q_1) * conj(q_2)), "[[mul_assoc]]")
+        .equals(sandwich(q_2 * q_1, v), "[[conj_mul]]")
     )
 
 
-@identity(title="Any number of turns", source=vicci_chi("Summary", "3.4"))
-def compose_unit(q_1: UnitQuat, q_2: UnitQuat) -> Eq:
-    """The product is a unit quaternion again, so the argument repeats."""
-    return Eq(norm(q_2 * q_1), 1)
+@identity(
+    title="One more turn",
+    given=lambda q_1, v, r: pure(r) == sandwich(q_1, v),
+    source=vicci_chi("Summary", "3.4"),
+)
+def compose_unit(q_1: UnitQuat, q_2: UnitQuat, v: Vec3, r: Vec3) -> And:
+    r"""Let $q_1$ stand for all the turns so far, which take $\mathbf{v}$ to $\mathbf{r}$. After one
+    more, $q_2 q_1$ stands for them all and is a unit quaternion again. This is the step of an
+    induction over any number of turns; the induction itself is not checked.
+    """
+    return Eq(norm(q_2 * q_1), 1) & Eq(sandwich(q_2, r), sandwich(q_2 * q_1, v))
+
+
+@identity
+def sandwich_turns_axis(q: UnitQuat, u: UnitVec3, theta: Real) -> Eq:
+    """A sandwich round a turn moves its axis and keeps its angle."""
+    return Eq(q * from_axis_angle(u, theta) * conj(q), from_axis_angle(rotate(q, u), theta))
 
 
 @identity(source=vicci_chi("3.4") + koppel("To orient"))
@@ -67,7 +82,7 @@ def compose_moving(q: UnitQuat, u: UnitVec3, theta: Real) -> Chain:
     turn = from_axis_angle(u, theta)
     return (
         chain(from_axis_angle(rotate(q, u), theta) * q)
-        .equals(q * turn * conj(q) * q, "a sandwich turns the axis and keeps the angle")
+        .equals(q * turn * conj(q) * q, "[[sandwich_turns_axis]]")
         .equals(q * turn, "the norm is 1")
     )
 
@@ -76,7 +91,7 @@ def _quarter(axis: Term) -> Term:
     return from_axis_angle(axis, pi / 2)
 
 
-@identity(title="Three quarter turns about fixed axes", source=vicci_chi("3.4"))
+@identity(title="Three quarter turns about fixed axes", extends=vicci_chi("3.4"))
 def quarter_turns_fixed() -> Chain:
     """About $x$, then $y$, then $z$: together, one quarter turn about $y$."""
     return (
@@ -87,7 +102,7 @@ def quarter_turns_fixed() -> Chain:
     )
 
 
-@identity(title="Three quarter turns about moving axes", source=vicci_chi("3.4"))
+@identity(title="Three quarter turns about moving axes", extends=vicci_chi("3.4"))
 def quarter_turns_moving() -> Chain:
     """The same instructions now give a half turn, which swaps the $x$ and $z$ axes."""
     return (
@@ -105,7 +120,7 @@ def chains_of_frames() -> None:
     """
 
 
-@identity(source=koppel("To orient") + vicci_chi("4.2"))
+@identity(source=koppel("To orient"))
 def chain_frames(q_no: UnitQuat[ORBIT, WORLD], q_ob: UnitQuat[BODY, ORBIT], v: Vec3[BODY]) -> Eq:
     """Changes of frame chain by multiplication."""
     return Eq(rotate(q_no, rotate(q_ob, v)), rotate(q_no * q_ob, v))
@@ -119,7 +134,7 @@ def solve_chain(
     return Eq(q_ob, conj(q_no) * q_nb) & Eq(q_no, q_nb * conj(q_ob))
 
 
-@identity(source=koppel("Sandwich product") + vicci_chi("4.2"))
+@identity(extends=koppel("Sandwich product"))
 def change_of_frame(q: UnitQuat[BODY, WORLD], v_n: Vec3[WORLD], v_b: Vec3[BODY]) -> Iff:
     """One sandwich leaves the body frame and the other enters it."""
     return Iff(pure(v_n) == sandwich(q, v_b), pure(v_b) == conj(q) * pure(v_n) * q)
@@ -136,7 +151,7 @@ def coordinates_carried(q: UnitQuat, v: Vec3) -> Eq:
     return Eq(Vec3(*(dot(rotate(q, axis), rotate(q, v)) for axis in (EX, EY, EZ))), v)
 
 
-@identity(title="Positions need an origin too", source=vicci_chi("4.2.1"))
+@identity(title="Positions need an origin too", extends=vicci_chi("4.2.1"))
 def chain_positions(p: UnitQuat, a: Vec3, q: UnitQuat, b: Vec3, x: Vec3) -> Eq:
     r"""A pose $(q, \mathbf{b})$ takes a position $\mathbf{x}$ to
     $\mathrm{rot}(q, \mathbf{x}) + \mathbf{b}$. Two poses in a row are a pose.
@@ -151,7 +166,7 @@ def euler_angles() -> None:
     """
 
 
-@identity(title="Yaw, pitch and roll: the 3-2-1 sequence", source=koppel("Example 1"))
+@identity(title="Yaw, pitch and roll: the 3-2-1 sequence", extends=koppel("Example 1"))
 def euler_zyx(psi: Real, theta: Real, phi: Real) -> Chain:
     """Turn about $z$, then about the new $y$, then about the newest $x$."""
     (cy, sy), (cp, sp), (cr, sr) = ((cos(a / 2), sin(a / 2)) for a in (psi, theta, phi))
@@ -164,12 +179,12 @@ def euler_zyx(psi: Real, theta: Real, phi: Real) -> Chain:
     turns = from_axis_angle(EZ, psi) * from_axis_angle(EY, theta) * from_axis_angle(EX, phi)
     return (
         chain(from_euler("ZYX", [psi, theta, phi]))
-        .equals(turns, "[[compose_moving]]")
+        .equals(turns, "the definition, in the order of [[compose_moving]]")
         .equals(Quat(components), "multiply out")
     )
 
 
-@identity(source=koppel("Example 1"))
+@identity(extends=koppel("Example 1"))
 def euler_zyx_matrix(psi: Real, theta: Real, phi: Real) -> Eq:
     """The 3-2-1 matrix is a product of three plane rotations."""
     (cy, sy), (cp, sp), (cr, sr) = ((cos(a), sin(a)) for a in (psi, theta, phi))
@@ -179,7 +194,7 @@ def euler_zyx_matrix(psi: Real, theta: Real, phi: Real) -> Eq:
     return Eq(to_matrix(from_euler("ZYX", [psi, theta, phi])), yaw * pitch * roll)
 
 
-@identity(title="Precession, nutation and spin: the 3-1-3 sequence", source=koppel("Example 2"))
+@identity(title="Precession, nutation and spin: the 3-1-3 sequence", extends=koppel("Example 2"))
 def euler_zxz(psi: Real, theta: Real, phi: Real) -> Chain:
     """The outer angles appear only as their sum and their difference."""
     c, s = cos(theta / 2), sin(theta / 2)
@@ -187,7 +202,7 @@ def euler_zxz(psi: Real, theta: Real, phi: Real) -> Chain:
     turns = from_axis_angle(EZ, psi) * from_axis_angle(EX, theta) * from_axis_angle(EZ, phi)
     return (
         chain(from_euler("ZXZ", [psi, theta, phi]))
-        .equals(turns, "[[compose_moving]]")
+        .equals(turns, "the definition, in the order of [[compose_moving]]")
         .equals(
             Quat(Vector(c * cos(plus), s * cos(minus), s * sin(minus), c * sin(plus))),
             "multiply out; the sum formulas",
@@ -213,7 +228,26 @@ def euler_one_by_one(psi: Real, theta: Real, phi: Real, q_1: Quat, q_2: Quat, q_
     return Eq(q_3, from_euler("ZYX", [psi, theta, phi]))
 
 
-@identity(title="Moving axes are fixed axes in reverse", source=vicci_chi("3.4"))
-def euler_fixed_axes(psi: Real, theta: Real, phi: Real) -> Eq:
-    """Read from the right, the same product is roll, pitch and yaw about the fixed axes."""
-    return Eq(from_euler("ZYX", [psi, theta, phi]), from_euler("xyz", [phi, theta, psi]))
+@identity(
+    title="Moving axes are fixed axes in reverse", given=_one_by_one, extends=vicci_chi("3.4")
+)
+def euler_fixed_axes(
+    psi: Real, theta: Real, phi: Real, q_1: Quat, q_2: Quat, q_3: Quat, v: Vec3
+) -> Steps:
+    """Yaw, pitch and roll about the moving axes carry every vector to where roll, pitch and yaw
+    about the fixed axes carry it.
+    """
+    yaw, pitch, roll = (
+        from_axis_angle(EZ, psi),
+        from_axis_angle(EY, theta),
+        from_axis_angle(EX, phi),
+    )
+    turned = Eq(rotate(q_3, v), rotate(yaw, rotate(pitch, rotate(roll, v))))
+    return steps(
+        (Eq(q_3, yaw * pitch * roll), "[[compose_moving]], twice"),
+        (turned, "[[compose_fixed]], twice"),
+        (
+            turned & Eq(q_3, from_euler("xyz", [phi, theta, psi])),
+            "the definition of a lower-case sequence",
+        ),
+    )

@@ -93,7 +93,7 @@ def _corrected(a: Term, b: Term, t: Term) -> Term:
 
 @identity
 def coning_correction(a: Vec3, b: Vec3, t: Real) -> Eq:
-    """One cross product makes the rotation vector right to fourth order."""
+    """With one cross product, the rotation vector has the right rate to third order."""
     return agrees(body_rate(from_rotvec(_corrected(a, b, t))), a + t * b, t, 3)
 
 

@@ -41,7 +41,7 @@ def the_conjugate() -> None:
 
 @identity(source=vicci_chi("2.3") + vicci("A.1") + koppel("Conjugate") + qrr("Operations"))
 def conj_conj(q: Quat) -> And:
-    """Conjugating twice changes nothing."""
+    """The conjugate in terms of the units. Conjugating twice changes nothing."""
     return Eq(conj(q), q.w - q.x * QI - q.y * QJ - q.z * QK) & Eq(conj(conj(q)), q)
 
 
@@ -60,15 +60,19 @@ def conj_mul(p: Quat, q: Quat, s: Real, t: Real, u: Vec3, v: Vec3) -> Chain:
     """In the form of [[mul_scalar_vector]], only the cross product cares about the order."""
     return (
         chain(conj(p * q))
-        .equals(Quat(s * t - dot(u, v), -s * v - t * u - cross(u, v)), "negate the vector part")
-        .equals(Quat(t * s - dot(v, u), -t * u - s * v + cross(v, u)), "swap the factors")
-        .equals(Quat(t, -v) * Quat(s, -u), "read it as a product")
+        .equals(
+            Quat(s * t - dot(u, v), -s * v - t * u - cross(u, v)),
+            "[[mul_scalar_vector]], with the vector part negated",
+        )
+        .equals(Quat(t * s - dot(v, u), -t * u - s * v + cross(v, u)), "[[dot_cross_swap]]")
+        .equals(Quat(t, -v) * Quat(s, -u), "[[mul_scalar_vector]]")
         .equals(conj(q) * conj(p), "these are the conjugates")
     )
 
 
 @identity(
-    source=vicci_chi("2.3", "3.2.4") + vicci("A.2") + koppel("Second representation"),
+    source=vicci_chi("3.2.4") + vicci("A.2") + koppel("Second representation"),
+    extends=vicci_chi("2.3"),
 )
 def parts_by_conj(q: Quat) -> And:
     """The conjugate separates the real part from the vector part."""
@@ -85,14 +89,14 @@ def mul_conj(q: Quat) -> Chain:
     """A quaternion times its conjugate is real, in either order."""
     return (
         chain(q * conj(q))
-        .equals(conj(q) * q, "the vector parts are parallel")
+        .equals(conj(q) * q, "in [[mul_scalar_vector]], the cross product is zero")
         .equals(q.w**2 + norm2(vec(q)), "the vector terms cancel")
         .equals(q.w**2 + q.x**2 + q.y**2 + q.z**2, "in components")
         .equals(norm(q) ** 2, "the length in four dimensions")
     )
 
 
-@identity(source=vicci("A.1", "A.2") + qrr("Operations"))
+@identity(source=vicci("A.2") + qrr("Operations"))
 def norm_by_conj(q: Quat) -> And:
     """The norm through the conjugate."""
     return Eq(norm(q), sqrt(real(q * conj(q)))) & Eq(norm(conj(q)), norm(q))
@@ -102,7 +106,7 @@ def norm_by_conj(q: Quat) -> And:
 def norm_mul(p: Quat, q: Quat) -> Steps:
     """The norm of a product is the product of the norms."""
     return steps(
-        (Eq(norm2(p * q), p * q * conj(q) * conj(p)), "conjugation reverses the product"),
+        (Eq(norm2(p * q), p * q * conj(q) * conj(p)), "[[mul_conj]] and [[conj_mul]]"),
         (Eq(norm2(p * q), norm2(p) * norm2(q)), r"$q \bar{q}$ is real and moves out"),
         (Eq(norm(p * q), norm(p) * norm(q)), "take roots"),
     )
@@ -112,7 +116,11 @@ def norm_mul(p: Quat, q: Quat) -> Steps:
 def norm_add_le(p: Quat, q: Quat) -> Steps:
     """The triangle inequality."""
     return steps(
-        (Le(dot(p, q), norm(p) * norm(q)), "Cauchy and Schwarz"),
+        (
+            Eq(norm2(p) * norm2(q), dot(p, q) ** 2 + norm2(vec(p * conj(q)))),
+            r"[[norm_mul]], for $p \bar{q}$",
+        ),
+        (Le(dot(p, q), norm(p) * norm(q)), "drop the last term, and take roots"),
         (Le(norm2(p + q), (norm(p) + norm(q)) ** 2), "expand both squares"),
         (Le(norm(p + q), norm(p) + norm(q)), "take roots"),
     )
@@ -126,7 +134,8 @@ def division() -> None:
 
 
 @identity(
-    source=vicci_chi("3.1", "3.1.1") + vicci("A.2") + koppel("Unit quaternion") + qrr("Operations")
+    source=vicci_chi("3.1.1") + vicci("A.2") + koppel("Unit quaternion") + qrr("Operations"),
+    extends=vicci_chi("3.1"),
 )
 def inverse_two_sided(q: Quat) -> And:
     """The conjugate over the squared norm is an inverse from both sides."""
@@ -145,11 +154,11 @@ def inverse_unique(p: Quat, q: Quat) -> Chain:
     )
 
 
-@identity(source=vicci_chi("3.1"))
+@identity(extends=vicci_chi("3.1"))
 def mul_eq_zero(p: Quat, q: Quat) -> Steps:
     """A product is zero only if a factor is."""
     return steps(
-        (Iff(p * q == 0, norm2(p) * norm2(q) == 0), "the norm is multiplicative"),
+        (Iff(p * q == 0, norm2(p) * norm2(q) == 0), "[[norm_mul]]"),
         (Iff(p * q == 0, (p == 0) | (q == 0)), "only zero has norm zero"),
     )
 
@@ -166,7 +175,7 @@ def right_quotient_solves(p: Quat, q: Quat, x: Quat) -> Iff:
     return Iff(x * q == p, x == p * conj(q) / norm2(q))
 
 
-@identity(source=vicci_chi("3.1.1"))
+@identity(extends=vicci_chi("3.1.1"))
 def quotients_differ(p: Quat, q: Quat) -> Eq:
     """The two quotients differ by a cross product."""
     return Eq(inverse(q) * p - p * inverse(q), 2 * pure(cross(vec(p), vec(q))) / norm2(q))
@@ -178,7 +187,9 @@ def inverse_mul(p: Quat, q: Quat) -> Eq:
     return Eq(inverse(p * q), inverse(q) * inverse(p))
 
 
-@identity(source=vicci_chi("3.1.3") + vicci("A.2") + koppel("Unit quaternion") + qrr("Operations"))
+@identity(
+    source=qrr("Operations"), extends=vicci_chi("3.1.3") + vicci("A.2") + koppel("Unit quaternion")
+)
 def unit_iff_inverse_eq_conj(q: Quat) -> Iff:
     """The inverse is the conjugate exactly when the norm is 1."""
     return Iff(norm(q) == 1, inverse(q) == conj(q))

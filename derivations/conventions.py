@@ -85,14 +85,14 @@ def storage_order() -> None:
     """The order changes no mathematics, only the layout in memory."""
 
 
-@identity(source=koppel("Product"))
+@identity(extends=koppel("Product"))
 def w_last_round_trip(q: Quat) -> Eq:
     """Moving the last entry to the front restores our order."""
     shift = Matrix([[0, 0, 0, 1], [1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0]])
     return Eq(Quat(shift * xyzw(q)), q)
 
 
-@identity(title="The identity, misread", source=koppel("Product"))
+@identity(title="The identity, misread", extends=koppel("Product"))
 def identity_misread() -> Eq:
     """With $w$ last, the identity is $(0, 0, 0, 1)$. Read with $w$ first, that is a half turn about
     $z$: the usual first symptom of a mix-up.
@@ -113,7 +113,7 @@ def rotate_passive(q: UnitQuat, v: Vec3) -> Chain:
     return (
         chain(Vec3(*(dot(rotate(q, axis), v) for axis in (EX, EY, EZ))))
         .equals(to_matrix(q).T * v, "the turned axes are the columns of the matrix")
-        .equals(rotate(conj(q), v), "the transpose is the matrix of the conjugate")
+        .equals(rotate(conj(q), v), "[[to_matrix_conj]]")
     )
 
 
@@ -147,8 +147,8 @@ def jpl_matrix(q: UnitQuat) -> Chain:
     """The same four numbers give the transposed matrix."""
     return (
         chain(jpl_to_matrix(q))
-        .equals(to_matrix(conj(q)), "the sandwich is reversed")
-        .equals(to_matrix(q).T, "the inverse of a rotation matrix is its transpose")
+        .equals(to_matrix(conj(q)), "by [[jpl_product]], the sandwich is reversed")
+        .equals(to_matrix(q).T, "[[to_matrix_conj]]")
     )
 
 

@@ -28,11 +28,11 @@ from symquat import (
 )
 
 from .algebra import product_parts
-from .sources import koppel, qrr, vicci_chi
+from .sources import qrr, vicci_chi
 from .symbols import QI
 
 
-@identity(title="Complex numbers turn the plane", source=qrr("Introduction") + koppel("Rules"))
+@identity(title="Complex numbers turn the plane", source=qrr("Introduction"))
 def complex_rotation(a: Real, b: Real, theta: Real) -> Eq:
     """The quaternions $a + b i$ are a copy of the complex numbers."""
     c, s = cos(theta), sin(theta)
@@ -42,7 +42,7 @@ def complex_rotation(a: Real, b: Real, theta: Real) -> Eq:
 @identity(
     title="No algebra of triples",
     given=lambda a, b, c, i, j: [i**2 == -1, i * j == a + b * i + c * j],
-    source=qrr("Introduction", "Notes"),
+    source=qrr("Introduction"),
 )
 def no_triples(a: Real, b: Real, c: Real, i: Element, j: Element) -> Steps:
     """Suppose that the numbers $a + b i + c j$ were closed under an associative product, so that
@@ -57,7 +57,7 @@ def no_triples(a: Real, b: Real, c: Real, i: Element, j: Element) -> Steps:
     )
 
 
-@identity(source=qrr("Introduction"))
+@identity
 def no_real_root_of_minus_one(c: Real) -> Gt:
     """No real number squares to $-1$."""
     return Gt(c**2 + 1, 0)
@@ -74,19 +74,19 @@ def _squares(parts: Iterable[Term]) -> Term:
     return reduce(add, (part**2 for part in parts))
 
 
-@identity(source=vicci_chi("1"))
+@identity(extends=vicci_chi("1"))
 def two_squares(a: Real, b: Real, c: Real, d: Real) -> Eq:
     """Two squares, from the complex numbers."""
     return Eq(_squares([a, b]) * _squares([c, d]), _squares([a * c - b * d, a * d + b * c]))
 
 
-@identity(source=vicci_chi("1"))
+@identity(extends=vicci_chi("1"))
 def four_squares(p: Vector[4], q: Vector[4]) -> Eq:
     """Four squares, from the quaternions."""
     return Eq(_squares(p) * _squares(q), _squares(product_parts(p, q)))
 
 
-@identity(title="Eight squares, from the Cayley numbers", source=vicci_chi("1"))
+@identity(title="Eight squares, from the Cayley numbers", extends=vicci_chi("1"))
 def eight_squares(a: Quat, b: Quat, c: Quat, d: Quat) -> Eq:
     r"""A Cayley number is a pair of quaternions, and $(a, b)$ times $(c, d)$ is
     $(a c - \bar{d} b, d a + b \bar{c})$. Each squared norm below is a sum of four squares.

@@ -104,7 +104,7 @@ def log_polar(r: Real, phi: Real, u: UnitVec3) -> Eq:
 
 @identity
 def exp_log(q: Quat) -> Eq:
-    """The exponential always undoes the logarithm."""
+    """The exponential undoes the logarithm."""
     return Eq(exp(log(q)), q)
 
 

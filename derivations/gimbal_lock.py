@@ -42,7 +42,7 @@ def _rate_matrix(theta: Term, phi: Term) -> Matrix[3, 3]:
     return Matrix([[1, 0, -sin(theta)], [0, c, s * cos(theta)], [0, -s, c * cos(theta)]])
 
 
-@identity(source=koppel("To orient"))
+@identity(extends=koppel("To orient"))
 def lock_zyx(psi: Real, phi: Real) -> And:
     """Pointing straight up or down, only one combination of yaw and roll counts."""
     return And(
@@ -51,7 +51,7 @@ def lock_zyx(psi: Real, phi: Real) -> And:
     )
 
 
-@identity(source=koppel("To orient"))
+@identity(extends=koppel("To orient"))
 def lock_zxz(psi: Real, phi: Real) -> Eq:
     """The 3-1-3 sequence locks already at zero tilt."""
     return Eq(from_euler("ZXZ", [psi, 0, phi]), from_axis_angle(EZ, psi + phi))
@@ -64,7 +64,7 @@ def euler_rates_to_body(psi: Smooth[Real], theta: Smooth[Real], phi: Smooth[Real
     return Eq(body_rate(_zyx(psi, theta, phi)), _rate_matrix(theta, phi) * rates)
 
 
-@identity(source=koppel("To orient"))
+@identity(extends=koppel("To orient"))
 def euler_rates_singular(theta: Real, phi: Real) -> Eq:
     """The rate matrix is singular at the lock."""
     return Eq(det(_rate_matrix(theta, phi)), cos(theta))
@@ -72,16 +72,15 @@ def euler_rates_singular(theta: Real, phi: Real) -> Eq:
 
 @identity
 def euler_rates_from_body(theta: Real, phi: Real) -> Eq:
-    """Near the lock, the rates of yaw and roll grow without bound."""
+    r"""The rates of the angles, from the body rate. Those of yaw and roll divide by $\cos\theta$,
+    which vanishes at the lock.
+    """
     c, s = cos(phi), sin(phi)
     rows = [[1, s * tan(theta), c * tan(theta)], [0, c, -s], [0, s / cos(theta), c / cos(theta)]]
     return Eq(inverse(_rate_matrix(theta, phi)), Matrix(rows))
 
 
-@identity(
-    given=lambda psi, theta, phi: [abs(psi) < pi, abs(theta) < pi / 2, abs(phi) < pi],
-    source=koppel("Example 1"),
-)
+@identity(given=lambda psi, theta, phi: [abs(psi) < pi, abs(theta) < pi / 2, abs(phi) < pi])
 def euler_round_trip(psi: Real, theta: Real, phi: Real) -> Eq:
     """Away from the lock, the angles can be recovered."""
     return Eq(to_euler("ZYX", _zyx(psi, theta, phi)), Vec3(psi, theta, phi))
@@ -89,5 +88,5 @@ def euler_round_trip(psi: Real, theta: Real, phi: Real) -> Eq:
 
 @identity(given=lambda psi, phi: abs(psi - phi) < pi)
 def euler_at_lock(psi: Real, phi: Real) -> Eq:
-    """At the lock, the whole turn is reported as yaw."""
+    """Pointing straight up, the whole turn is reported as yaw."""
     return Eq(to_euler("ZYX", _zyx(psi, pi / 2, phi)), Vec3(psi - phi, pi / 2, 0))

@@ -70,7 +70,7 @@ def relative_polar(r: UnitQuat, phi: Real) -> And:
     return Eq(norm(u), 1) & Eq(r, polar(phi, u))
 
 
-@identity(given=lambda p, q: dot(p, q) >= 0, source=vicci_chi("4.5"))
+@identity(given=lambda p, q: dot(p, q) >= 0, extends=vicci_chi("4.5"))
 def rotation_is_twice_arc(p: UnitQuat, q: UnitQuat) -> Eq:
     """The body turns through twice the arc."""
     return Eq(angle_between(p, q), 2 * acos(real(conj(p) * q)))
@@ -88,20 +88,20 @@ def arc_ends(p: UnitQuat, q: Quat, phi: Real, u: UnitVec3, t: Real) -> And:
     return Eq(at(arc, t, 0), p) & Eq(at(arc, t, 1), q)
 
 
-@identity(source=vicci_chi("4.5"))
+@identity(extends=vicci_chi("4.5"))
 def arc_norm(p: UnitQuat, phi: Real, u: UnitVec3, t: Real) -> Eq:
     """The arc stays on the unit sphere."""
     return Eq(norm(_arc(p, phi, u, t)), 1)
 
 
-@identity(source=vicci_chi("4.5"))
+@identity(extends=vicci_chi("4.5"))
 def arc_speed(p: UnitQuat, phi: Real, u: UnitVec3, t: Real) -> And:
     """The speed is constant, and so is the angular velocity."""
     arc = _arc(p, phi, u, t)
     return Eq(norm(diff(arc, t)), abs(phi)) & Eq(body_rate(arc), 2 * phi * u)
 
 
-@identity(title="The arc lies on a great circle", source=vicci_chi("4.5"))
+@identity(title="The arc lies on a great circle", extends=vicci_chi("4.5"))
 def arc_great_circle(p: UnitQuat, phi: Real, u: UnitVec3, t: Real) -> And:
     r"""The circle's plane passes through the origin, and has the orthonormal basis $p$ and
     $p \mathbf{u}$.
@@ -111,13 +111,13 @@ def arc_great_circle(p: UnitQuat, phi: Real, u: UnitVec3, t: Real) -> And:
     return Eq(_arc(p, phi, u, t), circle) & Eq(dot(p, side), 0) & Eq(norm(side), 1)
 
 
-@identity(title="Points of the body move across the axis", source=vicci_chi("4.5"))
+@identity(title="Points of the body move across the axis", extends=vicci_chi("4.5"))
 def arc_turns_in_normal_plane(phi: Real, u: UnitVec3, v: Vec3, t: Real) -> Eq:
     """In ordinary space, each point of the body stays in one plane, normal to the axis."""
     return Eq(dot(rotate(polar(t * phi, u), v) - v, u), 0)
 
 
-@identity(title="The sine-weighted form", given=_ends_at, source=vicci_chi("4.5"))
+@identity(title="The sine-weighted form", given=_ends_at, extends=vicci_chi("4.5"))
 def arc_by_sines(p: UnitQuat, q: Quat, phi: Real, u: UnitVec3, t: Real) -> Chain:
     r"""The arc is a blend of its ends. This form divides by zero if they are equal or opposite."""
     c, s = cos(t * phi), sin(t * phi)
@@ -137,31 +137,31 @@ def slerp_section() -> None:
     """
 
 
-@identity(given=lambda phi: [phi >= 0, phi < pi / 2], source=vicci_chi("4.5"))
+@identity(given=lambda phi: [phi >= 0, phi < pi / 2], extends=vicci_chi("4.5"))
 def slerp_is_arc(p: UnitQuat, phi: Real, u: UnitVec3, t: Real) -> Eq:
     """Slerp follows the arc."""
     return Eq(slerp(p, p * polar(phi, u), t), _arc(p, phi, u, t))
 
 
-@identity(source=vicci_chi("4.5"))
+@identity
 def slerp_ends(p: UnitQuat, q: UnitQuat) -> And:
     """Slerp meets both ends. The second may have changed its sign."""
     return Eq(slerp(p, q, 0), p) & Eq(slerp(p, q, 1), p * canonical(conj(p) * q))
 
 
-@identity(source=vicci_chi("4.5"))
+@identity
 def slerp_norm(p: Quat, q: Quat, t: Real) -> Eq:
     """Slerp has norm 1, whatever the norms of its ends."""
     return Eq(norm(slerp(p, q, t)), 1)
 
 
-@identity(source=vicci_chi("4.5"))
+@identity
 def slerp_rate(p: UnitQuat, q: UnitQuat, t: Real) -> Eq:
     """Slerp turns at a constant rate, the rotation vector between its ends."""
     return Eq(body_rate(slerp(p, q, t)), to_rotvec(conj(p) * q))
 
 
-@identity(given=lambda p, q, phi: [dot(p, q) > 0, phi == acos(dot(p, q))], source=vicci_chi("4.5"))
+@identity(given=lambda p, q, phi: [dot(p, q) > 0, phi == acos(dot(p, q))])
 def slerp_by_sines(p: UnitQuat, q: UnitQuat, phi: Real, t: Real) -> Eq:
     """Slerp in its usual form."""
     return Eq(slerp(p, q, t), (sin((1 - t) * phi) * p + sin(t * phi) * q) / sin(phi))
@@ -180,14 +180,14 @@ def the_chord() -> None:
 
 @identity(given=_ends_at)
 def nlerp_midpoint(p: UnitQuat, q: Quat, phi: Real, u: UnitVec3) -> Eq:
-    """The middle of the chord points at the middle of the arc."""
+    """The middle of the chord is a multiple of the middle of the arc."""
     return Eq((p + q) / 2, cos(phi / 2) * p * polar(phi / 2, u))
 
 
-@identity(title="The chord hurries in the middle")
+@identity(title="The rate along the chord")
 def nlerp_speed(phi: Real, u: UnitVec3, t: Real) -> Eq:
     r"""Start from 1; a constant left factor changes no body rate. Slerp would give
-    $2 \phi \mathbf{u}$ throughout.
+    $2 \phi \mathbf{u}$ throughout. Here the denominator is least in the middle.
     """
     chord = 1 - t + t * polar(phi, u)
     return Eq(

@@ -113,7 +113,7 @@ def right_jacobian_inverse_mul(a: Vec3) -> Eq:
 
 @identity
 def right_jacobian_det(a: Vec3) -> Eq:
-    """The Jacobian is singular at non-zero whole turns, and nowhere else."""
+    """The determinant of the right Jacobian. It vanishes at non-zero whole turns."""
     return Eq(det(jacobian_r(a)), 2 * (1 - cos(norm(a))) / norm2(a))
 
 
@@ -125,7 +125,11 @@ def right_jacobian_series(a: Vec3, epsilon: Real) -> Eq:
 
 
 @identity(title="Letting symquat find them")
-def jacobian_of_exp(a: Vec3) -> And:
-    """The function `jacobian` takes such derivatives of any formula, on either side."""
-    q = from_rotvec(a)
-    return Eq(jacobian(q, a), jacobian_r(a)) & Eq(jacobian(q, a, "left"), jacobian_l(a))
+def jacobian_of_exp(a: Smooth[Vec3], t: Real) -> And:
+    r"""The function `jacobian` takes such derivatives of any formula, on either side. For
+    $\mathrm{Exp}$ it has a built-in closed form. Here that is held against the angular velocity,
+    which is found by differentiating the components of the quaternion.
+    """
+    q, rate = from_rotvec(a), diff(a, t)
+    in_world = 2 * vec(diff(q, t) * conj(q))
+    return Eq(jacobian(q, a) * rate, body_rate(q)) & Eq(jacobian(q, a, "left") * rate, in_world)

@@ -25,6 +25,7 @@ from symquat import (
     conj,
     cross,
     diff,
+    dot,
     from_rotvec,
     identity,
     inverse,
@@ -38,6 +39,7 @@ from symquat import (
     skew,
     steps,
     to_matrix,
+    vec,
 )
 
 from .algebra import in_units
@@ -49,19 +51,30 @@ def _driven(q: Term, omega: Term, t: Term) -> Eq:
     return Eq(diff(q, t), 0.5 * q * pure(omega))
 
 
+def _moves_axes(q: Term, omega: Term, t: Term) -> list[Term]:
+    return [Eq(diff(rotate(q, e), t), rotate(q, cross(omega, e))) for e in (EX, EY, EZ)]
+
+
+def _is_body_rate(q: Term, omega: Term) -> list[tuple[Term, str]]:
+    """The steps from `_moves_axes` to the rate."""
+    rate, why = body_rate(q), "[[rate_moves_vectors]], in body axes"
+    alike = [(Eq(cross(omega, e), cross(rate, e)), why) for e in (EX, EY)]
+    return [*alike, (Eq(omega, rate), "[[rate_unique]]")]
+
+
 @section("Deriving the rate equation")
 def deriving_the_rate() -> None:
     pass
 
 
-@identity(source=koppel("Time derivative", "Instantaneous rotation"))
+@identity(source=koppel("Time derivative"), extends=koppel("Instantaneous rotation"))
 def diff_by_components(q: Smooth[Quat], t: Real) -> And:
     """Derivatives go component by component, so they commute with conjugation."""
     parts = in_units((diff(part, t) for part in q), QI, QJ, QK)
     return Eq(diff(q, t), parts) & Eq(diff(conj(q), t), conj(diff(q, t)))
 
 
-@identity(source=vicci_chi("4.4"))
+@identity(extends=vicci_chi("4.4"))
 def diff_mul(p: Smooth[Quat], q: Smooth[Quat], t: Real) -> Eq:
     """The product rule holds, if the factors keep their order."""
     return Eq(diff(p * q, t), diff(p, t) * q + p * diff(q, t))
@@ -74,11 +87,12 @@ def diff_sandwich(q: Smooth[UnitQuat], c: Vec3, t: Real) -> Chain:
     return (
         chain(diff(sandwich(q, c), t))
         .equals(half + q * pure(c) * conj(diff(q, t)), "the product rule")
+        .equals(half + conj(diff(q, t) * conj(pure(c)) * conj(q)), "[[conj_mul]]")
         .equals(half - conj(half), "the conjugate of a vector is its opposite")
     )
 
 
-@identity(title="The unit norm leaves three degrees of freedom", source=vicci_chi("4.4"))
+@identity(title="The unit norm makes the rate a vector", extends=vicci_chi("4.4"))
 def rate_is_pure(q: Smooth[UnitQuat], t: Real) -> Steps:
     r"""The quaternion can only move along the sphere, and this makes $\bar{q} \dot{q}$ a vector."""
     rate = conj(q) * diff(q, t)
@@ -103,14 +117,14 @@ def rate_moves_vectors(q: Smooth[UnitQuat], c: Vec3, t: Real) -> Chain:
         .equals(half - conj(half), "[[diff_sandwich]]")
         .equals(q * ((product - conj(product)) / 2) * conj(q), "[[rate_is_pure]]")
         .equals(sandwich(q, cross(omega, c)), "[[cross_by_conj]]")
-        .equals(pure(cross(rotate(q, omega), rotate(q, c))), "the motion is rigid")
+        .equals(pure(cross(rotate(q, omega), rotate(q, c))), "[[rotate_rigid]]")
     )
 
 
 @identity(
     title="The angular velocity is unique",
     given=lambda a, b: [cross(a, EX) == cross(b, EX), cross(a, EY) == cross(b, EY)],
-    source=vicci_chi("4.4") + koppel("Instantaneous rotation"),
+    extends=vicci_chi("4.4") + koppel("Instantaneous rotation"),
 )
 def rate_unique(a: Vec3, b: Vec3) -> Eq:
     """Two rates that move just two of the axes alike are equal."""
@@ -118,23 +132,36 @@ def rate_unique(a: Vec3, b: Vec3) -> Eq:
 
 
 @identity(
+    title="The velocity, half by half",
+    given=_moves_axes,
+    source=vicci_chi("4.4") + koppel("Instantaneous rotation"),
+)
+def velocity_by_halves(q: Smooth[UnitQuat], omega: Vec3, c: Vec3, t: Real) -> Steps:
+    r"""To reach the rate equation, the sources equate one half of [[diff_sandwich]] with one half
+    of [[cross_by_conj]]. Equal differences give only equal vector parts. The real parts agree too,
+    because the norm is 1 and $\boldsymbol{\omega}$ moves all three axes of the body.
+    """
+    half, other = diff(q, t) * pure(c) * conj(q), 0.5 * sandwich(q, omega) * sandwich(q, c)
+    return steps(
+        *_is_body_rate(q, omega),
+        (Eq(vec(half), vec(other)), "[[diff_sandwich]] and [[rate_moves_vectors]]"),
+        (Eq(real(half), -dot(omega, c) / 2), "[[rate_is_pure]] and [[pure_mul_pure]]"),
+        (Eq(real(other), -dot(omega, c) / 2), "[[pure_mul_pure]] and [[rotate_rigid]]"),
+        (Eq(half, other), "both parts agree"),
+    )
+
+
+@identity(
     title="The rate equation in body axes",
-    given=lambda q, omega, t: [
-        diff(rotate(q, e), t) == rotate(q, cross(omega, e)) for e in (EX, EY, EZ)
-    ],
+    given=_moves_axes,
     source=vicci_chi("4.4") + koppel("Instantaneous rotation"),
 )
 def kinematics_body(q: Smooth[UnitQuat], omega: Vec3, t: Real) -> Steps:
     r"""The hypotheses say only that, at this instant, $\boldsymbol{\omega}$ is an angular velocity
     of the three body axes.
     """
-    rate = body_rate(q)
     return steps(
-        *(
-            (Eq(cross(omega, e), cross(rate, e)), "[[rate_moves_vectors]], in body axes")
-            for e in (EX, EY)
-        ),
-        (Eq(omega, rate), "[[rate_unique]]"),
+        *_is_body_rate(q, omega),
         (Eq(pure(omega), 2 * conj(q) * diff(q, t)), "[[rate_is_pure]]"),
         (_driven(q, omega, t), "multiply by $q/2$ on the left"),
     )
@@ -151,33 +178,17 @@ def kinematics_world(q: Smooth[UnitQuat], omega_n: Vec3, t: Real) -> Steps:
     """
     turned = rotate(q, body_rate(q))
     return steps(
-        (Eq(skew(omega_n), diff(to_matrix(q), t) * to_matrix(q).T), "the matrix is orthogonal"),
+        (Eq(skew(omega_n), diff(to_matrix(q), t) * to_matrix(q).T), "[[to_matrix_orthogonal]]"),
         (Eq(omega_n, turned), "[[rate_moves_vectors]] and [[rate_unique]]"),
         (Eq(pure(omega_n), 2 * diff(q, t) * conj(q)), "[[rate_is_pure]]"),
         (Eq(diff(q, t), 0.5 * pure(omega_n) * q), "multiply by $q/2$ on the right"),
     )
 
 
-@identity(source=vicci_chi("4.2.3", "4.4"))
+@identity(source=vicci_chi("4.4"), extends=vicci_chi("4.2.3"))
 def rate_in_two_frames(q: UnitQuat[BODY, WORLD], omega_n: Vec3[WORLD], omega_b: Vec3[BODY]) -> Iff:
     """The two equations agree when the rate changes frame like any other vector."""
     return Iff(pure(omega_n) * q == q * pure(omega_b), pure(omega_n) == sandwich(q, omega_b))
-
-
-@identity(
-    title="The velocity, half by half",
-    given=_driven,
-    source=vicci_chi("4.4") + koppel("Instantaneous rotation"),
-)
-def velocity_by_halves(q: Smooth[UnitQuat], omega: Vec3, c: Vec3, t: Real) -> Chain:
-    """The sources equate one half of [[diff_sandwich]] with one half of [[cross_by_conj]]. That
-    needs the unit norm, and with it the halves do agree.
-    """
-    return (
-        chain(diff(q, t) * pure(c) * conj(q))
-        .equals(0.5 * q * pure(omega) * pure(c) * conj(q), "the rate equation")
-        .equals(0.5 * sandwich(q, omega) * sandwich(q, c), r"insert $\bar{q} q = 1$")
-    )
 
 
 @section("Other forms")
@@ -216,7 +227,8 @@ def diff_to_matrix(q: Smooth[UnitQuat], omega: Vec3, t: Real) -> Eq:
 @identity(
     title="The transport theorem",
     given=_driven,
-    source=koppel("Vector derivation", "Sandwich product") + vicci_chi("4.2.2"),
+    source=koppel("Vector derivation"),
+    extends=koppel("Sandwich product") + vicci_chi("4.2.2"),
 )
 def transport_theorem(q: Smooth[UnitQuat], omega: Vec3, v: Smooth[Vec3], t: Real) -> Eq:
     r"""If the body coordinates $\mathbf{v}$ change too, the world sees both motions."""
@@ -234,7 +246,7 @@ def velocity_any_origin(
     return Eq(diff(rotate(conj(q), x - other_origin), t), diff(rotate(conj(q), x - o), t))
 
 
-@identity(title="Relative rates add", source=vicci_chi("4.2.3"))
+@identity(title="Relative rates add", extends=vicci_chi("4.2.3"))
 def rates_add(p: Smooth[UnitQuat], q: Smooth[UnitQuat]) -> And:
     """They must first be brought into one frame. Seen from the body, the world turns the other
     way.
@@ -248,7 +260,7 @@ def rates_add(p: Smooth[UnitQuat], q: Smooth[UnitQuat]) -> And:
 @identity(
     title="The speed of the quaternion",
     given=_driven,
-    source=koppel("Time derivative", "To orient"),
+    extends=koppel("Time derivative", "To orient"),
 )
 def speed_is_half_rate(q: Smooth[UnitQuat], omega: Vec3, t: Real) -> Eq:
     """The quaternion moves at half the angular speed, at every attitude. Unlike Euler angles
@@ -262,9 +274,11 @@ def solving_it() -> None:
     pass
 
 
-@identity(given=_driven, source=koppel("Instantaneous rotation"))
+@identity(given=_driven, extends=koppel("Instantaneous rotation"))
 def norm_conserved(q: Smooth[Quat], omega: Vec3, t: Real) -> Chain:
-    """Every solution keeps its norm, whether or not that is 1."""
+    """The rate equation does not change the norm. Its square has derivative zero, whether or not
+    it is 1.
+    """
     return (
         chain(diff(norm2(q), t))
         .equals(2 * real(conj(q) * diff(q, t)), "the product rule")
@@ -273,16 +287,20 @@ def norm_conserved(q: Smooth[Quat], omega: Vec3, t: Real) -> Chain:
     )
 
 
-@identity(source=vicci_chi("4.3", "4.4"))
+@identity(extends=vicci_chi("4.3", "4.4"))
 def constant_rate_solution(q_0: Quat, omega: Vec3, t: Real) -> And:
     """At a constant body rate there is a closed form."""
     q = q_0 * from_rotvec(t * omega)
     return _driven(q, omega, t) & Eq(at(q, t, 0), q_0)
 
 
-@identity(title="The closed form is the only solution", given=_driven)
+@identity(title="Undoing a steady turn leaves derivative zero", given=_driven)
 def constant_rate_unique(q: Smooth[Quat], omega: Vec3, t: Real) -> Eq:
-    """Let the rate be constant. Undo the steady turn, and what is left stands still."""
+    """Let the rate be constant. What is proved holds at each instant at which the rate equation
+    does. A function with derivative zero throughout an interval is constant, so
+    [[constant_rate_solution]] is the only solution; that last step, the mean value theorem, is not
+    checked here.
+    """
     return Eq(diff(q * from_rotvec(-t * omega), t), 0)
 
 

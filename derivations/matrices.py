@@ -82,19 +82,19 @@ def product_matrices_w_last(p: Quat, q: Quat) -> And:
     return Eq(product, left_w_last(p) * xyzw(q)) & Eq(product, right_w_last(q) * xyzw(p))
 
 
-@identity(source=ibanez("Product matrices") + koppel("Product"))
+@identity(extends=ibanez("Product matrices") + koppel("Product"))
 def storage_orders_differ(q: Quat) -> Iff:
     """The two storage orders share a matrix only for a real quaternion."""
     return Iff(left_matrix(q) == left_w_last(q), vec(q) == 0)
 
 
-@identity(source=koppel("Product matrix"))
+@identity(extends=koppel("Product matrix"))
 def left_eq_right_iff(q: Quat) -> Iff:
     """The left and right matrices differ unless the quaternion is real."""
     return Iff(left_matrix(q) == right_matrix(q), vec(q) == 0)
 
 
-@identity(source=koppel("Product matrix"))
+@identity(extends=koppel("Product matrix"))
 def left_matrix_skew_iff(q: Quat) -> Iff:
     """The left matrix is skew-symmetric exactly for a pure quaternion."""
     return Iff(Eq(left_matrix(q).T, -left_matrix(q)), real(q) == 0)
@@ -119,7 +119,7 @@ def the_rotation_matrix() -> None:
     """
 
 
-@identity(source=koppel("Sandwich product") + ibanez("Rotating a vector"))
+@identity(extends=koppel("Sandwich product") + ibanez("Rotating a vector"))
 def sandwich_as_matrices(q: Quat, p: Quat) -> And:
     """Either sandwich is a left matrix times a right matrix."""
     return And(
@@ -128,7 +128,7 @@ def sandwich_as_matrices(q: Quat, p: Quat) -> And:
     )
 
 
-@identity(source=koppel("Sandwich product"))
+@identity(extends=koppel("Sandwich product"))
 def sandwich_transpose(q: Quat) -> Eq:
     """The two directions are transposes of each other."""
     forward = left_matrix(q) * right_matrix(conj(q))
@@ -146,7 +146,7 @@ def homogeneous_rows(w: Term, x: Term, y: Term, z: Term) -> list[list[Term]]:
 @identity(
     title="The matrix of the sandwich",
     given=lambda q, w, x, y, z, u: [q == Quat(w, u), u == Vec3(x, y, z)],
-    source=ibanez("Rotating a vector") + koppel("Sandwich product"),
+    extends=ibanez("Rotating a vector") + koppel("Sandwich product"),
 )
 def rotation_matrix(q: Quat, w: Real, x: Real, y: Real, z: Real, u: Vec3, v: Vec3) -> Chain:
     r"""This homogeneous form holds for any $q$. Dividing it by $\lvert q \rvert^2$ gives the
@@ -156,13 +156,16 @@ def rotation_matrix(q: Quat, w: Real, x: Real, y: Real, z: Real, u: Vec3, v: Vec
     return (
         chain(vec(sandwich(q, v)))
         .equals(vec(first * Quat(w, -u)), "[[mul_scalar_vector]]")
-        .equals((w**2 - norm2(u)) * v + 2 * dot(u, v) * u + 2 * w * cross(u, v), "and once more")
+        .equals(
+            (w**2 - norm2(u)) * v + 2 * dot(u, v) * u + 2 * w * cross(u, v),
+            "once more, and [[triple_products]]",
+        )
         .equals(Matrix(homogeneous_rows(w, x, y, z)) * v, "collect components")
     )
 
 
 @identity(
-    title="The rotation matrix of any non-zero quaternion", source=ibanez("Rotating a vector")
+    title="The rotation matrix of any non-zero quaternion", extends=ibanez("Rotating a vector")
 )
 def rotation_matrix_general(w: Real, u: Vec3) -> Eq:
     """It needs no square root, even where the norm has drifted from 1."""
@@ -173,7 +176,7 @@ def rotation_matrix_general(w: Real, u: Vec3) -> Eq:
 @identity(
     title="The rotation matrix of a unit quaternion",
     given=lambda w, x, y, z: w**2 + x**2 + y**2 + z**2 == 1,
-    source=ibanez("Rotating a vector"),
+    extends=ibanez("Rotating a vector"),
 )
 def rotation_matrix_unit(w: Real, x: Real, y: Real, z: Real) -> Eq:
     """The unit norm shortens the diagonal. Off the unit sphere, this form is wrong."""
@@ -183,7 +186,7 @@ def rotation_matrix_unit(w: Real, x: Real, y: Real, z: Real) -> Eq:
     return Eq(to_matrix(Quat(w, x, y, z)), Matrix(rows))
 
 
-@identity(source=koppel("Sandwich product"))
+@identity(extends=koppel("Sandwich product"))
 def sandwich_matrix_w_first(q: UnitQuat) -> And:
     """The rotation matrix is a block of the sandwich's matrix."""
     active = left_matrix(q) * right_matrix(conj(q))
@@ -192,25 +195,25 @@ def sandwich_matrix_w_first(q: UnitQuat) -> And:
     return Eq(active, block([[1, 0], [0, turn]])) & Eq(passive, block([[1, 0], [0, turn.T]]))
 
 
-@identity(source=ibanez("Rotating a vector"))
+@identity(extends=ibanez("Rotating a vector"))
 def sandwich_matrix_w_last(q: Quat) -> Eq:
     """With the real part last, the block moves to the upper left."""
     return Eq(left_w_last(q) * right_w_last(inverse(q)), block([[to_matrix(q), 0], [0, 1]]))
 
 
-@identity(source=vicci_chi("3.3"))
+@identity(extends=vicci_chi("3.3"))
 def to_matrix_orthogonal(q: Quat) -> And:
     """The matrix is orthogonal with determinant 1, so it is a rotation."""
     return Eq(to_matrix(q).T * to_matrix(q), eye(3)) & Eq(det(to_matrix(q)), 1)
 
 
-@identity(source=vicci_chi("3.4"))
+@identity(extends=vicci_chi("3.4"))
 def to_matrix_mul(p: Quat, q: Quat) -> Eq:
     """Products of quaternions become products of matrices."""
     return Eq(to_matrix(p * q), to_matrix(p) * to_matrix(q))
 
 
-@identity(source=koppel("Sandwich product"))
+@identity(extends=koppel("Sandwich product"))
 def to_matrix_conj(q: Quat) -> Eq:
     """The conjugate has the transposed matrix."""
     return Eq(to_matrix(conj(q)), to_matrix(q).T)
@@ -252,7 +255,7 @@ def from_matrix_to_matrix(q: UnitQuat) -> Eq:
 @identity(
     title="Every rotation matrix has a quaternion",
     given=lambda M: [Eq(M.T * M, eye(3)), Eq(det(M), 1)],
-    source=qrr("Distribution"),
+    extends=qrr("Distribution"),
 )
 def to_matrix_from_matrix(M: Matrix[3, 3]) -> Eq:
     return Eq(to_matrix(from_matrix(M)), M)

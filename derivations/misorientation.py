@@ -69,13 +69,13 @@ def difference_takes(p: UnitQuat, q: UnitQuat, v: Vec3) -> Chain:
 
 
 @identity(
-    title="The turn between attitudes is unique up to its sign",
+    title="Solving for the turn between attitudes",
     given=lambda p, q, r: Eq(r * p, q) | Eq(r * p, -q),
-    source=qrr("Angular difference"),
+    extends=qrr("Angular difference"),
 )
 def difference_up_to_sign(p: UnitQuat, q: UnitQuat, r: UnitQuat) -> Or:
     r"""If $r$ takes the one attitude to the other, then $r p$ and $q$ are the same rotation. By
-    [[same_rotation]], that is the hypothesis.
+    [[same_rotation]], that is the hypothesis. So the turn is unique up to its sign.
     """
     return Eq(r, q * conj(p)) | Eq(r, -q * conj(p))
 
@@ -104,7 +104,7 @@ def dot_is_whole_angle(a: UnitVec3, b: UnitVec3) -> Eq:
     return Eq(dot(a, b), cos(angle_between(a, b)))
 
 
-@identity(title="The least angle", source=qrr("Angular difference", "Distribution"))
+@identity(title="The least angle", extends=qrr("Angular difference", "Distribution"))
 def least_angle(p: UnitQuat, q: UnitQuat) -> Eq:
     """The absolute value picks the nearer of $q$ and $-q$. In floating point, prefer
     `angle_between`, which keeps its digits at small angles.
@@ -121,7 +121,7 @@ def chordal_distance(p: UnitQuat, q: UnitQuat) -> Eq:
     return Eq(trace(gap.T * gap), 8 * (1 - dot(p, q) ** 2))
 
 
-@identity(source=qrr("Distribution"))
+@identity(extends=qrr("Distribution"))
 def dot_invariant(p: Quat, q: Quat, r: UnitQuat) -> And:
     """Multiplying by a unit quaternion moves the sphere rigidly."""
     return Eq(dot(r * p, r * q), dot(p, q)) & Eq(dot(p * r, q * r), dot(p, q))
@@ -192,7 +192,7 @@ def latitude_radius(phi: Real, alpha: Real, beta: Real) -> Chain:
     )
 
 
-@identity(title="The volume element of the 3-sphere", source=qrr("Distribution"))
+@identity(title="The volume element of the 3-sphere", extends=qrr("Distribution"))
 def volume_from_tangents(phi: Real, alpha: Real, beta: Real) -> Steps:
     """Since $s$ is the unit normal of the sphere, the determinant $V$ is the volume of the box that
     the three partial derivatives span.
@@ -218,7 +218,7 @@ def area_from_volume(phi: Real) -> Chain:
     )
 
 
-@identity(title="The distribution of the angle", source=qrr("Distribution"))
+@identity(title="The distribution of the angle", extends=qrr("Distribution"))
 def distribution_from_volume(theta: Real) -> Chain:
     r"""For $0 \le \theta \le \pi$, the attitudes within $\theta$ of the identity fill two caps, of
     arc $\theta/2$ about $1$ and about $-1$. Their share of the sphere is $P(\theta)$.

@@ -3,7 +3,8 @@ r"""Notation
 A quaternion is $q = w + x i + y j + z k$. We also write it as $(w, x, y, z)$, or as
 $(w, \mathbf{v})$ with real part $w$ and vector part $\mathbf{v}$. Vectors and matrices are bold.
 Inside a quaternion product, a vector $\mathbf{v}$ stands for $(0, \mathbf{v})$ and a real number
-$s$ for $(s, \mathbf{0})$. Angles are in radians and axes are right-handed.
+$s$ for $(s, \mathbf{0})$. Angles are in radians and axes are right-handed. The product
+is Hamilton's and rotations are active; [[conventions]] compares other choices.
 
 A result holds for all values of its variables that meet its hypotheses and make both sides
 defined.
@@ -84,4 +85,7 @@ def about_the_sources() -> None:
     Vicci (2001), a tutorial by Ibáñez (2001), an undated note that names Koppel as its contact,
     and the unsigned web article *Quaternion Representation of Rotations*, QRR for short. Their
     bibliographies, historical notes and linking passages hold nothing to prove.
+
+    *Stated in* names a section that gives the result or its main part, in symbols or in words.
+    *Extends* names a section that the result starts from, and that does not give it.
     """

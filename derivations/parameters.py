@@ -139,7 +139,7 @@ def mrp_shadow(q: UnitQuat) -> Eq:
     return Eq(mrp(-q), -mrp(q) / norm2(mrp(q)))
 
 
-@identity(title="One of the two sets lies in the unit ball")
+@identity(title="Which of the two sets lies in the unit ball")
 def mrp_in_ball(q: UnitQuat) -> Iff:
     """Switching between them keeps the parameters far from the singular point."""
     return Iff(norm(mrp(q)) <= 1, real(q) >= 0)

@@ -69,9 +69,9 @@ def quotient_takes(a: Vec3, b: Vec3) -> Eq:
     return Eq(quotient(a, b) * pure(b), pure(a))
 
 
-@identity(source=ibanez("Representation") + vicci_chi("1"))
+@identity(extends=ibanez("Representation") + vicci_chi("1"))
 def quotient_parts(a: Vec3, b: Vec3) -> Chain:
-    """A quotient is in general a full quaternion."""
+    """The real and vector parts of a quotient."""
     return (
         chain(quotient(a, b))
         .equals(-pure(a) * pure(b) / norm2(b), "the conjugate of a vector is its opposite")
@@ -80,11 +80,11 @@ def quotient_parts(a: Vec3, b: Vec3) -> Chain:
 
 
 @identity(
-    title="A quotient holds four numbers",
+    title="The stretch and the angle of a quotient",
     source=ibanez("Motivation", "Characteristics", "Representation"),
 )
 def quotient_characteristics(a: Vec3, b: Vec3) -> And:
-    """One is the stretch and one is the angle. Two more give the plane, by its normal."""
+    """These are two of its four numbers. The other two give the plane, by its normal."""
     q = quotient(a, b)
     return Eq(norm(q), norm(a) / norm(b)) & Eq(arg(q), angle_between(a, b))
 
@@ -95,10 +95,16 @@ def quotient_axis(a: Vec3, b: Vec3) -> Eq:
     return Eq(ax(quotient(a, b)), normalize(cross(b, a)))
 
 
-@identity(source=ibanez("Scalars"))
+@identity(extends=ibanez("Scalars"))
 def quotient_parallel(s: Real, b: Vec3) -> And:
     """Parallel vectors give a scalar. Apart from its sign, it is the ratio of their lengths."""
     return Eq(quotient(s * b, b), s) & Eq(abs(s), norm(s * b) / norm(b))
+
+
+@identity(given=lambda a, b: [cross(a, b) == 0, dot(a, b) > 0], source=ibanez("Scalars"))
+def quotient_same_direction(a: Vec3, b: Vec3) -> Eq:
+    """Vectors that point the same way give the ratio of their lengths."""
+    return Eq(quotient(a, b), norm(a) / norm(b))
 
 
 @identity(source=ibanez("Versors"))
@@ -107,7 +113,7 @@ def quotient_equal_lengths(a: Vec3, b: Vec3) -> Iff:
     return Iff(norm(a) == norm(b), norm(quotient(a, b)) == 1)
 
 
-@identity(source=ibanez("Right versors"))
+@identity(extends=ibanez("Right versors"))
 def quotient_perpendicular(a: Vec3, b: Vec3) -> And:
     """Perpendicular vectors give a right quaternion."""
     q = quotient(a, b)
@@ -212,7 +218,7 @@ def stretch_then_turn(a: Vec3, b: Vec3) -> Eq:
     return Eq(normalize(q) * pure(norm(q) * b), pure(a))
 
 
-@identity(source=ibanez("Product", "Versors"))
+@identity(source=ibanez("Product"))
 def product_tensor_versor(p: Quat, q: Quat) -> And:
     """In a product, tensors multiply and versors multiply."""
     versor = normalize(p) * normalize(q)
@@ -241,7 +247,7 @@ def quotient_coefficients(a: Vec3, b: Vec3, L: Real, theta: Real) -> And:
     return Eq(real(q), L * cos(theta)) & Eq(norm(vec(q)), L * sin(theta))
 
 
-@identity(given=ratio_and_angle, source=ibanez("Four coefficients"))
+@identity(given=ratio_and_angle, extends=ibanez("Four coefficients"))
 def ratios_of_parts(a: Vec3, b: Vec3, L: Real, theta: Real) -> And:
     """As ratios of lengths, the two pieces lose the sign of the cosine."""
     along = dot(a, b) / norm2(b) * b

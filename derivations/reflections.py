@@ -42,7 +42,7 @@ def reflection_sandwich(n: UnitVec3, v: Vec3) -> Chain:
     return (
         chain(pure(n) * pure(v) * pure(n))
         .equals((-2 * dot(n, v) - pure(v) * pure(n)) * pure(n), "[[dot_by_products]]")
-        .equals(pure(v - 2 * dot(n, v) * n), "a unit vector squares to $-1$")
+        .equals(pure(v - 2 * dot(n, v) * n), "[[sq_eq_neg_one]]")
         .equals(pure(mirror(n) * v), "as a matrix")
     )
 

@@ -39,7 +39,7 @@ from symquat import (
 )
 
 from .sources import ibanez, koppel, qrr, vicci_chi
-from .symbols import arg, ax, polar, sandwich
+from .symbols import arg, polar, sandwich
 
 
 def _is_polar(q: Term, phi: Term, u: Term) -> Eq:
@@ -67,15 +67,22 @@ def polar_norm(phi: Real, u: UnitVec3) -> Chain:
         chain(norm2(polar(phi, u)))
         .equals(polar(phi, u) * (c - s * n), "multiply by the conjugate")
         .equals(c**2 - s**2 * n**2, "the mixed terms cancel")
-        .equals(c**2 + s**2, "a unit vector squares to $-1$")
+        .equals(c**2 + s**2, "[[sq_eq_neg_one]]")
         .equals(1, "Pythagoras")
     )
 
 
-@identity(title="Every unit quaternion has a polar form", source=vicci_chi("Summary", "3.1.3"))
-def polar_exists(q: UnitQuat) -> Eq:
-    r"""For $q = \pm 1$ the direction is undefined, and any unit vector serves."""
-    return Eq(q, polar(arg(q), ax(q)))
+@identity(
+    title="The polar form of a unit quaternion",
+    given=lambda q, u: vec(q) == norm(vec(q)) * u,
+    source=vicci_chi("3.1.3"),
+    extends=vicci_chi("Summary"),
+)
+def polar_exists(q: UnitQuat, u: UnitVec3) -> Eq:
+    r"""Every unit quaternion has one: $\mathbf{u}$ is the direction of the vector part, and for
+    $q = \pm 1$ any unit vector serves.
+    """
+    return Eq(q, polar(arg(q), u))
 
 
 @identity
@@ -96,14 +103,14 @@ def across_the_axis() -> None:
 @identity(
     title="Turning in a plane",
     given=lambda phi, u, v, r: [dot(u, v) == 0, r == cos(phi) * v + sin(phi) * cross(u, v)],
-    source=vicci_chi("3.2.5"),
+    extends=vicci_chi("3.2.5"),
 )
 def plane_turn(phi: Real, u: UnitVec3, v: Vec3, r: Vec3) -> And:
     """The dot product gives the size of the angle, and the cross product its sense."""
     return Eq(dot(v, r), norm2(v) * cos(phi)) & Eq(cross(v, r), norm2(v) * sin(phi) * u)
 
 
-@identity(given=_across, source=vicci_chi("Summary", "3.2.5"))
+@identity(given=_across, source=vicci_chi("3.2.5"), extends=vicci_chi("Summary"))
 def one_product_turns(q: Quat, phi: Real, u: UnitVec3, v: Vec3) -> Chain:
     r"""One product turns a perpendicular vector by $\phi$."""
     return (
@@ -113,7 +120,7 @@ def one_product_turns(q: Quat, phi: Real, u: UnitVec3, v: Vec3) -> Chain:
     )
 
 
-@identity(given=_across, source=vicci_chi("Summary", "3.2.5") + ibanez("Versors"))
+@identity(given=_across, source=vicci_chi("Summary", "3.2.5"), extends=ibanez("Versors"))
 def one_product_stays_in_plane(q: Quat, phi: Real, u: UnitVec3, v: Vec3) -> And:
     """One product keeps a perpendicular vector in its plane, and keeps its length."""
     turned = q * pure(v)
@@ -127,7 +134,7 @@ def second_product_turns(q: Quat, phi: Real, u: UnitVec3, v: Vec3) -> Chain:
     return (
         chain(pure(v) * conj(q))
         .equals(c * pure(v) - s * pure(v) * pure(u), "multiply out")
-        .equals(c * pure(v) + s * pure(u) * pure(v), "perpendicular vectors anticommute")
+        .equals(c * pure(v) + s * pure(u) * pure(v), "[[perpendicular_anticommute]]")
         .equals(q * pure(v), "factor")
     )
 
@@ -138,7 +145,7 @@ def sandwich_turns_twice(q: Quat, phi: Real, u: UnitVec3, v: Vec3) -> Chain:
     return (
         chain(sandwich(q, v))
         .equals(q**2 * pure(v), "[[second_product_turns]]")
-        .equals(polar(2 * phi, u) * pure(v), "angles add")
+        .equals(polar(2 * phi, u) * pure(v), "[[polar_mul]]")
         .equals(_turned(v, u, 2 * phi), "[[one_product_turns]]")
     )
 
@@ -154,7 +161,7 @@ def sandwich_keeps_parallel(q: Quat, phi: Real, u: UnitVec3, z: Real) -> Chain:
     return (
         chain(q * (z * pure(u)) * conj(q))
         .equals(z * q * pure(u) * conj(q), "reals commute with everything")
-        .equals(z * pure(u) * q * conj(q), "parallel quaternions commute")
+        .equals(z * pure(u) * q * conj(q), "[[commute_iff_parallel]]")
         .equals(z * pure(u), "the norm is 1")
     )
 
@@ -183,13 +190,15 @@ def rotate_splits(q: Quat, phi: Real, u: UnitVec3, v: Vec3, v_par: Vec3, v_perp:
     )
 
 
-@identity(source=vicci_chi("Summary", "3.3") + qrr("Rotations") + ibanez("Rotating a vector"))
+@identity(
+    source=vicci_chi("Summary", "3.3") + qrr("Rotations"), extends=ibanez("Rotating a vector")
+)
 def sandwich_is_vector(q: UnitQuat, v: Vec3) -> And:
     """The sandwich of a vector is a vector of the same length."""
     return Eq(real(sandwich(q, v)), 0) & Eq(norm(sandwich(q, v)), norm(v))
 
 
-@identity(title="The motion is rigid", source=vicci_chi("3.3"))
+@identity(title="The motion is rigid", extends=vicci_chi("3.3"))
 def rotate_rigid(q: Quat, a: Vec3, b: Vec3) -> And:
     """Lengths, angles and handedness survive, so a frame turns into a frame."""
     turned = rotate(q, a), rotate(q, b)
@@ -202,9 +211,11 @@ def rotate_by_cross_products(q: UnitQuat, v: Vec3, h: Vec3) -> Eq:
     return Eq(rotate(q, v), v + q.w * h + cross(vec(q), h))
 
 
-@identity(source=koppel("Third representation", "Vectors and coordinates"))
+@identity(extends=koppel("Third representation"))
 def rotate_fixed_iff(q: UnitQuat, v: Vec3) -> Steps:
-    """Only the axis keeps its coordinates."""
+    r"""The vectors that keep their coordinates. For $q = \pm 1$ that is all of them. For any other
+    $q$ it is those along the axis.
+    """
     across = cross(vec(q), v)
     return steps(
         (Eq(norm2(rotate(q, v) - v), 4 * norm2(across)), "the chord of the turn"),
@@ -234,7 +245,7 @@ def rotate_scale(s: Real, q: Quat, v: Vec3) -> Eq:
 @identity(
     title="No third quaternion gives the same rotation",
     given=lambda p, q: to_matrix(p) == to_matrix(q),
-    source=qrr("Angular difference") + koppel("Third representation"),
+    extends=qrr("Angular difference") + koppel("Third representation"),
 )
 def same_rotation(p: UnitQuat, q: UnitQuat) -> Steps:
     return steps(
@@ -245,7 +256,7 @@ def same_rotation(p: UnitQuat, q: UnitQuat) -> Steps:
     )
 
 
-@identity(title="Choosing a sign", source=koppel("Third representation"))
+@identity(title="Choosing a sign", extends=koppel("Third representation"))
 def canonical_neg(q: Quat) -> And:
     r"""The usual choice is $w \ge 0$. At a half turn $w$ is zero, so $\mathrm{canonical}$ makes the
     first non-zero component positive. It picks the same one of $q$ and $-q$ from either.

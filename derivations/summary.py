@@ -7,7 +7,7 @@ hypotheses in full.
 from symquat import table
 from symquat.declare.claims import Claim
 
-from .algebra import mul_assoc
+from .algebra import mul_assoc, mul_scalar_vector
 from .axis_angle import from_rotvec_axis_angle, rodrigues_formula
 from .conjugate import conj_mul, inverse_two_sided, norm_mul
 from .exponential import exp_pure
@@ -16,7 +16,6 @@ from .kinematics import diff_to_matrix, kinematics_body, kinematics_world, trans
 from .matrices import rotation_matrix_unit, to_matrix_mul
 from .misorientation import least_angle
 from .rotation import rotate_neg
-from .vectors import mul_scalar_vector
 
 
 def _rows(*entries: tuple[str, Claim]) -> list[list[object]]:

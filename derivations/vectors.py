@@ -1,8 +1,7 @@
 """Vectors
 
-Read $i$, $j$ and $k$ as the unit vectors along $x$, $y$ and $z$. A quaternion is then a real
-number plus a vector, and one with no real part is called *pure*. The quaternion product holds
-both products of vector algebra.
+A quaternion is a real number plus a vector. By [[pure_mul_pure]], its product holds both products
+of vector algebra. This chapter takes them out again, and finds which quaternions commute.
 """
 
 from symquat import (
@@ -28,6 +27,9 @@ from symquat import (
     vec,
 )
 
+# Associativity needs these two, so they come earlier. They can be imported from here as well.
+from .algebra import mul_scalar_vector as mul_scalar_vector
+from .algebra import pure_mul_pure as pure_mul_pure
 from .sources import koppel, qrr, vicci, vicci_chi
 
 
@@ -60,22 +62,6 @@ def real_mul_pure(s: Real, v: Vec3) -> And:
     return Eq(_scalar(s) * pure(v), Quat(0, s * v)) & Eq(pure(v) * _scalar(s), Quat(0, s * v))
 
 
-@identity(source=vicci_chi("3.2.3") + vicci("A.2") + koppel("Second representation"))
-def pure_mul_pure(u: Vec3, v: Vec3) -> Eq:
-    """The product of two vectors is minus their dot product plus their cross product."""
-    return Eq(pure(u) * pure(v), -dot(u, v) + pure(cross(u, v)))
-
-
-@identity(source=vicci_chi("Summary", "3.2") + koppel("Second representation") + qrr("Operations"))
-def mul_scalar_vector(s: Real, u: Vec3, t: Real, v: Vec3) -> Chain:
-    """The general product, by real and vector parts."""
-    return (
-        chain(Quat(s, u) * Quat(t, v))
-        .equals(s * t + s * pure(v) + t * pure(u) + pure(u) * pure(v), "multiply out")
-        .equals(Quat(s * t - dot(u, v), s * v + t * u + cross(u, v)), "[[pure_mul_pure]]")
-    )
-
-
 @identity(source=qrr("Operations"))
 def add_scalar_vector(s: Real, u: Vec3, t: Real, v: Vec3) -> And:
     """Sum and conjugate, by real and vector parts."""
@@ -88,8 +74,8 @@ def cross_by_conj(u: Vec3, v: Vec3) -> Chain:
     product = pure(u) * pure(v)
     return (
         chain(pure(cross(u, v)))
-        .equals((product - pure(v) * pure(u)) / 2, "the dot products cancel")
-        .equals((product - conj(product)) / 2, "conjugation swaps two vectors")
+        .equals((product - pure(v) * pure(u)) / 2, "[[pure_mul_pure]]; the dot products cancel")
+        .equals((product - conj(product)) / 2, "[[conj_mul]]")
     )
 
 
@@ -137,16 +123,19 @@ def perpendicular_anticommute(u: Vec3, v: Vec3) -> Chain:
     """Perpendicular vectors anticommute."""
     return (
         chain(pure(u) * pure(v))
-        .equals(pure(cross(u, v)), "the dot product is zero")
-        .equals(-pure(v) * pure(u), "the cross product changes sign with the order")
+        .equals(pure(cross(u, v)), "[[pure_mul_pure]]; the dot product is zero")
+        .equals(-pure(v) * pure(u), "[[dot_cross_swap]]")
     )
 
 
-@identity(source=vicci_chi("3.3") + vicci("A.2"))
+@identity(extends=vicci_chi("3.3") + vicci("A.2"))
 def commute_iff_parallel(p: Quat, q: Quat) -> Steps:
     """Quaternions commute exactly when they are parallel."""
     across = cross(vec(p), vec(q))
     return steps(
-        (Eq(p * q - q * p, 2 * pure(across)), "all other terms are symmetric"),
+        (
+            Eq(p * q - q * p, 2 * pure(across)),
+            "in [[mul_scalar_vector]], all other terms are symmetric",
+        ),
         (Iff(p * q == q * p, across == 0), "so the two vanish together"),
     )

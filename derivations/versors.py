@@ -35,7 +35,7 @@ from symquat import (
     where,
 )
 
-from .sources import ibanez, vicci_chi
+from .sources import ibanez
 from .symbols import EX, EY, EZ, QI, QJ, QK, arg, ax, quotient
 
 
@@ -68,7 +68,7 @@ def both_orders_same_angle(p: Quat, q: Quat) -> Steps:
     )
 
 
-@identity(source=ibanez("Non-commutativity"))
+@identity(extends=ibanez("Non-commutativity"))
 def both_orders_other_axis(p: Quat, q: Quat) -> Eq:
     """The axes of the two orders differ by the rotation of a factor."""
     return Eq(vec(p * q), rotate(p, vec(q * p)))
@@ -112,14 +112,14 @@ def orthogonal_right_versors(u: UnitVec3, v: UnitVec3) -> And:
     )
 
 
-@identity(given=orthonormal, source=ibanez("Orthogonal right versors"))
+@identity(given=orthonormal, extends=ibanez("Orthogonal right versors"))
 def octant_products(a: UnitVec3, b: UnitVec3, c: UnitVec3) -> And:
     """The sides of an octant multiply as the units do."""
     ab, bc, ac = quotient(a, b), quotient(b, c), quotient(a, c)
     return Eq(ab * bc, ac) & Eq(bc * ab, -ac)
 
 
-@identity(source=ibanez("Elementary versors"))
+@identity(extends=ibanez("Elementary versors"))
 def units_as_quotients() -> And:
     """The units are the quarter turns between the axes."""
     return Eq(quotient(EZ, EY), QI) & Eq(quotient(EX, EZ), QJ) & Eq(quotient(EY, EX), QK)
@@ -162,7 +162,7 @@ def quotients_add(a: Vec3, b: Vec3, c: Vec3) -> Eq:
 @identity(
     title="Any vector of its plane can be the denominator",
     given=lambda q, d: dot(vec(q), d) == 0,
-    source=ibanez("Common denominator") + vicci_chi("1"),
+    extends=ibanez("Common denominator"),
 )
 def quotient_over(q: Quat, d: Vec3) -> Eq:
     return Eq(q, quotient(vec(q * pure(d)), d))
@@ -204,7 +204,7 @@ def sum_bisects(u: UnitVec3, v: UnitVec3) -> Eq:
     return Eq(angle_between(u, u + v), angle_between(u + v, v))
 
 
-@identity(source=ibanez("Sum of right versors"))
+@identity(extends=ibanez("Sum of right versors"))
 def sum_tensor(u: UnitVec3, v: UnitVec3) -> Steps:
     """The tensor of the sum exceeds 1 when the axes are less than 120° apart."""
     tensor = norm(pure(u) + pure(v))

@@ -25,7 +25,7 @@ from ..matrices import homogeneous_rows, left_w_last, right_w_last
 from ..quotients import (
     conj_over_numerator,
     mirrored,
-    quotient_parallel,
+    quotient_same_direction,
     ratio_and_angle,
     ratios_of_parts,
     tensor_times_versor,
@@ -36,19 +36,27 @@ from ..versors import octant_products, orthonormal, quotients_add, right_versor_
 
 
 @erratum(
-    title="A scalar as a ratio of lengths", correction=quotient_parallel, source=ibanez("Scalars")
+    title="A scalar as a ratio of lengths",
+    kind="ambiguity",
+    printed=False,
+    correction=quotient_same_direction,
+    source=ibanez("Scalars"),
 )
 def scalar_is_ratio(s: Real, b: Vec3) -> Eq:
-    """This is true if parallel means pointing the same way. Opposite vectors give a negative
-    scalar.
+    """This is false if opposite vectors count as parallel. But the next slide says that a scalar
+    leaves the orientation unchanged, so they do not, and the tutorial is right. For the signed
+    form see [[quotient_parallel]].
     """
     return Eq(quotient(s * b, b), norm(s * b) / norm(b))
 
 
 @erratum(
     title="Two vectors under one name",
+    kind="ambiguity",
+    printed=False,
     correction=conj_over_numerator,
     given=mirrored,
+    example=lambda a, b: [a == Vec3(1, 0, 0), b == Vec3(1, 1, 0)],
     source=ibanez("Conjugate", "Norm"),
 )
 def conj_with_same_vector(a: Vec3, b: Vec3, c: Vec3, q: Quat) -> Eq:
@@ -61,6 +69,7 @@ def conj_with_same_vector(a: Vec3, b: Vec3, c: Vec3, q: Quat) -> Eq:
 
 @erratum(
     title="An equals sign missing in the square",
+    kind="transcription",
     correction=right_versor_squared,
     given=lambda a, b: [dot(a, b) == 0, norm(a) == norm(b)],
     source=ibanez("Composing right quaternions"),
@@ -72,6 +81,7 @@ def square_without_equals(a: Vec3, b: Vec3) -> Eq:
 
 @erratum(
     title="The tensor in place of the quaternion",
+    kind="error",
     correction=tensor_times_versor,
     source=ibanez("Tensor and versor"),
 )
@@ -82,40 +92,49 @@ def tensor_is_product(q: Quat) -> Eq:
 
 @erratum(
     title="Orthogonal right versors in the wrong order",
+    kind="error",
     correction=octant_products,
     given=orthonormal,
     source=ibanez("Orthogonal right versors"),
 )
 def octant_wrong_order(a: UnitVec3, b: UnitVec3, c: UnitVec3) -> Eq:
-    """By the tutorial's own definitions, this product has the other sign. It is right if the
-    factors are read from left to right, as the order in which they act.
+    """By the tutorial's own definitions, this product has the other sign: the slides on biplanar
+    versors multiply in the other order. The slide's second equation repeats the slip; see
+    [[octant_wrong_sign]].
     """
     return Eq(quotient(b, c) * quotient(a, b), quotient(a, c))
 
 
-@erratum(
-    title="The reversed product, with the wrong sign",
-    correction=octant_products,
+@identity(
+    title="The reversed product is the same slip",
     given=orthonormal,
-    source=ibanez("Orthogonal right versors"),
+    extends=ibanez("Orthogonal right versors"),
 )
 def octant_wrong_sign(a: UnitVec3, b: UnitVec3, c: UnitVec3) -> Eq:
-    """This is the same slip. Two slides earlier, the same product has a plus."""
-    return Eq(quotient(a, b) * quotient(b, c), -quotient(a, c))
+    """The slide goes on to reverse the factors of [[octant_wrong_order]] and to change the sign.
+    That step is right, so its second equation is false only because the first is.
+    """
+    ab, bc = quotient(a, b), quotient(b, c)
+    return Eq(ab * bc, -(bc * ab))
 
 
 @erratum(
     title="A sum under the name of its summand",
+    kind="transcription",
     correction=quotients_add,
     source=ibanez("Sum of versors"),
 )
 def sum_named_as_summand(a: UnitVec3, b: UnitVec3, c: UnitVec3) -> Eq:
-    """Two lines seem to have run together, so that the sum carries the name of one of its terms."""
+    """The LaTeX of the copy is broken here. Two lines seem to have run together, so that the sum
+    carries the name of one of its terms.
+    """
     return Eq(quotient(a, b), quotient(c, b) + quotient(a, b))
 
 
 @erratum(
     title="The tensor of a sum of right versors",
+    kind="error",
+    printed=False,
     correction=sum_tensor,
     source=ibanez("Sum of right versors"),
 )
@@ -128,6 +147,7 @@ def sum_tensor_above_one(u: UnitVec3, v: UnitVec3) -> Gt:
 
 @erratum(
     title="The scalar part as a ratio of lengths",
+    kind="error",
     correction=ratios_of_parts,
     given=ratio_and_angle,
     source=ibanez("Four coefficients"),
@@ -145,7 +165,7 @@ def _printed_matrix(w: Term, x: Term, y: Term, z: Term) -> Matrix[4, 4]:
 
 
 @identity(
-    title="The homogeneous matrix, with the real part last", source=ibanez("Rotating a vector")
+    title="The homogeneous matrix, with the real part last", extends=ibanez("Rotating a vector")
 )
 def sandwich_matrix_by_conj(w: Real, x: Real, y: Real, z: Real) -> Eq:
     """The real part is last, as in [[product_matrices_w_last]]."""
@@ -155,6 +175,7 @@ def sandwich_matrix_by_conj(w: Real, x: Real, y: Real, z: Real) -> Eq:
 
 @erratum(
     title="The inverse in place of the conjugate",
+    kind="error",
     correction=sandwich_matrix_by_conj,
     source=ibanez("Rotating a vector"),
 )

@@ -30,6 +30,7 @@ from ..vectors import cross_by_conj
 
 @erratum(
     title="Two bars where one belongs",
+    kind="transcription",
     correction=cross_by_conj,
     source=koppel("Second representation"),
 )
@@ -42,6 +43,8 @@ def cross_with_two_bars(u: Vec3, v: Vec3) -> Eq:
 
 @erratum(
     title="The left matrix called skew-symmetric",
+    kind="error",
+    printed=False,
     correction=left_matrix_skew_iff,
     source=koppel("Product matrix"),
 )
@@ -51,18 +54,24 @@ def left_matrix_skew(q: Quat) -> Eq:
 
 
 @erratum(
-    title="The norm squared twice", correction=inverse_two_sided, source=koppel("Unit quaternion")
+    title="The norm squared twice",
+    kind="error",
+    correction=inverse_two_sided,
+    given=lambda q, N: q * conj(q) == N,
+    example=lambda q: q == 2,
+    source=koppel("Unit quaternion"),
 )
-def inverse_by_fourth_power(q: Quat) -> Eq:
-    r"""The norm is defined as $q \bar{q}$, with no root, and is then squared in the inverse. For
-    the unit quaternions that the note goes on to use, it makes no difference:
-    [[unit_iff_inverse_eq_conj]].
+def inverse_by_fourth_power(q: Quat, N: Real) -> Eq:
+    r"""The norm $N$ is defined with no root, and is then squared in the inverse. For the unit
+    quaternions that the note goes on to use, it makes no difference: [[unit_iff_inverse_eq_conj]].
     """
-    return Eq(inverse(q), conj(q) / (q * conj(q)) ** 2)
+    return Eq(inverse(q), conj(q) / N**2)
 
 
 @erratum(
     title="The sign rule at a half turn",
+    kind="error",
+    printed=False,
     correction=canonical_neg,
     given=lambda p, q: [real(p) >= 0, real(q) >= 0, to_matrix(p) == to_matrix(q)],
     source=koppel("Third representation"),
@@ -74,28 +83,36 @@ def sign_rule_unique(p: UnitQuat, q: UnitQuat) -> Eq:
 
 @erratum(
     title="Active and passive under one name",
+    kind="ambiguity",
     correction=change_of_frame,
+    given=lambda q, v_i, v_b: pure(v_b) == sandwich(q, v_i),
+    example=lambda q, v_i: [q == Quat(1, 1, 1, 1) / 2, v_i == Vec3(1, 0, 0)],
     source=koppel("Sandwich product"),
 )
-def two_sandwiches_equal(q: UnitQuat, v: Vec3) -> Eq:
+def two_sandwiches_equal(q: UnitQuat, v_i: Vec3, v_b: Vec3) -> Eq:
     """Both sandwiches are called the vector in the body frame. Each is right by itself: the first
     is the turned vector, and the second is the unturned vector in turned axes ([[rotate_passive]]).
     """
-    return Eq(sandwich(q, v), conj(q) * pure(v) * q)
+    return Eq(pure(v_b), conj(q) * pure(v_i) * q)
 
 
 @erratum(
     title="A dot missing under two bars",
+    kind="transcription",
     correction=diff_by_components,
     source=koppel("Instantaneous rotation"),
 )
 def double_conj_is_derivative(q: Smooth[UnitQuat], t: Real) -> Eq:
-    """What the argument needs is that the derivative commutes with conjugation."""
+    """A dot between the two bars would be easy to lose in scanning. With it, the formula says that
+    the derivative commutes with conjugation, which is what the argument needs.
+    """
     return Eq(conj(conj(q)), diff(q, t))
 
 
 @erratum(
     title="A velocity in two frames",
+    kind="ambiguity",
+    printed=False,
     correction=rate_moves_vectors,
     source=koppel("Instantaneous rotation"),
 )

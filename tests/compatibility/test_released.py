@@ -5,6 +5,7 @@ the reports of `verify --json` there and of `prove "x/x = 1" --real x --json`, a
 surface.py.
 """
 
+import importlib
 import inspect
 import json
 import runpy
@@ -128,9 +129,10 @@ def test_names_and_signatures_remain():
 
 
 def test_the_library_keeps_its_modules_and_claims():
-    now = NOW["library"]()
+    declared = {name for names in NOW["library"]().values() for name in names.split()}
     for module, names in stored("surface")["library"].items():
-        assert set(names.split()) <= set(now[module].split())
+        offered = vars(importlib.import_module(module))  # what has moved is imported back
+        assert set(names.split()) <= declared & offered.keys()
 
 
 def test_every_command_keeps_its_flags():

@@ -6,6 +6,7 @@ import pytest
 
 from symquat import Source
 from symquat.declare.claims import Claim, Remark
+from symquat.docs import Module, Reasons
 from symquat.project import find_config, load
 
 
@@ -48,6 +49,17 @@ def test_every_erratum_has_a_place_and_a_correction_that_is_verified(project):
     for claim in errata:
         assert all(citation.section for citation in claim.sources) and claim.sources, claim.name
         assert project.claims[claim.correction.name] is claim.correction
+
+
+def test_every_erratum_has_a_kind(project):
+    assert [c.name for c in project.claims.values() if c.correction and not c.kind] == []
+
+
+def test_no_reason_runs_in_a_circle_or_points_forward(project):
+    modules = [Module(f.name, str(f.path), f.doc, f.declarations) for f in project.files]
+    reasons, claims = Reasons(modules, lambda c: c.statement.steps), list(project.claims.values())
+    reasons.refuse_circles(claims)
+    assert [(claim.name, text) for claim in claims for text in reasons.warnings(claim)] == []
 
 
 def test_hurwitz_is_cited_and_not_counted_as_proved(project):
