@@ -16,13 +16,14 @@ def _matrix(q: Quat) -> Matrix[3, 3]:
     (w, x, y, z), square = scaled(q)
     once = 1 / square
     twice = 2 * once
-    wx, yz = w * w - x * x, y * y - z * z
+    ww_minus_xx, yy_minus_zz = w * w - x * x, y * y - z * z
     first = (w * w + x * x) - (y * y + z * z)
+    second, third = ww_minus_xx + yy_minus_zz, ww_minus_xx - yy_minus_zz
     return Matrix(
         [
             [first * once, (x * y - w * z) * twice, (x * z + w * y) * twice],
-            [(x * y + w * z) * twice, (wx + yz) * once, (y * z - w * x) * twice],
-            [(x * z - w * y) * twice, (y * z + w * x) * twice, (wx - yz) * once],
+            [(x * y + w * z) * twice, second * once, (y * z - w * x) * twice],
+            [(x * z - w * y) * twice, (y * z + w * x) * twice, third * once],
         ]
     )
 

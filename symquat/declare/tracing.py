@@ -108,7 +108,7 @@ def _watching(found: Trace) -> Iterator[None]:
             arguments = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
             local = frame.f_locals
             names = found.vocabulary_names if is_tool else found.authors_names
-            for name in sorted(local):
+            for name in sorted(local.keys() - ["body"] * is_tool):  # that is the result itself
                 if isinstance(local[name], Term) and name not in arguments:
                     names.setdefault(local[name], name)
 

@@ -97,7 +97,7 @@ def _cheapest(
     if (roots := _roots(parts, outputs, symmetric)) != forms[0].roots:
         if set(tests) - {ex.TRUE}:
             tests = ex.substitute(tests, _moves(parts, parts))
-        forms.append(Form(roots, tests, _moves(parts, named)))
+        forms.append(Form(roots, tests, {**forms[0].named, **_moves(parts, named)}))
     forms = [form.through(with_unit_norms) for form in forms]
     if len(forms) > 1 and len(walk(roots)) > _SMALL:
         forms = [min(forms, key=Form.cost)]

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
+from symquat.codegen.analyse.fast_calls import FAST_FORM
 from symquat.codegen.signature import component_suffixes
 from symquat.declare.kernels import Specification
 from symquat.errors import TermError
@@ -24,27 +25,31 @@ _CHOICES = ("where", "call")
 
 def names_in(spec: Specification, form: Mapping[str, Term]) -> list[tuple[str, Term]]:
     """Each name with its term in `form`; then those of the fast forms that were put in."""
-    written = spec.fast or spec.outputs
-    became = dict(_side_by_side([(written[name], form[name]) for name in form]))
-    names = [(name, became.get(term, term)) for name, term in spec.names]
+    written, names = spec.fast or spec.outputs, list(spec.names)
+    fast: dict[Term, Term] = {}
     for call in spec.calls:
-        if became.get(call.result, call.result).op == "hint" and call.callee.names:
-            arguments = (became.get(x, x) for x in call.arguments)
-            values = dict(zip(call.callee.inputs, arguments, strict=True))
-            own, terms = zip(*call.callee.names, strict=True)
-            with suppress(TermError):  # it differentiates by an argument
-                names += zip(own, replace_in_all(terms, values), strict=True)
-    return names
+        callee = call.callee
+        values = dict(zip(callee.inputs, call.arguments, strict=True))
+        terms = [(callee.fast or callee.outputs)[call.output], *(x for _, x in callee.names)]
+        with suppress(TermError):  # it differentiates by an argument
+            fast[call.result], *moved = replace_in_all(terms, values)
+            names += zip((name for name, _ in callee.names), moved, strict=True)
+    became = dict(_side_by_side([(written[name], form[name]) for name in form], fast))
+    return [(name, became.get(term, term)) for name, term in names]
 
 
-def _side_by_side(pairs: list[tuple[Term, Term]]) -> Iterator[tuple[Term, Term]]:
+def _side_by_side(
+    pairs: list[tuple[Term, Term]], fast: Mapping[Term, Term]
+) -> Iterator[tuple[Term, Term]]:
     seen: set[Term] = set()
     for old, new in pairs:
         if old is new or old in seen or not old.type.matches(new.type):
             continue
         seen.add(old)
         yield old, new
-        if old.op == "call":
+        if old in fast and new.op == "hint" and new.data == FAST_FORM:
+            pairs.append((fast[old], new.args[0]))
+        elif old.op == "call":
             is_kept = new.op == "call" and new.data.name == old.data.name
             pairs.append((old.data.body, new.data.body if is_kept else new))
         elif (old.op, old.data, len(old.args)) == (new.op, new.data, len(new.args)):

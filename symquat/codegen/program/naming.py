@@ -22,6 +22,7 @@ _DEEPEST = 3  # operations that one name may tell of
 _NUMBERS = {Fraction(1): "one", Fraction(2): "two"}
 _MULTIPLES = {Fraction(2): "twice", Fraction(1, 2): "half", Fraction(1, 4): "quarter"}
 _WORDS = {"add": "plus", "sub": "minus", "div": "over", "lt": "below", "le": "at_most", "eq": "is"}
+_TESTS = {"is_usual": "range_test", "is_defined": "domain_test"}
 _NOUNS = spellings("noun")
 _CONDITIONS = (*COMPARISONS, "not", "and", "or")
 
@@ -53,8 +54,8 @@ class Names:
         name = self._given(value) or self._by_origin(value, known, _DEEPEST)
         if name is None:
             self.by_use.add(value)
-            goal, role = self._uses.get(value, ("", "condition"))
-            role = _NOUNS.get(value.op, role)
+            goal, role = self._uses.get(value, ("all" if value.op == "and" else "any", "so_far"))
+            goal, role = _TESTS.get(goal, goal), _NOUNS.get(value.op, role)
             name = f"{goal[: _LONGEST - len(role) - 1]}_{role}"
         return self.fresh(name)
 
@@ -69,7 +70,9 @@ class Names:
             goal = self._given(part) or uses[part][0]
             for index, arg in enumerate(part.args):
                 other, role = uses.get(arg) or (goal, _role(part, index))
-                uses[arg] = _stem([goal, other]) or goal, role
+                if other in _TESTS and goal not in _TESTS:
+                    other, role = goal, _role(part, index)
+                uses[arg] = other if goal in _TESTS else _stem([goal, other]) or goal, role
         return uses
 
     def _by_origin(self, value: Expr, known: Mapping[Expr, str], depth: int) -> str | None:
@@ -85,9 +88,11 @@ class Names:
         if value.op == "select":
             rescales = self.labels.get(value.args[0]) == "is_usual"
             name = _choice(value, rescales, *map(called, value.args[1:]))
-        elif roots := _squared(value):
-            whole = _whole(list(map(called, roots)), self.taken)
-            name = whole and f"{whole}_norm2"
+        elif pairs := _products(value):
+            a, b = (_whole([called(x.args[n]) for x in pairs], self.taken) for n in (0, 1))
+            is_square = all(x.args[0] is x.args[1] for x in pairs)
+            is_dot = a and b and a != b and _are_aligned([list(map(called, x.args)) for x in pairs])
+            name = (a and f"{a}_norm2") if is_square else f"{a}_dot_{b}" if is_dot else None
         elif value.op == "scale":
             name = f"{_stem([called(x) or '' for x in value.args]) or 'binary'}_scale"
         else:
@@ -118,22 +123,32 @@ def _whole(components: Sequence[str | None], taken: set[str]) -> str | None:
     names = [name or "" for name in components]
     stem = _stem(names)
     axes = [name.removeprefix(stem).lstrip("_") for name in names]
+    for place, line in enumerate(("row", "column")):
+        whole = [f"{x[place]}{n}"[:: 1 - 2 * place] for n, x in enumerate(axes[:1] * 3) if x[1:]]
+        if axes == whole and f"{stem}_33" not in taken:
+            return f"{stem}_{line}{axes[0][place]}"
     if not all(len(axis) == 1 for axis in axes):
         return None
     is_all = stem and all(x in axes or f"{stem}_{x}" not in taken for x in "wxyz0123456789")
     return stem if is_all and len(axes) > 2 else f"{stem}_{''.join(axes)}".lstrip("_")
 
 
-def _squared(value: Expr) -> list[Expr]:
-    """What is squared, if this is a short sum of squares."""
+def _are_aligned(pairs: Sequence[Sequence[str | None]]) -> bool:
+    """Whether each pair is of one axis, or of one row."""
+    ends = [[(name or "").rpartition("_")[2] for name in pair] for pair in pairs]
+    return all(len(a) == len(b) and a[:1] == b[:1] for a, b in ends)
+
+
+def _products(value: Expr) -> list[Expr]:
+    """The terms, if this is a short sum of products."""
     found: list[Expr] = []
     pending = [value] * (value.op == "add")
     while pending:
         part = pending.pop()
         if part.op == "add" and len(pending) + len(found) < 10:
             pending += reversed(part.args)
-        elif part.op == "mul" and part.args[0] is part.args[1]:
-            found.append(part.args[0])
+        elif part.op == "mul":
+            found.append(part)
         else:
             return []
     return found
@@ -152,7 +167,8 @@ def _choice(value: Expr, rescales: bool, first: str | None, second: str | None) 
             is_clamp = other in test.args and (side in test.args or side.op == "select")
             if is_clamp:
                 return name if name.startswith("clamped_") else f"clamped_{name}"
-    return first and second and f"{first}_or_{second}"
+    is_short = first and second and "_" not in first + second
+    return f"{first}_or_{second}" if is_short else None
 
 
 def _operation(value: Expr, names: Sequence[str | None]) -> str | None:
@@ -172,16 +188,20 @@ def _operation(value: Expr, names: Sequence[str | None]) -> str | None:
         return f"{_MULTIPLES[args[0].data]}_{last}"
     if op == "mul" and last and args[0].op in ("scale", "const"):
         return f"scaled_{last}"
+    if op == "mul" and last and first == "sign":
+        return f"signed_{last}"
     if op == "div" and last and args[0].op == "const":
         return f"{'twice_' * (args[0].data == 2)}per_{last}" if first else None
+    if op == "div" and args[0] is args[1]:
+        return "one_or_nan"
     if not first or not last:
         return None
     if op == "mul":
-        if first[:-1] == last[:-1] and first[-2:-1] == "_" and first[-1] in "wxyz":
-            return first + last[-1]
+        if first[:-1] == last[:-1] and first[:-1].find("_") == len(first) - 2 > 0:
+            return first + last[-1] if first[-1] in "wxyz" else f"{first}_{last}"
         if len(first) == len(last) == 1:
             return first + last
-        is_plain = not any(f"_{word}_" in first + last for word in _WORDS.values())
+        is_plain = not any(f"_{word}_" in first + last for word in (*_WORDS.values(), "or"))
         return (f"{first}_squared" if first == last else f"{first}_{last}") if is_plain else None
     if op in _WORDS:
         # Words have no brackets, so `a_minus_b_plus_c` could be read in two ways.
