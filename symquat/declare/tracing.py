@@ -22,7 +22,7 @@ from symquat.terms.term import Term
 _FORMULAS = ("symquat.vocabulary.rotations", "symquat.vocabulary.euler")
 _TOOL = (
     *("symquat.terms", "symquat.vocabulary", "symquat.declare", "symquat.syntax"),
-    *("symquat.project", "weakref"),
+    "symquat.project",
 )
 
 
@@ -104,6 +104,8 @@ def _watching(found: Trace) -> Iterator[None]:
             return
         module, code = frame.f_globals.get("__name__", ""), frame.f_code
         is_tool = module.startswith(_TOOL)
+        if module.partition(".")[0] in sys.stdlib_module_names:
+            return
         if code.co_name[0] != "<" and (module in _FORMULAS or not is_tool):
             arguments = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
             local = frame.f_locals

@@ -28,7 +28,7 @@ def test_names_outlive_clamps_kept_lengths_and_fast_forms():
         command = doubled(lean) * gain
         return command + 3
 
-    assert {"after_w", "lean", "sine", "command"} <= set(assigned(tilt))
+    assert {"q_d_x", "after_w", "lean", "sine", "command"} <= set(assigned(tilt))
 
 
 def test_a_value_is_called_after_what_it_comes_from_or_goes_into():
@@ -37,7 +37,7 @@ def test_a_value_is_called_after_what_it_comes_from_or_goes_into():
         gain = sq.sin(u.x * v.y + 3) / (2 + sq.sin(u.x * v.y + 3))
         return Vec3(
             sq.sin(sq.norm(u)) * sq.norm(u) + sq.exp(sq.dot(u, v)) * sq.dot(u, v),
-            sq.sin(sq.norm2(sq.vec(q))) * sq.norm2(sq.vec(q)) + q.w * gain,
+            sq.sin(sq.norm2(sq.vec(q))) * sq.norm2(sq.vec(q)) + gain,
             sq.sin(sq.dot(m * Vec3(1, 0, 0), m * Vec3(0, 1, 0))) ** 2,
         )
 

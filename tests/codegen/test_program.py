@@ -120,13 +120,13 @@ def test_a_subroutine_is_called_once_for_all_the_results_that_any_path_needs():
     outputs = [ex.select(ex.compare("lt", x, 0), third * x, y), first]
     program = schedule(replace(plain, outputs=outputs, labels={}), STYLE)
     call, branch = program.body
-    assert call.names == ("result_1", None, "solve") and isinstance(branch, Branch)
+    assert call.names == ("result_1", None, "solve_2") and isinstance(branch, Branch)
     assert meaning_of(program, plain.inputs) == outputs
     assert count_operations(program) == 2 + call.routine.operations
     assert Dialect().lines([call], 0) == [
         "_values = _linear.solve(((x * y,),), ((y, x, y),))",
         "result_1 = _values[0]",
-        "solve = _values[2]",
+        "solve_2 = _values[2]",
     ]
 
 

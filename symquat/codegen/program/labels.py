@@ -10,16 +10,35 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from symquat.codegen.analyse.fast_calls import FAST_FORM
+from symquat.codegen.analyse.hazards import is_documented
 from symquat.codegen.signature import component_suffixes
 from symquat.declare.kernels import Specification
 from symquat.errors import TermError
 from symquat.terms.dag import walk
-from symquat.terms.definitions import replace_in_all
+from symquat.terms.definitions import meaning, replace_in_all
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower
 from symquat.terms.term import Term
 
 _AXES = ("w", "x", "y", "z")
+_LONGEST = 22
+_PATTERNS = {
+    "mul": "{}_{}",
+    "add": "{}_plus_{}",
+    "sub": "{}_minus_{}",
+    "cross": "{}_cross_{}",
+    "conj": "{}_conj",
+    "transpose": "{}T",
+    "vec": "{}",
+    "inverse": "{}_inverse",
+    "normalize": "unit_{}",
+    "rotate": "{1}_by_{0}",
+    "to_matrix": "{}_matrix",
+    "from_rotvec": "{}_quat",
+    "to_rotvec": "{}_rotvec",
+    "exp": "exp_{}",
+    "log": "log_{}",
+}
 _CHOICES = ("where", "call")
 
 
@@ -34,8 +53,29 @@ def names_in(spec: Specification, form: Mapping[str, Term]) -> list[tuple[str, T
         with suppress(TermError):  # it differentiates by an argument
             fast[call.result], *moved = replace_in_all(terms, values)
             names += zip((name for name, _ in callee.names), moved, strict=True)
+    names += _described(spec.inputs, names, list(written.values()))
     became = dict(_side_by_side([(written[name], form[name]) for name in form], fast))
     return [(name, became.get(term, term)) for name, term in names]
+
+
+def _described(
+    inputs: Sequence[Term], names: Sequence[tuple[str, Term]], outputs: Sequence[Term]
+) -> Iterator[tuple[str, Term]]:
+    """Names such as `q_d` and `a_cross_b`, for what is made of named quaternions and matrices."""
+    known = {term: name for name, term in reversed(names)} | {x: x.data for x in inputs}
+    results = {part for term in outputs for part in term.memo.get("parts", ())}
+    for term in walk(outputs, lambda x: x.args if is_documented(x) else meaning(x)):
+        operation = term.data.name if is_documented(term) else term.op
+        if term in known or not term.type.shape or operation not in _PATTERNS:
+            continue
+        if all(x in known for x in term.args) and len(term.args) == _PATTERNS[operation].count("{"):
+            name = _PATTERNS[operation].format(*(known[x] for x in term.args))
+            if len(name) <= _LONGEST:
+                if operation not in ("add", "sub"):  # words have no brackets
+                    known[term] = name
+                is_new = operation not in ("conj", "transpose", "vec")
+                if is_new and results.isdisjoint(term.memo.get("parts", ())):
+                    yield name, term
 
 
 def _side_by_side(

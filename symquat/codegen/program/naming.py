@@ -12,8 +12,9 @@ from fractions import Fraction
 from functools import cached_property
 from os.path import commonprefix
 
+from symquat.codegen.signature import component_suffixes
 from symquat.terms.dag import walk
-from symquat.terms.expr import COMPARISONS, Expr
+from symquat.terms.expr import COMPARISONS, Expr, symbols_of
 from symquat.terms.primitives import PRIMITIVES, spellings
 
 _EASILY_MISREAD = ("l", "O", "I", "_")
@@ -63,6 +64,13 @@ class Names:
         return self.labels.get(value) or self.fallbacks.get(value)
 
     @cached_property
+    def _existing(self) -> set[str]:
+        """The names of components, whether or not they are in use yet."""
+        symbols = {x.data.name: x.data.type for x in symbols_of(self.fallbacks)}
+        inputs = (name + x for name, type_ in symbols.items() for x in component_suffixes(type_))
+        return {*inputs, *self.labels.values()}
+
+    @cached_property
     def _uses(self) -> dict[Expr, tuple[str, str]]:
         """For each value, the nearest named one that it goes into, and its part in that."""
         uses: dict[Expr, tuple[str, str]] = {}
@@ -89,7 +97,7 @@ class Names:
             rescales = self.labels.get(value.args[0]) == "is_usual"
             name = _choice(value, rescales, *map(called, value.args[1:]))
         elif pairs := _products(value):
-            a, b = (_whole([called(x.args[n]) for x in pairs], self.taken) for n in (0, 1))
+            a, b = (_whole([called(x.args[n]) for x in pairs], self._existing) for n in (0, 1))
             is_square = all(x.args[0] is x.args[1] for x in pairs)
             is_dot = a and b and a != b and _are_aligned([list(map(called, x.args)) for x in pairs])
             name = (a and f"{a}_norm2") if is_square else f"{a}_dot_{b}" if is_dot else None

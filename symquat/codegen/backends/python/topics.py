@@ -18,6 +18,7 @@ _LONG = 1000  # lines
 
 def topic_of(kernel: Kernel) -> str:
     """The name of its derivation file, as far as a module can have that on any system."""
+    kernel = kernel.finish or kernel  # a reduction must be in the module of what it calls
     stem = PurePath(kernel.place.file).stem if kernel.place else ""
     word = re.sub("[^a-z0-9]+", "_", stem.lower()).strip("_")
     return word if word.isidentifier() and not keyword.iskeyword(word) else f"topic_{word}"
