@@ -22,6 +22,7 @@ FORMAT = 1
 STATE_FOLDER = ".symquat"
 
 _KEYS = ("format", "derivations", "package", "docs", "title", "timeout", "kernel-timeout", "memory")
+_BACKENDS = ("c",)  # the optional ones, each a setting of its own
 _TAKEN_NAMES = frozenset(sys.stdlib_module_names) | {"symquat", "sympy", "numpy", "numba"}
 
 
@@ -37,6 +38,7 @@ class Config:
     timeout: float = 60
     kernel_timeout: float = 600
     memory: float = 1000
+    backends: tuple[str, ...] = ()
 
     @property
     def file(self) -> Path:
@@ -110,6 +112,7 @@ def read_config(file: Path | str) -> Config:
         timeout=table.amount("timeout", Config.timeout, "seconds"),
         kernel_timeout=table.amount("kernel-timeout", Config.kernel_timeout, "seconds"),
         memory=table.amount("memory", Config.memory, "megabytes"),
+        backends=tuple(filter(table.switch, _BACKENDS)),
     )
     _check_folders(config, table)
     return config
@@ -149,16 +152,23 @@ class _Table:
         version = values.get("format", FORMAT)
         if type(version) is not int or version != FORMAT:
             self.refuse("format", f"is {version!r}, but this symquat reads format {FORMAT}")
+        known = (*_KEYS, *_BACKENDS)
         for key in values:
-            if key not in _KEYS:
-                near = difflib.get_close_matches(key, _KEYS, 1)
-                advice = f"did you mean '{near[0]}'?" if near else f"use {', '.join(_KEYS)}"
+            if key not in known:
+                near = difflib.get_close_matches(key, known, 1)
+                advice = f"did you mean '{near[0]}'?" if near else f"use {', '.join(known)}"
                 self.refuse(key, f"is not a setting; {advice}")
 
     def text(self, key: str, default: str) -> str:
         value = self.values.get(key, default)
         if not isinstance(value, str) or not value.strip():
             self.refuse(key, f"must be text in quotes, not {value!r}")
+        return value
+
+    def switch(self, key: str) -> bool:
+        value = self.values.get(key, False)
+        if not isinstance(value, bool):
+            self.refuse(key, f"must be true or false, not {value!r}")
         return value
 
     def folder(self, key: str, default: str) -> Path:

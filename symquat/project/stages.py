@@ -62,10 +62,14 @@ def _expand(statement: Statement) -> dict[str, Any]:
 
 
 def _compile(
-    signature: codegen.Signature, choice: str | None, spec: Specification, limit: float
+    signature: codegen.Signature,
+    choice: str | None,
+    spec: Specification,
+    backends: tuple[str, ...],
+    limit: float,
 ) -> codegen.Variant | Refusal:
     try:
-        return codegen.compile_variant(signature, choice, spec, timeout=limit)
+        return codegen.compile_variant(signature, choice, spec, timeout=limit, backends=backends)
     except codegen.KernelFailure as failure:
         name = signature.name if choice is None else f"{signature.name}({choice!r})"
         return Refusal(Verdict(failure.verdict), f"kernel {name}: {failure.message}")
@@ -172,7 +176,8 @@ class Stages:
                 jobs[kernel] = []
                 for choice, spec in kernel.variants.items():
                     with self.project.running(kernel.place):
-                        subject = signature, choice, codegen.with_careful_forms(spec, forms), limit
+                        careful = codegen.with_careful_forms(spec, forms)
+                    subject = signature, choice, careful, self.config.backends, limit
                     jobs[kernel].append(Job(_compile, subject, limit))
         return jobs
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from symquat.codegen.backends.batch import Batch
+from symquat.codegen.backends.c import C
 from symquat.codegen.backends.interface import Backend, Package
 from symquat.codegen.backends.jit import Jit
 from symquat.codegen.backends.scalar import Scalar
@@ -23,6 +24,7 @@ BACKENDS: dict[str, Backend] = {
         SHOWN,
         Batch(),
         Jit(),
+        C(),
     )
 }
 

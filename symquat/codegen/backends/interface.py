@@ -15,7 +15,6 @@ from dataclasses import dataclass
 from symquat.codegen.compiled import Code, CompiledKernel, Variant
 from symquat.codegen.program import Computation
 from symquat.codegen.verify.checking import Role
-from symquat.terms.expr import Expr
 
 
 @dataclass(frozen=True)
@@ -53,10 +52,6 @@ class Backend(ABC):
     @abstractmethod
     def confirm_files(self, files: Mapping[str, str], package: Package) -> None:
         """Raise SymquatError unless the files hold the checked functions and call them rightly."""
-
-    def in_float32(self, computation: Computation) -> Sequence[Expr] | None:
-        """The outputs of its code that rounds each operation to float32, if it has such code."""
-        return None
 
     def exports(self, package: Package) -> list[str]:
         """Definitions for the package's `__init__.py`."""

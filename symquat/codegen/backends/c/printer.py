@@ -1,0 +1,140 @@
+"""The two C functions of one variant.
+
+Every input is read before any output is written, so the arrays may overlap in any way. A function
+is printed as `kernel`, and is named when the package's name is known.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from symquat.codegen.analyse.contraction import may_fuse
+from symquat.codegen.backends.c import routines
+from symquat.codegen.backends.c.dialect import Dialect, OutOfRange
+from symquat.codegen.backends.c.layout import Body, If, Line, listed
+from symquat.codegen.backends.c.names import Scope
+from symquat.codegen.backends.c.precision import DOUBLE, FLOAT, Precision
+from symquat.codegen.backends.c.reading import PLACEHOLDER, is_condition, is_returned
+from symquat.codegen.backends.c.slicing import slices, variables_in
+from symquat.codegen.compiled import Code, Function
+from symquat.codegen.program import (
+    Assign,
+    Branch,
+    Call,
+    Computation,
+    Statement,
+    Style,
+    count_operations,
+    schedule,
+)
+from symquat.terms import expr as ex
+from symquat.terms.expr import Expr
+
+
+def code_of(computation: Computation) -> Code:
+    functions, notes = {DOUBLE.type: _Printer(computation, DOUBLE).function()}, []
+    try:
+        functions[FLOAT.type] = _Printer(computation.single, FLOAT).function()
+    except OutOfRange as error:
+        notes.append(f"C has no {FLOAT.suffix} function for it: {error.message}")
+    called = sorted({name for function in functions.values() for name in function.needs})
+    return Code(functions, called, notes, {"fuses": may_fuse(computation.outputs)})
+
+
+class _Printer:
+    def __init__(self, computation: Computation, precision: Precision) -> None:
+        self.signature, self.real, self.scope = computation.signature, precision.type, Scope()
+        self.inputs, self.outputs = self.scope.parameters(self.signature)
+        # Measured as double, and apart, so that both precisions have the same variables.
+        ruler = Dialect(DOUBLE, Scope())
+        reserved = [*(slot.name for slot in self.signature.inputs), *self.outputs]
+        style = Style(lambda x: len(ruler.code(x)), reserved=reserved, reals_by_value=True)
+        self.program = schedule(computation, style)
+        self.dialect = Dialect(precision, self.scope)
+
+    def function(self) -> Function:
+        body = Body([*self._loads(), *self._work()]).text() + "}\n"
+        needs, operations = sorted(self.dialect.called), count_operations(self.program)
+        return Function(PLACEHOLDER, self._head(), body, needs, operations)
+
+    def _head(self) -> str:
+        real, signature = self.real, self.signature
+        parameters = [
+            f"const {real} {name}[{slot.size}]" if slot.shape else f"{real} {name}"
+            for slot, name in zip(signature.inputs, self.inputs, strict=True)
+        ]
+        if not is_returned(signature):
+            parameters += (
+                f"{real} {name}[{slot.size}]" if slot.shape else f"{real} *{name}"
+                for slot, name in zip(signature.outputs, self.outputs, strict=True)
+            )
+        start = f"static inline {real if is_returned(signature) else 'void'} {PLACEHOLDER}("
+        return listed(start, parameters or ["void"], ")") + "\n{\n"
+
+    def _loads(self) -> list[Line]:
+        lines = []
+        rows = zip(self.signature.inputs, self.inputs, self.program.inputs, strict=True)
+        for slot, array, names in rows:
+            if not any(names):
+                lines.append(Line(f"(void){array}"))
+            elif slot.shape:
+                read = ((f"{array}[{index}]", name) for index, name in enumerate(names) if name)
+                lines += (Line(text, (), self.scope[name], self.real) for text, name in read)
+        return lines
+
+    def _work(self) -> list[Line | If]:
+        block: list[Line | If] = []
+        for wanted, statements in slices(self.program).items():
+            part = self._block(statements)
+            if len(wanted) == 1:
+                part += self._stores(min(wanted))
+            if len(wanted) == len(self.outputs):
+                block += part
+            else:
+                block.append(If(" || ".join(self.outputs[i] for i in sorted(wanted)), (), part))
+        return block
+
+    def _stores(self, output: int) -> list[Line]:
+        name, values = self.outputs[output], self.program.outputs[output]
+        if is_returned(self.signature):
+            targets = ["return"]
+        elif self.signature.outputs[output].shape:
+            targets = [f"{name}[{index}] =" for index in range(len(values))]
+        else:
+            targets = [f"*{name} ="]
+        pairs = zip(targets, values, strict=True)
+        return [Line(f"{to} {self.dialect.code(x)}", self._uses([x])) for to, x in pairs]
+
+    def _uses(self, values: Sequence[Expr]) -> list[str]:
+        return [self.scope[name] for name in variables_in(values)]
+
+    def _block(self, body: Sequence[Statement]) -> list[Line | If]:
+        block: list[Line | If] = []
+        for statement in body:
+            match statement:
+                case Assign(name, value):
+                    kind = "int" if is_condition(value) else self.real
+                    text = self.dialect.code(value)
+                    block.append(Line(text, self._uses([value]), self.scope[name], kind))
+                case Call():
+                    block += self._call(statement)
+                case Branch(test, then, otherwise):
+                    if not then:
+                        test, then, otherwise = ex.negate(test), otherwise, then
+                    sides = self._block(then), self._block(otherwise)
+                    block.append(If(self.dialect.code(test), self._uses([test]), *sides))
+        return block
+
+    def _call(self, call: Call) -> list[Line]:
+        """A routine works in the array of its operands, and fills another."""
+        routine = call.routine
+        work, found = (self.scope.fresh(f"{routine.name}_{end}") for end in ("work", "found"))
+        operands = list(map(self.dialect.code, call.operands))
+        start = f"{self.real} {work}[{len(operands)}] = {{"
+        results = ((f"{found}[{index}]", name) for index, name in enumerate(call.names) if name)
+        return [
+            Line(listed(start, operands, "}"), self._uses(call.operands)),
+            Line(f"{self.real} {found}[{routines.room(routine)}]"),
+            Line(self.dialect.routine(routine.name, [*map(str, routine.sizes), work, found])),
+            *(Line(text, (), self.scope[name], self.real) for text, name in results),
+        ]
