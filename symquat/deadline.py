@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from time import monotonic, process_time
+from time import monotonic, thread_time
 
 
 class OutOfTime(Exception):
@@ -14,15 +14,25 @@ class OutOfTime(Exception):
 
 
 class Deadline:
+    """A limit in processor time, so that a busy machine changes no verdict."""
+
     def __init__(self, seconds: float | None = None) -> None:
-        self.end = math.inf if seconds is None else monotonic() + seconds
+        self.end = math.inf if seconds is None else thread_time() + seconds
+        self._soonest = -math.inf
 
     @property
     def remaining(self) -> float:
-        return self.end - monotonic()
+        return self.end - thread_time()
+
+    def has_passed(self) -> bool:
+        # The processor's clock is slow to read, and never runs faster than that on the wall.
+        if monotonic() < self._soonest:
+            return False
+        self._soonest = monotonic() + (left := self.remaining)
+        return left <= 0
 
     def check(self) -> None:
-        if monotonic() > self.end:
+        if self.has_passed():
             raise OutOfTime
 
     def reminding(self, patience: float, remind: Callable[[], None]) -> Deadline:
@@ -92,22 +102,15 @@ def spend(operations: int) -> None:
 
 
 class Reminder(Deadline):
-    """A deadline that also calls `remind` once: at half time, or after so much work if sooner.
+    """A deadline that also calls `remind` once: at half time, or after its patience if sooner."""
 
-    Work is processor time, so that a busy machine does not bring on still more work.
-    """
-
-    def __init__(self, seconds: float, work: float, remind: Callable[[], None]) -> None:
+    def __init__(self, seconds: float, patience: float, remind: Callable[[], None]) -> None:
         super().__init__(seconds)
-        self.half_time = monotonic() + seconds / 2
-        self.next_look = min(monotonic() + work, self.half_time)
-        self.enough = process_time() + work
+        self.due = Deadline(min(patience, seconds / 2))
         self.remind = remind
 
     def check(self) -> None:
         super().check()
-        if (now := monotonic()) > self.next_look:
-            left = min(self.enough - process_time(), self.half_time - now)
-            self.next_look = now + left if left > 0 else math.inf
-            if left <= 0:
-                self.remind()
+        if self.due.has_passed():
+            self.due = Deadline()
+            self.remind()

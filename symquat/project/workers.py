@@ -32,6 +32,7 @@ from symquat.errors import Fault, SymquatError
 from symquat.project.fingerprint import fingerprint, tools_fingerprint
 from symquat.project.guards import fault_message
 from symquat.project.transport import packed
+from symquat.timer import own_clock
 
 _POLL = 0.05  # seconds between looks at the clocks and at memory
 _PR_SET_PDEATHSIG = 1
@@ -181,7 +182,7 @@ class _Worker:
         self.started = 0.0
 
     def begin(self, job: Job) -> None:
-        self.job, self.started = job, time.monotonic()
+        self.job, self.started = job, own_clock(self.process.pid)
         self.jobs_begun += 1
         if self.ready:
             self._send()
@@ -195,7 +196,7 @@ class _Worker:
                     return self._finished(*message)
                 if message != self.tools:
                     return self.give_up("symquat was changed while it ran; run it again")
-                self.ready, self.started = True, time.monotonic()
+                self.ready, self.started = True, own_clock(self.process.pid)
                 self._send()
                 return None
         except (EOFError, OSError):
@@ -205,7 +206,7 @@ class _Worker:
             cause = f"signal {-code}" if code < 0 else f"exit code {code}"
             return self.give_up(f"the worker process died ({cause})")
         grace = min(0.5 + self.job.limit / 10, 3)
-        if self.ready and time.monotonic() - self.started > self.job.limit + grace:
+        if self.ready and own_clock(self.process.pid) - self.started > self.job.limit + grace:
             return self.give_up(out_of_time(self.job.limit))
         return None
 
@@ -215,8 +216,9 @@ class _Worker:
         return Finished(self.job, answer, seconds)
 
     def give_up(self, reason: str) -> Finished:
+        seconds = own_clock(self.process.pid) - self.started
         self.stop()
-        return Finished(self.job, Stopped(reason), time.monotonic() - self.started)
+        return Finished(self.job, Stopped(reason), seconds)
 
     def stop(self) -> None:
         self.process.kill()
@@ -250,8 +252,8 @@ def _serve(pipe: Connection) -> None:
         pipe.send(tools_fingerprint())
         while True:
             request = pipe.recv_bytes()
-            started = time.monotonic()
-            pipe.send_bytes(packed((*_answer(request), time.monotonic() - started)))
+            started = time.process_time()
+            pipe.send_bytes(packed((*_answer(request), time.process_time() - started)))
 
 
 def _answer(request: bytes) -> tuple[str | None, Any]:
