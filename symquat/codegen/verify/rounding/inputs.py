@@ -4,6 +4,11 @@ Magnitudes are drawn evenly in the exponent, or beside a landmark: 1, a multiple
 of the formula. Directions lie beside an axis (a small angle), beside a plane (a half turn) or
 beside a diagonal. Matrices are ill-conditioned, or rotations. Two arguments are nearly equal,
 opposite or parallel. Only operations that IEEE 754 fixes are used, so every machine draws the same.
+
+Any large model loses digits if its parameters are absurd: a focal length of 1e-13, or a covariance
+1e15 times the noise. So in a kernel of many numbers, parameters are kept *modest*, near 1, unless
+`ranges` speaks of them. Rotations, 3-vectors, twists, poses and the reals of a small subformula
+never are.
 """
 
 from __future__ import annotations
@@ -12,6 +17,8 @@ import math
 import random
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import reduce
+from operator import or_
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -19,14 +26,18 @@ import numpy as np
 from symquat.codegen.verify.rounding.arithmetic import Format
 from symquat.declare.kernels import Specification
 from symquat.terms.dag import walk
-from symquat.terms.expr import COMPARISONS
+from symquat.terms.expr import COMPARISONS, FUNCTIONS, ZERO, symbols_of
 from symquat.terms.lowering import lower
+from symquat.terms.term import Term
+from symquat.terms.types import Kind
 
 Point: TypeAlias = list[list[float]]  # the entries of each argument, row by row
 T = TypeVar("T")
 
 _LANDMARKS = (1.0, 1.0, 1.0, 0.5, 2.0, math.pi / 2, math.pi, math.pi, 2 * math.pi)
 _FEW = 4  # with more arguments than this, no more than two are extreme at once
+_MANY = 8  # numbers, in a kernel or a subformula
+_MODEST = 32.0
 
 
 class Sampler:
@@ -36,6 +47,7 @@ class Sampler:
         ranges = {name: (least, greatest) for name, least, greatest in spec.ranges}
         self.ranges = [None if x.type.unit else ranges.get(x.data) for x in spec.inputs]
         self.constants = _constants(spec, format_)
+        self.modest = [x and not y for x, y in zip(_parameters(spec), self.ranges, strict=True)]
         places = range(len(self.types))
         self.pairs = [(i, j) for i in places for j in places if i != j and self._alike(i, j)]
         self.random = random.Random(0).random  # the one method whose stream Python guarantees
@@ -135,6 +147,10 @@ class Sampler:
         if type_.symmetric:
             n = type_.shape[0]
             values = [values[min(r, c) * n + max(r, c)] for r in range(n) for c in range(n)]
+        if self.modest[i] and len(type_.shape) < 2 and any(values):
+            return [math.copysign(min(max(abs(x), 1 / _MODEST), _MODEST), x) for x in values]
+        if self.modest[i] and any(values):
+            limits = 1 / _MODEST, _MODEST
         if not type_.unit and limits is None:
             return values
         size, (least, greatest) = self._size(i, values), limits or (1.0, 1.0)
@@ -189,10 +205,11 @@ class Sampler:
 
     def _argument(self, i: int, size: float, plain: bool = False) -> list[float]:
         type_, limits = self.types[i], self.ranges[i]
-        if limits and not (limits[0] <= size <= limits[1] and self.random() < 0.5):
+        limits = (1 / _MODEST, _MODEST) if self.modest[i] else limits
+        if limits and not plain and not (limits[0] <= size <= limits[1] and self.random() < 0.5):
             size = self._within(*limits)
         if not type_.shape:
-            return [size if plain or self.random() < 0.7 else -size]
+            return self.fitted(i, [size if plain or self.random() < 0.7 else -size])
         if (
             type_.shape == (3, 3)
             and not type_.symmetric
@@ -279,6 +296,29 @@ def _middle(a: float, b: float) -> float:
     if a == b or (a > 0) != (b > 0) or 0.25 * abs(a) < abs(b) < 4 * abs(a) or not (a and b):
         return a / 2 + b / 2
     return math.copysign(math.sqrt(abs(a)) * math.sqrt(abs(b)), a)
+
+
+def _parameters(spec: Specification) -> list[bool]:
+    """For each argument, whether it is a parameter of a large model."""
+    symbols = dict.fromkeys(part for variable in spec.inputs for part in lower(variable))
+    if len(symbols) <= _MANY:
+        return [False] * len(spec.inputs)
+    uses = {symbol: 1 << index for index, symbol in enumerate(symbols)}
+    free = 0  # the symbols of small sums and functions
+    for part in walk(x for term in spec.outputs.values() for x in lower(term)):
+        uses[part] = reduce(or_, (uses[arg] for arg in part.args), uses.get(part, 0))
+        if part.op in ("add", "sub", *FUNCTIONS) and uses[part].bit_count() <= _MANY:
+            free |= uses[part]
+    stated = walk(x for term in spec.hypotheses for x in lower(term))
+    scaled = set(symbols_of(x for x in stated if x.op in COMPARISONS and ZERO not in x.args))
+
+    def is_parameter(variable: Term) -> bool:
+        type_, parts = variable.type, lower(variable)
+        if type_.unit or type_.kind is Kind.QUAT or type_.shape in ((3,), (6,), (7,)):
+            return False
+        return scaled.isdisjoint(parts) and bool(type_.shape or not uses[parts[0]] & free)
+
+    return list(map(is_parameter, spec.inputs))
 
 
 def _constants(spec: Specification, format_: Format) -> list[float]:
