@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     if args.watch:
         return watch(config, [word for word in args.words if word != "--watch"])
     gc.set_threshold(50_000)  # terms hold no cycles, and looking for some takes a tenth of a run
-    report = Report(args.command, args.json, args.junit_xml)
+    report = Report(args.command, args.json, args.junit_xml, args.strict)
     project = load(config)
     try:
         with closing(Stages(project, args.check or args.library, args.timeout)) as stages:

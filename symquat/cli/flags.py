@@ -37,6 +37,7 @@ def add_stage_arguments(name: str, parser: argparse.ArgumentParser) -> None:
     if name == "docs":
         add("--html", metavar="DIR", help="also write a site that works from disk")
         add("--latex", metavar="FILE", help="also write a LaTeX document")
+    add("--strict", action="store_true", help="fail if there is a warning")
     add("--json", action="store_true", help="print the report as one JSON object")
     add("--junit-xml", metavar="FILE", help="also write the report for a CI server")
     add("--timeout", type=_seconds, metavar="S", help="the time limit of each claim and kernel")

@@ -23,11 +23,19 @@ from symquat.project.output import Change
 
 FORMAT = 1
 _MOST_DIFF_LINES = 60
+_ADVICE = (
+    "Rewrite what loses digits, or give the kernel a fast form. "
+    "If it never gets such inputs, say so with ranges= or given=."
+)
 _NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def _heading(outcome: Outcome) -> str:
     return f"{shown_place(outcome.declaration.place)}: {outcome.declaration.name}"
+
+
+def _warnings(outcome: Outcome) -> list[str]:
+    return [f"{_heading(outcome)}: warning: {warning}" for warning in outcome.warnings]
 
 
 def describe(outcome: Outcome) -> list[str]:
@@ -51,9 +59,10 @@ def describe(outcome: Outcome) -> list[str]:
 
 
 class Report:
-    def __init__(self, command: str, as_json: bool, junit_file: str | None) -> None:
+    def __init__(self, command: str, as_json: bool, junit_file: str | None, strict: bool) -> None:
         self.command = command
         self.as_json = as_json
+        self.strict = strict
         self.junit_file = None if junit_file is None else Path(junit_file)
         if self.junit_file and self.junit_file.is_dir():
             raise SymquatError("--junit-xml needs a file, not a folder", Place(str(junit_file)))
@@ -102,8 +111,8 @@ class Report:
             # A slip can make a claim true by narrowing where it is defined, so that is never quiet.
             if outcome.verdict is Verdict.PROVED and outcome.holds and outcome.result.restrictions:
                 self.say(f"{_heading(outcome)} requires {'; '.join(outcome.result.restrictions)}")
-            for warning in outcome.warnings:
-                self.say(f"{_heading(outcome)}: warning: {warning}")
+            if outcome.warnings:
+                self.say(*_warnings(outcome))
         held = [outcome for outcome in outcomes if outcome.holds]
         errata = [outcome.declaration for outcome in held if outcome.declaration.correction]
         definitions = sum(outcome.definition for outcome in held)
@@ -114,8 +123,14 @@ class Report:
 
     def kernels_done(self, outcomes: Sequence[Outcome]) -> None:
         self.kernels = outcomes
-        parts = [f"{sum(outcome.holds for outcome in outcomes)} checked", *self._failures(outcomes)]
-        self.say(f"kernels: {', '.join(parts)}")
+        warned = [outcome for outcome in outcomes if outcome.holds and outcome.warnings]
+        for outcome in warned:
+            self.say(*_warnings(outcome))
+        if warned:
+            self.say(_ADVICE)
+        parts = [f"{sum(outcome.holds for outcome in outcomes)} checked"]
+        parts += [f"{len(warned)} with a warning"] * bool(warned)
+        self.say(f"kernels: {', '.join([*parts, *self._failures(outcomes)])}")
 
     def files_checked(self, changes: Sequence[Change]) -> None:
         self.changes, self.stale = changes, bool(changes)
@@ -140,9 +155,16 @@ class Report:
         if any(outcome.fault for outcome in outcomes):
             return 3
         failed = {outcome.verdict for outcome in outcomes if not outcome.holds}
-        return 1 if self.stale or failed - {Verdict.UNDECIDED} else 3 if failed else 0
+        is_wrong = self.stale or self._fails_on_warnings or failed - {Verdict.UNDECIDED}
+        return 1 if is_wrong else 3 if failed else 0
+
+    @property
+    def _fails_on_warnings(self) -> bool:
+        return self.strict and any(outcome.warnings for outcome in (*self.claims, *self.kernels))
 
     def finish(self) -> int:
+        if self._fails_on_warnings:
+            self.say("with --strict, a warning is a failure")
         if self.command != "verify" and self.exit_code and not self.stale:
             self.say("nothing was written")
         if self.as_json:
@@ -190,6 +212,7 @@ class Report:
         for group, outcomes in (("claims", self.claims), ("kernels", self.kernels)):
             for outcome in outcomes:
                 found, failure = outcome.declaration, [] if outcome.holds else describe(outcome)
+                failure = failure or _warnings(outcome) * self.strict
                 place = {"file": shown(found.place.file), "line": str(found.place.line)}
                 case(group, found.name, outcome.seconds, failure, **place)
         for change in self.changes if self.stale else ():

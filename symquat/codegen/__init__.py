@@ -6,6 +6,7 @@
 no back end: each describes its own text to it. Nothing here writes a file.
 """
 
+from symquat.codegen.accuracy import Accuracy, beyond
 from symquat.codegen.analyse.careful_forms import with_careful_forms
 from symquat.codegen.backends import BACKENDS
 from symquat.codegen.compiled import CompiledKernel, KernelFailure, Variant
@@ -15,11 +16,13 @@ from symquat.codegen.signature import Signature
 
 __all__ = [
     "BACKENDS",
+    "Accuracy",
     "CompiledKernel",
     "KernelFailure",
     "Signature",
     "Variant",
     "assemble",
+    "beyond",
     "combine",
     "compile_kernel",
     "compile_variant",

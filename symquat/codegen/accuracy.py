@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -70,16 +71,19 @@ class Accuracy:
             )
         digits = len(str(int(self.error))) - 1
         lost = "all digits" if self.error >= _LIMITS[self.format][1] else f"{digits} digits"
-        loss = f"loses {lost}" if self.is_poor else "has an error"
+        loss = f"it loses {lost}" if self.is_poor else "it has an error"
         at = f" at {self.place}" * bool(self.at)
         cause = f", where {self.cause}" * bool(self.cause)
         return f"{loss}{self._in_format} ({self.figure}){at}{cause}"
 
-    def exceeds(self, limit: float | None) -> str | None:
-        """Why it fails a kernel's `max_error`, if it does."""
-        if limit is None or self.rank <= limit:
-            return None
-        return f"max_error={limit:g} is not met: {'it ' * (self.error is not None)}{self.complaint}"
+
+def beyond(max_error: float | None, found: Iterable[Accuracy]) -> str:
+    """Why a kernel fails its `max_error`, or nothing."""
+    return "\n".join(
+        f"max_error={max_error:g} is not met: {accuracy.complaint}"
+        for accuracy in found
+        if max_error is not None and accuracy.rank > max_error
+    )
 
 
 def _abridged(value: Any) -> str:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+from symquat.codegen.accuracy import Accuracy
 from symquat.codegen.signature import Signature
 from symquat.errors import Place, SymquatError
 
@@ -66,7 +67,8 @@ class Code:
 class Variant:
     """A kernel, or one choice of it: the checked code of each back end, and what is known of it.
 
-    `source` is the function that the docs show, and `operations` is its cost.
+    `source` is the function that the docs show, and `operations` is its cost. `accuracy` has an
+    entry for each format that its code computes in, float64 first.
     """
 
     choice: str | None
@@ -75,6 +77,7 @@ class Variant:
     operations: int
     notes: list[str]
     domain: list[str]
+    accuracy: list[Accuracy] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -82,7 +85,8 @@ class Variant:
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Variant:
         code = {backend: Code.from_dict(found) for backend, found in data["code"].items()}
-        return cls(**{**data, "code": code})
+        accuracy = [Accuracy(**found) for found in data["accuracy"]]
+        return cls(**{**data, "code": code, "accuracy": accuracy})
 
 
 @dataclass(frozen=True)
@@ -106,6 +110,17 @@ class CompiledKernel:
     @property
     def operations(self) -> int:
         return max(variant.operations for variant in self.variants)
+
+    @property
+    def accuracy(self) -> list[Accuracy]:
+        """For each format, that of the worst choice, with the choice among its arguments."""
+        worst = []
+        for found in zip(*(variant.accuracy for variant in self.variants), strict=True):
+            pairs = zip(found, self.variants, strict=True)
+            accuracy, variant = max(pairs, key=lambda pair: pair[0].rank)
+            choice = {self.signature.choice: variant.choice} if self.signature.choice else {}
+            worst.append(replace(accuracy, at=choice | accuracy.at))
+        return worst
 
     @property
     def notes(self) -> list[str]:

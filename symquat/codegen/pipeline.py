@@ -1,10 +1,11 @@
-"""Compiling one variant of a kernel: plan it, optimise it, print it, and read it back."""
+"""Compiling one variant of a kernel: plan it, optimise it, print it, read it back, and try it."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from symquat.codegen.accuracy import beyond
 from symquat.codegen.analyse.careful_forms import with_careful_forms
 from symquat.codegen.backends import SHOWN, enabled
 from symquat.codegen.compiled import KernelFailure, Variant
@@ -12,6 +13,7 @@ from symquat.codegen.plan import Plan
 from symquat.codegen.program import Computation
 from symquat.codegen.signature import Signature
 from symquat.codegen.verify.checking import Unreadable
+from symquat.codegen.verify.rounding import FLOAT32, measure
 from symquat.declare.declarations import located
 from symquat.declare.kernels import Kernel, Specification
 
@@ -24,12 +26,15 @@ def compile_kernel(
     careful_forms: Sequence[Kernel] = (),
     backends: Collection[str] = (),
 ) -> Variant:
-    """As `compile_variant`, with the kernel's name and place on any failure."""
+    """As `compile_variant`, with the kernel's name and place on any failure, `max_error` too."""
     with located(kernel.place):
         try:
             spec = with_careful_forms(kernel.variants[choice], careful_forms)
             signature = Signature.of(kernel)
-            return compile_variant(signature, choice, spec, timeout=timeout, backends=backends)
+            variant = compile_variant(signature, choice, spec, timeout=timeout, backends=backends)
+            if excess := beyond(spec.max_error, variant.accuracy):
+                raise KernelFailure(excess)
+            return variant
         except KernelFailure as failure:
             name = kernel.name if choice is None else f"{kernel.name}({choice!r})"
             message = f"kernel {name}: {failure.message}"
@@ -64,6 +69,9 @@ def compile_variant(
         raise KernelFailure(str(error)) from None
     shown = next(iter(code[SHOWN.name].functions.values()))
     notes = dict.fromkeys(note for printed in code.values() for note in printed.notes)
+    accuracy = [measure(spec, computation.outputs)]
+    if any(backend.single for backend in wanted):
+        accuracy.append(measure(spec, computation.single.outputs, FLOAT32))
     return Variant(
         choice=choice,
         code=code,
@@ -71,4 +79,5 @@ def compile_variant(
         operations=shown.operations,
         notes=[*plan.examination.repairs, *notes],
         domain=[*map(str, plan.spec.hypotheses), *plan.examination.domain],
+        accuracy=accuracy,
     )

@@ -30,11 +30,18 @@ class Variant(Protocol):
     def operations(self) -> int: ...
 
 
+class Accuracy(Protocol):
+    @property
+    def summary(self) -> str: ...
+
+
 class CompiledKernel(Protocol):
     """What the docs read of the generator's result."""
 
     @property
     def source(self) -> str: ...
+    @property
+    def accuracy(self) -> Sequence[Accuracy]: ...
     @property
     def notes(self) -> Sequence[str]: ...
     @property

@@ -214,6 +214,11 @@ class KernelPages:
             ),
             _labelled("Operations:", [_operations(compiled), "."]),
         ]
+        if compiled.accuracy:
+            # Between backticks is the subexpression that is to blame.
+            pieces = " ".join(found.summary for found in compiled.accuracy).split("`")
+            words: Text = [Code(x) if index % 2 else x for index, x in enumerate(pieces)]
+            facts.append(_labelled("Accuracy:", words))
         own = [note for note in compiled.notes if not _ROUTINE.fullmatch(note)]
         notes: list[Text] = [[markup.one_line(note).removesuffix(".")] for note in own]
         if shared := sorted(found[1] for found in map(_ROUTINE.fullmatch, compiled.notes) if found):

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from symquat.checker.results import Result, Verdict
+from symquat.codegen.accuracy import DOUBLE, Accuracy
 from symquat.declare.claims import Claim
 from symquat.declare.kernels import Kernel
 
@@ -67,8 +69,16 @@ class KernelOutcome:
     refusal: Refusal | None
     seconds: float = 0.0
     cached: bool = False
+    accuracy: Sequence[Accuracy] = ()
 
     expected = Verdict.PROVED
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """An author who has set `max_error` has said how much is too much."""
+        if self.declaration.max_error is not None and self.holds:
+            return ()
+        return tuple(found.complaint for found in self.accuracy if found.is_poor)
 
     @property
     def verdict(self) -> Verdict:
@@ -89,7 +99,10 @@ class KernelOutcome:
     def to_dict(self) -> dict[str, Any]:
         """A claim's fields, with no evidence in them."""
         empty = Result(Verdict.UNDECIDED, self.reason).to_dict()
-        return {**empty, "verdict": self.verdict.value}
+        formats = {x.format: {"error": x.error, "at": x.at} for x in self.accuracy}
+        accuracy = formats.pop(DOUBLE) | formats if formats else None
+        found = {"accuracy": accuracy, "warnings": list(self.warnings)}
+        return {**empty, "verdict": self.verdict.value, **found}
 
 
 Outcome: TypeAlias = ClaimOutcome | KernelOutcome

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from symquat.codegen.accuracy import DOUBLE
 from symquat.codegen.compiled import CompiledKernel
 
 
@@ -13,10 +14,11 @@ def description(kernel: CompiledKernel) -> list[str]:
     return prose.split("\n\n")
 
 
-def facts(kernel: CompiledKernel) -> str:
-    """The closing paragraph: what the generator found out."""
+def facts(kernel: CompiledKernel, format_: str = DOUBLE) -> str:
+    """The closing paragraph: what the generator found out, of the code for one format."""
     found = [f"Defined where {'; '.join(kernel.domain)}."] * bool(kernel.domain)
     found += (note for note in kernel.notes if note.startswith("The singularity"))
+    found += (accuracy.summary for accuracy in kernel.accuracy if accuracy.format == format_)
     finish = kernel.signature.finish
     each = (
         f" a term, and then those of `{finish.name}`"

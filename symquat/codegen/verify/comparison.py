@@ -1,34 +1,33 @@
-"""Running a generated kernel beside its definition, which is evaluated at high precision.
+"""Running a generated kernel beside its definition, on the inputs of the search for lost digits.
 
-The generator proves that the two are the same function of real numbers. This checks what a proof
-cannot: that the code runs, and that it does not lose most of its digits.
+The build tries a model of the code, in which every function is correctly rounded. This tries the
+code itself, with this machine's libraries and compiler, by the same measure of error.
 """
 
 from __future__ import annotations
 
-import math
-import random
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from symquat.codegen.analyse.near_rotations import with_near_rotations
-from symquat.deadline import Deadline, OutOfTime
+from symquat.codegen.accuracy import DOUBLE, Accuracy, many_epsilons
+from symquat.codegen.verify.rounding import FLOAT64, by_name, component
+from symquat.codegen.verify.rounding.domain import Domain
+from symquat.codegen.verify.rounding.inputs import Point
+from symquat.codegen.verify.rounding.reference import Reference
+from symquat.codegen.verify.rounding.search import Inputs
 from symquat.declare.kernels import Specification
 from symquat.errors import SymquatError
-from symquat.proof.points import find_point
 from symquat.proof.points.reference import evaluate
-from symquat.terms.domain import requirements, unit_constraints
-from symquat.terms.lowering import lower, lower_one
+from symquat.terms.lowering import lower
 from symquat.terms.term import Term
 
 Row: TypeAlias = Sequence[Any]  # one array or number for each input
 
-_ROWS = 24
-_ATTEMPTS = 600
-_TOLERANCE = 1e-11
-_NUDGE = 2.0**-44
+_DRAWS = 48
+_OTHER_ROUNDING = 4  # epsilons, for a C library's functions and for fused multiply-add
+_LUCK = 64  # how much larger a loss may be where the roundings fall otherwise
 
 
 class Callee(Protocol):
@@ -72,81 +71,52 @@ def computed_outputs(
     return {name: np.reshape(output, (len(rows), -1)) for name, output in pairs}
 
 
-def _random_value(variable: Term, generator: random.Random, attempt: int) -> Any:
-    """Signed numbers near 1 at first; later also positive, small and large ones."""
-    type_ = variable.type
-    value = np.reshape([generator.gauss(0, 1) for _ in range(type_.size)], type_.shape)
-    if type_.shape == (3, 3) and not type_.symmetric and attempt > _ROWS and attempt % 2:
-        turn = np.linalg.qr(value)[0]  # for a domain that is near the rotations
-        return turn * np.sign(np.linalg.det(turn))
-    if type_.symmetric:
-        value = value @ value.T
-    if attempt > _ROWS:
-        value = value * 10 ** generator.uniform(-3, 3)
-        value = np.abs(value) if generator.random() < 0.5 else value
-    return value / math.hypot(*np.ravel(value)) if type_.unit else value
+def _searched(reference: Reference, found: Accuracy | None) -> list[Point]:
+    """The inputs that the build drew, those beside each branch, and the worst that it found."""
+    inputs, domain = Inputs(reference), reference.domain
+    points = [inputs.draw() for _ in range(found.draws if found else _DRAWS)]
+    points += inputs.beside_branches(reference.roots)
+    if found and found.error is not None:
+        points.append([np.ravel(found.at[x.data]).tolist() for x in domain.spec.inputs])
+    elif not any(point is not None for point in points):
+        points.append(domain.solved_for())
+    distinct = {repr(point): point for point in points if point is not None}
+    return [point for point in distinct.values() if reference.has_value(point)]
 
 
-def _rows_in_domain(specification: Specification) -> Iterator[Row]:
-    inputs, generator = specification.inputs, random.Random(0)
-    given = with_near_rotations(specification).hypotheses
-    needs = (*given, *requirements(*specification.outputs.values()))
-    conditions, found = [lower_one(need) for need in needs], 0
-    for attempt in range(_ATTEMPTS):
-        row = [_random_value(variable, generator, attempt) for variable in inputs]
-        if all(holds == 1 for holds in evaluate(conditions, _point(inputs, row))):
-            yield row
-            if (found := found + 1) == _ROWS:
-                return
-    if not found:  # the domain is too thin to hit by chance
-        symbols = list(dict.fromkeys(part for variable in inputs for part in lower(variable)))
-        conditions += map(lower_one, unit_constraints(*inputs))
-        try:
-            point = find_point(symbols, conditions, Deadline(20), thorough=True)
-        except OutOfTime:
-            point = None
-        if point is not None:
-            values = (evaluate([point.assignment[part] for part in lower(x)], {}) for x in inputs)
-            pairs = zip(inputs, values, strict=True)
-            yield [np.array(value, float).reshape(x.type.shape) for x, value in pairs]
+def _allowed(specification: Specification, found: Accuracy | None) -> float:
+    if specification.max_error is not None:
+        return 2 * specification.max_error + _OTHER_ROUNDING
+    return max(many_epsilons(DOUBLE), _LUCK * (found and found.error or 0))
 
 
-def _allowances(specification: Specification, row: Row, exact: Mapping[str, Any]) -> dict[str, Any]:
-    """Rounding, and what the formula makes of changes in the last few digits of its inputs."""
-    generator = np.random.default_rng(0)
-    nudged = [value * (1 + _NUDGE * generator.uniform(-1, 1, np.shape(value))) for value in row]
-    others = [exact_outputs(specification, nudged), exact_outputs(specification, row, digits=13)]
-    allowed = {}
-    for name, value in exact.items():
-        moved = [np.linalg.norm(np.array(other[name], float) - value) for other in others]
-        allowed[name] = _TOLERANCE * np.linalg.norm(value) + np.nansum(moved) + 1e-300
-    return allowed
+def compare(
+    specification: Specification,
+    function: Callable[..., Any],
+    backend: Callee,
+    found: Accuracy | None = None,
+) -> int:
+    """Raise SymquatError if the function loses digits, beyond those that the build has `found`.
 
-
-def compare(specification: Specification, function: Callable[..., Any], backend: Callee) -> int:
-    """Raise SymquatError if the function strays from the definition. Returns the rows compared."""
-    rows = list(_rows_in_domain(specification))
-    if not rows:
+    Returns the number of inputs compared.
+    """
+    reference = Reference(Domain(specification, FLOAT64))
+    points, variables = _searched(reference, found), specification.inputs
+    if not points:
         raise SymquatError("no input in the kernel's domain was found, so nothing was compared")
-    if not specification.inputs:
-        rows = rows[:1]
+    rows = [
+        [np.reshape(values, x.type.shape) for values, x in zip(point, variables, strict=True)]
+        for point in points
+    ]
     computed = computed_outputs(function, list(specification.outputs), rows, backend)
-    for index, row in enumerate(rows):
-        exact = {n: np.array(x, float) for n, x in exact_outputs(specification, row).items()}
-        for name, value in exact.items():
-            got = computed[name][index]
-            with np.errstate(all="ignore"):
-                error = np.linalg.norm(got - value)
-                if np.array_equal(got, value) or error <= _TOLERANCE * np.linalg.norm(value):
-                    continue
-                if not np.isfinite(value).all():
-                    continue  # the result is beyond the range of a float
-                if error <= _allowances(specification, row, exact)[name]:
-                    continue
-            pairs = zip(specification.inputs, row, strict=True)
-            where = ", ".join(f"{x} = {np.asarray(entry).tolist()}" for x, entry in pairs)
+    results, allowed = np.hstack(list(computed.values())).tolist(), _allowed(specification, found)
+    for point, got in zip(points, results, strict=True):
+        miss = reference.miss(point, got, allowed)
+        if miss is not None and miss.error > allowed:
+            at = ", ".join(f"{name} = {x}" for name, x in by_name(specification, point).items())
             raise SymquatError(
-                f"{backend.name} gives {name} = {got.tolist()}, "
-                f"but the definition gives {value.tolist()}, at {where}"
+                f"{backend.name} gives {component(specification, miss.index)} = "
+                f"{got[miss.index]!r}, but the definition gives {float(miss.exact)!r}, at {at}: "
+                f"an error of {miss.error:.2g} epsilons, where {allowed:g} are allowed"
             )
-    return len(rows)
+    return len(points)

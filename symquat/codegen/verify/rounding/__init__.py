@@ -13,7 +13,6 @@ What is found is a real error at a real input. That none is larger is not proved
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -27,7 +26,7 @@ from symquat.codegen.verify.rounding.search import Finding, Search
 from symquat.declare.kernels import Specification
 from symquat.terms.expr import Expr, Symbol
 
-__all__ = ["FLOAT32", "FLOAT64", "Format", "measure", "worst_error"]
+__all__ = ["FLOAT32", "FLOAT64", "Format", "by_name", "component", "measure", "worst_error"]
 
 _QUICK = 0.4
 
@@ -40,7 +39,7 @@ def measure(spec: Specification, computed: Sequence[Expr], format_: Format = FLO
     if found is None:
         return Accuracy(format_.name, None, {}, search.draws)
     error, cause = float(f"{round(found.miss.error, 1):.2g}"), ""
-    if error >= many_epsilons(format_.name) or error > (spec.max_error or math.inf):
+    if error >= many_epsilons(format_.name) or (spec.max_error is not None and error > spec.max_error):
         got = domain.in_floats(search.tape, found.point)[found.miss.index]
         cause = f"{_contrast(spec, found, got)}: {blamed(domain, computed, found)}"
     return Accuracy(format_.name, error, by_name(spec, found.point), search.draws, cause)
@@ -71,10 +70,14 @@ def by_name(spec: Specification, point: Point) -> dict[str, Any]:
     return found
 
 
+def component(spec: Specification, index: int) -> str:
+    """The name of a number among the outputs, end to end."""
+    places = [(name, x.type, i) for name, x in spec.outputs.items() for i in range(x.type.size)]
+    return str(Symbol(*places[index]))
+
+
 def _contrast(spec: Specification, found: Finding, got: float) -> str:
-    names = [
-        Symbol(name, x.type, i) for name, x in spec.outputs.items() for i in range(x.type.size)
-    ]
     exact = float(found.miss.exact)
     digits = next((n for n in range(3, 17) if f"{got:.{n - 1}g}" != f"{exact:.{n - 1}g}"), 17)
-    return f"{names[found.miss.index]} comes out as {got:.{digits}g} and is {exact:.{digits}g}"
+    name = component(spec, found.miss.index)
+    return f"{name} comes out as {got:.{digits}g} and is {exact:.{digits}g}"

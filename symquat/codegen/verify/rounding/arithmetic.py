@@ -36,7 +36,7 @@ _VAST = 400  # a decimal exponent beyond any float's
 _SMALL = Decimal("0.125")
 
 # Work is counted in multiplications of decimals, so that no clock decides what is found.
-_ROOT_WORK, _FUNCTION_WORK, _MPMATH_WORK = 40, 250, 20
+_ROOT_WORK, _FUNCTION_WORK, _ROUTINE_WORK = 40, 250, 300
 
 _COMMON: dict[str, Callable[..., Any]] = {
     **{op: getattr(operator, op) for op in ("add", "sub", "mul", "neg", "abs", "lt", "le", "eq")},
@@ -101,7 +101,7 @@ class Format(Arithmetic):
             case "scale":
                 return lambda *entries: self.number(_scale(self.largest_exponent - 1, *entries))
             case "subroutine":
-                return lambda *xs: list(map(self.number, part.data.floating(list(map(float, xs)))))
+                return lambda *operands: part.data.run(operands, np.sqrt)
         precise = Decimals(_TO_ROUND * (3 if part.op == "product_difference" else 1))
         function = precise.function(part)
 
@@ -142,14 +142,10 @@ class Decimals(Arithmetic):
             case "product_difference":
                 return lambda a, b, c, d: a * b - c * d
             case "subroutine":
-                return partial(self._subroutine, part.data)
+                return lambda *operands: part.data.run(operands, Decimal.sqrt)
         if PRIMITIVES[part.op].has_order:
             return partial(self._of_family, part.op, part.data)
         return partial(self._primitive, part.op, None)
-
-    def _subroutine(self, routine: Any, *operands: Decimal) -> list[Decimal]:
-        with mpmath.workdps(self.digits):
-            return list(map(_of_mpmath, routine.precise(list(map(_to_mpmath, operands)))))
 
     def _primitive(self, name: str, order: int | None, *operands: Decimal) -> Decimal:
         row = PRIMITIVES[name]
@@ -227,7 +223,7 @@ class Tape:
 
 def _work(part: Expr) -> int:
     if part.op == "subroutine":
-        return int(_MPMATH_WORK * (part.data.operations + 4 * len(part.args)))
+        return int(_ROUTINE_WORK + part.data.operations + len(part.args))
     if part.op in ("sqrt", "scale", "product_difference"):
         return _ROOT_WORK
     return 1 if part.op == "abs" or part.op not in PRIMITIVES else _FUNCTION_WORK

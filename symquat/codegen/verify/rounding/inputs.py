@@ -37,7 +37,7 @@ T = TypeVar("T")
 _LANDMARKS = (1.0, 1.0, 1.0, 0.5, 2.0, math.pi / 2, math.pi, math.pi, 2 * math.pi)
 _FEW = 4  # with more arguments than this, no more than two are extreme at once
 _MANY = 8  # numbers, in a kernel or a subformula
-_MODEST = 32.0
+_MODEST = 16.0
 
 
 class Sampler:

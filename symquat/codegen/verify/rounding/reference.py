@@ -71,6 +71,8 @@ def _separate(term: Term) -> Iterator[int]:
         yield from sorted({*_separate(term.args[1]), *_separate(term.args[2])})
     if term.op not in ("vector", "matrix") or len(term.args) != term.type.size:
         return
+    if any(entry.op == "entry" and entry.args[0].op != "variable" for entry in term.args):
+        return  # a slice of something larger
     if term.op == "matrix":
         yield from range(0, term.type.size, term.type.shape[1] + 1)
         return
@@ -102,6 +104,11 @@ class Reference:
         self.domain.work += _LADDER[digits] * (self.tape.work + len(self.roots))
         *values, is_defined = self.tape.run(Decimals(digits), inputs)
         return values if is_defined and all(x.is_finite() for x in values) else None
+
+    def has_value(self, point: Point) -> bool:
+        """Whether the definition has one of ordinary size here."""
+        exact = self.at(list(map(Decimal, self.domain.flat(point))), DIGITS)
+        return exact is not None and all(x.copy_abs() <= self.greatest for x in exact)
 
     def miss(self, point: Point, got: Sequence[float], to_beat: float = 0.0) -> Miss | None:
         """None if the definition has no ordinary value here.
