@@ -443,3 +443,51 @@ assert scalar.angle_between_vectors(scalar.rotate(mine.onto(a, b), a), b) < 1e-1
 """
     process = project.start(script=script)
     assert process.communicate()[0] == "" and process.returncode == 0
+
+
+LOSSY = """
+@kernel({})
+def second(a: Real, b: Real) -> Real:
+    return b
+
+@second.fast
+def _(a: Real, b: Real) -> Real:
+    return (a + b) - a
+"""
+
+
+def test_lost_digits_are_a_warning_in_every_build(project):
+    project.write(CLAIM + KERNEL + LOSSY.format(""))
+    for _ in ("cold", "cached"):
+        assert project.run("build") == 0
+        assert "second: warning: it loses all digits" in project.out
+        assert "digits cancel in `a + b - a`" in project.out
+        assert "gravity: warning" not in project.out
+    assert project.run("build", "--json") == 0
+    gravity, second = json.loads(project.out)["kernels"]
+    assert (gravity["warnings"], len(second["warnings"])) == ([], 1)
+    assert gravity["accuracy"]["error"] < 16 < second["accuracy"]["error"]
+    a, b = second["accuracy"]["at"].values()
+    assert abs((a + b) - a - b) > abs(b) / 8
+    for folder, pattern in (("out", "*.py"), ("pages", "*.md")):
+        text = " ".join(path.read_text("utf-8") for path in (project.root / folder).rglob(pattern))
+        assert f"at a = {a}, b = {b}" in " ".join(text.split())
+
+
+def test_strict_fails_on_a_warning_and_writes_nothing(project):
+    project.write(CLAIM + LOSSY.format(""))
+    assert project.run("build", "--strict", "--junit-xml", "report.xml") == 1
+    assert not (project.root / "out").exists()
+    assert "digits cancel" in ElementTree.parse("report.xml").find(".//failure").text
+    project.write(CLAIM + LOSSY.format('ranges={"a": (1, 10), "b": (1, 10)}'))
+    assert project.run("build", "--strict") == 0
+
+
+def test_max_error_fails_the_build(project):
+    project.write(CLAIM + LOSSY.format('ranges={"a": (1, 1000), "b": (1, 2)}, max_error=16'))
+    for _ in ("cold", "cached"):
+        assert project.run("generate", "--json") == 1
+        (second,) = json.loads(project.out)["kernels"]
+        assert "max_error=16 is not met" in second["reason"]
+        assert 16 < second["accuracy"]["error"] <= 512
+    assert not (project.root / "out").exists()

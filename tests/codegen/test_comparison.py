@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from symquat import Real, Symmetric, SymquatError, UnitQuat, Vec3, det, kernel, norm2, sqrt, vec
-from symquat.codegen import BACKENDS
+from symquat.codegen import BACKENDS, Accuracy
 from symquat.codegen.verify.comparison import compare
 
 SCALAR, BATCH = BACKENDS["scalar"], BACKENDS["batch"]
@@ -39,26 +39,41 @@ def test_several_outputs_and_unit_inputs():
     def in_rows(q, v):
         return np.ones(len(q)), q[:, 1:] + v
 
-    assert compare(parts.specification, in_rows, BATCH) == 24
-    assert compare(parts.specification, lambda q, v: (1.0, np.add(q[1:], v)), SCALAR) == 24
+    assert compare(parts.specification, in_rows, BATCH) > 24
+    assert compare(parts.specification, lambda q, v: (1.0, np.add(q[1:], v)), SCALAR) > 24
 
 
 @pytest.mark.parametrize("wrong", [1 + 1e-9, -1, math.nan, math.inf])
 def test_a_wrong_result_is_shown_with_its_input(wrong):
-    with pytest.raises(SymquatError, match=r"batch gives sum = .* at q = \[.*\], v = \["):
+    with pytest.raises(SymquatError, match=r"batch gives sum.[xyz] = .* at q = \[.*\], v = \["):
         compare(parts.specification, lambda q, v: (np.ones(len(q)), (q[:, 1:] + v) * wrong), BATCH)
 
 
 def test_inputs_keep_to_the_domain():
     assert compare(root.specification, lambda x: math.sqrt(x - 100), SCALAR) > 10
-    assert compare(on_a_line.specification, lambda x, y: 5.0, SCALAR) == 1
+    assert compare(on_a_line.specification, lambda x, y: 5.0, SCALAR) > 10
 
 
-def test_the_rounding_of_the_authors_own_formula_is_allowed():
-    def function(m, x):
-        return (m[0][0] * m[1][1] - m[0][1] * m[1][0] + 1e6 * x) - 1e6 * x
+def unstable(m, x):
+    return (m[0][0] * m[1][1] - m[0][1] * m[1][0] + 1e6 * x) - 1e6 * x
 
-    assert compare(cancelling.specification, function, SCALAR) == 24
+
+def test_an_unstable_formula_is_no_excuse_for_itself():
+    with pytest.raises(SymquatError, match="where 10000 are allowed"):
+        compare(cancelling.specification, unstable, SCALAR)
+
+
+def test_a_loss_that_the_build_has_reported_does_not_fail_again():
+    found = Accuracy("float64", 4.5e15, {"m": [[1.0, 0.0], [0.0, 1.0]], "x": 1e12}, draws=20)
+    assert compare(cancelling.specification, unstable, SCALAR, found) > 20
+
+
+def test_the_worst_input_of_the_build_is_tried():
+    def function(x):
+        return 0.0 if x == 123.456 else math.sqrt(x - 100)
+
+    with pytest.raises(SymquatError, match="at x = 123.456"):
+        compare(root.specification, function, SCALAR, Accuracy("float64", 0.5, {"x": 123.456}))
 
 
 def test_comparing_nothing_is_no_pass():

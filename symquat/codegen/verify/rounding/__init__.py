@@ -39,7 +39,9 @@ def measure(spec: Specification, computed: Sequence[Expr], format_: Format = FLO
     if found is None:
         return Accuracy(format_.name, None, {}, search.draws)
     error, cause = float(f"{round(found.miss.error, 1):.2g}"), ""
-    if error >= many_epsilons(format_.name) or (spec.max_error is not None and error > spec.max_error):
+    if error >= many_epsilons(format_.name) or (
+        spec.max_error is not None and error > spec.max_error
+    ):
         got = domain.in_floats(search.tape, found.point)[found.miss.index]
         cause = f"{_contrast(spec, found, got)}: {blamed(domain, computed, found)}"
     return Accuracy(format_.name, error, by_name(spec, found.point), search.draws, cause)
