@@ -157,14 +157,14 @@ class Stages:
             finish(outcome)
         return [self.outcomes[claim.name] for claim in claims]
 
-    def _variant_jobs(self) -> dict[Kernel, list[Job]]:
+    def _variant_jobs(self, kernels: Sequence[Kernel]) -> dict[Kernel, list[Job]]:
         """The limit is part of each subject, since it bounds the search for repairs."""
         limit = self.timeout or self.config.kernel_timeout
         own = self.project.kernels.values()
         signatures: dict[Kernel, codegen.Signature] = {}
         jobs: dict[Kernel, list[Job]] = {}
         with prints_to_stderr():
-            for kernel in own:
+            for kernel in kernels:
                 try:
                     with self._users_code(kernel.place, limit):
                         signatures[kernel] = codegen.Signature.of(kernel)
@@ -181,9 +181,9 @@ class Stages:
                     jobs[kernel].append(Job(_compile, subject, limit))
         return jobs
 
-    def compile(self, observe: Observer) -> list[KernelOutcome]:
-        jobs = self._variant_jobs()
-        kernels = list(jobs)
+    def compile(self, observe: Observer, only: Kernel | None = None) -> list[KernelOutcome]:
+        kernels = list(self.project.kernels.values()) if only is None else [only]
+        jobs = self._variant_jobs(kernels)
         answers: dict[Job, Any] = {}
         wanted: dict[Job, Kernel] = {}
         for kernel in kernels:
@@ -201,10 +201,14 @@ class Stages:
             parts = [answers[job] for job in jobs[kernel]]
             refusals = [part for part in parts if isinstance(part, Refusal)]
             refusal = max(refusals, key=lambda found: found.fault, default=None)
+            accuracy: Sequence[codegen.Accuracy] = ()
             if refusal is None:
                 self.kernels[kernel.name] = codegen.combine(kernel, parts)
+                accuracy = self.kernels[kernel.name].accuracy
+            if excess := codegen.beyond(kernel.max_error, accuracy):
+                refusal = Refusal(Verdict.REFUTED, excess)
             seconds = spent.get(kernel, 0.0)
-            outcomes[kernel] = KernelOutcome(kernel, refusal, seconds, cached=kernel not in spent)
+            outcomes[kernel] = KernelOutcome(kernel, refusal, seconds, kernel not in spent, accuracy)
             observe(outcomes[kernel], len(outcomes), len(kernels))
 
         for kernel in kernels:

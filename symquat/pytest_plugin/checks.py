@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import os
+import warnings
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from importlib.util import find_spec
@@ -25,7 +26,7 @@ from symquat.declare.kernels import Kernel
 from symquat.errors import Place, SymquatError
 from symquat.project import Config, load
 from symquat.project.files import shown
-from symquat.project.outcomes import Outcome
+from symquat.project.outcomes import KernelOutcome, Outcome
 from symquat.project.output import Output
 from symquat.project.stages import Stages
 
@@ -63,6 +64,7 @@ class Checks:
     def __init__(self, config: Config) -> None:
         self.config = config
         self._broken = False
+        self._outcomes: dict[Kernel, KernelOutcome] = {}
 
     @cached_property
     def _stages(self) -> Stages:
@@ -103,9 +105,21 @@ class Checks:
             function = partial(one_term(public, Signature.of(kernel), choice, backend.takes_arrays))
         if kernel.scan:
             function = partial(_one_step, function, backend)
-        with self._stages.project.running(kernel.place):
-            specification = kernel.variants[choice]
-        compare(specification, function, backend)
+        outcome = self._compiled(kernel)
+        _all_hold([outcome])
+        variants = self._stages.kernels[kernel.name].variants
+        found = next(variant.accuracy[0] for variant in variants if variant.choice == choice)
+        if outcome.warnings and found.is_poor:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always")  # a project's filters must not make it a failure
+                text, place = f"{kernel.name}: {found.complaint}", kernel.place
+                warnings.warn_explicit(text, RuntimeWarning, place.file, place.line or 0)
+        compare(kernel.variants[choice], function, backend, found)
+
+    def _compiled(self, kernel: Kernel) -> KernelOutcome:
+        if kernel not in self._outcomes:
+            (self._outcomes[kernel],) = self._stages.compile(_unobserved, kernel)
+        return self._outcomes[kernel]
 
     @cached_property
     def _package(self) -> dict[str, str]:
