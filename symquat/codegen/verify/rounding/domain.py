@@ -10,6 +10,7 @@ import operator
 from collections.abc import Sequence
 from decimal import Decimal
 
+from symquat.codegen.analyse.near_rotations import with_near_rotations
 from symquat.codegen.verify.rounding.arithmetic import Decimals, Format, Tape
 from symquat.codegen.verify.rounding.inputs import Point, Sampler
 from symquat.deadline import Deadline, OutOfTime
@@ -32,6 +33,7 @@ class Domain:
     """`symbols` are the distinct components of the inputs. `work` counts all that a search does."""
 
     def __init__(self, spec: Specification, format_: Format) -> None:
+        spec = with_near_rotations(spec)
         self.spec, self.format, self.work = spec, format_, 0
         self.parts = [lower(variable) for variable in spec.inputs]
         self._places: dict[Expr, tuple[int, int]] = {}

@@ -20,11 +20,13 @@ from symquat.terms.expr import Expr
 
 _BASE_WORK = 200_000
 _WORK_A_STEP = 250
-_LEAST_DRAWS, _MOST_DRAWS = 12, 400
-_MOST_MOVES = 150
+_LEAST_DRAWS, _MOST_DRAWS = 12, 200
+_MOST_MOVES = 120
 _POOL = 16  # draws between which to bisect
 _MOST_COMPARISONS, _MOST_SUMS = 8, 4
 _STEPS_A_TRY = 12
+_HARMLESS = ("neg", "mul", "div", "abs")  # no product cancels, though one may overflow
+_GLANCE = 0.25
 _SUSPICIOUS = 64  # epsilons
 
 
@@ -93,6 +95,8 @@ class Search:
         self.tape = Tape(computed, self.domain.symbols)
         self.inputs = Inputs(reference)
         size = len(self.tape.steps) + len(reference.tape.steps)
+        if all(part.op in _HARMLESS for part in self.tape.steps):
+            effort *= _GLANCE
         self.budget = effort * (_BASE_WORK + _WORK_A_STEP * size)
         self.worst: Finding | None = None
         self.draws = 0
@@ -122,11 +126,11 @@ class Search:
 
     def _climb(self) -> None:
         start, sampler = self.domain.work, self.inputs.sampler
-        for _ in range(_MOST_MOVES):
+        for move in range(_MOST_MOVES):
             if self.worst is None or self._is_over():
                 return
-            share = 0.6 if self.worst.miss.error > _SUSPICIOUS else 0.2
-            if self.domain.work > start + share * self.budget:
+            share = 1.0 if self.worst.miss.error > _SUSPICIOUS else 0.3
+            if self.domain.work > start + share * self.budget / 2 or move > share * _MOST_MOVES:
                 return
             moved = sampler.neighbour(self.worst.point)
             if moved != self.worst.point:
