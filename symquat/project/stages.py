@@ -208,7 +208,9 @@ class Stages:
             if excess := codegen.beyond(kernel.max_error, accuracy):
                 refusal = Refusal(Verdict.REFUTED, excess)
             seconds = spent.get(kernel, 0.0)
-            outcomes[kernel] = KernelOutcome(kernel, refusal, seconds, kernel not in spent, accuracy)
+            outcomes[kernel] = KernelOutcome(
+                kernel, refusal, seconds, kernel not in spent, accuracy
+            )
             observe(outcomes[kernel], len(outcomes), len(kernels))
 
         for kernel in kernels:

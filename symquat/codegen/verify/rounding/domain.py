@@ -82,12 +82,12 @@ class Domain:
         best: tuple[Point, list[int]] | None = None
         for _ in range(redraws + 1):
             point = [self.format.rounded(values) for values in point]
-            if not self.conditions and not self._bound:
+            if not (self.conditions or self._bound or self._units):
                 return point if sampler.allows(point) else None
             settled = self._settled(list(map(Decimal, self.flat(point))), DIGITS)
             if settled is None:
                 return None
-            if self._bound:
+            if self._bound or self._units:
                 point = self._point_of(settled)
             broken = self._broken(settled, DIGITS)
             if not broken:
