@@ -1,0 +1,295 @@
+"""What the kernels of `xp` ask of an array library, for one type of number on one device.
+
+`Library` uses the array API standard alone. The others add what the standard lacks, which is
+differentiation, or what their library lacks of it. None is imported unless its arrays were given.
+"""
+
+from __future__ import annotations
+
+import importlib
+import math
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from functools import cache, partial, reduce
+from typing import Any, Protocol
+
+Array = Any
+Arrays = Sequence[Array]
+_OLDER_NAMES = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "atan2": "arctan2"}
+
+
+class Work(Protocol):
+    """A kernel, from arrays of the working type to others."""
+
+    def evaluate(self, xp: Library, arrays: Arrays) -> Arrays: ...
+    def spread(self, xp: Library, arrays: Arrays) -> Arrays: ...
+    def sound_rows(self, xp: Library, arrays: Arrays, outputs: Arrays) -> Arrays: ...
+
+
+class Library:
+    """With `slopes`, the work is being differentiated. A slope that is infinite is given as 0."""
+
+    pi, nan = math.pi, math.nan
+
+    def __init__(self, module: Any, dtype: Any, device: Any = None, slopes: bool = False) -> None:
+        self.module, self.dtype, self.slopes = module, dtype, slopes
+        self.device, self.placed = device, {} if device is None else {"device": device}
+        self.is_single = dtype == module.float32
+
+    def __getattr__(self, name: str) -> Callable[..., Array]:
+        """Any other function of the standard that goes entry by entry."""
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return partial(self._call, name)
+
+    def _call(self, name: str, *operands: Array) -> Array:
+        function = getattr(self.module, name, None) or getattr(self.module, _OLDER_NAMES[name])
+        return function(*map(self.array, operands))
+
+    def array(self, x: Array) -> Array:
+        if type(x) is float:
+            return self.module.asarray(x, dtype=self.dtype, **self.placed)
+        return self.module.asarray(x, **self.placed) if type(x) is bool else x
+
+    def either(self, double: Any, single: Any) -> Any:
+        return single if self.is_single else double
+
+    def where(self, test: Array, then: Array, otherwise: Array) -> Array:
+        return self.module.where(self.array(test), self.array(then), self.array(otherwise))
+
+    def fixed(self, x: Array) -> Array:
+        """The same value, with no slope."""
+        return self.array(x)
+
+    def gate(self, test: Array, x: Array) -> Array:
+        return self.where(test, x, self.fixed(x))
+
+    def with_slope(self, value: Array, other: Array) -> Array:
+        nothing = self.fixed(other) - other  # or NaN
+        return self.fixed(value) - self.where(nothing == 0.0, nothing, 0.0)
+
+    def _steep(self, name: str, x: Array, edge: float) -> Array:
+        if not self.slopes:
+            return self._call(name, x)
+        still = self.fixed(x)
+        at_edge = (abs(still) if edge else still) == edge
+        inside = self._call(name, self.where(at_edge, 0.5, x))
+        return self.where(at_edge, self._call(name, still) if edge else still, inside)
+
+    def sqrt(self, x: Array) -> Array:
+        return self._steep("sqrt", x, 0.0)
+
+    def asin(self, x: Array) -> Array:
+        return self._steep("asin", x, 1.0)
+
+    def acos(self, x: Array) -> Array:
+        return self._steep("acos", x, 1.0)
+
+    def abs(self, x: Array) -> Array:
+        """At 0 the slope is that on the right, whatever the library's own is."""
+        return self.where(x < 0.0, -x, self.unsigned(x)) if self.slopes else self._call("abs", x)
+
+    def unsigned(self, x: Array) -> Array:
+        """With 0.0 for -0.0."""
+        return x + 0.0
+
+    def atan2(self, y: Array, x: Array) -> Array:
+        return self._call("atan2", self.unsigned(y), x)
+
+    def binary_scale(self, values: Arrays) -> Array:
+        return self.scale_of(reduce(self.module.maximum, (abs(self.fixed(x)) for x in values)))
+
+    def scale_of(self, size: Array) -> Array:
+        """The standard has no frexp. A logarithm is at most 1 off, and is then corrected."""
+        xp, most = self.module, 2.0 ** self.either(1022, 126)
+        size = xp.minimum(xp.maximum(size, self.array(1 / most)), self.array(most))
+        guess = 2.0 ** -xp.round(xp.log2(size))
+        return xp.where(size * guess < 1.0, 2.0 * guess, guess)
+
+    def cast(self, x: Array, dtype: Any) -> Array:
+        return x if x.dtype == dtype else self.module.astype(x, dtype)
+
+    def columns(self, x: Array) -> Arrays:
+        """Taken apart along the last axis."""
+        return [x[..., index] for index in range(x.shape[-1])]
+
+    def stacked(self, parts: Arrays, lead: tuple[int, ...]) -> Array:
+        """Put together along a new last axis."""
+        arrays = map(self.array, parts)
+        full = [x if x.shape == lead else self.module.broadcast_to(x, lead) for x in arrays]
+        return self.module.stack(full, axis=-1)
+
+    def run(self, work: Work, arrays: Arrays) -> Arrays:
+        numpy = sys.modules.get("numpy")  # which warns of the branches that are not taken
+        with numpy.errstate(all="ignore") if numpy else nullcontext():
+            return work.evaluate(self, arrays)
+
+    def scan(self, step: Callable[[Array, Arrays], Array], state: Array, drivers: Arrays) -> Array:
+        """The state after each step. The steps are the first axis, and there is at least one."""
+        states = []
+        for row in zip(*map(self.rows, drivers), strict=True):
+            states.append(state := step(state, row))
+        return self.module.stack(states)
+
+    def rows(self, x: Array) -> Arrays:
+        return [x[index, ...] for index in range(x.shape[0])]
+
+    @staticmethod
+    def kind(module: Any, dtype: Any) -> str:
+        """'f' for floating point, 'i' for whole numbers and truth values, or something else."""
+        if module.isdtype(dtype, "real floating"):
+            return "f"
+        return "i" if module.isdtype(dtype, ("integral", "bool")) else "c"
+
+    @staticmethod
+    def usual_type(module: Any) -> Any:
+        return module.asarray(0.0).dtype
+
+    def gated(self, work: Work, arrays: Arrays) -> Arrays:
+        """Under differentiation. No slope comes back from a row that has no result."""
+        arrays = work.spread(self, arrays)
+        still = list(map(self.fixed, arrays))
+        plain = type(self)(self.module, self.dtype, self.device)
+        sound = work.sound_rows(plain, still, work.evaluate(plain, still))
+        return work.evaluate(self, list(map(self.gate, sound, arrays)))
+
+
+class NumPy(Library):
+    """Before version 2 it has no namespace of the standard."""
+
+    def scale_of(self, size: Array) -> Array:
+        np, most = self.module, self.either(1022, 126)
+        return np.ldexp(self.array(1.0), -np.clip(np.frexp(size)[1] - 1, -most, most))
+
+    def cast(self, x: Array, dtype: Any) -> Array:
+        if hasattr(x, "filled"):  # a masked array
+            x = x.astype(dtype).filled(self.nan)
+        with self.module.errstate(all="ignore"):
+            return self.module.asarray(x, dtype)
+
+    @staticmethod
+    def kind(module: Any, dtype: Any) -> str:
+        return "i" if dtype.kind in "iub" else str(dtype.kind)
+
+
+class _WithBits(Library):
+    def scale_of(self, size: Array) -> Array:
+        """By the bits of the exponent."""
+        xp = self.module
+        whole, one, top = self.either((xp.int64, 1 << 52, 2046), (xp.int32, 1 << 23, 254))
+        exponent = xp.clip(size.view(whole) & ((top + 1) * one), one, (top - 1) * one)
+        return (top * one - exponent).view(self.dtype)
+
+
+class Jax(_WithBits):
+    def fixed(self, x: Array) -> Array:
+        return sys.modules["jax"].lax.stop_gradient(self.array(x))
+
+    def unsigned(self, x: Array) -> Array:
+        return self.where(x == 0.0, x - self.fixed(x) if self.slopes else 0.0, x)  # XLA drops + 0
+
+    def run(self, work: Work, arrays: Arrays) -> Arrays:
+        outputs: Arrays = _compiled(work, self.dtype)(*arrays)
+        return outputs
+
+    def scan(self, step: Callable[[Array, Arrays], Array], state: Array, drivers: Arrays) -> Array:
+        scan = sys.modules["jax"].lax.scan
+        return scan(lambda before, row: (step(before, row),) * 2, state, drivers)[1]
+
+
+@cache
+def _compiled(work: Work, dtype: Any) -> Any:
+    jax = sys.modules["jax"]
+    values = jax.custom_jvp(lambda *arrays: work.evaluate(Jax(jax.numpy, dtype), arrays))
+
+    def slopes(arrays: Arrays, rates: Arrays) -> Any:
+        zero = jax.custom_derivatives.SymbolicZero
+        moving = {i: rate for i, rate in enumerate(rates) if not isinstance(rate, zero)}
+
+        def function(moved: dict[int, Array]) -> Arrays:
+            every = [moved.get(i, array) for i, array in enumerate(arrays)]
+            return Jax(jax.numpy, dtype, slopes=True).gated(work, every)
+
+        return jax.jvp(function, [{i: arrays[i] for i in moving}], [moving])
+
+    values.defjvp(slopes, symbolic_zeros=True)
+    return jax.jit(values)
+
+
+class Torch(_WithBits):
+    """Tensors have no namespace of the standard, but `torch` itself is nearly one."""
+
+    def array(self, x: Array) -> Array:
+        if type(x) is float:
+            return self.module.scalar_tensor(x, dtype=self.dtype, device=self.device)
+        return super().array(x)
+
+    def fixed(self, x: Array) -> Array:
+        return self.array(x).detach() if self.slopes else self.array(x)
+
+    def cast(self, x: Array, dtype: Any) -> Array:
+        return x.to(dtype)
+
+    def columns(self, x: Array) -> Arrays:
+        parts: Arrays = x.movedim(-1, 0).contiguous().unbind()
+        return parts
+
+    def rows(self, x: Array) -> Arrays:
+        parts: Arrays = x.unbind()
+        return parts
+
+    def run(self, work: Work, arrays: Arrays) -> Arrays:
+        torch, xp = self.module, Torch(self.module, self.dtype, self.device, slopes=True)
+        if any(map(self._is_transformed, arrays)):
+            return xp.gated(work, arrays)
+        if not torch.is_grad_enabled() or not any(x.requires_grad for x in arrays):
+            return work.evaluate(self, arrays)
+        # Plain autograd can be told of the rows without a result afterwards, which saves a pass.
+        arrays = [x.view_as(x) for x in work.spread(self, arrays)]
+        outputs = work.evaluate(xp, arrays)
+        with torch.no_grad():
+            sound = work.sound_rows(self, arrays, outputs)
+        for array, rows in zip(arrays, sound, strict=True):
+            if array.requires_grad:
+                array.register_hook(partial(_only_in, rows))
+        return outputs
+
+    def _is_transformed(self, x: Array) -> bool:
+        """Under `torch.func`, a tensor does not say whether it is being differentiated."""
+        torch = self.module
+        unwrap = getattr(torch.func, "debug_unwrap", None)
+        if unwrap is None or torch.compiler.is_compiling() or torch.jit.is_tracing():
+            return True
+        return unwrap(x) is not x or torch.autograd.forward_ad.unpack_dual(x).tangent is not None
+
+    @staticmethod
+    def kind(module: Any, dtype: Any) -> str:
+        return "f" if dtype.is_floating_point else "c" if dtype.is_complex else "i"
+
+    @staticmethod
+    def usual_type(module: Any) -> Any:
+        return module.get_default_dtype()
+
+
+def _only_in(rows: Array, slope: Array) -> Array:
+    return slope if slope is None else slope.where(rows, 0.0)
+
+
+def library_of(value: Any) -> tuple[type[Library], Any] | None:
+    """The class and the module for an array, or None for anything else."""
+    torch, jax, numpy = sys.modules.get("torch"), sys.modules.get("jax"), sys.modules.get("numpy")
+    if torch and isinstance(value, torch.Tensor):
+        return Torch, torch
+    if jax and isinstance(value, jax.Array):
+        return Jax, jax.numpy
+    if numpy and isinstance(value, numpy.ndarray | numpy.generic):
+        return NumPy, numpy
+    if hasattr(value, "__array_namespace__"):
+        return Library, value.__array_namespace__()
+    return None
+
+
+def default_library() -> tuple[type[Library], Any]:
+    """For a call that has only numbers and lists."""
+    return NumPy, importlib.import_module("numpy")

@@ -1,0 +1,211 @@
+"""Arrays of any library as they come: conversion, broadcasting and scans. No test reads data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
+from itertools import islice, zip_longest
+from math import prod
+from numbers import Real
+from operator import and_, or_
+from typing import Any
+
+from ._types import Shape, Slots, choose
+from ._xp_libraries import Array, Arrays, Jax, Library, NumPy, default_library, library_of
+
+__all__ = ["Kernel", "Reduction", "Scan", "choose"]
+
+Columns = Callable[..., tuple[Array, ...]]
+_LISTS = (list, tuple, range)
+
+
+def _leaves(value: Any) -> Iterator[Any]:
+    if isinstance(value, _LISTS):
+        for item in value:
+            yield from _leaves(item)
+    else:
+        yield value
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) or (isinstance(value, Real) and not library_of(value))
+
+
+def _shape_of(value: Any) -> Shape:
+    if not isinstance(value, _LISTS):
+        return tuple(getattr(value, "shape", ()))
+    (inner,) = {_shape_of(item) for item in value} or {()}  # a ValueError if it is ragged
+    return len(value), *inner
+
+
+def _wanted(shape: Sequence[object]) -> str:
+    return f"shape ({', '.join(['...', *map(str, shape)])})"
+
+
+def _converted(xp: Library, value: Any) -> Array:
+    found = library_of(value)
+    if found and found[1] is xp.module:
+        return xp.cast(value, xp.dtype)
+    if found:  # NumPy's, which another library may refuse for its strides or its being read-only
+        value = NumPy(found[1], float).cast(value, float).copy()
+    elif isinstance(value, _LISTS) and not all(map(_is_number, _leaves(value))):
+        return xp.module.stack([_converted(xp, item) for item in value])  # this keeps slopes
+    else:
+        value = _floats(value)
+    return xp.module.asarray(value, dtype=xp.dtype, **xp.placed)
+
+
+def _floats(value: Any) -> Any:
+    return [_floats(item) for item in value] if isinstance(value, _LISTS) else float(value)
+
+
+class Kernel:
+    def __init__(
+        self,
+        name: str,
+        inputs: Slots,
+        outputs: Slots,
+        values: Columns,
+        slopes: Columns | None = None,
+    ) -> None:
+        self.name, self.inputs, self.outputs = name, inputs, outputs
+        self.values, self.slopes = values, slopes or values
+
+    def run(self, arguments: Sequence[Any], out: Any) -> Array:
+        return self.run_all(arguments, out if out is None or isinstance(out, tuple) else (out,))[0]
+
+    def run_all(self, arguments: Sequence[Any], out: Any) -> Arrays:
+        xp, arrays, dtype = self.converted(arguments)
+        results = [xp.cast(result, dtype) for result in self.compute(xp, arrays)]
+        return results if out is None else self.stored(xp, results, out)
+
+    def compute(self, xp: Library, arrays: Arrays) -> Arrays:
+        self.broadcast(self.leads(arrays))
+        return xp.run(self, arrays)
+
+    def converted(self, arguments: Sequence[Any]) -> tuple[Library, Arrays, Any]:
+        """The library, the arrays in its working type, and the type of the result."""
+        given: dict[tuple[type[Library], Any], list[Array]] = {}
+        for (name, shape), value in zip(self.inputs, arguments, strict=True):
+            for leaf in _leaves(value):
+                if _is_number(leaf):
+                    continue
+                found = library_of(leaf)
+                if not found or found[0].kind(found[1], leaf.dtype) not in "fi":
+                    what = leaf.dtype if found else type(leaf).__name__
+                    raise TypeError(f"{self.name}: {name} must hold real numbers, not {what}")
+                given.setdefault(found, []).append(leaf)
+            try:
+                actual = _shape_of(value)
+            except ValueError:
+                wanted = _wanted(shape)
+                raise ValueError(f"{self.name}: {name} must have {wanted}, but is ragged") from None
+            if len(actual) < len(shape) or actual[len(actual) - len(shape) :] != shape:
+                raise ValueError(f"{self.name}: {name} must have {_wanted(shape)}, not {actual}")
+        xp, dtype = self.library(given)
+        return xp, [_converted(xp, value) for value in arguments], dtype
+
+    def library(self, given: dict[tuple[type[Library], Any], list[Array]]) -> tuple[Library, Any]:
+        """NumPy's arrays give way to another library's, as numbers and lists do."""
+        others = [found for found in given if found[0] is not NumPy]
+        if len(others) > 1:
+            names = " and ".join(module.__name__ for _, module in others)
+            raise TypeError(f"{self.name}: the arrays must be of one library, not of {names}")
+        kind, module = found = others[0] if others else default_library()
+        arrays = given.get(found, [])
+        floats = [x for x in arrays if kind.kind(module, x.dtype) == "f"]
+        firm = [x for x in floats if not getattr(x, "weak_type", False)] or floats
+        types = {x.dtype for x in firm} or {kind.usual_type(module)}
+        is_wide = any(module.finfo(dtype).bits > 32 for dtype in types)
+        working = module.float64 if is_wide else module.float32
+        device = None  # JAX places constants by itself, and a traced array has no device
+        if arrays and kind not in (Jax, NumPy):
+            device = max(arrays, key=lambda x: x.ndim).device
+        return kind(module, working, device), types.pop() if len(types) == 1 else working
+
+    def leads(self, arrays: Arrays) -> list[Shape]:
+        pairs = zip(arrays, self.inputs, strict=True)
+        return [tuple(x.shape[: x.ndim - len(shape)]) for x, (_, shape) in pairs]
+
+    def broadcast(self, leads: Sequence[Shape]) -> Shape:
+        lead: list[int] = []
+        for sizes in zip_longest(*map(reversed, leads), fillvalue=1):
+            size, *others = [n for n in sizes if n != 1] or [1]
+            if any(n != size for n in others):
+                pairs = zip(self.inputs, leads, strict=True)
+                found = ", ".join(f"{name} {axes}" for (name, _), axes in pairs)
+                raise ValueError(f"{self.name}: the leading axes do not broadcast: {found}")
+            lead.insert(0, size)
+        return tuple(lead)
+
+    def spread(self, xp: Library, arrays: Arrays) -> Arrays:
+        lead, pairs = self.broadcast(self.leads(arrays)), zip(arrays, self.inputs, strict=True)
+        return [xp.module.broadcast_to(x, lead + shape) for x, (_, shape) in pairs]
+
+    def evaluate(self, xp: Library, arrays: Arrays) -> Arrays:
+        leads, reshape = self.leads(arrays), xp.module.reshape
+        columns = [
+            xp.columns(x if len(shape) == 1 else reshape(x, (*lead, prod(shape)))) if shape else [x]
+            for x, lead, (_, shape) in zip(arrays, leads, self.inputs, strict=True)
+        ]
+        parts = iter((self.slopes if xp.slopes else self.values)(xp, *columns))
+        lead = self.broadcast(leads)
+        return [
+            reshape(xp.stacked(list(islice(parts, prod(shape))), lead), lead + shape)
+            for _, shape in self.outputs
+        ]
+
+    def sound_rows(self, xp: Library, arrays: Arrays, outputs: Arrays) -> Arrays:
+        """For each argument, the rows that have some output finite throughout, and no NaN given."""
+
+        def total(x: Array, shape: Shape) -> Array:
+            return xp.module.sum(x, axis=tuple(range(-len(shape), 0))) if shape else x
+
+        results = zip(outputs, self.outputs, strict=True)
+        sound = reduce(or_, (total(x - x, shape) == 0.0 for x, (_, shape) in results))
+        if len(outputs) > 1:
+            given = zip(arrays, self.inputs, strict=True)
+            sound = reduce(and_, (~xp.isnan(total(abs(x), s)) for x, (_, s) in given), sound)
+        return [sound[(..., *[None] * len(shape))] for _, shape in self.inputs]
+
+    def stored(self, xp: Library, results: Arrays, out: Any) -> Arrays:
+        if isinstance(xp, Jax):
+            raise TypeError(f"{self.name}: JAX arrays cannot be written to, so leave out= out")
+        if not isinstance(out, tuple | list) or len(out) != len(results):
+            raise TypeError(f"{self.name}: out must be a tuple of {len(results)} arrays")
+        for target, result in zip(out, results, strict=True):
+            if library_of(target) != library_of(result) or xp.kind(xp.module, target.dtype) != "f":
+                raise TypeError(f"{self.name}: out must be an array of floating-point numbers")
+            if (actual := tuple(target.shape)) != (wanted := tuple(result.shape)):
+                raise ValueError(f"{self.name}: out must have shape {wanted}, not {actual}")
+        for target, result in zip(out, results, strict=True):
+            target[...] = xp.cast(result, target.dtype)
+        return list(out)
+
+
+class Scan(Kernel):
+    """The first argument is a state, and the others have one more axis, of steps."""
+
+    def compute(self, xp: Library, arrays: Arrays) -> Arrays:
+        leads, module = self.leads(arrays), xp.module
+        if not any(leads[1:]):
+            name, shape = self.inputs[1]
+            raise ValueError(f"{self.name}: {name} must have {_wanted(('N', *shape))}, not {shape}")
+        lead = self.broadcast([(*leads[0], 1), *leads[1:]])
+        axis, (own, *shapes) = len(lead) - 1, (shape for _, shape in self.inputs)
+        if lead[-1] == 0:
+            return [module.zeros(lead + own, dtype=xp.dtype, **xp.placed)]
+        drivers = [
+            module.moveaxis(module.broadcast_to(x, lead + shape), axis, 0)
+            for x, shape in zip(arrays[1:], shapes, strict=True)
+        ]
+        first = module.broadcast_to(arrays[0], lead[:-1] + own)
+        states = xp.scan(lambda state, row: xp.run(self, [state, *row])[0], first, drivers)
+        return [module.moveaxis(states, 0, axis)]
+
+
+class Reduction:
+    """The sum of a kernel's results along the last leading axis, handed to another function."""
+
+    def __init__(self, term: Kernel, finish: Callable[..., Any]) -> None:
+        self.term, self.finish = term, finish

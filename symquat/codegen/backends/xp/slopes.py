@@ -1,0 +1,172 @@
+"""The same values, by a program whose automatic derivative is right.
+
+Automatic differentiation goes wrong on a correct program in three ways.
+
+1. Going backwards, a branch that is not taken gets the weight 0, and 0 times its NaN is NaN. So
+   wherever such a branch reads a value that is also used elsewhere, it reads it through a `gate`,
+   which lets a slope back only in the rows that take the branch.
+2. A branch that holds on a thin set, as in `where(x == 0, 1, ...)`, has the right value and any
+   slope. In rows that sit on such a tie the slope is taken from the definition, by `with_slope`,
+   unless that sits on a thin branch too.
+3. At 0, `abs(x)` has two slopes. If a test breaks that tie, as the sign of a half turn does, the
+   slope is that of the side which the test chose.
+
+| op | operands | value | slope |
+|---|---|---|---|
+| gate | test, x | x | that of x where the test holds, else 0 |
+| with_slope | x, y | x | that of y |
+
+Reading back proves that no value has changed. The slopes are tested, not proved.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import reduce
+
+from symquat.codegen.backends.xp.reach import carriers, condition, implies, reaches
+from symquat.codegen.optimise import Sharing
+from symquat.codegen.program import Computation, is_mask
+from symquat.terms import expr as ex
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
+
+_ORDINARY = 1000  # a bound beyond this, or below its reciprocal, only guards the range
+
+
+def differentiable(computation: Computation) -> Computation:
+    labels = dict(computation.labels)
+    outputs = _with_slopes_at_ties(computation.outputs, computation.definition, labels)
+    outputs = _gated(_with_sided_abs(outputs, labels), labels)
+    return replace(computation, outputs=outputs, labels=labels)
+
+
+def _with_slopes_at_ties(
+    outputs: Sequence[Expr], definition: Sequence[Expr], labels: dict[Expr, str]
+) -> Sequence[Expr]:
+    ties = _ties(outputs, thin_only=False)
+    if not ties:
+        return outputs
+    smooth = Sharing().of(ex.transform(definition, _smooth_arc))
+    if ties.keys() <= _ties(smooth, thin_only=False).keys():
+        return outputs  # the definition has the same corners
+    is_tied, is_thin = (ex.any_of(x.values()) for x in (ties, _ties(smooth, thin_only=True)))
+    total = reduce(Expr.__add__, (part for part in dict.fromkeys(smooth) if part.args), ex.ZERO)
+    is_finite = ex.compare("eq", total - total, 0)  # the definition may leave the range
+    wanted = ex.all_of((is_tied, ex.negate(is_thin), is_finite))
+    if not wanted.args:
+        return outputs
+    labels[wanted] = "is_tied"
+    return [
+        ex.select(wanted, ex.node("with_slope", (value, other)), value) if value.args else value
+        for value, other in zip(outputs, smooth, strict=True)
+    ]
+
+
+def _smooth_arc(part: Expr) -> Expr:
+    """Near no turn by its series, in place of the test for exactly none."""
+    if part.op != "arc":
+        return part
+    x, w = part.args
+    root = ex.apply("sqrt", x)
+    near = ex.apply("atan_tail", x / w / w, order=0) / w
+    return ex.select(ex.compare("lt", root, w), near, ex.apply("atan2", root, w) / root)
+
+
+def _ties(roots: Sequence[Expr], thin_only: bool) -> dict[Expr, Expr]:
+    """For each way of sitting on a tie, the condition that a row does and that it matters."""
+    found: dict[Expr, Expr] = {}
+    for part, reach in reaches(roots).items():
+        if part.op == "select" and not is_mask(part):
+            tie = _unsteady(part.args[0], thin_only)
+        elif part.op == "sqrt" and not thin_only:
+            tie = ex.compare("eq", part.args[0], 0)
+        else:
+            continue
+        if tie.args:
+            found[tie] = ex.any_of((found.get(tie, ex.FALSE), ex.all_of((condition(reach), tie))))
+    return found
+
+
+def _unsteady(test: Expr, thin_only: bool) -> Expr:
+    """Where a test could go either way under the smallest change."""
+    if test.op == "not":
+        return _unsteady(test.args[0], thin_only)
+    if test.op in ("and", "or"):
+        parts = [_unsteady(part, thin_only) for part in test.args]
+        if all(part is ex.FALSE for part in parts):
+            return ex.FALSE
+        open_ = (x if test.op == "and" else ex.negate(x) for x in test.args)
+        unsettled = (x if x is y else ex.any_of((x, y)) for x, y in zip(open_, parts, strict=True))
+        return ex.all_of((ex.any_of(parts), *unsettled))
+    if test.op not in ex.COMPARISONS or test.args[0] is test.args[1]:
+        return ex.FALSE
+    a, b = test.args
+    if test.op == "eq":
+        return test
+    is_thin = ex.ZERO in test.args and all(map(ex.plainly_non_negative, test.args))
+    if is_thin or not (thin_only or any(map(_guards_the_range, test.args))):
+        return ex.compare("eq", a, b)
+    return ex.FALSE
+
+
+def _guards_the_range(bound: Expr) -> bool:
+    if bound.op == "either":
+        return all(map(_guards_the_range, bound.args))
+    return bound.op == "const" and bound.data and not 1 / _ORDINARY < abs(bound.data) < _ORDINARY
+
+
+def _rebuilt(
+    roots: Sequence[Expr], labels: dict[Expr, str], step: Callable[[Expr, list[Expr]], Expr]
+) -> list[Expr]:
+    """`step` takes a node and its new operands. Tests keep their old ones."""
+    done: dict[Expr, Expr] = {}
+    for part in walk(roots):
+        is_test = part.op in (*ex.COMPARISONS, "and", "or", "not", "scale")
+        done[part] = part if is_test else step(part, [done[arg] for arg in part.args])
+        if part in labels:
+            labels.setdefault(done[part], labels[part])
+    return [done[root] for root in roots]
+
+
+def _with_sided_abs(roots: Sequence[Expr], labels: dict[Expr, str]) -> list[Expr]:
+    sides = {}  # for x, a test `y < 0` in which y is x unless that is 0
+    for test in walk(roots):
+        if test.op == "lt" and test.args[1] is ex.ZERO and test.args[0].op == "select":
+            is_zero, _, x = test.args[0].args
+            if is_zero is ex.node("eq", (x, ex.ZERO)):
+                sides[x] = test
+
+    def step(part: Expr, args: list[Expr]) -> Expr:
+        same = ex.node(part.op, tuple(args), part.data)
+        if part.op != "abs" or part.args[0] not in sides:
+            return same
+        return ex.node("with_slope", (part, ex.select(sides[part.args[0]], -args[0], args[0])))
+
+    return _rebuilt(roots, labels, step)
+
+
+def _gated(roots: Sequence[Expr], labels: dict[Expr, str]) -> list[Expr]:
+    reach, varying = reaches(roots), set[Expr]()
+
+    def step(part: Expr, args: list[Expr]) -> Expr:
+        if part not in reach:
+            return part
+        moving = [place for place, _ in carriers(part) if part.args[place] in varying]
+        if moving or part.op == "var":
+            varying.add(part)
+        for place in moving if part.op != "result" else ():
+            operand = part.args[place]
+            source = operand.args[0] if operand.op == "result" else operand
+            if not implies(reach[source], reach[part]):
+                args[place] = ex.node("gate", (condition(reach[part]), args[place]))
+                labels.setdefault(args[place], _name(operand, labels))
+        return ex.node(part.op, tuple(args), part.data)
+
+    return _rebuilt(roots, labels, step)
+
+
+def _name(value: Expr, labels: dict[Expr, str]) -> str:
+    own = str(value.data).replace(".", "_") if value.op == "var" else labels.get(value, "")
+    return f"gated_{own}" if own.isidentifier() else "gated"
