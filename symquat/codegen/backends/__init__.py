@@ -13,6 +13,7 @@ from symquat.codegen.backends.c import C
 from symquat.codegen.backends.interface import Backend, Package
 from symquat.codegen.backends.jit import Jit
 from symquat.codegen.backends.scalar import Scalar
+from symquat.codegen.backends.xp import ArrayAPI
 from symquat.errors import SymquatError
 
 __all__ = ["BACKENDS", "SHOWN", "Backend", "Package", "enabled"]
@@ -25,6 +26,7 @@ BACKENDS: dict[str, Backend] = {
         Batch(),
         Jit(),
         C(),
+        ArrayAPI(),
     )
 }
 

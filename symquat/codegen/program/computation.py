@@ -38,6 +38,7 @@ class Computation:
     labels: Mapping[Expr, str]
     usual: Expr = ex.TRUE
     narrowed: Computation | None = None
+    definition: Sequence[Expr] = ()  # the same outputs as their author defined them
 
     @classmethod
     def optimised(
@@ -60,7 +61,9 @@ class Computation:
         labels |= {rare.args[0]: "is_usual" for rare in sharing.unlikely if rare.op == "not"}
         labels |= dict.fromkeys(sharing.of(best.tests), "is_defined")
         inputs = [lower(variable) for variable in spec.inputs]
-        return cls(signature, choice, inputs, outputs, list(sharing.unlikely), labels)
+        defined = [part for term in spec.outputs.values() for part in lower(term)]
+        rare = list(sharing.unlikely)
+        return cls(signature, choice, inputs, outputs, rare, labels, definition=defined)
 
     @property
     def single(self) -> Computation:

@@ -192,7 +192,8 @@ def _loaded(
                 raise KernelFailure(f"{file} does not hold {part.name} as it was checked")
             scope[part.name] = Mock(part.name)
             owners = (x.value for x in ast.walk(part) if isinstance(x, ast.Attribute))
-            used |= {owner.id for owner in owners if isinstance(owner, ast.Name)}
+            own = {parameter.arg for parameter in part.args.args}
+            used |= {owner.id for owner in owners if isinstance(owner, ast.Name)} - own
         elif isinstance(part, ast.Import) or (isinstance(part, ast.ImportFrom) and part.level):
             for name in (alias.asname or alias.name for alias in part.names):
                 scope[name] = _RUNTIME if name == "_support" else Mock(name)

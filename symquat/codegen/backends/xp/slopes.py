@@ -74,18 +74,19 @@ def _smooth_arc(part: Expr) -> Expr:
     return ex.select(ex.compare("lt", root, w), near, ex.apply("atan2", root, w) / root)
 
 
-def _ties(roots: Sequence[Expr], thin_only: bool) -> dict[Expr, Expr]:
+def _ties(roots: Sequence[Expr], thin_only: bool) -> dict[tuple[str, Expr], Expr]:
     """For each way of sitting on a tie, the condition that a row does and that it matters."""
-    found: dict[Expr, Expr] = {}
+    found: dict[tuple[str, Expr], Expr] = {}
     for part, reach in reaches(roots).items():
         if part.op == "select" and not is_mask(part):
             tie = _unsteady(part.args[0], thin_only)
-        elif part.op == "sqrt" and not thin_only:
+        elif part.op in ("sqrt", "abs") and not thin_only:
             tie = ex.compare("eq", part.args[0], 0)
         else:
             continue
         if tie.args:
-            found[tie] = ex.any_of((found.get(tie, ex.FALSE), ex.all_of((condition(reach), tie))))
+            here, key = ex.all_of((condition(reach), tie)), (part.op, tie)
+            found[key] = ex.any_of((found.get(key, ex.FALSE), here))
     return found
 
 
@@ -114,7 +115,8 @@ def _unsteady(test: Expr, thin_only: bool) -> Expr:
 def _guards_the_range(bound: Expr) -> bool:
     if bound.op == "either":
         return all(map(_guards_the_range, bound.args))
-    return bound.op == "const" and bound.data and not 1 / _ORDINARY < abs(bound.data) < _ORDINARY
+    size = abs(bound.data) if bound.op == "const" else 0
+    return size > _ORDINARY or 0 < size * _ORDINARY < 1
 
 
 def _rebuilt(

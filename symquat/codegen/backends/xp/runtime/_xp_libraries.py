@@ -132,6 +132,15 @@ class Library:
             states.append(state := step(state, row))
         return self.module.stack(states)
 
+    def total(self, x: Array, axis: int) -> Array:
+        return self.module.sum(x, axis=axis)
+
+    def largest(self, x: Array, axis: int) -> Array:
+        return self.module.max(x, axis=axis)
+
+    def together(self, arrays: Arrays) -> Arrays:
+        return list(self.module.broadcast_arrays(*map(self.array, arrays)))
+
     def rows(self, x: Array) -> Arrays:
         return [x[index, ...] for index in range(x.shape[0])]
 
@@ -161,6 +170,12 @@ class NumPy(Library):
     def scale_of(self, size: Array) -> Array:
         np, most = self.module, self.either(1022, 126)
         return np.ldexp(self.array(1.0), -np.clip(np.frexp(size)[1] - 1, -most, most))
+
+    def total(self, x: Array, axis: int) -> Array:
+        """NumPy sums in pairs only along an axis that is contiguous."""
+        np = self.module
+        with np.errstate(all="ignore"):
+            return np.ascontiguousarray(np.moveaxis(x, axis, -1)).sum(axis=-1)
 
     def cast(self, x: Array, dtype: Any) -> Array:
         if hasattr(x, "filled"):  # a masked array
@@ -234,6 +249,12 @@ class Torch(_WithBits):
     def columns(self, x: Array) -> Arrays:
         parts: Arrays = x.movedim(-1, 0).contiguous().unbind()
         return parts
+
+    def largest(self, x: Array, axis: int) -> Array:
+        return x.amax(axis)
+
+    def together(self, arrays: Arrays) -> Arrays:
+        return list(self.module.broadcast_tensors(*map(self.array, arrays)))
 
     def rows(self, x: Array) -> Arrays:
         parts: Arrays = x.unbind()

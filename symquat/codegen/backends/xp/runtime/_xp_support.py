@@ -209,3 +209,17 @@ class Reduction:
 
     def __init__(self, term: Kernel, finish: Callable[..., Any]) -> None:
         self.term, self.finish = term, finish
+
+    def run(self, arguments: Sequence[Any], out: Any) -> Any:
+        term = self.term
+        xp, arrays, dtype = term.converted(arguments)
+        lead = term.broadcast(term.leads(arrays))
+        if not lead:
+            name, shape = term.inputs[0]
+            raise ValueError(f"{term.name}: {name} must have {_wanted(('N', *shape))}, not {shape}")
+        found = self.finish(xp.total(xp.run(term, arrays)[0], len(lead) - 1))
+        is_record = isinstance(found, tuple)
+        results = [xp.cast(x, dtype) for x in (found if is_record else [found])]
+        if out is not None:
+            results = list(term.stored(xp, results, out if isinstance(out, tuple) else (out,)))
+        return type(found)(*results) if is_record else results[0]
