@@ -52,6 +52,7 @@ def test_claims_kernels_and_freshness_are_items(project):
         "rotation_keeps_length",
         "gravity_in_body[scalar]",
         "gravity_in_body[batch]",
+        "gravity_in_body[xp]",
         "kernels_are_fresh",
         "docs_are_fresh",
     }
@@ -64,7 +65,7 @@ def test_claims_kernels_and_freshness_are_items(project):
         (["-k", "keeps_length"], 1),
         (["tests"], 1),
         (["derivations/attitude.py::gravity_in_body[batch]"], 1),
-        (["."], 6),
+        (["."], 7),
         (["-p", "no:symquat", "-o", "pythonpath=generated"], 1),
     ],
 )
@@ -87,6 +88,7 @@ def test_a_changed_definition_fails_the_old_kernel(project):
     assert failed(run(project)[1]) == {
         "gravity_in_body[scalar]",
         "gravity_in_body[batch]",
+        "gravity_in_body[xp]",
         "kernels_are_fresh",
         "docs_are_fresh",
     }

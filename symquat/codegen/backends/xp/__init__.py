@@ -4,6 +4,7 @@
 |---|---|
 | precision | one program for float64 and float32 |
 | reach | the condition under which a value reaches an output |
+| smoothing | the definition, without branches that only fill in a point |
 | slopes | the same values, by a program whose automatic derivative is right |
 | printer, routines | the text |
 | description | how the text is read back |

@@ -97,7 +97,9 @@ def insist_on_both_precisions(package: Package) -> None:
     """Each function was checked twice, and there is one that needs no differentiation."""
     for variant in package.variants():
         found = variant.code[NAME].functions
-        if "values" not in found or any(found.get(x) != found.get(x + IN_FLOAT32) for x in FUNCTIONS):
+        if "values" not in found or any(
+            found.get(x) != found.get(x + IN_FLOAT32) for x in FUNCTIONS
+        ):
             raise KernelFailure("a function of xp.py was not checked in both precisions")
 
 

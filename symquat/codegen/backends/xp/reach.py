@@ -37,7 +37,7 @@ def reaches(roots: Sequence[Expr]) -> dict[Expr, Reach]:
     for part in reversed(walk(roots)):
         if part not in found:
             continue
-        here = found[part]
+        here = found[part] = ALWAYS if part.op == "var" else found[part]  # the caller has it too
         if len(here) > _MOST_PATHS or max(map(len, here)) > _LONGEST_PATH:
             here = found[part] = ((condition(here),),)
         for place, test in carriers(part):

@@ -7,7 +7,7 @@ Automatic differentiation goes wrong on a correct program in three ways.
    which lets a slope back only in the rows that take the branch.
 2. A branch that holds on a thin set, as in `where(x == 0, 1, ...)`, has the right value and any
    slope. In rows that sit on such a tie the slope is taken from the definition, by `with_slope`,
-   unless that sits on a thin branch too.
+   unless that sits on a thin branch which the program does not have.
 3. At 0, `abs(x)` has two slopes. If a test breaks that tie, as the sign of a half turn does, the
    slope is that of the side which the test chose.
 
@@ -26,7 +26,7 @@ from dataclasses import replace
 from functools import reduce
 
 from symquat.codegen.backends.xp.reach import carriers, condition, implies, reaches
-from symquat.codegen.optimise import Sharing
+from symquat.codegen.backends.xp.smoothing import smoothed
 from symquat.codegen.program import Computation, is_mask
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
@@ -48,10 +48,11 @@ def _with_slopes_at_ties(
     ties = _ties(outputs, thin_only=False)
     if not ties:
         return outputs
-    smooth = Sharing().of(ex.transform(definition, _smooth_arc))
+    smooth = smoothed(definition)
     if ties.keys() <= _ties(smooth, thin_only=False).keys():
         return outputs  # the definition has the same corners
-    is_tied, is_thin = (ex.any_of(x.values()) for x in (ties, _ties(smooth, thin_only=True)))
+    is_tied = ex.any_of(ties.values())
+    is_thin = ex.any_of(x for key, x in _ties(smooth, thin_only=True).items() if key not in ties)
     total = reduce(Expr.__add__, (part for part in dict.fromkeys(smooth) if part.args), ex.ZERO)
     is_finite = ex.compare("eq", total - total, 0)  # the definition may leave the range
     wanted = ex.all_of((is_tied, ex.negate(is_thin), is_finite))
@@ -62,16 +63,6 @@ def _with_slopes_at_ties(
         ex.select(wanted, ex.node("with_slope", (value, other)), value) if value.args else value
         for value, other in zip(outputs, smooth, strict=True)
     ]
-
-
-def _smooth_arc(part: Expr) -> Expr:
-    """Near no turn by its series, in place of the test for exactly none."""
-    if part.op != "arc":
-        return part
-    x, w = part.args
-    root = ex.apply("sqrt", x)
-    near = ex.apply("atan_tail", x / w / w, order=0) / w
-    return ex.select(ex.compare("lt", root, w), near, ex.apply("atan2", root, w) / root)
 
 
 def _ties(roots: Sequence[Expr], thin_only: bool) -> dict[tuple[str, Expr], Expr]:

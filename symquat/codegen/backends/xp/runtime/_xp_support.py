@@ -214,10 +214,8 @@ class Reduction:
         term = self.term
         xp, arrays, dtype = term.converted(arguments)
         lead = term.broadcast(term.leads(arrays))
-        if not lead:
-            name, shape = term.inputs[0]
-            raise ValueError(f"{term.name}: {name} must have {_wanted(('N', *shape))}, not {shape}")
-        found = self.finish(xp.total(xp.run(term, arrays)[0], len(lead) - 1))
+        (terms,) = xp.run(term, arrays)
+        found = self.finish(xp.total(terms, len(lead) - 1) if lead else terms)
         is_record = isinstance(found, tuple)
         results = [xp.cast(x, dtype) for x in (found if is_record else [found])]
         if out is not None:
