@@ -23,7 +23,7 @@ test: .venv/installed
 	$(PYTEST) -m "not slow"
 
 # Adds the sweeps, the heavy toolchains and the example projects.
-test-all: test
+test-all: test .venv/installed-frameworks
 	$(PYTEST) -m slow
 	export PATH="$(CURDIR)/$(BIN):$$PATH"; for example in examples/*/pyproject.toml; do \
 		(cd "$$(dirname "$$example")" && symquat build && symquat build --check && pytest) || exit; \
@@ -44,6 +44,10 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable ".[jit,docs,dev]"
+	touch $@
+
+.venv/installed-frameworks: .venv/installed
+	$(INSTALL) --editable ".[frameworks]"
 	touch $@
 
 .venv/installed-bench: .venv/installed

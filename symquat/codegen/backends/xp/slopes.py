@@ -45,11 +45,11 @@ def differentiable(computation: Computation) -> Computation:
 def _with_slopes_at_ties(
     outputs: Sequence[Expr], definition: Sequence[Expr], labels: dict[Expr, str]
 ) -> Sequence[Expr]:
-    ties = _ties(outputs, thin_only=False)
+    ties = _ties([x.args[1] if is_mask(x) else x for x in outputs], thin_only=False)
     if not ties:
         return outputs
     smooth = smoothed(definition)
-    if ties.keys() <= _ties(smooth, thin_only=False).keys():
+    if ties.items() <= _ties(smooth, thin_only=False).items():
         return outputs  # the definition has the same corners
     is_tied = ex.any_of(ties.values())
     is_thin = ex.any_of(x for key, x in _ties(smooth, thin_only=True).items() if key not in ties)
@@ -59,17 +59,15 @@ def _with_slopes_at_ties(
     if not wanted.args:
         return outputs
     labels[wanted] = "is_tied"
-    return [
-        ex.select(wanted, ex.node("with_slope", (value, other)), value) if value.args else value
-        for value, other in zip(outputs, smooth, strict=True)
-    ]
+    pairs = zip(outputs, smooth, strict=True)
+    return [ex.select(wanted, ex.node("with_slope", pair), pair[0]) for pair in pairs]
 
 
 def _ties(roots: Sequence[Expr], thin_only: bool) -> dict[tuple[str, Expr], Expr]:
     """For each way of sitting on a tie, the condition that a row does and that it matters."""
     found: dict[tuple[str, Expr], Expr] = {}
     for part, reach in reaches(roots).items():
-        if part.op == "select" and not is_mask(part):
+        if part.op == "select":
             tie = _unsteady(part.args[0], thin_only)
         elif part.op in ("sqrt", "abs") and not thin_only:
             tie = ex.compare("eq", part.args[0], 0)

@@ -22,6 +22,7 @@ _OLDER_NAMES = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "atan2": "
 class Work(Protocol):
     """A kernel, from arrays of the working type to others."""
 
+    def __hash__(self) -> int: ...
     def evaluate(self, xp: Library, arrays: Arrays) -> Arrays: ...
     def spread(self, xp: Library, arrays: Arrays) -> Arrays: ...
     def sound_rows(self, xp: Library, arrays: Arrays, outputs: Arrays) -> Arrays: ...
@@ -149,7 +150,7 @@ class Library:
         """'f' for floating point, 'i' for whole numbers and truth values, or something else."""
         if module.isdtype(dtype, "real floating"):
             return "f"
-        return "i" if module.isdtype(dtype, ("integral", "bool")) else "c"
+        return "i" if module.isdtype(dtype, ("integral", "bool")) else "other"
 
     @staticmethod
     def usual_type(module: Any) -> Any:
@@ -286,7 +287,7 @@ class Torch(_WithBits):
 
     @staticmethod
     def kind(module: Any, dtype: Any) -> str:
-        return "f" if dtype.is_floating_point else "c" if dtype.is_complex else "i"
+        return "f" if dtype.is_floating_point else "other" if dtype.is_complex else "i"
 
     @staticmethod
     def usual_type(module: Any) -> Any:

@@ -90,7 +90,7 @@ def det(xp: Library, entries: Rows) -> Arrays:
 
 
 def cholesky(xp: Library, entries: Rows) -> Arrays:
-    a, is_positive, columns = _matrix(xp, entries), xp.array(True), []
+    a, is_positive, columns = _matrix(xp, entries), xp.array(True), list[Arrays]()
     for _ in entries:
         is_positive = is_positive & (a[..., 0, 0] > 0.0)
         root = xp.sqrt(a[..., 0, 0])

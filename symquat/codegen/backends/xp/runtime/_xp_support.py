@@ -91,7 +91,7 @@ class Kernel:
                 if _is_number(leaf):
                     continue
                 found = library_of(leaf)
-                if not found or found[0].kind(found[1], leaf.dtype) not in "fi":
+                if not found or found[0].kind(found[1], leaf.dtype) not in ("f", "i"):
                     what = leaf.dtype if found else type(leaf).__name__
                     raise TypeError(f"{self.name}: {name} must hold real numbers, not {what}")
                 given.setdefault(found, []).append(leaf)
