@@ -32,7 +32,8 @@ def by_topic(name: str, package: Package, write: Callable[[Package], Module]) ->
         return {name: whole.text()}
     folder = topic_folder(name)
     texts = {f"{folder}/__init__": Module(f"The parts of `{name}`, by derivation file.").text()}
-    imports, public = [], []
+    imports: list[str] = []
+    public: list[str] = []
     for topic in topics:
         kernels = [kernel for kernel in package.kernels if kernel.topic == topic]
         part = write(Package(package.name, kernels))
