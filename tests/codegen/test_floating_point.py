@@ -2,6 +2,7 @@
 
 import math
 
+import numba
 import numpy as np
 import pytest
 
@@ -96,6 +97,13 @@ def test_an_exact_zero_is_zero_in_every_back_end(toy, backend):
         assert tuple(module.normal(row, row)) == (0, 0, 0)
         assert module.leg(row[0], row[0]) == 0
     assert module.leg(0.1, 0.1) == 0
+
+
+def test_rows_takes_no_liberties_from_its_caller(toy):
+    leg = toy.rows.leg
+    assert numba.njit(fastmath=True)(lambda a, b: leg(a, b))(0.1, 0.1) == 0
+    exact = toy.rows.two_product
+    assert numba.njit(fastmath=True)(lambda a, b: exact(a, b))(1 + 2**-30, 1 + 2**-30)[1] == 2**-60
 
 
 @pytest.mark.parametrize(

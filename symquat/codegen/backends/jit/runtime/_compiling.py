@@ -75,8 +75,10 @@ def _stamped(function: Any) -> Any:
 
 
 def njit_cached(function: Any, options: dict[str, Any]) -> Any:
-    stamped = _stamped(function)
-    return _numba.njit(**{**options, "cache": stamped is not None})(stamped or function)
+    if stamped := _stamped(function):
+        with suppress(RuntimeError):  # it is in no file, or no cache can be kept
+            return _numba.njit(**{**options, "cache": True})(stamped)
+    return _numba.njit(**{**options, "cache": False})(function)
 
 
 @cache
