@@ -208,6 +208,14 @@ def lift(expression: Expr, hints: bool = False) -> Term:
     return done[expression]
 
 
+def _gathered(rows: Sequence[Sequence[Term]]) -> Term:
+    """The matrix of these entries, under its own name if it has one."""
+    matrix, first = terms.as_term(rows), rows[0][0]
+    whole = first.args[0] if first.op == "entry" else matrix
+    fits = whole.type.kind is not Kind.QUAT and whole.type.shape[0] == len(rows) > 1
+    return whole if fits and lower(whole) == lower(matrix) else matrix
+
+
 def _lifted(part: Expr, args: Sequence[Term]) -> Term:
     match part.op:
         case "const":
@@ -224,7 +232,7 @@ def _lifted(part: Expr, args: Sequence[Term]) -> Term:
         case "add" | "sub" | "mul" | "div" | "neg" | "pow":
             return terms.make(part.op, tuple(args), REAL, part.data)
         case "subroutine":
-            matrices = map(terms.as_term, part.data.matrices(args))
+            matrices = map(_gathered, part.data.matrices(args))
             return routine(part.data.name, *matrices, form=Form.OPAQUE)
         case "result":
             return terms.entry(args[0], part.data) if args[0].type.shape else args[0]

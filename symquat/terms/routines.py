@@ -40,9 +40,16 @@ def routine(name: str, *operands: Term, form: Form | None = None) -> Term:
             type_ = first.plain.framed(first.target)
         case _:
             type_ = Type(Kind.VECTOR, (n,), first.target)
-    if form is None:
-        form = Form.CLOSED if _has_closed_form(name, n, LARGEST_CLOSED) else Form.OPAQUE
-    return call(name, operands, make("routine", operands, type_, (name, form)))
+    return call(name, operands, make("routine", operands, type_, (name, form or _usual(name, n))))
+
+
+def usual_form(term: Term) -> Form:
+    """The form in which the vocabulary builds this routine."""
+    return _usual(term.data[0], term.args[0].type.shape[0])
+
+
+def _usual(name: str, n: int) -> Form:
+    return Form.CLOSED if _has_closed_form(name, n, LARGEST_CLOSED) else Form.OPAQUE
 
 
 def _has_closed_form(name: str, n: int, largest: int) -> bool:
@@ -99,8 +106,12 @@ def why_not_closed(terms: Sequence[Term]) -> str | None:
     return None
 
 
-def closed(terms: Sequence[Term]) -> dict[Term, Term]:
-    """What each term becomes with every routine in its closed form."""
+def in_forms(terms: Sequence[Term], form_of: Callable[[Term], Form]) -> dict[Term, Term]:
+    """What each term becomes with every routine in the form that is chosen for it."""
     return rewrite(
-        terms, lambda x, done: in_form(x, Form.CLOSED, done) if x.op == "routine" else None
+        terms, lambda x, done: in_form(x, form_of(x), done) if x.op == "routine" else None
     )
+
+
+def closed(terms: Sequence[Term]) -> dict[Term, Term]:
+    return in_forms(terms, lambda term: Form.CLOSED)

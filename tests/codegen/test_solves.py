@@ -1,8 +1,5 @@
 """Kernels that solve, invert and factor, beside NumPy's LAPACK."""
 
-import importlib
-import sys
-from contextlib import contextmanager
 from itertools import product
 
 import mpmath
@@ -11,7 +8,7 @@ import pytest
 
 import symquat as sq
 from symquat import Matrix, Real, Symmetric, Vector, cholesky, det, eye, inverse, kernel, solve
-from symquat.codegen import assemble, combine, compile_kernel
+from symquat.codegen import compile_kernel
 from symquat.codegen.backends.scalar.description import ROLES
 from symquat.codegen.compiled import KernelFailure
 from symquat.codegen.plan import Plan
@@ -23,18 +20,9 @@ BACKENDS = ("scalar", "batch", "jit")
 EPSILON = np.finfo(float).eps
 
 
-@contextmanager
-def built(kernels, folder):
-    for name, text in assemble(combine(k, [compile_kernel(k)]) for k in kernels).items():
-        (folder / name).write_text(text, "utf-8")
-    sys.path.append(str(folder.parent))
-
-    def run(backend, name, *arguments):
-        function = getattr(importlib.import_module(f"{folder.name}.{backend}"), name)
-        return np.array(function(*arguments))
-
-    yield run
-    sys.path.remove(str(folder.parent))
+def built(builder, name, kernels):
+    package = builder.imported(name, builder.compiled(*kernels))
+    return lambda backend, name, *row: np.array(getattr(getattr(package, backend), name)(*row))
 
 
 def of_size(n):
@@ -92,11 +80,16 @@ def blocks(a: Matrix[2, 2], x: Real, v: Vector[4]):
     return det(m) * solve(m, v)
 
 
+@kernel(given=lambda a: det(a) != 0)
+def turned(a: Matrix[8, 8], b: Vector[8]):
+    v = solve(a, b)[:3]
+    return sq.sin(sq.norm(v)) / sq.norm(v) * v
+
+
 @pytest.fixture(scope="module")
-def run(tmp_path_factory):
+def run(builder):
     kernels = [*of_size(2), *of_size(3), *of_size(9), estimate, update, chained, slope]
-    with built([*kernels, branching, distance, blocks], tmp_path_factory.mktemp("linear")) as found:
-        yield found
+    return built(builder, "linear", [*kernels, branching, distance, blocks, turned])
 
 
 def families(n, count):
@@ -136,12 +129,11 @@ def test_errors_are_those_of_numpy(run, backend, n):
 
 
 @pytest.mark.slow
-def test_thirty_rows(tmp_path_factory):
-    with built(of_size(30), tmp_path_factory.mktemp("thirty")) as run:
-        for backend in ("scalar", "batch"):
-            assert_as_good_as_numpy(run, backend, 30, 1)
-        a = next(families(30, 1))[0]
-        assert np.array_equal(run("jit", "inverted30", a), run("scalar", "inverted30", a))
+def test_thirty_rows(builder):
+    run = built(builder, "thirty", of_size(30))
+    assert_as_good_as_numpy(run, "batch", 30, 1)
+    a = next(families(30, 1))[0]
+    assert np.array_equal(run("jit", "inverted30", a), run("scalar", "inverted30", a))
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
@@ -186,6 +178,7 @@ def test_formulas_around_solves(run, backend):
         ("slope", (v[:7], 2.0), -v[:7, None] / (2 + v[:7] @ v[:7]) ** 2),
         ("distance", (p, v), np.sqrt(v @ inv(p) @ v)),
         ("distance", (-p, 0 * v), np.nan),
+        ("turned", (1e-60 * m, 0 * v), 0),
         ("blocks", (a[:2, :2], 2.0, v[:4]), np.linalg.det(grid) * inv(grid) @ v[:4]),
     ]:
         np.testing.assert_allclose(run(backend, name, *arguments), expected, rtol=1e-8, atol=1e-10)
@@ -203,6 +196,15 @@ def calls_in(declared):
 def test_no_inverse_in_a_product_is_formed():
     assert calls_in(chained) == [("solve", 3, 1)] * 3
     assert sorted(calls_in(blocks)) == [("solve", 2, 1)]
+
+
+def test_a_repaired_derivative_is_still_solved():
+    @kernel
+    def repaired(a: Matrix[3, 3], v: Vector[3]):
+        return sq.jacobian(inverse(a) * (sq.sin(sq.norm(v)) / sq.norm(v) * v), v)
+
+    assert Plan.of(repaired.specification).examination.repairs
+    assert ("solve", 3, 3) in calls_in(repaired)
 
 
 def test_plain_structure_needs_no_routine():

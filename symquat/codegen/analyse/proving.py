@@ -11,7 +11,7 @@ from symquat.proof.prover import certify
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr, Symbol
-from symquat.terms.lowering import lift, lower
+from symquat.terms.lowering import lift, lower, lower_one
 from symquat.terms.term import Term, compare
 from symquat.terms.types import REAL
 
@@ -22,7 +22,17 @@ _KEPT = ex.FUNCTIONS  # whose laws the proof may need
 
 def holds(claim: Term, given: Sequence[Term], work: WorkLimit, most: int = _STEPS_FOR_ONE) -> bool:
     """Whether the checker accepts a proof of the claim, where it and the `given` are defined."""
-    return _is_certified(Problem.of(claim, given), work, most)
+    claim, *known = _without_calls([claim, *given])
+    return _is_certified(Problem.of(claim, known), work, most)
+
+
+def _without_calls(terms: Sequence[Term]) -> Sequence[Term]:
+    """With a variable for each result of a subroutine. What holds of any number holds of that."""
+    results = [x for x in walk(x for term in terms for x in lower(term)) if x.op == "result"]
+    if not results:
+        return terms
+    names = {x: ex.var(Symbol(f"result#{n}", REAL)) for n, x in enumerate(results)}
+    return list(map(lift, ex.substitute(list(map(lower_one, terms)), names)))
 
 
 def is_same_function(old: Expr, new: Expr, given: Sequence[Term], work: WorkLimit) -> bool:
@@ -39,6 +49,10 @@ def is_same_function(old: Expr, new: Expr, given: Sequence[Term], work: WorkLimi
 
 
 def _agree(old: Term, new: Term, given: Sequence[Term], work: WorkLimit) -> bool:
+    evaluated = walk(lower(old), lambda part: () if part.op == "select" else part.args)
+    if not {part for part in walk(lower(new)) if part.op == "subroutine"} <= set(evaluated):
+        return False  # it might call one where that is undefined
+    old, new, *given = _without_calls([old, new, *given])
     defined = Problem.of(compare("eq", 0, 0), given, (new,), (old,)).that_defined(new)
     if defined is not None and not _is_certified(defined, work, _STEPS_FOR_ONE):
         return False

@@ -16,10 +16,11 @@ from operator import mul, neg
 from typing import NamedTuple
 
 from symquat.declare.kernels import Specification
+from symquat.terms.builders import function
 from symquat.terms.dag import walk
 from symquat.terms.definitions import call, is_call, meaning
-from symquat.terms.routines import Form, in_form, rewrite, routine, routines_in
-from symquat.terms.term import Term, entry, make
+from symquat.terms.routines import Form, in_form, in_forms, rewrite, routine, routines_in
+from symquat.terms.term import Term, as_term, entry, is_zero, make
 from symquat.terms.types import Kind
 from symquat.vocabulary.matrices import in_frames, transpose
 
@@ -48,16 +49,36 @@ def with_solves(spec: Specification, form: Sequence[Term]) -> tuple[Specificatio
     spec = replace(
         spec,
         outputs={name: done[term] for name, term in spec.outputs.items()},
-        hypotheses=tuple(_by_its_factor(done[term]) for term in spec.hypotheses),
+        hypotheses=tuple(_as_tested(done[term]) for term in spec.hypotheses),
         names=tuple((name, done[term]) for name, term in spec.names if term in done),
     )
     return spec, [done[term] for term in form]
 
 
-def _by_its_factor(hypothesis: Term) -> Term:
-    """Definiteness is tested by trying to factor, and not by one determinant for each row."""
+def with_forms(spec: Specification, form_of: Callable[[Term], Form]) -> Specification:
+    """The outputs, and the calls in them, with every routine in the form that is chosen for it."""
+    called = [term for found in spec.calls for term in (*found.arguments, found.result)]
+    if not routines_in(roots := [*spec.outputs.values(), *called]):
+        return spec
+    done = in_forms(roots, form_of)
+    calls = (
+        replace(x, arguments=tuple(done[a] for a in x.arguments), result=done[x.result])
+        for x in spec.calls
+    )
+    outputs = {name: done[term] for name, term in spec.outputs.items()}
+    return replace(spec, outputs=outputs, calls=tuple(calls))
+
+
+def _as_tested(hypothesis: Term) -> Term:
+    """The same condition, under the same names, but with no determinant that could underflow."""
+    left, right = (*hypothesis.args, hypothesis, hypothesis)[:2]
+    if hypothesis.op in ("ne", "lt", "gt") and is_call(left, "det") and is_zero(right):
+        rows = [left.args[0][i, :] for i in range(left.args[0].type.shape[0])]
+        scaled = as_term([function("scale", *row) * row for row in rows])
+        same_sign = call("det", left.args, routine("det", scaled, form=Form.NUMERIC))
+        return make(hypothesis.op, (same_sign, right), hypothesis.type)
     if hypothesis.op == "and":
-        return make("and", tuple(map(_by_its_factor, hypothesis.args)), hypothesis.type)
+        return make("and", tuple(map(_as_tested, hypothesis.args)), hypothesis.type)
     if not is_call(hypothesis, "positive_definite"):
         return hypothesis
     factor = routine("cholesky", *hypothesis.args, form=Form.NUMERIC)

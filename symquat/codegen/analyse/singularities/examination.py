@@ -27,6 +27,7 @@ from symquat.codegen.analyse.singularities.removal import Removal, remove, with_
 from symquat.codegen.analyse.singularities.rewriting import rewritten
 from symquat.codegen.analyse.singularities.tails import with_polynomials
 from symquat.codegen.analyse.singularities.wording import Wording
+from symquat.codegen.analyse.solves import with_forms
 from symquat.deadline import OutOfTime, WorkLimit
 from symquat.declare.kernels import Specification
 from symquat.terms.dag import walk
@@ -34,6 +35,7 @@ from symquat.terms.definitions import is_call, meaning
 from symquat.terms.domain import requirements
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lift, lower
+from symquat.terms.routines import Form, usual_form
 from symquat.terms.term import Term
 from symquat.vocabulary.functions import norm2
 
@@ -67,7 +69,10 @@ def examine(specification: Specification) -> Examination:
     exact = generated = specification
     repairs: list[str] = []
     if specification.fast is None and found:
-        exact, generated, repairs = _repaired(specification)
+        # A repair takes a derivative apart, and would leave the cofactors of an inverse in it.
+        sealed = with_forms(specification, lambda routine: Form.OPAQUE)
+        exact, generated, repairs = _repaired(sealed if _differentiates(sealed) else specification)
+        exact, generated = (with_forms(each, usual_form) for each in (exact, generated))
     after_repair = hazards(exact.outputs.values()) if repairs else found
     stated = [hazard for hazard in after_repair if hazard.documented]
     remains = {hazard.condition for hazard in stated}
@@ -142,6 +147,10 @@ def _repaired(specification: Specification) -> tuple[Specification, Specificatio
     places = dict.fromkeys(wording.name(_place(x.pivot, specification)) for x in removals)
     notes = [f"The singularity at {place} = 0 is removed." for place in places]
     return exact, generated, notes + bounds
+
+
+def _differentiates(specification: Specification) -> bool:
+    return any(map(is_derivative, walk(specification.outputs.values(), meaning)))
 
 
 def _outside_derivatives(term: Term) -> tuple[Term, ...]:
