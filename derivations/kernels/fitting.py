@@ -5,6 +5,7 @@ symmetric $4 \times 4$ matrix. That comes from a routine which is trusted and te
 Where several rotations fit equally well, the result is the one that turns least.
 """
 
+import symquat as sq
 from symquat import Matrix, Quat, Real, Vec3, dominant_eigenvector, kernel, outer
 
 from ..fitting import gain_matrix
@@ -30,7 +31,12 @@ def mean(q: Quat, weights: Real = 1) -> Matrix[3, 3]:
 
     Its matrix is the nearest to theirs, in the weighted sum of squares.
     """
-    return weights * to_matrix(q)
+    return weights * sq.to_matrix(q)
+
+
+@mean.fast
+def _(q: Quat, weights: Real = 1) -> Matrix[3, 3]:
+    return weights * to_matrix(q)  # the kernel, which takes any length
 
 
 @kernel(
@@ -43,4 +49,4 @@ def align_vectors(a: Vec3, b: Vec3, weights: Real = 1) -> Matrix[3, 3]:
 
     The vectors are not normalised, so a longer pair counts for more.
     """
-    return outer(weights * a, b)
+    return weights * outer(a, b)
