@@ -50,3 +50,8 @@ def align_vectors(a: Vec3, b: Vec3, weights: Real = 1) -> Matrix[3, 3]:
     The vectors are not normalised, so a longer pair counts for more.
     """
     return weights * outer(a, b)
+
+
+@align_vectors.fast
+def _(a: Vec3, b: Vec3, weights: Real = 1) -> Matrix[3, 3]:
+    return weights * outer(a, b)  # in this order: to weight a tiny `a` first would underflow

@@ -57,13 +57,16 @@ def _has_closed_form(name: str, n: int, largest: int) -> bool:
 
 
 def definiteness(matrix: Term) -> Term:
-    """Sylvester's criterion, for the symmetric matrix that has this lower triangle."""
+    """Sylvester's criterion, for the symmetric matrix that has this lower triangle.
+
+    It says that the matrix itself is positive definite only if that is symmetric.
+    """
     minors = (
         array([matrix[max(i, j), min(i, j)] for i in range(n) for j in range(n)], (n, n))
         for n in range(1, matrix.type.shape[0] + 1)
     )
     body = connect("and", *(routine("det", minor) > 0 for minor in minors))
-    return call("positive_definite", (matrix,), body)
+    return call("positive_definite" if matrix.type.symmetric else "has_cholesky", (matrix,), body)
 
 
 def everything_below(term: Term) -> tuple[Term, ...]:

@@ -162,9 +162,18 @@ def cholesky(s: Operand) -> Term:
     return routine("cholesky", square_matrix(s, "cholesky"))
 
 
+def has_cholesky(s: Operand) -> Term:
+    """The condition that `cholesky` needs, which is on the lower triangle alone."""
+    return definiteness(square_matrix(s, "has_cholesky"))
+
+
 def positive_definite(s: Operand) -> Term:
-    """The condition that `cholesky` needs: the leading minors are positive. It reads s alike."""
-    return definiteness(square_matrix(s, "positive_definite"))
+    """The condition that `dot(x, s * x) > 0` for every x but zero."""
+    m = square_matrix(s, "positive_definite")
+    if m.type.symmetric:
+        return definiteness(m)
+    bare = in_frames(m, None)
+    return call("positive_definite", (m,), definiteness((bare + transpose(bare)) / 2))
 
 
 def dominant_eigenvector(s: Operand) -> Term:

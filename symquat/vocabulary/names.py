@@ -29,8 +29,8 @@ _NAMES = {
     euler: "from_euler to_euler",
     functions: "abs conj exp inverse left_matrix log multiply norm norm2 normalize power pure "
     "real right_matrix vec",
-    matrices: "block cholesky cross det diag dominant_eigenvector dot eye outer positive_definite "
-    "skew solve trace transpose zeros",
+    matrices: "block cholesky cross det diag dominant_eigenvector dot eye has_cholesky outer "
+    "positive_definite skew solve trace transpose zeros",
     rotations: "angle_between canonical from_axis_angle from_matrix from_rotvec from_two_vectors "
     "rotate slerp to_axis_angle to_matrix to_rotvec",
     scalars: "binary_scale maximum minimum sign sinc",

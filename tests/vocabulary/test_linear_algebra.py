@@ -17,6 +17,7 @@ TRUE = {
     "vector": A * solve(A, b) == b,
     "matrix": solve(A, B) == inverse(A) * B,
     "factor": cholesky(S) * cholesky(S).T == S,
+    "skewed": sq.positive_definite(Matrix([[1, -100], [100, 1]])),
     "diagonal": cholesky(T)[1, 1] > 0,
     "constant": cholesky(Matrix([[4, 2], [2, 10]])) == Matrix([[2, 0], [1, 3]]),
     "jacobian": sq.jacobian(solve(A, b), b) == inverse(A),
@@ -30,6 +31,7 @@ FALSE = {
     "transposed": A.T * solve(A, b) == b,
     "upper": cholesky(T).T * cholesky(T) == T,
     "seven rows": det(SEVEN) == 721 * x,
+    "lopsided": sq.positive_definite(Matrix([[1, 100], [0, 1]])),
     "definite": sq.Iff(sq.positive_definite(T), det(T) > 0),
 }
 

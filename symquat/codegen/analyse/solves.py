@@ -79,12 +79,13 @@ def _as_tested(hypothesis: Term) -> Term:
         return make(hypothesis.op, (same_sign, right), hypothesis.type)
     if hypothesis.op == "and":
         return make("and", tuple(map(_as_tested, hypothesis.args)), hypothesis.type)
-    if not is_call(hypothesis, "positive_definite"):
+    if not is_call(hypothesis, "positive_definite", "has_cholesky"):
         return hypothesis
-    factor = routine("cholesky", *hypothesis.args, form=Form.NUMERIC)
+    inner = hypothesis.data.body if hypothesis.data.body.op == "call" else hypothesis
+    factor = routine("cholesky", *inner.args, form=Form.NUMERIC)
     n = factor.type.shape[0]
     diagonal = tuple(entry(factor, i * (n + 1)) > 0 for i in range(n))
-    return call("positive_definite", hypothesis.args, make("and", diagonal, hypothesis.type))
+    return call(hypothesis.data.name, hypothesis.args, make("and", diagonal, hypothesis.type))
 
 
 class _Solver:
