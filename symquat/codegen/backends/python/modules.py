@@ -41,7 +41,7 @@ class Module:
     def add_function(
         self, function: Function, decorator: str = "", doc: Sequence[str] = ()
     ) -> None:
-        self.needs.update(function.needs)
+        self.needs.update(name for name in function.needs if name in function.source)
         above = f"@{self.needs(decorator)}\n" if decorator else ""
         self.definitions.append(above + function.head + joined(doc) + function.body)
 
