@@ -13,7 +13,11 @@ class Kernels:
     """One back end in one precision, called with one row and answering in float64 arrays."""
 
     def __init__(self, backend, dtype):
-        self.module = importlib.import_module(f"symquat_kernels.{backend}")
+        if backend == "c":
+            calls = importlib.import_module("c_calls")
+            self.module = calls.Module(calls.shipped(), dtype)
+        else:
+            self.module = importlib.import_module(f"symquat_kernels.{backend}")
         self.is_scalar, self.dtype = backend == "scalar", dtype
         self.info = np.finfo(dtype)
         self.eps = float(self.info.eps)
@@ -37,7 +41,10 @@ class Kernels:
 
 
 @pytest.fixture(
-    params=["scalar-float64", "batch-float64", "batch-float32", "jit-float64", "jit-float32"]
+    params=[
+        *("scalar-float64", "batch-float64", "batch-float32", "jit-float64", "jit-float32"),
+        *(pytest.param(name, marks=pytest.mark.slow) for name in ("c-float64", "c-float32")),
+    ]
 )
 def k(request):
     backend, dtype = request.param.split("-")
