@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from symquat.library.kernels.algebra import norm
 
 from symquat import Real, atan2, kernel
 from symquat.codegen import BACKENDS, KernelFailure, Signature, assemble, combine, compile_kernel
@@ -20,7 +21,6 @@ from symquat.codegen.verify.checking import Unreadable
 from symquat.codegen.verify.comparison import compare, exact_outputs
 from symquat.declare.declarations import collecting
 from symquat.errors import SymquatError
-from symquat.library.kernels.algebra import norm
 from symquat.project.config import read_config
 from symquat.terms.runtime import _linear
 
@@ -129,14 +129,14 @@ FAULTS = [
     ("norm", "double", "const double q[4]", "double q[4]", "wrong signature"),
     ("norm", "double", "{\n", "{\n#define q_x q_y\n", "character"),
     ("norm", "double", "{\n", "{\nreturn 1.0;\n", "unexpected C"),
-    ("commented", "double", "3.0", "3", "not a double"),
+    ("commented", "double", "3.141592653589793 *", "3 *", "not a double"),
     ("optional", "double", "if (value)", "if (first)", "exactly when it is wanted"),
     ("optional", "double", "if (second)", "if (first || second)", "exactly when it is wanted"),
     ("optional", "double", "if (first || second)", "if (first)", "may have no value"),
     ("optional", "double", "if (first || second)", "if (first && second)", "no condition"),
     ("optional", "double", "value[2] =", "value[1] =", "not written"),
     ("optional", "double", "value[2] =", "v[2] =", "is no output"),
-    ("optional", "double", "*second =", "*second = v[0] - v_x +", "reads after writing"),
+    ("optional", "double", "*second =", "*second = v[0] < v_x ? 0.0 :", "reads after writing"),
     ("optional", "double", "*second =", "*second +=", "unexpected C"),
     ("leading", "double", "found[16]", "found[4]", "wrong arrays"),
     ("leading", "double", "(4, ", "(3, ", "wrong arrays"),
@@ -247,10 +247,15 @@ def test_no_mutant_is_read_back_as_right(kernels, toy, name):
 
 
 @pytest.fixture(scope="module")
-def header(kernels, tmp_path_factory):
+def all_in_c(kernels):
+    return list(map(in_c, kernels.values()))
+
+
+@pytest.fixture(scope="module")
+def header(kernels, all_in_c, tmp_path_factory):
     """Of all the awkward kernels, in a package that is named as a function of the C library is."""
     folder = tmp_path_factory.mktemp("c")
-    for path, text in assemble(map(in_c, kernels.values()), "gamma").items():
+    for path, text in assemble(all_in_c, "gamma").items():
         if path.startswith("include/"):
             (folder / Path(path).name).write_text(text, "utf-8")
     return c_calls.Header(folder / "gamma.h", kernels.values())
@@ -288,15 +293,16 @@ def test_the_wrappers_compile_and_keep_their_defaults(header, compiler, tmp_path
 
 
 @pytest.mark.slow
-def test_each_function_agrees_with_its_definition(kernels, library):
-    for name, found in kernels.items():
-        for choice, spec in found.variants.items():
+def test_each_function_agrees_with_its_definition(kernels, all_in_c, library):
+    for found in all_in_c:
+        for variant in found.variants:
 
-            def function(*row, name=name, choice=choice):
+            def function(*row, name=found.name, choice=variant.choice):
                 outputs = library.row(name, choice, np.float64, *row)
                 return outputs if len(outputs) > 1 else outputs[0]
 
-            assert compare(spec, function, C) > 0
+            spec = kernels[found.name].variants[variant.choice]
+            assert compare(spec, function, C, variant.accuracy[0]) > 0
 
 
 @pytest.mark.slow

@@ -38,7 +38,7 @@ def test_within_four_epsilons(subject, dtype):
 def test_an_output_may_be_an_input(subject):
     signature = shipped_header().signatures[subject.name]
     call = partial(shipped().raw, subject.name, next(iter(subject.choice), None), np.float64)
-    row = [np.random.default_rng(0).uniform(0.1, 0.9, slot.shape) for slot in signature.inputs]
+    row = list(map(np.asarray, Trial(subject, 1).rows[0]))
     apart = outputs(subject, np.float64, row)
     assert all(np.isfinite(output).all() for output in apart)
     for index, slot in enumerate(signature.inputs if signature.outputs[0].shape else ()):
