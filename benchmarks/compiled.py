@@ -126,12 +126,14 @@ def source_of(problems):
         for contender in CONTENDERS:
             if statement := _statement(signature, contender):
                 lines += [
-                    f'extern "C" void {contender}_{signature.name}(long n, long rows, void **at) {{',
+                    f'extern "C" void {contender}_{signature.name}',
+                    "(long n, long rows, void **at) {",
                     *(
                         f"auto *{name}s = static_cast<{const}{_type(slot, contender)} *>(at[{k}]);"
                         for k, (name, const, slot) in enumerate(slots)
                     ),
-                    'for (; n--;) { asm volatile("" ::: "memory"); for (long i = 0; i < rows; i++) {',
+                    'while (n--) { asm volatile("" ::: "memory");',
+                    "for (long i = 0; i < rows; i++) {",
                     *(f"auto &{name} = {name}s[i];" for name, _, _ in slots),
                     f"{statement};\n}} }} }}",
                 ]

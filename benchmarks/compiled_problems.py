@@ -9,8 +9,8 @@ def between(qa: UnitQuat, ta: Vec3, qb: UnitQuat, tb: Vec3, qm: UnitQuat, tm: Ve
     """A pose factor: the SE(3) logarithm, with Jacobians by a twist on the right of each pose."""
     w = sq.to_rotvec(conj(qm) * conj(qa) * qb)
     t = rotate(conj(qm), rotate(conj(qa), tb - ta) - tm)
-    a, K = sq.norm(w), sq.skew(w)
-    factor = (1 - a * sq.cos(a / 2) / (2 * sq.sin(a / 2))) / a**2
+    c1, c2, c3 = (sq.stumpff(order, sq.norm2(w) / 4) for order in (1, 2, 3))
+    K, factor = sq.skew(w), (c2 - c3) / (4 * c1)  # (1 - θ/2 cot θ/2) / θ²
     r = Vector(w, (sq.eye(3) - K / 2 + factor * K * K) * t)
 
     def by_twist(q, t):

@@ -1,4 +1,4 @@
-"""The C back end on users' kernels: what it prints, what it refuses to read, and what that computes."""
+"""The C back end on users' kernels: what it prints, refuses to read, and computes."""
 
 import importlib.util
 import random
@@ -284,7 +284,8 @@ def test_the_wrappers_compile_and_keep_their_defaults(header, compiler, tmp_path
         "int main() {\n"
         "    const auto [m, q] = gamma_::with_matrix_default(2.0f);\n"
         "    const Eigen::Vector3d up = gamma_::with_defaults(Eigen::Vector3d::Zero(), 1, 3);\n"
-        '    std::printf("%g %g %g %g", double(m(0, 1)), double(q.w()), up.z(), gamma_::range(4));\n'
+        '    std::printf("%g %g %g %g", double(m(0, 1)), double(q.w()), up.z(),\n'
+        "        gamma_::range(4));\n"
         "}\n"
     )
     flags = [*c_calls.WARNINGS, "-std=c++17", "-isystem", "/usr/include/eigen3"]
