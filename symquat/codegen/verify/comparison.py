@@ -115,8 +115,8 @@ def compare(
         if miss is not None and miss.error > allowed:
             at = ", ".join(f"{name} = {x}" for name, x in by_name(specification, point).items())
             raise SymquatError(
-                f"{backend.name} gives {component(specification, miss.index)} = "
-                f"{got[miss.index]!r}, but the definition gives {float(miss.exact)!r}, at {at}: "
+                f"{backend.name} gives {component(specification, miss.component)} = "
+                f"{got[miss.component]!r}, but the definition gives {float(miss.exact)!r}, at {at}: "
                 f"an error of {miss.error:.2g} epsilons, where {allowed:g} are allowed"
             )
     return len(points)

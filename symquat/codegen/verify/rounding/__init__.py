@@ -42,7 +42,7 @@ def measure(spec: Specification, computed: Sequence[Expr], format_: Format = FLO
     if error >= many_epsilons(format_.name) or (
         spec.max_error is not None and error > spec.max_error
     ):
-        got = domain.in_floats(search.tape, found.point)[found.miss.index]
+        got = domain.in_floats(search.tape, found.point)[found.miss.component]
         cause = f"{_contrast(spec, found, got)}: {blamed(domain, computed, found)}"
     return Accuracy(format_.name, error, by_name(spec, found.point), search.draws, cause)
 
@@ -81,5 +81,5 @@ def component(spec: Specification, index: int) -> str:
 def _contrast(spec: Specification, found: Finding, got: float) -> str:
     exact = float(found.miss.exact)
     digits = next((n for n in range(3, 17) if f"{got:.{n - 1}g}" != f"{exact:.{n - 1}g}"), 17)
-    name = component(spec, found.miss.index)
+    name = component(spec, found.miss.component)
     return f"{name} comes out as {got:.{digits}g} and is {exact:.{digits}g}"

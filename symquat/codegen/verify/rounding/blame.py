@@ -77,7 +77,7 @@ class _Run:
             return error
         if error > 1:
             return Decimal("inf")
-        return abs(Decimal(float(self.rounded(operand))) - self.exact(operand))
+        return abs(Decimal(float(self.rounded(operand))) - Decimal(self.exact(operand)))
 
     def fate(self, part: Expr) -> str:
         rounded = Decimal(float(self.rounded(part)))
@@ -98,10 +98,12 @@ def blamed(domain: Domain, computed: Sequence[Expr], finding: Finding) -> str:
     """A clause that names the subexpression."""
     spec = domain.spec
     outputs = list((spec.fast or spec.outputs).values())
-    written = [part for term in outputs for part in lower(term)][finding.miss.index]
+    written = [part for term in outputs for part in lower(term)][finding.miss.component]
     with Decimals(DIGITS).active():
-        ran, meant = (_Run([x], domain, finding) for x in (computed[finding.miss.index], written))
-        found = ran.culprit(computed[finding.miss.index])
+        ran, meant = (
+            _Run([x], domain, finding) for x in (computed[finding.miss.component], written)
+        )
+        found = ran.culprit(computed[finding.miss.component])
         part = (found and _counterpart(found, ran, meant)) or meant.culprit(written) or written
         fate = ran.fate(found) if found else "digits are lost in"
     holder = _holder(part, outputs)

@@ -44,7 +44,7 @@ class Miss(NamedTuple):
     """An error in epsilons, the component that has it, and the digits that settled its value."""
 
     error: float
-    index: int = 0
+    component: int = 0
     exact: Decimal = _ZERO
     digits: int = DIGITS
 
@@ -125,7 +125,7 @@ class Reference:
                     return None
                 if before is not None and self._agree(before, exact):
                     # Two precisions also agree if both have lost the same very small term.
-                    if found.error <= _WIDE or not 0 < abs(got[found.index]) < _FAINT:
+                    if found.error <= _WIDE or not 0 < abs(got[found.component]) < _FAINT:
                         break
                     continue
                 found = self._allowing(start, exact, computed, digits, to_beat)
