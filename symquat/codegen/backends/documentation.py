@@ -14,11 +14,16 @@ def description(kernel: CompiledKernel) -> list[str]:
     return prose.split("\n\n")
 
 
-def facts(kernel: CompiledKernel, format_: str = DOUBLE) -> str:
-    """The closing paragraph: what the generator found out, of the code for one format."""
+def errors(kernel: CompiledKernel, format_: str) -> list[str]:
+    """What the search for lost digits found in the code for this format, if there is any."""
+    return [found.summary for found in kernel.accuracy if found.format == format_]
+
+
+def facts(kernel: CompiledKernel) -> str:
+    """The closing paragraph: what the generator found out."""
     found = [f"Defined where {'; '.join(kernel.domain)}."] * bool(kernel.domain)
     found += (note for note in kernel.notes if note.startswith("The singularity"))
-    found += (accuracy.summary for accuracy in kernel.accuracy if accuracy.format == format_)
+    found += errors(kernel, DOUBLE)
     finish = kernel.signature.finish
     each = (
         f" a term, and then those of `{finish.name}`"

@@ -49,7 +49,7 @@ def _documented(
     signature = kernel.signature
     if precision is FLOAT:
         twin = names.function(package, signature, variant.choice, DOUBLE)
-        return [f"As {twin}, in float."]
+        return [" ".join([f"As {twin}, in float.", *documentation.errors(kernel, "float32")])]
     inputs, outputs = names.Scope().parameters(signature)
     slots = [*signature.inputs, *([] if is_returned(signature) else signature.outputs)]
     remarks = (_remark(*pair) for pair in zip([*inputs, *outputs], slots, strict=False))
