@@ -70,7 +70,7 @@ def compile_variant(
     shown = next(iter(code[SHOWN.name].functions.values()))
     notes = dict.fromkeys(note for printed in code.values() for note in printed.notes)
     accuracy = [measure(spec, computation.outputs)]
-    if any(backend.single for backend in wanted):
+    if any(backend.single and backend.optional for backend in wanted):  # the project asks for it
         accuracy.append(measure(spec, computation.single.outputs, FLOAT32))
     return Variant(
         choice=choice,

@@ -116,7 +116,7 @@ def compare(
             at = ", ".join(f"{name} = {x}" for name, x in by_name(specification, point).items())
             raise SymquatError(
                 f"{backend.name} gives {component(specification, miss.component)} = "
-                f"{got[miss.component]!r}, but the definition gives {float(miss.exact)!r}, at {at}: "
-                f"an error of {miss.error:.2g} epsilons, where {allowed:g} are allowed"
+                f"{got[miss.component]!r}, but the definition gives {float(miss.exact)!r}, "
+                f"at {at}: an error of {miss.error:.2g} epsilons, where {allowed:g} are allowed"
             )
     return len(points)

@@ -13,7 +13,7 @@ from decimal import Decimal
 from typing import Any
 
 from symquat.codegen.verify.rounding.arithmetic import Decimals, Tape
-from symquat.codegen.verify.rounding.domain import DIGITS, Domain
+from symquat.codegen.verify.rounding.domain import DIGITS, Domain, written_parts
 from symquat.codegen.verify.rounding.search import Finding
 from symquat.declare.kernels import Specification
 from symquat.terms.dag import walk
@@ -122,14 +122,9 @@ def _counterpart(found: Expr, ran: _Run, meant: _Run) -> Expr | None:
     return None
 
 
-def _visible(term: Term) -> Sequence[Term]:
-    """What the author wrote: the operands of a function of the vocabulary, but not its body."""
-    return (term.data.body,) if term.op == "call" and term.data.latex is not None else term.args
-
-
 def _holder(part: Expr, outputs: Sequence[Term]) -> Term:
     seen: set[Expr] = set()
-    for term in walk(outputs, _visible):
+    for term in walk(outputs, written_parts):
         seen.update(walk(lower(term), lambda x: () if x in seen else x.args))
         if part in seen and term.type.kind is not Kind.CONDITION:
             return term

@@ -18,10 +18,12 @@ from symquat.declare.kernels import Specification
 from symquat.proof.points import find_point
 from symquat.proof.points.reference import evaluate
 from symquat.terms import expr as ex
+from symquat.terms.dag import walk
 from symquat.terms.derivatives import differentiate
 from symquat.terms.domain import requirements, unit_constraints
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower, lower_one
+from symquat.terms.term import Term
 
 DIGITS = 64
 _REDRAWS = 12
@@ -44,6 +46,7 @@ class Domain:
         self._slots = {symbol: slot for slot, symbol in enumerate(self.symbols)}
         pairs = zip(spec.inputs, self.parts, strict=True)
         self._units = [[self._slots[x] for x in parts] for term, parts in pairs if term.type.unit]
+        self._arrows = [[self._slots[x] for x in lower(term)] for term in _arrows(spec)]
 
         given = ex.all_of(map(lower_one, spec.hypotheses))
         stated = given.args if given.op == "and" else () if given is ex.TRUE else (given,)
@@ -131,11 +134,12 @@ class Domain:
             values = list(start)
             if nudge is not None:
                 values = [x + x * change for x, change in zip(start, nudge, strict=True)]
+                for slots in self._arrows:  # a direction is known to an epsilon of the whole
+                    half = max([abs(start[slot]) for slot in slots]) / 2
+                    for slot in slots:
+                        values[slot] = start[slot] + max(abs(start[slot]), half) * nudge[slot]
             self.work += 40 + 3 * len(values) + 60 * len(self._units)
             for slots in self._units:
-                if nudge is not None:  # a direction is known to an epsilon of the whole
-                    for slot in slots:
-                        values[slot] = start[slot] + nudge[slot] / 2
                 length = _dot(*[[values[slot] for slot in slots]] * 2).sqrt()
                 for slot in slots:
                     values[slot] /= length
@@ -157,6 +161,18 @@ class Domain:
             for slot, change in zip(self._bound, _least_step(rows, gaps), strict=True):
                 values[slot] -= change
         return None
+
+
+def written_parts(term: Term) -> Sequence[Term]:
+    """What the author wrote: the operands of a function of the vocabulary, but not its body."""
+    return (term.data.body,) if term.op == "call" and term.data.latex is not None else term.args
+
+
+def _arrows(spec: Specification) -> list[Term]:
+    """The unit inputs, and the 3-vectors that the author only ever uses whole."""
+    terms = walk(spec.outputs.values(), written_parts)
+    indexed = {term.args[0] for term in terms if term.op == "entry"}
+    return [x for x in spec.inputs if x.type.unit or (x.type.shape == (3,) and x not in indexed)]
 
 
 def _dot(a: Sequence[Decimal], b: Sequence[Decimal]) -> Decimal:

@@ -7,8 +7,8 @@ opposite or parallel. Only operations that IEEE 754 fixes are used, so every mac
 
 Any large model loses digits if its parameters are absurd: a focal length of 1e-13, or a covariance
 1e15 times the noise. So in a kernel of many numbers, parameters are kept *modest*, near 1, unless
-`ranges` speaks of them. Rotations, 3-vectors, twists, poses and the reals of a small subformula
-never are.
+`ranges` speaks of them. Rotations, 3-vectors, twists, poses and what goes into a small
+subformula never are.
 """
 
 from __future__ import annotations
@@ -89,9 +89,14 @@ class Sampler:
             point[i] = self.fitted(i, [0.0] * len(point[i]))
         if self.pairs and self.random() < 0.4:
             i, j = self.one_of(self.pairs)
-            others = [k for first, k in self.pairs if first == i]
-            for k in others if self.random() < 0.3 else [j]:
-                point[k] = self.fitted(k, self._akin(point[i]))
+            gap, way = self._small(), self.below(3)
+            if way == 0:  # two nearby points, each given as several arguments
+                step = abs(j - i)
+                pairs = [(a, b) for a, b in self.pairs if b - a == step and a // step % 2 == 0]
+            else:
+                pairs = [(a, b) for a, b in self.pairs if a == i and (b == j or way == 1)]
+            for a, b in pairs:
+                point[b] = self.fitted(b, self._akin(point[a], gap, is_twin=way == 0))
         return point
 
     def redrawn(self, point: Point, arguments: Sequence[int]) -> Point:
@@ -223,9 +228,10 @@ class Sampler:
         scale = size / (self._size(i, values) or 1.0)
         return self.fitted(i, [x * scale for x in values])
 
-    def _akin(self, values: Sequence[float]) -> list[float]:
-        factor = self.one_of((1, 1, 1, -1, -1, self._power(3) * self.one_of((1, -1))))
-        gap = self._small() * max(map(abs, values)) * (self.random() < 0.9)
+    def _akin(self, values: Sequence[float], gap: float, is_twin: bool) -> list[float]:
+        multiple = self._power(3) * self.one_of((1, -1))
+        factor = 1 if is_twin else self.one_of((1, 1, -1, -1, multiple))
+        gap *= max(map(abs, values)) * (self.random() < 0.9)
         return [factor * (x + gap * self._bell()) for x in values]
 
     def _direction(self, count: int, plain: bool = False) -> list[float]:
@@ -251,13 +257,17 @@ class Sampler:
         if way == 0 and not (plain and symmetric):
             return [self._bell() for _ in range(rows * columns)]
         places = 1 if plain or way == 1 else self.one_of((4, 12, self.format.reach))
-        matrix = np.zeros((rows, columns))
+        matrix, spread = np.zeros((rows, columns)), self._small()
         for k in range(rank):
             is_large = k == 0 or (way == 2 and k < rank - 1)
             matrix[k, k] = 1 + self.random() if is_large else 4 * self._small(places)
+            if way == 5:  # nearly equal eigenvalues
+                matrix[k, k] = 1 + spread * self._bell()
         for _ in range(2):
             left = self._mirror(rows)
-            right = left if symmetric or (way == 3 and rows == columns) else self._mirror(columns)
+            right = (
+                left if symmetric or (way in (3, 5) and rows == columns) else self._mirror(columns)
+            )
             matrix = _reflected(_reflected(matrix, left).T, right).T
         return [float(x) for x in matrix.ravel()]
 
@@ -304,11 +314,12 @@ def _parameters(spec: Specification) -> list[bool]:
     if len(symbols) <= _MANY:
         return [False] * len(spec.inputs)
     uses = {symbol: 1 << index for index, symbol in enumerate(symbols)}
-    free = 0  # the symbols of small sums and functions
+    summed = curved = 0  # the symbols of small sums, and of small exponentials and the like
     for part in walk(x for term in spec.outputs.values() for x in lower(term)):
         uses[part] = reduce(or_, (uses[arg] for arg in part.args), uses.get(part, 0))
-        if part.op in ("add", "sub", *FUNCTIONS) and uses[part].bit_count() <= _MANY:
-            free |= uses[part]
+        if uses[part].bit_count() <= _MANY:
+            summed |= uses[part] * (part.op in ("add", "sub"))
+            curved |= uses[part] * (part.op in FUNCTIONS and part.op not in ("sqrt", "abs"))
     stated = walk(x for term in spec.hypotheses for x in lower(term))
     scaled = set(symbols_of(x for x in stated if x.op in COMPARISONS and ZERO not in x.args))
 
@@ -316,7 +327,8 @@ def _parameters(spec: Specification) -> list[bool]:
         type_, parts = variable.type, lower(variable)
         if type_.unit or type_.kind is Kind.QUAT or type_.shape in ((3,), (6,), (7,)):
             return False
-        return scaled.isdisjoint(parts) and bool(type_.shape or not uses[parts[0]] & free)
+        free = curved if type_.shape else curved | summed
+        return not any(part in scaled or uses[part] & free for part in parts)
 
     return list(map(is_parameter, spec.inputs))
 

@@ -18,8 +18,9 @@ from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
 
-_BASE_WORK = 200_000
-_WORK_A_STEP = 250
+_BASE_WORK, _WORK_A_STEP = 130_000, 150
+_RUNS = 100  # of both programs, so that costly functions do not starve the search
+_MOST_RUN_WORK = 600_000
 _LEAST_DRAWS, _MOST_DRAWS = 12, 200
 _MOST_MOVES = 120
 _POOL = 16  # draws between which to bisect
@@ -94,10 +95,13 @@ class Search:
         self.reference, self.domain, self.computed = reference, reference.domain, computed
         self.tape = Tape(computed, self.domain.symbols)
         self.inputs = Inputs(reference)
-        size = len(self.tape.steps) + len(reference.tape.steps)
+        steps = len(self.tape.steps) + len(reference.tape.steps)
+        size = _WORK_A_STEP * steps + min(
+            _RUNS * (self.tape.work + reference.tape.work), _MOST_RUN_WORK
+        )
         if all(part.op in _HARMLESS for part in self.tape.steps):
             effort *= _GLANCE
-        self.budget = effort * (_BASE_WORK + _WORK_A_STEP * size)
+        self.budget = effort * (_BASE_WORK + size)
         self.worst: Finding | None = None
         self.draws = 0
 
