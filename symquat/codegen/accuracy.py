@@ -7,13 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 DOUBLE = "float64"
-# For each format, in epsilons: the error that earns a warning, and one that leaves no digit.
-_LIMITS = {DOUBLE: (1e4, 4e14), "float32": (1e3, 8e5)}
+MANY = 1e4  # epsilons, from which on there is a warning
+_NO_DIGIT_LEFT = {DOUBLE: 4e14, "float32": 8e5}
 _MOST_NUMBERS = 16
-
-
-def many_epsilons(format_: str) -> float:
-    return _LIMITS[format_][0]
 
 
 @dataclass(frozen=True)
@@ -37,7 +33,7 @@ class Accuracy:
 
     @property
     def is_poor(self) -> bool:
-        return self.rank >= many_epsilons(self.format)
+        return self.rank >= MANY
 
     @property
     def figure(self) -> str:
@@ -70,7 +66,7 @@ class Accuracy:
                 "given= and ranges=, at which it has a value of ordinary size"
             )
         digits = len(str(int(self.error))) - 1
-        lost = "all digits" if self.error >= _LIMITS[self.format][1] else f"{digits} digits"
+        lost = "all digits" if self.error >= _NO_DIGIT_LEFT[self.format] else f"{digits} digits"
         loss = f"it loses {lost}" if self.is_poor else "it has an error"
         at = f" at {self.place}" * bool(self.at)
         cause = f", where {self.cause}" * bool(self.cause)

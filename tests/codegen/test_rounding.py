@@ -52,6 +52,9 @@ def found_in(arguments, formula, format_=FLOAT64, **options):
         (X, "log(x + sqrt(x*x + 1))", "`x + sqrt(x*x + 1)`"),
         (AB, "(sin(a) - sin(b)) / (a - b)", "`sin(a) - sin(b)`"),
         (ABC, "Vector(sqrt(b*b + a*a) - abs(b), b + c)", "`sqrt(b*b + a*a) - abs(b)`"),
+        (ABC + ", d: Real", "acos(sin(a)*sin(b) + cos(a)*cos(b)*cos(c - d))", "`acos("),
+        ("v: Vector[10]", "exp(v[0]) / sum(exp(x) for x in v)", "flow in `exp(v["),
+        ("S: Symmetric[2]", "trace(S) + sqrt(trace(S)**2 - 4*det(S))", "cancel in"),
         (VECTORS, "norm2(a) / 3 - ((a.x + a.y + a.z) / 3)**2", "cancel in"),
         (VECTORS, "acos(dot(a, b) / norm(a) / norm(b))", "`acos("),
         (UNITS, "2 * acos(abs(dot(p, q)))", "`acos(abs(dot(p, q)))`"),
@@ -72,6 +75,7 @@ def test_a_loss_is_found_and_named(arguments, formula, blame):
         (ABC, "a*b - c"),
         (VECTORS, "dot(a, b)"),
         (VECTORS, "cross(a, b)"),
+        (VECTORS, "a - dot(a, b) / norm2(b) * b"),
         (UNITS, "p * q"),
         (X, "sin(1000 * x)"),
         (X, "exp(-x * x / 2)"),
@@ -130,6 +134,13 @@ def test_a_careful_program_is_not_blamed_for_its_definition():
     (x,) = lower(spec.inputs[0])
     assert measure(spec, [ex.apply("exp", -x)]).error < 1
     assert measure(spec, [2 * ex.apply("exp", -x)]).is_poor
+
+
+def test_the_parameters_of_a_large_model_are_modest_unless_they_have_ranges():
+    model = "P: Symmetric[4], h: Vector[4], noise: Real"
+    left = "dot(h, P * h) - dot(h, P * h)**2 / (dot(h, P * h) + noise)"
+    assert 1 / 16 <= math.fabs(found_in(model, left).at["noise"]) <= 16
+    assert found_in(model, left, ranges={"noise": (1e-12, 1e-10)}).error > 1e9
 
 
 def test_nothing_measured_is_a_warning():

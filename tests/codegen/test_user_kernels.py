@@ -52,12 +52,13 @@ def k(request, load):
 @pytest.mark.parametrize(
     "backend", ["scalar", "batch", pytest.param("jit", marks=pytest.mark.slow)]
 )
-def test_every_kernel_agrees_with_its_definition(awkward, load, backend):
+def test_every_kernel_agrees_with_its_definition(awkward, compiled, load, backend):
     for name, declared in awkward.items():
-        for choice, specification in () if declared.scan else declared.variants.items():
+        for variant in () if declared.scan else compiled[name].variants:
+            choice, (found,) = variant.choice, variant.accuracy
             function = getattr(load(backend), name)
             function = function if choice is None else partial(function, choice)
-            assert compare(specification, function, BACKENDS[backend]) > 0
+            assert compare(declared.variants[choice], function, BACKENDS[backend], found) > 0
 
 
 def test_arguments_keep_their_names(k):

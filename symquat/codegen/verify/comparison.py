@@ -11,7 +11,7 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from symquat.codegen.accuracy import DOUBLE, Accuracy, many_epsilons
+from symquat.codegen.accuracy import MANY, Accuracy
 from symquat.codegen.verify.rounding import FLOAT64, by_name, component
 from symquat.codegen.verify.rounding.domain import Domain
 from symquat.codegen.verify.rounding.inputs import Point
@@ -87,7 +87,7 @@ def _searched(reference: Reference, found: Accuracy | None) -> list[Point]:
 def _allowed(specification: Specification, found: Accuracy | None) -> float:
     if specification.max_error is not None:
         return 2 * specification.max_error + _OTHER_ROUNDING
-    return max(many_epsilons(DOUBLE), _LUCK * (found and found.error or 0))
+    return max(MANY, _LUCK * (found and found.error or 0))
 
 
 def compare(

@@ -16,7 +16,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from symquat.codegen.accuracy import Accuracy, many_epsilons
+from symquat.codegen.accuracy import MANY, Accuracy
 from symquat.codegen.verify.rounding.arithmetic import FLOAT32, FLOAT64, Format
 from symquat.codegen.verify.rounding.blame import blamed
 from symquat.codegen.verify.rounding.domain import Domain
@@ -39,9 +39,7 @@ def measure(spec: Specification, computed: Sequence[Expr], format_: Format = FLO
     if found is None:
         return Accuracy(format_.name, None, {}, search.draws)
     error, cause = float(f"{round(found.miss.error, 1):.2g}"), ""
-    if error >= many_epsilons(format_.name) or (
-        spec.max_error is not None and error > spec.max_error
-    ):
+    if error >= MANY or (spec.max_error is not None and error > spec.max_error):
         got = domain.in_floats(search.tape, found.point)[found.miss.component]
         cause = f"{_contrast(spec, found, got)}: {blamed(domain, computed, found)}"
     return Accuracy(format_.name, error, by_name(spec, found.point), search.draws, cause)

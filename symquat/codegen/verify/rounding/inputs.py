@@ -49,7 +49,10 @@ class Sampler:
         self.constants = _constants(spec, format_)
         self.modest = [x and not y for x, y in zip(_parameters(spec), self.ranges, strict=True)]
         places = range(len(self.types))
-        self.pairs = [(i, j) for i in places for j in places if i != j and self._alike(i, j)]
+        read = set(symbols_of(x for term in spec.outputs.values() for x in lower(term)))
+        self.used = [i for i in places if not read.isdisjoint(lower(spec.inputs[i]))] or [*places]
+        self.lively = [i for i in self.used if not self.modest[i]] or self.used
+        self.pairs = [(i, j) for i in self.used for j in self.used if i != j and self._alike(i, j)]
         self.random = random.Random(0).random  # the one method whose stream Python guarantees
         self.drawn = 0
 
@@ -74,14 +77,14 @@ class Sampler:
         way = self.below(8)
         if way < 3:
             for _ in range(1 + (way == 0)):
-                sizes[self.below(count)] = self._power(reach)
+                sizes[self.one_of(self.lively)] = self._power(reach)
         elif way < 5:
             for _ in range(1 + self.below(2)):
-                sizes[self.below(count)] = self._landmark()
-        elif way == 5 and count <= _FEW:
+                sizes[self.one_of(self.lively)] = self._landmark()
+        elif way == 5 and len(self.used) <= _FEW:
             common = self._power(reach - spread)
             sizes = [_short(size * common) for size in sizes]
-        elif way == 6 and count <= _FEW:
+        elif way == 6 and len(self.used) <= _FEW:
             sizes = [self._power(reach) for _ in range(count)]
         point = [self._argument(i, size) for i, size in enumerate(sizes)]
         if self.random() < 0.04:
@@ -116,7 +119,7 @@ class Sampler:
 
     def neighbour(self, point: Point) -> Point:
         """One move of a hill climb."""
-        i, way = self.below(len(point)), self.below(5)
+        i, way = self.one_of(self.used), self.below(5)
         values, partners = point[i], [j for first, j in self.pairs if first == i]
         factor = math.ldexp(1 + self.random(), self.below(12) - 6)
         if way == 0 and partners:
