@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from functools import cache, wraps
 from numbers import Real
 from operator import is_not
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 from ._ieee import without_exceptions
@@ -81,19 +82,19 @@ def _checked(function: Any, args: Sequence[Any], keywords: dict[str, Any]) -> An
 # Written out for each list of shapes, as dataclasses does: a wrapper that takes *args and loops
 # over them would cost as much as a quaternion product.
 _GUARD = """
-def guard(__function, __otherwise):
-    def __call({names}):
-        try:
-            {unpacking}
-            if {test}:
-                __result = __function({names})
-                if {outcome}:
-                    return __result
-        except Exception:
-            pass
-        return __otherwise(__call, __function, [{names}])
-    return __call
+def call({names}):
+    try:
+        {unpacking}
+        if {test}:
+            __result = function({names})
+            if {outcome}:
+                return __result
+    except Exception:
+        pass
+    return otherwise(call, function, [{names}])
 """
+# Writing it out takes longer than importing the kernel, so that waits for the first call.
+_UNTIL_CALLED = eval("lambda *args, **keywords: ready()(*args, **keywords)").__code__
 _FIRST_RESULT = {"float": "", "_Mat3": "[0][0]", "_Rows": "[0][0]"}
 
 
@@ -124,7 +125,7 @@ def _guard(shapes: tuple[Shape, ...], first_result: str | None) -> Any:
     )
     scope: dict[str, Any] = {}
     exec(text, scope)
-    return scope["guard"]
+    return scope["call"].__code__
 
 
 def _otherwise(call: Any, function: Any, args: Sequence[Any]) -> Any:
@@ -135,10 +136,14 @@ def _otherwise(call: Any, function: Any, args: Sequence[Any]) -> Any:
 
 
 def _guarded(function: Any, first_result: str | None) -> Any:
-    names, shapes = (tuple(x[n] for x in _described(function)[1]) for n in (0, 1))
-    call = _guard(shapes, first_result)(function, _otherwise)
-    code = call.__code__
-    call.__code__ = code.replace(co_varnames=names + code.co_varnames[len(names) :])
+    def ready() -> Any:
+        names, shapes = (tuple(x[n] for x in _described(function)[1]) for n in (0, 1))
+        code = _guard(shapes, first_result)
+        call.__code__ = code.replace(co_varnames=names + code.co_varnames[len(names) :])
+        return call
+
+    scope: dict[str, Any] = {"ready": ready, "function": function, "otherwise": _otherwise}
+    call = scope["call"] = FunctionType(_UNTIL_CALLED, scope)
     return wraps(function)(call)
 
 
