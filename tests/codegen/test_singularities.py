@@ -7,8 +7,8 @@ import symquat as sq
 from symquat import Quat, Real, UnitQuat, Vec3, cos, exp, kernel, log, norm, sin, sqrt, where
 from symquat.codegen import with_careful_forms
 from symquat.codegen.analyse.fast_calls import with_fast_calls
-from symquat.codegen.analyse.singularities import examination, examine
-from symquat.codegen.analyse.singularities.removal import Removal
+from symquat.codegen.analyse.repairs import removal
+from symquat.codegen.analyse.singularities import examine
 from symquat.declare.kernels import Specification
 from symquat.project.careful_forms import careful_forms
 from symquat.proof.points.reference import evaluate_term
@@ -98,11 +98,8 @@ def test_the_notes_name_the_point_and_the_bound():
 
 
 def test_a_repair_that_is_not_proved_is_not_used(monkeypatch):
-    def wrong(parts, derivatives):
-        smooth = sq.terms.lowering.lower(sq.sinc(2 * x))
-        return list(smooth), [Removal(parts[0], smooth[0], parts[0].args[1])]
-
-    monkeypatch.setattr(examination, "remove", wrong)
+    (wrong,) = sq.terms.lowering.lower(sq.sinc(2 * x))
+    monkeypatch.setattr(removal, "_smooth_form", lambda *_: wrong)
     outcome = examined(sin(x) / x)
     assert not outcome.repairs and "x = 0" in outcome.faults[0]
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import operator
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import lru_cache
 from math import prod
@@ -16,6 +16,7 @@ from typing import TypeAlias
 
 from sympy.polys.domains import QQ
 
+from symquat.deadline import spend
 from symquat.proof.engine.algebra import polys
 from symquat.proof.engine.algebra.steps import Poly
 from symquat.terms.dag import walk
@@ -82,6 +83,7 @@ class Ratio:
     def __init__(self, above: Poly, below: Counter[Poly] | None = None) -> None:
         self.below = Counter(below if above else None)
         for factor in list(self.below.elements()):
+            spend(4 * len(above) * len(factor))
             if (quotient := polys.exact_quotient(above, factor)) is not None:
                 above = quotient
                 self.below -= Counter([factor])
@@ -143,10 +145,9 @@ class Ratio:
 class Algebra:
     """Turns expressions into ratios and back. `values` may be filled in beforehand."""
 
-    def __init__(self, opaque: Iterable[Expr] = ()) -> None:
+    def __init__(self) -> None:
         self.atoms: dict[Expr, Ratio] = {}
         self.values: dict[Expr, Ratio] = {}
-        self.opaque = opaque
 
     def atom(self, part: Expr) -> Ratio:
         if part.op == "const":
@@ -158,7 +159,7 @@ class Algebra:
         return self.atoms[part]
 
     def opens(self, part: Expr) -> bool:
-        return part.op in ARITHMETIC and part not in self.opaque
+        return part.op in ARITHMETIC
 
     def of(self, root: Expr) -> Ratio:
         def below(part: Expr) -> tuple[Expr, ...]:

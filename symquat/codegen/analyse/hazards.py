@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from symquat.terms.dag import walk
-from symquat.terms.definitions import is_call, meaning
+from symquat.terms.definitions import is_call, meaning, variables_of
 from symquat.terms.domain import requirements
 from symquat.terms.primitives import PRIMITIVES
 from symquat.terms.term import Term, connect
@@ -53,6 +53,9 @@ def has_jacobian(term: Term) -> bool:
 
 def is_documented(term: Term) -> bool:
     """A power of a real is the author's own root or division, only spelt otherwise."""
+    if term.op == "function" and term.data[0] == "arc":
+        # What a repair leaves of a unit quaternion's logarithm: it has no axis at -1.
+        return all(found.type.unit for found in variables_of(term))
     if term.op != "call" or term.data.latex is not None:
         return False
     return term.data.name not in ("power", "inverse") or bool(term.type.shape)

@@ -16,7 +16,7 @@ from symquat.terms.term import Term, compare
 from symquat.terms.types import REAL
 
 _STEPS_FOR_ONE = 6_000
-_LONG = 12  # nodes
+_LONG, _LARGEST = 12, 150  # nodes
 _KEPT = ex.FUNCTIONS  # whose laws the proof may need
 
 
@@ -44,19 +44,28 @@ def is_same_function(old: Expr, new: Expr, given: Sequence[Term], work: WorkLimi
     attempts = [(general, ())] if general != [old, new] else []
     used = set(ex.symbols_of([old]))
     relevant = tuple(term for term in given if used.intersection(walk(lower(term))))
-    attempts += [([old, new], ()), ([old, new], relevant)][: 1 + bool(relevant)]
+    if len(walk([old])) <= _LARGEST:
+        attempts += [([old, new], relevant), ([old, new], ())][: 1 + bool(relevant)]
     return any(_agree(lift(a), lift(b), known, work) for (a, b), known in attempts)
 
 
 def _agree(old: Term, new: Term, given: Sequence[Term], work: WorkLimit) -> bool:
+    return is_defined([new], old, given, work) and holds(compare("eq", old, new), given, work)
+
+
+def is_defined(terms: Sequence[Term], old: Term, given: Sequence[Term], work: WorkLimit) -> bool:
+    """Whether the terms are proved to be defined wherever `old` is."""
     evaluated = walk(lower(old), lambda part: () if part.op == "select" else part.args)
-    if not {part for part in walk(lower(new)) if part.op == "subroutine"} <= set(evaluated):
-        return False  # it might call one where that is undefined
-    old, new, *given = _without_calls([old, new, *given])
-    defined = Problem.of(compare("eq", 0, 0), given, (new,), (old,)).that_defined(new)
-    if defined is not None and not _is_certified(defined, work, _STEPS_FOR_ONE):
-        return False
-    return holds(compare("eq", old, new), given, work)
+    parts = walk(part for term in terms for part in lower(term))
+    if not {part for part in parts if part.op == "subroutine"} <= set(evaluated):
+        return False  # they might call one where that is undefined
+    if any(x.op == "result" for x in walk(x for t in (old, *given) for x in lower(t))):
+        if any(term.type.shape for term in (old, *terms)):
+            return False
+        old, *rest = _without_calls([old, *terms, *given])
+        terms, given = rest[: len(terms)], rest[len(terms) :]
+    problem = Problem.of(compare("eq", 0, 0), given, terms, (old,)).that_defined(*terms)
+    return problem is None or _is_certified(problem, work, _STEPS_FOR_ONE)
 
 
 def _variables_for(old: Expr, new: Expr) -> dict[Expr, Expr]:
@@ -65,12 +74,16 @@ def _variables_for(old: Expr, new: Expr) -> dict[Expr, Expr]:
     # Where `new` falls back on `old` itself, it shares nothing by that.
     shared = evaluated.intersection(walk([new], lambda part: () if part is old else part.args))
 
-    def is_long(part: Expr) -> bool:
-        is_operand = part in shared and part is not old and part.op not in _KEPT
-        return is_operand and len(walk([part])) > _LONG
-
-    outer = walk([old], lambda part: () if is_long(part) else part.args)
-    return {x: ex.var(Symbol(f"operand#{n}", REAL)) for n, x in enumerate(filter(is_long, outer))}
+    long = {x for x in shared - {old} if x.op not in _KEPT and len(walk([x])) > _LONG}
+    while True:
+        outer = [
+            x for x in walk([old], lambda part: () if part in long else part.args) if x in long
+        ]
+        # One that holds another would lose its relation to it.
+        holders = [x for x in outer if not set(outer).isdisjoint(walk(x.args))]
+        if not holders:
+            return {x: ex.var(Symbol(f"operand#{n}", REAL)) for n, x in enumerate(outer)}
+        long.difference_update(holders)
 
 
 def _is_certified(problem: Problem, work: WorkLimit, most: int) -> bool:

@@ -1,7 +1,6 @@
 """Definedness analysis: at which inputs of its stated domain is a kernel undefined?
 
-1. Removable singularities are removed. `removal` only guesses: a repair is used once the prover
-   has shown that the smooth form equals the singular one, and is defined wherever that is.
+1. The formula is repaired, which removes the singularities that can be removed.
 2. The hazards are taken innermost first, each assuming those before it. One that a function of
    the vocabulary states itself joins the kernel's domain.
 3. For any other, an input is sought at which it strikes, and that is a fault. If there is a proof
@@ -13,7 +12,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 from symquat.codegen.analyse.hazards import (
     Hazard,
@@ -21,25 +19,20 @@ from symquat.codegen.analyse.hazards import (
     hazards,
     is_derivative,
 )
-from symquat.codegen.analyse.proving import is_same_function
+from symquat.codegen.analyse.repairs.procedure import Repaired, repaired
 from symquat.codegen.analyse.singularities.inquiry import Inquiry
-from symquat.codegen.analyse.singularities.removal import Removal, remove, with_removals
-from symquat.codegen.analyse.singularities.rewriting import rewritten
-from symquat.codegen.analyse.singularities.tails import with_polynomials
 from symquat.codegen.analyse.singularities.wording import Wording
-from symquat.codegen.analyse.solves import with_forms
-from symquat.deadline import OutOfTime, WorkLimit
+from symquat.deadline import OutOfTime
 from symquat.declare.kernels import Specification
 from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call, meaning
 from symquat.terms.domain import requirements
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lift, lower
-from symquat.terms.routines import Form, usual_form
 from symquat.terms.term import Term
 from symquat.vocabulary.functions import norm2
 
-_STEPS_FOR_REPAIRS = 200_000
+_BUT = ", but for a removed singularity"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +50,7 @@ class Examination:
     domain: tuple[str, ...]
     faults: tuple[str, ...]
     limits: tuple[str, ...]
+    given: tuple[str, ...]  # the hypotheses, as text
 
     @property
     def settled(self) -> bool:
@@ -64,29 +58,26 @@ class Examination:
 
 
 def examine(specification: Specification) -> Examination:
-    """An author who gives a fast form has taken care of the numerics, so nothing is repaired."""
+    repair = repaired(specification)
     found = hazards(specification.outputs.values())
-    exact = generated = specification
-    repairs: list[str] = []
-    if specification.fast is None and found:
-        # A repair takes a derivative apart, and would leave the cofactors of an inverse in it.
-        sealed = with_forms(specification, lambda routine: Form.OPAQUE)
-        exact, generated, repairs = _repaired(sealed if _differentiates(sealed) else specification)
-        exact, generated = (with_forms(each, usual_form) for each in (exact, generated))
-    after_repair = hazards(exact.outputs.values()) if repairs else found
-    stated = [hazard for hazard in after_repair if hazard.documented]
+    is_changed = repair.exact is not specification
+    if repair.stated is not specification:
+        retaken = [x for x in hazards(repair.stated.outputs.values()) if is_derivative(x.term)]
+        found = [*(x for x in found if not is_derivative(x.term)), *retaken]
+    outputs = repair.exact.outputs.values()
+    stated = [x for x in (hazards(outputs) if is_changed else found) if x.documented]
     remains = {hazard.condition for hazard in stated}
-    inquiry = Inquiry(specification, requirements(*exact.outputs.values()) if repairs else None)
+    inquiry = Inquiry(specification, repair.exact if is_changed else None)
     wording = Wording(specification)
     domain, faults, undecided = [], [], []
-    for hazard in sorted([*stated, *found] if repairs else found, key=_precedence):
+    for hazard in sorted([*stated, *found] if is_changed else found, key=_precedence):
         if inquiry.is_plainly_safe(hazard):
             continue
         if not hazard.documented or hazard.condition not in remains:
             try:
                 point = inquiry.failing_input(hazard)
             except OutOfTime:
-                domain.append(wording.condition(hazard))
+                domain.append(wording.condition(hazard) + _BUT * inquiry.is_repaired(hazard))
                 undecided += [] if hazard.documented else [hazard]
                 continue
             if point is None:
@@ -102,11 +93,12 @@ def examine(specification: Specification) -> Examination:
         if point := inquiry.input_where(*requirements(output), norm2(output) != 1):
             faults.append(f"its {name} is declared of length 1, but is not at {point}")
     return Examination(
-        generated,
-        tuple(repairs),
+        repair.generated,
+        _notes(repair, specification, wording),
         tuple(dict.fromkeys(domain)),
         tuple(dict.fromkeys(faults)),
         (wording.limit(undecided),) if undecided else (),
+        tuple(wording.hypotheses()),
     )
 
 
@@ -131,37 +123,18 @@ def _precedence(hazard: Hazard) -> int:
     return 2 if has_jacobian(hazard.term) else 1
 
 
-def _repaired(specification: Specification) -> tuple[Specification, Specification, list[str]]:
-    """The outputs made smooth, then with polynomials put in, and a sentence on each change."""
-    parts = [part for output in specification.outputs.values() for part in lower(output)]
-    terms = walk(specification.outputs.values(), _outside_derivatives)
-    _, removals = remove(parts, [x for term in terms if is_derivative(term) for x in lower(term)])
-    work = WorkLimit(_STEPS_FOR_REPAIRS)
-    if not removals or not all(_is_sound(removal, work) for removal in removals):
-        return specification, specification, []
-    smooth = partial(with_removals, removals)
-    exact = rewritten(specification, smooth)
-    _, bounds = with_polynomials(smooth(parts))
-    generated = rewritten(specification, lambda roots: with_polynomials(smooth(roots))[0])
-    wording = Wording(specification)
-    places = dict.fromkeys(wording.name(_place(x.pivot, specification)) for x in removals)
-    notes = [f"The singularity at {place} = 0 is removed." for place in places]
-    return exact, generated, notes + bounds
+def _notes(repair: Repaired, specification: Specification, wording: Wording) -> tuple[str, ...]:
+    def named(parts: Sequence[Expr]) -> list[str]:
+        return [wording.name(_place(part, specification)) for part in dict.fromkeys(parts)]
 
-
-def _differentiates(specification: Specification) -> bool:
-    return any(map(is_derivative, walk(specification.outputs.values(), meaning)))
-
-
-def _outside_derivatives(term: Term) -> tuple[Term, ...]:
-    return () if is_derivative(term) or term.op == "integral" else meaning(term)
+    notes = [f"The singularity at {place} = 0 is removed." for place in named(repair.pivots)]
+    written = set(walk(x for term in specification.outputs.values() for x in lower(term)))
+    places = named([part for part in repair.reworded if part in written] or repair.reworded)
+    notes += (f"To keep its digits, {place} is computed by an equal formula." for place in places)
+    return tuple(dict.fromkeys([*notes, *repair.bounds]))
 
 
 def _place(pivot: Expr, specification: Specification) -> Term:
     """The pivot as its author wrote it."""
     terms = walk(specification.outputs.values(), meaning)
     return next((term for term in reversed(terms) if lower(term) == (pivot,)), lift(pivot))
-
-
-def _is_sound(removal: Removal, work: WorkLimit) -> bool:
-    return is_same_function(removal.singular, removal.smooth, (), work)

@@ -18,21 +18,26 @@ from symquat.deadline import OutOfTime, WorkLimit
 from symquat.declare.kernels import Specification
 from symquat.proof.points import find_point
 from symquat.terms import expr as ex
-from symquat.terms.domain import unit_constraints
+from symquat.terms.dag import walk
+from symquat.terms.definitions import is_call
+from symquat.terms.domain import requirements, unit_constraints
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lift, lower, lower_one
 from symquat.terms.term import Term
 
 _STEPS_IN_ALL, _STEPS_FOR_A_LOOK, _STEPS_FOR_A_SEARCH = 20_000, 1_000, 5_000
-_STEPS_FOR_A_PROOF = 3_000
+_STEPS_FOR_A_PROOF, _STEPS_FOR_A_GLANCE = 3_000, 200
+_SHORT = 30  # nodes
 _MOST_SHOWN_WHOLE = 4  # components
 
 
 class Inquiry:
-    """After a repair, a hazard strikes only where one of the `remaining` needs fails too."""
+    """After a repair, a hazard strikes only where a need of the `repaired` form fails too."""
 
-    def __init__(self, specification: Specification, remaining: Sequence[Term] | None) -> None:
-        self.inputs, self.remaining = specification.inputs, remaining
+    def __init__(self, specification: Specification, repaired: Specification | None) -> None:
+        self.inputs = specification.inputs
+        self.original = set(requirements(*specification.outputs.values()))
+        self.remaining = requirements(*repaired.outputs.values()) if repaired else None
         self.known: dict[Term, None] = {}
         self.signs, self.work = Signs(), WorkLimit(_STEPS_IN_ALL)
         self.asked: set[Term] = set()
@@ -47,15 +52,32 @@ class Inquiry:
         """Also if the same was asked before."""
         is_repeated = hazard.condition in self.asked
         self.asked.add(hazard.condition)
-        return is_repeated or self.signs.shows(lower_one(hazard.condition))
+        condition = lower_one(hazard.condition)
+        if is_repeated or self.signs.shows(condition):
+            return True
+        # The conditions of a derivative are not written by anyone, and are often empty.
+        is_derived = (
+            is_call(hazard.term, "jacobian", "provided") and len(walk([condition])) < _SHORT
+        )
+        known = self._bearing_on([condition]) if is_derived else []
+        return is_derived and holds(hazard.condition, known, self.work, _STEPS_FOR_A_GLANCE)
+
+    def is_repaired(self, hazard: Hazard) -> bool:
+        """Whether the repaired form no longer has this very need."""
+        return bool(
+            self.remaining is not None
+            and {hazard.need, hazard.condition}.isdisjoint(self.remaining)
+        )
 
     def failing_input(self, hazard: Hazard) -> str | None:
         """An input at which the hazard strikes. Raises OutOfTime if that could not be settled."""
         reached = list(map(lower_one, hazard.reached))
         own = [*reached, ex.negate(lower_one(hazard.need))]
         fails = own[-1:]
-        if self.remaining is not None:
-            needs = (lower_one(need) for need in self.remaining)
+        if self.is_repaired(hazard):
+            # A need that was there before is the matter of a hazard of its own.
+            kept = (x for x in self.remaining or () if x not in self.original or hazard.reached)
+            needs = map(lower_one, kept)
             there = self.signs.under(*own)
             fails.append(ex.negate(ex.all_of(need for need in needs if not there.shows(need))))
         if ex.FALSE in (*reached, *fails):
@@ -64,9 +86,10 @@ class Inquiry:
         conditions = [x for x in (*map(lower_one, known), *reached, *fails) if x is not ex.TRUE]
         point = self._point(conditions, thorough=False)
         if point is None:
-            safe = hazard.need if self.remaining is None else lift(ex.negate(fails[-1]))
-            if holds(safe, [*known, *hazard.reached], self.work, _STEPS_FOR_A_PROOF):
-                return None
+            given = [*known, *hazard.reached]
+            for safe in (*(lift(ex.negate(x)) for x in fails[1:]), hazard.need):
+                if holds(safe, given, self.work, _STEPS_FOR_A_PROOF):
+                    return None
             point = self._point(conditions, thorough=True)
         if point is None:
             raise OutOfTime

@@ -52,7 +52,7 @@ class Wording:
     def condition(self, hazard: Hazard) -> str:
         if text := self.formula(hazard.condition):
             return text
-        if hazard.documented:
+        if hazard.documented and hazard.term.op == "call":
             return f"each {hazard.term.data.name} is defined"
         return f"no step {hazard.failure}"
 

@@ -65,12 +65,20 @@ def tail(series: Series, x: Expr) -> Expr:
     return ex.node("hint", (exact,), series)
 
 
+def is_marked(part: Expr) -> bool:
+    return part.op == "hint" and isinstance(part.data, Series)
+
+
+def argument_of(marked: Expr) -> Expr:
+    return marked.args[0].args[0].args[0]
+
+
 def with_polynomials(roots: Sequence[Expr]) -> tuple[list[Expr], list[str]]:
     """The expressions with polynomials for the marked tails, and a sentence on each bound."""
     notes: dict[str, None] = {}
 
     def replaced(part: Expr) -> Expr:
-        if part.op != "hint" or not isinstance(part.data, Series):
+        if not is_marked(part) or part.args[0].op != "select":
             return part
         series, (at_zero, _, closed) = part.data, part.args[0].args
         x, radius = at_zero.args[0], _FAMILIES[series.family].radius

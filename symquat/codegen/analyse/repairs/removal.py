@@ -2,25 +2,27 @@
 
 A pivot is a quantity with which some divisor vanishes. Going up from each such division, a
 subexpression is expanded in the pivot, with more Taylor terms each time, until the pivot cancels
-from the denominator. The first subexpression where it does is replaced. Nothing here is trusted.
+from the denominator. The first subexpression where it does is replaced. Nothing here is
+trusted: the caller proves each change.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import count
 
 from symquat.codegen.analyse.algebra import ARITHMETIC, Algebra, Unsuitable
-from symquat.codegen.analyse.singularities.expansion import (
+from symquat.codegen.analyse.repairs.expansion import (
     DEEPEST,
     EXPANDED,
     TAILS,
     Expansion,
     solved_for,
 )
+from symquat.deadline import OutOfTime, WorkLimit
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
@@ -29,6 +31,7 @@ from symquat.terms.primitives import names
 _MOST_NODES = 120
 _MOST_ATTEMPTS = 400
 _MOST_FACTORS = 24
+_STEPS_IN_ALL, _STEPS_FOR_ONE = 30_000, 3_000
 _ODD = names(lambda row: row.parity == "odd")
 
 
@@ -66,10 +69,12 @@ def _arithmetic(part: Expr) -> Sequence[Expr]:
     return part.args if part.op in ARITHMETIC else ()
 
 
-def _smooth_form(part: Expr, pivot: Expr, far: Expr) -> Expr | None:
+def _smooth_form(part: Expr, pivot: Expr, far: Expr, work: WorkLimit) -> Expr | None:
     """`far` has the value of `part`, and serves away from the singular point."""
     forms = (_expanded(part, pivot, unknown, far) for unknown in (None, *solved_for(pivot)))
-    return next(filter(None, forms), None)
+    with suppress(OutOfTime), work.metering(_STEPS_FOR_ONE):
+        return next(filter(None, forms), None)
+    return None
 
 
 def _expanded(part: Expr, pivot: Expr, unknown: Expr | None, far: Expr) -> Expr | None:
@@ -181,7 +186,7 @@ def with_removals(removals: Sequence[Removal], roots: Sequence[Expr]) -> list[Ex
 
 
 def remove(
-    roots: Sequence[Expr], derivatives: Sequence[Expr] = ()
+    roots: Sequence[Expr], derivatives: Sequence[Expr] = (), is_proved: Callable[[Expr, Expr], bool] = lambda old, new: True
 ) -> tuple[list[Expr], list[Removal]]:
     """Rewrite the smallest subexpressions in which a vanishing divisor cancels.
 
@@ -190,7 +195,7 @@ def remove(
     derived = set(walk(derivatives))
     everything = walk(roots)
     transcendental_in = cache(partial(_transcendental_in, everything))
-    attempts = count()
+    attempts, work = count(), WorkLimit(_STEPS_IN_ALL)
     roots_of = {part.args[0]: part for part in everything if part.op == "sqrt"}
     done: dict[Expr, Expr] = {}
     poles: dict[Expr, dict[Expr, None]] = {}
@@ -203,7 +208,8 @@ def remove(
             pivots |= {x: None for x in found if transcendental_in(x) and _has_pole(old, x)}
         is_quotient = new.op == "div" and len(removals) < _MOST_ATTEMPTS
         cancelled = _without_half_turn(new) if is_quotient else None
-        if cancelled or (old in derived and (cancelled := _without_common_root(new))):
+        cancelled = cancelled or (_without_common_root(new) if old in derived else None)
+        if cancelled and is_proved(new, cancelled[0]):
             removals.append(Removal(new, *cancelled))
             new = cancelled[0]
         if pivots and len(walk([new], _arithmetic)) > _MOST_NODES:
@@ -211,13 +217,14 @@ def remove(
         for pivot in list(pivots):
             if old not in transcendental_in(pivot) or next(attempts) >= _MOST_ATTEMPTS:
                 continue
-            smooth = _smooth_form(new, pivot, new)
+            smooth = _smooth_form(new, pivot, new, work)
             if smooth is None and _pivots_within(new, removals) == {pivot}:
                 # An earlier repair may have put in a branch, which cannot be expanded.
-                smooth = _smooth_form(old, pivot, new)
+                smooth = _smooth_form(old, pivot, new, work)
             if smooth is not None:
-                removals.append(Removal(new, smooth, pivot))
-                new = smooth
                 del pivots[pivot]
+                if is_proved(new, smooth):
+                    removals.append(Removal(new, smooth, pivot))
+                    new = smooth
         done[old], poles[old] = new, pivots
     return [done[root] for root in roots], removals

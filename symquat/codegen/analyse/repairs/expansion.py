@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from symquat.codegen.analyse.algebra import ARITHMETIC, Algebra, Ratio, Unsuitable, is_small
-from symquat.codegen.analyse.singularities.tails import is_near, remainder, tail
+from symquat.codegen.analyse.repairs.tails import is_near, remainder, tail
 from symquat.codegen.approximation.recipes import LARGEST_ORDER
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
@@ -27,7 +27,8 @@ def solved_for(pivot: Expr) -> Iterator[Expr]:
     """The operands that can be written in terms of the pivot, as a = pivot + b for a - b."""
     if pivot.op in ("add", "sub") or (pivot.op == "div" and pivot.args[0] is ONE):
         for mine, other in (pivot.args, pivot.args[::-1]):
-            if ex.symbols_of([mine]) and mine not in set(walk([other])):
+            is_operand = mine.op not in ARITHMETIC or (pivot.op == "sub" and mine.op == other.op)
+            if is_operand and ex.symbols_of([mine]) and mine not in set(walk([other])):
                 yield mine
 
 

@@ -6,14 +6,14 @@ lost if an output were simply put together again from its components.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace as amended
 
 from symquat.codegen.analyse.hazards import is_derivative, is_documented
 from symquat.codegen.analyse.masking import HIDES_FAULTS
 from symquat.declare.kernels import KernelCall, Specification
 from symquat.terms.dag import walk
-from symquat.terms.definitions import call, meaning, replace
+from symquat.terms.definitions import call, is_call, meaning, replace, replace_in_all
 from symquat.terms.domain import requirements
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lift, lower
@@ -43,12 +43,25 @@ def rewritten(
             done[term] = done[term.data.body]
         else:
             done[term] = _from_components(term, wanted, _calls_in(term, done, results))
+    return _renewed(specification, done)
+
+
+def with_terms(specification: Specification, changes: Mapping[Term, Term]) -> Specification:
+    """The specification with some terms swapped, in its outputs and in its calls."""
+    if not changes:
+        return specification
+    used = [term for found in specification.calls for term in (*found.arguments, found.result)]
+    terms = [*specification.outputs.values(), *used]
+    return _renewed(specification, dict(zip(terms, replace_in_all(terms, changes), strict=True)))
+
+
+def _renewed(specification: Specification, done: Mapping[Term, Term]) -> Specification:
     return amended(
         specification,
         outputs={name: done[term] for name, term in specification.outputs.items()},
         calls=tuple(
             KernelCall(x.callee, x.output, tuple(done[a] for a in x.arguments), done[x.result])
-            for x in calls
+            for x in specification.calls
         ),
     )
 
@@ -84,7 +97,8 @@ def _calls_in(term: Term, done: dict[Term, Term], with_fast_form: set[Term]) -> 
     found: dict[Term, Term] = {}
     for old in walk([term], lambda part: () if part.op == "where" else _below(part))[:-1]:
         new = done[old]
-        if new.op == "call" and (old in with_fast_form or _hides_its_domain(new)):
+        is_worth_keeping = old in with_fast_form or is_call(new, "norm2") or _hides_its_domain(new)
+        if new.op == "call" and is_worth_keeping:
             for index, part in enumerate(lower(new)):
                 if part.args:
                     found[lift(part, hints=True)] = entry(new, index) if new.type.shape else new
