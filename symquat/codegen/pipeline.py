@@ -77,7 +77,7 @@ def compile_variant(
         code=code,
         source=shown.source,
         operations=shown.operations,
-        notes=[*plan.examination.repairs, *notes],
-        domain=[*map(str, plan.spec.hypotheses), *plan.examination.domain],
+        notes=[*plan.examination.repairs, *plan.examination.limits, *notes],
+        domain=[*plan.examination.given, *plan.examination.domain],
         accuracy=accuracy,
     )

@@ -19,7 +19,6 @@ from symquat.codegen.analyse.repairs.rewriting import rewritten, with_terms
 from symquat.codegen.analyse.repairs.search import Search, Step, after
 from symquat.codegen.analyse.repairs.tails import is_marked, with_polynomials
 from symquat.codegen.analyse.solves import with_forms
-from symquat.terms.routines import Form, usual_form
 from symquat.deadline import WorkLimit
 from symquat.declare.kernels import Specification
 from symquat.terms import expr as ex
@@ -30,6 +29,7 @@ from symquat.terms.derivatives import SEAMLESS, smoothness
 from symquat.terms.domain import requirements
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower, lower_one
+from symquat.terms.routines import Form, usual_form
 from symquat.terms.term import Term, make, variable
 from symquat.vocabulary.jacobians import jacobian
 
@@ -73,7 +73,9 @@ class _Repairs:
         renewed = {old: new for old in _derivatives(spec) if (new := self._retaken(old)) is not old}
         stated = with_terms(spec, renewed)
         # A repair takes a derivative apart, and would leave the cofactors of an inverse in it.
-        smooth = partial(_with_sealed_routines, self._smooth) if _derivatives(spec) else self._smooth
+        smooth = (
+            partial(_with_sealed_routines, self._smooth) if _derivatives(spec) else self._smooth
+        )
         exact = _apart_from(renewed.values(), stated, smooth)
         kept = [term for term in _derivatives(exact) if not _may_be_reworded(term)]
         accurate = partial(_with_sealed_routines, self._accurate)

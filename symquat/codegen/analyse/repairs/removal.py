@@ -186,7 +186,9 @@ def with_removals(removals: Sequence[Removal], roots: Sequence[Expr]) -> list[Ex
 
 
 def remove(
-    roots: Sequence[Expr], derivatives: Sequence[Expr] = (), is_proved: Callable[[Expr, Expr], bool] = lambda old, new: True
+    roots: Sequence[Expr],
+    derivatives: Sequence[Expr] = (),
+    is_proved: Callable[[Expr, Expr], bool] = lambda old, new: True,
 ) -> tuple[list[Expr], list[Removal]]:
     """Rewrite the smallest subexpressions in which a vanishing divisor cancels.
 

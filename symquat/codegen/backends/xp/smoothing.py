@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from symquat.codegen.analyse.singularities.removal import remove
+from symquat.codegen.analyse.repairs.removal import remove
 from symquat.codegen.optimise import Sharing
 from symquat.codegen.verify.equivalence import are_equal, plain
 from symquat.terms import expr as ex
