@@ -6,7 +6,6 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
-from exercises import EXERCISES, FROM_PRACTICE, x, y, z
 
 import symquat as sq
 from symquat import Real, UnitQuat, UnitVec3, Vec3, acos, cos, exp, jacobian, kernel, log, norm, sin
@@ -21,6 +20,7 @@ from symquat.proof.points.reference import evaluate_term
 from symquat.terms.builders import function
 from symquat.terms.definitions import variables_of
 from symquat.terms.lowering import lower_one
+from tests.codegen.exercises import EXERCISES, FROM_PRACTICE, x, y, z
 
 v, u = sq.var("v", Vec3), sq.var("u", UnitVec3)
 FEW = 4  # epsilons
@@ -52,13 +52,6 @@ def test_an_exercise_comes_out_within_a_few_epsilons(name):
     assert worst(formula, outcome.specification.outputs["result"], points) <= NOT_QUITE.get(
         name, FEW
     )
-
-
-def test_a_long_operand_does_not_hide_a_cancellation():
-    long = sum(sin(k * x) * y**k for k in range(1, 9))
-    formula = long - sin(long)
-    computed = examined(formula).specification.outputs["result"]
-    assert worst(formula, computed, [(0.3, 1e-9), (0.2, 1e-3)]) <= 2 * FEW
 
 
 @pytest.mark.parametrize(

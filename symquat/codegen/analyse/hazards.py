@@ -53,12 +53,15 @@ def has_jacobian(term: Term) -> bool:
 
 def is_documented(term: Term) -> bool:
     """A power of a real is the author's own root or division, only spelt otherwise."""
-    if term.op == "function" and term.data[0] == "arc":
-        # What a repair leaves of a unit quaternion's logarithm: it has no axis at -1.
-        return all(found.type.unit for found in variables_of(term))
     if term.op != "call" or term.data.latex is not None:
         return False
     return term.data.name not in ("power", "inverse") or bool(term.type.shape)
+
+
+def _is_unit_logarithm(term: Term) -> bool:
+    """What a repair leaves of one that was written out. Like `log`, it has no axis at -1."""
+    is_arc = term.op == "function" and term.data[0] == "arc"
+    return is_arc and all(found.type.unit for found in variables_of(term))
 
 
 def hazards(roots: Iterable[Term]) -> list[Hazard]:
@@ -69,7 +72,7 @@ def hazards(roots: Iterable[Term]) -> list[Hazard]:
     stack.reverse()
     while stack:
         term, reached, ready = stack.pop()
-        documented = is_documented(term)
+        documented = is_documented(term) or _is_unit_logarithm(term)
         below = term.args if documented else meaning(term)
         if ready:
             inherited = set(requirements(*below))

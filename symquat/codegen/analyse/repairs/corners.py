@@ -6,7 +6,7 @@ so that `smoothness` no longer excludes the place. The chain rule does the rest.
 - A seam. If two formulas are differentiable at a point, and agree there in value and gradient,
   then so is any choice between them. The checker proves that they agree.
 - A length n = |e|, where e is smooth. Near e = 0 it is no larger than a multiple of the step. So
-  if ∂g/∂n is 0 there, g is differentiable, and n may be held at 0 while the derivative is taken.
+  if g is smooth in n, and ∂g/∂n is 0 there, g has the derivative that it has with n held at 0.
 """
 
 from __future__ import annotations
@@ -114,6 +114,8 @@ def _flat(term: Term, length: Term, variables: Sequence[Expr]) -> Term | None:
         return None
     if set(ex.substitute(differentiate(opened, _LENGTH), at_corner)) != {ZERO}:
         return None
+    if set(ex.substitute(smoothness(opened, _LENGTH), at_corner)) - {ex.TRUE}:
+        return None  # as for the root of a length
     if smoothness(legs, *variables) or not smoothness(lower(term), *variables):
         return None  # e has corners of its own; or there is none to begin with, as in a square
     vanishes = lift(size.args[0]) <= 0 if size.op == "sqrt" else length <= 0

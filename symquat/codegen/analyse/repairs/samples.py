@@ -24,7 +24,7 @@ from symquat.vocabulary.accurate import COMPENSATED
 EPSILON = 2.0**-52
 ALL_DIGITS = 2.0**52
 _BITS, _BITS_AT_EXTREMES = 480, 2400
-_SMALLEST, _LARGEST = 2.0**-1022, 2.0**1023
+_SMALLEST, _LARGEST = 2.0**-970, 2.0**1023  # a subnormal result need not be right
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     **{op: getattr(operator, op) for op in ("add", "sub", "mul", "neg", "lt", "le", "eq")},
     "div": operator.truediv,

@@ -16,6 +16,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from symquat.codegen.analyse.algebra import is_small, operands
@@ -132,7 +133,7 @@ def after(steps: Sequence[Step], roots: Sequence[Expr]) -> list[Expr]:
     return list(roots)
 
 
-def _bits(error: float, free: float = _FAIR) -> float:
+def _bits(error: float, free: float = _FAIR) -> int:
     """Whole bits, which are the same on every machine."""
     return math.frexp(error / free)[1] if error > free else 0
 
@@ -149,7 +150,7 @@ class _Component:
     ) -> None:
         self.search, self.reference = search, reference
         self.points, self.counted = points, counted
-        self.is_short = len(walk([reference])) <= _SHORT
+        self.is_short = len(walk([reference])) <= _SHORT // 2
         self.before: dict[Expr, Expr] = {}
         self.refused: set[Step] = set()
         self.rewrites: dict[Expr, list[Rewrite]] = {}
@@ -220,7 +221,7 @@ class _Component:
 
     def _candidates(self, root: Expr, bad: Sequence[Sample]) -> Iterator[Step]:
         found: dict[Step, None] = {}
-        for site, sample in list(self._blamed(root, bad).items())[:_MOST_SITES]:
+        for site, sample in self._blamed(root, bad).items():
             # An earlier repair may hide what a rewrite of the whole would use.
             for version in dict.fromkeys([site, *ex.substitute([site], self.before)]):
                 plain, tests = _on_branch(version, sample)
@@ -265,20 +266,18 @@ class _Component:
     def _blamed(self, root: Expr, bad: Sequence[Sample]) -> dict[Expr, Sample]:
         """Operations that are far worse than their operands, each with an input that shows it."""
         found: dict[Expr, Sample] = {}
+        blame: Counter[Expr] = Counter()
         for sample in bad[:: 1 + len(bad) // 8]:
-            order = walk([root], lambda part, x=sample: _taken(part, x))  # type: ignore[misc]
-            spoilt: set[Expr] = set()
-            for part in order:
+            for part in walk([root], partial(_taken, sample=sample)):
                 below = _taken(part, sample)
                 inherited = max((sample.error(x, x) for x in below), default=0.0)
-                jumps = sample.error(part, part) > max(_FAIR, 4 * inherited)
+                jump = _bits(sample.error(part, part) / max(1.0, inherited))
                 # What follows a bad sum or an overflow may have to be rewritten with it.
                 goes_on = part.op in ("add", "sub", "div", "log") and inherited > _BAD
-                if below and (jumps or (goes_on and not spoilt.isdisjoint(below))):
+                if below and (jump or goes_on) and part in self.search.sites:
                     found.setdefault(part, sample)
-                if jumps or not spoilt.isdisjoint(below):
-                    spoilt.add(part)
-        return {site: x for site, x in found.items() if site in self.search.sites}
+                    blame[part] += jump + 1
+        return {site: found[site] for site, _ in blame.most_common(_MOST_SITES)}
 
 
 def _long_operands(site: Expr, ideal: Collection[Expr]) -> dict[Expr, Expr]:
