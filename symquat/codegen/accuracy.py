@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 DOUBLE = "float64"
@@ -17,7 +17,8 @@ class Accuracy:
     """`error` is in epsilons of the format, or None if no input was found to measure it at.
 
     `at` holds the arguments by name, and `draws` counts the seeded inputs that the search began
-    with. `cause` says where the digits go, if many do or `max_error` is passed.
+    with. `cause` says where the digits go, if many do or `max_error` is passed. `sound` then
+    lists the draws at which the kernel was accurate all the same.
     """
 
     format: str
@@ -25,6 +26,7 @@ class Accuracy:
     at: dict[str, Any]
     draws: int = 0
     cause: str = ""
+    sound: list[int] = field(default_factory=list)
 
     @property
     def rank(self) -> float:
@@ -54,7 +56,7 @@ class Accuracy:
         if self.error is None:
             return f"The rounding error{self._in_format} was not measured."
         at = f", at {self.place}" * bool(self.at and self.error)
-        cause = f" There {self.cause}." * bool(self.cause)
+        cause = f" At that input {self.cause}." * bool(self.cause)
         return f"Worst error found{self._in_format}: {self.figure}{at}.{cause}"
 
     @property

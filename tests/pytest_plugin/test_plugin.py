@@ -122,3 +122,28 @@ def test_elsewhere_the_plugin_imports_nothing(tmp_path):
         "    assert loaded == {'symquat', 'symquat.pytest_plugin', *hooks}\n"
     )
     assert run(tmp_path)[:2] == (0, {"test_it": "PASSED"})
+
+
+LOSSY = """
+from symquat import Real, kernel
+
+@kernel
+def second(a: Real, b: Real) -> Real:
+    return b
+
+@second.fast
+def _(a: Real, b: Real) -> Real:
+    return (a + b) - a
+"""
+
+
+def test_lost_digits_are_a_warning_but_no_cover_for_wrong_code(project, monkeypatch):
+    (project / "derivations" / "lossy.py").write_text(LOSSY)
+    monkeypatch.chdir(project)
+    assert main(["generate"]) == 0
+    code, _, text = run(project, "-k", "second and scalar", "-W", "error::RuntimeWarning")
+    assert code == 0
+    assert "second: it loses all digits" in text
+    with next(project.glob("generated/*/scalar.py")).open("a") as module:
+        module.write("\nsecond = lambda a, b: 1.001 * b\n")
+    assert failed(run(project, "-k", "second and scalar")[1]) == {"second[scalar]"}

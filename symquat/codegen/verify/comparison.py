@@ -71,17 +71,21 @@ def computed_outputs(
     return {name: np.reshape(output, (len(rows), -1)) for name, output in pairs}
 
 
-def _searched(reference: Reference, found: Accuracy | None) -> list[Point]:
-    """The inputs that the build drew, those beside each branch, and the worst that it found."""
+def _searched(reference: Reference, found: Accuracy | None) -> tuple[list[Point], list[Point]]:
+    """The inputs that the build drew, those beside each branch, and the worst that it found.
+
+    Also those among them at which a kernel that loses digits elsewhere was accurate.
+    """
     inputs, domain = Inputs(reference), reference.domain
     points = [inputs.draw() for _ in range(found.draws if found else _DRAWS)]
+    sound = [point for index in (found.sound if found else ()) if (point := points[index])]
     points += inputs.beside_branches(reference.roots)
     if found and found.error is not None:
         points.append([np.ravel(found.at[x.data]).tolist() for x in domain.spec.inputs])
     elif not any(point is not None for point in points):
         points.append(domain.solved_for())
     distinct = {repr(point): point for point in points if point is not None}
-    return [point for point in distinct.values() if reference.has_value(point)]
+    return [point for point in distinct.values() if reference.has_value(point)], sound
 
 
 def _allowed(specification: Specification, found: Accuracy | None) -> float:
@@ -101,7 +105,7 @@ def compare(
     Returns the number of inputs compared.
     """
     reference = Reference(Domain(specification, FLOAT64))
-    points, variables = _searched(reference, found), specification.inputs
+    (points, sound), variables = _searched(reference, found), specification.inputs
     if not points:
         raise SymquatError("no input in the kernel's domain was found, so nothing was compared")
     rows = [
@@ -110,13 +114,18 @@ def compare(
     ]
     computed = computed_outputs(function, list(specification.outputs), rows, backend)
     results, allowed = np.hstack(list(computed.values())).tolist(), _allowed(specification, found)
+    # The model may have been lucky at a few of the inputs that it got right, but not at most.
+    pardons = len(sound) // 2
     for point, got in zip(points, results, strict=True):
-        miss = reference.miss(point, got, allowed)
-        if miss is not None and miss.error > allowed:
+        limit = min(allowed, MANY) if point in sound else allowed
+        miss = reference.miss(point, got, limit)
+        if miss is not None and miss.error > limit:
+            if miss.error <= allowed and (pardons := pardons - 1) >= 0:
+                continue
             at = ", ".join(f"{name} = {x}" for name, x in by_name(specification, point).items())
             raise SymquatError(
                 f"{backend.name} gives {component(specification, miss.component)} = "
                 f"{got[miss.component]!r}, but the definition gives {float(miss.exact)!r}, "
-                f"at {at}: an error of {miss.error:.2g} epsilons, where {allowed:g} are allowed"
+                f"at {at}: an error of {miss.error:.2g} epsilons, where {limit:g} are allowed"
             )
     return len(points)

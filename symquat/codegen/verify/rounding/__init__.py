@@ -42,7 +42,8 @@ def measure(spec: Specification, computed: Sequence[Expr], format_: Format = FLO
     if error >= MANY or (spec.max_error is not None and error > spec.max_error):
         got = domain.in_floats(search.tape, found.point)[found.miss.component]
         cause = f"{_contrast(spec, found, got)}: {blamed(domain, computed, found)}"
-    return Accuracy(format_.name, error, by_name(spec, found.point), search.draws, cause)
+    sound = search.sound if cause else []
+    return Accuracy(format_.name, error, by_name(spec, found.point), search.draws, cause, sound)
 
 
 def worst_error(

@@ -58,6 +58,7 @@ class Inputs:
         tests = (x.args for x in parts if x.op in ex.COMPARISONS and x.args[0] is not x.args[1])
         corners = (x.args[0] for x in parts if x.op == "abs")
         gaps = list(dict.fromkeys([*(left - right for left, right in tests), *corners]))
+        gaps = [x for x in gaps if (x.args[0] if x.op == "neg" else x).op != "var"]  # zero is drawn
         cancelling = [x for x in parts if x.op in ("add", "sub")]
         gaps = [*self._some(gaps, 3 * _MOST_COMPARISONS), *self._some(cancelling, sums)]
         if not gaps:
@@ -89,7 +90,10 @@ class Inputs:
 
 
 class Search:
-    """`effort` scales the work. `draws` counts the inputs of the first stage."""
+    """`effort` scales the work.
+
+    `draws` counts the inputs of the first stage, and `sound` lists those that had a small error.
+    """
 
     def __init__(self, reference: Reference, computed: Sequence[Expr], effort: float = 1.0) -> None:
         self.reference, self.domain, self.computed = reference, reference.domain, computed
@@ -104,6 +108,7 @@ class Search:
         self.budget = effort * (_BASE_WORK + size)
         self.worst: Finding | None = None
         self.draws = 0
+        self.sound: list[int] = []
 
     def run(self) -> Finding | None:
         """None if no input was found at which the definition has an ordinary value."""
@@ -113,7 +118,9 @@ class Search:
             if self.domain.work > 0.55 * self.budget and not is_due:
                 break
             self.draws += 1
-            self._try(self.inputs.draw())
+            miss = self._try(self.inputs.draw())
+            if miss is not None and miss.error <= _SUSPICIOUS:
+                self.sound.append(self.draws - 1)
         if not self.domain.symbols:
             return self.worst
         if self.worst is None and (point := self.domain.solved_for()):
@@ -143,12 +150,13 @@ class Search:
     def _is_over(self) -> bool:
         return self.worst is not None and self.worst.miss.error >= self.reference.all_digits / 4
 
-    def _try(self, point: Point | None) -> None:
+    def _try(self, point: Point | None) -> Miss | None:
         if point is None:
-            return
+            return None
         # A small gain is not worth the work of confirming it.
         to_beat = 1.05 * self.worst.miss.error if self.worst else 0.0
         got = self.domain.in_floats(self.tape, point)
         miss = self.reference.miss(point, got, to_beat)
         if miss is not None and (self.worst is None or miss.error > to_beat):
             self.worst = Finding(miss, point)
+        return miss
