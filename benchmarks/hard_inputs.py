@@ -73,6 +73,24 @@ class Inputs:
         yield "any length", self.any_length(3)
         yield "whole numbers", self.whole(3)
 
+    def pose(self):
+        """The translations stay below a quarter of the largest float, so that they can be added."""
+        for name, q in self.quaternion():
+            t = {"any length": self.any_length(3) / 4, "whole numbers": self.whole(3)}
+            yield name, np.c_[q, t.get(name, self.unit(3) * self.powers(-2, 2))]
+
+    def pose_matrix(self):
+        for name, pose in self.pose():
+            m = np.tile(np.eye(4), (self.rows, 1, 1))
+            turn = self.unit(4) if name == "any length" else pose[:, :4]
+            m[:, :3, :3], m[:, :3, 3] = rotation(turn).as_matrix(), pose[:, 4:]
+            yield name, m
+
+    def twist(self):
+        for name, omega in self.rotation_vector():
+            yield name, np.c_[omega, self.unit(3) * self.powers(-2, 2)]
+        yield "any length", np.c_[self.unit(3) * self.uniform(0, 7), self.any_length(3)]
+
     def rotation_vector(self):
         yield "up to a half turn", self.unit(3) * self.uniform(0, np.pi)
         yield "tiny angle", self._short()
@@ -107,6 +125,8 @@ class Inputs:
             families = self.quaternion()
         elif type_.shape == (3,):
             families = self.vector()
+        elif type_.shape == (7,):
+            families = self.pose()
         elif type_.shape == (3, 3):
             turns = [(name, q) for name, q in self.quaternion() if name != "any length"]
             families = [(name, rotation(q).as_matrix()) for name, q in turns]
@@ -151,6 +171,23 @@ class Inputs:
             yield from (
                 (*family, self.uniform(0.5, 1)[:, 0]) for family in self._by_types(types[:-1])
             )
+        elif kernel == "from_mrp":
+            yield from self.vector()
+            yield "half turn", self.unit(3) * (1 + self.signs() * self.small())
+        elif kernel == "rotation_power":
+            yield from ((name, q, self.uniform(-1, 1)[:, 0]) for name, q in self.quaternion())
+            yield "many turns", self.unit(4), self.powers(0, 5)[:, 0]
+        elif kernel == "pose_from_twist":
+            yield from self.twist()
+        elif kernel == "pose_from_matrix":
+            yield from self.pose_matrix()
+        elif kernel == "pose_interpolate":
+            for family in self._by_types(types[:2]):
+                yield *family, self.uniform(0, 1)[:, 0]
+            for name, *pair in self.close_pairs(4):
+                yield name, *(np.c_[q, self.unit(3)] for q in pair), self.uniform(0, 1)[:, 0]
+            far = (np.c_[self.unit(4), self.unit(3)] for _ in range(2))
+            yield "beyond the ends", *far, self.uniform(-30, 30)[:, 0]
         elif kernel == "slerp":
             for family in (*self._by_types(types[:2]), *self.close_pairs(4)):
                 yield *family, self.uniform(0, 1)[:, 0]
@@ -191,8 +228,24 @@ def _step(size, q, omega, dt):
     return _half_turns(_norm(omega * dt))
 
 
+def _one(size, *inputs):
+    return 1.0
+
+
+def _added(size, a, b):
+    return _norm(a[-3:]) / size + _norm(b[-3:]) / size
+
+
+# A pose or a twist is measured in two parts, so that a long translation hides no error of the turn.
+PARTS = {
+    **dict.fromkeys(("pose_multiply", "pose_inverse", "pose_interpolate"), (slice(4), slice(4, 7))),
+    **dict.fromkeys(("pose_from_twist", "pose_from_matrix"), (slice(4), slice(4, 7))),
+    "pose_to_twist": (slice(3), slice(3, 6)),
+}
+
 # Where rounding the input alone moves the result by more than 4 epsilons, the bound is 4 epsilons
-# times a factor. Each entry shows it, and computes it from the size of the result and the inputs.
+# times a factor. Each entry shows it, and computes it from the size of the result and the inputs,
+# for each part.
 CONDITIONING = {
     "dot": ("‖p‖ ‖q‖ / ‖result‖", lambda size, p, q: _norm(p) / size * _norm(q)),
     "cross": ("‖a‖ ‖b‖ / ‖result‖", lambda size, a, b: _norm(a) / size * _norm(b)),
@@ -202,6 +255,19 @@ CONDITIONING = {
     "integrate": ("θ / π", _step),
     "propagate": ("θ / π", _step),
     "slerp": ("‖t‖", lambda size, p, q, t: abs(t)),
+    "rotation_power": ("‖t‖", lambda size, q, t: abs(t)),
+    "pose_multiply": ("1; L / ‖translation‖", _one, _added),
+    "pose_transform": ("L / ‖result‖", _added),
+    "pose_from_twist": (
+        "θ / π; ‖v‖ / ‖translation‖",
+        lambda size, twist: _half_turns(_norm(twist[:3])),
+        lambda size, twist: _norm(twist[3:]) / size,
+    ),
+    "pose_interpolate": (
+        "‖t‖; max(1, ‖t‖) L / ‖translation‖",
+        lambda size, a, b, t: abs(t),
+        lambda size, a, b, t: max(1, abs(t)) * _added(size, a, b),
+    ),
     "right_jacobian_inverse": ("θ / (π ‖sin θ/2‖)", lambda size, v: _beside_a_pole(v)),
     "rotate_unit": ("1 + δ / 2ε", lambda size, q, v: _off_the_sphere(q)),
     "to_matrix_unit": ("1 + δ / 2ε", lambda size, q: _off_the_sphere(q)),

@@ -26,8 +26,10 @@ from symquat import (
     cos,
     diff,
     dot,
+    from_rotvec,
     identity,
     norm,
+    norm2,
     normalize,
     pi,
     pure,
@@ -38,6 +40,7 @@ from symquat import (
     slerp,
     to_rotvec,
     vec,
+    where,
 )
 
 from .sources import vicci_chi
@@ -46,6 +49,10 @@ from .symbols import body_rate, polar
 
 def _arc(p: Term, phi: Term, u: Term, t: Term) -> Term:
     return p * polar(t * phi, u)
+
+
+def _short_power(q: Term, t: Term) -> Term:
+    return from_rotvec(t * to_rotvec(q))
 
 
 def _ends_at(p: Term, q: Term, phi: Term, u: Term) -> Eq:
@@ -171,6 +178,39 @@ def slerp_by_sines(p: UnitQuat, q: UnitQuat, phi: Real, t: Real) -> Eq:
 def slerp_same(q: UnitQuat, t: Real) -> And:
     """Between equal attitudes, slerp stays put."""
     return Eq(slerp(q, q, t), q) & Eq(slerp(q, -q, t), q)
+
+
+@section("The short way")
+def the_short_way() -> None:
+    r"""Slerp from 1 gives the *power of a rotation*, $\mathrm{Exp}(t\,\mathrm{Log}\,q)$."""
+
+
+@identity(given=lambda phi: [phi >= 0, phi < pi / 2])
+def short_power_polar(phi: Real, u: UnitVec3, t: Real) -> Eq:
+    """Below a half turn, the power keeps the axis and multiplies the angle."""
+    return Eq(_short_power(polar(phi, u), t), polar(t * phi, u))
+
+
+@identity
+def short_power_sign(q: UnitQuat, t: Real) -> Eq:
+    """Both quaternions of a rotation have the same powers."""
+    return Eq(_short_power(-q, t), _short_power(q, t))
+
+
+@identity
+def short_power_add(a: Vec3, s: Real, t: Real) -> Eq:
+    r"""Multiples of a rotation vector add. With $\mathbf{a} = \mathrm{Log}\,q$, so do exponents."""
+    return Eq(from_rotvec(s * a) * from_rotvec(t * a), from_rotvec((s + t) * a))
+
+
+@identity(title="The nearer of the two signs")
+def nearer_sign(p: Quat, q: Quat) -> And:
+    """A recorded series of attitudes may jump between $q$ and $-q$. To remove the jumps, negate
+    each sample whose dot product with the one before is negative. Neither sign is nearer than the
+    one so chosen.
+    """
+    gap = norm2(where(dot(p, q) < 0, -q, q) - p)
+    return (gap <= norm2(q - p)) & (gap <= norm2(-q - p))
 
 
 @section("The straight line, normalised")

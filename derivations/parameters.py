@@ -5,6 +5,7 @@ formulas are all rational. The price is a singular point.
 """
 
 from symquat import (
+    And,
     Chain,
     Eq,
     Iff,
@@ -131,6 +132,12 @@ def mrp_axis_angle(u: UnitVec3, theta: Real) -> Eq:
 def mrp_inverse(q: UnitQuat) -> Eq:
     """From the modified parameters back to the quaternion."""
     return Eq(from_mrp(mrp(q)), q)
+
+
+@identity
+def from_mrp_inverse(sigma: Vec3) -> And:
+    """Any three numbers are the modified parameters of a unit quaternion."""
+    return Eq(norm(from_mrp(sigma)), 1) & Eq(mrp(from_mrp(sigma)), sigma)
 
 
 @identity(title="The shadow set")

@@ -32,7 +32,7 @@ from .scaling import (
     scaled,
     squares,
 )
-from .turns import canonical_sign, exact_cross, half_angle_per_length
+from .turns import canonical_sign, exact_cross, half_angle_per_length, versor
 
 
 @kernel(rests_on=["slerp_is_arc", "slerp_ends"])
@@ -51,6 +51,39 @@ def _(p: Quat, q: Quat, t: Real) -> Quat:
     shrink = 1 / sqrt(squares(start))
     sine = stumpff(1, angle2) * (part * (canonical_sign(whole) * shrink))
     return start * Quat(stumpff(0, angle2) * shrink, sine * vec(whole))
+
+
+@kernel(rests_on=["short_power_polar", "short_power_sign", "short_power_add"])
+def rotation_power(q: Quat, t: Real) -> Quat:
+    """The turn about the axis of `q` by `t` times its angle, which is taken from 0 to π.
+
+    Unlike `power`, it gives the same unit quaternion for `q`, for `-q` and for their multiples.
+    """
+    return sq.from_rotvec(t * sq.to_rotvec(q))
+
+
+@rotation_power.fast
+def _(q: Quat, t: Real) -> Quat:
+    tame = scaled(q).value
+    return versor(t * (canonical_sign(q) * half_angle_per_length(tame) * vec(tame)))
+
+
+@kernel(scan=True, rests_on=["nearer_sign"])
+def unflip(q0: Quat, q: Quat) -> Quat:
+    """A series of N quaternions `q`, each with the sign that is nearer to the result before it.
+
+    The first is compared with `q0`; pass the first itself to keep its sign. Only signs change. A
+    zero or a NaN leaves nothing to compare with, so the results are NaN from there on.
+    """
+    return where(dot(sq.normalize(q0), sq.normalize(q)) < 0, -1, 1) * q
+
+
+@unflip.fast
+def _(q0: Quat, q: Quat) -> Quat:
+    rare = extreme(q0, q)
+    along = where(rare, dot(near_one(q0), near_one(q)), dot(q0, q))
+    one = where(rare, one_unless_zero(q0) * one_unless_zero(q), 1)
+    return where(along < 0, -one, one) * q
 
 
 @kernel(rests_on=["least_angle"], implements=sq.angle_between)
