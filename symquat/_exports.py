@@ -30,8 +30,10 @@ from symquat.vocabulary.conditions import (
 from symquat.vocabulary.constructors import (
     Element,
     Matrix,
+    Pose,
     Quat,
     Real,
+    RotationMatrix,
     Smooth,
     Symmetric,
     UnitQuat,
@@ -58,7 +60,7 @@ from symquat.vocabulary.functions import (
     right_matrix,
     vec,
 )
-from symquat.vocabulary.jacobians import jacobian
+from symquat.vocabulary.jacobians import hold, jacobian
 from symquat.vocabulary.matrices import (
     block,
     cholesky,
@@ -77,6 +79,7 @@ from symquat.vocabulary.matrices import (
     transpose,
     zeros,
 )
+from symquat.vocabulary.poses import adjoint, from_twist, to_twist, transform
 from symquat.vocabulary.rotations import (
     angle_between,
     canonical,
@@ -110,6 +113,13 @@ from symquat.vocabulary.series import agrees, truncate
 
 __all__ = [
     "And",
+    "Pose",
+    "RotationMatrix",
+    "adjoint",
+    "from_twist",
+    "to_twist",
+    "transform",
+    "hold",
     "Chain",
     "Element",
     "Eq",

@@ -10,9 +10,12 @@ from symquat.terms import expr as ex
 from symquat.terms.definitions import variables_of
 from symquat.terms.domain import requirements, unit_constraints
 from symquat.terms.expr import Expr
-from symquat.terms.lowering import lower, lower_one
+from symquat.terms.lowering import lower, lower_one, symbols
 from symquat.terms.special import elementary
-from symquat.terms.term import Term, connect
+from symquat.terms.term import Term, connect, variable
+from symquat.terms.types import QUAT, REAL
+from symquat.vocabulary.calculus import diff
+from symquat.vocabulary.rotations import homogeneous_matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +77,11 @@ class Problem:
 
     def elementary(self) -> tuple[list[Expr], Expr]:
         """The conditions and the goal, in the functions that the axioms speak of."""
-        *given, goal = elementary([*self.conditions(spelt_out=True), lower_one(self.conclusion)])
+        conditions = [*self.conditions(spelt_out=True), lower_one(self.conclusion)]
+        matrices = [x for x in variables_of(*self.hypotheses) if x.type.rotation]
+        if matrices:
+            conditions = _with_quaternions(conditions, matrices)
+        *given, goal = elementary(conditions)
         return list(dict.fromkeys(given)), goal
 
     def symbols(self) -> list[Expr]:
@@ -84,3 +91,25 @@ class Problem:
         named = [found for found in variables_of(*terms, *self.defined) if "#" not in found.data]
         whole = [part for found in named for part in lower(found)]
         return ex.symbols_of([*whole, *map(lower_one, terms), *self.conditions()])
+
+
+def _with_quaternions(conditions: list[Expr], matrices: Sequence[Term]) -> list[Expr]:
+    """Every rotation matrix is that of a unit quaternion, smoothly so in time: put that in.
+
+    One equation then does for the nine and the determinant. The last condition stays last.
+    """
+    order, values = curves.highest_order(*conditions), {}
+    typed: list[Term] = []
+    known: list[Term] = []
+    for x in matrices:
+        q = variable(f"{x.data}.quaternion#", replace(QUAT, unit=True, time=x.type.time))
+        own, unit, matrix = unit_constraints(x), unit_constraints(q), homogeneous_matrix(q)
+        rates = order if x.type.time else 0
+        typed += (*own, *curves.derivatives(own if rates else (), rates))
+        known += (*unit, *curves.derivatives(unit if rates else (), rates))
+        for k in range(rates + 1):
+            value = diff(matrix, variable(x.type.time, REAL), k) if x.type.time else matrix
+            values |= dict(zip(symbols(x.data, x.type, k), lower(value), strict=True))
+    dropped = set(map(lower_one, typed))
+    kept = [*(c for c in conditions[:-1] if c not in dropped), conditions[-1]]
+    return [*map(lower_one, known), *ex.substitute(kept, values)]

@@ -16,7 +16,7 @@ from symquat.checker.results import Counterexample, Result, Value, Verdict
 from symquat.deadline import Deadline
 from symquat.declare.claims import Statement
 from symquat.errors import Fault, SymquatError
-from symquat.terms.types import MAT3, QUAT, REAL, VEC3, Type
+from symquat.terms.types import MAT3, POSE, QUAT, REAL, VEC3, Type
 from symquat.timer import Overtime, time_limit
 
 FORMAT = 1
@@ -30,6 +30,8 @@ _DECLARATIONS = {
     "unit-vec": (replace(VEC3, unit=True), "n", "unit 3-vectors"),
     "quat": (QUAT, "p,q", "quaternions"),
     "unit-quat": (replace(QUAT, unit=True), "u", "unit quaternions"),
+    "rotation": (replace(MAT3, rotation=True), "R", "rotation matrices"),
+    "pose": (replace(POSE, unit=True), "T", "poses"),
     "matrix": (MAT3, "M", "3x3 matrices; M:2x4 for another shape"),
     "symmetric": (replace(MAT3, symmetric=True), "P", "symmetric 3x3 matrices; P:6 for 6x6"),
 }

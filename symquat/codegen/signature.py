@@ -9,7 +9,7 @@ from typing import Any
 from symquat.declare.kernels import Kernel
 from symquat.errors import TermError
 from symquat.proof.points.reference import evaluate_term
-from symquat.terms.term import Term
+from symquat.terms.term import Term, declared_type
 from symquat.terms.types import Kind, Type
 
 _HELPERS = (
@@ -47,7 +47,12 @@ class Slot:
 def _remark(type_: Type) -> str:
     """What a caller must know besides the shape."""
     facts = ["w first"] * (type_.kind is Kind.QUAT)
-    facts += ["of length 1, which is not checked"] * type_.unit
+    if type_.kind is Kind.POSE:
+        facts += ["(w, x, y, z, tx, ty, tz)"]
+        facts += ["with a quaternion of length 1, which is not checked"] * type_.unit
+    else:
+        facts += ["of length 1, which is not checked"] * type_.unit
+    facts += ["a rotation, which is not checked"] * type_.rotation
     facts += ["symmetric, and read from its upper triangle"] * type_.symmetric
     if type_.source and type_.target:
         facts.append(f"from frame {type_.source} to frame {type_.target}")
@@ -73,6 +78,8 @@ def _with_default(slot: Slot, value: Term) -> Slot:
 def component_suffixes(type_: Type) -> tuple[str, ...]:
     if type_.kind is Kind.QUAT or type_.shape == (3,):
         return tuple(f"_{letter}" for letter in "wxyz"[-type_.size :])
+    if type_.kind is Kind.POSE:
+        return ("_w", "_x", "_y", "_z", "_tx", "_ty", "_tz")
     if len(type_.shape) == 2:
         rows, columns = type_.shape
         gap = "_" if max(rows, columns) > 10 else ""
@@ -103,7 +110,7 @@ class Signature:
                 taken.add(name)
             return name
 
-        inputs = tuple(Slot.of(free(variable.data), variable.type) for variable in spec.inputs)
+        inputs = tuple(Slot.of(free(x.data), declared_type(x)) for x in spec.inputs)
         required = len(inputs) - len(spec.defaults)
         inputs = (*inputs[:required], *map(_with_default, inputs[required:], spec.defaults))
         outputs = tuple(Slot.of(name, term.type) for name, term in spec.outputs.items())

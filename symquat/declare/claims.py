@@ -20,6 +20,7 @@ from symquat.declare.declarations import (
     run_with,
 )
 from symquat.errors import TermError
+from symquat.terms.definitions import variables_of
 from symquat.terms.hooks import hook
 from symquat.terms.term import Operand, Term, as_term, compare, connect, expect
 from symquat.terms.types import Kind
@@ -163,7 +164,7 @@ class Claim(Declaration):
             variables = parameters_of(self.function)
             hypotheses = hypotheses_of(self.given, variables)
             result = run_with(self.function, variables)
-            stated = statement_of(result, hypotheses, tuple(variables.values()))
+            stated = statement_of(result, hypotheses, variables_of(*variables.values()))
             chosen = hypotheses_of(self.example, variables, "example")
             return replace(stated, hypotheses=stated.hypotheses + chosen, narrowing=len(chosen))
 

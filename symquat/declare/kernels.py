@@ -28,7 +28,7 @@ from symquat.declare.tolerances import Range, error_limit, insist_on_inputs, ran
 from symquat.declare.tracing import Trace, Use
 from symquat.errors import TermError
 from symquat.terms.definitions import call, variables_of
-from symquat.terms.term import Term, as_term, variable
+from symquat.terms.term import Term, as_term, declared_type, variable
 from symquat.terms.types import Kind, Type, common_type
 from symquat.vocabulary.constructors import Annotation
 from symquat.vocabulary.functions import as_quat
@@ -144,8 +144,10 @@ class Kernel(Declaration):
     def _trace(self, choice: str | None) -> Specification:
         inputs = parameters_of(self.function, skip=self.choice)
         for name, given in inputs.items():
-            if given.type.kind not in VALUES or given.type.time:
-                raise TermError(f"'{name}' must be a number, a vector, a quaternion or a matrix")
+            if given.type.kind not in VALUES or declared_type(given).time:
+                raise TermError(
+                    f"'{name}' must be a number, a vector, a quaternion, matrix or pose"
+                )
         insist_on_inputs(self.ranges, inputs)
         values = {**inputs, **({self.choice: choice} if self.choice else {})}
         declared = self.function.annotation("return")
@@ -173,7 +175,9 @@ class Kernel(Declaration):
             tuple((name, term) for term, name in traced.names.items()),
             self.scan,
             tuple(_fast_calls(traced.uses)),
-            tuple(name for name, type_ in types.items() if type_.unit),
+            tuple(
+                name for name, type_ in types.items() if type_.unit and type_.kind is not Kind.POSE
+            ),
             self._defaults(inputs),
             self.ranges,
             self.max_error,
@@ -247,6 +251,8 @@ def _insist_on_sum(outputs: Mapping[str, Term], types: Mapping[str, Type], finis
     if list(outputs) != ["result"] or not outputs["result"].type.matches(wanted):
         raise TermError(f"each term of the sum must be {wanted}, which {finish.name} takes")
     common_type(wanted, outputs["result"].type, f"pass the sum to {finish.name}")
+    if wanted.kind is Kind.POSE or wanted.rotation:
+        raise TermError(f"{finish.name} takes a rigid motion, which a sum is not")
     if wanted.unit:
         raise TermError(f"{finish.name} takes an argument of length 1, which a sum is not")
     if wanted.symmetric and not ("result" in types and types["result"].symmetric):
@@ -257,7 +263,7 @@ def _in_frames_of(argument: Term, parameter: Term) -> Term:
     """The parameter in the argument's frames, so that they are checked through the body too."""
     target = argument.type.target or parameter.type.target
     source = argument.type.source or parameter.type.source
-    return variable(parameter.data, parameter.type.framed(target, source))
+    return variable(parameter.data, declared_type(parameter).framed(target, source))
 
 
 def _fast_calls(uses: Iterable[Use]) -> Iterator[KernelCall]:

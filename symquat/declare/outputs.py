@@ -15,7 +15,7 @@ from symquat.terms.types import Kind, Type, common_type
 from symquat.vocabulary.constructors import Annotation
 from symquat.vocabulary.functions import as_quat
 
-VALUES = (Kind.REAL, Kind.QUAT, Kind.VECTOR, Kind.MATRIX)
+VALUES = (Kind.REAL, Kind.QUAT, Kind.VECTOR, Kind.MATRIX, Kind.POSE)
 
 
 def is_name(name: object) -> bool:

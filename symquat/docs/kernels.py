@@ -36,6 +36,7 @@ from symquat.syntax.latex import Printer
 from symquat.syntax.latex.boxes import Box
 from symquat.syntax.latex.names import Symbol
 from symquat.syntax.latex.reading import formula
+from symquat.terms.definitions import variables_of
 from symquat.terms.term import Term, make
 from symquat.terms.types import CONDITION, Type
 from symquat.vocabulary.functions import norm
@@ -198,7 +199,7 @@ class KernelPages:
         conditions = self.outline.book.domains[kernel.name]
         needs = list(dict.fromkeys(tidied(x) for x in conditions if isinstance(x, Term)))
         unread = [x for x in conditions if isinstance(x, str)]
-        units = [norm(found) == 1 for found in spec.inputs if found.type.unit]
+        units = [norm(found) == 1 for found in variables_of(*spec.inputs) if found.type.unit]
         given = [*units, *map(tidied, spec.hypotheses)]
         denials = list(map(_denied, [*needs, *(term for term in given if term.op == "ne")]))
         printer = Printer([*given, *needs, *denials], named)

@@ -39,6 +39,8 @@ def noun(type_: Type, plural: bool = False) -> str:
     """A type in words, without its article."""
     if type_.kind is Kind.MATRIX:
         size = f"{type_.shape[0]}×{type_.shape[1]}"
+        if type_.rotation:
+            return f"rotation {'matrices' if plural else 'matrix'}"
         return "symmetric " * type_.symmetric + f"{size} {'matrices' if plural else 'matrix'}"
     name: str = type_.kind.value
     if type_.kind is Kind.VECTOR and type_.size != 3:

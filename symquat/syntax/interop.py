@@ -74,7 +74,7 @@ def to_sympy(term: object) -> Any:
 
 def _name(symbol: Symbol) -> str:
     place = str(replace(symbol, name="", order=0)).strip(".[]").replace(", ", "_")
-    return f"{symbol.name}_{place}" if place else symbol.name
+    return (f"{symbol.name}_{place}" if place else symbol.name).replace(".", "_")
 
 
 def _components_by_name(variables: Iterable[Term]) -> dict[str, Expr]:

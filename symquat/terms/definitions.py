@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 
 from symquat.errors import TermError
 from symquat.terms.dag import walk
-from symquat.terms.term import Term, make, variable
+from symquat.terms.term import Term, make, pose_name, variable
 from symquat.terms.types import REAL
 
 
@@ -69,7 +69,7 @@ def bound_by(term: Term) -> tuple[Term, ...]:
         return term.args[1:2]
     if is_call(term, "truncate", "agrees"):
         return term.args[-1:]
-    return term.args[term.data.options[0] :] if is_call(term, "jacobian") else ()
+    return variables_of(*term.args[term.data.options[0] :]) if is_call(term, "jacobian") else ()
 
 
 def has_binder(*terms: Term) -> bool:
@@ -109,6 +109,10 @@ def replace(term: Term, changes: Mapping[Term, Term]) -> Term:
 
 def replace_in_all(terms: Iterable[Term], changes: Mapping[Term, Term]) -> list[Term]:
     """`replace` for several terms, with the work on their common parts done once."""
+    changes = dict(changes)
+    for old, new in list(changes.items()):
+        if pose_name(old):
+            changes |= {old.rotation: new.rotation, old.translation: new.translation}
     substitution = _Substitution({old: new for old, new in changes.items() if old is not new}, {})
     return list(map(substitution.apply, terms))
 

@@ -19,13 +19,13 @@ from collections.abc import Container, Iterable, Sequence
 from symquat.terms import expr as ex
 from symquat.terms.builders import function, norm2, where
 from symquat.terms.dag import walk
-from symquat.terms.definitions import is_call, meaning, variables_of
+from symquat.terms.definitions import call, is_call, meaning, variables_of
 from symquat.terms.derivatives import smoothness
 from symquat.terms.elimination import pivots
 from symquat.terms.lowering import lift, lower, lower_one
 from symquat.terms.primitives import PRIMITIVES
 from symquat.terms.routines import Form, definiteness, routine
-from symquat.terms.term import Term, array, compare, connect, entry, is_zero, make, number
+from symquat.terms.term import Term, array, as_term, compare, connect, entry, is_zero, make, number
 from symquat.terms.types import CONDITION, Kind
 
 # These are zero exactly when their operand is.
@@ -65,8 +65,15 @@ def has_integral(term: Term) -> bool:
 
 
 def unit_constraints(*terms: Term) -> tuple[Term, ...]:
-    """`norm2(q) == 1` for each unit variable in the terms."""
-    return tuple(norm2(found) == 1 for found in variables_of(*terms) if found.type.unit)
+    """The equations that the types of the variables state: unit length, and being a rotation."""
+    found: list[Term] = []
+    for x in variables_of(*terms):
+        if x.type.unit:
+            found.append(norm2(x) == 1)
+        elif x.type.rotation:
+            identity = call("eye", (), as_term([[1, 0, 0], [0, 1, 0], [0, 0, 1]]), (3,))
+            found += [x.T * x == identity, routine("det", x) == 1]
+    return tuple(found)
 
 
 def _distinct(conditions: Iterable[Term]) -> tuple[Term, ...]:
@@ -168,7 +175,7 @@ def _own_needs(term: Term) -> Sequence[Term]:
 def _routine_needs(term: Term) -> list[Term]:
     (name, form), matrix = term.data, term.args[0]
     n = matrix.type.shape[0]
-    if name == "det":
+    if name == "det" or (name in ("inverse", "solve") and matrix.type.rotation):
         return []
     if form is Form.NUMERIC:  # a determinant can underflow, so a kernel looks at what came out
         step = term.type.size // n + (name in ("inverse", "cholesky"))
@@ -236,6 +243,8 @@ def _non_zero(term: Term) -> list[Term]:
         return []
     if is_call(term, *_NEVER_ZERO):
         return []
+    if is_call(term, "rotation_of"):
+        return _non_zero(term.data.body)
     if is_call(term, "rotate"):
         return _non_zero(term.args[1])
     row = PRIMITIVES[term.data[0]] if term.op == "function" else None

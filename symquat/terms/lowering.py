@@ -150,7 +150,7 @@ def components(term: Term, operands: Sequence[Parts]) -> Sequence[Expr]:
             return [ex.const(term.data)]
         case "pi":
             return [ex.PI]
-        case "quat" | "vector" | "matrix":
+        case "quat" | "vector" | "matrix" | "pose":
             return [part for parts in operands for part in parts]
         case "function":
             return [ex.apply(term.data[0], *(x for (x,) in operands), order=term.data[1])]
@@ -212,7 +212,7 @@ def _gathered(rows: Sequence[Sequence[Term]]) -> Term:
     """The matrix of these entries, under its own name if it has one."""
     matrix, first = terms.as_term(rows), rows[0][0]
     whole = first.args[0] if first.op == "entry" else matrix
-    fits = whole.type.kind is not Kind.QUAT and whole.type.shape[0] == len(rows) > 1
+    fits = whole.type.kind in (Kind.VECTOR, Kind.MATRIX) and whole.type.shape[0] == len(rows) > 1
     return whole if fits and lower(whole) == lower(matrix) else matrix
 
 

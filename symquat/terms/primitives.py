@@ -420,6 +420,7 @@ _ROWS = (
         public=False,
         domain=_not_negative,
         derivative=_atan_tail_rate,
+        sign="positive",
         closed_form=_atan_tail_form,
         exact=lambda k, x: None if x else Series("atan_tail", k).coefficient(0),
         in_floats=_atan_tail_float,

@@ -11,7 +11,8 @@ Terms are interned, so `a is b` compares structure. `a == b` builds the conditio
 | pow | base | integer exponent |
 | quat | w x y z, or w and a 3-vector | |
 | vector, matrix | entries, row by row | |
-| entry | a quaternion, vector or matrix | flat index |
+| pose | rotation, translation | the name, if it is declared as a variable |
+| entry | a quaternion, vector, matrix or pose | flat index |
 | vec conj transpose dot | 1, or 2 | |
 | function | reals | (name, order); see `primitives` |
 | routine | matrices | (name, form); see `routines` |
@@ -32,6 +33,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NoReturn, TypeAlias
@@ -41,7 +43,10 @@ from symquat.errors import TermError
 from symquat.terms.hooks import hook
 from symquat.terms.types import (
     CONDITION,
+    POSE,
+    QUAT,
     REAL,
+    VEC3,
     Kind,
     Type,
     common_type,
@@ -106,6 +111,8 @@ class Term:
 
     def __mul__(self, other: Operand) -> Term:
         right = as_term(other)
+        if self.type.kind is right.type.kind is Kind.POSE:
+            return _built_above("compose", self, right)
         return make("mul", (self, right), product_type(self.type, right.type))
 
     def __rmul__(self, other: Operand) -> Term:
@@ -217,6 +224,14 @@ class Term:
     def T(self) -> Term:
         return _built_above("transpose", self)
 
+    @property
+    def rotation(self) -> Term:
+        return as_term(hook("pose_parts")(self)[0])
+
+    @property
+    def translation(self) -> Term:
+        return as_term(hook("pose_parts")(self)[1])
+
 
 def _built_above(name: str, *operands: object) -> Term:
     term: Term = hook(name)(*operands)
@@ -235,7 +250,24 @@ def make(op: str, args: tuple[Term, ...], type_: Type, data: Hashable = None) ->
 
 
 def variable(name: str, type_: Type) -> Term:
-    return make("variable", (), type_, name)
+    """A pose is a pair of variables. Its `unit` speaks of the rotation."""
+    if type_.kind is not Kind.POSE:
+        return make("variable", (), type_, name)
+    q = variable(f"{name}.rotation", replace(type_, kind=QUAT.kind, shape=QUAT.shape))
+    t = variable(f"{name}.translation", replace(VEC3, target=type_.target, time=type_.time))
+    return make("pose", (q, t), POSE.framed(type_.target, type_.source), name)
+
+
+def pose_name(term: Term) -> str | None:
+    """The name of a pose that is a variable. Its `data` alone may have outlived a substitution."""
+    names = [part.data for part in term.args if part.op == "variable"]
+    is_named = term.op == "pose" and names == [f"{term.data}.rotation", f"{term.data}.translation"]
+    return term.data if is_named else None
+
+
+def declared_type(x: Term) -> Type:
+    """The type that `variable` was given."""
+    return replace(x.args[0].type, kind=POSE.kind, shape=POSE.shape) if x.op == "pose" else x.type
 
 
 def number(value: int | Fraction) -> Term:
@@ -331,6 +363,8 @@ def _sum(op: str, action: str, left: Operand, right: Operand) -> Term:
     a, b = as_term(left), as_term(right)
     if isinstance(left, int) and left == 0 and op == "add":  # the start value of sum()
         return b
+    if Kind.POSE in (a.type.kind, b.type.kind):
+        raise TermError(f"cannot {action} poses: compose them with *, or {action} their twists")
     return make(op, (a, b), alike(a, b, action))
 
 

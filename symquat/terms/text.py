@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from symquat.terms.dag import walk
-from symquat.terms.term import Term
+from symquat.terms.definitions import is_call
+from symquat.terms.term import Term, pose_name
 from symquat.terms.types import Kind
 
 LOGIC, COMPARISON, SUM, PRODUCT, SIGN, POWER, ATOM = range(7)
@@ -24,7 +25,7 @@ _INFIX = {
     "gt": (" > ", COMPARISON),
     "ge": (" >= ", COMPARISON),
 }
-_CALLED = {"quat": "Quat", "not": "Not", "implies": "Implies", "iff": "Iff"}
+_CALLED = {"quat": "Quat", "pose": "Pose", "not": "Not", "implies": "Implies", "iff": "Iff"}
 
 
 def to_text(term: Term) -> str:
@@ -54,6 +55,8 @@ def _format(term: Term, operands: Sequence[tuple[str, int]]) -> tuple[str, int]:
     match term.op:
         case "variable":
             return term.data, ATOM
+        case "pose" if pose_name(term):
+            return term.data, ATOM
         case "number":
             return _number(term.data)
         case "pi":
@@ -70,7 +73,7 @@ def _format(term: Term, operands: Sequence[tuple[str, int]]) -> tuple[str, int]:
             before = term.args[0].type.kind
             if before in (term.type.kind, Kind.REAL):
                 return operands[0]
-            name = "Vector" if before is Kind.QUAT else "Quat"
+            name = "Vector" if term.type.kind is Kind.VECTOR else "Quat"
         case "vector":
             name = "Vec3" if len(texts) == 3 else "Vector"
         case "matrix":
@@ -81,6 +84,10 @@ def _format(term: Term, operands: Sequence[tuple[str, int]]) -> tuple[str, int]:
             name = term.data[0] + ("" if term.data[1] is None else str(term.data[1]))
         case "call":
             name, options = term.data.name, term.data.options
+            if is_call(term, "compose"):
+                return operand(0, PRODUCT) + "*" + operand(1, PRODUCT + 1), PRODUCT
+            if is_call(term, "rotation_of", "translation_of"):
+                return f"{operand(0, ATOM)}.{name.removesuffix('_of')}", ATOM
             if name == "block":
                 return f"block({_rows(texts, options[0])})", ATOM
             if name == "jacobian":

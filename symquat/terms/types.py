@@ -14,6 +14,7 @@ class Kind(Enum):
     QUAT = "quaternion"
     VECTOR = "vector"
     MATRIX = "matrix"
+    POSE = "pose"
     ELEMENT = "algebra element"
     CONDITION = "condition"
 
@@ -34,8 +35,8 @@ class Type:
     """What a term is.
 
     A rotation takes coordinates from frame `source` to frame `target`; a vector is written in
-    `target`. None matches any frame. `unit`, `symmetric` and `time` (the name of the variable
-    that a smooth function depends on) constrain variables; other terms do not carry them.
+    `target`. None matches any frame. `unit`, `symmetric`, `rotation` and `time` (the name of the
+    variable that a smooth function depends on) constrain variables; other terms do not carry them.
     """
 
     kind: Kind
@@ -45,6 +46,7 @@ class Type:
     unit: bool = False
     symmetric: bool = False
     time: str | None = None
+    rotation: bool = False
 
     @property
     def size(self) -> int:
@@ -73,6 +75,7 @@ REAL = Type(Kind.REAL)
 QUAT = Type(Kind.QUAT, (4,))
 VEC3 = Type(Kind.VECTOR, (3,))
 MAT3 = Type(Kind.MATRIX, (3, 3))
+POSE = Type(Kind.POSE, (7,))
 ELEMENT = Type(Kind.ELEMENT)
 CONDITION = Type(Kind.CONDITION)
 
@@ -100,9 +103,9 @@ def common_type(first: Type, second: Type, action: str) -> Type:
 
 
 def product_type(left: Type, right: Type) -> Type:
-    """The type of `left * right`: a scalar, quaternion or matrix product."""
+    """The type of `left * right`: a scalar, quaternion, matrix or pose product."""
     kinds = (left.kind, right.kind)
-    if Kind.CONDITION not in kinds:
+    if Kind.CONDITION not in kinds and Kind.POSE not in kinds:
         if left.kind is Kind.REAL:
             return right.plain
         if right.kind is Kind.REAL:
@@ -112,7 +115,9 @@ def product_type(left: Type, right: Type) -> Type:
     fits = left.kind is Kind.MATRIX and left.shape[1:] == right.shape[:1]
     if kinds == (Kind.QUAT, Kind.QUAT) or (fits and right.kind is Kind.QUAT and left.size == 16):
         result = QUAT
-    elif fits and right.kind is not Kind.QUAT:
+    elif kinds == (Kind.POSE, Kind.POSE):
+        result = POSE
+    elif fits and right.kind in (Kind.VECTOR, Kind.MATRIX):
         result = Type(right.kind, left.shape[:1] + right.shape[1:])
     elif kinds == (Kind.VECTOR, Kind.MATRIX) and right.shape[0] == 1:
         result = Type(Kind.MATRIX, (left.size, right.size))
@@ -122,10 +127,13 @@ def product_type(left: Type, right: Type) -> Type:
             advice = "; use dot(u, v), cross(u, v) or pure(u) * pure(v)"
         elif set(kinds) == {Kind.QUAT, Kind.VECTOR}:
             advice = "; use rotate(q, v), or pure(v) for the quaternion of a vector"
+        elif Kind.POSE in kinds:
+            advice = "; use transform(T, x) for a point, or work on T.rotation and T.translation"
         raise TermError(f"cannot multiply {left} by {right}{advice}")
     if left.source and right.target and left.source != right.target:
         raise TermError(
-            f"frame mismatch: the rotation takes frame '{left.source}', "
+            f"frame mismatch: the {'pose' if result is POSE else 'rotation'} "
+            f"takes frame '{left.source}', "
             f"but what it is applied to is in frame '{right.target}'"
         )
     return result.framed(left.target, right.source)

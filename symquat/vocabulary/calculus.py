@@ -34,6 +34,8 @@ def _explicit_in(term: Term, x: Term, what: str) -> None:
 
 def diff(term: Operand, t: Operand, order: int = 1) -> Term:
     """The derivative by t. Variables other than t and its `Smooth` functions are constants."""
+    if as_term(term).type.kind is Kind.POSE:
+        raise TermError("the rate of a pose is no pose: take diff of to_matrix(T), or of its parts")
     result, time = expect(term, "diff", *VALUES), real_variable(t, "diff")
     for _ in range(whole_order(order, "diff")):
         result = make("diff", (result, time), result.type.plain)
@@ -42,7 +44,7 @@ def diff(term: Operand, t: Operand, order: int = 1) -> Term:
 
 def at(term: Operand, x: Operand, value: Operand) -> Term:
     """The term with x set to a value, after any derivatives in it are taken."""
-    inner, name = expect(term, "at", *VALUES, Kind.CONDITION), real_variable(x, "at")
+    inner, name = expect(term, "at", *VALUES, Kind.POSE, Kind.CONDITION), real_variable(x, "at")
     _explicit_in(inner, name, "at")
     return make("at", (inner, name, expect(value, "at", Kind.REAL)), inner.type.plain)
 

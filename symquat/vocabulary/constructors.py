@@ -7,8 +7,19 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from symquat.errors import TermError
-from symquat.terms.term import Operand, Term, array, as_term, expect, make, variable
-from symquat.terms.types import ELEMENT, QUAT, REAL, VEC3, Frame, Kind, Type
+from symquat.terms.term import Operand, Term, array, as_term, expect, is_zero, make, variable
+from symquat.terms.types import (
+    ELEMENT,
+    MAT3,
+    POSE,
+    QUAT,
+    REAL,
+    VEC3,
+    Frame,
+    Kind,
+    Type,
+    common_frame,
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,8 @@ class Annotation:
             if len(sizes) < self.sizes_wanted or any(type(n) is not int or n < 1 for n in sizes):
                 raise TermError(f"{self.name}[...] takes {self.sizes_wanted} positive sizes")
             type_ = replace(type_, shape=sizes * 2 if type_.symmetric else sizes)
+        if type_.kind is Kind.POSE and frames and frames[0] is Quat:
+            type_, frames = replace(type_, unit=False), frames[1:]
         if frames:
             type_ = _with_frames(self.name, type_, frames)
         return Annotation(f"{self.name}[{', '.join(map(str, keys))}]", type_, self.build)
@@ -51,11 +64,11 @@ def _with_frames(name: str, type_: Type, keys: tuple[object, ...]) -> Type:
     match type_.kind, frames:
         case Kind.VECTOR, [Frame() as frame]:
             return type_.framed(frame)
-        case Kind.QUAT | Kind.MATRIX, [Frame() as source, Frame() as target]:
+        case Kind.QUAT | Kind.MATRIX | Kind.POSE, [Frame() as source, Frame() as target]:
             return type_.framed(target, source)
     raise TermError(
         f"bad frames for {name}: a vector takes one, as in Vec3[body], "
-        "and a rotation takes two, from and to, as in UnitQuat[body, world]"
+        "and a rotation or a pose takes two, from and to, as in UnitQuat[body, world]"
     )
 
 
@@ -105,11 +118,27 @@ def quat(*parts: Operand) -> Term:
     raise TermError(f"Quat takes (w, x, y, z) or (w, vector), not {len(parts)} arguments")
 
 
+def pose(*parts: Operand) -> Term:
+    """`Pose(q, t)`: the map `x ↦ rotate(q, x) + t`. `Pose(1, 0)` is the identity."""
+    if len(parts) != 2:
+        raise TermError(f"Pose takes a rotation and a translation, not {len(parts)} arguments")
+    q, t = map(as_term, parts)
+    q = quat(q, 0, 0, 0) if q.type.kind is Kind.REAL else expect(q, "Pose(q, t)", Kind.QUAT)
+    t = vector(0, 0, 0) if is_zero(t) else expect(t, "Pose(q, t)", VEC3)
+    target = common_frame(q.type.target, t.type.target, "make a pose")
+    if q.type.target != target:
+        q = make("cast", (q,), QUAT.framed(target, q.type.source))
+    if t.type.target != target:
+        t = make("cast", (t,), VEC3.framed(target))
+    return make("pose", (q, t), POSE.framed(target, q.type.source))
+
+
 def vector(*parts: Operand) -> Term:
-    """The entries of reals, vectors and quaternions, joined end to end."""
-    terms = [expect(part, "a vector", Kind.REAL, Kind.VECTOR, Kind.QUAT) for part in parts]
-    if len(terms) == 1 and terms[0].type.kind is Kind.QUAT:
-        return make("cast", (terms[0],), Type(Kind.VECTOR, (4,)))
+    """The entries of reals, vectors, quaternions and poses, joined end to end."""
+    kinds = (Kind.REAL, Kind.VECTOR, Kind.QUAT, Kind.POSE)
+    terms = [expect(part, "a vector", *kinds) for part in parts]
+    if len(terms) == 1 and terms[0].type.kind in (Kind.QUAT, Kind.POSE):
+        return make("cast", (terms[0],), Type(Kind.VECTOR, terms[0].type.shape))
     if len(terms) == 1 and terms[0].type.kind is Kind.VECTOR:
         return terms[0]
     entries = [cell for term in terms for cell in (term if term.type.shape else (term,))]
@@ -133,5 +162,7 @@ UnitQuat: Any = Annotation("UnitQuat", replace(QUAT, unit=True))
 Vector: Any = Annotation("Vector", Type(Kind.VECTOR), vector, sizes_wanted=1)
 Matrix: Any = Annotation("Matrix", Type(Kind.MATRIX), matrix, sizes_wanted=2)
 Symmetric: Any = Annotation("Symmetric", Type(Kind.MATRIX, symmetric=True), sizes_wanted=1)
+Pose: Any = Annotation("Pose", replace(POSE, unit=True), pose)
+RotationMatrix: Any = Annotation("RotationMatrix", replace(MAT3, rotation=True))
 Element: Any = Annotation("Element", ELEMENT)
 Smooth: Any = _Smooth()

@@ -6,6 +6,7 @@ from symquat.errors import TermError
 from symquat.terms.builders import norm2 as norm2
 from symquat.terms.definitions import call, variables_of
 from symquat.terms.domain import requirements
+from symquat.terms.hooks import hook
 from symquat.terms.lowering import lower_one
 from symquat.terms.term import Operand, Term, as_term, expect, make
 from symquat.terms.types import QUAT, VEC3, Kind, product_type
@@ -74,8 +75,10 @@ def normalize(q: Operand) -> Term:
 
 
 def inverse(q: Operand) -> Term:
-    """The inverse of a non-zero quaternion or real, or of a regular matrix."""
-    term = expect(q, "inverse", Kind.QUAT, Kind.MATRIX, Kind.REAL)
+    """The inverse of a non-zero quaternion or real, of a regular matrix, or of a pose."""
+    term = expect(q, "inverse", Kind.QUAT, Kind.MATRIX, Kind.REAL, Kind.POSE)
+    if term.type.kind is Kind.POSE:
+        return as_term(hook("pose_inverse")(term))
     if term.type.kind is Kind.MATRIX:
         return matrix_inverse(term)
     return call("inverse", (term,), conj(term) / norm2(term) if term.type.shape else 1 / term)
@@ -107,10 +110,12 @@ def log(q: Operand) -> Term:
 
 def power(base: Operand, exponent: Operand) -> Term:
     """A repeated product for a whole-number constant; otherwise `exp(exponent * log(base))`."""
-    q = expect(base, "a power", Kind.REAL, Kind.QUAT, Kind.MATRIX, Kind.ELEMENT)
+    q = expect(base, "a power", Kind.REAL, Kind.QUAT, Kind.MATRIX, Kind.ELEMENT, Kind.POSE)
     t = expect(exponent, "an exponent", Kind.REAL)
     if (whole := _whole_constant(t)) is not None:
         return _whole_power(q, whole)
+    if q.type.kind is Kind.POSE:
+        return as_term(hook("pose_power")(q, t, None))
     if q.type.kind in (Kind.MATRIX, Kind.ELEMENT):
         raise TermError(f"the exponent of {q.type} must be a whole number")
     if q.type.kind is Kind.QUAT:
@@ -133,6 +138,8 @@ def _whole_constant(term: Term) -> int | None:
 def _whole_power(base: Term, exponent: int) -> Term:
     if not -LARGEST_EXPONENT <= exponent <= LARGEST_EXPONENT:
         raise TermError(f"the exponent {exponent} is past the limit of {LARGEST_EXPONENT}")
+    if base.type.kind is Kind.POSE:
+        return as_term(hook("pose_power")(base, as_term(exponent), exponent))
     if base.type.kind is Kind.MATRIX:
         square_matrix(base, "a power")
     if exponent < 0:

@@ -15,6 +15,7 @@ from symquat.vocabulary import (
     functions,
     jacobians,
     matrices,
+    poses,
     rotations,
     scalars,
     series,
@@ -23,9 +24,10 @@ from symquat.vocabulary import (
 _NAMES = {
     calculus: "at diff integral",
     series: "agrees truncate",
-    jacobians: "jacobian",
+    jacobians: "hold jacobian",
+    poses: "adjoint from_twist to_twist transform",
     conditions: "And Eq Ge Gt Iff Implies Le Lt Ne Not Or always where",
-    constructors: "Matrix Quat Real Vec3 Vector",
+    constructors: "Matrix Pose Quat Real Vec3 Vector",
     euler: "from_euler to_euler",
     functions: "abs conj exp inverse left_matrix log multiply norm norm2 normalize power pure "
     "real right_matrix vec",

@@ -10,8 +10,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from symquat.terms.definitions import call
+from symquat.terms.hooks import hook
 from symquat.terms.term import Operand, Term, as_term, expect
-from symquat.terms.types import MAT3, VEC3, Kind, common_type
+from symquat.terms.types import MAT3, VEC3, Kind, Type, common_type
 from symquat.vocabulary.conditions import where
 from symquat.vocabulary.constructors import matrix, quat, vector
 from symquat.vocabulary.functions import abs, as_quat, conj, norm, norm2, normalize, pure, vec
@@ -39,7 +40,9 @@ def homogeneous_matrix(q: Term) -> Term:
 
 
 def to_matrix(q: Operand) -> Term:
-    """The matrix of `v ↦ rotate(q, v)`."""
+    """The matrix of `v ↦ rotate(q, v)`. Of a pose, the 4x4 matrix that acts on (x, 1)."""
+    if as_term(q).type.kind is Kind.POSE:
+        return as_term(hook("pose_matrix")(q))
     turn = as_quat(q, "to_matrix")
     body = in_frames(homogeneous_matrix(turn), turn.type.target, turn.type.source) / norm2(turn)
     return call("to_matrix", (turn,), body)
@@ -54,8 +57,10 @@ def canonical(q: Operand) -> Term:
 
 
 def from_matrix(m: Operand) -> Term:
-    """The canonical unit quaternion of a rotation matrix."""
-    r = expect(m, "from_matrix", MAT3)
+    """The canonical unit quaternion of a rotation matrix, or the pose of a 4x4 matrix."""
+    r = expect(m, "from_matrix", MAT3, Type(Kind.MATRIX, (4, 4)))
+    if not r.type.matches(MAT3):
+        return as_term(hook("pose_from_matrix")(r))
     t = trace(r)
     wx, wy, wz = r[2, 1] - r[1, 2], r[0, 2] - r[2, 0], r[1, 0] - r[0, 1]
     xy, xz, yz = r[0, 1] + r[1, 0], r[0, 2] + r[2, 0], r[1, 2] + r[2, 1]

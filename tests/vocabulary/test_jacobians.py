@@ -14,7 +14,7 @@ from symquat.proof.prover import decide, prove
 from symquat.syntax.latex import to_latex
 from symquat.terms.domain import requirements
 from symquat.terms.lowering import lower
-from symquat.vocabulary.jacobians import Side, by_definition, is_unit
+from symquat.vocabulary.tangents import Coordinates, Side, by_definition, is_unit
 
 p, q = sq.var("p", sq.UnitQuat), sq.var("q", sq.UnitQuat)
 g, n = sq.var("g", sq.Quat), sq.var("n", sq.UnitVec3)
@@ -61,7 +61,8 @@ def holds(claim):
 @pytest.mark.parametrize("side", Side, ids=lambda side: side.value)
 @pytest.mark.parametrize(("term", "x"), RULES, ids=str)
 def test_each_rule_is_the_definition(term, x, side):
-    assert holds(jacobian(term, x, side.value) == by_definition(term, x, side, is_unit(term)))
+    defined = by_definition(term, Coordinates(x, side), is_unit(term))
+    assert holds(jacobian(term, x, side.value) == defined)
 
 
 def values(term, point):
@@ -250,7 +251,7 @@ WITH_JUMPS = [
 
 @pytest.mark.parametrize(("term", "x"), RULES + WITH_JUMPS, ids=str)
 def test_each_rule_has_the_domain_of_the_definition(term, x):
-    short, long = jacobian(term, x), by_definition(term, x, Side.RIGHT, is_unit(term))
+    short, long = jacobian(term, x), by_definition(term, Coordinates(x, Side.RIGHT), is_unit(term))
     assert [defined(short, point) for point in EDGES] == [defined(long, point) for point in EDGES]
 
 

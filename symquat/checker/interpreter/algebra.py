@@ -127,7 +127,7 @@ OPERATIONS: dict[str, Callable[..., Value | Truth]] = {
     "transpose": _transposed,
     "function": _function,
     "routine": routine,
-    **dict.fromkeys(("quat", "vector", "matrix"), _joined),
+    **dict.fromkeys(("quat", "vector", "matrix", "pose"), _joined),
     **dict.fromkeys(("hint", "cast", "always"), unchanged),
     **dict.fromkeys(("eq", "ne", "lt", "le", "gt", "ge"), _compared),
 }

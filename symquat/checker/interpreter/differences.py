@@ -1,4 +1,4 @@
-"""Derivatives, Jacobians and Taylor series, by finite differences with a tiny step.
+"""Derivatives and Taylor series, by finite differences with a tiny step.
 
 Each is estimated from both sides of the point. Estimates that are far apart, or huge, show a
 corner, a jump or a pole. Otherwise the distance between them, and the step, bound the error.
@@ -9,17 +9,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import partial
 from itertools import pairwise
 from math import factorial
 
-from symquat.checker.interpreter.algebra import conjugate, normalised, quaternion_product, vanishes
-from symquat.checker.interpreter.balls import Ball, Undefined, Unsure, Value, dot, gaps
-from symquat.checker.interpreter.functions import cos, sin
+from symquat.checker.interpreter.algebra import vanishes
+from symquat.checker.interpreter.balls import Ball, Undefined, Unsure, Value, gaps
 from symquat.checker.interpreter.logic import Answer, Truth
 from symquat.checker.interpreter.scopes import Meaning, Scope, Watch
 from symquat.terms.term import Term
-from symquat.terms.types import REAL, Kind, Type
+from symquat.terms.types import REAL
 
 _SPARE_ORDERS = 3  # of precision, for what cancels in a removable singularity
 
@@ -42,7 +40,7 @@ def _limit(estimates: Sequence[Ball], step: int) -> Ball:
     return middle.widened(error)
 
 
-def _derivative(
+def rate(
     scope: Scope, centre: Value, nearby: Callable[[Ball], Value], order: int, step: int
 ) -> Value:
     h = scope.trial.number(1).scaled(-step)
@@ -63,81 +61,9 @@ def derivative(inner: Term, x: Term, order: int) -> Meaning:
             return scope.binding(x, [here[0] + h], Watch.ROOTS).value(inner)
 
         centre = scope.binding(x, here, Watch.ROOTS, nudged=False).value(inner)
-        return _derivative(scope, centre, nearby, order, scope.trial.step(term))
+        return rate(scope, centre, nearby, order, scope.trial.step(term))
 
     return Meaning(rule, (x,), (inner,), order, order + 1)
-
-
-def _coordinates(type_: Type) -> list[tuple[int, ...]]:
-    """For each column of a Jacobian, the components that move."""
-    if type_.symmetric:
-        n = type_.shape[0]
-        return [(i * n + j, j * n + i) for i in range(n) for j in range(i, n)]
-    turns = type_.unit and type_.kind is Kind.QUAT
-    return [(index,) for index in range(int(turns), type_.size)]
-
-
-def _moved(
-    scope: Scope, type_: Type, here: Value, moving: tuple[int, ...], h: Ball, side: str
-) -> Value:
-    if type_.unit and type_.kind is Kind.QUAT:
-        turn = [cos(scope, h.scaled(-1)), *[h.whole(0)] * 3]
-        turn[moving[0]] = sin(scope, h.scaled(-1))
-        return quaternion_product(*((here, turn) if side == "right" else (turn, here)))
-    there = [x + h if index in moving else x for index, x in enumerate(here)]
-    return normalised(scope, there) if type_.unit else there
-
-
-def _small_turn(start: Value, end: Value, side: str) -> Value:
-    """The rotation vector from one rotation to the other, to second order, whatever their signs."""
-    back = conjugate(start)
-    w, *v = quaternion_product(*((back, end) if side == "right" else (end, back)))
-    return [x.scaled(1) / w for x in v]
-
-
-def _rotations(scope: Scope, outputs: Sequence[Term], rows: int) -> set[Term]:
-    """The results that have three rows for their four components."""
-    wanted = sum(output.type.size for output in outputs) - rows
-    found = [output for output in outputs if output.type.kind is Kind.QUAT and wanted]
-    if len(found) != wanted:
-        squares = (dot(q, q) for q in map(scope.value, found))
-        found = [q for q, x in zip(found, squares, strict=True) if not (x - x.whole(1)).sign()]
-    if len(found) != wanted:
-        raise Unsure
-    return set(found)
-
-
-def jacobian(call: Term) -> Meaning | None:
-    count, side = call.data.options
-    outputs, inputs = call.args[:count], call.args[count:]
-    width = sum(len(_coordinates(x.type)) for x in inputs)
-    if any(x.op != "variable" for x in inputs) or width != call.type.shape[1]:
-        return None
-
-    def rule(scope: Scope, term: Term, *point: Value) -> Value:
-        rotations, step = _rotations(scope, outputs, term.type.shape[0]), scope.trial.step(term)
-
-        def read(there: Scope) -> Value:
-            found: Value = []
-            for output in outputs:
-                value = there.value(output)
-                turns = output in rotations
-                found += _small_turn(scope.value(output), value, side) if turns else value
-            return found
-
-        def nearby(x: Term, here: Value, moving: tuple[int, ...], h: Ball) -> Value:
-            return read(scope.binding(x, _moved(scope, x.type, here, moving, h, side), Watch.ROOTS))
-
-        columns = []
-        for x, here in zip(inputs, point, strict=True):
-            centre = read(scope.binding(x, here, Watch.ROOTS, nudged=False))
-            for moving in _coordinates(x.type):
-                columns.append(
-                    _derivative(scope, centre, partial(nearby, x, here, moving), 1, step)
-                )
-        return [x for row in zip(*columns, strict=True) for x in row]
-
-    return Meaning(rule, inputs, outputs, order=1, loss=2)
 
 
 def _coefficients(samples: Sequence[Ball], sign: int, step: int) -> Iterator[Ball]:

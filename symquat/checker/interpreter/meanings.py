@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import partial, reduce
 from operator import or_
 
-from symquat.checker.interpreter import differences
+from symquat.checker.interpreter import differences, jacobians
 from symquat.checker.interpreter.algebra import OPERATIONS, unchanged
 from symquat.checker.interpreter.balls import Unsure, Value
 from symquat.checker.interpreter.logic import CONNECTIVES, Truth
@@ -19,7 +19,7 @@ from symquat.terms.types import REAL, Kind
 # A call means its body, except where the body is worked out with the lowering's help. Those are
 # read from their arguments. An entry returns None if the arguments no longer say what is meant.
 FROM_ARGUMENTS: dict[str, Callable[[Term], Meaning | None]] = {
-    "jacobian": differences.jacobian,
+    "jacobian": jacobians.jacobian,
     "truncate": differences.truncate,
     "agrees": differences.agrees,
 }

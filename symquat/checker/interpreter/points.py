@@ -122,6 +122,8 @@ def draw(setting: Setting, seed: int, simple: bool, trial: Trial) -> None:
                 value = [value[min(i, j) * n + max(i, j)] for i in range(n) for j in range(n)]
                 if seed % 2:  # a dominant diagonal, for hypotheses that want it positive definite
                     value[:: n + 1] = [d + trial.number(9 * n) for d in value[:: n + 1]]
+            elif x.type.rotation and not jet:
+                value = _reflections(trial, value, 2) if _has_normals(value) else _eye(trial)
             elif seed % 3 and x in setting.maybe_orthogonal:
                 value = _reflections(trial, value, seed % 3 + 1)
             jet.append(value)
@@ -134,9 +136,28 @@ def draw(setting: Setting, seed: int, simple: bool, trial: Trial) -> None:
             _assign(trial, rates[k])
 
 
+def _eye(trial: Trial) -> Value:
+    return [trial.number(int(index % 4 == 0)) for index in range(9)]
+
+
+def _has_normals(value: Value) -> bool:
+    return all(any(x.sign() for x in value[start : start + 3]) for start in (0, 3))
+
+
+def _gram_rate(trial: Trial, jet: Sequence[Value], order: int) -> Value:
+    """A derivative of R Rᵀ - I, by Leibniz's rule."""
+    weights = [trial.number(comb(order, k)) for k in range(order + 1)]
+    total = [
+        dot([dot(jet[k][i : i + 3], jet[order - k][j : j + 3]) for k in range(order + 1)], weights)
+        for i in (0, 3, 6)
+        for j in (0, 3, 6)
+    ]
+    return total if order else gaps(total, _eye(trial))
+
+
 def _reflections(trial: Trial, normals: Value, count: int) -> Value:
     """An orthogonal 3x3 matrix: the axes, reflected in so many planes."""
-    rows = [[trial.number(int(i == j)) for j in range(3)] for i in range(3)]
+    rows = [_eye(trial)[start : start + 3] for start in (0, 3, 6)]
     for start in range(0, 3 * count, 3):
         n = normals[start : start + 3]
         rows = [gaps(row, [dot(row, n).scaled(1) / dot(n, n) * x for x in n]) for row in rows]
@@ -152,8 +173,12 @@ def _length_rate(jet: Sequence[Value], order: int) -> Ball:
 
 
 def _keep_unit(trial: Trial, x: Term, start: int) -> None:
-    """Mend the derivatives of a unit variable, from this order on."""
+    """Mend the derivatives of a unit variable or a rotation matrix, from this order on."""
     jet = trial.curves[x]
+    for order in range(max(start, 1), len(jet) if x.type.rotation else 0):
+        half = [part.scaled(-1) for part in _gram_rate(trial, jet, order)]
+        excess = [dot(half[i : i + 3], jet[0][j::3]) for i in (0, 3, 6) for j in range(3)]
+        jet[order] = gaps(jet[order], excess)
     for order in range(start, len(jet) if x.type.unit else 0):
         if order:
             excess = _length_rate(jet, order).scaled(-1)
@@ -177,7 +202,7 @@ def _solve_linear(setting: Setting, trial: Trial, equation: Term, random: Random
     """Meet an equation by moving one component, in the hope that it is linear in it."""
     if not (variables := setting.variables_in(equation)):
         return
-    x = random.choice([x for x in variables if not x.type.unit] or variables)
+    x = random.choice([x for x in variables if not (x.type.unit or x.type.rotation)] or variables)
     jet, index = trial.curves[x], random.randrange(x.type.size)
 
     def gap_at(value: Ball) -> Ball:
@@ -196,6 +221,11 @@ def _constraints(trial: Trial) -> Iterator[tuple[str, Value]]:
     for x, jet in trial.curves.items():
         if x.type.unit:
             yield f"{x.data} has unit length", [_length_rate(jet, k) for k in range(len(jet))]
+        if x.type.rotation:
+            a, b, c = (jet[0][start : start + 3] for start in (0, 3, 6))
+            handed = [a[i - 2] * b[i - 1] - a[i - 1] * b[i - 2] - c[i] for i in range(3)]
+            rates = [part for k in range(len(jet)) for part in _gram_rate(trial, jet, k)]
+            yield f"{x.data} is a rotation matrix", [*handed, *rates]
         if x.type.symmetric:
             n = x.type.shape[0]
             pairs = [(i * n + j, j * n + i) for i in range(n) for j in range(i)]

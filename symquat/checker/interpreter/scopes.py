@@ -115,6 +115,10 @@ class Scope:
         inner._done[x] = value
         return inner
 
+    def keep(self, terms: Sequence[Term], origin: Scope) -> None:
+        """Let these terms have the values that they have in another scope."""
+        self._done.update((term, origin._outcome(term)) for term in terms)
+
     def value(self, term: Term) -> Value:
         """The components. Raises Undefined or Unsure."""
         found: Value | Exception = self._outcome(term)

@@ -54,10 +54,12 @@ def _applies(found: KernelCall) -> bool:
     pairs = list(zip(callee.inputs, found.arguments, strict=True))
     if callee.hypotheses or found.result in set(walk(found.arguments, meaning)):
         return False
+    poses = ((x.rotation, value.rotation) for x, value in pairs if x.op == "pose")
     if any(
         (wanted.type.unit and not given.type.unit)
+        or (wanted.type.rotation and not given.type.rotation)
         or (wanted.type.symmetric and not given.type.symmetric)
-        for wanted, given in pairs
+        for wanted, given in (*pairs, *poses)
     ):
         return False
     try:

@@ -36,8 +36,8 @@ def _needs(roots: Iterable[Term]) -> Iterator[Term]:
         if term.op == "where" and any(parts[1:]):
             for index, side in ((1, term.args[0]), (2, ~term.args[0])):
                 parts[index] = {m: side if x is None else side & x for m, x in parts[index].items()}
-        if is_call(term, "from_matrix") and not _is_rotation(term.args[0]):
-            parts.append({term.args[0]: None})
+        if is_call(term, "from_matrix") and term.args[0].type.matches(MAT3):
+            parts += [] if _is_rotation(term.args[0]) else [{term.args[0]: None}]
         found = read[term] = {}
         for matrix, when in (item for part in parts for item in part.items()):
             other = found.get(matrix, when)
@@ -60,7 +60,7 @@ def _is_rotation(matrix: Term) -> bool:
         return all(part.type.matches(MAT3) and _is_rotation(part) for part in matrix.args)
     if matrix.op == "call":
         return is_call(matrix, "to_matrix") or _is_rotation(matrix.data.body)
-    return False
+    return matrix.type.rotation
 
 
 def _near_rotation(m: Term) -> Term:

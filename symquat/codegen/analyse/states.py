@@ -10,7 +10,8 @@ from symquat.codegen.compiled import KernelFailure
 from symquat.declare.kernels import Specification
 from symquat.proof.prover import prove
 from symquat.vocabulary.functions import norm2
-from symquat.vocabulary.jacobians import is_unit
+from symquat.vocabulary.matrices import det, eye
+from symquat.vocabulary.tangents import is_rotation_matrix, is_unit
 
 _SECONDS = 30.0
 
@@ -18,7 +19,11 @@ _SECONDS = 30.0
 def insist_on_state(spec: Specification, timeout: float | None) -> None:
     """Each step of a scan takes the type of its state on trust from the step before."""
     state, after = spec.inputs[0], spec.outputs["result"]
-    if state.type.unit and not is_unit(after):
+    if state.op == "pose":
+        state, after = state.rotation, after.rotation
+    if state.type.rotation and not is_rotation_matrix(after):
+        quality, claim = "a rotation", (after.T * after == eye(3)) & (det(after) == 1)
+    elif state.type.unit and not is_unit(after):
         quality, claim = "of length 1", norm2(after) == 1
     elif state.type.symmetric and "result" not in spec.symmetric:
         quality, claim = "symmetric", after == after.T

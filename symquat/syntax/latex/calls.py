@@ -19,6 +19,7 @@ from symquat.syntax.latex.subset import tokens, vetted
 from symquat.terms.definitions import is_call
 from symquat.terms.primitives import spellings
 from symquat.terms.term import Term
+from symquat.terms.types import Kind
 
 # exp is set as a power of e, or with brackets.
 OPERATORS = {name: head for name, head in spellings("latex").items() if name != "exp"}
@@ -34,6 +35,11 @@ _HEADS = {
     "from_axis_angle": r"\mathrm{turn}",
     "from_rotvec": r"\mathrm{Exp}",
     "to_rotvec": r"\mathrm{Log}",
+    "from_twist": r"\mathrm{Exp}",
+    "to_twist": r"\mathrm{Log}",
+    "adjoint": r"\mathrm{Ad}",
+    "rotation_of": r"\mathrm{rotation}",
+    "translation_of": r"\mathrm{translation}",
     "axis_of": r"\mathrm{axis}",
     "angle_of": r"\mathrm{angle}",
     "angle_between": r"\angle",
@@ -112,6 +118,11 @@ def call(term: Term, operands: Sequence[Piece]) -> Piece:
         return by_name(term, operands) if template is None else _filled(template, operands)
     if name == "det" and isinstance(operands[0].box, Grid):
         return Piece(Row(r"\det ", operands[0].box), Level.FACTOR)
+    if name in ("to_matrix", "from_matrix") and Kind.POSE in (
+        term.type.kind,
+        term.args[0].type.kind,
+    ):
+        return applied(r"\mathbf{M}" if name == "to_matrix" else r"\mathrm{pose}", operands)
     if name in _HEADS:
         return applied(_HEADS[name], operands)
     if name in _SUBSCRIPTED:

@@ -11,6 +11,7 @@ from symquat.terms.types import Frame, Kind, Type
 
 _ACCENTS = ("dot", "ddot", "hat", "bar", "tilde")
 _MARKS = {"perp": r"\perp", "par": r"\parallel", "parallel": r"\parallel"}
+_POSE_PARTS = {"rotation": "q", "translation": "t"}
 _LONGEST_NUMBER = 200  # bits
 
 
@@ -81,6 +82,10 @@ def _spells_frames(words: list[str], frames: list[Frame]) -> bool:
 
 def symbol_of(name: str, type_: Type, verbatim: bool = False) -> Symbol:
     """The symbol of a variable. `verbatim` spells the name out, to tell it from a lookalike."""
+    if "." in name and not verbatim:  # a field, as a letter with its owner below
+        *owners, field = name.split(".")
+        own = symbol_of(_POSE_PARTS.get(field, field), type_)
+        return replace(own, below=(*own.below, *map(_script, owners)))
     head, *words = [name] if verbatim else [word for word in name.split("_") if word] or [name]
     prefix = ""
     if not verbatim:

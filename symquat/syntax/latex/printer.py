@@ -25,7 +25,7 @@ from symquat.syntax.latex.pieces import (
 )
 from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call
-from symquat.terms.term import Term, is_zero
+from symquat.terms.term import Term, is_zero, pose_name
 from symquat.terms.types import Kind
 
 RELATIONS = {"eq": "=", "ne": r"\ne", "lt": "<", "le": r"\le", "gt": ">", "ge": r"\ge"}
@@ -126,6 +126,10 @@ class Printer:
             case "variable":
                 named_pi = term.data in ("pi", "π")
                 return of_symbol(symbol_of(term.data, term.type, explicit or named_pi))
+            case "pose" if pose_name(term):
+                return of_symbol(symbol_of(term.data, term.type))
+            case "call" if is_call(term, "compose"):
+                return self._product(term, *operands)
             case "number":
                 return _number(term)
             case "pi":
@@ -264,7 +268,7 @@ def _value(term: Term, operands: Sequence[Piece]) -> Piece:
             if base.op == "function" and base.data[0] in ("sin", "cos", "tan") and term.data > 1:
                 return _power_of_operator(first, term.data)
             return raised(first, str(term.data))
-        case "quat":
+        case "quat" | "pose":
             return Piece(Fence(listed([operand.box for operand in operands], r",\, ")))
         case "vector" | "matrix":
             return calls.grid(operands, (*term.type.shape, 1)[1])

@@ -138,8 +138,10 @@ def attribute(value: Parsed, name: str) -> Term:
     if isinstance(value, AxisAngle) and name in value._fields:
         return value.axis if name == "axis" else value.angle
     term = term_of(value)
-    if name not in ("w", "x", "y", "z", "T"):
-        raise TermError(f"{term.type} has no .{name[:40]}; there are .w .x .y .z and .T")
+    is_pose = term.type.kind is Kind.POSE
+    if name not in (("rotation", "translation") if is_pose else ("w", "x", "y", "z", "T")):
+        known = ".rotation and .translation" if is_pose else ".w .x .y .z and .T"
+        raise TermError(f"{term.type} has no .{name[:40]}; there are {known}")
     part: Term = getattr(term, name)
     return part
 

@@ -10,6 +10,7 @@ from symquat.syntax.parsing.functions import function_named
 from symquat.syntax.parsing.grammar import parse
 from symquat.syntax.parsing.names import DOTS, Names, decomposed, in_plain_type, is_pi, unaccented
 from symquat.syntax.parsing.tokens import KEYWORDS, ParseError, Source, is_name, tokenize
+from symquat.terms.definitions import variables_of
 from symquat.terms.term import Term, variable
 from symquat.terms.types import REAL, Kind, Type
 
@@ -45,7 +46,7 @@ def read_statement(
     names = Names(variables)  # with the time
     conclusion, *hypotheses = (_condition(source, variables, names) for source in sources)
     split = (part for x in hypotheses for part in (x.args if x.op == "and" else (x,)))
-    return statement_of(conclusion, tuple(split), tuple(variables.values()))
+    return statement_of(conclusion, tuple(split), variables_of(*variables.values()))
 
 
 def _checked(declared: Sequence[tuple[str, Type]]) -> dict[str, Type]:

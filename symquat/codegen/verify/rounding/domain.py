@@ -19,6 +19,7 @@ from symquat.proof.points import find_point
 from symquat.proof.points.reference import evaluate
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
+from symquat.terms.definitions import variables_of
 from symquat.terms.derivatives import differentiate
 from symquat.terms.domain import requirements, unit_constraints
 from symquat.terms.expr import Expr
@@ -44,8 +45,9 @@ class Domain:
                 self._places.setdefault(part, (argument, index))
         self.symbols = list(self._places)
         self._slots = {symbol: slot for slot, symbol in enumerate(self.symbols)}
-        pairs = zip(spec.inputs, self.parts, strict=True)
-        self._units = [[self._slots[x] for x in parts] for term, parts in pairs if term.type.unit]
+        variables = variables_of(*spec.inputs)
+        self._units = [[self._slots[x] for x in lower(v)] for v in variables if v.type.unit]
+        self._rotations = [[self._slots[x] for x in lower(v)] for v in variables if v.type.rotation]
         self._arrows = [[self._slots[x] for x in lower(term)] for term in _arrows(spec)]
 
         given = ex.all_of(map(lower_one, spec.hypotheses))
@@ -57,7 +59,8 @@ class Domain:
         ]
         equations = [part for part in stated if part.op == "eq"]
         if equations:
-            equations += map(lower_one, unit_constraints(*spec.inputs))
+            typed = map(lower_one, unit_constraints(*spec.inputs))
+            equations += (x for part in typed for x in (part.args if part.op == "and" else (part,)))
         gaps = [equation.args[0] - equation.args[1] for equation in equations]
         self._bound = [self._slots[x] for x in ex.symbols_of(gaps)]
         rates = [rate for slot in self._bound for rate in differentiate(gaps, self.symbols[slot])]
@@ -143,6 +146,14 @@ class Domain:
                 length = _dot(*[[values[slot] for slot in slots]] * 2).sqrt()
                 for slot in slots:
                     values[slot] /= length
+            for slots in self._rotations:
+                self.work += 400
+                rows = [[values[slot] for slot in slots[k : k + 3]] for k in (0, 3, 6)]
+                if nudge is not None:
+                    moved = [start[slot] + nudge[slot] / 2 for slot in slots]
+                    rows = [moved[:3], moved[3:6], moved[6:]]
+                for slot, value in zip(slots, _orthogonalised(rows, digits), strict=True):
+                    values[slot] = value
             return self._on_equations(values, digits) if self._bound else values
 
     def _on_equations(self, values: list[Decimal], digits: int) -> list[Decimal] | None:
@@ -177,6 +188,18 @@ def _arrows(spec: Specification) -> list[Term]:
 
 def _dot(a: Sequence[Decimal], b: Sequence[Decimal]) -> Decimal:
     return sum(map(operator.mul, a, b), Decimal(0))
+
+
+def _orthogonalised(rows: list[list[Decimal]], digits: int) -> list[Decimal]:
+    """The rotation beside a matrix, by the Newton-Schulz iteration, which is quadratic."""
+    for _ in range((digits // 6).bit_length()):
+        gram = [[_dot(a, b) for b in rows] for a in rows]
+        columns = list(zip(*rows, strict=True))
+        rows = [
+            [(3 * x - _dot(products, column)) / 2 for x, column in zip(row, columns, strict=True)]
+            for row, products in zip(rows, gram, strict=True)
+        ]
+    return [x for row in rows for x in row]
 
 
 def _least_step(rows: Sequence[list[Decimal]], gaps: Sequence[Decimal]) -> list[Decimal]:

@@ -28,7 +28,7 @@ from symquat.declare.kernels import Specification
 from symquat.terms.dag import walk
 from symquat.terms.expr import COMPARISONS, FUNCTIONS, ZERO, symbols_of
 from symquat.terms.lowering import lower
-from symquat.terms.term import Term
+from symquat.terms.term import Term, declared_type
 from symquat.terms.types import Kind
 
 Point: TypeAlias = list[list[float]]  # the entries of each argument, row by row
@@ -43,9 +43,11 @@ _MODEST = 16.0
 class Sampler:
     def __init__(self, spec: Specification, format_: Format) -> None:
         self.format = format_
-        self.types = [variable.type for variable in spec.inputs]
+        self.types = list(map(declared_type, spec.inputs))
         ranges = {name: (least, greatest) for name, least, greatest in spec.ranges}
-        self.ranges = [None if x.type.unit else ranges.get(x.data) for x in spec.inputs]
+        self.ranges = [
+            None if x.type.unit or x.type.rotation else ranges.get(x.data) for x in spec.inputs
+        ]
         self.constants = _constants(spec, format_)
         self.modest = [x and not y for x, y in zip(_parameters(spec), self.ranges, strict=True)]
         places = range(len(self.types))
@@ -152,6 +154,15 @@ class Sampler:
     def fitted(self, i: int, values: list[float]) -> list[float]:
         """As near as the argument's type and range allow."""
         type_, limits = self.types[i], self.ranges[i]
+        if type_.kind is Kind.POSE:
+            turn, shift = values[:4] if any(values[:4]) else [1.0, 0.0, 0.0, 0.0], values[4:]
+            size, (least, greatest) = _length(shift), limits or (0.0, math.inf)
+            if not least <= size <= greatest:
+                shift, size = (shift, size) if size else ([1.0, 0.0, 0.0], 1.0)
+                shift = [x / size * min(max(size, least), greatest) for x in shift]
+            return [x / (_length(turn) if type_.unit else 1) for x in turn] + shift
+        if type_.rotation:
+            return _near_rotation(values)
         if type_.symmetric:
             n = type_.shape[0]
             values = [values[min(r, c) * n + max(r, c)] for r in range(n) for c in range(n)]
@@ -178,11 +189,10 @@ class Sampler:
         )
 
     def _size(self, i: int, values: Sequence[float]) -> float:
-        """What `ranges` bounds: the length, or of a matrix the largest entry."""
-        largest = max(map(abs, values))
-        if len(self.types[i].shape) != 1 or not 0 < largest < math.inf:
-            return largest
-        return largest * math.sqrt(math.fsum((x / largest) * (x / largest) for x in values))
+        """What `ranges` bounds: a length (of a pose, its translation's) or the largest entry."""
+        if len(self.types[i].shape) != 1:
+            return max(map(abs, values))
+        return _length(values[4:] if self.types[i].kind is Kind.POSE else values)
 
     def _beyond(self, values: Sequence[float]) -> int:
         """By how many binary places the entries pass the magnitudes of practice."""
@@ -218,7 +228,13 @@ class Sampler:
             size = self._within(*limits)
         if not type_.shape:
             return self.fitted(i, [size if plain or self.random() < 0.7 else -size])
-        if (
+        if type_.kind is Kind.POSE:
+            shift = [size * x for x in self._direction(3, plain)]
+            return self.fitted(i, self._direction(4, plain) + shift)
+        if type_.shape == (6,) and not plain and not self.below(2):  # a twist's halves differ
+            sizes = size, self._power(self.one_of((1, self.format.reach // 4)))
+            return self.fitted(i, [x * half for half in sizes for x in self._direction(3)])
+        if type_.rotation or (
             type_.shape == (3, 3)
             and not type_.symmetric
             and (self.drawn == 1 or self.below(3) == 0)
@@ -296,6 +312,27 @@ def _rotation(*q: float) -> list[float]:
     return [entry / square for entry in entries]
 
 
+def _near_rotation(m: Sequence[float]) -> list[float]:
+    """The matrix itself if it is one. Otherwise that of the largest row of 4 q qᵀ."""
+    if not all(abs(x) <= 2 for x in m):
+        return _rotation(1.0, 0.0, 0.0, 0.0)
+    w, trace = (m[7] - m[5], m[2] - m[6], m[3] - m[1]), m[0] + m[4] + m[8]
+    rows = [[1 + trace, *w]]
+    for i in range(3):
+        rows.append(
+            [w[i], *(m[3 * i + j] + m[3 * j + i] + (1 - trace) * (i == j) for j in range(3))]
+        )
+    near = _rotation(*rows[max(range(4), key=lambda k: rows[k][k])])
+    return list(m) if all(abs(x - y) < 1e-15 for x, y in zip(m, near, strict=True)) else near
+
+
+def _length(values: Sequence[float]) -> float:
+    largest = max(map(abs, values))
+    if not 0 < largest < math.inf:
+        return largest
+    return largest * math.sqrt(math.fsum((x / largest) * (x / largest) for x in values))
+
+
 def _short(x: float) -> float:
     """Three digits are easier to read, and still fill a binary fraction."""
     return float(f"{x:.3g}")
@@ -328,7 +365,12 @@ def _parameters(spec: Specification) -> list[bool]:
 
     def is_parameter(variable: Term) -> bool:
         type_, parts = variable.type, lower(variable)
-        if type_.unit or type_.kind is Kind.QUAT or type_.shape in ((3,), (6,), (7,)):
+        if (
+            type_.unit
+            or type_.rotation
+            or type_.kind is Kind.QUAT
+            or type_.shape in ((3,), (6,), (7,))
+        ):
             return False
         free = curved if type_.shape else curved | summed
         return not any(part in scaled or uses[part] & free for part in parts)
