@@ -58,12 +58,13 @@ def point(w=3):
             "A.rotation": unit(w, 1, -2, 4),
             "B.rotation": unit(-5, 2, 1, 1),
             "G.rotation": [w, 2, 1, -3],
-
-                "A.translation": [1, 2, -3],
-                "B.translation": [-2, 1, 5],
-                "G.translation": [3, 1, 2]
-            ,
-            "x": [2, -1, 3], "y": [1, 1, 4], "xi": [0.5, -1, 0.25, 2, 3, -1], "t": 0.75,
+            "A.translation": [1, 2, -3],
+            "B.translation": [-2, 1, 5],
+            "G.translation": [3, 1, 2],
+            "x": [2, -1, 3],
+            "y": [1, 1, 4],
+            "xi": [0.5, -1, 0.25, 2, 3, -1],
+            "t": 0.75,
         }
         turns = {"R": A.rotation, "S": B.rotation}
         return found | {name: evaluate_term(to_matrix(q), found, 60) for name, q in turns.items()}
