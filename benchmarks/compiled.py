@@ -1,8 +1,8 @@
 """The C and C++ headers beside Eigen and SymForce's generated C++. See docs/c.md.
 
-All are compiled in one file with the same flags, and each works on rows in its own layout, which
-stay in the cache. Their results must agree before they are timed. A time is the least of several
-rounds of the thread's processor time, in which the contenders take turns.
+All are compiled with the same flags, and called from one place. Each works on rows in its own
+layout, which stay in the cache. Their results must agree before they are timed. A time is the least
+of several rounds of the thread's processor time, in which the contenders take turns.
 """
 
 import argparse
@@ -117,13 +117,18 @@ def _statement(signature, contender):
     return EIGEN[name]
 
 
-def source_of(problems):
-    lines = [f'#include "{name}"' for name in ("symquat_kernels.hpp", "own.hpp", "symforce.h")]
-    lines += ["using namespace Eigen;", "template <int n> using Flat = double[n];"]
+def source_of(problems, contenders):
+    """The C header is used by a file of its own, so that no function has two callers."""
+    if contenders == ("c",):
+        lines = ['#include "symquat_kernels.h"', '#include "own.h"']
+        lines.append("template <int n> using Flat = double[n];")
+    else:
+        lines = [f'#include "{name}"' for name in ("symquat_kernels.hpp", "own.hpp", "symforce.h")]
+        lines.append("using namespace Eigen;")
     for signature in problems:
         slots = [(f"x{i}", "const ", slot) for i, slot in enumerate(signature.inputs)]
         slots += ((f"y{i}", "", slot) for i, slot in enumerate(signature.outputs))
-        for contender in CONTENDERS:
+        for contender in contenders:
             if statement := _statement(signature, contender):
                 lines += [
                     f'extern "C" void {contender}_{signature.name}',
@@ -213,11 +218,13 @@ def times(library, signature, rounds):
 
 
 def report(folder, problems, command, rounds):
-    (folder / "all.cpp").write_text(source_of(problems))
+    sources = {folder / "flat.cpp": CONTENDERS[:1], folder / "eigen.cpp": CONTENDERS[1:]}
+    for path, contenders in sources.items():
+        path.write_text(source_of(problems, contenders))
     library = Path(tempfile.mkdtemp(dir=folder), "all.so")
     includes = ["-I", symquat_kernels.get_include(), "-isystem", "/usr/include/eigen3"]
     options = ["-std=c++17", "-DNDEBUG", "-shared", "-fPIC", "-fvisibility-inlines-hidden"]
-    run(*command.split(), *options, *includes, folder / "all.cpp", "-o", library)
+    run(*command.split(), *options, *includes, *sources, "-o", library)
     print(f"\n`{command}`, {run(command.split()[0], '--version').splitlines()[0]}\n")
     print("| ns | `.h` | `.hpp` | Eigen | SymForce | Eigen / `.h` | SymForce / `.h` |")
     print("|---|---:|---:|---:|---:|---:|---:|")

@@ -45,9 +45,7 @@ _OPENING = """\
 #endif
 
 #ifndef SYMQUAT_ALLOW_FMA
-#if defined(_MSC_VER) && !defined(__clang__)
-#pragma fp_contract(off)
-#elif defined(__clang__) || !defined(__GNUC__)
+#if defined(__clang__) || !(defined(__GNUC__) || defined(_MSC_VER))
 #pragma STDC FP_CONTRACT OFF
 #elif defined(__FP_FAST_FMA) || defined(__FP_FAST_FMAF)
 #pragma GCC push_options
@@ -57,8 +55,7 @@ _OPENING = """\
 """
 _MIDDLE = """\
 #ifndef SYMQUAT_ALLOW_FMA
-#if defined(_MSC_VER) && !defined(__clang__)
-#elif defined(__clang__) || !defined(__GNUC__)
+#if defined(__clang__) || !(defined(__GNUC__) || defined(_MSC_VER))
 #pragma STDC FP_CONTRACT DEFAULT
 #elif defined(__FP_FAST_FMA) || defined(__FP_FAST_FMAF)
 #pragma GCC pop_options

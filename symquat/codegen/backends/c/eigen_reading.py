@@ -93,7 +93,7 @@ def _type(slot: Slot, real: str, order: str = "columns") -> str:
 
 
 def _as_c(text: str) -> tuple[str, list[str]]:
-    if "__" in text:
+    if re.search(r"\b(T|global|new)__", text):
         raise Unreadable("a name is reserved")
     for pattern, plain in _TYPES:
         text = re.sub(pattern, plain, text)

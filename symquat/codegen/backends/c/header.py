@@ -9,7 +9,7 @@ from symquat.codegen.backends.c import description, names, routines
 from symquat.codegen.backends.c.description import NAME
 from symquat.codegen.backends.c.layout import comment
 from symquat.codegen.backends.c.precision import DOUBLE, FLOAT, Precision
-from symquat.codegen.backends.c.reading import is_returned
+from symquat.codegen.backends.c.reading import LONG, is_returned
 from symquat.codegen.backends.interface import Package
 from symquat.codegen.compiled import CompiledKernel, Variant
 from symquat.codegen.signature import Slot
@@ -19,7 +19,8 @@ _INTRODUCTION = (
     "Numeric kernels in C99, each proved equal to its definition. Those whose names end in _f32 "
     "compute in float throughout. Link with -lm, and do not compile with -ffast-math.",
     "Quaternions are (w, x, y, z), and matrices are flat and row-major. Outputs follow the inputs, "
-    "and may overlap them. Of several outputs any may be NULL.",
+    f"and may overlap them; but two arrays of more than {LONG} entries must be the same or apart. "
+    "Of several outputs any may be NULL.",
     "Fusing a*b + c is turned off where it could spoil an exact zero or a branch. Define "
     "SYMQUAT_ALLOW_FMA to leave it to the compiler.",
 )

@@ -38,6 +38,7 @@ modf nan pow rand remainder rint round sinh std tanh tgamma time trunc y0 y1 yn
 """
 _RESERVED = frozenset((_KEYWORDS + _MACROS).split())
 _CALLED = frozenset(["isnan", *(x + end for x in spellings("c").values() for end in ("", "f"))])
+_CAPITALS = re.compile(r"(?=\w{3})[A-Z][\d_]*[A-Z][A-Z\d_]*(?<!_)|B0|PI")
 _LIKE_A_MACRO = re.compile(r"[A-Z][\d_]*[A-Z]\w*(?<!_)|[A-Z]\d+")
 
 
@@ -65,18 +66,20 @@ def member(name: str) -> str:
     plain = re.sub("__+", "_", in_ascii(name)).lstrip("_")
     if not plain[:1].isalpha():
         plain = f"value{plain}"
-    return plain + "_" * (plain in _RESERVED or bool(_LIKE_A_MACRO.fullmatch(plain)))
+    return plain + "_" * (plain in _RESERVED or bool(_CAPITALS.fullmatch(plain)))
 
 
 def variable(name: str) -> str:
-    """It must not hide a function that the code calls."""
+    """No user types it, so it can be warier of macros. Nor may it hide a called function."""
     plain = member(name)
-    return f"my_{plain}" if plain.startswith(f"{DETAIL}_") else plain + "_" * (plain in _CALLED)
+    if plain.startswith(f"{DETAIL}_"):
+        return f"my_{plain}"
+    return plain + "_" * (plain in _CALLED or bool(_LIKE_A_MACRO.fullmatch(plain)))
 
 
 def namespace(package: str) -> str:
-    plain = variable(package)
-    return plain + "_" * (plain in _GLOBALS.split())
+    plain = member(package)
+    return plain + "_" * (plain in _CALLED or plain in _GLOBALS.split())
 
 
 def prefix(package: str) -> str:

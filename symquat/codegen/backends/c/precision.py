@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import ctypes
 import math
-import struct
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -30,8 +30,7 @@ class Precision:
         return not value or Fraction(self.smallest) <= abs(value) <= Fraction(self.largest)
 
     def rounded(self, value: Fraction | float) -> float:
-        near = float(value)
-        return float(struct.unpack("f", struct.pack("f", near))[0]) if self.letter else near
+        return ctypes.c_float(float(value)).value if self.letter else float(value)
 
     def literal(self, value: Fraction | float) -> str:
         """The shortest that gives the nearest number of this type."""

@@ -1,11 +1,12 @@
 """The two C functions of one variant.
 
-Every input is read before any output is written, so the arrays may overlap in any way. A function
-is printed as `kernel`, and is named when the package's name is known.
+Every input is read before any output is written, so the arrays may overlap in any way; but see
+`streaming` for long ones. A function is printed as `kernel`, and named once the package is known.
 """
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from symquat.codegen.analyse.contraction import may_fuse
@@ -14,8 +15,9 @@ from symquat.codegen.backends.c.dialect import Dialect, OutOfRange
 from symquat.codegen.backends.c.layout import Body, If, Line, listed
 from symquat.codegen.backends.c.names import Scope
 from symquat.codegen.backends.c.precision import DOUBLE, FLOAT, Precision
-from symquat.codegen.backends.c.reading import PLACEHOLDER, is_condition, is_returned
+from symquat.codegen.backends.c.reading import LONG, PLACEHOLDER, is_condition, is_returned
 from symquat.codegen.backends.c.slicing import slices, variables_in
+from symquat.codegen.backends.c.streaming import interleaved
 from symquat.codegen.compiled import Code, Function
 from symquat.codegen.program import (
     Assign,
@@ -53,7 +55,7 @@ class _Printer:
         self.dialect = Dialect(precision, self.scope)
 
     def function(self) -> Function:
-        body = Body([*self._loads(), *self._work()]).text() + "}\n"
+        body = Body(self._statements()).text() + "}\n"
         needs, operations = sorted(self.dialect.called), count_operations(self.program)
         return Function(PLACEHOLDER, self._head(), body, needs, operations)
 
@@ -71,16 +73,22 @@ class _Printer:
         start = f"static inline {real if is_returned(signature) else 'void'} {PLACEHOLDER}("
         return listed(start, parameters or ["void"], ")") + "\n{\n"
 
-    def _loads(self) -> list[Line]:
-        lines = []
+    def _statements(self) -> list[Line | If]:
+        streams = [slot.size > LONG for slot in self.signature.outputs] == [True]
+        first: list[Line | If] = []
+        later: dict[int, list[Line]] = defaultdict(list)
         rows = zip(self.signature.inputs, self.inputs, self.program.inputs, strict=True)
         for slot, array, names in rows:
             if not any(names):
-                lines.append(Line(f"(void){array}"))
+                first.append(Line(f"(void){array}"))
             elif slot.shape:
-                read = ((f"{array}[{index}]", name) for index, name in enumerate(names) if name)
-                lines += (Line(text, (), self.scope[name], self.real) for text, name in read)
-        return lines
+                for index, name in enumerate(names):
+                    if name:
+                        load = Line(f"{array}[{index}]", (), self.scope[name], self.real)
+                        (later[index] if streams and slot.size > LONG else first).append(load)
+        if streams:
+            return first + interleaved(later, self._block(self.program.body), self._stores(0))
+        return first + self._work()
 
     def _work(self) -> list[Line | If]:
         block: list[Line | If] = []

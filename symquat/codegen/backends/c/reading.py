@@ -4,8 +4,9 @@ Both sides of an `if` are run, and a variable on which they differ becomes a cho
 that test output pointers are run once each, which covers every pattern of NULL: a value that was
 computed under such a test may be read only under one that implies it, and an output must be written
 under the test of its own pointer alone. No input may be read after any output has been written, so
-arrays may overlap. Each literal and each call must be of the function's precision, and nothing is
-an integer but indices and conditions. Whatever is not known here is refused.
+arrays may overlap; between `LONG` ones that holds for each index. Each literal and each call must
+be of the function's precision, and nothing is an integer but indices and conditions. Whatever is
+not known here is refused.
 """
 
 from __future__ import annotations
@@ -27,6 +28,7 @@ from symquat.terms.expr import Expr
 from symquat.terms.primitives import PRIMITIVES, spellings
 
 PLACEHOLDER = "kernel"
+LONG = 64  # an input and a lone output that both have more entries must be the same array, or apart
 
 _ARITHMETIC = {"+": "add", "-": "sub", "*": "mul", "/": "div"}
 _COMPARISONS = {"<": "lt", "<=": "le", "==": "eq"}
@@ -79,7 +81,8 @@ class _Reading:
     truths: Mapping[Expr, bool] = field(default_factory=dict)
     optional: frozenset[str] = frozenset()  # the outputs that may be NULL
     guard: frozenset[str] = frozenset()  # empty outside all tests of pointers
-    has_written: bool = False
+    written: set[int] = field(default_factory=set)  # the indices, in any output
+    streams: bool = False  # whether the output is a lone long one
     depth: int = 0
 
     def declare(self, name: str, found: _Variable | _Array) -> None:
@@ -196,7 +199,8 @@ class _Reading:
             raise Unreadable(f"{name} is written to, and is no output")
         if self.guard != self.optional & {name}:
             raise Unreadable(f"{name} is not written exactly when it is wanted")
-        array.entries[index], self.has_written = value, True
+        array.entries[index] = value
+        self.written.add(index)
 
     def subroutine(self, tree: Tree) -> None:
         name, args = self.callee(tree)
@@ -276,8 +280,9 @@ class _Reading:
                 sides = map(self.real, (tree.iftrue, tree.iffalse))
                 return ex.node("select", (self.condition(tree.cond), *sides))
             case "ArrayRef", _:
-                name, array, index = self.place(tree)
-                if array.role == "input" and self.has_written:
+                _, array, index = self.place(tree)
+                is_long = self.streams and len(array.entries) > LONG
+                if array.role == "input" and (index in self.written if is_long else self.written):
                     raise Unreadable("it reads after writing, though an output may be an input")
                 if array.role in ("input", "local") and (found := array.entries[index]):
                     return found
@@ -344,6 +349,7 @@ class Reader:
         for name, array in zip(targets, arrays, strict=True):
             reading.declare(name, array)
         reading.optional = frozenset(targets if len(targets) > 1 else ())
+        reading.streams = [slot.size > LONG for slot in signature.outputs] == [True]
         body = list(function.body.block_items or ())
         last = body.pop() if body and is_returned(signature) else None
         for statement in body:
