@@ -46,6 +46,16 @@ def min(sqrtf: Real, isnan: Real, detail_atan2: Real, kernel: Real, _X: Real, a_
 
 
 @kernel
+def lambda_(x: Real):
+    return {"J1": x, "NIS": -x}
+
+
+@kernel
+def long_arrays(m: Matrix[9, 9], s: Symmetric[9], v: Vec3):
+    return where(v.x > 0, sqrt(v.x), m[8, 8]) * m.T + s
+
+
+@kernel
 def détail(ω: Vec3, omega: Vec3, 角: Real):
     return ω * 角 - omega
 

@@ -48,7 +48,9 @@ def kernels(awkward):
 def toy(kernels):
     """A small package, and its headers."""
     names = ("commented", "covariance", "new", "norm", "optional", "special", "with_matrix_default")
-    package = Package("toy", [in_c(kernels[name]) for name in (*names, "leading", "rarely")])
+    package = Package(
+        "toy", [in_c(kernels[name]) for name in (*names, "leading", "rarely", "long_arrays")]
+    )
     return package, C.files(package)
 
 
@@ -141,6 +143,8 @@ FAULTS = [
     ("leading", "double", "found[16]", "found[4]", "wrong arrays"),
     ("leading", "double", "(4, ", "(3, ", "wrong arrays"),
     ("leading", "double", "found[1];", "found[5];", "unexpected C"),
+    ("long_arrays", "double", "result[80] =", "result[80] = m[0] < 0.0 ? 0.0 :", "reads after"),
+    ("long_arrays", "double", "result[79] =", "result[79] = v[2] < 0.0 ? 0.0 :", "reads after"),
     ("special", "double", "detail_atan2(", "atan2(", "unexpected C"),
     ("special", "double", "stumpff3(", "stumpff3_polynomial(", "unexpected C"),
 ]
@@ -285,7 +289,7 @@ def test_the_wrappers_compile_and_keep_their_defaults(header, compiler, tmp_path
         "    const auto [m, q] = gamma_::with_matrix_default(2.0f);\n"
         "    const Eigen::Vector3d up = gamma_::with_defaults(Eigen::Vector3d::Zero(), 1, 3);\n"
         '    std::printf("%g %g %g %g", double(m(0, 1)), double(q.w()), up.z(),\n'
-        "        gamma_::range(4));\n"
+        "        gamma_::range(gamma_::lambda_(-4).NIS_ + gamma_::lambda_(0).J1));\n"
         "}\n"
     )
     flags = [*c_calls.WARNINGS, "-std=c++17", "-isystem", "/usr/include/eigen3"]
@@ -315,6 +319,15 @@ def test_any_outputs_may_be_null(library, x):
         arrays = [np.zeros_like(each) if w else None for each, w in zip(full, wanted, strict=True)]
         library.raw("optional", None, np.float64, x, v, *arrays)
         assert all(a is None or (a == b).all() for a, b in zip(arrays, full, strict=True))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shared", [0, 1, 2])
+def test_a_long_output_may_be_any_of_the_inputs(library, shared):
+    arguments = list(np.random.default_rng(0).normal(size=(3, 9, 9)))
+    (apart,) = library.row("long_arrays", None, np.float64, *arguments)
+    library.raw("long_arrays", None, np.float64, *arguments, arguments[shared])
+    assert arguments[shared].tolist() == apart.tolist()
 
 
 @pytest.mark.slow

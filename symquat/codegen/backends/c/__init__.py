@@ -1,7 +1,8 @@
 """C: one C99 header with each kernel in double and in float, and a C++ header for Eigen.
 
-printer ─► header ─► eigen        text, with dialect, slicing and layout
-reading, description, eigen_reading        read it back, and are trusted, as are routines
+`printer` writes a function, and `header` and `eigen` the two files. `reading`, `description` and
+`eigen_reading` read those back. They are trusted, with `parsing`, `names`, `precision` and
+`routines`.
 """
 
 from __future__ import annotations
