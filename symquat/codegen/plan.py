@@ -96,12 +96,12 @@ class Plan:
 
 def _with_routines(
     spec: Specification, form: Mapping[str, Term]
-) -> tuple[Specification, Mapping[str, Term]]:
+) -> tuple[Specification, dict[str, Term]]:
     """Reading back knows nothing of what a routine computes, so symmetry is settled here."""
     before = list(form.values())
     spec, after = with_solves(spec, before)
     if not routines_in(before):
-        return spec, form
+        return spec, dict(form)
     terms, count = without_bound_namesakes(*before, *after, *spec.hypotheses), len(before)
     confirm_values(terms[:count], terms[2 * count :], partial(_values, terms[count : 2 * count]))
     solved = dict(zip(form, after, strict=True))

@@ -20,7 +20,7 @@ from typing import NamedTuple, TypeAlias
 from symquat.terms import expr as ex
 from symquat.terms.expr import ONE, ZERO, Expr
 from symquat.terms.routines import LARGEST_CLOSED, Form
-from symquat.terms.runtime import _linear
+from symquat.terms.runtime._linear import det, solve
 from symquat.terms.subroutines import Subroutine
 
 Rows: TypeAlias = Sequence[Sequence[Expr]]
@@ -195,16 +195,15 @@ def _det(a: Rows) -> Expr:
     blocks = _blocks(a)
     pairs = sorted(pair for block in blocks for pair in zip(*block, strict=True))
     exchanges = sum(j > k for (_, j), (_, k) in combinations(pairs, 2))
-    return prod((_dense_det(_part(a, block)) for block in blocks), start=ONE) * (-1) ** (
-        exchanges % 2
-    )
+    sign = -ONE if exchanges % 2 else ONE
+    return prod((_dense_det(_part(a, block)) for block in blocks), start=sign)
 
 
 def _dense_det(a: Rows) -> Expr:
     if len(a) <= 2:  # it rounds no more than elimination would
         return _expanded_det(a)
     if _is_constant(a):
-        value = ex.const(*_linear.det([[x.data for x in row] for row in a], Fraction(0)))
+        value = ex.const(*det([[x.data for x in row] for row in a], Fraction(0)))
         if _is_constant([[value]]):
             return value
     return _called_det(a)
@@ -234,9 +233,8 @@ def _dense_solved(a: Rows, b: Rows) -> Rows:
         return [[x / a[0][0] for x in b[0]]]
     wanted = list(dict.fromkeys(c for c in columns if set(c) != {ZERO})) or [columns[0]]
     if _is_constant(a):
-        found = _linear.solve(
-            *([[x.data for x in row] for row in m] for m in (a, _identity(n))), Fraction(0)
-        )
+        left, right = ([[x.data for x in row] for row in m] for m in (a, _identity(n)))
+        found = solve(left, right, Fraction(0))
         if isinstance(found[0], Fraction):
             inverse = _rows(list(map(ex.const, found)), n)
             if _is_constant(inverse) and (n * n * len(wanted) <= _MOST_PRODUCTS or _is_constant(b)):

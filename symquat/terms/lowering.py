@@ -155,7 +155,8 @@ def components(term: Term, operands: Sequence[Parts]) -> Sequence[Expr]:
         case "function":
             return [ex.apply(term.data[0], *(x for (x,) in operands), order=term.data[1])]
         case "routine":
-            return lowered(*term.data, term.args[0].type.shape[0], operands)
+            name, form = term.data
+            return lowered(name, form, term.args[0].type.shape[0], operands)
         case "integral":
             raise TermError("an integral can stand in a claim, but not in a kernel")
     a, b = operands[0], operands[-1]

@@ -22,11 +22,17 @@ from typing import Any, TypeVar
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
-from symquat.terms.runtime import _linear
+from symquat.terms.runtime._linear import cholesky, det, dominant_eigenvector, solve
 
 T = TypeVar("T")
 
-NAMES = ("solve", "det", "cholesky", "dominant_eigenvector")
+_ROUTINES: dict[str, Callable[..., Sequence[Any]]] = {
+    "solve": solve,
+    "det": det,
+    "cholesky": cholesky,
+    "dominant_eigenvector": dominant_eigenvector,
+}
+NAMES = tuple(_ROUTINES)
 _USUAL_SWEEPS = 5
 
 
@@ -73,7 +79,7 @@ class Subroutine:
         while one + noise > one:
             noise = noise / 2
         extra = {"cholesky": [sqrt], "dominant_eigenvector": [noise, sqrt]}.get(self.name, [noise])
-        found = getattr(_linear, self.name)(*self.matrices(operands), *extra)
+        found = _ROUTINES[self.name](*self.matrices(operands), *extra)
         return [type(first)(value) for value in found]
 
     def floating(self, operands: Sequence[float]) -> list[float]:

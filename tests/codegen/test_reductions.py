@@ -1,5 +1,6 @@
 """Kernels that sum a term over a series, and then finish."""
 
+import importlib
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,11 @@ def test_leading_axes_precision_and_out(lines):
     room = np.empty((1, 3)), np.empty((1, 3))
     assert lines.batch.fit(x, y, out=room).offset is room[0]
     np.testing.assert_allclose(room[0], 7)
+
+
+def test_the_array_api_fits_it_too(lines):
+    x = np.arange(5.0)
+    assert importlib.import_module("lines.xp").fit(x, 2 * x + 1) == pytest.approx((1, 2))
 
 
 def test_a_long_series_loses_no_digits(lines):

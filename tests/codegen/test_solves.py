@@ -133,7 +133,7 @@ def test_thirty_rows(builder):
     run = built(builder, "thirty", of_size(30))
     assert_as_good_as_numpy(run, "batch", 30, 1)
     a = next(families(30, 1))[0]
-    assert np.array_equal(run("jit", "inverted30", a), run("scalar", "inverted30", a))
+    assert np.array_equal(run("jit", "solved30", a, a[0]), run("scalar", "solved30", a, a[0]))
 
 
 @pytest.mark.parametrize("backend", BACKENDS)

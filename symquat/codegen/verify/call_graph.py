@@ -238,6 +238,7 @@ def array_trials(subject: Subject, workers: Sequence[str]) -> Iterator[Trial]:
     run: Any = ("Scan" if signature.scan else "Kernel", parts, subject.names, "room")
     if signature.finish:
         run = run, subject.scope[signature.finish.name]
+        run = (f"_results.{signature.finish.record}", run) if signature.finish.record else run
     found = subject.called(**{signature.out: "room"})
     yield found, (f"_results.{signature.record}", (run,)) if signature.record else run
 

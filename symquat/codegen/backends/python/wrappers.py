@@ -103,9 +103,10 @@ def add_array_function(
     types = [needs("_ArrayLike") for _ in names]
     head = public_head(signature, types, returns, "*", f"{out}: {room} = None")
     calling = bracketed(f"return {chosen}.run", [names, out], 1, call=True)
-    if signature.record:
-        calling = bracketed(f"_outputs = {chosen}.run_all", [names, out], 1, call=True)
-        calling.append(f"{INDENT}return {needs('_results')}.{signature.record}(*_outputs)")
+    if last.record:
+        method = "run" if signature.finish else "run_all"
+        calling = bracketed(f"_outputs = {chosen}.{method}", [names, out], 1, call=True)
+        calling.append(f"{INDENT}return {needs('_results')}.{last.record}(*_outputs)")
     module.add(head, kernel_docstring(kernel, many=True), picking, calling)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Interface
+from ._types import _FloatArray
 
 _VALUES_AT_ONCE = 2**20
 _FEWEST_STEPS = 16
@@ -21,7 +22,12 @@ class Reduction:
         self.term, self.finish = term, finish
         (self.keyword,) = finish.__kwdefaults__
 
-    def run(self, arguments: Sequence[Any], out: Any) -> Any:
+    def run(self, arguments: Sequence[Any], out: Any) -> _FloatArray:
+        """What the finish gives: for several outputs, a named tuple of arrays."""
+        result: _FloatArray = self.finished(arguments, out)
+        return result
+
+    def finished(self, arguments: Sequence[Any], out: Any) -> Any:
         arrays, leads, dtype = self.term.converted(arguments)
         *lead, count = self.term.broadcast(leads, None) or (1,)
         pairs = zip(arrays, self.term.inputs, strict=True)
