@@ -19,7 +19,7 @@ from symquat.codegen.verify.comparison import computed_outputs, exact_outputs
 from symquat.declare.kernels import Specification
 from symquat.project import find_config, load
 
-BACKENDS = ("scalar", "batch", "jit")
+BACKENDS = ("scalar", "batch", "jit", "xp")
 # These halve a product, which must itself be in range.
 HALVED = ("derivative", "derivative_world")
 
@@ -133,13 +133,17 @@ class Trial:
             with np.errstate(all="ignore"):
                 factor = CONDITIONING[self.subject.name][1](float(size), *self.rows[index])
             error = 0.0 if factor == np.inf else error / max(1.0, float(factor))
+        # At a half turn, rounding decides the sign that makes w positive.
+        is_tie = self.subject.name == "nearest_rotation" and abs(exact[0]) < 4 * self.info.eps
+        if is_tie and np.dot(np.array(exact, float), got) < 0:
+            return self.error(index, name, -np.asarray(got))
         if either_sign:
             return min(error, self.error(index, name, -np.asarray(got)))
         return np.inf if np.isnan(error) else error
 
-    def worst(self, backend):
+    def worst(self, backend, wrap=lambda function: function):
         names = list(self.subject.specification.outputs)
-        function = self.subject.function(backend)
+        function = wrap(self.subject.function(backend))
         computed = computed_outputs(function, names, self.rows, codegen.BACKENDS[backend])
         if backend != "scalar":
             assert all(output.dtype == self.dtype for output in computed.values())

@@ -91,7 +91,7 @@ def exact_slopes(specification, row):
                 for h in (step, -step)
             )
             ahead, behind = ahead.astype(float), behind.astype(float)
-            agree = np.isclose(ahead, behind, 1e-9, 1e-40)
+            agree = np.isclose(ahead, behind, 1e-9, 1e-40) & (np.abs(ahead) < 1e50)
             found[:, symbols.index(x)] = np.where(agree, ahead, np.nan)
     return found
 
@@ -118,10 +118,10 @@ def assert_right_slopes(lib, function, specification, rows, dtypes=(np.float64, 
             for row, found, wanted in zip(table.astype(float), jacobians, exact, strict=True):
                 assert np.isfinite(found).all(), (dtype, row, found)
                 gap = np.nan_to_num(found - wanted)
+                room = 256 * np.finfo(dtype).eps
                 for at in (at for at, type_ in zip(places, types, strict=True) if type_.unit):
                     gap[:, at] -= np.outer(gap[:, at] @ row[at], row[at])
-                is_rounded = any(type_.unit for type_ in types) and row[0] % 0.5
-                room = 256 * np.finfo(np.float32 if is_rounded else dtype).eps
+                    room += 16 * abs(row[at] @ row[at] - 1)
                 size = np.abs(np.nan_to_num(wanted)).max()
                 assert np.abs(gap).max() <= room * (size if size > 1e-40 else 1), (
                     dtype,

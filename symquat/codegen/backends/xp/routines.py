@@ -32,9 +32,21 @@ def _product(xp: Library, a: Real, b: Real) -> tuple[Real, Real]:
 '''
 
 
+# These two cancel nowhere, so only their slopes need a polynomial.
+_FOR_VALUES = {
+    "stumpff0_polynomial": ["if not xp.slopes:", "    return xp.cos(xp.sqrt(x))"],
+    "stumpff1_polynomial": [
+        "if not xp.slopes:",
+        "    root = xp.sqrt(x)",
+        "    return xp.where(root == 0.0, 1.0, xp.sin(root) / root)",
+    ],
+}
+
+
 def _guard(near: str, far: Sequence[str], formula: str) -> list[str]:
     """Each side gets an argument at which it has a finite slope."""
     return [
+        *_FOR_VALUES.get(near, ()),
         "far = xp.array(x) > LIMIT",
         f"near, x = {near}(xp.where(far, 0.0, x)), xp.where(far, x, LIMIT)",
         *far,

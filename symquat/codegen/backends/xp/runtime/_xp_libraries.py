@@ -136,6 +136,9 @@ class Library:
     def total(self, x: Array, axis: int) -> Array:
         return self.module.sum(x, axis=axis)
 
+    def moved(self, x: Array, axis: int, place: int) -> Array:
+        return self.module.moveaxis(x, axis, place)
+
     def largest(self, x: Array, axis: int) -> Array:
         return self.module.max(x, axis=axis)
 
@@ -250,6 +253,9 @@ class Torch(_WithBits):
     def columns(self, x: Array) -> Arrays:
         parts: Arrays = x.movedim(-1, 0).contiguous().unbind()
         return parts
+
+    def moved(self, x: Array, axis: int, place: int) -> Array:
+        return x.movedim(axis, place)
 
     def largest(self, x: Array, axis: int) -> Array:
         return x.amax(axis)

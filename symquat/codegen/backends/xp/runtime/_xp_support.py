@@ -196,12 +196,12 @@ class Scan(Kernel):
         if lead[-1] == 0:
             return [module.zeros(lead + own, dtype=xp.dtype, **xp.placed)]
         drivers = [
-            module.moveaxis(module.broadcast_to(x, lead + shape), axis, 0)
+            xp.moved(module.broadcast_to(x, lead + shape), axis, 0)
             for x, shape in zip(arrays[1:], shapes, strict=True)
         ]
         first = module.broadcast_to(arrays[0], lead[:-1] + own)
         states = xp.scan(lambda state, row: xp.run(self, [state, *row])[0], first, drivers)
-        return [module.moveaxis(states, 0, axis)]
+        return [xp.moved(states, 0, axis)]
 
 
 class Reduction:
