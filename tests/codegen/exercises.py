@@ -55,6 +55,8 @@ EXERCISES = {
     "cotangent": (1 / x - 1 / tan(x), [x > 0, x < 1], TINY),
     "squared sine": (1 - cos(x) ** 2, [], WIDE),
     "arccotangent": (pi / 2 - atan(x), [], HUGE),
+    "arcsine remainder": (sq.asin(x) - x, INSIDE, SMALL),
+    "Langevin": ((exp(x) + exp(-x)) / (exp(x) - exp(-x)) - 1 / x, [x > 0], TINY + HUGE[:3]),
     "arccosine": (acos(1 - x), [x >= 0, x <= 2], TINY),
     "quadratic, plus": ((-y + ROOT) / (2 * x), REAL_ROOTS, QUADRATICS),
     "quadratic, minus": ((-y - ROOT) / (2 * x), REAL_ROOTS, QUADRATICS),

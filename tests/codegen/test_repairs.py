@@ -43,7 +43,16 @@ def worst(formula, computed, points):
     return math.inf if any(map(math.isnan, errors)) else max(errors)
 
 
-@pytest.mark.parametrize("name", EXERCISES | FROM_PRACTICE)
+QUICK = (*FROM_PRACTICE, *list(EXERCISES)[::4])
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[] if name in QUICK else [pytest.mark.slow])
+        for name in EXERCISES | FROM_PRACTICE
+    ],
+)
 def test_an_exercise_comes_out_within_a_few_epsilons(name):
     formula, given, points = (EXERCISES | FROM_PRACTICE)[name]
     outcome = examined(formula, *given)
@@ -52,6 +61,23 @@ def test_an_exercise_comes_out_within_a_few_epsilons(name):
     assert worst(formula, outcome.specification.outputs["result"], points) <= NOT_QUITE.get(
         name, FEW
     )
+
+
+def test_a_long_operand_does_not_hide_a_cancellation():
+    long = sum(sin(k * x) * y**k for k in range(1, 9))
+    formula = long - sin(long)
+    computed = examined(formula).specification.outputs["result"]
+    assert worst(formula, computed, [(0.3, 1e-9), (0.2, 1e-3)]) <= 2 * FEW
+
+
+def test_a_variance_is_repaired_among_the_other_entries_of_its_matrix():
+    decay = exp(-y / x)
+    entry = FROM_PRACTICE["Gauss-Markov"][0]
+    across = x**2 * (1 - decay) ** 2 / 2
+    noise = sq.Matrix([[entry, across], [across, x / 2 * (1 - decay * decay)]])
+    computed = examined(z * noise, x > 0).specification.outputs["result"]
+    for index in ((0, 0), (0, 1), (1, 1)):
+        assert worst((z * noise)[index], computed[index], [(3600.0, 0.005, 0.3)]) <= FEW
 
 
 @pytest.mark.parametrize(

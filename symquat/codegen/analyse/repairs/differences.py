@@ -22,11 +22,13 @@ from symquat.codegen.analyse.algebra import (
 from symquat.codegen.analyse.repairs.expansion import DEEPEST, EXPANDED, Expansion, solved_for
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
-from symquat.terms.expr import ONE, PI, TRUE, Expr
+from symquat.terms.expr import ONE, PI, TRUE, Expr, Symbol
+from symquat.terms.types import REAL
 
 _HALF = Fraction(1, 2)
 _MOST_ATOMS_PAIRED = 6
 _MOST_PIVOTS = 3
+_ANGLE = ex.var(Symbol("angle#", REAL))
 
 
 class Rewrite(NamedTuple):
@@ -65,6 +67,13 @@ def _of_sum(site: Expr, nested: bool) -> Iterator[Rewrite]:
             with suppress(Unsuitable):
                 yield from rule
         yield from _pairs(algebra, value, nested)
+    for arcsine in (part for part in walk([site], operands) if part.op == "asin"):
+        # In terms of the angle, since the sine has the simpler series.
+        changes = {arcsine: _ANGLE, arcsine.args[0]: ex.apply("sin", _ANGLE)}
+        with suppress(Unsuitable):
+            for found in _taylor(ex.substitute([site], changes)[0], _ANGLE, None):
+                form, guard = ex.substitute([found.form, found.guard], {_ANGLE: arcsine})
+                yield Rewrite(form, guard)
     for pivot, unknown in _pivots(site):
         with suppress(Unsuitable):
             yield from _taylor(site, pivot, unknown)

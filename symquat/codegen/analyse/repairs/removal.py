@@ -78,24 +78,23 @@ def _smooth_form(part: Expr, pivot: Expr, far: Expr, work: WorkLimit) -> Expr | 
 
 
 def _expanded(part: Expr, pivot: Expr, unknown: Expr | None, far: Expr) -> Expr | None:
-    for depth in range(DEEPEST):
-        try:
+    """With terms enough for the pole to cancel and, if it can be had, for all else that does."""
+    found = None
+    with suppress(Unsuitable):
+        for depth in range(DEEPEST):
             expansion = Expansion(pivot, depth, unknown)
             value = expansion.of(part)
             if not expansion.nearby:
-                return None  # no function takes part: the author means something by x/x
-            if expansion.limit(value) is None:
-                if expansion.is_resolved(value):
-                    return None  # a true pole
-                continue
-        except Unsuitable:
-            return None
-        smooth = expansion.expression(value)
-        if value.is_monomial and not expansion.only_nearby:
-            return smooth
-        # Sums of Taylor terms cancel far from 0, where the author's own form does not.
-        return ex.select(ex.all_of(expansion.nearby), smooth, far)
-    return None
+                break  # no function takes part: the author means something by x/x
+            is_resolved = not value or expansion.is_resolved(value)
+            if expansion.limit(value) is not None and (is_resolved or found is None):
+                found = expansion.expression(value)
+                # Sums of Taylor terms cancel far from 0, where the author's own form does not.
+                if expansion.only_nearby or not value.is_monomial:
+                    found = ex.select(ex.all_of(expansion.nearby), found, far)
+            if is_resolved:
+                break
+    return found
 
 
 def _has_pole(part: Expr, pivot: Expr) -> bool:

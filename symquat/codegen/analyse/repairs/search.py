@@ -16,7 +16,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 from symquat.codegen.analyse.algebra import is_small, operands
@@ -39,6 +39,7 @@ _MOST_TRIALS = 500  # of a rewrite
 _MOST_ROUNDS, _MOST_SITES, _MOST_FAILED_PROOFS = 5, 6, 6
 _STEPS_FOR_REWRITES, _STEPS_FOR_A_SITE = 10_000, 1_000
 _CONDITIONS = (*ex.COMPARISONS, "and", "or", "not")
+_REWRITTEN = ("add", "sub", "mul", "div", "log", "acos", "sqrt")
 _SHORT = 48  # nodes
 _CHEAP = 2  # operations
 _BITS_FOR_AN_OPERATION = 0.1
@@ -59,6 +60,7 @@ class Search:
     ideal: Collection[Expr]
     is_proved: Callable[[Expr, Expr], bool]
     trials: int = 0
+    before: dict[Expr, Expr] = field(default_factory=dict)
     work: WorkLimit = field(default_factory=lambda: WorkLimit(_STEPS_FOR_REWRITES))
 
     def steps(self, outputs: Sequence[Sequence[Expr]]) -> list[Step]:
@@ -74,12 +76,23 @@ class Search:
         points = list(samples(suspects, self.conditions, self.ideal, count))
         steps: list[Step] = []
         for root in suspects:
-            current = after(steps, [root])[0]
+            current = reduce(lambda part, step: self.made(step, part), steps, root)
             is_length = root.op == "sqrt" and len(output_of) == 1
             counted = [x for x in points if is_length or not x.is_extreme]
             if self.trials < _MOST_TRIALS and _matters(current, root, output_of[root], counted):
                 steps += _Component(self, root, points, counted).proved_steps(current)
         return steps
+
+    def made(self, step: Step, root: Expr) -> Expr:
+        """The root after the step. What was a site stays one, and what is new is one."""
+        new, *sites = after([step], [root, *(part for part in walk([root]) if part in self.sites)])
+        self.sites.update(sites, set(walk([step.new])) - set(walk([step.old])))
+        (self.before[step.new],) = ex.transform([step.old], self.as_written)
+        return new
+
+    def as_written(self, part: Expr) -> Expr:
+        is_regime = part.op == "select" and part.args[1].data == REPAIRED
+        return part.args[2] if is_regime else self.before.get(part, part)
 
     def _suspects(self, roots: Sequence[Expr]) -> list[Expr]:
         """Those with something to rewrite; the smallest, if there is no room for all."""
@@ -151,7 +164,6 @@ class _Component:
         self.search, self.reference = search, reference
         self.points, self.counted = points, counted
         self.is_short = len(walk([reference])) <= _SHORT // 2
-        self.before: dict[Expr, Expr] = {}
         self.refused: set[Step] = set()
         self.rewrites: dict[Expr, list[Rewrite]] = {}
 
@@ -197,9 +209,7 @@ class _Component:
             if best is None or gains[best] < 3:
                 break
             steps.append(best)
-            self.before[best.new] = ex.substitute([best.old], self.before)[0]
-            (root,) = after([best], [root])
-            self.search.sites |= set(walk([best.new])) - set(walk([best.old]))
+            root = self.search.made(best, root)
         return steps
 
     def _gain(self, root: Expr, step: Step, bad: Sequence[Sample]) -> float:
@@ -223,7 +233,7 @@ class _Component:
         found: dict[Step, None] = {}
         for site, sample in self._blamed(root, bad).items():
             # An earlier repair may hide what a rewrite of the whole would use.
-            for version in dict.fromkeys([site, *ex.substitute([site], self.before)]):
+            for version in dict.fromkeys([site, *ex.transform([site], self.search.as_written)]):
                 plain, tests = _on_branch(version, sample)
                 for rewrite in self._rewrites(plain):
                     if rewrite.form is not plain:
@@ -274,7 +284,7 @@ class _Component:
                 jump = _bits(sample.error(part, part) / max(1.0, inherited))
                 # What follows a bad sum or an overflow may have to be rewritten with it.
                 goes_on = part.op in ("add", "sub", "div", "log") and inherited > _BAD
-                if below and (jump or goes_on) and part in self.search.sites:
+                if part.op in _REWRITTEN and (jump or goes_on) and part in self.search.sites:
                     found.setdefault(part, sample)
                     blame[part] += jump + 1
         return {site: found[site] for site, _ in blame.most_common(_MOST_SITES)}
@@ -289,7 +299,7 @@ def _long_operands(site: Expr, ideal: Collection[Expr]) -> dict[Expr, Expr]:
     arguments = [arg for part in inside if part.op in ex.FUNCTIONS for arg in part.args]
     for more in (shared, arguments, []):
         outer = walk([site], lambda part: () if part in cut else part.args)
-        if len(outer) <= _SHORT:
+        if len(outer) <= (_SHORT // 2 if more is shared else _SHORT):
             break
         cut.update(part for part in more if not _is_brief(part))
     chosen = (part for part in outer if part in cut)
