@@ -41,6 +41,7 @@ def is_same_function(old: Expr, new: Expr, given: Sequence[Term], work: WorkLimi
     It is tried first as a lemma, with a variable for each long operand that the two share.
     """
     general = ex.substitute([old, new], _variables_for(old, new))
+    attempts: list[tuple[list[Expr], Sequence[Term]]]
     attempts = [(general, ())] if general != [old, new] else []
     used = set(ex.symbols_of([old]))
     relevant = tuple(term for term in given if used.intersection(walk(lower(term))))

@@ -132,7 +132,7 @@ class _Repairs:
             # A marked tail is a closed form as yet, whose derivative would cancel.
             if not removals or any(map(is_marked, walk(x.smooth for x in removals))):
                 return spec
-            seams = {x: ex.node("hint", (x,), SEAMLESS) for y in removals for x in _guards(y)}
+            seams = {x: ex.node("hint", (x,), SEAMLESS) for x in _guards(removals, new)}
             new = rewritten(new, lambda roots: ex.substitute(with_removals(removals, roots), seams))
         elif removals:
             new = rewritten(new, partial(with_removals, removals))
@@ -156,10 +156,12 @@ class _Repairs:
         return rewritten(spec, partial(after, steps)) if steps else spec
 
 
-def _guards(removal: Removal) -> list[Expr]:
-    """The strict comparisons that a removal put in. At their edge the author's own form serves."""
-    own = set(walk([removal.singular]))
-    return [part for part in walk([removal.smooth]) if part.op == "lt" and part not in own]
+def _guards(removals: Sequence[Removal], spec: Specification) -> list[Expr]:
+    """The strict comparisons that removals put in. At their edge the author's own form serves."""
+    own = set(walk(_parts(spec)))
+    return [
+        part for part in walk(x.smooth for x in removals) if part.op == "lt" and part not in own
+    ]
 
 
 def _parts(spec: Specification) -> list[Expr]:

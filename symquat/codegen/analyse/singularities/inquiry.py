@@ -100,7 +100,7 @@ class Inquiry:
         own = list(map(lower_one, terms))
         self.work = WorkLimit(_STEPS_IN_ALL)
         point = self._point([*map(lower_one, self._bearing_on(own)), *own], thorough=False)
-        return point and self._shown(point, own)
+        return None if point is None else self._shown(point, own)
 
     def _bearing_on(self, conditions: Sequence[Expr]) -> list[Term]:
         """What is known of their variables, and of those that it ties to them."""
