@@ -18,7 +18,7 @@ from symquat.terms.expr import Expr
 from symquat.terms.lowering import sum_of_squares
 from symquat.vocabulary.accurate import UNLIKELY
 
-_LARGE_EXPONENT = 200
+_LARGE_EXPONENT = 40  # float32 can still hold the square of its exponential
 _LARGE_SQUARE = Fraction(10) ** 30  # which float32 can hold too
 
 

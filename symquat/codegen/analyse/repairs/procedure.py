@@ -6,7 +6,7 @@ repair than 0/0 is. Such a derivative is then set aside, with a variable in its 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 
