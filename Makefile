@@ -29,11 +29,7 @@ test-all: test .venv/installed-frameworks
 		(cd "$$(dirname "$$example")" && symquat build && symquat build --check && pytest) || exit; \
 	done
 
-<<<<<<< Updated upstream
-BENCHMARKS ?= speed compiled memory accuracy generation prover editing
-=======
-BENCHMARKS ?= speed frameworks memory accuracy generation prover editing
->>>>>>> Stashed changes
+BENCHMARKS ?= speed compiled frameworks memory accuracy generation prover editing
 bench: .venv/installed-bench
 	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit; done
 
