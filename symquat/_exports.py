@@ -40,7 +40,6 @@ from symquat.vocabulary.constructors import (
     UnitVec3,
     Vec3,
     Vector,
-    var,
 )
 from symquat.vocabulary.euler import from_euler, to_euler
 from symquat.vocabulary.functions import (
@@ -100,6 +99,7 @@ from symquat.vocabulary.scalars import (
     atan2,
     binary_scale,
     cos,
+    floor,
     maximum,
     minimum,
     pi,
@@ -108,11 +108,15 @@ from symquat.vocabulary.scalars import (
     sinc,
     sqrt,
     tan,
+    wrap_angle,
 )
 from symquat.vocabulary.series import agrees, truncate
+from symquat.vocabulary.structures import var
 
 __all__ = [
     "And",
+    "floor",
+    "wrap_angle",
     "Pose",
     "RotationMatrix",
     "adjoint",

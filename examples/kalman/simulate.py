@@ -7,6 +7,7 @@ import sys
 from typing import NamedTuple
 
 import numpy as np
+from navigation_kernels import Sample, State
 from navigation_kernels import scalar as navigation
 from symquat_kernels import scalar as rotations
 
@@ -39,7 +40,7 @@ def simulate(seconds=60.0, seed=1):
     random = np.random.default_rng(seed)
     tilt, v, p, b_g, b_a = (SPREAD * random.normal(size=15)).reshape(5, 3)
     q = rotations.from_rotvec(tilt)
-    state = ((1.0, 0.0, 0.0, 0.0), *[(0.0, 0.0, 0.0)] * 4)
+    state = State((1.0, 0.0, 0.0, 0.0), *[(0.0, 0.0, 0.0)] * 4)
     P = np.diag(SPREAD**2).tolist()
     Q = np.repeat([GYRO_NOISE * DT, ACCEL_NOISE * DT, 0, 0, 0], 3) ** 2
     variance = (ACCEL_NOISE**2 + SWAY**2) / GRAVITY**2
@@ -53,10 +54,11 @@ def simulate(seconds=60.0, seed=1):
         accel = force + b_a + ACCEL_NOISE * random.normal(size=3)
 
         if step % UPDATE_EVERY == 0:
-            *state, P = navigation.gravity_update(*state, P, accel, variance)
+            state, P = navigation.gravity_update(state, P, accel, variance)
             rows.append((t, *errors((q, v, p, b_g, b_a), state, P)))
-        P = navigation.predict_covariance(P, state[0], state[3], state[4], gyro, accel, DT, Q)
-        state = navigation.predict_state(*state, gyro, accel, DT)
+        sample = Sample(gyro, accel)
+        P = navigation.predict_covariance(state, P, sample, DT, Q)
+        state = navigation.predict_state(state, sample, DT)
         q, v, p = rotations.integrate(q, omega, DT), v + acceleration * DT, p + v * DT
     return Run(*map(np.array, zip(*rows, strict=True)))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from math import isfinite, prod
 from typing import Any
 
@@ -11,6 +12,7 @@ from symquat.errors import TermError
 from symquat.proof.points.reference import evaluate_term
 from symquat.terms.term import Term, declared_type
 from symquat.terms.types import Kind, Type
+from symquat.vocabulary.structures import Layout
 
 _HELPERS = (
     "_",
@@ -21,6 +23,8 @@ _HELPERS = (
     "_outputs",
     "_results",
     "_special",
+    "_states",
+    "_structures",
     "_support",
 )
 
@@ -87,22 +91,43 @@ def component_suffixes(type_: Type) -> tuple[str, ...]:
     return tuple(f"_{i}" for i in range(type_.size)) if type_.shape else ("",)
 
 
+def _in_capitals(name: str) -> str:
+    return "".join(word[:1].upper() + word[1:] for word in name.split("_"))
+
+
+def _flattened(name: str, taken: set[str | None]) -> str:
+    """A leaf's dotted name as an identifier of its own."""
+    if "." in name:
+        name = name.replace(".", "_")
+        while name in taken:
+            name += "_"
+        taken.add(name)
+    return name
+
+
 @dataclass(frozen=True)
 class Signature:
+    """`inputs` and `outputs` are leaves. `layout` and `result` gather them, if structures do."""
+
     name: str
     inputs: tuple[Slot, ...]
     outputs: tuple[Slot, ...]
     choice: str | None = None
     scan: bool = False
     finish: Signature | None = None  # of the kernel that takes the sum, if this is a reduction
+    layout: Layout | None = None
+    result: Layout | None = None
 
     @classmethod
     def of(cls, kernel: Kernel) -> Signature:
         spec = kernel.specification
         taken = {kernel.choice, *(variable.data for variable in spec.inputs)}
+        taken.update(name for name, _ in (spec.parameters.fields if spec.parameters else ()))
 
         def free(name: str) -> str:
             """An argument must not hide a name that the generated function needs."""
+            if "." in name:
+                return free(_flattened(name, taken))
             own = (f"_{kernel.name}", f"_for_{kernel.name}")
             if name in _HELPERS or name in own or (kernel.finish and name == kernel.finish.name):
                 while name in taken:
@@ -113,22 +138,41 @@ class Signature:
         inputs = tuple(Slot.of(free(x.data), declared_type(x)) for x in spec.inputs)
         required = len(inputs) - len(spec.defaults)
         inputs = (*inputs[:required], *map(_with_default, inputs[required:], spec.defaults))
-        outputs = tuple(Slot.of(name, term.type) for name, term in spec.outputs.items())
+        given: set[str | None] = set(spec.outputs)
+        outputs = tuple(Slot.of(_flattened(n, given), x.type) for n, x in spec.outputs.items())
         choice = kernel.choice and free(kernel.choice)
         finish = kernel.finish and cls.of(kernel.finish)
-        return cls(kernel.name, inputs, outputs, choice, kernel.scan, finish)
+        layout, result = spec.parameters, spec.result
+        if layout:
+            firsts = accumulate((x.size if x else 1 for _, x in layout.fields), initial=0)
+            pairs = zip(layout.fields, firsts, strict=False)
+            layout = Layout("", tuple((free(n) if x else inputs[i].name, x) for (n, x), i in pairs))
+        if result and not result.name:
+            result = replace(result, name=_in_capitals(kernel.name) + "Result")
+        return cls(kernel.name, inputs, outputs, choice, kernel.scan, finish, layout, result)
+
+    @property
+    def parameters(self) -> Layout:
+        """Those of the public function, but for the choice."""
+        return self.layout or Layout("", tuple((slot.name, None) for slot in self.inputs))
+
+    @property
+    def states(self) -> int:
+        """How many of the first inputs a scan feeds back."""
+        return len(self.outputs) * self.scan
 
     @property
     def record(self) -> str | None:
         """The name of the named tuple that holds the outputs, unless there is a lone one."""
         if [slot.name for slot in self.outputs] == ["result"]:
             return None
-        return "".join(word[:1].upper() + word[1:] for word in self.name.split("_")) + "Result"
+        return _in_capitals(self.name) + ("Leaves" if self.result else "Result")
 
     @property
     def out(self) -> str:
         """The keyword for the output arrays: `out`, unless an argument has that name."""
         name, taken = "out", {self.choice, *(slot.name for slot in self.inputs)}
+        taken.update(name for name, _ in self.parameters.fields)
         while name in taken:
             name += "_"
         return name
@@ -144,5 +188,5 @@ class Signature:
     def private(self, choice: str | None) -> str:
         """The name of the function that does the arithmetic of one row."""
         has_defaults = any(slot.default is not None for slot in self.inputs)
-        is_wrapped = self.choice or self.scan or self.finish or has_defaults
+        is_wrapped = self.choice or self.scan or self.finish or has_defaults or self.layout
         return f"_{self.stem(choice)}" if is_wrapped else self.name

@@ -14,6 +14,7 @@ from symquat.declare.declarations import (
     Given,
     citations,
     hypotheses_of,
+    leaves_in,
     located,
     parameters_of,
     pinned_given,
@@ -164,7 +165,7 @@ class Claim(Declaration):
             variables = parameters_of(self.function)
             hypotheses = hypotheses_of(self.given, variables)
             result = run_with(self.function, variables)
-            stated = statement_of(result, hypotheses, variables_of(*variables.values()))
+            stated = statement_of(result, hypotheses, variables_of(*leaves_in(variables).values()))
             chosen = hypotheses_of(self.example, variables, "example")
             return replace(stated, hypotheses=stated.hypotheses + chosen, narrowing=len(chosen))
 

@@ -15,9 +15,9 @@ from symquat.declare.pinning import Pinned
 from symquat.errors import Fault, Place, SymquatError, TermError
 from symquat.terms.dag import walk
 from symquat.terms.definitions import bound_by, call, meaning
-from symquat.terms.term import Term, as_term, expect, variable
+from symquat.terms.term import Term, as_term, expect
 from symquat.terms.types import Kind
-from symquat.vocabulary.constructors import type_of
+from symquat.vocabulary.structures import leaves, var
 
 
 @dataclass(frozen=True)
@@ -120,8 +120,8 @@ def located(place: Place) -> Iterator[None]:
         raise SymquatError(cause, Place(place.file, line)) from error
 
 
-def parameters_of(function: Pinned, skip: str | None = None) -> dict[str, Term]:
-    """One variable for each parameter, of the annotated type."""
+def parameters_of(function: Pinned, skip: str | None = None) -> dict[str, Any]:
+    """One variable, or structure of them, for each parameter, of the annotated type."""
     found = {}
     for name, parameter in inspect.signature(function).parameters.items():
         if name == skip:
@@ -130,8 +130,12 @@ def parameters_of(function: Pinned, skip: str | None = None) -> dict[str, Term]:
             raise TermError(f"'{name}' stands for many arguments; name each one")
         if parameter.annotation is parameter.empty:
             raise TermError(f"'{name}' needs a type, as in `{name}: Quat`")
-        found[name] = variable(name, type_of(function.annotation(name)))
+        found[name] = var(name, function.annotation(name))
     return found
+
+
+def leaves_in(parameters: Mapping[str, Any]) -> dict[str, Term]:
+    return dict(leaf for name, value in parameters.items() for leaf in leaves(name, value))
 
 
 def run_with(function: Callable[..., Any], values: Mapping[str, Any]) -> Any:

@@ -18,21 +18,23 @@ from symquat.declare.declarations import (
     Declaration,
     Given,
     hypotheses_of,
+    leaves_in,
     located,
     parameters_of,
     pinned_given,
 )
-from symquat.declare.outputs import VALUES, declared_types, is_name, repacked
+from symquat.declare.outputs import VALUES, declared_types, is_name, named_parts, repacked
 from symquat.declare.pinning import Pinned
 from symquat.declare.tolerances import Range, error_limit, insist_on_inputs, ranges_of
 from symquat.declare.tracing import Trace, Use
 from symquat.errors import TermError
 from symquat.terms.definitions import call, variables_of
-from symquat.terms.term import Term, as_term, declared_type, variable
+from symquat.terms.term import Term, as_real, as_term, declared_type, variable
 from symquat.terms.types import Kind, Type, common_type
 from symquat.vocabulary.constructors import Annotation
 from symquat.vocabulary.functions import as_quat
 from symquat.vocabulary.matrices import in_frames
+from symquat.vocabulary.structures import Layout, is_structure, leaves, matched, refilled
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,9 @@ class Specification:
     after which the generated ones are called. `calls` are the uses of kernels that have a fast
     form. `defaults` are the values of the last inputs, where a caller may leave those out.
     `ranges` are the magnitudes of inputs in use, and `max_error` bounds the error found there.
+
+    Structures are taken apart: `inputs` and `outputs` are their leaves, with dotted names. If there
+    are any, `parameters` and `result` say how they are put together.
     """
 
     inputs: tuple[Term, ...]
@@ -57,6 +62,8 @@ class Specification:
     defaults: tuple[Term, ...] = ()
     ranges: tuple[Range, ...] = ()
     max_error: float | None = None
+    parameters: Layout | None = None
+    result: Layout | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,14 +149,15 @@ class Kernel(Declaration):
         return next(iter(self.variants.values()))
 
     def _trace(self, choice: str | None) -> Specification:
-        inputs = parameters_of(self.function, skip=self.choice)
+        parameters = parameters_of(self.function, skip=self.choice)
+        inputs = leaves_in(parameters)
         for name, given in inputs.items():
             if given.type.kind not in VALUES or declared_type(given).time:
                 raise TermError(
                     f"'{name}' must be a number, a vector, a quaternion, matrix or pose"
                 )
         insist_on_inputs(self.ranges, inputs)
-        values = {**inputs, **({self.choice: choice} if self.choice else {})}
+        values = self._values(choice, inputs)
         declared = self.function.annotation("return")
         traced = definition = self._definition(choice, inputs, named=not self.fast_form)
         if self.fast_form:
@@ -159,11 +167,9 @@ class Kernel(Declaration):
             not form[name].type.matches(output.type) for name, output in outputs.items()
         ):
             raise TermError("the fast form must give outputs of the definition's names and types")
-        kinds = [term.type for term in (*inputs.values(), *outputs.values())]
-        is_step = len(inputs) > 1 and len(outputs) == 1 and kinds[0].matches(kinds[-1])
-        if self.scan and not (is_step and "result" in outputs):
+        if self.scan and not _is_step(parameters, outputs):
             raise TermError("a scan takes a state and what drives it, and gives the next state")
-        types = declared_types(declared, list(outputs))
+        types = declared_types(declared, definition.result)
         if self.finish:
             _insist_on_sum(outputs, types, self.finish)
         return Specification(
@@ -178,24 +184,33 @@ class Kernel(Declaration):
             tuple(
                 name for name, type_ in types.items() if type_.unit and type_.kind is not Kind.POSE
             ),
-            self._defaults(inputs),
+            self._defaults(parameters),
             self.ranges,
             self.max_error,
+            *_layouts(parameters, definition, declared),
         )
 
-    def _defaults(self, inputs: Mapping[str, Term]) -> tuple[Term, ...]:
+    def _values(self, choice: str | None, inputs: Mapping[str, Term]) -> dict[str, Any]:
+        """The function's arguments, from their leaves."""
+        parts, templates = iter(inputs.values()), parameters_of(self.function, skip=self.choice)
+        values = {name: refilled(template, parts) for name, template in templates.items()}
+        return values | ({self.choice: choice} if self.choice else {})
+
+    def _defaults(self, inputs: Mapping[str, Any]) -> tuple[Term, ...]:
         parameters = inspect.signature(self.function).parameters
         found: list[Term] = []
         for name in reversed(list(inputs)):
             if parameters[name].default is inspect.Parameter.empty:
                 break
+            if is_structure(inputs[name]):
+                raise TermError(f"'{name}' is a structure, and can have no default value")
             found.insert(0, self._argument(name, inputs[name], parameters[name].default))
             if variables_of(found[0]):
                 raise TermError(f"the default value of '{name}' must be a constant")
         return tuple(found)
 
     def _argument(self, name: str, wanted: Term, value: object) -> Term:
-        given = as_term(value)
+        given = as_term(value) if wanted.type.shape else as_real(as_term(value))
         if wanted.type.kind is Kind.QUAT:
             given = as_quat(given, f"'{name}' of {self.name}")
         if not given.type.matches(wanted.type):
@@ -214,9 +229,11 @@ class Kernel(Declaration):
         if self.choice and not (isinstance(choice, str) and choice in self.choices):
             known = ", ".join(self.choices)
             raise TermError(f"{self.name} expects one of {known} for '{self.choice}'")
-        inputs = parameters_of(self.function, skip=self.choice)
-        for name, wanted in inputs.items():
-            values[name] = self._argument(name, wanted, values[name])
+        parameters = parameters_of(self.function, skip=self.choice)
+        inputs = leaves_in(parameters)
+        given = [x for name, own in parameters.items() for x in matched(name, own, values[name])]
+        for (name, wanted), value in zip(inputs.items(), given, strict=True):
+            values[name] = self._argument(name, wanted, value)
         arguments = tuple(values[name] for name in inputs)
         stand_ins = {name: _in_frames_of(values[name], x) for name, x in inputs.items()}
         definition = self._definition(choice, stand_ins, named=tracing.wants_names())
@@ -239,13 +256,36 @@ class Kernel(Declaration):
     def _traced(
         self, form: Pinned, choice: str | None, inputs: Mapping[str, Term], named: bool
     ) -> Trace:
-        values = {**inputs, **({self.choice: choice} if self.choice else {})}
+        values = self._values(choice, inputs)
         return tracing.trace(form, values, self.function.annotation("return"), named)
+
+
+def _is_step(parameters: Mapping[str, Any], outputs: Mapping[str, Term]) -> bool:
+    if len(parameters) < 2:
+        return False
+    state = {name[1:] or "result": x for name, x in leaves("", next(iter(parameters.values())))}
+    return list(state) == list(outputs) and all(
+        x.type.matches(outputs[name].type) for name, x in state.items()
+    )
+
+
+def _layouts(
+    parameters: Mapping[str, Any], definition: Trace, declared: object
+) -> tuple[Layout | None, Layout | None]:
+    """Those of the parameters and of the result, where structures come into either."""
+    taken = Layout.of("", list(parameters.items()))
+    given = Layout.of_value(definition.result)
+    given = given or Layout.of("", list(named_parts(definition.result, declared).items()))
+    if not (taken.is_nested or given.is_nested):
+        return None, None
+    is_whole = list(definition.outputs) != ["result"] and (given.name or given.is_nested)
+    return taken, given if is_whole else None
 
 
 def _insist_on_sum(outputs: Mapping[str, Term], types: Mapping[str, Type], finish: Kernel) -> None:
     """The kernel that finishes a reduction must be able to take any sum of its terms."""
-    if finish.choice or finish.scan or finish.finish or len(finish.specification.inputs) != 1:
+    is_special = finish.choice or finish.scan or finish.finish or finish.specification.parameters
+    if is_special or len(finish.specification.inputs) != 1:
         raise TermError(f"to finish a sum, {finish.name} must be a plain kernel of one argument")
     (wanted,) = (x.type for x in finish.specification.inputs)
     if list(outputs) != ["result"] or not outputs["result"].type.matches(wanted):

@@ -61,7 +61,8 @@ def _shape(type_: Type, *lead: str) -> Code:
 
 
 def _call(kernel: Kernel) -> str:
-    names = [kernel.choice, *(found.data for found in kernel.specification.inputs)]
+    taken = dict.fromkeys(x.data.partition(".")[0] for x in kernel.specification.inputs)
+    names = [kernel.choice, *taken]
     return f"{kernel.name}({', '.join(filter(None, names))})"
 
 
@@ -148,7 +149,7 @@ class KernelPages:
             example = Code(f'{kernel.choice}="{kernel.choices[0]}"')
             blocks.append(Paragraph(["With ", example, ", for example:"]))
         if kernel.scan:
-            first = Code(spec.inputs[0].data)
+            first = Code(spec.inputs[0].data.partition(".")[0])
             blocks.append(Paragraph(["One step, whose result is the next step's ", first, ":"]))
         if kernel.finish:
             last = Code(kernel.finish.name)
@@ -180,7 +181,8 @@ class KernelPages:
         if kernel.choice:
             words = joined([Code(word)] for word in kernel.choices)
             rows.append([[Code(kernel.choice)], ["one of ", *words], []])
-        values = [("", x.data, x.type, steps if at else ()) for at, x in enumerate(spec.inputs)]
+        leads = [()] * len(spec.outputs) + [steps] * len(spec.inputs)
+        values = [("", x.data, x.type, lead) for x, lead in zip(spec.inputs, leads, strict=False)]
         if kernel.finish:
             values = [(*value[:3], ("N",)) for value in values]
         outputs = (kernel.finish or kernel).specification.outputs

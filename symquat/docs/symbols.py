@@ -16,7 +16,7 @@ from symquat.terms.definitions import meaning, replace, variables_of
 from symquat.terms.term import Term, variable
 from symquat.terms.types import Kind
 from symquat.vocabulary.calculus import diff
-from symquat.vocabulary.constructors import Matrix, Quat, Real, Smooth, Vec3, Vector, var
+from symquat.vocabulary.constructors import Matrix, Quat, Real, Smooth, Vec3, Vector
 from symquat.vocabulary.euler import from_euler, to_euler
 from symquat.vocabulary.functions import (
     conj,
@@ -48,6 +48,7 @@ from symquat.vocabulary.rotations import (
 )
 from symquat.vocabulary.scalars import binary_scale, function, sign, sin, sinc
 from symquat.vocabulary.series import agrees, truncate
+from symquat.vocabulary.structures import var
 
 _LETTERS = {Kind.QUAT: "qpr", Kind.VECTOR: "vuw", Kind.REAL: "xyz", Kind.MATRIX: "MNP"}
 _LONGEST_DEFINITION = 240.0  # ems

@@ -17,6 +17,7 @@ import pytest
 from symquat import codegen, docs
 from symquat.cli.report import describe
 from symquat.codegen.backends import Backend, enabled
+from symquat.codegen.backends.python.structures import leaves_of, on_leaves
 from symquat.codegen.backends.python.wrappers import one_term
 from symquat.codegen.signature import Signature
 from symquat.codegen.verify.comparison import compare
@@ -53,11 +54,24 @@ def _unchanged(output: Output) -> None:
         raise SymquatError("\n".join(["out of date; run `symquat build`", *lines]))
 
 
-def _one_step(scan: Callable[..., Any], backend: Backend, state: Any, *drivers: Any) -> Any:
+def _one_step(scan: Callable[..., Any], backend: Backend, signature: Signature, *row: Any) -> Any:
+    count, is_lone = signature.states, signature.result is None
     if not backend.takes_arrays:
-        return scan(state, *([x] for x in drivers))[0]
-    rows = zip(state, *drivers, strict=True)
-    return np.array([scan(start, *(x[np.newaxis] for x in row))[0] for start, *row in rows])
+        after = scan(*row[:count], *([x] for x in row[count:]))[0]
+        return after if is_lone else _leaves(signature, after)
+    states = leaves_of(
+        scan(*row[:count], *(x[:, np.newaxis] for x in row[count:])), signature.result
+    )
+    return states[0][:, 0] if is_lone else _leaves(signature, [x[:, 0] for x in states], True)
+
+
+def _leaves(signature: Signature, result: Any, is_flat: bool = False) -> Any:
+    values = result if is_flat else leaves_of(result, signature.result)
+    return values if len(values) > 1 else values[0]
+
+
+def _flat(function: Callable[..., Any], signature: Signature, *row: Any) -> Any:
+    return _leaves(signature, function(*row))
 
 
 class Checks:
@@ -100,11 +114,15 @@ class Checks:
         if not hasattr(module, kernel.name):
             raise SymquatError(f"{kernel.name} is not generated yet; run `symquat build`")
         function = partial(getattr(module, kernel.name), *([] if choice is None else [choice]))
+        signature = Signature.of(kernel)
+        function = partial(on_leaves(function, signature))
         if kernel.finish:  # which is tested as the kernel that it is
             public = getattr(module, kernel.name)
-            function = partial(one_term(public, Signature.of(kernel), choice, backend.takes_arrays))
+            function = partial(one_term(public, signature, choice, backend.takes_arrays))
         if kernel.scan:
-            function = partial(_one_step, function, backend)
+            function = partial(_one_step, function, backend, signature)
+        elif signature.result:
+            function = partial(_flat, function, signature)
         outcome = self._compiled(kernel)
         _all_hold([outcome])
         variants = self._stages.kernels[kernel.name].variants

@@ -5,7 +5,7 @@ from __future__ import annotations
 from symquat.errors import TermError
 from symquat.terms.definitions import call
 from symquat.terms.primitives import PRIMITIVES
-from symquat.terms.term import Operand, Term, alike, as_term, expect, make, number
+from symquat.terms.term import Operand, Term, alike, as_term, expect, make, number, side_by_side
 from symquat.terms.types import REAL, Kind
 
 pi = make("pi", (), REAL)
@@ -23,7 +23,7 @@ def function(name: str, *operands: Operand, order: int | None = None) -> Term:
 def where(condition: Term, then: Operand, otherwise: Operand) -> Term:
     """`then` where the condition holds, else `otherwise`. Only the chosen one must be defined."""
     test = expect(condition, "where", Kind.CONDITION)
-    a, b = as_term(then), as_term(otherwise)
+    a, b = side_by_side(as_term(then), as_term(otherwise))
     return make("where", (test, a, b), alike(a, b, "choose between"))
 
 

@@ -34,6 +34,8 @@ _KEEP_ZERO = ("norm", "norm2", "normalize", "inverse", "canonical", "pure")
 
 # These are defined exactly where their operands are not zero, however involved their bodies.
 _NEED_NON_ZERO = ("log", "from_two_vectors", "to_euler", "axis_of", "angle_between")
+# These are defined wherever their operands are.
+_TOTAL = ("from_matrix", "wrap_angle")
 # These are never zero where they are defined.
 _NEVER_ZERO = (
     *("from_rotvec", "from_euler", "from_axis_angle", "from_two_vectors", "from_matrix"),
@@ -84,9 +86,9 @@ def _stated_needs(term: Term) -> list[Term] | None:
     if term.op == "routine" and term.data == ("cholesky", Form.CLOSED):
         definite = definiteness(term.args[0])
         return [*term.args[0].memo["domain"], *[definite] * (not _plainly_true(definite))]
-    if not is_call(term, "from_matrix", *_NEED_NON_ZERO):
+    if not is_call(term, *_TOTAL, *_NEED_NON_ZERO):
         return None
-    own = [] if is_call(term, "from_matrix") else [n for arg in term.args for n in _non_zero(arg)]
+    own = [] if is_call(term, *_TOTAL) else [n for arg in term.args for n in _non_zero(arg)]
     inherited = [need for arg in term.args for need in arg.memo["domain"]]
     return inherited + [need for need in own if not _plainly_true(need)]
 

@@ -285,6 +285,16 @@ _ROWS = (
         spelling=_spelt("abs", math="fabs", c="fabs", sympy="Abs", noun="size"),
     ),
     Primitive(
+        name="floor",
+        derivative=lambda b, f, d: 0 * d[0],
+        smooth=lambda b, x: [b.compare("ne", b.apply("floor", x), x)],
+        jumps=True,
+        exact=math.floor,
+        in_floats=lambda x: x // 1.0,
+        in_mpmath=lambda mp, x: mp.floor(x),
+        spelling=_spelt("floor", math=None, noun="whole"),  # that of `math` gives an integer
+    ),
+    Primitive(
         **_library("sin"),
         derivative=lambda b, f, d: b.apply("cos", f.args[0]) * d[0],
         taylor=Taylor(Series("stumpff", 1), power=1, step=2),

@@ -113,7 +113,10 @@ class Term:
         right = as_term(other)
         if self.type.kind is right.type.kind is Kind.POSE:
             return _built_above("compose", self, right)
-        return make("mul", (self, right), product_type(self.type, right.type))
+        left, fits = self, (*self.type.shape, 1)[1:2] == right.type.shape[:1]
+        if left.type.shape and right.type.shape and not (fits and _multiplies(left, right)):
+            left, right = as_real(left), as_real(right)
+        return make("mul", (left, right), product_type(left.type, right.type))
 
     def __rmul__(self, other: Operand) -> Term:
         return as_term(other) * self
@@ -128,7 +131,7 @@ class Term:
         return as_term(other) @ self
 
     def __truediv__(self, other: Operand) -> Term:
-        divisor = as_term(other)
+        divisor = as_real(as_term(other))
         if self.op == divisor.op == "number" and divisor.data:
             return number(self.data / divisor.data)
         if divisor.type.kind is Kind.REAL:
@@ -185,9 +188,26 @@ class Term:
             raise TermError(f"cannot unpack {self.type}")
         return (entry(self, index) for index in range(self.type.size))
 
+    def __len__(self) -> int:
+        if not self.type.shape:
+            raise TypeError(f"{self.type} has no len()")
+        return self.type.shape[0]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.type.shape
+
+    def __setitem__(self, key: object, value: object) -> NoReturn:
+        raise TermError(
+            "a formula cannot be changed: build it whole, with Vector(x[:2], value, x[3:]), "
+            "block([[A, 0], [0, B]]) or diag(A, B), or fill a list of rows and call Matrix(rows)"
+        )
+
     def __getitem__(self, key: int | slice | tuple[int | slice, ...]) -> Term:
         keys = key if isinstance(key, tuple) else (key,)
         shape = self.type.shape
+        if len(keys) == 1 and shape[1:] == (1,):  # a column serves as a vector
+            keys = (*keys, 0)
         if len(keys) != len(shape):
             raise TermError(f"{self.type} takes {len(shape)} indices, not {len(keys)}")
         picks = [_indices(one, size) for one, size in zip(keys, shape, strict=True)]
@@ -238,6 +258,28 @@ def _built_above(name: str, *operands: object) -> Term:
     return term
 
 
+def _multiplies(left: Term, right: Term) -> bool:
+    return Kind.MATRIX in (left.type.kind, right.type.kind)
+
+
+def as_real(term: Term) -> Term:
+    """The entry of a 1x1 matrix or a 1-vector. Any other term is left as it is."""
+    return entry(term, 0) if term.type.shape and term.type.size == 1 else term
+
+
+def side_by_side(a: Term, b: Term) -> tuple[Term, Term]:
+    """Operands that must be alike. A lone entry serves as a real, and a column as a vector."""
+    if a.type.matches(b.type) or is_zero(a) or is_zero(b):
+        return a, b
+    if a.type.size == b.type.size == 1:
+        return as_real(a), as_real(b)
+    if a.type.kind is Kind.VECTOR and b.type.shape == (a.type.size, 1):
+        return a, make("cast", (b,), a.type.plain.framed(b.type.target))
+    if b.type.kind is Kind.VECTOR and a.type.shape == (b.type.size, 1):
+        return side_by_side(b, a)[::-1]
+    return a, b
+
+
 def make(op: str, args: tuple[Term, ...], type_: Type, data: Hashable = None) -> Term:
     """The one term with this structure. The caller has checked the types."""
     key = (op, tuple(map(id, args)), type_, data)
@@ -283,6 +325,7 @@ def array(entries: Sequence[Term], shape: tuple[int, ...]) -> Term:
     kind = Kind.VECTOR if len(shape) == 1 else Kind.MATRIX
     if not entries:
         raise TermError(f"a {kind.value} needs at least one entry")
+    entries = [as_real(item) if item.type.kind is Kind.MATRIX else item for item in entries]
     for item in entries:
         if item.type.kind is not Kind.REAL:
             raise TermError(f"the entries of a {kind.value} are real numbers, not {item.type}")
@@ -324,6 +367,8 @@ def expect(value: object, what: str, *kinds: Kind | Type) -> Term:
     for kind in kinds:
         if term.type.kind is kind or (isinstance(kind, Type) and term.type.matches(kind)):
             return term
+    if Kind.REAL in kinds and as_real(term) is not term:
+        return as_real(term)
     wanted = " or ".join(str(k) if isinstance(k, Type) else f"a {k.value}" for k in kinds)
     raise TermError(f"{what} expects {wanted}, but got {term.type}")
 
@@ -340,10 +385,12 @@ def alike(left: Term, right: Term, action: str) -> Type:
 
 
 def compare(op: str, left: Operand, right: Operand) -> Term:
-    a, b = as_term(left), as_term(right)
+    a, b = side_by_side(as_term(left), as_term(right))
     if op in ("eq", "ne"):
         alike(a, b, "compare")
-    elif a.type.kind is not Kind.REAL or b.type.kind is not Kind.REAL:
+        return make(op, (a, b), CONDITION)
+    a, b = as_real(a), as_real(b)
+    if a.type.kind is not Kind.REAL or b.type.kind is not Kind.REAL:
         raise TermError(f"only real numbers are ordered, but got {a.type} and {b.type}")
     return make(op, (a, b), CONDITION)
 
@@ -360,7 +407,7 @@ def connect(op: str, *conditions: object) -> Term:
 
 
 def _sum(op: str, action: str, left: Operand, right: Operand) -> Term:
-    a, b = as_term(left), as_term(right)
+    a, b = side_by_side(as_term(left), as_term(right))
     if isinstance(left, int) and left == 0 and op == "add":  # the start value of sum()
         return b
     if Kind.POSE in (a.type.kind, b.type.kind):

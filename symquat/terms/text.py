@@ -71,7 +71,7 @@ def _format(term: Term, operands: Sequence[tuple[str, int]]) -> tuple[str, int]:
             return operand(0, ATOM) + _subscript(term), ATOM
         case "hint" | "cast":
             before = term.args[0].type.kind
-            if before in (term.type.kind, Kind.REAL):
+            if before in (term.type.kind, Kind.REAL, Kind.MATRIX):
                 return operands[0]
             name = "Vector" if term.type.kind is Kind.VECTOR else "Quat"
         case "vector":

@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 from symquat.errors import TermError
 from symquat.terms.dag import walk
-from symquat.terms.definitions import is_call, meaning
+from symquat.terms.definitions import is_call, meaning, variables_of
 from symquat.terms.term import Term, array, entry, number
 from symquat.terms.types import VEC3, Kind
 from symquat.vocabulary.constructors import vector
@@ -52,16 +52,27 @@ def _negated(slope: Slope) -> Slope:
     return None if slope is None else -slope
 
 
+class _Moving:
+    """The terms that depend on the variable, among them any that a rule builds."""
+
+    def __init__(self, by: Coordinates) -> None:
+        self.known = dict.fromkeys(by.variables, True)
+
+    def __contains__(self, term: Term) -> bool:
+        for part in walk([term], lambda node: () if node in self.known else meaning(node)):
+            if part not in self.known:
+                self.known[part] = any(self.known[operand] for operand in meaning(part))
+        return self.known[term]
+
+
 class Rules:
     def __init__(self, term: Term, by: Coordinates) -> None:
         x = by.whole
         self.by, self.right = by, by.side is Side.RIGHT
-        self.moving = set(by.variables)
-        for part in walk([term], lambda node: (*node.args, *meaning(node))):
-            if part.op == "variable" and x.op == "variable" and part.type.time == x.data:
-                raise TermError(f"jacobian needs a formula in {x}, and {part} is not one")
-            if any(operand in self.moving for operand in meaning(part)):
-                self.moving.add(part)
+        self.moving = _Moving(by)
+        for found in variables_of(term) if x.op == "variable" else ():
+            if found.type.time == x.data:
+                raise TermError(f"jacobian needs a formula in {x}, and {found} is not one")
         self.done: dict[tuple[Term, bool], Slope] = {}
         self.depth = 0
         if x.type.kind is Kind.POSE:

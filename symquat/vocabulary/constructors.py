@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from symquat.errors import TermError
-from symquat.terms.term import Operand, Term, array, as_term, expect, is_zero, make, variable
+from symquat.terms.term import Operand, Term, array, as_term, expect, is_zero, make
 from symquat.terms.types import (
     ELEMENT,
     MAT3,
@@ -88,16 +88,14 @@ def type_of(annotation: object) -> Type:
         return REAL
     if not isinstance(annotation, Annotation):
         shown = getattr(annotation, "__name__", repr(annotation))
-        raise TermError(f"{shown} is not a type of variable; use Real, Vec3, Quat, UnitQuat, ...")
+        raise TermError(
+            f"{shown} is not a type of variable; use Real, Vec3, Quat, UnitQuat, ..., "
+            "or a NamedTuple of such"
+        )
     if annotation.sizes_wanted:
         sizes = ", ".join("3" * annotation.sizes_wanted)
         raise TermError(f"{annotation} needs its size, as in {annotation}[{sizes}]")
     return annotation.type
-
-
-def var(name: str, annotation: object) -> Term:
-    """A variable outside a derivation file, as in `q = var("q", UnitQuat)`."""
-    return variable(name, type_of(annotation))
 
 
 def _real(*parts: Operand) -> Term:

@@ -8,7 +8,7 @@ from symquat.terms.definitions import call, variables_of
 from symquat.terms.domain import requirements
 from symquat.terms.hooks import hook
 from symquat.terms.lowering import lower_one
-from symquat.terms.term import Operand, Term, as_term, expect, make
+from symquat.terms.term import Operand, Term, as_real, as_term, expect, make
 from symquat.terms.types import QUAT, VEC3, Kind, product_type
 from symquat.vocabulary.conditions import where
 from symquat.vocabulary.constructors import matrix, quat, vector
@@ -114,6 +114,7 @@ def power(base: Operand, exponent: Operand) -> Term:
     t = expect(exponent, "an exponent", Kind.REAL)
     if (whole := _whole_constant(t)) is not None:
         return _whole_power(q, whole)
+    q = as_real(q)
     if q.type.kind is Kind.POSE:
         return as_term(hook("pose_power")(q, t, None))
     if q.type.kind in (Kind.MATRIX, Kind.ELEMENT):

@@ -90,9 +90,16 @@ def zeros(rows: int, columns: int | None = None) -> Term:
     return call("zeros", (), array([number(0)] * Type(Kind.MATRIX, shape).size, shape), shape)
 
 
-def diag(a: Operand) -> Term:
-    """The matrix with this vector on its diagonal."""
-    v = expect(a, "diag", Kind.VECTOR)
+def diag(*parts: Operand) -> Term:
+    """The matrix with these on its diagonal: reals, the entries of vectors, and whole matrices."""
+    terms = [expect(part, "diag", Kind.VECTOR, Kind.MATRIX, Kind.REAL) for part in parts]
+    if len(terms) == 1 and terms[0].type.kind is Kind.MATRIX:
+        raise TermError("diag expects a vector or several blocks, but got one matrix")
+    if any(term.type.kind is Kind.MATRIX for term in terms):
+        blocks = [x if x.type.kind is Kind.MATRIX else diag(x) for x in terms]
+        grid = [[x if i == j else 0 for j in range(len(blocks))] for i, x in enumerate(blocks)]
+        return call("diag", tuple(terms), block(grid))
+    v = vector(*terms)
     n = v.type.size
     cells = [v[i] if i == j else number(0) for i in range(n) for j in range(n)]
     return call("diag", (v,), array(cells, (n, n)))

@@ -35,7 +35,7 @@ _NAMES = {
     "positive_definite skew solve trace transpose zeros",
     rotations: "angle_between canonical from_axis_angle from_matrix from_rotvec from_two_vectors "
     "rotate slerp to_axis_angle to_matrix to_rotvec",
-    scalars: "binary_scale maximum minimum sign sinc",
+    scalars: "binary_scale maximum minimum sign sinc wrap_angle",
 }
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {

@@ -62,6 +62,17 @@ def sign(x: Operand) -> Term:
     return call("sign", (value,), where(value < 0, -1, where(value > 0, 1, 0)))
 
 
+def floor(x: Operand) -> Term:
+    """The greatest whole number that is not above x."""
+    return function("floor", x)
+
+
+def wrap_angle(x: Operand) -> Term:
+    """The angle in (-π, π] that differs from x by whole turns."""
+    angle = expect(x, "wrap_angle", Kind.REAL)
+    return call("wrap_angle", (angle,), atan2(sin(angle), cos(angle)))
+
+
 def minimum(a: Operand, b: Operand) -> Term:
     """The smaller of two numbers."""
     x, y = expect(a, "minimum", Kind.REAL), expect(b, "minimum", Kind.REAL)

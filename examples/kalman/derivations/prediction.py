@@ -48,18 +48,23 @@ class State(NamedTuple):
     b_a: Vec3
 
 
+class Sample(NamedTuple):
+    gyro: Vec3
+    accel: Vec3
+
+
 @kernel
-def predict_state(
-    q: UnitQuat, v: Vec3, p: Vec3, b_g: Vec3, b_a: Vec3, gyro: Vec3, accel: Vec3, dt: Real
-) -> State:
+def predict_state(x: State, u: Sample, dt: Real) -> State:
     """The state after one sample of the gyro and the accelerometer."""
-    acceleration = rotate(q, accel - b_a) - GRAVITY * up()
-    return State(q * from_rotvec((gyro - b_g) * dt), v + acceleration * dt, p + v * dt, b_g, b_a)
+    acceleration = rotate(x.q, u.accel - x.b_a) - GRAVITY * up()
+    q = x.q * from_rotvec((u.gyro - x.b_g) * dt)
+    return x._replace(q=q, v=x.v + acceleration * dt, p=x.p + x.v * dt)
 
 
-def transition(q: Term, omega: Term, a: Term, dt: Term) -> Matrix[15, 15]:
-    """The usual first-order matrix, for a rate and a specific force with their biases removed."""
-    R, one, none = to_matrix(q), eye(3), zeros(3, 3)
+def transition(x: State, u: Sample, dt: Term) -> Matrix[15, 15]:
+    """The usual first-order matrix."""
+    omega, a = u.gyro - x.b_g, u.accel - x.b_a
+    R, one, none = to_matrix(x.q), eye(3), zeros(3, 3)
     rates = [
         [-skew(omega), 0, 0, -one, 0],
         [-R * skew(a), 0, 0, 0, -R],
@@ -70,34 +75,16 @@ def transition(q: Term, omega: Term, a: Term, dt: Term) -> Matrix[15, 15]:
     return eye(15) + dt * block(rates)
 
 
-@notation(r"\frac{\partial x^{+}}{\partial x}")
-def exact_transition(
-    q: Term, v: Term, p: Term, b_g: Term, b_a: Term, gyro: Term, accel: Term, dt: Term
-) -> Term:
-    state = State(q, v, p, b_g, b_a)
-    return jacobian(predict_state(*state, gyro, accel, dt), state)
-
-
 @identity(title="The transition matrix, to first order")
-def transition_first_order(
-    q: UnitQuat, v: Vec3, p: Vec3, b_g: Vec3, b_a: Vec3, gyro: Vec3, accel: Vec3, dt: Real
-) -> Eq:
+def transition_first_order(x: State, u: Sample, dt: Real) -> Eq:
     """On the left is the Jacobian of [[predict_state]], in the tangent space of the attitude."""
-    exact = exact_transition(q, v, p, b_g, b_a, gyro, accel, dt)
-    return agrees(exact, transition(q, gyro - b_g, accel - b_a, dt), dt, 1)
+    return agrees(jacobian(predict_state(x, u, dt), x), transition(x, u, dt), dt, 1)
 
 
 @kernel(rests_on=[transition_first_order])
 def predict_covariance(
-    P: Symmetric[15],
-    q: UnitQuat,
-    b_g: Vec3,
-    b_a: Vec3,
-    gyro: Vec3,
-    accel: Vec3,
-    dt: Real,
-    Q: Vector[15],
+    x: State, P: Symmetric[15], u: Sample, dt: Real, Q: Vector[15]
 ) -> Symmetric[15]:
     """The covariance after one sample. `Q` holds the variances that the sample adds."""
-    F = transition(q, gyro - b_g, accel - b_a, dt)
+    F = transition(x, u, dt)
     return F * P * F.T + diag(Q)

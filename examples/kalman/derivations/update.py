@@ -8,28 +8,25 @@ from typing import NamedTuple
 
 from symquat import (
     Eq,
-    Matrix,
     Real,
     Symmetric,
     Term,
     UnitQuat,
     Vec3,
-    block,
     conj,
     eye,
     from_rotvec,
     identity,
-    inverse,
     jacobian,
     kernel,
     normalize,
     notation,
     rotate,
     skew,
-    zeros,
+    solve,
 )
 
-from .prediction import GRAVITY, up
+from .prediction import GRAVITY, State, up
 
 
 @notation(r"\mathbf{h}(#1, #2)")
@@ -51,44 +48,24 @@ def heading_unobservable(q: UnitQuat, b_a: Vec3) -> Eq:
     return Eq(jacobian(expected(q, b_a), q, side="left") * up(), 0)
 
 
-def sensitivity(q: Term, b_a: Term) -> Matrix[3, 15]:
-    h, none = expected(q, b_a), zeros(3, 9)
-    return block([[jacobian(h, q), none, jacobian(h, b_a)]])
+def corrected(x: State, error: Term) -> State:
+    rest = (value + error[3 * k : 3 * k + 3] for k, value in enumerate(x[1:], 1))
+    return State(x.q * from_rotvec(error[:3]), *rest)
 
 
 class Estimate(NamedTuple):
-    q: UnitQuat
-    v: Vec3
-    p: Vec3
-    b_g: Vec3
-    b_a: Vec3
+    x: State
     P: Symmetric[15]
 
 
 @kernel(given=lambda variance: variance > 0)
-def gravity_update(
-    q: UnitQuat,
-    v: Vec3,
-    p: Vec3,
-    b_g: Vec3,
-    b_a: Vec3,
-    P: Symmetric[15],
-    accel: Vec3,
-    variance: Real,
-) -> Estimate:
+def gravity_update(x: State, P: Symmetric[15], accel: Vec3, variance: Real) -> Estimate:
     """The state and its covariance, corrected by the direction of one accelerometer sample.
 
     `variance` is that of each component of the direction.
     """
-    H = sensitivity(q, b_a)
-    shared = P * H.T
-    gain = shared * inverse(H * shared + variance * eye(3))
-    error = gain * (normalize(accel) - expected(q, b_a))
-    return Estimate(
-        q * from_rotvec(error[0:3]),
-        v + error[3:6],
-        p + error[6:9],
-        b_g + error[9:12],
-        b_a + error[12:15],
-        P - gain * shared.T,
-    )
+    h = expected(x.q, x.b_a)
+    H = jacobian(h, x)
+    shared = H * P
+    gain = solve(shared * H.T + variance * eye(3), shared).T
+    return Estimate(corrected(x, gain * (normalize(accel) - h)), P - gain * shared)

@@ -21,13 +21,13 @@ def cross_matrix(a):
 
 
 def test_the_covariance_is_the_dense_product(sample):
-    q, _, _, b_g, b_a, gyro, accel, P = sample
+    q, v, p, b_g, b_a, gyro, accel, P = sample
     R, A, Q, dt = rotations.to_matrix(q), np.zeros((15, 15)), np.arange(15.0), 0.1
     A[0:3, 0:3], A[0:3, 9:12] = -cross_matrix(gyro - b_g), -np.eye(3)
     A[3:6, 0:3], A[3:6, 12:15] = -R @ cross_matrix(accel - b_a), -R
     A[6:9, 3:6] = np.eye(3)
     F = np.eye(15) + dt * A
-    found = batch.predict_covariance(P, q, b_g, b_a, gyro, accel, dt, Q)
+    found = batch.predict_covariance((q, v, p, b_g, b_a), P, (gyro, accel), dt, Q)
     np.testing.assert_allclose(found, F @ P @ F.T + np.diag(Q), atol=1e-12)
 
 
@@ -46,7 +46,7 @@ def test_the_update_is_kalmans_with_a_jacobian_by_differences(sample):
     H = np.transpose([expected(step) - expected(-step) for step in 1e-6 * np.eye(15)]) / 2e-6
     gain = P @ H.T @ np.linalg.inv(H @ P @ H.T + 0.5 * np.eye(3))
     error = gain @ (accel / np.linalg.norm(accel) - expected(np.zeros(15)))
-    attitude, *rest, covariance = batch.gravity_update(q, v, p, b_g, b_a, P, accel, 0.5)
+    (attitude, *rest), covariance = batch.gravity_update((q, v, p, b_g, b_a), P, accel, 0.5)
     np.testing.assert_allclose(attitude, rotations.integrate(q, error[:3], 1), atol=1e-7)
     np.testing.assert_allclose(np.ravel(rest), np.r_[v, p, b_g, b_a] + error[3:], atol=1e-7)
     np.testing.assert_allclose(covariance, P - gain @ H @ P, atol=1e-6)

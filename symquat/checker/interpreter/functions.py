@@ -48,6 +48,13 @@ def _abs(scope: Scope, x: Ball) -> Ball:
     return abs(x)
 
 
+def _floor(scope: Scope, x: Ball) -> Ball:
+    if x.size() > _LARGEST_ANGLE or x.error().size() > -2:
+        raise Unsure
+    nearest = int(libmp.to_int(x.raw(), "n"))
+    return x.whole(nearest - (scope.side(x - x.whole(nearest)) < 0))
+
+
 def _wave(scope: Scope, function: Callable[..., Any], x: Ball) -> Ball:
     if x.size() > _LARGEST_ANGLE:
         raise Unsure
@@ -156,6 +163,7 @@ def _scale(scope: Scope, *entries: Ball) -> Ball:
 FUNCTIONS: dict[str, Callable[..., Ball]] = {
     "sqrt": sqrt,
     "abs": _abs,
+    "floor": _floor,
     "sin": sin,
     "cos": cos,
     "tan": lambda scope, x: quotient(scope, sin(scope, x), cos(scope, x)),

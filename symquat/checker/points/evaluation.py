@@ -152,6 +152,8 @@ class Evaluation:
             return self.sign(part.args[1]) in (-1, 1)
         if part.op == "scale":
             return self._choose_scale(part)
+        if part.op == "floor":
+            return self._choose_floor(part)
         row = PRIMITIVES.get(part.op)
         if row and not all(map(self.holds, row.domain(ex, *part.args))):
             return False
@@ -159,6 +161,14 @@ class Evaluation:
             self._same_as[part] = closed_form(part)
             return self.is_defined(self._same_as[part])
         return True
+
+    def _choose_floor(self, part: Expr) -> bool:
+        (x,), box = part.args, self.interval(part.args[0], PRECISIONS[0])
+        for whole in intervals.floors(box) if box is not None else ():
+            if self.sign(x - whole) in (0, 1) and self.sign(x - (whole + 1)) == -1:
+                self._same_as[part] = ex.const(whole)
+                return self.is_defined(self._same_as[part])
+        return False
 
     def _choose_scale(self, part: Expr) -> bool:
         boxes = [self.interval(x, PRECISIONS[0]) for x in part.args]

@@ -60,6 +60,11 @@ def _pi(bits: int) -> Interval:
     return _widened(lambda _, precision: mp.mpf_pi(precision), _ONE, bits)
 
 
+def floors(x: Interval) -> list[int]:
+    """Those of its ends, unless they are huge."""
+    return [] if magnitude(x) > _LARGEST_ARGUMENT_BITS else [int(mp.to_int(end, "f")) for end in x]
+
+
 def _moderate(x: Interval) -> Interval:
     if magnitude(x) > _LARGEST_ARGUMENT_BITS:
         raise Unknown

@@ -62,7 +62,9 @@ def _described(
     inputs: Sequence[Term], names: Sequence[tuple[str, Term]], outputs: Sequence[Term]
 ) -> Iterator[tuple[str, Term]]:
     """Names such as `q_d` and `a_cross_b`, for what is made of named quaternions and matrices."""
-    known = {term: name for name, term in reversed(names)} | {x: x.data for x in inputs}
+    known = {term: name for name, term in reversed(names)} | {
+        x: x.data.replace(".", "_") for x in inputs
+    }
     results = {part for term in outputs for part in term.memo.get("parts", ())}
     for term in walk(outputs, lambda x: x.args if is_documented(x) else meaning(x)):
         operation = term.data.name if is_documented(term) else term.op

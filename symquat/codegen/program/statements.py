@@ -83,9 +83,11 @@ class ScanLoop:
     """For each step i in turn: `state = states[i] = step(state, each driver at i)`."""
 
     step: str
-    state: Slot
+    state: tuple[Slot, ...]
     drivers: tuple[Slot, ...]
+    has_fields: bool  # whether the state is a structure, and the step gives a tuple
 
     @classmethod
     def of(cls, signature: Signature, choice: str | None) -> ScanLoop:
-        return cls(signature.private(choice), signature.inputs[0], signature.inputs[1:])
+        state, drivers = signature.inputs[: signature.states], signature.inputs[signature.states :]
+        return cls(signature.private(choice), state, drivers, bool(signature.record))

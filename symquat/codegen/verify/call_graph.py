@@ -43,10 +43,23 @@ class Subject:
     def private(self) -> str:
         return self.signature.private(self.choice)
 
+    @property
+    def arguments(self) -> Any:
+        """The names, gathered into structures."""
+        return self.signature.parameters.tuples(iter(self.names))
+
+    def given(self, outputs: Any) -> Any:
+        """What the public function should make of the outputs of this recorded call."""
+        layout = self.signature.result
+        if layout is None:
+            return outputs
+        items = (_Recorded(outputs)[index] for index in range(layout.size))
+        return layout.nested(items, lambda level, parts: (f"_results.{level.name}", tuple(parts)))
+
     def called(self, **keywords: Any) -> Any:
         """What the public function gives when each argument is its own name."""
         choice = () if self.choice is None else (self.choice,)
-        return self.scope[self.signature.name](*choice, *self.names, **keywords)
+        return self.scope[self.signature.name](*choice, *self.arguments, **keywords)
 
 
 @dataclass(frozen=True)
@@ -134,6 +147,13 @@ def _confirm_file(
         raise KernelFailure(f"{file} does not run: {error!r}") from error
 
 
+class _Recorded(tuple[Any, ...]):
+    """A call that a mock has noted. An item of it stands for that output of the call."""
+
+    def __getitem__(self, index: Any) -> Any:
+        return "item", tuple(self), index
+
+
 class Mock:
     """Stands for a module or a function. Calling it only records the call."""
 
@@ -144,7 +164,7 @@ class Mock:
         return Mock(f"{self._path}.{name}")
 
     def __call__(self, *args: Any) -> Any:
-        return self._path, args
+        return _Recorded((self._path, args))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Mock) and self._path == other._path
@@ -157,7 +177,7 @@ def _runner(kind: str) -> Any:
     def make(*parts: Any, **_: Any) -> SimpleNamespace:
         return SimpleNamespace(
             run=lambda args, out: (kind, parts, args, out),
-            run_all=lambda args, out: [(kind, parts, args, out)],
+            run_all=lambda args, out: _Recorded([(kind, parts, args, out)]),
         )
 
     return make
@@ -170,7 +190,17 @@ _RUNTIME = SimpleNamespace(
     scan=Mock("scan"),
     Reduction=lambda term, finish: SimpleNamespace(run=lambda *call: (term.run(*call), finish)),
     reduce=Mock("reduce"),
+    scan_fields=lambda *args: [_Recorded(args)],
+    row=lambda function: function,
 )
+
+
+def _fields(kernel: str, name: str, value: Any, layout: Sequence[Any]) -> list[Any]:
+    pairs = zip(layout, value, strict=True)
+    return [y for f, x in pairs for y in ([x] if isinstance(f, str) else _fields("", "", x, f[1]))]
+
+
+_MODULES = {"_support": _RUNTIME, "_structures": SimpleNamespace(fields=_fields, flat=lambda x: x)}
 
 
 def _loaded(
@@ -196,7 +226,7 @@ def _loaded(
             used |= {owner.id for owner in owners if isinstance(owner, ast.Name)} - own
         elif isinstance(part, ast.Import) or (isinstance(part, ast.ImportFrom) and part.level):
             for name in (alias.asname or alias.name for alias in part.names):
-                scope[name] = _RUNTIME if name == "_support" else Mock(name)
+                scope[name] = _MODULES.get(name, Mock(name))
         else:
             rest.append(part)
     if missing := sorted(used - scope.keys()):
@@ -240,7 +270,10 @@ def array_trials(subject: Subject, workers: Sequence[str]) -> Iterator[Trial]:
         run = run, subject.scope[signature.finish.name]
         run = (f"_results.{signature.finish.record}", run) if signature.finish.record else run
     found = subject.called(**{signature.out: "room"})
-    yield found, (f"_results.{signature.record}", (run,)) if signature.record else run
+    if signature.result:
+        yield found, subject.given((run,))
+    else:
+        yield found, (f"_results.{signature.record}", (run,)) if signature.record else run
 
 
 class _Table(dict[Any, Any]):
@@ -256,26 +289,32 @@ def scan_trial(subject: Subject, loop: str, home: str) -> Trial:
     `home` is the name under which the module imports the one that has the step.
     """
     signature = subject.signature
-    shape = signature.inputs[0].shape
-    places = list(product(*map(range, shape or (1,))))
+    shapes = [slot.shape for slot in signature.inputs[: signature.states]]
+    fields = range(len(shapes))
 
-    def filled(label: Any, index: tuple[int, ...] = ()) -> Any:
-        if len(index) == len(shape):
-            return label, index or (0,)
-        return [filled(label, (*index, i)) for i in range(shape[len(index)])]
+    def filled(label: Any, k: int, index: tuple[int, ...] = ()) -> Any:
+        if len(index) == len(shapes[k]):
+            return label, k, index or (0,)
+        return [filled(label, k, (*index, i)) for i in range(shapes[k][len(index)])]
 
-    def table(label: Any) -> _Table:
-        return _Table({place if len(place) > 1 else place[0]: (label, place) for place in places})
+    def places(k: int) -> list[tuple[int, ...]]:
+        return list(product(*map(range, shapes[k] or (1,))))
 
-    def take_step(state: Any, *drivers: Any) -> Any:
-        return filled((_Table(state) if shape else state, drivers))
+    def tables(label: Any) -> list[_Table]:
+        return [_Table({p if p[1:] else p[0]: (label, k, p) for p in places(k)}) for k in fields]
+
+    def take_step(*values: Any) -> Any:
+        label = tuple(_Table(x) if isinstance(x, _Table) else x for x in values)
+        return [filled(label, k) for k in fields] if signature.record else filled(label, 0)
 
     setattr(subject.scope[home], subject.private, take_step)
-    drivers = [[(slot.name, 0), (slot.name, 1)] for slot in signature.inputs[1:]]
+    drivers = [[(slot.name, 0), (slot.name, 1)] for slot in signature.inputs[len(shapes) :]]
     label: Any = "start"
-    state, states, wanted = table(label), _Table(), _Table()
-    subject.scope[loop](state, *drivers, states)
+    state, states, wanted = tables(label), [_Table() for _ in fields], [_Table() for _ in fields]
+    subject.scope[loop](*state, *drivers, *states)
     for i in range(2):
-        label = (table(label) if shape else table(label)[0], tuple(d[i] for d in drivers))
-        wanted |= {(i, *place): (label, place) for place in places}
-    return (state, states), (table(label), wanted)
+        before = (x if shape else x[0] for x, shape in zip(tables(label), shapes, strict=True))
+        label = (*before, *(driver[i] for driver in drivers))
+        for k in fields:
+            wanted[k] |= {(i, *place): (label, k, place) for place in places(k)}
+    return (state, states), (tables(label), wanted)

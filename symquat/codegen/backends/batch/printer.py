@@ -28,6 +28,7 @@ _IMPORTS = [
         "_columns": "from . import _columns",
         "_linear": "from . import _linear_columns as _linear",
         "_results": "from . import _results",
+        "_structures": "from . import _structures",
         "_scalar": "from . import scalar as _scalar",
     },
 ]

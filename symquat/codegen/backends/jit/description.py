@@ -21,6 +21,7 @@ NAME = "jit"
 LOOPS = ("loop", "careful_loop")
 _CALLS = library_calls("_math", "math") | {
     "_support.binary_scale": "scale",
+    "_support.floor": "floor",
     "_support.only_if": "mask",
     "_support.widened": "widen",
 }
@@ -33,7 +34,11 @@ ROLES = {
 
 
 def _row_trials(subject: Subject) -> Iterator[Trial]:
-    yield subject.scope[subject.signature.row_name(subject.choice)], Mock(subject.private)
+    row = subject.scope[subject.signature.row_name(subject.choice)]
+    if subject.signature.layout:
+        yield row(*subject.arguments), subject.given((subject.private, subject.names))
+    else:
+        yield row, Mock(subject.private)
 
 
 def _loop_trials(subject: Subject) -> Iterator[Trial]:

@@ -8,6 +8,7 @@ from symquat.codegen.backends.interface import Package
 from symquat.codegen.backends.jit.description import LOOPS, NAME
 from symquat.codegen.backends.python.layout import INDENT, bracketed
 from symquat.codegen.backends.python.modules import Module
+from symquat.codegen.backends.python.structures import row_wrapper
 from symquat.codegen.backends.python.wrappers import add_array_function, kernel_docstring
 from symquat.codegen.compiled import Variant
 from symquat.codegen.program import ScanLoop
@@ -22,6 +23,7 @@ _IMPORTS = [
         "_linear": "from . import _linear_rows as _linear",
         "_loops": "from . import _loops",
         "_results": "from . import _results",
+        "_structures": "from . import _structures",
         "_rows": "from . import rows as _rows",
     },
 ]
@@ -55,7 +57,10 @@ def rows_module(package: Package) -> Module:
         lines = kernel_docstring(kernel, many=False) if is_public else []
         for variant in kernel.variants:
             module.add_function(variant.code[NAME].functions["row"], "_support.row", lines)
-        if not is_public:
+        if signature.layout:
+            for variant in kernel.variants:
+                module.add(row_wrapper(signature, variant.choice, module.needs))
+        elif not is_public:
             choices = (variant.choice for variant in kernel.variants)
             module.add([f"{signature.row_name(c)} = {signature.private(c)}" for c in choices])
     return module
@@ -75,13 +80,18 @@ def loops_module(package: Package) -> Module:
 
 
 def _add_scan(module: Module, name: str, loop: ScanLoop) -> None:
-    shape, drivers = loop.state.shape, [f"driver{n + 1}" for n in range(len(loop.drivers))]
-    typed = [f"{array}: {module.needs('_Array')}" for array in ("state", *drivers, "states")]
+    is_lone, drivers = not loop.has_fields, [f"driver{n + 1}" for n in range(len(loop.drivers))]
+    marks = [""] if is_lone else [str(n + 1) for n in range(len(loop.state))]
+    arrays = [*(f"state{m}" for m in marks), *drivers, *(f"states{m}" for m in marks)]
+    typed = [f"{array}: {module.needs('_Array')}" for array in arrays]
     head = bracketed(f"def {name}", typed, 0, " -> None:", call=True)
-    args = ["state" if shape else "state[0]", *(f"{driver}[i]" for driver in drivers)]
+    args, storing = [], []
+    for n, (m, slot) in enumerate(zip(marks, loop.state, strict=True)):
+        args.append(f"state{m}" if slot.shape else f"state{m}[0]")
+        for index in product(*map(range, slot.shape)):
+            place = ", ".join(map(str, index)) or "0"
+            source = "".join(f"[{k}]" for k in (index if is_lone else (n, *index)))
+            storing.append(f"{INDENT * 2}state{m}[{place}] = states{m}[i, {place}] = after{source}")
+    args += (f"{driver}[i]" for driver in drivers)
     step = bracketed(f"after = {module.needs('_rows')}.{loop.step}", args, 2, call=True)
-    storing = []
-    for index in product(*map(range, shape)):
-        place, source = ", ".join(map(str, index)) or "0", "".join(f"[{n}]" for n in index)
-        storing.append(f"{INDENT * 2}state[{place}] = states[i, {place}] = after{source}")
-    module.add(head, [f"{INDENT}for i in range(len(states)):"], step, storing)
+    module.add(head, [f"{INDENT}for i in range(len({arrays[-1]})):"], step, storing)

@@ -41,7 +41,7 @@ from symquat.terms.expr import Expr
 from symquat.terms.primitives import PRIMITIVES
 
 _COST_OF_A_CALL = 30
-_INSTRUCTIONS = ("sqrt", "abs", "scale")  # primitives that take no call
+_INSTRUCTIONS = ("sqrt", "abs", "floor", "scale")  # primitives that take no call
 
 
 class _Numba(Dialect):

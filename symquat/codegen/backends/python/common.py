@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from symquat.codegen.backends.interface import Backend, Package
+from symquat.codegen.backends.python import structures
 from symquat.codegen.backends.python.layout import INDENT, WIDTH, docstring
 from symquat.codegen.backends.python.modules import HEADER, Module, as_files, runtime_of
 from symquat.codegen.signature import Signature
+from symquat.vocabulary.structures import Layout
 
 _RUFF = """\
 # The package is laid out for these settings, whatever those of the project around it.
@@ -26,13 +28,18 @@ def common_files(package: Package, backends: Sequence[Backend]) -> dict[str, str
     top = Module(f"Numeric kernels, each proved equal to its definition. Import {summaries}.")
     top.definitions += (text for backend in backends for text in backend.exports(package))
     top.needs.update(["_Any"] * any("_Any" in text for text in top.definitions))
-    records = _records([kernel.signature for kernel in package.kernels if kernel.signature.record])
+    signatures = [kernel.signature for kernel in package.kernels]
+    layouts = structures.classes(signatures)
+    records = _records([signature for signature in signatures if signature.record], layouts)
+    names = sorted(layout.name for layout in layouts)
+    top.imports = [{name: f"from ._results import {name} as {name}" for name in names}]
+    top.needs.update(names)
     modules = {"__init__": top.text(), "_results": records, **runtime_of(__package__)}
     modules |= runtime_of("symquat.terms")
     return as_files(modules) | {"py.typed": HEADER, "ruff.toml": HEADER + _RUFF}
 
 
-def _records(signatures: Sequence[Signature]) -> str:
+def _records(signatures: Sequence[Signature], layouts: Sequence[Layout]) -> str:
     """Named tuples, generic in their fields, which may be tuples or arrays."""
     module = Module("Named results of the kernels that give several.", [_TYPING, {}])
     kinds = [f"_T{i}" for i in range(max((len(s.outputs) for s in signatures), default=0))]
@@ -49,4 +56,5 @@ def _records(signatures: Sequence[Signature]) -> str:
         ]
         doc = docstring([f"What `{signature.name}` gives."])
         module.add([head + "  # fmt: skip" * (len(head) > WIDTH)], doc, [""], fields)
+    structures.add_classes(module, layouts)
     return module.text()

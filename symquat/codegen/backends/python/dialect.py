@@ -66,7 +66,7 @@ def number(value: Fraction) -> Text:
 def library_functions(module: str, spelling: str) -> dict[str, str]:
     """What to call for each primitive, by this column of their table."""
     found = {op: f"{module}.{name}" for op, name in spellings(spelling).items()}
-    return found | {"scale": "_support.binary_scale"}
+    return {"floor": "_support.floor"} | found | {"scale": "_support.binary_scale"}
 
 
 class Dialect:

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from symquat.codegen.backends.documentation import description, facts
+from symquat.codegen.backends.python import structures
 from symquat.codegen.backends.python.functions import result_type
 from symquat.codegen.backends.python.layout import INDENT, Nested, bracketed, docstring
 from symquat.codegen.backends.python.modules import Module
 from symquat.codegen.compiled import CompiledKernel, Variant
 from symquat.codegen.signature import Signature, Slot
+from symquat.vocabulary.structures import Layout
 
 
 def kernel_docstring(kernel: CompiledKernel, many: bool) -> list[str]:
@@ -28,24 +31,35 @@ def kernel_docstring(kernel: CompiledKernel, many: bool) -> list[str]:
             lines.append(f"{INDENT}{slot.name}: {', '.join(filter(None, remarks))}")
         return lines
 
-    taken = listed(
-        "Args", signature.inputs, [is_sum, *[signature.scan or is_sum] * len(signature.inputs)]
-    )
+    places = range(len(signature.inputs))
+    has_steps = [is_sum or (signature.scan and at >= signature.states) for at in places]
+    taken = listed("Args", _dotted(signature.inputs, signature.layout), has_steps)
     if signature.choice:
         words = ", ".join(str(variant.choice) for variant in kernel.variants)
         taken.insert(1, f"{INDENT}{signature.choice}: one of {words}")
     if many:
         room = "a tuple of arrays" if last.record else "an array"
         taken.append(f"{INDENT}{signature.out}: {room} to write to, which may be an input")
-    given = listed("Returns", last.outputs, [signature.scan] * len(last.outputs))
+    given = listed(
+        "Returns", _dotted(last.outputs, last.result), [signature.scan] * len(last.outputs)
+    )
     sections = ["\n".join(lines) for lines in (taken, given) if lines[1:]]
     return docstring([*description(kernel), *sections, facts(kernel)])
 
 
+def _dotted(slots: Sequence[Slot], layout: Layout | None) -> Sequence[Slot]:
+    """Under the names by which a caller knows them."""
+    if layout is None:
+        return slots
+    return [replace(slot, name=path) for slot, path in zip(slots, layout.paths(), strict=True)]
+
+
 def public_head(signature: Signature, types: Sequence[str], returns: str, *more: str) -> list[str]:
     typed = [f"{signature.choice}: str"] * bool(signature.choice)
-    for slot, kind in zip(signature.inputs, types, strict=True):
-        typed.append(f"{slot.name}: {kind}" + f" = {slot.default!r}" * (slot.default is not None))
+    kinds = dict(zip(signature.inputs, types, strict=True))
+    for name, layout, (slot, *_) in structures.parameters(signature):
+        kind = "_Any" if layout else kinds[slot]
+        typed.append(f"{name}: {kind}" + f" = {slot.default!r}" * (slot.default is not None))
     return bracketed(f"def {signature.name}", [*typed, *more], 0, f" -> {returns}:", call=True)
 
 
@@ -98,12 +112,21 @@ def add_array_function(
         picking, chosen = choosing(module, signature), "_chosen"
     names, out = [slot.name for slot in signature.inputs], signature.out
     last = signature.finish or signature
-    room = needs("_Outs" if last.record else "_Out")
-    returns = result_type(last, lambda slot: "_FloatArray", needs)
-    types = [needs("_ArrayLike") for _ in names]
+    room = needs("_Any" if last.result else "_Outs" if last.record else "_Out")
+    if last.result:
+        returns = f"_results.{last.result.name}"
+    else:
+        returns = result_type(last, lambda slot: "_FloatArray", needs)
+    types = ["_ArrayLike" for _ in names]
+    needs.update("_Any" if layout else "_ArrayLike" for _, layout in signature.parameters.fields)
+    picking = [*picking, *structures.taking_apart(signature, needs)]
     head = public_head(signature, types, returns, "*", f"{out}: {room} = None")
     calling = bracketed(f"return {chosen}.run", [names, out], 1, call=True)
-    if last.record:
+    if signature.result:
+        given = [names, f"{needs('_structures.flat')}({out})"]
+        calling = bracketed(f"_outputs = {chosen}.run_all", given, 1, call=True)
+        calling.append(structures.giving(signature.result, needs))
+    elif last.record:
         method = "run" if signature.finish else "run_all"
         calling = bracketed(f"_outputs = {chosen}.{method}", [names, out], 1, call=True)
         calling.append(f"{INDENT}return {needs('_results')}.{last.record}(*_outputs)")

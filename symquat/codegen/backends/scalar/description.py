@@ -18,7 +18,11 @@ from symquat.codegen.verify.conventions import OneRow
 from symquat.codegen.verify.readback import Vocabulary, library_calls
 
 NAME = "scalar"
-_CALLS = library_calls("_math", "math") | {"_support.exp": "exp", "_support.binary_scale": "scale"}
+_CALLS = library_calls("_math", "math") | {
+    "_support.exp": "exp",
+    "_support.floor": "floor",
+    "_support.binary_scale": "scale",
+}
 ROLES = {"scalar": Role(OneRow(Vocabulary("_math", _CALLS, ROUTINES), named=True))}
 
 
@@ -28,8 +32,12 @@ def _trials(subject: Subject) -> Iterator[Trial]:
     if signature.finish:
         finish = subject.scope[signature.finish.name]
         yield subject.called(), ("reduce", (Mock(step), signature.outputs[0].shape, finish, *names))
+    elif signature.scan and signature.result:
+        yield subject.called(), (subject.given((Mock(step), signature.states, *names)),)
+    elif signature.scan:
+        yield subject.called(), ("scan", (Mock(step), *names))
     else:
-        yield subject.called(), ("scan", (Mock(step), *names)) if signature.scan else (step, names)
+        yield subject.called(), subject.given((step, names))
     yield subject.scope["_SHAPES"][signature.name], shapes_of(signature.inputs)
 
 

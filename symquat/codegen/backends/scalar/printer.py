@@ -7,7 +7,7 @@ from functools import reduce
 from operator import or_
 
 from symquat.codegen.backends.interface import Package
-from symquat.codegen.backends.python import wrappers
+from symquat.codegen.backends.python import structures, wrappers
 from symquat.codegen.backends.python.dialect import Dialect, library_functions
 from symquat.codegen.backends.python.functions import (
     argument_type,
@@ -31,6 +31,7 @@ _IMPORTS = [
     {
         "_linear": "from . import _linear",
         "_results": "from . import _results",
+        "_structures": "from . import _structures",
         "_special": "from . import _scalar_special as _special",
         "_support": "from . import _scalar_support as _support",
     },
@@ -99,13 +100,22 @@ def _add_kernel(module: Module, kernel: CompiledKernel) -> None:
         picking, function = wrappers.choosing(module, signature), "_chosen"
     names = [slot.name for slot in signature.inputs]
     types = list(map(argument_type, signature.inputs))
-    returns = result_type(signature.finish or signature, row_type, module.needs)
+    result, count = signature.result, signature.states
+    if result:
+        returns = f"_results.{result.name}"
+    else:
+        returns = result_type(signature.finish or signature, row_type, module.needs)
     if signature.scan:
-        types[1:] = ["_Any"] * len(types[1:])
-        returns, function, names = f"tuple[{returns}, ...]", "_support.scan", [function, *names]
+        types[count:] = ["_Any"] * len(types[count:])
+        names = [function, *[str(count)] * bool(result), *names]
+        returns, function = f"tuple[{returns}, ...]", "_support.scan" + "_fields" * bool(result)
     if signature.finish:
         types, shape = ["_Any"] * len(types), str(signature.outputs[0].shape)
         function, names = "_support.reduce", [function, shape, signature.finish.name, *names]
-    module.needs.update(types)
-    calling = bracketed(f"return {function}", names, 1, call=True)
+    module.needs.update([*types, *["_Any"] * any(x for _, x in signature.parameters.fields)])
+    picking += structures.taking_apart(signature, module.needs)
+    lead = ("_states =" if signature.scan else "_outputs =") if result else "return"
+    calling = bracketed(f"{lead} {function}", names, 1, call=True)
+    if result:
+        calling.append(structures.giving(result, module.needs, each=signature.scan))
     module.add(wrappers.public_head(signature, types, returns), doc, picking, calling)

@@ -27,6 +27,7 @@ from symquat.terms.expr import Expr
 _IMPORTS = [
     {
         "_results": "from . import _results",
+        "_structures": "from . import _structures",
         "_columns": "from . import _xp_columns as _columns",
         "_linear": "from . import _xp_linear as _linear",
         "_special": "from . import _xp_special as _special",

@@ -149,7 +149,9 @@ class Decimals(Arithmetic):
 
     def _primitive(self, name: str, order: int | None, *operands: Decimal) -> Decimal:
         row = PRIMITIVES[name]
-        if any(x.is_nan() for x in operands) or (row.jumps and not any(operands)):
+        if any(x.is_nan() for x in operands) or (
+            row.jumps and row.arity == 2 and not any(operands)
+        ):
             return NAN
         if not (row.gives_angle or name.startswith("log")):  # others would never finish
             operands = tuple(x * Decimal("inf") if _is_vast(x) else x for x in operands)

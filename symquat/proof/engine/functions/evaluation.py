@@ -11,7 +11,7 @@ from collections.abc import Callable
 from functools import partial
 
 from symquat.proof.engine.algebra.steps import Fact, Poly, Value
-from symquat.proof.engine.functions import additive, angles, roots
+from symquat.proof.engine.functions import additive, angles, floors, roots
 from symquat.proof.engine.inference import axioms
 from symquat.proof.engine.inference.quotients import tidy
 from symquat.proof.engine.state.case import Case
@@ -60,6 +60,7 @@ EVALUATORS: dict[str, Callable[..., object]] = {
     "inv": roots.reciprocal,
     "sqrt": roots.square_root,
     "abs": roots.absolute_value,
+    "floor": floors.floor,
     "sin": lambda case, a: additive.evaluate(case, "sin", a),
     "cos": lambda case, a: additive.evaluate(case, "cos", a),
     "exp": lambda case, a: additive.evaluate(case, "exp", a),

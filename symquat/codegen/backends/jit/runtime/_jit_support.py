@@ -54,6 +54,11 @@ overloaded(widened, prefer_literal=True, strict=False)(_widening)
 
 
 @inlined
+def floor(x: float) -> _Array:
+    return np.floor(x)
+
+
+@inlined
 def only_if(condition: bool, value: float) -> float:
     """Hundreds of `if` expressions in one function make Numba compile several times slower."""
     return value if condition else math.nan
@@ -232,6 +237,6 @@ class Scan(Series):
         super().__init__(name, inputs, outputs)
         self.loop = loop
 
-    def advance(self, state: _Array, drivers: Sequence[_Array], states: _Array) -> None:
-        arrays = (state, *drivers, states)
+    def advance(self, state: list[_Array], drivers: list[_Array], states: list[_Array]) -> None:
+        arrays = (*state, *drivers, *states)
         compiled(self.loop, tuple(array.ndim for array in arrays), 0)(*arrays)

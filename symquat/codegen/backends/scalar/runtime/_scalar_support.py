@@ -24,6 +24,10 @@ def binary_scale(values: Sequence[float]) -> float:
     return math.ldexp(1.0, -max(-1022, min(1022, exponent)))
 
 
+def floor(x: float) -> float:
+    return x // 1.0 if math.isfinite(x) else x
+
+
 def exp(x: float) -> float:
     try:
         return math.exp(x)
@@ -191,6 +195,14 @@ def scan(step: Callable[..., T], state: Any, *drivers: Any) -> tuple[T, ...]:
         state = step(state, *row)
         states.append(state)
     return tuple(states)
+
+
+def scan_fields(step: Callable[..., Any], count: int, *arguments: Any) -> list[Any]:
+    """The same, for a state that is the first `count` arguments."""
+    states = [arguments[:count]]
+    for row in _rows(step, arguments[count:]):
+        states.append(step(*states[-1], *row))
+    return states[1:]
 
 
 def _sum(terms: Sequence[Any], shape: Shape) -> Any:

@@ -16,6 +16,7 @@ from typing import Any, Protocol
 
 Array = Any
 Arrays = Sequence[Array]
+Step = Callable[[Arrays, Arrays], Arrays]
 _OLDER_NAMES = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "atan2": "arctan2"}
 
 
@@ -126,12 +127,12 @@ class Library:
         with numpy.errstate(all="ignore") if numpy else nullcontext():
             return work.evaluate(self, arrays)
 
-    def scan(self, step: Callable[[Array, Arrays], Array], state: Array, drivers: Arrays) -> Array:
+    def scan(self, step: Step, state: Arrays, drivers: Arrays) -> Arrays:
         """The state after each step. The steps are the first axis, and there is at least one."""
         states = []
         for row in zip(*map(self.rows, drivers), strict=True):
             states.append(state := step(state, row))
-        return self.module.stack(states)
+        return [self.module.stack(field) for field in zip(*states, strict=True)]
 
     def total(self, x: Array, axis: int) -> Array:
         return self.module.sum(x, axis=axis)
@@ -212,9 +213,9 @@ class Jax(_WithBits):
         outputs: Arrays = _compiled(work, self.dtype)(*arrays)
         return outputs
 
-    def scan(self, step: Callable[[Array, Arrays], Array], state: Array, drivers: Arrays) -> Array:
+    def scan(self, step: Step, state: Arrays, drivers: Arrays) -> Arrays:
         scan = sys.modules["jax"].lax.scan
-        return scan(lambda before, row: (step(before, row),) * 2, state, drivers)[1]
+        return list(scan(lambda before, row: (step(before, row),) * 2, state, drivers)[1])
 
 
 @cache

@@ -184,24 +184,22 @@ class Kernel:
 
 
 class Scan(Kernel):
-    """The first argument is a state, and the others have one more axis, of steps."""
+    """A state for each output comes first. The other arguments have one more axis, of steps."""
 
     def compute(self, xp: Library, arrays: Arrays) -> Arrays:
-        leads, module = self.leads(arrays), xp.module
-        if not any(leads[1:]):
-            name, shape = self.inputs[1]
+        leads, module, count = self.leads(arrays), xp.module, len(self.outputs)
+        if not any(leads[count:]):
+            name, shape = self.inputs[count]
             raise ValueError(f"{self.name}: {name} must have {_wanted(('N', *shape))}, not {shape}")
-        lead = self.broadcast([(*leads[0], 1), *leads[1:]])
-        axis, (own, *shapes) = len(lead) - 1, (shape for _, shape in self.inputs)
+        lead = self.broadcast([*((*own, 1) for own in leads[:count]), *leads[count:]])
+        axis = len(lead) - 1
+        pairs = [(x, shape) for x, (_, shape) in zip(arrays, self.inputs, strict=True)]
         if lead[-1] == 0:
-            return [module.zeros(lead + own, dtype=xp.dtype, **xp.placed)]
-        drivers = [
-            xp.moved(module.broadcast_to(x, lead + shape), axis, 0)
-            for x, shape in zip(arrays[1:], shapes, strict=True)
-        ]
-        first = module.broadcast_to(arrays[0], lead[:-1] + own)
-        states = xp.scan(lambda state, row: xp.run(self, [state, *row])[0], first, drivers)
-        return [xp.moved(states, 0, axis)]
+            return [module.zeros(lead + s, dtype=xp.dtype, **xp.placed) for _, s in self.outputs]
+        drivers = [xp.moved(module.broadcast_to(x, lead + s), axis, 0) for x, s in pairs[count:]]
+        first = [module.broadcast_to(x, lead[:-1] + s) for x, s in pairs[:count]]
+        states = xp.scan(lambda state, row: list(xp.run(self, [*state, *row])), first, drivers)
+        return [xp.moved(field, 0, axis) for field in states]
 
 
 class Reduction:
