@@ -23,6 +23,7 @@ PAGES = [
     "docs/kernels.md",
     "docs/prove.md",
     "docs/kalman.md",
+    "docs/models.md",
     "docs/accuracy.md",
 ]
 QUICK = ["README.md", "docs/claims.md", "docs/prove.md"]
