@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from symquat.checker import curves
+from symquat.checker import curves, words
 from symquat.checker.certificates import InvalidCertificate, check
 from symquat.checker.certificates.polynomial import read_number
 from symquat.checker.certificates.replay import operands, require
@@ -31,6 +31,7 @@ from symquat.checker.questions import (
 )
 from symquat.errors import Stuck
 from symquat.terms import expr as ex
+from symquat.terms.definitions import variables_of
 from symquat.terms.domain import unit_constraints
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower_one
@@ -38,6 +39,8 @@ from symquat.terms.special import elementary
 from symquat.terms.term import Term
 
 Certificate = dict[str, Any]
+
+_FEW_ENTRIES = 16
 
 
 class Evidence:
@@ -70,6 +73,13 @@ class Evidence:
 
         `lemmas` is the same problem with more hypotheses, which the caller has shown already.
         """
+        if words.is_matrix_algebra(problem.conclusion):
+            if self._shows_in_words(lemmas or problem, thorough=False):
+                return None
+            if any(x.type.size > _FEW_ENTRIES for x in variables_of(problem.conclusion)):
+                point = self.counterexample(problem, thorough=False)
+                if point is not None or self._shows_in_words(lemmas or problem, thorough=True):
+                    return point
         proof = Certify(*(lemmas or problem).elementary())
         failure = self._failure(problem)
         with self._answer(Settle(lemmas or problem, proof, failure)) as answer:
@@ -77,6 +87,17 @@ class Evidence:
                 return _point(failure, answer["point"])
             self._certificate(proof, answer["certificate"])
         return None
+
+    def _shows_in_words(self, problem: Problem, thorough: bool) -> bool:
+        equations = list(filter(words.is_equation, words.conjuncts(*problem.hypotheses)))
+        before = len(self.certificates)
+        try:
+            for part in words.conjuncts(problem.conclusion):
+                self.rewrite(words.in_words(part, equations, thorough))
+        except Stuck:
+            del self.certificates[before:]
+            return False
+        return True
 
     def counterexample(self, problem: Problem, thorough: bool) -> Point | None:
         return self._locate(self._failure(problem, thorough))
@@ -99,8 +120,8 @@ class Evidence:
 
     def rewrite(self, question: Rewrite) -> Certificate:
         with self._answer(question) as answer:
-            certificate = {"format": FORMAT, "kind": "words", **vars(question)}
-            certificate["proof"] = answer["proof"]
+            stated = {"nodes": question.nodes, "given": question.given, "goal": question.goal}
+            certificate = {"format": FORMAT, "kind": "words", **stated, "proof": answer["proof"]}
             check_words(certificate)
         self.certificates.append(certificate)
         return certificate

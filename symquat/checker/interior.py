@@ -25,6 +25,7 @@ from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower_one
 from symquat.terms.primitives import PRIMITIVES
 from symquat.terms.special import elementary
+from symquat.terms.subroutines import has_calls
 from symquat.terms.term import Term
 
 
@@ -54,6 +55,8 @@ def _follows(problem: Problem, nearby: _Nearby, evidence: Evidence) -> bool:
     allowed = replace(problem, defined=()).conditions(spelt_out=True)
     wanted = ex.all_of(map(lower_one, nearby.unsettled))
     *given, goal = elementary([*allowed, *nearby.inequalities, wanted])
+    if has_calls([*given, goal]):
+        return False
     try:
         evidence.certify_conditions(list(dict.fromkeys(given)), goal)
     except Stuck:

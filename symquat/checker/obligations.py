@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from symquat.checker import curves
+from symquat.errors import Stuck
 from symquat.terms import expr as ex
 from symquat.terms.definitions import variables_of
 from symquat.terms.domain import requirements, unit_constraints
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower, lower_one, symbols
+from symquat.terms.routines import Form, closed, routines_in, why_not_closed
 from symquat.terms.special import elementary
 from symquat.terms.term import Term, connect, variable
 from symquat.terms.types import QUAT, REAL
@@ -46,7 +48,7 @@ class Problem:
         units = unit_constraints(*others, *stated)
         lasting = curves.lasting_equations(others, stated, units)
         pointwise = [h.args[0] if h.op == "always" else h for h in stated]
-        shown = (*others, *pointwise, *(requirements(*others, *pointwise) if lasting else ()))
+        shown = (*others, *pointwise, *requirements(*others, *pointwise)) if lasting else ()
         order = curves.highest_order(*(x for term in shown for x in lower(term)))
         rates = tuple(curves.derivatives(lasting, order))
         return cls(conclusion, (*units, *pointwise), (*defined, conclusion), lasting, rates)
@@ -77,19 +79,32 @@ class Problem:
 
     def elementary(self) -> tuple[list[Expr], Expr]:
         """The conditions and the goal, in the functions that the axioms speak of."""
-        conditions = [*self.conditions(spelt_out=True), lower_one(self.conclusion)]
+        problem = self._written_out()
+        conditions = [*problem.conditions(spelt_out=True), lower_one(problem.conclusion)]
         matrices = [x for x in variables_of(*self.hypotheses) if x.type.rotation]
         if matrices:
             conditions = _with_quaternions(conditions, matrices)
         *given, goal = elementary(conditions)
         return list(dict.fromkeys(given)), goal
 
+    def _written_out(self) -> Problem:
+        groups = (self.hypotheses, self.defined, self.lasting, self.rates)
+        terms = [self.conclusion, *(term for group in groups for term in group)]
+        if all(found.data[1] is Form.CLOSED for found in routines_in(terms)):
+            return self
+        if reason := why_not_closed(terms):
+            raise Stuck(reason)
+        new = closed(terms)
+        return Problem(new[self.conclusion], *(tuple(new[x] for x in group) for group in groups))
+
     def symbols(self) -> list[Expr]:
         """Every component of every variable, and of each derivative that occurs."""
         terms = (self.conclusion, *self.hypotheses)
         # A name with # is the tool's own. It counts only where it is not bound.
-        named = [found for found in variables_of(*terms, *self.defined) if "#" not in found.data]
-        whole = [part for found in named for part in lower(found)]
+        every = variables_of(*terms, *self.defined)
+        whole = [part for found in every if "#" not in found.data for part in lower(found)]
+        if not any(found.type.time or "#" in found.data for found in every):
+            return list(dict.fromkeys(whole))
         return ex.symbols_of([*whole, *map(lower_one, terms), *self.conditions()])
 
 

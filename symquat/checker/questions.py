@@ -70,11 +70,12 @@ class Integrate:
 
 @dataclass(frozen=True)
 class Rewrite:
-    """The "proof" of an equation between algebra elements; see `certificates.words`."""
+    """The "proof" of an equation in words; see `certificates.words`. `thorough` is advice."""
 
     nodes: Sequence[Sequence[Any]]
     given: Sequence[Sequence[int]]
     goal: Sequence[int]
+    thorough: bool = True
 
 
 Question: TypeAlias = Certify | Locate | Settle | Divide | Integrate | Rewrite

@@ -20,7 +20,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NoReturn
 
-from symquat.checker import elements
+from symquat.checker import elements, words
 from symquat.checker.evidence import Evidence
 from symquat.checker.integrals import Integrals
 from symquat.checker.interior import thin_conditions
@@ -43,7 +43,7 @@ from symquat.terms.domain import has_integral, requirements
 from symquat.terms.lowering import lower_one, sides
 from symquat.terms.routines import closed, routines_in, why_not_closed
 from symquat.terms.term import Term, compare, connect
-from symquat.terms.types import QUAT, REAL, Kind
+from symquat.terms.types import REAL, Kind
 
 _RECURSION_LIMIT = 6000
 _DIGITS = 150
@@ -60,7 +60,7 @@ def judge(statement: Statement, source: Source, second_opinion: bool = True) -> 
     statement = _without_bound_namesakes(statement)
     variables = variables_of(*terms_of(statement))
     _check_names(variables)
-    if routines_in(terms_of(statement)):
+    if not words.is_matrix_algebra(statement.conclusion) and routines_in(terms_of(statement)):
         if reason := why_not_closed(terms_of(statement)):
             return Result(Verdict.UNDECIDED, reason)
         statement = _written_out(statement)
@@ -153,7 +153,7 @@ class _Trial:
             return Result(Verdict.UNDECIDED, "the statement is too large")
         finally:
             sys.setrecursionlimit(before)
-        stated = set(elements.conjuncts(*self.statement.hypotheses))
+        stated = set(words.conjuncts(*self.statement.hypotheses))
         notable = (need for need in self.needs if need not in stated and not is_divisor(need))
         return replace(
             result,
@@ -273,30 +273,27 @@ class _Trial:
         confirm_proof(written, [point.approximations(_DIGITS) for point in points if point])
 
     def of_elements(self) -> Point:
-        def domain(*terms: Term) -> tuple[Term, ...]:
-            return requirements(*(elements.realise(term, QUAT) for term in terms))
-
         statement = self.statement
         if any(map(has_integral, terms_of(statement))):
             raise Stuck("integrals are not evaluated in a claim about algebra elements")
-        self.needs = domain(*statement.hypotheses, statement.conclusion)
-        equations = list(filter(elements.is_equation, elements.conjuncts(*statement.hypotheses)))
+        self.needs = elements.domain(*statement.hypotheses, statement.conclusion)
+        equations = list(filter(words.is_equation, words.conjuncts(*statement.hypotheses)))
         goals: dict[Term, int | None] = {}
         for index, step in enumerate(statement.steps):
             goals.setdefault(step.statement, index)
         goals.setdefault(statement.conclusion, None)
         shown: list[Term] = []
         for goal, self.step in goals.items():
-            for part in elements.conjuncts(goal):
+            for part in words.conjuncts(goal):
                 # An earlier step that is defined at fewer points says nothing about the others.
-                here = set(domain(*equations, part))
-                lemmas = [lemma for lemma in shown if here.issuperset(domain(lemma))]
+                here = set(elements.domain(*equations, part))
+                lemmas = [lemma for lemma in shown if here.issuperset(elements.domain(lemma))]
                 try:
-                    self.evidence.rewrite(elements.in_words(part, equations + lemmas))
+                    self.evidence.rewrite(words.in_words(part, equations + lemmas))
                 except Stuck as stuck:
                     self._seek_counterexample(Statement(part, statement.hypotheses))
                     raise Stuck(f"no counterexample was found, and no proof: {stuck}") from None
-            shown += elements.conjuncts(goal)
+            shown += words.conjuncts(goal)
         self.step = None
         return self._model(equations)
 
@@ -309,7 +306,7 @@ class _Trial:
 
     def _model(self, equations: Sequence[Term]) -> Point:
         try:
-            self.evidence.rewrite(elements.in_words(compare("eq", 1, 0), equations))
+            self.evidence.rewrite(words.in_words(compare("eq", 1, 0), equations))
         except Stuck:
             pass
         else:

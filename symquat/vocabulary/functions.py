@@ -75,8 +75,10 @@ def normalize(q: Operand) -> Term:
 
 
 def inverse(q: Operand) -> Term:
-    """The inverse of a non-zero quaternion or real, of a regular matrix, or of a pose."""
-    term = expect(q, "inverse", Kind.QUAT, Kind.MATRIX, Kind.REAL, Kind.POSE)
+    """The inverse of a non-zero quaternion or real, of a regular matrix or element, or a pose."""
+    term = expect(q, "inverse", Kind.QUAT, Kind.MATRIX, Kind.REAL, Kind.POSE, Kind.ELEMENT)
+    if term.type.kind is Kind.ELEMENT:
+        return call("inverse", (term,), make("div", (as_term(1), term), term.type.plain))
     if term.type.kind is Kind.POSE:
         return as_term(hook("pose_inverse")(term))
     if term.type.kind is Kind.MATRIX:

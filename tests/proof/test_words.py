@@ -10,9 +10,9 @@ import pytest
 from symquat import And, Element, Real, Smooth, chain, cos, notation, sin, steps, var
 from symquat.checker.certificates import InvalidCertificate
 from symquat.checker.certificates.words import check_words
-from symquat.checker.elements import in_words
 from symquat.checker.evidence import Evidence
 from symquat.checker.results import Verdict
+from symquat.checker.words import in_words
 from symquat.deadline import Deadline
 from symquat.declare.claims import statement_of
 from symquat.errors import Stuck

@@ -44,6 +44,22 @@ def check_words(certificate: dict[str, Any]) -> None:
         raise InvalidCertificate(f"the certificate is malformed: {error}") from error
 
 
+def expansion(nodes: Sequence[Sequence[Any]], root: int, most: int) -> _Sum | None:
+    """A node multiplied out, unless that might take more than so many terms."""
+    needed, values = {root}, list[_Sum]()
+    for index in range(root, -1, -1):
+        if index in needed and nodes[index][0] not in ("const", "real", "element"):
+            needed.update(nodes[index][1 : 2 if nodes[index][0] == "pow" else 3])
+    for index, node in enumerate(nodes[: root + 1]):
+        if index in needed and node[0] in ("mul", "pow"):
+            a, b = node[1:]
+            size = len(values[a]) ** b if node[0] == "pow" else len(values[a]) * len(values[b])
+            if size > most:
+                return None
+        values.append(_value(node, values) if index in needed else {})
+    return values[root]
+
+
 def _earlier(known: Sequence[_Sum], index: object) -> _Sum:
     if type(index) is not int or not 0 <= index < len(known):
         raise InvalidCertificate(f"{index!r} is not the index of anything earlier")

@@ -18,6 +18,7 @@ from typing import TypeAlias
 from symquat.checker.points import intervals
 from symquat.checker.points.elementary import Field
 from symquat.checker.points.intervals import Interval, Unknown
+from symquat.checker.points.linear import exact_results
 from symquat.checker.points.radicals import Closed, Number
 from symquat.deadline import Deadline
 from symquat.terms import expr as ex
@@ -56,6 +57,7 @@ class Evaluation:
         self._defined: dict[Expr, bool] = {}
         self._enclosures: dict[int, dict[Expr, Enclosure]] = {bits: {} for bits in PRECISIONS}
         self._closed: dict[Expr, Number | None] = {}
+        self._results: dict[Expr, list[Fraction]] = {}
 
     def holds(self, condition: Expr) -> bool | None:
         self._settle(condition)
@@ -154,6 +156,14 @@ class Evaluation:
             return self._choose_scale(part)
         if part.op == "floor":
             return self._choose_floor(part)
+        if part.op == "subroutine":
+            operands = [self.enclosure(x, PRECISIONS[0]) for x in part.args]
+            self._results[part] = exact_results(part.data, operands) or []
+            self._same_as[part] = ex.ZERO  # it is no number itself
+            return bool(self._results[part]) and self.is_defined(ex.ZERO)
+        if part.op == "result":
+            self._same_as[part] = ex.const(self._results[part.args[0]][part.data])
+            return self.is_defined(self._same_as[part])
         row = PRIMITIVES.get(part.op)
         if row and not all(map(self.holds, row.domain(ex, *part.args))):
             return False

@@ -16,6 +16,7 @@ from symquat.checker.points.boxes import evaluation_at
 from symquat.checker.points.evaluation import PRECISIONS
 from symquat.checker.points.point import Point
 from symquat.deadline import Deadline, OutOfTime
+from symquat.proof.points import matrices
 from symquat.proof.points.constraints import Look
 from symquat.proof.points.descent import descend
 from symquat.proof.points.floats import to_floats
@@ -50,8 +51,14 @@ def find_point(
     large as another, as far as such a point is found. That search gives up early, unless it is
     `thorough`. Each seed gives a different search.
     """
-    if ex.FALSE in conditions or has_calls(conditions):
+    if ex.FALSE in conditions:
         return None
+    if (is_opaque := has_calls(conditions)) or matrices.are_many(variables):
+        for guess in matrices.proposals(variables, conditions, deadline, seed if generic else None):
+            if point := _confirmed(guess, conditions, PRECISIONS[0], accept, deadline):
+                return point
+        if is_opaque or not thorough:
+            return None
     proposals = Proposals(variables, conditions, deadline, seed)
     judge = _Judge(proposals, conditions, thorough, accept)
     if generic:
@@ -108,6 +115,24 @@ def _lengths(assignment: Mapping[Expr, Expr]) -> list[float]:
     return [length[value] for value in assignment.values()]
 
 
+def _confirmed(
+    assignment: Assignment,
+    conditions: Sequence[Expr],
+    bits: int,
+    accept: Callable[[Point], bool] | None,
+    deadline: Deadline,
+) -> Point | None:
+    at = evaluation_at(assignment, deadline)
+    # The last condition is the one that usually fails.
+    if at is None or not all(at.confirms(condition, bits) for condition in reversed(conditions)):
+        return None
+    try:
+        point = Point(assignment)
+    except ValueError:
+        return None
+    return point if accept is None or accept(point) else None
+
+
 class _Judge:
     """Decides which proposals are worth a rigorous look, and takes that look."""
 
@@ -124,12 +149,15 @@ class _Judge:
         self.doubts = self.appeals = 0
 
     def first(self, assignments: Iterable[Assignment]) -> Point | None:
+        deadline = self.proposals.deadline
         for assignment in assignments:
             key = tuple(assignment.values())
             if key not in self.seen and max(_lengths(assignment), default=0) < _LONGEST:
                 self.seen.add(key)
                 bits = self._precision(to_floats(assignment))
-                if bits and (point := self._confirmed(assignment, bits)):
+                if bits and (
+                    point := _confirmed(assignment, self.conditions, bits, self.accept, deadline)
+                ):
                     return point
         return None
 
@@ -156,20 +184,6 @@ class _Judge:
         if self.doubts > self.proposals.share(400):
             return 0
         return min(max(fitted, PRECISIONS[1]), PRECISIONS[2]) if extreme else PRECISIONS[0]
-
-    def _confirmed(self, assignment: Assignment, bits: int) -> Point | None:
-        at = evaluation_at(assignment, self.proposals.deadline)
-        if at is None:
-            return None
-        # The last condition is the one that usually fails.
-        holds = all(at.confirms(condition, bits) for condition in reversed(self.conditions))
-        if not holds:
-            return None
-        try:
-            point = Point(assignment)
-        except ValueError:
-            return None
-        return point if self.accept is None or self.accept(point) else None
 
     def simplified(self, point: Point) -> Point:
         return self.first([self.proposals.simplified(point.assignment)]) or point

@@ -8,7 +8,7 @@ from typing import Any
 
 from symquat.checker.certificates.polynomial import read_number, write_number
 from symquat.checker.questions import Rewrite
-from symquat.deadline import Deadline, OutOfTime
+from symquat.deadline import Deadline, OutOfTime, WorkLimit
 from symquat.errors import Stuck
 from symquat.proof.words.completion import (
     Completion,
@@ -19,10 +19,13 @@ from symquat.proof.words.completion import (
     product,
 )
 
+_QUICK_STEPS = 20_000
+
 
 def rewriting(question: Rewrite, deadline: Deadline) -> list[list[list[Any]]]:
     """Raises Stuck if there is none. Half of the time is left for seeking a counterexample."""
-    share = Deadline(deadline.remaining / 2)
+    share = Deadline(deadline.remaining / 2) if question.thorough else WorkLimit(_QUICK_STEPS)
+    deadline.check()
     try:
         values: list[Polynomial] = []
         for node in question.nodes:
