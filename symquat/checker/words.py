@@ -70,6 +70,11 @@ def _is_square(term: Term) -> bool:
     return term.type.kind is Kind.MATRIX and term.type.shape[0] == term.type.shape[1]
 
 
+def _rows_and_columns(term: Term) -> tuple[int, ...]:
+    """A vector is a column, and a real has neither."""
+    return (*term.type.shape, 1)[:2] if term.type.shape else ()
+
+
 def _label(term: Term) -> str:
     return str(term) if len(walk([term])) <= _LONGEST_LABEL else "..."
 
@@ -121,7 +126,7 @@ class _Nodes:
                 return self._number(int(term.data.name == "eye"))
             case "call":
                 return self.of(term.data.body, flipped)
-            case "cast" | "hint" if args[0].type.matches(term.type):
+            case "cast" | "hint" if _rows_and_columns(args[0]) == _rows_and_columns(term):
                 return self.of(args[0], flipped)
             case "transpose":
                 return self.of(args[0], not flipped)

@@ -52,7 +52,8 @@ PAIRS = [
     (JOSEPH, "+ GAIN*R", "- GAIN*R"),
     (INFORMATION, "inverse(R)", "R"),
     (
-        "(In - K*H)*P*(In - K*H).T + K*R*K.T = P - K*S*K.T ; K = P*H.T*inverse(S) ; S = H*P*H.T + R",
+        "(In - K*H)*P*(In - K*H).T + K*R*K.T = P - K*S*K.T ; K = P*H.T*inverse(S)"
+        " ; S = H*P*H.T + R",
         "H.T + R",
         "H.T + 2*R",
     ),
