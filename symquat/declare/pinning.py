@@ -43,6 +43,7 @@ from typing import Any
 from symquat.declare import bytecode, places
 from symquat.declare.places import ABSENT, Store
 from symquat.errors import TermError
+from symquat.terms.term import Term
 
 _RECORDS = (SimpleNamespace, Namespace, UserDict, UserList, ChainMap)
 _HOLDERS: dict[type, tuple[str, ...]] = {
@@ -208,7 +209,7 @@ class _Snapshot:
             yield from (type(value), getattr(value, "__dict__", None))
             yield from map(self._note, places.slots(name, value))
             return
-        if store is None and hasattr(type(value), "__setitem__"):
+        if store is None and hasattr(type(value), "__setitem__") and not isinstance(value, Term):
             self._note(places.opaque(name, value))
         self._perhaps += ((name, item) for item in _lent_to(value))
 
