@@ -1,5 +1,6 @@
 """The shipped C and C++ headers, through real compilers. test_faults.py holds them to the edges."""
 
+import platform
 import re
 from functools import partial
 from pathlib import Path
@@ -62,6 +63,19 @@ def test_an_output_may_be_an_input(subject):
 )
 def test_the_header_gives_no_warning(command):
     run(*command.split(), *WARNINGS, "-Wshadow", "-fsyntax-only", shipped_header().path)
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+def test_a_product_is_fused_only_if_that_is_allowed(compiler, tmp_path):
+    source = tmp_path / "product.c"
+    source.write_text(
+        f'#include "{shipped_header().path}"\n'
+        "void product(double *p, double *q) { symquat_kernels_multiply(p, q, q); }\n"
+    )
+    flags = ["-O3", "-S", "-o", "-", *["-mavx2", "-mfma"] * (platform.machine() == "x86_64")]
+    fused = re.compile(r"\bv?fn?m(?:add|sub|la|ls)")
+    assert not fused.search(run(compiler, *flags, source))
+    assert fused.search(run(compiler, *flags, "-DSYMQUAT_ALLOW_FMA", source))
 
 
 def linked_for_a_cortex_m4f(folder, source):

@@ -30,7 +30,7 @@ NAME = "c"
 ROLES = {each.type: Role(Reader(each), single=each is FLOAT) for each in PRECISIONS}
 
 # GCC ignores the standard pragma. Its own keeps functions from being inlined, so it is used only
-# for a processor that can fuse.
+# for a processor that can fuse. The vectoriser of GCC 12 fuses even when that is turned off.
 _OPENING = """\
 #ifndef {guard}
 #define {guard}
@@ -49,7 +49,7 @@ _OPENING = """\
 #pragma STDC FP_CONTRACT OFF
 #elif defined(__FP_FAST_FMA) || defined(__FP_FAST_FMAF)
 #pragma GCC push_options
-#pragma GCC optimize("fp-contract=off")
+#pragma GCC optimize("fp-contract=off", "no-tree-slp-vectorize")
 #endif
 #endif
 """
