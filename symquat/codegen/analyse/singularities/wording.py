@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from symquat.codegen.analyse.hazards import Hazard
 from symquat.declare.kernels import Specification
 from symquat.terms.dag import walk
-from symquat.terms.definitions import replace, variables_of
+from symquat.terms.definitions import is_call, replace, variables_of
 from symquat.terms.term import Term, variable
 from symquat.terms.text import to_text
 
@@ -52,6 +52,8 @@ class Wording:
     def condition(self, hazard: Hazard) -> str:
         if text := self.formula(hazard.condition):
             return text
+        if is_call(hazard.term, "jacobian"):
+            return "what is differentiated has no zero divisor, corner or jump at these inputs"
         if hazard.documented and hazard.term.op == "call":
             return f"each {hazard.term.data.name} is defined"
         return f"no step {hazard.failure}"
