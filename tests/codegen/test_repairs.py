@@ -145,6 +145,12 @@ def test_a_true_corner_stays_out_of_the_domain(formula):
     assert outcome.domain or outcome.faults
 
 
+def test_a_repair_does_not_release_what_is_held():
+    formula = jacobian(sq.hold(sin(x)) / x, x)
+    computed = examined(formula, x > 0).specification.outputs["result"]
+    assert evaluate_term(computed, {"x": 0.5})[0] == pytest.approx(-4 * math.sin(0.5))
+
+
 def angle(p: UnitQuat, q: UnitQuat) -> Real:
     return 2 * acos(abs(sq.dot(p, q)))
 

@@ -92,6 +92,8 @@ class _Repairs:
         inside = walk(operands, meaning)
         if derivative.op == "at" or any(is_derivative(x) or x.op == "routine" for x in inside):
             return derivative
+        if any(is_call(x, "hold") for x in inside):
+            return derivative  # an equal formula need not hold the same parts still
         variables = [part for x in by for part in lower(x)]
         smooth, conditions = [], []
         for operand in operands:
