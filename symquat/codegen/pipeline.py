@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from symquat.codegen.accuracy import beyond
 from symquat.codegen.analyse.careful_forms import with_careful_forms
+from symquat.codegen.analyse.singularities.wording import Wording
 from symquat.codegen.backends import SHOWN, enabled
 from symquat.codegen.compiled import KernelFailure, Variant
 from symquat.codegen.plan import Plan
@@ -78,6 +79,6 @@ def compile_variant(
         source=shown.source,
         operations=shown.operations,
         notes=[*plan.examination.repairs, *plan.examination.limits, *notes],
-        domain=[*plan.examination.given, *plan.examination.domain],
+        domain=[*Wording(plan.spec).hypotheses(), *plan.examination.domain],
         accuracy=accuracy,
     )

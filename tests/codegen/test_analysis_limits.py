@@ -4,8 +4,10 @@ import pytest
 
 import symquat as sq
 from symquat import Real, Symmetric, UnitQuat, Vec3, Vector, cos, jacobian, kernel, norm, sin, where
+from symquat.codegen import compile_kernel
 from symquat.codegen.analyse.signs import Signs
 from symquat.codegen.analyse.singularities import examine, inquiry
+from symquat.codegen.analyse.singularities.wording import Wording
 from symquat.deadline import OutOfTime, WorkLimit, spend
 from symquat.terms.lowering import lower_one
 
@@ -30,7 +32,7 @@ def test_no_zero_is_sought_of_a_divisor_that_is_given_to_be_positive(monkeypatch
     monkeypatch.setattr(inquiry, "find_point", lambda *_, **__: pytest.fail("it searched"))
     outcome = examine(reciprocals.specification)
     assert (outcome.faults, outcome.domain) == ((), ())
-    assert not any("..." in text for text in outcome.given)
+    assert not any("..." in text for text in Wording(outcome.specification).hypotheses())
 
 
 def newton(x: Real, k: Real) -> Real:
@@ -112,3 +114,11 @@ def test_arithmetic_counts_as_work_only_while_it_is_metered():
     with pytest.raises(OutOfTime), limit.metering(4):
         spend(10**6)
     assert 0 < limit.left < 10
+
+
+def test_a_hypothesis_that_planning_adds_is_stated():
+    @kernel
+    def real_part(m: sq.Matrix[3, 3]) -> Real:
+        return sq.from_matrix(m).w
+
+    assert "near_rotation(m)" in compile_kernel(real_part).domain

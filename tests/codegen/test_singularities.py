@@ -188,3 +188,30 @@ def test_a_root_that_the_chain_rule_puts_in_cancels():
     outcome = examined(sq.jacobian(sq.atan2(radius, v.z) / radius * v.x, v), v.z > 0)
     assert (outcome.faults, outcome.domain) == ((), ())
     assert evaluate_term(outcome.specification.outputs["result"], {"v": [0, 0, 2]}) == [0.5, 0, 0]
+
+
+def test_a_fast_form_that_calls_a_kernel_brings_that_fast_form_along():
+    @kernel
+    def inner(x: Real) -> Real:
+        return x * x - 1
+
+    @inner.fast
+    def _(x):
+        return (x - 1) * (x + 1)
+
+    @kernel
+    def middle(x: Real) -> Real:
+        return 2 * x * x - 2
+
+    @middle.fast
+    def _(x):
+        return 2 * inner(x)
+
+    @kernel
+    def outer(y: Real) -> Real:
+        return middle(y) * y
+
+    form, used = with_fast_calls(outer.specification.outputs, outer.specification)
+    assert used == [middle.specification, inner.specification]
+    near_one = evaluate_term(form["result"], {"y": 1 + 2.0**-40}, digits=15)
+    assert near_one == [2 * 2.0**-40 * (2 + 2.0**-40) * (1 + 2.0**-40)]

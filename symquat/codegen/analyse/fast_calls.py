@@ -37,9 +37,10 @@ def with_fast_calls(
         parts = tuple(done[part] for part in below(term))
         if term in calls:
             callee = calls[term].callee
-            used[callee] = None
+            whole, inner = with_fast_calls(callee.fast or {}, callee)
+            used |= dict.fromkeys([callee, *inner])
             values = dict(zip(callee.inputs, parts, strict=True))
-            fast = replace((callee.fast or {})[calls[term].output], values)
+            fast = replace(whole[calls[term].output], values)
             done[term] = make("hint", (fast,), fast.type.plain, FAST_FORM)
         elif term.op == "call":
             done[term] = parts[0] if parts[0] is not term.data.body else term

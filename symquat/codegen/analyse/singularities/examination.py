@@ -50,7 +50,6 @@ class Examination:
     domain: tuple[str, ...]
     faults: tuple[str, ...]
     limits: tuple[str, ...]
-    given: tuple[str, ...]  # the hypotheses, as text
 
     @property
     def settled(self) -> bool:
@@ -98,7 +97,6 @@ def examine(specification: Specification) -> Examination:
         tuple(dict.fromkeys(domain)),
         tuple(dict.fromkeys(faults)),
         (wording.limit(undecided),) if undecided else (),
-        tuple(wording.hypotheses()),
     )
 
 
