@@ -5,12 +5,13 @@ import importlib
 import warnings
 from dataclasses import dataclass
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 
 import mpmath
 import numpy as np
-from hard_inputs import CONDITIONING, Inputs, quaternions, rotation
-from scipy.spatial.transform import Rotation, Slerp
+from hard_inputs import CONDITIONING, PARTS, Inputs, quaternions, rotation
+from scipy.spatial.transform import RigidTransform, Rotation, Slerp
 
 from symquat import codegen
 from symquat.codegen.backends.python.wrappers import one_term
@@ -36,6 +37,19 @@ def _rotate(q, v):
     return rotation(q).apply(v)
 
 
+def _rigid(pose):
+    return RigidTransform.from_components(pose[4:], rotation(pose[:4]))
+
+
+def _pose(rigid):
+    return np.r_[quaternions(rigid.rotation), rigid.translation]
+
+
+def _screw(a, b, t):
+    twist = (_rigid(a).inv() * _rigid(b)).as_exp_coords()  # SciPy's ** keeps only half the digits
+    return _pose(_rigid(a) * RigidTransform.from_exp_coords(t * twist))
+
+
 # SciPy's way to the same result, one row at a time. It may return either sign of a quaternion.
 SCIPY = {
     "normalize": lambda q: quaternions(rotation(q)),
@@ -54,6 +68,18 @@ SCIPY = {
     "slerp": _slerp,
     "angle_between": lambda p, q: (rotation(p).inv() * rotation(q)).magnitude(),
     "integrate": lambda q, omega, dt: quaternions(rotation(q) * Rotation.from_rotvec(omega * dt)),
+    "rotation_power": lambda q, t: quaternions(rotation(q) ** t),
+    "to_mrp": lambda q: rotation(q).as_mrp(),
+    "from_mrp": lambda sigma: quaternions(Rotation.from_mrp(sigma)),
+    "pose_multiply": lambda a, b: _pose(_rigid(a) * _rigid(b)),
+    "pose_between": lambda a, b: _pose(_rigid(a).inv() * _rigid(b)),
+    "pose_inverse": lambda pose: _pose(_rigid(pose).inv()),
+    "pose_transform": lambda pose, x: _rigid(pose).apply(x),
+    "pose_to_matrix": lambda pose: _rigid(pose).as_matrix(),
+    "pose_from_matrix": lambda m: _pose(RigidTransform.from_matrix(m)),
+    "pose_from_twist": lambda twist: _pose(RigidTransform.from_exp_coords(twist)),
+    "pose_to_twist": lambda pose: _rigid(pose).as_exp_coords(),
+    "pose_interpolate": _screw,
 }
 
 
@@ -122,23 +148,26 @@ class Trial:
                     self.exact.append(exact)
 
     def error(self, index, name, got, either_sign=False):
-        exact = self.exact[index][name]
+        """That of the worst part. With `either_sign`, the first may be negated."""
+        exact, got = list(self.exact[index][name]), np.asarray(got)
+        _, *factors = CONDITIONING.get(self.subject.name, ("",))
+        errors = []
+        for part, factor in zip_longest(PARTS.get(self.subject.name, [slice(None)]), factors):
+            signs = (1, -1) if either_sign and not errors else (1,)
+            errors.append(min(self._gap(index, exact[part], s * got[part], factor) for s in signs))
+        return max(errors)
+
+    def _gap(self, index, exact, got, conditioning):
         with mpmath.workdps(40):
             gaps = [abs(a - float(b)) for a, b in zip(exact, got, strict=True)]
             if self.subject.name == "to_euler":  # -π and π are one angle
                 gaps = [min(gap, abs(gap - 2 * mpmath.pi)) for gap in gaps]
         size = max(mpmath.norm(exact), float(self.info.tiny))
         error = float(mpmath.norm(gaps) / size) / float(self.info.eps)
-        if self.subject.name in CONDITIONING:
+        if conditioning:
             with np.errstate(all="ignore"):
-                factor = CONDITIONING[self.subject.name][1](float(size), *self.rows[index])
+                factor = conditioning(float(size), *self.rows[index])
             error = 0.0 if factor == np.inf else error / max(1.0, float(factor))
-        # At a half turn, rounding decides the sign that makes w positive.
-        is_tie = self.subject.name == "nearest_rotation" and abs(exact[0]) < 4 * self.info.eps
-        if is_tie and np.dot(np.array(exact, float), got) < 0:
-            return self.error(index, name, -np.asarray(got))
-        if either_sign:
-            return min(error, self.error(index, name, -np.asarray(got)))
         return np.inf if np.isnan(error) else error
 
     def worst(self, backend, wrap=lambda function: function):
@@ -167,13 +196,15 @@ class Trial:
                     got = np.ravel(function(*row))
             except ValueError:
                 continue
-            either_sign = output.type.shape == (4,) or self.subject.name == "to_rotvec"
+            either_sign = output.type.shape in ((4,), (7,)) or self.subject.name == "to_rotvec"
             error = self.error(index, name, got, either_sign)
             worst[family] = max(error, worst.get(family, 0.0))
         return worst
 
     def _has_two_answers(self, index):
-        if self.subject.name == "slerp":
+        if self.subject.name in ("pose_to_twist", "pose_interpolate"):
+            return self.families[index] in ("half turn", "whole numbers")
+        if self.subject.name in ("slerp", "rotation_power"):
             return self.families[index] == "whole numbers"
         if self.subject.name == "to_euler":
             return self.families[index] in (

@@ -237,9 +237,9 @@ def _added(size, a, b):
 
 
 # A pose or a twist is measured in two parts, so that a long translation hides no error of the turn.
+_GIVE_POSES = ("multiply", "inverse", "between", "interpolate", "from_twist", "from_matrix")
 PARTS = {
-    **dict.fromkeys(("pose_multiply", "pose_inverse", "pose_interpolate"), (slice(4), slice(4, 7))),
-    **dict.fromkeys(("pose_from_twist", "pose_from_matrix"), (slice(4), slice(4, 7))),
+    **{f"pose_{name}": (slice(4), slice(4, 7)) for name in _GIVE_POSES},
     "pose_to_twist": (slice(3), slice(3, 6)),
 }
 
