@@ -1,6 +1,6 @@
 """Quaternions and rotation
 
-A short text, from Hamilton's rules to the Jacobians of an attitude filter. The prose between the
+A short text, from Hamilton's rules to the Jacobians of poses. The prose between the
 numbered results explains them, and is not itself proved.
 
 For a formula in a hurry, see [[summary]]. To put quaternions to work, read
@@ -38,6 +38,10 @@ def reading_order() -> list[str]:
         "gimbal_lock",
         "coning",
         "fitting",
+        "rigid_motions",
+        "twists",
+        "pose_jacobians",
+        "dual_quaternions",
         "summary",
         "errata",
     ]

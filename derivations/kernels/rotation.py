@@ -11,7 +11,7 @@ from symquat import Matrix, Quat, UnitQuat, Vec3, cross, kernel, vec
 from .scaling import scaled
 
 
-def _matrix(q: Quat) -> Matrix[3, 3]:
+def turn_matrix(q: Quat) -> Matrix[3, 3]:
     # The usual diagonal, 1 - 2(y² + z²)/|q|², has twice this one's error near a half turn.
     (w, x, y, z), square = scaled(q)
     once = 1 / square
@@ -36,7 +36,7 @@ def rotate(q: Quat, v: Vec3) -> Vec3:
 
 @rotate.fast
 def _(q: Quat, v: Vec3) -> Vec3:
-    return _matrix(q) * v
+    return turn_matrix(q) * v
 
 
 @kernel(rests_on=["rotate_passive"])
@@ -47,7 +47,7 @@ def rotate_inverse(q: Quat, v: Vec3) -> Vec3:
 
 @rotate_inverse.fast
 def _(q: Quat, v: Vec3) -> Vec3:
-    return _matrix(q).T * v
+    return turn_matrix(q).T * v
 
 
 @kernel(rests_on=["rotate_by_cross_products"])
@@ -70,7 +70,7 @@ def to_matrix(q: Quat) -> Matrix[3, 3]:
 
 @to_matrix.fast
 def _(q: Quat) -> Matrix[3, 3]:
-    return _matrix(q)
+    return turn_matrix(q)
 
 
 @kernel(rests_on=["rotation_matrix_unit"])
