@@ -15,7 +15,10 @@ from .jacobians import perturb_rotate
 from .kinematics import diff_to_matrix, kinematics_body, kinematics_world, transport_theorem
 from .matrices import rotation_matrix_unit, to_matrix_mul
 from .misorientation import least_angle
+from .pose_jacobians import pose_right_jacobian_rate
+from .rigid_motions import relative_pose
 from .rotation import rotate_neg
+from .twists import adjoint_blocks, from_twist_blocks, to_twist_blocks
 
 
 def _rows(*entries: tuple[str, Claim]) -> list[list[object]]:
@@ -61,4 +64,16 @@ def motion_at_a_glance() -> list[list[object]]:
         ("matrix rate", diff_to_matrix),
         ("transport", transport_theorem),
         ("small turn", perturb_rotate),
+    )
+
+
+@table(title="Poses")
+def poses_at_a_glance() -> list[list[object]]:
+    r"""A twist $(\boldsymbol{\omega}, \mathbf{v})$ has the rotation first."""
+    return _rows(
+        ("one pose from another", relative_pose),
+        ("exponential", from_twist_blocks),
+        ("logarithm", to_twist_blocks),
+        ("adjoint", adjoint_blocks),
+        ("right Jacobian", pose_right_jacobian_rate),
     )

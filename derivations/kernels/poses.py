@@ -183,3 +183,9 @@ def pose_interpolate(a: Pose[Quat], b: Pose[Quat], t: Real) -> Pose:
     The rotation is that of `slerp`. The origin follows a helix, not a straight line.
     """
     return pose_multiply(a, pose_from_twist(t * pose_to_twist(pose_between(a, b))))
+
+
+@pose_interpolate.fast
+def _(a: Pose[Quat], b: Pose[Quat], t: Real) -> Pose:
+    # As a fast form it gets no added test for a zero quaternion, whose squares would underflow.
+    return pose_multiply(a, pose_from_twist(t * pose_to_twist(pose_between(a, b))))
