@@ -7,12 +7,13 @@ import sys
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 from symquat.library.kernels.algebra import norm
 
-from symquat import Real, atan2, kernel
+from symquat import Pose, Real, atan2, kernel
 from symquat.codegen import BACKENDS, KernelFailure, Signature, assemble, combine, compile_kernel
 from symquat.codegen.backends import Package
 from symquat.codegen.backends.c.parsing import without_comments
@@ -80,6 +81,21 @@ def test_the_package_says_where_its_headers_are(builder, kernels):
     package = builder.imported("with_headers", [in_c(kernels["about"])])
     text = Path(package.get_include(), "with_headers.h").read_text("utf-8")
     assert "static inline void with_headers_about_y_f32(float angle, float result[4])" in text
+
+
+class State(NamedTuple):
+    pose: Pose
+    age: Real
+
+
+def test_a_structure_is_passed_leaf_by_leaf():
+    @kernel(scan=True)
+    def moving(x: State, by: Pose) -> State:
+        return State(x.pose * by, x.age + 1)
+
+    words = " ".join(assemble([in_c(moving)], "toy")[H].split())
+    inputs = "const double x_pose[7], double x_age, const double by[7]"
+    assert f"toy_moving_step( {inputs}, double pose[7], double *age)" in words
 
 
 def test_work_for_one_output_is_under_its_pointer(toy):

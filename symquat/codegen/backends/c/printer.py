@@ -31,6 +31,7 @@ from symquat.codegen.program import (
 )
 from symquat.terms import expr as ex
 from symquat.terms.expr import Expr
+from symquat.terms.subroutines import has_calls
 
 
 def code_of(computation: Computation) -> Code:
@@ -40,7 +41,8 @@ def code_of(computation: Computation) -> Code:
     except OutOfRange as error:
         notes.append(f"C has no {FLOAT.suffix} function for it: {error.message}")
     called = sorted({name for function in functions.values() for name in function.needs})
-    return Code(functions, called, notes, {"fuses": may_fuse(computation.outputs)})
+    fuses = may_fuse(computation.outputs) and not has_calls(computation.outputs)
+    return Code(functions, called, notes, {"fuses": fuses})
 
 
 class _Printer:
