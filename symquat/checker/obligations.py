@@ -113,7 +113,8 @@ def _with_quaternions(conditions: list[Expr], matrices: Sequence[Term]) -> list[
 
     One equation then does for the nine and the determinant. The last condition stays last.
     """
-    order, values = curves.highest_order(*conditions), {}
+    order = curves.highest_order(*conditions)
+    values: dict[Expr, Expr] = {}
     typed: list[Term] = []
     known: list[Term] = []
     for x in matrices:

@@ -141,7 +141,7 @@ class Signature:
         given: set[str | None] = set(spec.outputs)
         outputs = tuple(Slot.of(_flattened(n, given), x.type) for n, x in spec.outputs.items())
         choice = kernel.choice and free(kernel.choice)
-        finish = kernel.finish and cls.of(kernel.finish)
+        finish = cls.of(kernel.finish) if kernel.finish else None
         layout, result = spec.parameters, spec.result
         if layout:
             firsts = accumulate((x.size if x else 1 for _, x in layout.fields), initial=0)

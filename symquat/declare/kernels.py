@@ -41,7 +41,8 @@ from symquat.vocabulary.structures import Layout, is_structure, leaves, matched,
 class Specification:
     """A kernel as terms. A lone output is called "result". `fast` has the keys of `outputs`.
 
-    `symmetric` and `unit` list the outputs declared so. `names` are the author's local variables,
+    `symmetric` and `unit` list the outputs declared so; a rotation matrix counts as unit.
+    `names` are the author's local variables,
     after which the generated ones are called. `calls` are the uses of kernels that have a fast
     form. `defaults` are the values of the last inputs, where a caller may leave those out.
     `ranges` are the magnitudes of inputs in use, and `max_error` bounds the error found there.
@@ -181,9 +182,7 @@ class Kernel(Declaration):
             tuple((name, term) for term, name in traced.names.items()),
             self.scan,
             tuple(_fast_calls(traced.uses)),
-            tuple(
-                name for name, type_ in types.items() if type_.unit and type_.kind is not Kind.POSE
-            ),
+            tuple(name for name, type_ in types.items() if _is_constrained(type_)),
             self._defaults(parameters),
             self.ranges,
             self.max_error,
@@ -258,6 +257,11 @@ class Kernel(Declaration):
     ) -> Trace:
         values = self._values(choice, inputs)
         return tracing.trace(form, values, self.function.annotation("return"), named)
+
+
+def _is_constrained(type_: Type) -> bool:
+    """A result declared as `Pose` may have a quaternion of any length."""
+    return type_.rotation or (type_.unit and type_.kind is not Kind.POSE)
 
 
 def _is_step(parameters: Mapping[str, Any], outputs: Mapping[str, Term]) -> bool:

@@ -12,11 +12,11 @@ from symquat.syntax.latex import Printer, to_latex
 from symquat.syntax.latex.boxes import Box, Run
 from symquat.syntax.latex.printer import span_of
 from symquat.terms.dag import walk
-from symquat.terms.definitions import meaning, replace, variables_of
+from symquat.terms.definitions import is_call, meaning, replace, variables_of
 from symquat.terms.term import Term, variable
 from symquat.terms.types import Kind
 from symquat.vocabulary.calculus import diff
-from symquat.vocabulary.constructors import Matrix, Quat, Real, Smooth, Vec3, Vector
+from symquat.vocabulary.constructors import Matrix, Pose, Quat, Real, Smooth, Vec3, Vector
 from symquat.vocabulary.euler import from_euler, to_euler
 from symquat.vocabulary.functions import (
     conj,
@@ -31,8 +31,9 @@ from symquat.vocabulary.functions import (
     right_matrix,
     vec,
 )
-from symquat.vocabulary.jacobians import jacobian
+from symquat.vocabulary.jacobians import hold, jacobian
 from symquat.vocabulary.matrices import cross, dot, eye, skew, trace
+from symquat.vocabulary.poses import adjoint, from_twist, to_twist, transform
 from symquat.vocabulary.rotations import (
     angle_between,
     canonical,
@@ -46,7 +47,7 @@ from symquat.vocabulary.rotations import (
     to_matrix,
     to_rotvec,
 )
-from symquat.vocabulary.scalars import binary_scale, function, sign, sin, sinc
+from symquat.vocabulary.scalars import binary_scale, floor, function, sign, sin, sinc, wrap_angle
 from symquat.vocabulary.series import agrees, truncate
 from symquat.vocabulary.structures import var
 
@@ -54,7 +55,13 @@ _LETTERS = {Kind.QUAT: "qpr", Kind.VECTOR: "vuw", Kind.REAL: "xyz", Kind.MATRIX:
 _LONGEST_DEFINITION = 240.0  # ems
 
 
+def _has_pose(term: Term) -> bool:
+    return Kind.POSE in (term.type.kind, term.args[0].type.kind)
+
+
 def _key(term: Term) -> str:
+    if is_call(term, "to_matrix", "from_matrix") and _has_pose(term):
+        return f"{term.data.name} with a pose"
     if term.op == "call":
         return term.data.name if term.data.latex is None else ""
     if term.op == "function":
@@ -72,6 +79,7 @@ def _meanings() -> list[tuple[Term, str]]:
     p, q, u, v = (var(n, Quat if n in "pq" else Vec3) for n in "pquv")
     x, w, theta, t = (var(name, Real) for name in ("x", "w", "theta", "t"))
     m, f = var("M", Matrix[3, 3]), var("f", Smooth[Real])
+    pose, twist = var("T", Pose), var("xi", Vector[6])
     return [
         (Quat(w, v), "The quaternion with this real part and vector part; or four components."),
         (pure(v), "A vector is bold. Among quaternions it is the one with no real part."),
@@ -113,6 +121,19 @@ def _meanings() -> list[tuple[Term, str]]:
         (canonical(q), "Whichever of $\\pm q$ has its first non-zero component positive."),
         (angle_between(p, q), "The angle between two rotations, or between two vectors."),
         (slerp(p, q, t), "A fraction $t$ of the short way from $p$ to $q$."),
+        (Pose(q, v), "The pose that turns by $q$, and then shifts by $\\mathbf{v}$."),
+        (pose * var("U", Pose), "The composition: $U$, and then $T$."),
+        (inverse(pose).rotation, "The quaternion of a pose; of a variable $T$, $q_T$."),
+        (inverse(pose).translation, "Its translation; of a variable $T$, $\\mathbf{t}_T$."),
+        (transform(pose, v), "The image of a point under a pose."),
+        (to_matrix(pose), "The 4×4 matrix of a pose."),
+        (from_matrix(var("M", Matrix[4, 4])), "The pose of a 4×4 matrix."),
+        (from_twist(twist), "The pose that a twist reaches in unit time. Its turn comes first."),
+        (to_twist(pose), "The twist of a pose, with an angle from 0 to $\\pi$."),
+        (adjoint(pose), "The matrix that moves a twist from the right of $T$ to its left."),
+        (hold(x), "The same value, which a Jacobian takes for a constant."),
+        (floor(x), "The greatest whole number that is not above $x$."),
+        (wrap_angle(x), "The angle in $(-\\pi, \\pi]$ that differs from $x$ by whole turns."),
         (log(q), "The principal logarithm."),
         (sign(x), "The sign: $-1$, 0 or 1."),
         (sinc(x), "$\\sin(x)/x$, and 1 at 0."),

@@ -15,7 +15,7 @@ from symquat.syntax.latex import Printer
 from symquat.syntax.latex.boxes import Run
 from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call, variables_of
-from symquat.terms.term import Term
+from symquat.terms.term import Term, pose_name
 
 _LONGEST_CONDITIONS = 160.0  # ems; more is folded away
 _WIDEST_MATRIX = 46.0
@@ -58,7 +58,9 @@ def _stated(statement: Statement, needs: Sequence[Term], printer: Printer) -> li
     """The variables, the hypotheses, the formula, and where it is defined."""
     terms, conclusion = shown_terms(statement), statement.conclusion
     occurring = set(variables_of(*terms))
-    letters = wording.variables([v for v in statement.variables if v in occurring], printer)
+    poses = {part: whole for whole in walk(terms) if pose_name(whole) for part in whole.args}
+    declared = dict.fromkeys(poses.get(v, v) for v in statement.variables if v in occurring)
+    letters = wording.variables(list(declared), printer)
     lead: list[Inline] = ["For ", *letters] if letters else []
     blocks: list[Block] = []
     claimed = statement.hypotheses[: len(statement.hypotheses) - statement.narrowing]

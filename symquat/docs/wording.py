@@ -11,7 +11,7 @@ from symquat.syntax.latex.boxes import Box, listed
 from symquat.syntax.latex.names import symbol_of
 from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call
-from symquat.terms.term import Term
+from symquat.terms.term import Term, declared_type
 from symquat.terms.types import REAL, Frame, Kind, Type
 
 _WIDEST_IN_A_SENTENCE = 19.0
@@ -45,7 +45,7 @@ def noun(type_: Type, plural: bool = False) -> str:
     name: str = type_.kind.value
     if type_.kind is Kind.VECTOR and type_.size != 3:
         name = f"{type_.size}-vector"
-    return "unit " * type_.unit + name + "s" * plural
+    return "unit " * (type_.unit and type_.kind is not Kind.POSE) + name + "s" * plural
 
 
 def frames(type_: Type) -> str:
@@ -60,11 +60,11 @@ def _frame(frame: Frame) -> str:
 
 def variables(found: Sequence[Term], printer: Printer) -> list[Inline]:
     """As in "quaternions p, q and a vector v"."""
-    times = {term.type.time for term in found}
+    times = {declared_type(term).time for term in found}
     groups: dict[Type, list[Term]] = {}
     for term in found:
         if term.data not in times:
-            groups.setdefault(term.type, []).append(term)
+            groups.setdefault(declared_type(term), []).append(term)
     phrases: list[Text] = []
     for type_, members in groups.items():
         name = noun(type_, len(members) > 1)

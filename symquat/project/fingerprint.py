@@ -74,13 +74,8 @@ def _of_term(term: Term) -> str:
     return str(term.memo[_KEY])
 
 
-def _of_type(type_: Type) -> str:
-    # Frames of one name are equal, but the docs print their symbols.
-    return _describe(type_) if type_.target or type_.source else _of_frameless_type(type_)
-
-
 @cache
-def _of_frameless_type(type_: Type) -> str:
+def _of_type(type_: Type) -> str:
     return _describe(type_)
 
 

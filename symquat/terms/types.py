@@ -47,6 +47,13 @@ class Type:
     symmetric: bool = False
     time: str | None = None
     rotation: bool = False
+    # Frames match by name, but terms are interned by type, and must keep their own symbols.
+    _symbols: tuple[str | None, ...] = field(default=(), init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.target or self.source:
+            symbols = tuple(x.symbol if x else None for x in (self.target, self.source))
+            object.__setattr__(self, "_symbols", symbols)
 
     @property
     def size(self) -> int:

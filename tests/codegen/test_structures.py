@@ -16,6 +16,7 @@ from symquat import (
     from_rotvec,
     from_twist,
     kernel,
+    to_matrix,
     transform,
     wrap_angle,
 )
@@ -164,3 +165,17 @@ def test_two_structures_cannot_share_a_name():
 
     with pytest.raises(SymquatError, match="two different structures are called Bias"):
         built(size, level)
+
+
+def test_a_result_declared_a_rotation_is_one():
+    @kernel
+    def turned(T: Pose, R: RotationMatrix) -> RotationMatrix:
+        return to_matrix(T)[:3, :3] * R
+
+    @kernel
+    def mirrored(R: RotationMatrix) -> RotationMatrix:
+        return -R
+
+    assert compile_kernel(turned).domain == []
+    with pytest.raises(SymquatError, match="declared a rotation"):
+        compile_kernel(mirrored)

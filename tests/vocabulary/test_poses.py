@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from symquat import (
+    Frame,
     Pose,
     Quat,
     Real,
@@ -187,3 +188,12 @@ def test_text_reads_back():
     assert read_statement(str(claim), [], declared).conclusion is claim
     assert to_latex(adjoint(A * B)).startswith(r"\mathrm{Ad}")
     assert str(to_sympy(A)[4]) == "A_translation_x"
+
+
+def test_frames_match_by_name_and_keep_their_symbols():
+    short, plain = var("v", Vec3[Frame("world", "w")]), var("v", Vec3["world"])
+    assert (to_latex(short), to_latex(plain)) == (
+        r"\mathbf{v}^{\mathrm{w}}",
+        r"\mathbf{v}^{\mathrm{world}}",
+    )
+    assert (short + var("u", Vec3["world"])).type.target == Frame("world")

@@ -181,8 +181,8 @@ def _keep_unit(trial: Trial, x: Term, start: int) -> None:
         jet[order] = gaps(jet[order], excess)
     for order in range(start, len(jet) if x.type.unit else 0):
         if order:
-            excess = _length_rate(jet, order).scaled(-1)
-            jet[order] = gaps(jet[order], [excess * part for part in jet[0]])
+            outward = _length_rate(jet, order).scaled(-1)
+            jet[order] = gaps(jet[order], [outward * part for part in jet[0]])
         else:
             jet[0] = normalised(Scope(trial), jet[0])
 

@@ -16,15 +16,16 @@ from symquat.terms.definitions import is_call
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import sum_of_squares
 from symquat.terms.term import Term
+from symquat.terms.types import Kind
 
 
 class Rotations:
     def __init__(self, terms: Iterable[Term]) -> None:
-        calls = (term for term in terms if is_call(term, "rotate", "to_matrix"))
+        calls = (term for term in terms if _turns(term))
         self.uses = Counter(_base(call.args[0])[0] for call in calls)
 
     def short_form(self, term: Term, parts: Mapping[Term, Sequence[Expr]]) -> Sequence[Expr] | None:
-        if not is_call(term, "rotate", "to_matrix"):
+        if not _turns(term):
             return None
         base, inverted = _base(term.args[0])
         square = sum_of_squares(parts[base])
@@ -39,6 +40,10 @@ class Rotations:
         w, *axis = parts[term.args[0]]
         twice = [2 * x for x in _cross(axis, point)]
         return [v + (w * t + c) for v, t, c in zip(point, twice, _cross(axis, twice), strict=True)]
+
+
+def _turns(term: Term) -> bool:
+    return is_call(term, "rotate", "to_matrix") and term.args[0].type.kind is Kind.QUAT
 
 
 def _base(turn: Term) -> tuple[Term, bool]:

@@ -30,7 +30,9 @@ from symquat.terms.domain import requirements
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lift, lower
 from symquat.terms.term import Term
+from symquat.terms.types import Kind
 from symquat.vocabulary.functions import norm2
+from symquat.vocabulary.matrices import det, eye
 
 _BUT = ", but for a removed singularity"
 
@@ -89,8 +91,12 @@ def examine(specification: Specification) -> Examination:
     for name in () if faults else specification.unit:
         # Only a counterexample is a fault. A scan relies on the length, and `states` proves it.
         output = specification.outputs[name]
-        if point := inquiry.input_where(*requirements(output), norm2(output) != 1):
-            faults.append(f"its {name} is declared of length 1, but is not at {point}")
+        if output.type.kind is Kind.MATRIX:
+            quality, fails = "a rotation", (output.T * output != eye(3)) | (det(output) < 0)
+        else:
+            quality, fails = "of length 1", norm2(output) != 1
+        if point := inquiry.input_where(*requirements(output), fails):
+            faults.append(f"its {name} is declared {quality}, but is not at {point}")
     return Examination(
         repair.generated,
         _notes(repair, specification, wording),
