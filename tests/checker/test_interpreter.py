@@ -48,7 +48,7 @@ from symquat.terms import derivatives, lowering
 from symquat.terms.builders import function
 from symquat.terms.primitives import PRIMITIVES
 from symquat.terms.types import MAT3, QUAT, REAL, VEC3
-from symquat.vocabulary import jacobians, series
+from symquat.vocabulary import chain_rule, series
 
 TYPES = {
     "x y a t": REAL,
@@ -368,7 +368,7 @@ def _limits_swapped(right):
         ),
         (lowering, "components", _at_does_nothing, "at(b6^2, b6, 1) = b6^2", "--real=b6"),
         (
-            jacobians._Rules,
+            chain_rule.Rules,
             "_plain",
             _transposed,
             "jacobian(cross([1,0,0], b7), b7) = -skew([1,0,0])",

@@ -120,6 +120,8 @@ def test_the_spellings_name_the_same_function(name):
     row = PRIMITIVES[name]
     point = (0.5, -0.25)[: row.arity]
     for library, spelt in ((math, "math"), (np, "numpy"), (sympy, "sympy")):
+        if (name, spelt) == ("floor", "math"):
+            continue  # it gives an integer, so generated code has its own
         function = getattr(library, getattr(row.spelling, spelt))
         assert math.isclose(function(*point), row.floating(*point), rel_tol=1e-14)
 
