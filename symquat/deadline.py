@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from time import monotonic, thread_time
 
+from symquat.errors import Stuck
+
 
 class OutOfTime(Exception):
     """The limit has been reached."""
@@ -99,6 +101,20 @@ def spend(operations: int) -> None:
     """Announce so many small operations. Raises OutOfTime if a metered limit has no room."""
     if (limit := _METERED.get()) is not None:
         limit.spend(operations / _OPERATIONS_IN_A_STEP)
+
+
+class Allowance(Deadline):
+    """So many steps within another limit, for a method that may be given up. Raises Stuck."""
+
+    def __init__(self, whole: Deadline, steps: int) -> None:
+        super().__init__(whole.remaining)
+        self.whole, self.left = whole, steps
+
+    def check(self) -> None:
+        self.whole.check()
+        self.left -= 1
+        if self.left < 0:
+            raise Stuck("the method was given up")
 
 
 class Reminder(Deadline):

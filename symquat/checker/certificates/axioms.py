@@ -68,6 +68,8 @@ AXIOMS = {
     "angle_whole_turn": "cos(a) == 1, -2*pi() < a, a < 2*pi() -> a == 0",
     "cos_falls": "0 <= a, a <= b, b <= pi() -> cos(a) >= cos(b)",
     "cos_falls_strictly": "0 <= a, a < b, b <= pi() -> cos(a) > cos(b)",
+    "cos_orders": "a <= pi(), 0 <= b, cos(b) <= cos(a) -> a <= b",
+    "cos_orders_strictly": "a <= pi(), 0 <= b, b <= pi(), cos(b) < cos(a) -> a < b",
     "sin_below_angle": "a >= 0 -> sin(a) <= a",
     "sin_strictly_below_angle": "a > 0 -> sin(a) < a",
     "sin_above_cubic": "a >= 0 -> sin(a) >= a - a**3/6",

@@ -71,7 +71,10 @@ def check(certificate: dict[str, Any]) -> None:
                 pending.append((proof["proof"], assumed, lemma))
                 pending.append((proof["then"], [*assumed, (lemma, True)], goal))
             else:
-                _Case(nodes, len(certificate["variables"]), assumed).replay(proof["steps"], goal)
+                case = _Case(nodes, len(certificate["variables"]), assumed)
+                if "generalise" in proof:
+                    case.generalise(proof["generalise"])
+                case.replay(proof["steps"], goal)
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         raise InvalidCertificate(f"malformed: {type(error).__name__}: {error}") from error
     except (RecursionError, MemoryError) as error:
@@ -106,6 +109,11 @@ class _Case:
         self.functions: dict[tuple[str, tuple[Polynomial, ...]], Polynomial] = {}
         for node, holds in assumed:
             self.truth.add(node, holds)
+
+    def generalise(self, nodes: Sequence[int]) -> None:
+        """Let the k-th variable stand for the value of the k-th of these nodes instead."""
+        self.variables, self.seen = 0, set()
+        self.values = {node: self.new_variable(k) for k, node in enumerate(nodes)}
 
     def replay(self, steps: Sequence[dict[str, Any]], goal: int) -> None:
         rules = {

@@ -30,6 +30,7 @@ Doubt: TypeAlias = Callable[[Sequence[Expr]], None]
 _MOST_GUESSED_SPLITS = 3
 _FEW_VARIABLES = 4
 _LATE_COMPLETION = 40_000
+_ROOM_FOR_PROGRAMMES = 12_000
 _TAKE_ANGLES = primitives.names(lambda row: row.takes_angle)
 _GIVE_ANGLES = primitives.names(lambda row: row.gives_angle)
 
@@ -124,6 +125,22 @@ def _estimate_functions(attempt: Attempt) -> bool:
     return bounds.learn_estimates(case, *_arguments(case, written))
 
 
+def _allow_programmes(attempt: Attempt) -> bool:
+    memo = attempt.case.memo
+    if attempt.stuck_on.op in ("lt", "le") and not attempt.guesses_here:
+        memo.room_for_programmes = _ROOM_FOR_PROGRAMMES
+        memo.version += 1
+    return memo.room_for_programmes > 0
+
+
+def _estimate_at_half_angles(attempt: Attempt) -> bool:
+    """A chord is twice the sine of half its angle."""
+    angles = attempt.case.generators.all_atoms("atan2")
+    if len(angles) != 1 or attempt.stuck_on.op not in ("lt", "le") or attempt.guesses_here:
+        return False
+    return bounds.learn_estimates(attempt.case, [angles[0].poly / 2], [])
+
+
 def _find_contradiction_if_no_samples(attempt: Attempt) -> None:
     if not attempt.case.guide.points:
         deductions.find_contradiction(attempt.case, widely=True)
@@ -165,6 +182,8 @@ REMEDIES: tuple[Callable[[Attempt], bool | None], ...] = (
     _make_postponed_split,
     _find_plain_contradiction,
     _estimate_functions,
+    _estimate_at_half_angles,
+    _allow_programmes,
     _find_contradiction_if_no_samples,
     _split_on_alternatives,
     _split_on_a_factor,

@@ -9,16 +9,18 @@ remedy has failed (`Stuck`). The halves of a split start afresh, so a leaf's ste
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from symquat.checker.certificates import FORMAT
 from symquat.checker.certificates.polynomial import write_number
-from symquat.deadline import Deadline
+from symquat.deadline import Allowance, Deadline
 from symquat.errors import Stuck
 from symquat.proof.engine import nodes
 from symquat.proof.engine.algebra.steps import Empty, Restart, Split, Step, export
 from symquat.proof.engine.goals import make_choices_for, work_on
 from symquat.proof.engine.inference import filing
+from symquat.proof.engine.invariants import Restatement, in_scalar_products
 from symquat.proof.engine.remedies import REMEDIES, Attempt, Doubt
 from symquat.proof.engine.solvers import new_case
 from symquat.proof.engine.state.case import Case
@@ -27,9 +29,11 @@ from symquat.proof.engine.state.guide import Guide
 from symquat.proof.engine.tactics import deductions
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
-from symquat.terms.expr import COMPARISONS, Expr
+from symquat.terms.expr import COMPARISONS, Expr, Symbol
+from symquat.terms.types import REAL
 
 _DEEPEST_SPLIT = 24
+_STEPS_IN_SCALAR_PRODUCTS = 150_000
 
 
 class Search:
@@ -61,8 +65,7 @@ class Search:
     def certificate(self) -> dict[str, Any]:
         """Raises Stuck or OutOfTime if there is none to be found."""
         given, goal = [self.number(node) for node in self.given], self.number(self.goal)
-        guide = Guide(self.variables, tuple(self.given), self.deadline)
-        proof = self.in_parts(self.goal, guide)
+        proof = self.in_scalar_products() or self.proof()
         position = {variable: index for index, variable in enumerate(self.variables)}
         return {
             "format": FORMAT,
@@ -73,6 +76,28 @@ class Search:
             "goal": goal,
             "proof": proof,
         }
+
+    def proof(self) -> dict[str, Any]:
+        return self.in_parts(self.goal, Guide(self.variables, tuple(self.given), self.deadline))
+
+    def in_scalar_products(self) -> dict[str, Any] | None:
+        with suppress(Stuck):
+            share = Allowance(self.deadline, _STEPS_IN_SCALAR_PRODUCTS)
+            if (found := in_scalar_products(self.given, self.goal, share)) is not None:
+                return self.restated(found, share)
+        return None
+
+    def restated(self, found: Restatement, deadline: Deadline) -> dict[str, Any]:
+        """Prove the lemmas as they stand, and then the goal with some expressions as variables."""
+        general = _Generalised(self, [*found.given, *found.lemmas], found.opaque, deadline)
+        proof = general.proof()
+        blind = Guide(self.variables, [ex.FALSE], deadline)
+        plain = [c for c in self.given if c.op == "eq" and c.args[1] is ex.ONE]
+        for lemma in reversed(found.lemmas):
+            search = Search(plain, lemma, deadline)
+            search.variables, search.numbers = self.variables, self.numbers
+            proof = {"lemma": self.number(lemma), "proof": search.cases([], blind), "then": proof}
+        return proof
 
     def in_parts(self, goal: Expr, guide: Guide) -> dict[str, Any]:
         """Alternatives that must all hold are proved apart, lest their cases multiply."""
@@ -111,7 +136,7 @@ class Search:
 
     def cases(self, path: list[tuple[Expr, bool]], guide: Guide) -> dict[str, Any]:
         try:
-            return {"steps": export(self.close(path, guide), self.number)}
+            return self.leaf(self.close(path, guide))
         except Split as split:
             test = split.condition
         if len(path) >= _DEEPEST_SPLIT:
@@ -121,6 +146,9 @@ class Search:
             "true": self.cases([*path, (test, True)], guide.within(test)),
             "false": self.cases([*path, (test, False)], guide.within(ex.negate(test))),
         }
+
+    def leaf(self, last: Step) -> dict[str, Any]:
+        return {"steps": export(last, self.number)}
 
     def close(self, path: list[tuple[Expr, bool]], guide: Guide) -> Step:
         while True:
@@ -155,3 +183,30 @@ class Search:
         known = case.conditions.truth(self.goal)
         assert known is not None
         return known[1]
+
+
+class _Generalised(Search):
+    """The goal of another search, with some of its expressions taken as variables."""
+
+    def __init__(
+        self, whole: Search, given: Sequence[Expr], opaque: Sequence[Expr], deadline: Deadline
+    ) -> None:
+        # These names sort first, so that the equations that define them eliminate them.
+        general = {part: ex.var(Symbol(f" {k:04}", REAL)) for k, part in enumerate(opaque)}
+        self.whole_search, self.meant = whole, {new: old for old, new in general.items()}
+        *hypotheses, goal = _replaced([*given, whole.goal], general)
+        super().__init__(hypotheses, goal, deadline)
+
+    def number(self, root: Expr) -> int:
+        return self.whole_search.number(*_replaced([root], self.meant))
+
+    def leaf(self, last: Step) -> dict[str, Any]:
+        return {"generalise": list(map(self.number, self.variables)), **super().leaf(last)}
+
+
+def _replaced(roots: Sequence[Expr], values: dict[Expr, Expr]) -> list[Expr]:
+    """Nothing is folded, so that it can be undone. `values` remembers the work."""
+    for old in walk(roots, lambda part: () if part in values else part.args):
+        if old not in values:
+            values[old] = ex.node(old.op, tuple(values[arg] for arg in old.args), old.data)
+    return [values[root] for root in roots]

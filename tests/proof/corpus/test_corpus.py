@@ -23,8 +23,9 @@ TYPES = {
     "u v w": VEC3,
     "n m": replace(VEC3, unit=True),
     "p q": QUAT,
-    "r s": replace(QUAT, unit=True),
+    "k r s": replace(QUAT, unit=True),
     "M": MAT3,
+    "S": replace(MAT3, symmetric=True),
 }
 DECLARED = [(name, type_) for names, type_ in TYPES.items() for name in names.split()]
 QUICK_SHARE = 0.2

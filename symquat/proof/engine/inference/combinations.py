@@ -24,7 +24,7 @@ from symquat.proof.engine.state.case import Case
 _MOST_PAIRED, _LONGEST_PAIRED, _MOST_BINOMIALS = 20, 400, 400
 
 
-def _connected(case: Case, start: Poly, facts: Sequence[Fact]) -> tuple[list[Fact], list[int]]:
+def connected(case: Case, start: Poly, facts: Sequence[Fact]) -> tuple[list[Fact], list[int]]:
     """The facts that bear on the generators of `start`, nearest first; and those generators."""
     links = [set(polys.generators(rule.fact.poly)) for rule in case.ideal.rules]
     waiting = [(fact, set(polys.generators(fact.poly))) for fact in facts]
@@ -107,7 +107,7 @@ def _products(case: Case, denial: Denial, facts: Sequence[Fact]) -> Iterator[Pro
 def combine(case: Case, denial: Denial, facts: Sequence[Fact], widely: bool) -> Fact | None:
     """Look for a contradiction among sums of the facts and, `widely`, of their products."""
     ring = case.ring
-    facts, used = _connected(case, denial.poly, facts)
+    facts, used = connected(case, denial.poly, facts)
     if not widely and denial.poly and not _could_cancel(case, denial, facts):
         return None
     parts = [Product(QQ.one)]

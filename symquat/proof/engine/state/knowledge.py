@@ -53,6 +53,7 @@ class Memo:
 
     def __init__(self) -> None:
         self.version = 0  # rises with every new fact, after which a failure is worth another try
+        self.room_for_programmes = 0  # entries of Gram matrices; none until cheaper methods fail
         self.proved: dict[tuple[Poly, str], Fact] = {}
         self.failed_at: dict[Hashable, int] = {}
         self.axioms_applied: set[Hashable] = set()

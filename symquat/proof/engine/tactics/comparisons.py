@@ -145,6 +145,31 @@ def _by_sine(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
     return None
 
 
+def _by_cosines(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
+    """Of two angles in [0, π], the larger has the smaller cosine."""
+    for scale, d in _as_angle(case, tidy(case, p)) if sign != "!=" else ():
+        larger = d.new({m: c for m, c in d.items() if c > 0})
+        if larger and larger != d and max(map(abs, d.values())) <= 2:
+            name = "cos_orders_strictly" if sign == ">" else "cos_orders"
+            if fact := axioms.derive(case, name, a=larger - d, b=larger):
+                return from_sum(case, p, sign, [Product(scale, (fact,))])
+    return None
+
+
+def _by_a_zero_component(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
+    """A form that is positive except at zero: divide the case by each component in turn."""
+    for fact in filing.known_signs(case) if sign == ">" else ():
+        roots = polys.generators(fact.poly)
+        is_length = len(roots) == len(fact.poly) > 1 and all(
+            max(m) == sum(m) == 2 for m in fact.poly
+        )
+        if is_length and fact.implies("!=") and set(roots) <= set(polys.generators(p)):
+            last = case.ring.gens[roots[-1]]
+            if case.prove(last, "!=", Effort.KNOWN) is None and case.prove(p, ">="):
+                case.split_on(last, "eq")
+    return None
+
+
 CHEAP_EQUATION_TACTICS: tuple[EquationTactic, ...] = (_as_zero_angle, _as_zero_exponent)
 # These pay only on a short polynomial, and once the equations have been completed.
 COSTLY_EQUATION_TACTICS: tuple[EquationTactic, ...] = (
@@ -154,4 +179,9 @@ COSTLY_EQUATION_TACTICS: tuple[EquationTactic, ...] = (
     _by_products_of_known,
 )
 # For >, >= and !=, after everything in `signs` has failed.
-INEQUALITY_TACTICS: tuple[Tactic, ...] = (_by_sine, by_subdivision)
+INEQUALITY_TACTICS: tuple[Tactic, ...] = (
+    _by_cosines,
+    _by_sine,
+    by_subdivision,
+    _by_a_zero_component,
+)

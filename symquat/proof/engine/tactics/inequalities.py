@@ -6,6 +6,8 @@ sum of squares, or a step (squaring both sides, completing a square) that leaves
 
 from __future__ import annotations
 
+from collections import Counter
+
 from sympy.polys.domains import QQ
 
 from symquat.proof.engine.algebra import polys
@@ -13,6 +15,7 @@ from symquat.proof.engine.algebra.steps import Denial, Fact, Poly
 from symquat.proof.engine.inference import bounds, filing
 from symquat.proof.engine.inference.combinations import combine
 from symquat.proof.engine.inference.positivstellensatz import Product, from_sum, refute
+from symquat.proof.engine.inference.sums_of_squares import by_sums_of_squares
 from symquat.proof.engine.state.case import Case, Effort
 from symquat.proof.engine.tactics.factors import LONGEST_SQUARED, splittings
 
@@ -42,6 +45,42 @@ def by_gram_matrix(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | Non
     squares = polys.gram_squares(p) if sign == ">=" else []
     parts = [Product(c, (), root) for c, root in squares]
     return from_sum(case, p, sign, parts) if parts else None
+
+
+def by_semidefinite_programme(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
+    if not case.memo.room_for_programmes or ("programme", p, sign) in case.memo.normal_forms:
+        return None
+    case.memo.normal_forms["programme", p, sign] = None
+    return by_sums_of_squares(case, Denial(p, sign), filing.known_signs(case))
+
+
+def by_a_known_part(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
+    """p is a multiple of a long fact, and one term more."""
+    for fact in filing.known_signs(case):
+        ratios = Counter(p[m] / c for m, c in fact.poly.items() if m in p)
+        for ratio, count in ratios.most_common(1) if fact.sign != "!=" else ():
+            one_more = count > 2 and ratio > 0 and len(rest := p - fact.poly * ratio) == 1
+            if one_more and (other := case.prove(rest, sign, Effort.LINEAR)):
+                return from_sum(case, p, sign, [Product(QQ.one, (other,)), Product(ratio, (fact,))])
+    return None
+
+
+def by_coefficients(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
+    """Σ cᵢ mᵢ², where the mᵢ hold the generators that occur only squared, and each cᵢ >= 0."""
+    even = [index for index in polys.generators(p) if not any(m[index] % 2 for m in p)]
+    groups: dict[Poly, Poly] = {}
+    for m, c in p.items():
+        root = polys.term(case.ring, tuple(e // 2 * (i in even) for i, e in enumerate(m)))
+        rest = polys.term(case.ring, tuple(e * (i not in even) for i, e in enumerate(m)), c)
+        groups[root] = groups.get(root, 0) + rest
+    if sign != ">=" or len(groups) < 2 or not all(case.plausible(c, sign) for c in groups.values()):
+        return None
+    parts = []
+    for root, c in groups.items():
+        if (fact := case.prove(c, sign)) is None:
+            return None
+        parts.append(Product(QQ.one, (fact,), root))
+    return from_sum(case, p, sign, parts)
 
 
 def by_comparing_two_roots(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
@@ -79,7 +118,7 @@ def by_completing_a_square(case: Case, p: Poly, sign: str, effort: Effort) -> Fa
     options = []
     for index in polys.generators(p):
         parts = polys.by_power(p, index)
-        if max(parts) == 2 and 1 in parts:
+        if max(parts) == 2 and 1 in parts and case.plausible(parts[2], ">"):
             options.append((parts[2], parts[2] * case.ring.gens[index] + parts[1] / 2))
     options = sorted(options, key=lambda option: len(option[0]) + polys.degree(option[0]))[:2]
     lead = p[max(p)]

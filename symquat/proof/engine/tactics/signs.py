@@ -35,9 +35,12 @@ LINEAR_TACTICS: tuple[Tactic, ...] = (
 # For > and >=, with full effort. For >, only once >= has been shown.
 FULL_TACTICS: tuple[Tactic, ...] = (
     inequalities.by_gram_matrix,
+    inequalities.by_a_known_part,
+    inequalities.by_coefficients,
     inequalities.by_squaring,
     inequalities.by_products_of_known,
     inequalities.by_completing_a_square,
+    inequalities.by_semidefinite_programme,
 )
 # For !=, with linear effort or more.
 NON_ZERO_TACTICS: tuple[Tactic, ...] = (

@@ -143,7 +143,21 @@ class _Bisection:
         axes = ([low + (high - low) * k / 4 for k in range(5)] for low, high in box.values())
         grid = [dict(zip(box, point, strict=True)) for point in product(*axes)]
         self.cutting = [n for n in range(len(self.known)) if any(self._fails(n, at) for at in grid)]
+        for at in grid:
+            if not any(self._fails(n, at) for n in self.cutting) and self._is_hopeless(box, at):
+                raise _GivenUp
         return self.pieces(box, 0)
+
+    def _is_hopeless(self, box: Box, at: dict[int, Fraction]) -> bool:
+        """A zero can be dealt with only in one variable, if it is exact and p is smooth there."""
+        try:
+            found = signs(self.formulas.value(self.p, at))
+        except ArithmeticError:
+            return False
+        if 0 not in found:
+            return False
+        point = {x: (value, value) for x, value in at.items()}
+        return len(box) > 1 or found != {0} or len(self._on(self.p, point, 1, [*at.values()])) > 1
 
     def _fails(self, n: int, point: dict[int, Fraction]) -> bool:
         return not self._at(self.known[n][0], point) & self.known[n][1]
