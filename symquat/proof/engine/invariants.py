@@ -25,7 +25,7 @@ from symquat.proof.engine.algebra import polys
 from symquat.proof.engine.algebra.steps import Number, Poly
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
-from symquat.terms.expr import Expr
+from symquat.terms.expr import Expr, plainly_non_negative
 from symquat.terms.lowering import sum_of_squares
 from symquat.terms.types import Kind
 
@@ -48,9 +48,9 @@ def in_scalar_products(given: Sequence[Expr], goal: Expr, deadline: Deadline) ->
     wholes = [x for x in whole_variables(ex.symbols_of([goal])) if len(x[0].data.type.shape) == 1]
     apart = [x[1:] if x[0].data.type.kind is Kind.QUAT else x for x in wholes]
     for vectors in ([wholes] if apart == wholes else [wholes, apart]) if wholes else ():
-        if len(vectors) <= _MOST_VECTORS and len({len(vector) for vector in vectors}) == 1:
-            if found := _Invariants(vectors, given, goal, deadline).restated():
-                return found
+        alike = len(vectors) <= _MOST_VECTORS and len({len(vector) for vector in vectors}) == 1
+        if alike and (found := _Invariants(vectors, given, goal, deadline).restated()):
+            return found
     return None
 
 
@@ -94,7 +94,7 @@ class _Invariants:
             if (more := self._pieces(condition)) is not None:
                 kept.append(condition)
                 pieces += more
-        signs = []
+        signs = [ex.compare("le", 0, x) for x in dict.fromkeys(pieces) if plainly_non_negative(x)]
         for squares in self._gram_minors():
             pieces += self._pieces(sign := ex.compare("le", 0, squares)) or ()
             signs.append(sign)
@@ -111,7 +111,7 @@ class _Invariants:
         )
         equations = [lemma for lemma in equations if lemma.args[0] not in inside]
         opaque = [piece for piece in opaque if piece not in inside]
-        return Restatement([*equations, *signs], kept, [*opaque, *products])
+        return Restatement(list(dict.fromkeys([*equations, *signs])), kept, [*opaque, *products])
 
     def _gram_minors(self) -> Iterator[Expr]:
         for count in range(1, len(self.vectors) + 1):

@@ -206,7 +206,8 @@ def _programme(
         for row in equations:
             if all(i == j for _, i, j in row) and len({c > 0 for c in row.values()}) == 1:
                 dead |= {(n, i) for n, i, _ in row}
-    kept, place = [], {}
+    kept: list[_Block] = []
+    place: dict[tuple[int, int], tuple[int, int]] = {}
     for n, block in enumerate(blocks):
         if alive := [i for i in range(len(block.roots)) if (n, i) not in dead]:
             place |= {(n, i): (len(kept), k) for k, i in enumerate(alive)}

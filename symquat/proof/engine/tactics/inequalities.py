@@ -55,12 +55,12 @@ def by_semidefinite_programme(case: Case, p: Poly, sign: str, effort: Effort) ->
 
 
 def by_a_known_part(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
-    """p is a multiple of a long fact, and one term more."""
+    """p is a multiple of a long fact, and a shorter rest."""
     for fact in filing.known_signs(case):
         ratios = Counter(p[m] / c for m, c in fact.poly.items() if m in p)
         for ratio, count in ratios.most_common(1) if fact.sign != "!=" else ():
-            one_more = count > 2 and ratio > 0 and len(rest := p - fact.poly * ratio) == 1
-            if one_more and (other := case.prove(rest, sign, Effort.LINEAR)):
+            most = count > 2 and ratio > 0 and 0 < len(rest := p - fact.poly * ratio) < count
+            if most and (other := case.prove(rest, sign, Effort.LINEAR)):
                 return from_sum(case, p, sign, [Product(QQ.one, (other,)), Product(ratio, (fact,))])
     return None
 
