@@ -246,18 +246,22 @@ class Rules:
 
     def _pose_exp_slope(self, twist: Term) -> Term:
         w, v = halves(twist)
-        c2, c3, c4, c5 = (function("stumpff", norm2(w), order=order) for order in (2, 3, 4, 5))
+        c1, c2, c3, c4, c5 = (function("stumpff", norm2(w), order=k) for k in range(1, 6))
+        # The first bracket is the rate, and cancels at large angles. The second is θ² times the
+        # rate, and cancels at small ones. Their sum is accurate at both.
+        c2_rate = ((2 * c4 - c3) + (c1 - 2 * c2)) / (1 + norm2(w))
+        c3_rate = ((3 * c5 - c4) + (c2 - 3 * c3)) / (1 + norm2(w))
         along = dot(w, v)
-        half = outer(c3 * v + (3 * c5 - c4) * along / 2 * w, w)
+        half = outer(c3 * v + c3_rate * along / 2 * w, w)
         even = (c3 - c2) * along * eye(3) + half + half.T
-        odd = skew(c2 * v + (2 * c4 - c3) * along * w)
+        odd = skew(c2 * v + c2_rate * along * w)
         turn = self._exp_slope(w)
         return block([[turn, 0], [even - odd if self.right else even + odd, turn]])
 
     def _pose_log_slope(self, pose: Term) -> Term:
         q = bare(pose.rotation)
         w, v = twist_parts(q, pose.translation)
-        _, a, (t0, t1, t2) = QuarterAngle.of(normalize(q))
+        _, a, (t0, t1, t2) = QuarterAngle.of(q)
         d = (t0 + t1) / (16 * t0**2)  # (1 - a)/θ²
         a_rate, d_rate = a * d - number(1) / 4, d**2 - (t1 * (1 + 4 * t0) - 3 * t2) / (256 * t0**4)
         along, sign = dot(w, v), 1 if self.right else -1

@@ -14,7 +14,7 @@ from symquat.terms.term import Operand, Term, expect
 from symquat.terms.types import VEC3, Kind, Type, product_type
 from symquat.vocabulary.conditions import where
 from symquat.vocabulary.constructors import pose, quat, vector
-from symquat.vocabulary.functions import abs, inverse, norm2, normalize, vec
+from symquat.vocabulary.functions import abs, inverse, norm, norm2, vec
 from symquat.vocabulary.matrices import block, cross, dot, in_frames, skew, zeros
 from symquat.vocabulary.rotations import from_matrix, from_rotvec, rotate, to_matrix, to_rotvec
 from symquat.vocabulary.scalars import function
@@ -125,8 +125,8 @@ class QuarterAngle(NamedTuple):
     tails: tuple[Term, ...]  # of atan, at tan²(θ/4)
 
     @classmethod
-    def of(cls, unit: Term) -> QuarterAngle:
-        w, u = abs(unit.w), vec(unit)
+    def of(cls, q: Term) -> QuarterAngle:
+        w, u = abs(q.w) / norm(q), vec(q) / norm(q)
         tails = tuple(function("atan_tail", norm2(u) / (1 + w) ** 2, order=k) for k in range(3))
         return cls(u / (1 + w), 2 * w * tails[0] / (1 + w), tails)
 
@@ -134,7 +134,7 @@ class QuarterAngle(NamedTuple):
 def twist_parts(q: Term, t: Term) -> tuple[Term, Term]:
     """The turn and the shift of the logarithm, in no frame."""
     q, t = in_frames(q, None), in_frames(t, None)
-    w, (m, cotangent, (t0, t1, _)) = to_rotvec(q), QuarterAngle.of(normalize(q))
+    w, (m, cotangent, (t0, t1, _)) = to_rotvec(q), QuarterAngle.of(q)
     return w, cotangent * t + (t0 + t1) * dot(m, t) * m - cross(w, t) / 2
 
 

@@ -35,6 +35,7 @@ from symquat import (
     var,
     where,
 )
+from symquat.cli import main
 from symquat.errors import TermError
 from symquat.proof.points.reference import evaluate_term
 from symquat.syntax.latex import to_latex
@@ -197,3 +198,13 @@ def test_frames_match_by_name_and_keep_their_symbols():
         r"\mathbf{v}^{\mathrm{world}}",
     )
     assert (short + var("u", Vec3["world"])).type.target == Frame("world")
+
+
+@pytest.mark.parametrize(
+    ("claim", "hint"),
+    [("inverse(A*B) == inverse(A)*inverse(B)", "inverse(B)*inverse(A)"), ("inverse(A) == B", "")],
+)
+def test_the_command_line_refutes_a_claim_of_poses(claim, hint, capsys):
+    assert main(["prove", claim, "--pose", "A,B"]) == 1
+    shown = capsys.readouterr().out
+    assert "A.rotation = " in shown and hint in shown

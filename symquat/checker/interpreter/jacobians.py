@@ -11,7 +11,6 @@ from symquat.checker.interpreter.differences import rate
 from symquat.checker.interpreter.functions import cos, sin
 from symquat.checker.interpreter.scopes import Meaning, Scope, Watch
 from symquat.terms.dag import walk
-from symquat.terms.definitions import is_call, meaning
 from symquat.terms.term import Term
 from symquat.terms.types import Kind
 
@@ -112,6 +111,14 @@ def _in_tangents(scope: Scope, outputs: Sequence[Term], rows: int) -> set[Term]:
     return {*poses, *found}
 
 
+def _is_held(term: Term) -> bool:
+    return term.op == "call" and term.data.name == "hold" and term.data.latex is None
+
+
+def _moving_operands(term: Term) -> Sequence[Term]:
+    return () if _is_held(term) else (term.data.body,) if term.op == "call" else term.args
+
+
 def jacobian(call: Term) -> Meaning | None:
     count, side = call.data.options
     outputs, groups = call.args[:count], list(map(_columns, call.args[count:]))
@@ -119,8 +126,7 @@ def jacobian(call: Term) -> Meaning | None:
     if None in groups or len(columns) != call.type.shape[1]:
         return None
     inputs = list(dict.fromkeys(x for x, _ in columns))
-    reached = walk(outputs, lambda node: () if is_call(node, "hold") else meaning(node))
-    held = [part for part in reached if is_call(part, "hold")]
+    held = list(filter(_is_held, walk(outputs, _moving_operands)))
 
     def rule(scope: Scope, term: Term, *point: Value) -> Value:
         tangents, step = _in_tangents(scope, outputs, term.type.shape[0]), scope.trial.step(term)

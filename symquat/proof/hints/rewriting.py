@@ -30,7 +30,7 @@ def operands(term: Term) -> Sequence[Term]:
         return term.args[:1]
     if term.op != "call":
         return term.args
-    known = is_call(term, *FUNCTIONS, "axis_of", "angle_of")
+    known = is_call(term, *FUNCTIONS, "axis_of", "angle_of", "compose")
     return term.args if known else (term.data.body,)
 
 
@@ -52,6 +52,8 @@ def _called(term: Term, new: Sequence[Term]) -> Term:
     name, options = term.data.name, term.data.options
     if is_call(term, "axis_of", "angle_of"):
         return to_axis_angle(new[0])[name == "angle_of"]
+    if is_call(term, "compose"):
+        return new[0] * new[1]
     if is_call(term, "block"):
         return block([new[k : k + options[0]] for k in range(0, len(new), options[0])])
     if is_call(term, "jacobian"):

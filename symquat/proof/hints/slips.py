@@ -59,6 +59,8 @@ def _is_turn(term: Term) -> bool:
 
 
 def _swapped(term: Term) -> Term | None:
+    if is_call(term, "compose"):
+        return term.args[1] * term.args[0]
     if term.op == "mul" and all(map(_is_turn, term.args)):
         left, right = term.args
         # Keep a chain of products free of brackets.
@@ -274,7 +276,7 @@ def _of_half_angles(claim: Term) -> Iterator[Repair]:
     for scale, undo, message in ((_halved, _doubled, missing), (_doubled, _halved, extra)):
         yield from _both(claim, "half-angle", message, partial(_angle_scaled, scale))
         yield from _both(claim, "half-angle", message, partial(_result_scaled, undo))
-    if claim.op == "eq":
+    if claim.op == "eq" and claim.args[1].type.kind is not Kind.POSE:
         left, right = claim.args
         for scale, message in ((_halved, "1/2"), (_doubled, "2")):
             message = (
