@@ -19,9 +19,7 @@ from symquat import (
     agrees,
     at,
     block,
-    conj,
     cos,
-    cross,
     diff,
     dot,
     eye,
@@ -39,12 +37,11 @@ from symquat import (
     to_matrix,
     to_twist,
     transform,
-    vec,
     zeros,
 )
 
 from .jacobians import jacobian_l
-from .twists import body_twist, jacobian_l_inverse
+from .twists import body_twist, jacobian_l_inverse, world_twist
 
 
 def _triangular(diagonal: Term, below: Term) -> Term:
@@ -163,12 +160,8 @@ def pose_right_jacobian_rate(omega: Smooth[Vec3], v: Smooth[Vec3], t: Real) -> E
 
 @identity(title="The left Jacobian of SE(3)")
 def pose_left_jacobian_rate(omega: Smooth[Vec3], v: Smooth[Vec3], t: Real) -> Eq:
-    """In the world's frame, the velocity has the lever arm of [[adjoint_blocks]]."""
     xi = Vector(omega, v)
-    q, place = from_twist(xi).rotation, from_twist(xi).translation
-    turning = 2 * vec(diff(q, t) * conj(q))
-    in_world = Vector(turning, diff(place, t) + cross(place, turning))
-    return Eq(in_world, pose_jacobian_l(omega, v) * diff(xi, t))
+    return Eq(world_twist(from_twist(xi)), pose_jacobian_l(omega, v) * diff(xi, t))
 
 
 @identity(title="From the right Jacobian to the left", given=lambda theta: theta > 0)
@@ -219,8 +212,8 @@ def _turns(T: Term, u: Term, theta: Term) -> list[Term]:
 
 @identity(title="The Jacobian of the logarithm", given=_turns)
 def jacobian_of_twist_log(T: Pose, u: UnitVec3, theta: Real) -> Eq:
-    """It is the inverse of the right Jacobian, at the logarithm. Every residual on poses has this
-    factor.
+    """Below a half turn, it is the inverse of the right Jacobian at the logarithm. A residual that
+    is a logarithm has this factor.
     """
     omega, v = theta * u, to_twist(T)[3:]
     slope = _triangular(jacobian_l_inverse(-omega), coupling_inverse(-omega, -v))

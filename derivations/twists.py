@@ -46,6 +46,7 @@ from symquat import (
     to_rotvec,
     to_twist,
     var,
+    vec,
     zeros,
 )
 
@@ -67,6 +68,13 @@ def body_velocity(pose: Term) -> Term:
 @notation(r"\boldsymbol{\xi}\left[#1\right]")
 def body_twist(pose: Term) -> Term:
     return Vector(body_rate(pose.rotation), body_velocity(pose))
+
+
+@notation(r"\boldsymbol{\xi}_n\left[#1\right]")
+def world_twist(pose: Term) -> Term:
+    q, place, t = pose.rotation, pose.translation, var("t", Real)
+    turning = 2 * vec(diff(q, t) * conj(q))
+    return Vector(turning, diff(place, t) + cross(place, turning))
 
 
 @notation(r"\mathbf{J}_l^{-1}(#1)")
@@ -151,6 +159,7 @@ def twist_logarithm() -> None:
 
 @identity(title="The logarithm in blocks")
 def to_twist_blocks(q: UnitQuat, t: Vec3) -> Eq:
+    """The matrix is that of [[right_jacobian_inverse_mul]], at the opposite rotation vector."""
     omega = to_rotvec(q)
     return Eq(to_twist(Pose(q, t)), Vector(omega, jacobian_l_inverse(omega) * t))
 
@@ -170,7 +179,7 @@ def from_twist_to_twist(u: UnitVec3, theta: Real, t: Vec3) -> Eq:
 
 @identity
 def from_twist_half_turn(u: UnitVec3, t: Vec3) -> Eq:
-    """At a half turn it does too, up to the sign. With [[to_twist_sign]], that is every pose."""
+    """At a half turn only the sign may be lost. With [[to_twist_sign]], that is every pose."""
     return Eq(from_twist(to_twist(Pose(pure(u), t))), Pose(canonical(pure(u)), t))
 
 
@@ -199,6 +208,13 @@ def adjoint_blocks(q: UnitQuat, t: Vec3, omega: Vec3, v: Vec3) -> Eq:
     turned = rotate(q, omega)
     moved = Vector(turned, cross(t, turned) + rotate(q, v))
     return Eq(adjoint(Pose(q, t)) * Vector(omega, v), moved)
+
+
+@identity(title="The twist in the world's frame")
+def world_twist_by_adjoint(T: Smooth[Pose], t: Real) -> And:
+    """It gives the rate of the pose's matrix from the other side."""
+    m, xi = to_matrix(T), world_twist(T)
+    return Eq(xi, adjoint(T) * body_twist(T)) & Eq(diff(m, t), twist_matrix(xi) * m)
 
 
 @identity
@@ -257,7 +273,7 @@ def screw_interpolation() -> None:
 
 @identity(given=lambda theta: [theta >= 0, theta < pi])
 def screw_ends(A: Pose, u: UnitVec3, theta: Real, d: Vec3) -> And:
-    """The path meets both ends. Here the second is written as the first times a motion."""
+    """Ends less than a half turn apart are both met. The second is $A$ times a motion."""
     motion = Pose(from_axis_angle(u, theta), d)
     xi = to_twist(motion)
     return Eq(A * from_twist(0 * xi), A) & Eq(A * from_twist(xi), A * motion)

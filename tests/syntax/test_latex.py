@@ -206,3 +206,9 @@ def test_notebooks_show_terms_claims_and_verdicts():
     refuted = prove(Eq(p * q, q * p))._repr_latex_()
     assert all(part in refuted for part in ("refuted", r"p\,q = q\,p", "left side"))
     assert r"q \ne 0" in prove(Eq(q / q, 1))._repr_latex_()
+
+
+def test_joined_vectors_print_as_blocks():
+    assert r"\mathbf{u}\\\mathbf{v}\\1" in squeezed(sq.Vector(u, v, 1))
+    assert squeezed(sq.Vector(u.x, u.z, u.y, v)).count(r"\\") == 3
+    assert squeezed(sq.Vector(u.x, u.y, v.z, 1)).count(r"\\") == 3

@@ -150,6 +150,8 @@ class Printer:
             case "vector" if span := span_of(term):
                 whole = term.args[0].args[0]
                 return _subscripted(self._pieces[whole], span)
+            case "vector" if 1 < len(blocks := _joined(term.args)) < len(term.args):
+                return calls.grid([self._pieces[part] for part in blocks], 1)
             case "cast" if explicit:
                 frames = [frame_label(f) for f in (term.type.target, term.type.source) if f]
                 scripts = "".join(f"{at}{{{f}}}" for at, f in zip("^_", frames, strict=False))
@@ -231,6 +233,19 @@ def span_of(term: Term) -> str:
     )
     numbered = whole.type.kind is Kind.VECTOR and whole.type.size > max(3, len(term.args))
     return rf"{first.data} \ldots {term.args[-1].data}" if follows and numbered else ""
+
+
+def _joined(cells: Sequence[Term]) -> list[Term]:
+    """The cells, with each run that is a whole vector replaced by that vector."""
+    parts: list[Term] = []
+    while cells:
+        whole = cells[0].args[0] if cells[0].op == "entry" else cells[0]
+        size = whole.type.size
+        run = [cell.data for cell in cells[:size] if cell.op == "entry" and cell.args[0] is whole]
+        is_whole = whole.type.kind is Kind.VECTOR and run == list(range(size))
+        parts.append(whole if is_whole else cells[0])
+        cells = cells[size if is_whole else 1 :]
+    return parts
 
 
 def _rising(term: Term) -> list[tuple[str, Term]]:
