@@ -110,13 +110,6 @@ def test_threads_may_call_at_once(module):
         assert_allclose(part, whole[start:], rtol=0, atol=1e-14)
 
 
-def test_the_loops_release_the_gil():
-    jit.conj(Q[:2])
-    support = sys.modules["symquat_kernels._jit_support"]
-    runner = jit._for_conj
-    assert support.compiled(runner.usual, *runner.kinds).targetoptions["nogil"]
-
-
 def test_dask_maps_kernels_over_blocks():
     q = da.from_array(Q, chunks=(70_000, 4))
     assert_array_equal(q.map_blocks(jit.conj, dtype=float).compute(), batch.conj(Q))

@@ -35,7 +35,7 @@ from llvmlite import binding, ir  # type: ignore[import-untyped, unused-ignore]
 from ._compiling import IS_DISABLED, stored
 from ._graph import Graph
 from ._types import Shape
-from ._vectors import FORMATS, vectorised, utilities
+from ._vectors import FORMATS, utilities, vectorised
 
 _numba: Any = numba
 _BYTE, _INT, _SIZE = ir.IntType(8), ir.IntType(32), utilities.intp_t
@@ -144,7 +144,10 @@ class _Emitter:
             self.require(builder.or_(is_first, self.test(known, "==", rank)))
             builder.store(rank, self.lead_rank)
             with utilities.for_range(builder, rank) as axis:
-                length, place = builder.load(self.at(axes, axis.index)), self.at(self.lead, axis.index)
+                length, place = (
+                    builder.load(self.at(axes, axis.index)),
+                    self.at(self.lead, axis.index),
+                )
                 with builder.if_then(builder.not_(is_first)):
                     self.require(self.test(length, "==", builder.load(place)))
                 builder.store(length, place)
@@ -175,7 +178,9 @@ class _Emitter:
             target = self.field(self.item(out, slot - self.loop.inputs), _ARRAY, "data")
             length = builder.mul(count, _SIZE(self.bytes[slot]))
             for (start, step), size in zip(sources, self.bytes, strict=False):
-                span = builder.select(self.test(step, "==", 0), _SIZE(size), builder.mul(count, step))
+                span = builder.select(
+                    self.test(step, "==", 0), _SIZE(size), builder.mul(count, step)
+                )
                 is_before = self.test(self.at(start, span), "<=", target)
                 is_safe = builder.or_(is_before, self.test(self.at(target, length), "<=", start))
                 if not self.loop.has_careful:
@@ -248,7 +253,9 @@ class _Emitter:
         answer, end = self.variable(none), builder.append_basic_block()
         is_given_out, is_part = self.test(out, "!=", none), self.test(part, "!=", none)
         self.require_tuple(arguments, loop.inputs)
-        sources = [self.argument(self.item(arguments, k), k, is_given_out) for k in range(loop.inputs)]
+        sources = [
+            self.argument(self.item(arguments, k), k, is_given_out) for k in range(loop.inputs)
+        ]
         with builder.if_then(is_given_out):
             self.require_tuple(out, len(self.outputs))
             given = [(self.item(out, k), slot) for k, slot in enumerate(self.outputs)]
@@ -315,7 +322,10 @@ class _Emitter:
 @cache
 def _link_numpy() -> None:
     """By name, so that stored machine code holds no address."""
-    core = sys.modules.get("numpy._core._multiarray_umath") or sys.modules["numpy.core._multiarray_umath"]
+    core = (
+        sys.modules.get("numpy._core._multiarray_umath")
+        or sys.modules["numpy.core._multiarray_umath"]
+    )
     kind = ctypes.PYFUNCTYPE(ctypes.POINTER(ctypes.c_void_p), ctypes.py_object, ctypes.c_char_p)
     table = kind(("PyCapsule_GetPointer", ctypes.pythonapi))(core._ARRAY_API, None)
     for name, place in _NUMPY.items():

@@ -148,8 +148,8 @@ class _Function:
                 return graph.node("select", *args, graph.constant(math.nan))
             case "_math.isnan":
                 return graph.node("compare", *args, *args, data="!=")
-            case "fma":
-                return graph.node("fma", *args)
+            case "fma" | "_support.floor":
+                return graph.node(name.removeprefix("_support."), *args)
         if function in _INSTRUCTIONS:
             return graph.node(_INSTRUCTIONS[function], *args)
         is_routine = hasattr(function, "py_func") and function.py_func.__module__ in graph.texts

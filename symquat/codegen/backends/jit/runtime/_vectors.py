@@ -31,6 +31,7 @@ _CYCLES = {"fadd": 3, "fsub": 3, "fmul": 3, "fma": 4, "rint": 3, "fdiv": 13, "sq
 _CYCLES["call"] = 0  # so that its results are in its stage
 _DEEPEST_STAGE = 25  # cycles
 _TILE = 8  # blocks
+_MOST_OPTIMISED = 1500  # operations; LLVM's schedulers take time that grows as the square
 _AHEAD = 32  # blocks
 _LINE = 64  # bytes
 
@@ -65,7 +66,9 @@ class _Lanes:
             case "result":
                 return args[0][node.data]
         kind, name = ir.FunctionType(self.real, [self.real] * len(args)), f"llvm.{node.op}"
-        function = utilities.get_or_insert_function(builder.module, kind, f"{name}.v{self.width}f64")
+        function = utilities.get_or_insert_function(
+            builder.module, kind, f"{name}.v{self.width}f64"
+        )
         return builder.call(function, args)
 
     def called(
@@ -185,8 +188,12 @@ def vectorised(
     arrays, steps, total = function.args[:n], function.args[n:-1], function.args[-1]
     spans = [width * size * np.dtype(x).itemsize for size, x in zip(sizes, formats, strict=True)]
     lines = [(k, offset) for k, span in enumerate(spans) for offset in range(0, span, _LINE)]
+    if width == 1:  # one is left, as it stops LLVM from comparing every store with every load
+        del lines[1:]
     written = [node for columns in graph.outputs.values() for node in columns.values()]
     stages, count = _stages(graph, [*written, graph.usual], may_cut=width > 1)
+    if width == 1 and len(stages) > _MOST_OPTIMISED:
+        function.attributes.add("optnone")
     needs = [(arg, stage) for node, stage in stages.items() for arg in node.args]
     needs += ((node, count - 1) for node in written)
     crossing = {node for node, stage in needs if stages[node] < stage and node.op != "constant"}
@@ -212,7 +219,7 @@ def vectorised(
             return values[node]
 
         starts = list(map(start_of, range(n)))
-        for k, offset in lines[stage::count] if width > 1 else ():
+        for k, offset in lines[stage::count]:
             ahead = builder.mul(builder.add(block, _SIZE(_AHEAD)), steps[k])
             lanes.prefetch(builder.gep(arrays[k], [builder.add(ahead, _SIZE(offset))]))
         for node in (node for node in stages if stages[node] == stage):
@@ -238,7 +245,9 @@ def vectorised(
     else:
         with utilities.for_range_slice(builder, _SIZE(0), total, _SIZE(_TILE)) as (first, _):
             left = builder.sub(total, first)
-            length = builder.select(builder.icmp_signed("<", left, _SIZE(_TILE)), left, _SIZE(_TILE))
+            length = builder.select(
+                builder.icmp_signed("<", left, _SIZE(_TILE)), left, _SIZE(_TILE)
+            )
             for stage in range(count):
                 with utilities.for_range(builder, length) as turn:
                     run_stage(stage, builder.add(first, turn.index), turn.index)
