@@ -22,6 +22,7 @@ from symquat import (
     normalize,
     product_difference,
     sin,
+    unlikely,
     where,
 )
 
@@ -40,7 +41,7 @@ def mixed(m: Matrix[3, 3], u: Vector[2], v: Vec3, t: Real) -> Vector[5]:
     return Vector(w.z, where(t < u[0], w.x, -w.y), t / 3, u[1] - t, m[2, 2])
 
 
-@kernel
+@kernel(given=lambda v, t: v.x != 0)
 def deep(v: Vec3, t: Real) -> tuple[Vec3, Real]:
     angle = atan2(v.y, v.x)
     turned = sin(t * angle) + cos(angle) * exp(v.z)
@@ -53,13 +54,19 @@ def unit(q: Quat) -> Quat:
 
 
 @kernel
+def rarely(q: Quat) -> Quat:
+    return where(unlikely(q.w > 100), Quat(q.z, q.y, q.x, q.w), 2 * q)
+
+
+@kernel
 def wide(a: Matrix[10, 10], b: Matrix[10, 10]) -> Matrix[10, 10]:
     return a * b
 
 
 @pytest.fixture(scope="module")
 def toy(builder):
-    return builder.imported("machine_toy", builder.compiled(product, mixed, deep, unit, wide))
+    kernels = builder.compiled(product, mixed, deep, unit, rarely, wide)
+    return builder.imported("machine_toy", kernels)
 
 
 def drawn(toy, name, *lead):
@@ -120,10 +127,10 @@ def test_nothing_is_written_beside_the_result(toy, count):
 def test_out_may_overlap_in_any_way(toy, backend, count):
     module = getattr(toy, backend)
     for source, target in [(0, 0), (0, 1), (1, 0), (0, 4), (4, 0)]:
-        for call in (module.unit, lambda q, out=None: module.product(q[0], q, out=out)):
+        for call in (module.rarely, lambda q, out=None: module.product(q[0], q, out=out)):
             flat = np.random.default_rng(0).normal(size=4 * count + 4)
             q, room = (flat[k : k + 4 * count].reshape(-1, 4) for k in (source, target))
-            q[-1] *= 1e-100  # for the careful loop
+            q[-1, 0] = 200  # for the careful loop
             wanted = call(q.copy())
             assert call(q, out=room) is room
             assert_array_equal(room, wanted)
@@ -146,16 +153,20 @@ def test_one_row_gives_numbers_and_bad_rows_raise_nothing(toy):
     for module in (toy.jit, toy.batch):
         for v in [np.ones(3), np.ones(3), np.zeros(3), np.full(3, np.inf)]:
             assert type(module.deep(v, 1.0)[1]) is np.float64
-        found = module.unit(np.array([[0, 0, 0, 0], [0, 2e-200, 0, 0], [np.nan, 1, 1, 1]]))
+        found = module.unit(np.array([[0, 0, 0, 0], [0, 2, 0, 0], [np.nan, 1, 1, 1]]))
         assert_array_equal(found, [[np.nan] * 4, [0, 1, 0, 0], [np.nan] * 4])
 
 
 def test_threads_mend_their_own_rows(toy, monkeypatch):
     monkeypatch.setenv("SYMQUAT_THREADS", "2")
-    (q,) = drawn(toy, "unit", toy.jit._for_unit.loop.worth_threads + 3)
-    wanted = toy.batch.unit(q)
-    q[::999] *= 2.0**-600
-    assert_allclose(toy.jit.unit(q), wanted, rtol=0, atol=1e-15)
+    runner = toy.jit._for_rarely
+    assert runner.careful
+    (q,) = drawn(toy, "rarely", runner.loop.worth_threads + 3)
+    q[::999, 0] = 200
+    for each in (q, q.astype("f4")):
+        assert_array_equal(
+            toy.jit.rarely(each), np.where(each[:, :1] > 100, each[:, ::-1], 2 * each)
+        )
 
 
 def test_calls_keep_no_reference_and_no_memory(toy):

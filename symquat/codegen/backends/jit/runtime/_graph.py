@@ -34,7 +34,7 @@ class Node:
     | constant | a truth, or a float in hexadecimal |
     | load | the number of the array, and the column |
     | compare | the relation |
-    | call | the function, how its operands are nested, and how many results it has if it is a list |
+    | call | the function, how its operands are nested, and the count of its results if listed |
     | result | which of those of a call |
 
     The data of arithmetic says whether it may be fused.
