@@ -20,7 +20,7 @@ from __future__ import annotations
 import ctypes
 import hashlib
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -35,7 +35,7 @@ from llvmlite import binding, ir  # type: ignore[import-untyped, unused-ignore]
 from ._compiling import IS_DISABLED, stored
 from ._graph import Graph
 from ._types import Shape
-from ._vectors import FORMATS, utilities, vectorised
+from ._vectors import FORMATS, parameters, utilities, vectorised
 
 _numba: Any = numba
 _BYTE, _INT, _SIZE = ir.IntType(8), ir.IntType(32), utilities.intp_t
@@ -46,7 +46,7 @@ _ARRAY |= {"base": _POINTER, "dtype": _POINTER, "flags": _INT}
 _DTYPE = {"type": _POINTER, "kind": _BYTE, "char": _BYTE, "order": _BYTE}
 _NUMPY = {"PyArray_Type": 2, "PyArray_Return": 76, "PyArray_New": 93}  # places in its C interface
 _PLAIN, _WRITEABLE = 0x101, 0x400  # flags: in C order and aligned
-_LONGEST = 1500  # operations
+_LONGEST = 1500  # operations, or values in a row
 _MOST_AXES = 8  # leading ones
 _WORTH_RELEASING = 20_000  # the GIL, in operations
 
@@ -66,7 +66,8 @@ class Loop:
     @property
     def block(self) -> int:
         """Rows in one turn. A very long loop, or one that calls a solver, gains nothing by more."""
-        return 1 if self.cost > _LONGEST or "_linear" in self.function.__code__.co_names else 4
+        is_long = max(self.cost, sum(map(prod, self.shapes))) > _LONGEST
+        return 1 if is_long or "_linear" in self.function.__code__.co_names else 4
 
 
 class _Emitter:
@@ -211,14 +212,26 @@ class _Emitter:
             self.call("PyTuple_SetItem", _INT, results, _SIZE(index), array)
         return results
 
-    def run(self, arrays: Sequence[tuple[Any, Any]], count: Any) -> Any:
-        """Whether all rows were usual. A lone row, and the last few, fill a block on the stack."""
+    def run(self, arrays: Sequence[tuple[Any, Any]], count: Any, tidy: Callable[[], None]) -> Any:
+        """Whether all rows were usual. A lone row, and the last few, fill a block on the stack.
+
+        `tidy` emits what must come before an exception.
+        """
         builder, block = self.builder, self.loop.block
         graph = Graph(self.loop.function, self.texts, self.loop.fuse)
         blocks = vectorised(self.context, builder.module, graph, self.formats, self.sizes, block)
+
+        def called(*args: Any) -> Any:
+            convention, kinds = self.context.call_conv, parameters(len(arrays))
+            status, found = convention.call_function(builder, blocks, _numba.intp, kinds, args)
+            with builder.if_then(status.is_error):
+                tidy()
+                convention.return_status_propagate(builder, status)
+            return self.test(found, "!=", 0)
+
         starts, steps = ([array[k] for array in arrays] for k in (0, 1))
         if block == 1:
-            return builder.call(blocks, [*starts, *steps, count])
+            return called(*starts, *steps, count)
         rooms = [builder.bitcast(self.room(FORMATS["d"], block * n), _POINTER) for n in self.sizes]
         whole, rest = builder.udiv(count, _SIZE(block)), builder.urem(count, _SIZE(block))
         done = builder.sub(count, rest)
@@ -237,11 +250,11 @@ class _Emitter:
                 fill(slot, _SIZE(0))
         strides = [builder.mul(step, _SIZE(block)) for step in steps]
         firsts = map(builder.select, lone, rooms, starts)
-        usual = self.variable(builder.call(blocks, [*firsts, *strides, whole]))
+        usual = self.variable(called(*firsts, *strides, whole))
         with builder.if_then(self.test(rest, "!=", 0)):
             for slot in range(self.loop.inputs):
                 fill(slot, done)
-            found = builder.call(blocks, [*rooms, *strides, _SIZE(1)])
+            found = called(*rooms, *strides, _SIZE(1))
             builder.store(builder.and_(builder.load(usual), found), usual)
             for slot in self.outputs:
                 target = self.at(starts[slot], builder.mul(done, steps[slot]))
@@ -300,9 +313,17 @@ class _Emitter:
         is_long = self.test(rows, ">", _WORTH_RELEASING // loop.cost)
         with builder.if_then(is_long):
             builder.store(self.call("PyEval_SaveThread", _POINTER), state)
-        is_usual = self.run(arrays, rows)
-        with builder.if_then(is_long):
-            self.call("PyEval_RestoreThread", _VOID, builder.load(state))
+
+        def resume() -> None:
+            with builder.if_then(is_long):
+                self.call("PyEval_RestoreThread", _VOID, builder.load(state))
+
+        def give_up() -> None:
+            resume()
+            self.call("Py_DecRef", _VOID, results)
+
+        is_usual = self.run(arrays, rows, give_up)
+        resume()
         with builder.if_then(builder.not_(is_usual)):
             unfinished(True)
         with builder.if_then(builder.not_(builder.or_(is_given_out, self.test(rank, "!=", 0)))):

@@ -173,19 +173,27 @@ def _stages(graph: Graph, roots: Sequence[Node], may_cut: bool) -> tuple[dict[No
     return stages, count
 
 
+def parameters(arrays: int) -> list[Any]:
+    return [_numba.types.voidptr] * arrays + [_numba.intp] * (arrays + 1)
+
+
 def vectorised(
     context: Any, module: Any, graph: Graph, formats: str, sizes: Sequence[int], width: int
 ) -> Any:
     """A function of each array's start, of its bytes from one block of rows to the next, and of
-    the number of blocks. It says whether all rows were usual."""
-    n, pointer = len(formats), ir.IntType(8).as_pointer()
-    kind = ir.FunctionType(_TRUTH, [pointer] * n + [_SIZE] * (n + 1))
+    the number of blocks. It gives 1 if all rows were usual, else 0.
+
+    It is called as Numba's functions are, since those that it calls may run out of memory.
+    """
+    n, convention = len(formats), context.call_conv
+    kind = convention.get_function_type(_numba.intp, parameters(n))
     function = ir.Function(module, kind, module.get_unique_name("blocks"))
     function.linkage = "internal"
     function.attributes.add("noinline")
     builder = ir.IRBuilder(function.append_basic_block())
     lanes = _Lanes(context, builder, width)
-    arrays, steps, total = function.args[:n], function.args[n:-1], function.args[-1]
+    *given, total = convention.get_arguments(function)
+    arrays, steps = given[:n], given[n:]
     spans = [width * size * np.dtype(x).itemsize for size, x in zip(sizes, formats, strict=True)]
     lines = [(k, offset) for k, span in enumerate(spans) for offset in range(0, span, _LINE)]
     if width == 1:  # one is left, as it stops LLVM from comparing every store with every load
@@ -253,5 +261,6 @@ def vectorised(
                     run_stage(stage, builder.add(first, turn.index), turn.index)
     signs = builder.icmp_signed("<", builder.load(all_usual), lanes.mask(None))
     bits = builder.bitcast(signs, ir.IntType(width))
-    builder.ret(builder.icmp_signed("==", bits, bits.type(-1)))
+    is_usual = builder.icmp_signed("==", bits, bits.type(-1))
+    convention.return_value(builder, builder.zext(is_usual, _SIZE))
     return function
