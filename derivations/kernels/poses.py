@@ -21,6 +21,7 @@ from symquat import (
     dot,
     kernel,
     normalize,
+    outer,
     sin,
     sqrt,
     stumpff,
@@ -143,8 +144,8 @@ def _(twist: Vector[6]) -> Pose:
     square = squares(omega)
     cosine, ratio = stumpff(0, square / 4), stumpff(1, square / 4)
     half = ratio / 2 * omega
-    # Each factor goes into omega first, so that no partial result is much longer than v.
-    along = dot(stumpff(3, square) * omega, v) * omega
+    # The factors of v are gathered first, so that no partial result overflows or underflows.
+    along = outer(stumpff(3, square) * omega, omega) * v
     usual = Pose(Quat(cosine, half), ratio * (cosine * v + cross(half, v)) + along)
     return where(unlikely(square > LARGEST_SQUARE), _many_turns(omega, v), usual)
 
