@@ -290,6 +290,19 @@ def screw_between(A: Pose, u: UnitVec3, theta: Real, v: Vec3) -> Chain:
     )
 
 
+@identity(title="The same path in world axes", given=lambda theta: [theta >= 0, theta < pi])
+def screw_in_world_axes(p: UnitQuat, a: Vec3, u: UnitVec3, theta: Real, v: Vec3, t: Real) -> And:
+    r"""Take the motion from the origin of the first pose, but along the world's axes. Its logarithm
+    is the body twist with both parts turned, and its exponential gives the same path. So from two
+    poses the path can be found without turning any translation.
+    """
+    start, xi = Pose(p, a), Vector(theta * u, v)
+    end, turned = start * from_twist(xi), Vector(rotate(p, theta * u), rotate(p, v))
+    motion, part = Pose(end.rotation * conj(p), end.translation - a), from_twist(t * turned)
+    path = Pose(part.rotation * p, a + part.translation)
+    return Eq(to_twist(motion), turned) & Eq(path, start * from_twist(t * xi))
+
+
 @identity(title="The world's frame plays no part")
 def relative_pose_any_world(W: Pose, A: Pose, B: Pose) -> Eq:
     """Moving both ends by $W$ leaves the motion between them, so it moves the whole path by $W$."""

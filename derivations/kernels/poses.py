@@ -30,6 +30,7 @@ from symquat import (
     where,
 )
 
+from . import algebra
 from .rotation import turn_matrix
 from .scaling import (
     LARGEST_SQUARE,
@@ -177,16 +178,24 @@ def _(pose: Pose[Quat]) -> Vector[6]:
     return Vector(2 * half, kept * t + dot(rest * half, t) * half - cross(half, t))
 
 
-@kernel(rests_on=["screw_between", "screw_ends", "screw_rate"])
+def _along_screw(a: Term, b: Term, t: Term) -> Pose:
+    p, q = algebra.normalize(a.rotation), algebra.normalize(b.rotation)
+    motion = Pose(q * conj(p), b.translation - a.translation)
+    part = pose_from_twist(t * pose_to_twist(motion))
+    return Pose(part.rotation * p, a.translation + part.translation)
+
+
+@kernel(rests_on=["screw_in_world_axes", "screw_between", "screw_rate"])
 def pose_interpolate(a: Pose[Quat], b: Pose[Quat], t: Real) -> Pose:
     """The pose a fraction `t` of the way along the screw from `a` to `b`.
 
-    The rotation is that of `slerp`. The origin follows a helix, not a straight line.
+    The rotation goes the short way, as in `slerp`; between two that are a half turn apart, either
+    way. The origin follows a helix, not a straight line.
     """
-    return pose_multiply(a, pose_from_twist(t * pose_to_twist(pose_between(a, b))))
+    return _along_screw(a, b, t)
 
 
 @pose_interpolate.fast
 def _(a: Pose[Quat], b: Pose[Quat], t: Real) -> Pose:
     # As a fast form it gets no added test for a zero quaternion, whose squares would underflow.
-    return pose_multiply(a, pose_from_twist(t * pose_to_twist(pose_between(a, b))))
+    return _along_screw(a, b, t)
