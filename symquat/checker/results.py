@@ -44,7 +44,8 @@ class Result:
 
     `step` counts from 0 and says which step of an argument failed. `certificates` holds one
     certificate for each obligation. `restrictions` are those of `requires` that are more than a
-    non-zero divisor. `evidence` is what `verdicts.replay` needs to reach the verdict again.
+    non-zero divisor. `evidence` is what `verdicts.replay` needs to reach the verdict again,
+    and `omissions` are the proofs by which conditions were left out of `requires`.
     """
 
     verdict: Verdict
@@ -58,13 +59,14 @@ class Result:
     step: int | None = None
     restrictions: tuple[str, ...] = ()
     evidence: tuple[dict[str, Any], ...] = field(default=(), repr=False, compare=False)
+    omissions: tuple[dict[str, Any], ...] = field(default=(), repr=False, compare=False)
 
     def _repr_latex_(self) -> str:
         return str(hook("result_display")(self))
 
     def to_dict(self) -> dict[str, Any]:
-        data = asdict(replace(self, certificates=(), evidence=()))
-        del data["evidence"]
+        data = asdict(replace(self, certificates=(), evidence=(), omissions=()))
+        del data["evidence"], data["omissions"]
         return {**data, "verdict": self.verdict.value, "certificates": list(self.certificates)}
 
     @classmethod

@@ -64,6 +64,8 @@ def _unprotected(text: str) -> str:
 
 def run(args: argparse.Namespace) -> int:
     with _quick_imports():
+        from symquat.proof.explaining.undecided import at_the_limit
+        from symquat.proof.explaining.watch import Watch
         from symquat.proof.prover import decide, decide_within
         from symquat.syntax.parsing import read_statement
 
@@ -73,15 +75,18 @@ def run(args: argparse.Namespace) -> int:
     declared = list(_declared(args))
     deadline = Deadline(args.timeout)
     statement: Statement | None = None
-    result = Result(Verdict.UNDECIDED, f"stopped at the time limit of {args.timeout:g} s")
+    stopped = Result(Verdict.UNDECIDED, f"stopped at the time limit of {args.timeout:g} s")
+    result, watch = stopped, Watch()
     try:
         with suppress(Overtime), time_limit(args.timeout + _GRACE_SECONDS):
             statement = read_statement(claim, given, declared)
-            result = decide(statement, timeout=args.timeout)
+            result = decide(statement, timeout=args.timeout, watch=watch)
             if result.verdict is Verdict.REFUTED:
                 from symquat.proof.hints import hints_for
 
                 result = replace(result, hints=hints_for(statement, deadline, decide_within))
+        if result is stopped and statement is not None:
+            result = at_the_limit(statement, watch, stopped)
     except Fault as fault:
         from symquat.project.guards import fault_message
 

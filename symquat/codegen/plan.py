@@ -151,7 +151,8 @@ def _proved_form(spec: Specification, timeout: float | None) -> Mapping[str, Ter
         return spec.fast
     fast, outputs = list(spec.fast.values()), list(spec.outputs.values())
     same = And(*(a == b for a, b in zip(outputs, fast, strict=True)))
-    _insist(prove(same, spec.hypotheses, timeout=timeout), "equal to the definition")
+    equal = prove(same, spec.hypotheses, timeout=timeout, explain=False)
+    _insist(equal, "equal to the definition")
     defined = prove_defined(fast, outputs, spec.hypotheses, timeout=timeout)
     _insist(defined, "defined wherever the definition is")
     return spec.fast

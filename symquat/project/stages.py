@@ -34,8 +34,8 @@ from symquat.project.guards import prints_to_stderr
 from symquat.project.loader import Project
 from symquat.project.outcomes import ClaimOutcome, KernelOutcome, Outcome, Refusal
 from symquat.project.workers import Job, Pool, Stopped, out_of_time
+from symquat.proof.explaining.requirements import essential_requirements, with_requirements
 from symquat.proof.prover import decide
-from symquat.proof.requirements import essential_requirements
 from symquat.timer import Overtime, time_limit
 
 _TRACING_GRACE = 1.0  # seconds; running a claim's own function is no part of a very short limit
@@ -52,6 +52,7 @@ def _decide(
     if evidence is not None:
         with suppress(InvalidEvidence):
             replayed = replay(statement, evidence)
+            replayed = with_requirements(statement, replayed, evidence[len(replayed.evidence) :])
     result = decide(statement, timeout=limit, hints=hints) if replayed is None else replayed
     is_definition = result.verdict is Verdict.PROVED and restates_definition(statement)
     return result, replayed is not None, is_definition
@@ -153,7 +154,7 @@ class Stages:
                 result, replayed, is_definition = answer
                 outcome = ClaimOutcome(claim, result, seconds, replayed, definition=is_definition)
             if outcome.holds and not outcome.cached:
-                self.cache.put(self._key(job), result.evidence)
+                self.cache.put(self._key(job), result.evidence + result.omissions)
             finish(outcome)
         return [self.outcomes[claim.name] for claim in claims]
 

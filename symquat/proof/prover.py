@@ -15,14 +15,26 @@ from symquat.checker.verdicts import judge, judge_defined
 from symquat.deadline import Deadline, OutOfTime
 from symquat.declare.claims import Statement, statement_of
 from symquat.proof.answers import answer
+from symquat.proof.explaining.results import explained
+from symquat.proof.explaining.undecided import at_the_limit
+from symquat.proof.explaining.watch import Watch
 from symquat.terms.definitions import variables_of
 from symquat.terms.term import Term
 from symquat.terms.types import Kind
 
 
-def prove(conclusion: Term, given: Sequence[Term] = (), *, timeout: float | None = None) -> Result:
-    """Decide one statement under hypotheses."""
-    return decide(statement_of(conclusion, tuple(given)), timeout=timeout)
+def prove(
+    conclusion: Term,
+    given: Sequence[Term] = (),
+    *,
+    timeout: float | None = None,
+    explain: bool = True,
+) -> Result:
+    """Decide one statement under hypotheses. Without `explain`, the result is the checker's own."""
+    statement = statement_of(conclusion, tuple(given))
+    if explain:
+        return decide(statement, timeout=timeout)
+    return _limited(partial(decide_within, statement), timeout)
 
 
 def prove_defined(
@@ -36,16 +48,24 @@ def prove_defined(
     return _limited(lambda limit: judge_defined(terms, wherever, given, _search(limit)), timeout)
 
 
-def decide(statement: Statement, *, timeout: float | None = None, hints: bool = False) -> Result:
+def decide(
+    statement: Statement,
+    *,
+    timeout: float | None = None,
+    hints: bool = False,
+    watch: Watch | None = None,
+) -> Result:
     """Decide a statement and each of its steps. The time limit is checked between operations."""
+    seen = watch or Watch()
 
     def work(deadline: Deadline) -> Result:
-        result = decide_within(statement, deadline)
+        result = judge(statement, seen.over(_search(deadline)))
+        result = explained(statement, result, seen, deadline)
         if hints and result.verdict is Verdict.REFUTED:
             return _with_hints(statement, result, deadline)
         return result
 
-    return _limited(work, timeout)
+    return _limited(work, timeout, partial(at_the_limit, statement, seen))
 
 
 def decide_within(statement: Statement, deadline: Deadline) -> Result:
@@ -62,11 +82,15 @@ def _search(deadline: Deadline) -> Source:
     return partial(answer, deadline=deadline)
 
 
-def _limited(work: Callable[[Deadline], Result], timeout: float | None) -> Result:
+def _limited(
+    work: Callable[[Deadline], Result],
+    timeout: float | None,
+    explain: Callable[[Result], Result] = lambda result: result,
+) -> Result:
     try:
         return work(Deadline(timeout))
     except OutOfTime:
-        return Result(Verdict.UNDECIDED, f"stopped at the time limit of {timeout:g} s")
+        return explain(Result(Verdict.UNDECIDED, f"stopped at the time limit of {timeout:g} s"))
 
 
 def _with_hints(statement: Statement, result: Result, deadline: Deadline) -> Result:

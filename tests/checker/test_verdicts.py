@@ -44,6 +44,7 @@ from symquat.checker.verdicts import InvalidEvidence, judge, replay
 from symquat.deadline import Deadline
 from symquat.declare.claims import Statement, Step, statement_of
 from symquat.proof.answers import answer
+from symquat.proof.explaining.requirements import with_requirements
 from symquat.proof.prover import decide, prove, prove_defined
 from symquat.terms import expr as ex
 from symquat.terms.lowering import lower
@@ -92,7 +93,7 @@ def searching(question):
 def test_evidence_proves_its_own_statement_and_no_other(true, other):
     result = decide(true)
     assert result.verdict == "proved"
-    assert replay(true, stored(result)) == result
+    assert with_requirements(true, replay(true, stored(result)), result.omissions) == result
     with pytest.raises(InvalidEvidence):
         replay(other, stored(result))
 

@@ -10,8 +10,8 @@ import pytest
 
 from symquat.docs import Book, Module, draw_figures, expansion
 from symquat.project.loader import load
+from symquat.proof.explaining.requirements import essential_requirements
 from symquat.proof.prover import decide
-from symquat.proof.requirements import essential_requirements
 from symquat.syntax.latex.subset import vetted
 
 AWKWARD = (

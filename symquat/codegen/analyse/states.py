@@ -35,7 +35,8 @@ def _insist_on_field(spec: Specification, state: Term, name: str, timeout: float
         quality, claim = "symmetric", after == after.T
     else:
         return
-    verdict = prove(claim, spec.hypotheses, timeout=min(_SECONDS, timeout or _SECONDS)).verdict
+    limit = min(_SECONDS, timeout or _SECONDS)
+    verdict = prove(claim, spec.hypotheses, timeout=limit, explain=False).verdict
     if verdict is not Verdict.PROVED:
         is_false = verdict is Verdict.REFUTED
         raise KernelFailure(

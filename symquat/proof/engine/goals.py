@@ -12,6 +12,7 @@ from symquat.proof.engine.algebra.steps import Split
 from symquat.proof.engine.inference.quotients import fraction
 from symquat.proof.engine.state.case import Case, Effort
 from symquat.proof.engine.tactics.comparisons import establish
+from symquat.proof.trail import note_goal
 from symquat.terms.expr import COMPARISONS, Expr
 
 
@@ -23,6 +24,7 @@ def work_on(case: Case, node: Expr, wanted: bool) -> Expr | None:
     if node.op == "not":
         return work_on(case, node.args[0], not wanted)
     if node.op in COMPARISONS:
+        note_goal(node)
         poly, sign, uses = nodes.comparison(case, node, wanted)
         if (
             sign == "!="

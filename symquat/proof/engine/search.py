@@ -27,6 +27,7 @@ from symquat.proof.engine.state.case import Case
 from symquat.proof.engine.state.generators import Plan
 from symquat.proof.engine.state.guide import Guide
 from symquat.proof.engine.tactics import deductions
+from symquat.proof.trail import note_case
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import COMPARISONS, Expr, Symbol
@@ -135,6 +136,7 @@ class Search:
         return [node.op, *(self.numbers[arg] for arg in node.args), *exponent]
 
     def cases(self, path: list[tuple[Expr, bool]], guide: Guide) -> dict[str, Any]:
+        note_case(path)
         try:
             return self.leaf(self.close(path, guide))
         except Split as split:

@@ -1,0 +1,1 @@
+"""A verdict in the user's terms. Nothing here can change one."""
