@@ -36,6 +36,9 @@ from symquat.timer import own_clock
 
 _POLL = 0.05  # seconds between looks at the clocks and at memory
 _PR_SET_PDEATHSIG = 1
+# Resident memory counts shared pages in every worker, but a worker's share is slow to read.
+_RESIDENT = (("status", b"VmRSS:"),)
+_SHARE = (("smaps_rollup", b"Pss:"), *_RESIDENT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,10 +143,11 @@ class Pool:
     def _keep_within_memory(self, busy: list[_Worker], crowded_out: deque[Job]) -> list[Finished]:
         """Stop the largest worker when over the limit. Its job gets one more try, alone."""
         limit = self.memory
-        sizes = {worker: _megabytes(worker.process.pid) for worker in (*busy, *self._idle)}
-        # A tenth is held back for this process, and for growth until the next look.
-        if sum(sizes.values()) < 0.9 * limit:
-            return []
+        for measure in (_RESIDENT, _SHARE):
+            sizes = {w: _megabytes(w.process.pid, *measure) for w in (*busy, *self._idle)}
+            # A tenth is held back for this process, and for growth until the next look.
+            if sum(sizes.values()) < 0.9 * limit:
+                return []
         if self._idle:
             self._stop(self._idle)
             return []
@@ -230,9 +234,9 @@ class _Worker:
             self.pipe.send_bytes(packed((self.job.function, self.job.subject, self.job.aids)))
 
 
-def _megabytes(pid: int) -> float:
-    """A process's share of the memory in use, where Linux reports it; else 0."""
-    for file, label in (("smaps_rollup", b"Pss:"), ("status", b"VmRSS:")):
+def _megabytes(pid: int, *sources: tuple[str, bytes]) -> float:
+    """The memory of a process, from the first of these that Linux reports; else 0."""
+    for file, label in sources:
         with suppress(OSError), open(f"/proc/{pid}/{file}", "rb") as lines:
             for line in lines:
                 if line.startswith(label):

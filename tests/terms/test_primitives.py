@@ -127,16 +127,17 @@ def test_the_spellings_name_the_same_function(name):
 
 
 def test_few_files_name_a_primitive():
-    """Ask the table instead. The checker and the prover hold facts about single functions."""
+    """Ask the table instead. Only these folders hold mathematics or code for single functions."""
+    special = ("checker/", "proof/", "codegen/analyse/repairs/", "codegen/backends/")
     root = Path(symquat.__file__).parent
     naming = [
         path.relative_to(root)
         for path in root.rglob("*.py")
         if '"atan2"' in path.read_text(encoding="utf-8")
     ]
-    elsewhere = [path for path in naming if path.parts[0] not in ("checker", "proof")]
+    elsewhere = [path for path in naming if not path.as_posix().startswith(special)]
     assert Path("terms/primitives.py") in elsewhere
-    assert len(elsewhere) <= 9 and len(naming) <= 25, naming
+    assert len(elsewhere) <= 4, elsewhere
 
 
 def test_the_number_of_operands_is_checked():
