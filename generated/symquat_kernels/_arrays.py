@@ -150,32 +150,31 @@ def _row_for_row(a: _Array, b: _Array) -> bool:
 
 
 class Series(Interface):
-    """A scan: the first argument is a state, and the others have one more axis, of steps."""
+    """A scan: a state for each output comes first. The other arguments have an axis of steps."""
 
     def run_all(self, arguments: Sequence[Any], out: Any) -> Sequence[_Array]:
         arrays, leads, dtype = self.converted(arguments)
-        if not any(leads[1:]):
-            name, shape = self.inputs[1]
+        count = len(self.outputs)
+        if not any(leads[count:]):
+            name, shape = self.inputs[count]
             raise ValueError(f"{self.name}: {name} must have {_wanted(('N', *shape))}, not {shape}")
-        lead = self.broadcast([(*leads[0], 1), *leads[1:]], out)
-        (target,) = self.targets(out, lead, dtype)
-        shapes = [shape for _, shape in self.inputs]
-        first = np.broadcast_to(arrays[0], lead[:-1] + shapes[0]).astype(np.float64)
-        drivers = [
-            np.broadcast_to(_apart(a, [target]), lead + shape)
-            for a, shape in zip(arrays[1:], shapes[1:], strict=True)
-        ]
+        lead = self.broadcast([*((*own, 1) for own in leads[:count]), *leads[count:]], out)
+        targets = self.targets(out, lead, dtype)
+        pairs = [(a, shape) for a, (_, shape) in zip(arrays, self.inputs, strict=True)]
+        first = [np.broadcast_to(a, lead[:-1] + s).astype(np.float64) for a, s in pairs[:count]]
+        drivers = [np.broadcast_to(_apart(a, targets), lead + s) for a, s in pairs[count:]]
         for index in np.ndindex(lead[:-1]):
-            state = np.array(first[index], order="C", ndmin=1)
+            state = [np.array(field[index], order="C", ndmin=1) for field in first]
             for start in range(0, lead[-1], self.chunk):
                 steps = (*index, slice(start, start + self.chunk))
                 parts = [np.array(driver[steps], np.float64, order="C") for driver in drivers]
-                states = np.empty((len(parts[0]), *state.shape))
+                states = [np.empty((len(parts[0]), *field.shape)) for field in state]
                 self.advance(state, parts, states)
                 with np.errstate(all="ignore"):
-                    target[steps] = states.reshape(len(states), *shapes[0])
-        return [target]
+                    for target, found in zip(targets, states, strict=True):
+                        target[steps] = found.reshape(target[steps].shape)
+        return targets
 
-    def advance(self, state: _Array, drivers: Sequence[_Array], states: _Array) -> None:
+    def advance(self, state: list[_Array], drivers: list[_Array], states: list[_Array]) -> None:
         """Fill `states`, and leave the last of them in `state`."""
         raise NotImplementedError

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Interface, Rows, Series
+from ._reduction import Reduction
 from ._types import Slots, _Array, choose
 
-__all__ = ["Kernel", "Scan", "binary_scale", "choose"]
+__all__ = ["Kernel", "Reduction", "Scan", "binary_scale", "choose"]
 
 Columns = Callable[..., tuple[_Array, ...]]
 
@@ -70,10 +71,13 @@ class Scan(Series):
         super().__init__(name, inputs, outputs)
         self.step = step
 
-    def advance(self, state: _Array, drivers: Sequence[_Array], states: _Array) -> None:
-        current, found = state.reshape(self.inputs[0][1]).tolist(), []
+    def advance(self, state: list[_Array], drivers: list[_Array], states: list[_Array]) -> None:
+        current = [x.reshape(s).tolist() for x, (_, s) in zip(state, self.outputs, strict=True)]
+        found = []
         for row in zip(*(driver.tolist() for driver in drivers), strict=True):
-            current = self.step(current, *row)
+            after = self.step(*current, *row)
+            current = after if hasattr(after, "_fields") else [after]
             found.append(current)
-        states[...] = np.reshape(found, states.shape)
-        state[...] = states[-1]
+        for last, every, field in zip(state, states, zip(*found, strict=True), strict=True):
+            every[...] = np.reshape(field, every.shape)
+            last[...] = every[-1]

@@ -9,7 +9,7 @@ from functools import cache
 from types import FunctionType
 from typing import Any
 
-_MODULES = ("_math", "_special", "_support")
+_MODULES = ("_linear", "_math", "_special", "_support")
 
 
 def _quotient(above: float, below: float) -> float:
@@ -52,8 +52,11 @@ class _Module:
         def call(*operands: Any) -> Any:
             try:
                 return _mapped(_Number, found(*_mapped(float, operands)))
-            except (ArithmeticError, ValueError):
-                return _Number(-math.inf if name == "log" and operands == (0,) else math.nan)
+            except (ArithmeticError, ValueError) as error:
+                if isinstance(error, OverflowError) and name.startswith("exp"):
+                    return _Number(math.inf)
+                is_pole = (name, *operands) in (("log", 0), ("log1p", -1))
+                return _Number(-math.inf if is_pole else math.inf if name == "expm1" else math.nan)
 
         return call if callable(found) else _Number(found)
 

@@ -3,15 +3,17 @@
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import float64, njit
+from numba import config, float64, njit
 from numba.extending import intrinsic
 
 Real = float
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _intrinsic: Any = intrinsic
+_config: Any = config
 
 
 def _inlined(function: _Function) -> _Function:
@@ -29,7 +31,11 @@ def _fused(context: Any, a: Any, b: Any, c: Any) -> Any:
     return float64(float64, float64, float64), emit
 
 
-fma: Callable[[float, float, float], float] = _intrinsic(_fused)
+def _exact(a: float, b: float, c: float) -> float:
+    return float(Fraction(a) * Fraction(b) + Fraction(c))
+
+
+fma: Callable[..., float] = _exact if _config.DISABLE_JIT else _intrinsic(_fused)
 
 
 @_inlined
@@ -254,3 +260,6 @@ def stumpff3(x: Real) -> Real:
     root = math.sqrt(x)
     value = math.sin(root) / root
     return (1.0 / 1.0 - value) / x
+
+
+_DIGEST = "423cb6e4998d1407"

@@ -4,16 +4,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from functools import cache, wraps
 from numbers import Real
 from operator import is_not
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 from ._ieee import without_exceptions
 from ._types import Shape, choose
 
-__all__ = ["binary_scale", "choose", "exp", "guarded", "scan"]
+__all__ = ["binary_scale", "choose", "exp", "guarded", "guarded_throughout", "reduce", "scan"]
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -22,6 +23,10 @@ T = TypeVar("T")
 def binary_scale(values: Sequence[float]) -> float:
     exponent = math.frexp(max(map(abs, values)))[1] - 1
     return math.ldexp(1.0, -max(-1022, min(1022, exponent)))
+
+
+def floor(x: float) -> float:
+    return x // 1.0 if math.isfinite(x) else x
 
 
 def exp(x: float) -> float:
@@ -38,12 +43,23 @@ def _described(function: Any) -> tuple[str, Any]:
     return name, table[name]
 
 
+def _plain(value: Any) -> Any:
+    """An array, a table or a named tuple as plain sequences: by position, whatever its labels."""
+    if hasattr(value, "to_numpy"):
+        value = value.to_numpy()
+    if isinstance(value, tuple):
+        return tuple(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
 def _floats(value: Any, shape: Shape) -> Any:
-    value = value.tolist() if hasattr(value, "tolist") else value
+    value = _plain(value)
     if not shape:
         if not isinstance(value, Real):
             raise TypeError
         return float(value)
+    if isinstance(value, Mapping | Set | bytes | bytearray):  # these hold no numbers in order
+        raise TypeError
     if isinstance(value, str | Real) or len(value) != shape[0]:
         raise ValueError
     return [_floats(item, shape[1:]) for item in value]
@@ -68,45 +84,85 @@ def _checked(function: Any, args: Sequence[Any], keywords: dict[str, Any]) -> An
         return without_exceptions(function, given)
 
 
-# Written out for each signature, as dataclasses does: a wrapper that takes *args and loops over
-# them would cost as much as a quaternion product.
+# Written out for each list of shapes, as dataclasses does: a wrapper that takes *args and loops
+# over them would cost as much as a quaternion product.
 _GUARD = """
-def guard(__function, __otherwise, __type=type, __float=float, __errors=Exception):
-    def __call({names}):
-        try:
-            if {test}:
-                return __function({names})
-        except __errors:
-            pass
-        return __otherwise(__call, __function, [{names}])
-    return __call
+def call({names}):
+    try:
+        {unpacking}
+        if {test}:
+            __result = function({names})
+            if {outcome}:
+                return __result
+    except Exception:
+        pass
+    return otherwise(call, function, [{names}])
 """
-_FIRST_ENTRY = {"float": "", "_Matrix": "[0][0]"}
+# Writing it out takes longer than importing the kernel, so that waits for the first call.
+_UNTIL_CALLED = eval("lambda *args, **keywords: ready()(*args, **keywords)").__code__
+_FIRST_RESULT = {"float": "", "_Mat3": "[0][0]", "_Rows": "[0][0]"}
 
 
 @cache
-def _guard(parameters: tuple[tuple[str, str], ...]) -> Any:
-    tests = [
-        f"__type({name}{_FIRST_ENTRY.get(kind, '[0]')}) is __float" for name, kind in parameters
-    ]
+def _guard(shapes: tuple[Shape, ...], first_result: str | None) -> Any:
+    """Without a `first_result` to tell from, every entry is looked at."""
+    names = [f"__{index}" for index in range(len(shapes))]
+    pending, unpacking, tests = list(zip(names, shapes, strict=True)), [], []
+    for name, shape in pending:
+        if not shape:
+            tests.append(f"type({name}) is float")
+            continue
+        plain = f"(type({name}) is tuple or type({name}) is list)"
+        if len(shape) == 1 and first_result is not None:
+            tests.append(f"{plain} and type({name}[0]) is float")
+            continue
+        parts = [f"{name}_{index}" for index in range(shape[0])]
+        unpacking.append(f"{', '.join(parts)}, = {name} if {plain} else ()")
+        if len(shape) == 1:  # only real numbers add up to a float, and adding is quickest
+            tests.append(f"type({parts[0]}) is type({' + '.join(parts)}) is float")
+        else:
+            pending += ((part, shape[1:]) for part in parts)
+    text = _GUARD.format(
+        names=", ".join(names),
+        unpacking="; ".join(unpacking),
+        test=" and ".join(tests) or True,
+        outcome=first_result is None or f"type(__result{first_result}) is float",
+    )
     scope: dict[str, Any] = {}
-    exec(_GUARD.format(names=", ".join(dict(parameters)), test=" and ".join(tests) or True), scope)
-    return scope["guard"]
+    exec(text, scope)
+    return scope["call"].__code__
 
 
 def _otherwise(call: Any, function: Any, args: Sequence[Any]) -> Any:
-    plain = [
-        arg.tolist() if hasattr(arg, "dtype") and hasattr(arg, "tolist") else arg for arg in args
-    ]
-    if any(map(is_not, plain, args)) and not any(hasattr(arg, "dtype") for arg in plain):
+    plain = list(map(_plain, args))
+    if any(map(is_not, plain, args)) and not any(hasattr(arg, "tolist") for arg in plain):
         return call(*plain)
     return _checked(function, args, {})
 
 
+def _guarded(function: Any, first_result: str | None) -> Any:
+    def ready() -> Any:
+        names, shapes = (tuple(x[n] for x in _described(function)[1]) for n in (0, 1))
+        code = _guard(shapes, first_result)
+        call.__code__ = code.replace(co_varnames=names + code.co_varnames[len(names) :])
+        return call
+
+    scope: dict[str, Any] = {"ready": ready, "function": function, "otherwise": _otherwise}
+    call = scope["call"] = FunctionType(_UNTIL_CALLED, scope)
+    return wraps(function)(call)
+
+
 def guarded(function: F) -> F:
-    """Sequences that begin with a float go straight in; all else is checked first."""
-    parameters = tuple(item for item in function.__annotations__.items() if item[0] != "return")
-    return cast(F, wraps(function)(_guard(parameters)(function, _otherwise)))
+    """For a kernel that computes its first result from every entry, so that a bad one shows there.
+
+    Tuples and lists that begin with a float go straight in; all else is checked first.
+    """
+    return cast(F, _guarded(function, _FIRST_RESULT.get(function.__annotations__["return"], "[0]")))
+
+
+def guarded_throughout(function: F) -> F:
+    """For any other kernel, such as one that only rearranges. Every entry is looked at."""
+    return cast(F, _guarded(function, None))
 
 
 def _depth(value: Any) -> int:
@@ -117,21 +173,48 @@ def _depth(value: Any) -> int:
     return 1 + (_depth(value[0]) if value else 2)
 
 
-def scan(step: Callable[..., T], state: Any, *drivers: Any) -> tuple[T, ...]:
-    """The state after each step. A driver is one value for all steps, or one for each."""
-    kernel, inputs = _described(step.__wrapped__)  # type: ignore[attr-defined]
-    series = {
-        name: value
-        for (name, shape), value in zip(inputs[1:], drivers, strict=True)
-        if _depth(value) > len(shape)
-    }
-    lengths = {len(value) for value in series.values()}
+def _rows(function: Any, arguments: Sequence[Any], lone: bool = False) -> Iterator[list[Any]]:
+    """The last arguments of a function at each step. Each is one value for all, or one for each.
+
+    With `lone`, arguments among which there is no series make one step.
+    """
+    kernel, inputs = _described(function.__wrapped__)
+    pairs = list(zip(inputs[-len(arguments) :], map(_plain, arguments), strict=True))
+    series = {name: value for (name, shape), value in pairs if _depth(value) > len(shape)}
+    lengths = {len(value) for value in series.values()} or ({1} if lone else set())
     if len(lengths) != 1:
         found = ", ".join(f"{name} has {len(value)}" for name, value in series.items())
         raise ValueError(f"{kernel}: needs series of one length; {found or 'got none'}")
-    pairs = list(zip((name for name, _ in inputs[1:]), drivers, strict=True))
-    states = []
     for i in range(lengths.pop()):
-        state = step(state, *(value[i] if name in series else value for name, value in pairs))
+        yield [value[i] if name in series else value for (name, _), value in pairs]
+
+
+def scan(step: Callable[..., T], state: Any, *drivers: Any) -> tuple[T, ...]:
+    """The state after each step."""
+    states = []
+    for row in _rows(step, drivers):
+        state = step(state, *row)
         states.append(state)
     return tuple(states)
+
+
+def scan_fields(step: Callable[..., Any], count: int, *arguments: Any) -> list[Any]:
+    """The same, for a state that is the first `count` arguments."""
+    states = [arguments[:count]]
+    for row in _rows(step, arguments[count:]):
+        states.append(step(*states[-1], *row))
+    return states[1:]
+
+
+def _sum(terms: Sequence[Any], shape: Shape) -> Any:
+    if shape:
+        return tuple(_sum([term[i] for term in terms], shape[1:]) for i in range(shape[0]))
+    try:
+        return math.fsum(terms)
+    except (OverflowError, ValueError):
+        return sum(terms)
+
+
+def reduce(term: Any, shape: Shape, finish: Callable[[Any], T], *arguments: Any) -> T:
+    """What `finish` makes of the sum of the terms, each of this shape."""
+    return finish(_sum([term(*row) for row in _rows(term, arguments, lone=True)], shape))

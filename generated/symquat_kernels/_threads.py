@@ -80,3 +80,6 @@ def share(work: Callable[[int, int], None], count: int, most: int) -> None:
     for part in parts:
         if part.error is not None:
             raise part.error
+
+
+_DIGEST = "423cb6e4998d1407"

@@ -37,7 +37,10 @@ def angle_between(p: _ArrayLike, q: _ArrayLike, *, out: _Out = None) -> _FloatAr
     Returns:
         result: shape (...)
 
-    Defined where p != 0; q != 0. Operations: 122.
+    Defined where p != 0; q != 0. Worst error found: 1.5 epsilons, at p =
+    [-7.0532437705376845, -1.5549863585639825, -0.3922650239910433,
+    -0.9848339398114634], q = [10.833924421695384, 3.1743698041616417,
+    7.086898769305706, 5.219684365003522]. Operations: 122.
     """
     return _for_angle_between.run((p, q), out)
 
@@ -67,7 +70,9 @@ def angle_between_vectors(
     Returns:
         result: shape (...)
 
-    Defined where a != 0; b != 0. Operations: 62.
+    Defined where a != 0; b != 0. Worst error found: 0.5 epsilons, at a =
+    [0.15782474685868506, 0.1692040298529921, -1.553660990816786], b =
+    [2.2649168686761985, 2.197237436442042, 2.2056289864534353]. Operations: 62.
     """
     return _for_angle_between_vectors.run((a, b), out)
 
@@ -91,7 +96,7 @@ def canonical(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Operations: 4.
+    Worst error found: 0 epsilons. Operations: 4.
     """
     return _for_canonical.run((q,), out)
 
@@ -114,7 +119,7 @@ def conj(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Operations: 0.
+    Worst error found: 0 epsilons. Operations: 0.
     """
     return _for_conj.run((q,), out)
 
@@ -138,7 +143,9 @@ def cross(a: _ArrayLike, b: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 3)
 
-    Operations: 9.
+    Worst error found: 0.5 epsilons, at a = [6325.415728256352,
+    -80660.83971460367, 31174.920962496504], b = [-0.25065609823193896,
+    4459985.661602094, -5550038.549262848]. Operations: 9.
     """
     return _for_cross.run((a, b), out)
 
@@ -162,7 +169,9 @@ def derivative(q: _ArrayLike, omega: _ArrayLike, *, out: _Out = None) -> _FloatA
     Returns:
         result: shape (..., 4), w first
 
-    Operations: 24.
+    Worst error found: 0.6 epsilons, at q = [-0.35277715921840824,
+    0.35277715921840824, -0.023417964875932534, -0.023417964875932534], omega =
+    [0.16978070197590536, -81.99292688598965, 34.35609283929115]. Operations: 24.
     """
     return _for_derivative.run((q, omega), out)
 
@@ -191,7 +200,9 @@ def derivative_world(
     Returns:
         result: shape (..., 4), w first
 
-    Operations: 24.
+    Worst error found: 0.6 epsilons, at q = [0.043994341442714434,
+    -0.3418145399685418, -0.0031581207436923477, -1.480411207894781], omega =
+    [-584615.0975475331, -6051141.517903676, -109643.28440053877]. Operations: 24.
     """
     return _for_derivative_world.run((q, omega), out)
 
@@ -215,7 +226,10 @@ def dot(p: _ArrayLike, q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (...)
 
-    Operations: 7.
+    Worst error found: 0.8 epsilons, at p = [-489616291.0650593,
+    308562103.2527933, 235564354.91870722, 437885545.1503749], q =
+    [-489616291.06481266, 308562103.25299877, 235564354.9187169,
+    437885545.1507622]. Operations: 7.
     """
     return _for_dot.run((p, q), out)
 
@@ -239,7 +253,8 @@ def exp(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Operations: 35.
+    Worst error found: 0.6 epsilons, at q = [0.3966946158578379,
+    -0.08841533437037102, 0.3723129835677327, 0.8343854940394358]. Operations: 35.
     """
     return _for_exp.run((q,), out)
 
@@ -269,7 +284,9 @@ def from_axis_angle(
     Returns:
         result: shape (..., 4), w first
 
-    Defined where axis != 0. Operations: 34.
+    Defined where axis != 0. Worst error found: 0.7 epsilons, at axis =
+    [2.9881164593976473, -1.2192767461799545, -1.6702401477664721], angle = 1.81.
+    Operations: 34.
     """
     return _for_from_axis_angle.run((axis, angle), out)
 
@@ -434,7 +451,8 @@ def from_euler(seq: str, angles: _ArrayLike, *, out: _Out = None) -> _FloatArray
     Returns:
         result: shape (..., 4), w first
 
-    Operations: 25.
+    Worst error found: 1.1 epsilons, at seq = 'XYZ', angles = [1.4624244976629126,
+    -0.5733202642251387, -0.004622258626720527]. Operations: 25.
     """
     _chosen = _support.choose("from_euler", "seq", seq, _for_from_euler)
     return _chosen.run((angles,), out)
@@ -459,7 +477,7 @@ def from_jpl(jpl: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Operations: 0.
+    Worst error found: 0 epsilons. Operations: 0.
     """
     return _for_from_jpl.run((jpl,), out)
 
@@ -477,7 +495,9 @@ def from_matrix(m: _ArrayLike, *, out: _Out = None) -> _FloatArray:
 
     Every row of $4 q q^T$ is linear in the matrix and a multiple of $q$. The row
     with the largest diagonal entry has length at least 2, so half turns are as
-    accurate as any other rotation. That `m` is a rotation matrix is not checked.
+    accurate as any other rotation. A matrix that is far from a rotation, such as
+    a reflection or a scaled one, gives NaN. A rotation that was rounded to two
+    decimals is near enough.
 
     Args:
         m: shape (..., 3, 3)
@@ -486,9 +506,39 @@ def from_matrix(m: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Operations: 39.
+    Defined where near_rotation(m). Worst error found: 1.3 epsilons, at m =
+    [[0.1740986337895162, 0.2727943082521306, -0.9461886339931724],
+    [-0.9060134518564884, -0.33205987471018705, -0.26244211678491236],
+    [-0.3857839949605409, 0.9029504443726115, 0.18934414234295424]]. Operations:
+    66.
     """
     return _for_from_matrix.run((m,), out)
+
+
+_for_from_mrp = _support.Kernel(
+    "from_mrp",
+    (("sigma", (3,)),),
+    (("result", (4,)),),
+    _columns.from_mrp__columns,
+    _columns.from_mrp__careful_columns,
+)
+
+
+def from_mrp(sigma: _ArrayLike, *, out: _Out = None) -> _FloatArray:
+    """The unit quaternion of modified Rodrigues parameters. Past length 1, its `w`
+    is negative.
+
+    Args:
+        sigma: shape (..., 3)
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., 4), w first
+
+    Worst error found: 1 epsilons, at sigma = [-1.1692825225832866,
+    2.939453238870447e-05, -0.3431355197218113]. Operations: 43.
+    """
+    return _for_from_mrp.run((sigma,), out)
 
 
 _for_from_rotvec = _support.Kernel(
@@ -510,7 +560,8 @@ def from_rotvec(v: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Operations: 33.
+    Worst error found: 0.5 epsilons, at v = [1.4624244976629126,
+    -0.5733202642251387, -0.004622258626720527]. Operations: 33.
     """
     return _for_from_rotvec.run((v,), out)
 
@@ -540,7 +591,10 @@ def from_two_vectors(a: _ArrayLike, b: _ArrayLike, *, out: _Out = None) -> _Floa
     Returns:
         result: shape (..., 4), w first
 
-    Defined where a != 0; b != 0. Operations: 96.
+    Defined where a != 0; b != 0. Worst error found: 1.4 epsilons, at a =
+    [0.24302750180086555, -1.7586729330474729, 0.14618677053514298], b =
+    [-0.10660034323176165, -0.014408268876419605, 0.003881217258553295].
+    Operations: 96.
     """
     return _for_from_two_vectors.run((a, b), out)
 
@@ -563,7 +617,7 @@ def from_xyzw(xyzw: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Operations: 0.
+    Worst error found: 0 epsilons. Operations: 0.
     """
     return _for_from_xyzw.run((xyzw,), out)
 
@@ -598,7 +652,10 @@ def integrate(
     Returns:
         result: shape (..., 4), w first
 
-    Defined where q != 0. Operations: 100.
+    Defined where q != 0. Worst error found: 0.9 epsilons, at q =
+    [-6202834388.206201, -8101101754.533794, -3266726737.507601,
+    24565534643.83849], omega = [14154582841.055876, 2910525669.464607,
+    47657395461.1445], dt = -392926126710.9099. Operations: 100.
     """
     return _for_integrate.run((q, omega, dt), out)
 
@@ -622,7 +679,9 @@ def inverse(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Defined where q != 0. Operations: 31.
+    Defined where q != 0. Worst error found: 1.1 epsilons, at q =
+    [3.1422162835331564, -4.705824121963576e-05, -9.565702518654944e-05,
+    0.0004189975165167434]. Operations: 31.
     """
     return _for_inverse.run((q,), out)
 
@@ -645,7 +704,7 @@ def left_matrix(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4, 4)
 
-    Operations: 0.
+    Worst error found: 0 epsilons. Operations: 0.
     """
     return _for_left_matrix.run((q,), out)
 
@@ -670,7 +729,10 @@ def left_quotient(p: _ArrayLike, q: _ArrayLike, *, out: _Out = None) -> _FloatAr
     Returns:
         result: shape (..., 4), w first
 
-    Defined where q != 0. Operations: 93.
+    Defined where q != 0. Worst error found: 1.3 epsilons, at p =
+    [255.32034985377135, -23.10480268752956, -226.66106177487615,
+    -29.860664482569533], q = [249.9917316748627, -28.995979714878505,
+    -221.56804457424127, -33.763425473590836]. Operations: 93.
     """
     return _for_left_quotient.run((p, q), out)
 
@@ -695,7 +757,9 @@ def log(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Defined where q != 0. Operations: 75.
+    Defined where q != 0. Worst error found: 0.9 epsilons, at q =
+    [-0.3058355444049301, 2.3047223784760647e-10, 0.03715693136044591,
+    0.22753677116109208]. Operations: 75.
     """
     return _for_log.run((q,), out)
 
@@ -720,7 +784,7 @@ def misorientation_density(theta: _ArrayLike, *, out: _Out = None) -> _FloatArra
     Returns:
         result: shape (...)
 
-    Operations: 6.
+    Worst error found: 0.9 epsilons, at theta = 3.1415927404491635. Operations: 6.
     """
     return _for_misorientation_density.run((theta,), out)
 
@@ -743,7 +807,7 @@ def misorientation_distribution(theta: _ArrayLike, *, out: _Out = None) -> _Floa
     Returns:
         result: shape (...)
 
-    Operations: 5.
+    Worst error found: 0.3 epsilons, at theta = 0.774. Operations: 5.
     """
     return _for_misorientation_distribution.run((theta,), out)
 
@@ -767,9 +831,41 @@ def multiply(p: _ArrayLike, q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Operations: 28.
+    Worst error found: 0.7 epsilons, at p = [-1.4499999997442377,
+    1.6580058738846266e-05, 1.4744357519749328e-05, 1.579292737847942e-05], q =
+    [0.002772576210703033, 0.0007553297507743408, -0.009766998896117087,
+    0.010860909819926956]. Operations: 28.
     """
     return _for_multiply.run((p, q), out)
+
+
+_for_nearest_rotation = _support.Kernel(
+    "nearest_rotation",
+    (("m", (3, 3)),),
+    (("result", (4,)),),
+    _columns.nearest_rotation__columns,
+)
+
+
+def nearest_rotation(m: _ArrayLike, *, out: _Out = None) -> _FloatArray:
+    """The rotation whose matrix is nearest to `m` in the sum of squares, with `w >=
+    0`.
+
+    `m` may be any matrix but zero: drifted, scaled, singular or a mirror.
+
+    Args:
+        m: shape (..., 3, 3)
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., 4), w first
+
+    Defined where gain_matrix(m) != 0. Worst error found: 2 epsilons, at m =
+    [[-5.295228739385382, -8.283929205478438, -0.7745397411023837], [16.0,
+    -2.967355955558055, 12.820426855612363], [-6.850551845742702,
+    9.235692333804067, 11.869668958856991]]. Operations: 1682.
+    """
+    return _for_nearest_rotation.run((m,), out)
 
 
 _for_norm = _support.Kernel(
@@ -791,6 +887,8 @@ def norm(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (...)
 
+    Worst error found: 0.8 epsilons, at q = [-0.0019705117925573473,
+    -1.4114750517108235e-10, -2.0040435058626218e-10, 1.0960618892406124e-10].
     Operations: 22.
     """
     return _for_norm.run((q,), out)
@@ -814,7 +912,8 @@ def norm2(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (...)
 
-    Operations: 7.
+    Worst error found: 0.5 epsilons, at q = [4.345984773676835,
+    -0.9228195885872525, -4.345991404543494, -0.9228199552893626]. Operations: 7.
     """
     return _for_norm2.run((q,), out)
 
@@ -838,7 +937,9 @@ def normalize(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Defined where q != 0. Operations: 36.
+    Defined where q != 0. Worst error found: 1 epsilons, at q =
+    [-1.4057375023022451, -1.3343770003432855, -0.26044581436111974,
+    0.4189368377856098]. Operations: 36.
     """
     return _for_normalize.run((q,), out)
 
@@ -862,9 +963,282 @@ def outer(a: _ArrayLike, b: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 3, 3)
 
-    Operations: 9.
+    Worst error found: 0.2 epsilons, at a = [-1.014124574221933,
+    -0.02608647542463458, 1.5350800773116375], b = [0.9201386214517542,
+    1.431024477944404, -0.8681093599523112]. Operations: 9.
     """
     return _for_outer.run((a, b), out)
+
+
+_for_pose_between = _support.Kernel(
+    "pose_between",
+    (("a", (7,)), ("b", (7,))),
+    (("result", (7,)),),
+    _columns.pose_between__columns,
+    _columns.pose_between__careful_columns,
+)
+
+
+def pose_between(a: _ArrayLike, b: _ArrayLike, *, out: _Out = None) -> _FloatArray:
+    """The pose `b` as seen from `a`: the inverse of `a` times `b`.
+
+    The translations are subtracted first, so two poses far from the origin keep
+    their digits.
+
+    Args:
+        a: shape (..., 7), (w, x, y, z, tx, ty, tz)
+        b: shape (..., 7), (w, x, y, z, tx, ty, tz)
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., 7), (w, x, y, z, tx, ty, tz)
+
+    Defined where a.rotation != 0; b.rotation != 0. Worst error found: 2 epsilons,
+    at a = [-1.5113566659622881, 2.366366660974729e-07, 1.243645525341452e-07,
+    1.6968731839927173e-08, -2.057081790771565e-08, 1.1686940193260824,
+    -0.9436453814557522], b = [-0.2112033778401523, -0.7016161492291788,
+    0.47717126774476837, 0.097205393857839, -19930.932399001023,
+    -12715.480674059496, 14019.614866657637]. Operations: 150.
+    """
+    return _for_pose_between.run((a, b), out)
+
+
+_for_pose_from_matrix = _support.Kernel(
+    "pose_from_matrix",
+    (("m", (4, 4)),),
+    (("result", (7,)),),
+    _columns.pose_from_matrix__columns,
+)
+
+
+def pose_from_matrix(m: _ArrayLike, *, out: _Out = None) -> _FloatArray:
+    """The pose of a homogeneous matrix, with the quaternion that `from_matrix`
+    gives.
+
+    The result is NaN if the upper left block is far from a rotation, or if the
+    last row is not (0, 0, 0, 1) to six decimals, as in a matrix that was
+    transposed.
+
+    Args:
+        m: shape (..., 4, 4)
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., 7), (w, x, y, z, tx, ty, tz)
+
+    Defined where abs(m[3, 0]) + abs(m[3, 1]) + abs(m[3, 2]) + abs(m[3, 3] - 1) <
+    1/1000000; near_rotation(Matrix([[m[0, 0], m[0, 1], m[0, 2]], [m[1, 0], m[1,
+    1], m[1, 2]], [m[2, 0], m[2, 1], m[2, 2]]])). Worst error found: 0 epsilons.
+    Operations: 74.
+    """
+    return _for_pose_from_matrix.run((m,), out)
+
+
+_for_pose_from_twist = _support.Kernel(
+    "pose_from_twist",
+    (("twist", (6,)),),
+    (("result", (7,)),),
+    _columns.pose_from_twist__columns,
+    _columns.pose_from_twist__careful_columns,
+)
+
+
+def pose_from_twist(twist: _ArrayLike, *, out: _Out = None) -> _FloatArray:
+    """The exponential: the pose that the twist `(omega, v)` reaches in unit time.
+
+    Args:
+        twist: shape (..., 6)
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., 7), (w, x, y, z, tx, ty, tz)
+
+    Worst error found: 1.2 epsilons, at twist = [2.750630519498843,
+    1.5823631460681646, 4.4999215813541005, 1.7259693137388663,
+    1.7259693137388663, 1.7259693137388663]. Operations: 99.
+    """
+    return _for_pose_from_twist.run((twist,), out)
+
+
+_for_pose_interpolate = _support.Kernel(
+    "pose_interpolate",
+    (("a", (7,)), ("b", (7,)), ("t", ())),
+    (("result", (7,)),),
+    _columns.pose_interpolate__columns,
+    _columns.pose_interpolate__careful_columns,
+)
+
+
+def pose_interpolate(
+    a: _ArrayLike,
+    b: _ArrayLike,
+    t: _ArrayLike,
+    *,
+    out: _Out = None,
+) -> _FloatArray:
+    """The pose a fraction `t` of the way along the screw from `a` to `b`.
+
+    The rotation is that of `slerp`. The origin follows a helix, not a straight
+    line.
+
+    Args:
+        a: shape (..., 7), (w, x, y, z, tx, ty, tz)
+        b: shape (..., 7), (w, x, y, z, tx, ty, tz)
+        t: shape (...)
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., 7), (w, x, y, z, tx, ty, tz)
+
+    Defined where a.rotation != 0; b.rotation != 0. Worst error found: 2 epsilons,
+    at a = [-1.0851945678328876, 0.35632999299666634, 0.40795514877088146,
+    -0.6195514567226542, -3.860678266918164e-05, -0.5874577259156402,
+    0.21890717623378741], b = [1.0649812521525988, -0.32257913763658674,
+    -0.4697282815340893, 0.628034490969843, 1.630155072948316e-10,
+    0.6058493937610664, -0.22569343872900696], t = 0.978. Operations: 427.
+    """
+    return _for_pose_interpolate.run((a, b, t), out)
+
+
+_for_pose_inverse = _support.Kernel(
+    "pose_inverse",
+    (("pose", (7,)),),
+    (("result", (7,)),),
+    _columns.pose_inverse__columns,
+    _columns.pose_inverse__careful_columns,
+)
+
+
+def pose_inverse(pose: _ArrayLike, *, out: _Out = None) -> _FloatArray:
+    """The pose that undoes this one.
+
+    Args:
+        pose: shape (..., 7), (w, x, y, z, tx, ty, tz)
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., 7), (w, x, y, z, tx, ty, tz)
+
+    Defined where pose.rotation != 0. Worst error found: 1.6 epsilons, at pose =
+    [-4.0812275950782055, 0.3212811158488722, 0.02321980146709511,
+    0.0518739378613715, -2.393058935080971e-09, 261.999999999999,
+    3.713519034917781e-10]. Operations: 85.
+    """
+    return _for_pose_inverse.run((pose,), out)
+
+
+_for_pose_multiply = _support.Kernel(
+    "pose_multiply",
+    (("a", (7,)), ("b", (7,))),
+    (("result", (7,)),),
+    _columns.pose_multiply__columns,
+    _columns.pose_multiply__careful_columns,
+)
+
+
+def pose_multiply(a: _ArrayLike, b: _ArrayLike, *, out: _Out = None) -> _FloatArray:
+    """The pose that does `b` first and then `a`.
+
+    Args:
+        a: shape (..., 7), (w, x, y, z, tx, ty, tz)
+        b: shape (..., 7), (w, x, y, z, tx, ty, tz)
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., 7), (w, x, y, z, tx, ty, tz)
+
+    Defined where a.rotation != 0; b.rotation != 0. Worst error found: 1.5
+    epsilons, at a = [2.359967149567365e-06, 1.2849267112546666e-06,
+    -15.646986325198613, -3.425292400041854e-06, -2.3626949351049907e-11,
+    9.590563765935708e-13, 8.280429771973929e-14], b = [1.0, 0.0, -0.0, 0.0,
+    0.35436261255759427, 1.0822600651214223, -0.9569757227067607]. Operations:
+    150.
+    """
+    return _for_pose_multiply.run((a, b), out)
+
+
+_for_pose_to_matrix = _support.Kernel(
+    "pose_to_matrix",
+    (("pose", (7,)),),
+    (("result", (4, 4)),),
+    _columns.pose_to_matrix__columns,
+    _columns.pose_to_matrix__careful_columns,
+)
+
+
+def pose_to_matrix(pose: _ArrayLike, *, out: _Out = None) -> _FloatArray:
+    """The homogeneous matrix, whose last column holds the translation.
+
+    Args:
+        pose: shape (..., 7), (w, x, y, z, tx, ty, tz)
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., 4, 4)
+
+    Defined where pose.rotation != 0. Worst error found: 1.2 epsilons, at pose =
+    [1.0000002864401776, -1.9781900315436108e-08, -5.898494328621777e-10,
+    3.448643179724169e-07, -4.678921228504693e-06, -7.125816256726542e-06,
+    3.350105716742381e-06]. Operations: 69.
+    """
+    return _for_pose_to_matrix.run((pose,), out)
+
+
+_for_pose_to_twist = _support.Kernel(
+    "pose_to_twist",
+    (("pose", (7,)),),
+    (("result", (6,)),),
+    _columns.pose_to_twist__columns,
+    _columns.pose_to_twist__careful_columns,
+)
+
+
+def pose_to_twist(pose: _ArrayLike, *, out: _Out = None) -> _FloatArray:
+    """The logarithm: the twist `(omega, v)` that reaches the pose, by an angle of at
+    most π.
+
+    Args:
+        pose: shape (..., 7), (w, x, y, z, tx, ty, tz)
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., 6)
+
+    Defined where pose.rotation != 0. Worst error found: 1 epsilons, at pose =
+    [0.41924159599935606, -0.7105624179009427, 0.07542611813525868,
+    2.256023875284691, -2.8557907501976247, -5.311035637737595,
+    -0.9257674162166638]. Operations: 87.
+    """
+    return _for_pose_to_twist.run((pose,), out)
+
+
+_for_pose_transform = _support.Kernel(
+    "pose_transform",
+    (("pose", (7,)), ("x", (3,))),
+    (("result", (3,)),),
+    _columns.pose_transform__columns,
+    _columns.pose_transform__careful_columns,
+)
+
+
+def pose_transform(pose: _ArrayLike, x: _ArrayLike, *, out: _Out = None) -> _FloatArray:
+    """The point `x`, turned and then moved. For a direction, use `rotate`.
+
+    Args:
+        pose: shape (..., 7), (w, x, y, z, tx, ty, tz)
+        x: shape (..., 3)
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., 3)
+
+    Defined where pose.rotation != 0. Worst error found: 1 epsilons, at pose =
+    [-1.1656808715400904, 6.039354956095541, 4.399290346280052,
+    -0.013585616405746742, 6.77629525075014e-06, 0.35862999074526813,
+    -1.1274283992023806], x = [3.812135910633085e-05, 0.00443634062782861,
+    21.42150794556928]. Operations: 83.
+    """
+    return _for_pose_transform.run((pose, x), out)
 
 
 _for_power = _support.Kernel(
@@ -887,7 +1261,9 @@ def power(q: _ArrayLike, t: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Defined where q != 0. Operations: 84.
+    Defined where q != 0. Worst error found: 0.8 epsilons, at q =
+    [0.16978591255827974, 0.5914581309162567, 0.26882560240086223,
+    0.22154562811039244], t = 0.8199448614120484. Operations: 84.
     """
     return _for_power.run((q, t), out)
 
@@ -921,7 +1297,10 @@ def propagate(
     Returns:
         result: shape (..., N, 4), w first
 
-    Defined where q0 != 0. Operations: 100 a step.
+    Defined where q0 != 0. Worst error found: 0.9 epsilons, at q0 =
+    [-6202834388.206201, -8101101754.533794, -3266726737.507601,
+    24565534643.83849], omega = [14154582841.055876, 2910525669.464607,
+    47657395461.1445], dt = -392926126710.9099. Operations: 100 a step.
     """
     return _for_propagate.run((q0, omega, dt), out)
 
@@ -944,7 +1323,7 @@ def pure(v: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Operations: 0.
+    Worst error found: 0 epsilons. Operations: 0.
     """
     return _for_pure.run((v,), out)
 
@@ -972,7 +1351,9 @@ def random_rotation(u: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Defined where u.x >= 0 and u.x <= 1. Operations: 28.
+    Defined where u.x >= 0 and u.x <= 1. Worst error found: 2.3 epsilons, at u =
+    [0.00040899493205509254, -2.013917305629606e-06, -2.9948344908583403e-07].
+    Operations: 28.
     """
     return _for_random_rotation.run((u,), out)
 
@@ -995,7 +1376,7 @@ def real(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (...)
 
-    Operations: 0.
+    Worst error found: 0 epsilons. Operations: 0.
     """
     return _for_real.run((q,), out)
 
@@ -1018,7 +1399,8 @@ def right_jacobian(v: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 3, 3)
 
-    Operations: 32.
+    Worst error found: 1.2 epsilons, at v = [0.32714998589345473,
+    -5.823364439979122, 2.3364087765876773]. Operations: 32.
     """
     return _for_right_jacobian.run((v,), out)
 
@@ -1043,7 +1425,9 @@ def right_jacobian_inverse(v: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 3, 3)
 
-    Defined where sinc(norm(v)/2) != 0. Operations: 38.
+    Defined where sinc(norm(v)/2) != 0. Worst error found: 3.6 epsilons, at v =
+    [0.023942154181835353, 0.003751591180247249, 20816.192922671864]. Operations:
+    38.
     """
     return _for_right_jacobian_inverse.run((v,), out)
 
@@ -1066,7 +1450,7 @@ def right_matrix(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4, 4)
 
-    Operations: 0.
+    Worst error found: 0 epsilons. Operations: 0.
     """
     return _for_right_matrix.run((q,), out)
 
@@ -1091,7 +1475,10 @@ def right_quotient(p: _ArrayLike, q: _ArrayLike, *, out: _Out = None) -> _FloatA
     Returns:
         result: shape (..., 4), w first
 
-    Defined where q != 0. Operations: 93.
+    Defined where q != 0. Worst error found: 1.1 epsilons, at p =
+    [255.30806310816385, -23.104257987675187, -226.66969397523386,
+    -29.859895642999845], q = [249.9917315960165, -28.995979714824454,
+    -221.56804461599125, -33.76342546378881]. Operations: 93.
     """
     return _for_right_quotient.run((p, q), out)
 
@@ -1116,7 +1503,10 @@ def rotate(q: _ArrayLike, v: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 3)
 
-    Defined where q != 0. Operations: 80.
+    Defined where q != 0. Worst error found: 1.8 epsilons, at q =
+    [8090252.787052762, 22720581.265824597, 44238.97937657643,
+    -17490224797.71183], v = [18166117163.87986, 18166099197.24795,
+    18166142931.351936]. Operations: 80.
     """
     return _for_rotate.run((q, v), out)
 
@@ -1141,7 +1531,10 @@ def rotate_inverse(q: _ArrayLike, v: _ArrayLike, *, out: _Out = None) -> _FloatA
     Returns:
         result: shape (..., 3)
 
-    Defined where q != 0. Operations: 80.
+    Defined where q != 0. Worst error found: 2.1 epsilons, at q =
+    [16654998.082517277, 46773722.32689406, 524310.6326006246,
+    -36006249512.35988], v = [326202855.7821041, 326202535.1015647,
+    326203319.54715574]. Operations: 80.
     """
     return _for_rotate_inverse.run((q, v), out)
 
@@ -1166,9 +1559,43 @@ def rotate_unit(q: _ArrayLike, v: _ArrayLike, *, out: _Out = None) -> _FloatArra
     Returns:
         result: shape (..., 3)
 
-    Operations: 30.
+    Worst error found: 2.1 epsilons, at q = [6.815540380483933e-05,
+    0.9999962612859618, 0.00016939081031148474, 0.0027283833478651243], v =
+    [0.0071580484686669275, 0.03529999510496048, -77.14402881323775]. Operations:
+    30.
     """
     return _for_rotate_unit.run((q, v), out)
+
+
+_for_rotation_power = _support.Kernel(
+    "rotation_power",
+    (("q", (4,)), ("t", ())),
+    (("result", (4,)),),
+    _columns.rotation_power__columns,
+    _columns.rotation_power__careful_columns,
+)
+
+
+def rotation_power(q: _ArrayLike, t: _ArrayLike, *, out: _Out = None) -> _FloatArray:
+    """The turn about the axis of `q` by `t` times its angle, which is taken from 0
+    to π.
+
+    Unlike `power`, it gives the same unit quaternion for `q`, for `-q` and for
+    their multiples.
+
+    Args:
+        q: shape (..., 4), w first
+        t: shape (...)
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., 4), w first
+
+    Defined where q != 0. Worst error found: 1.1 epsilons, at q =
+    [-1.7069111125872064e-17, 1.6788816931358027e-17, -3.639999999921258e-12,
+    -1.616161956765881e-19], t = -1.82. Operations: 70.
+    """
+    return _for_rotation_power.run((q, t), out)
 
 
 _for_skew = _support.Kernel(
@@ -1189,7 +1616,7 @@ def skew(v: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 3, 3)
 
-    Operations: 0.
+    Worst error found: 0 epsilons. Operations: 0.
     """
     return _for_skew.run((v,), out)
 
@@ -1222,7 +1649,11 @@ def slerp(
     Returns:
         result: shape (..., 4), w first
 
-    Defined where p != 0; q != 0. Operations: 110.
+    Defined where p != 0; q != 0. Worst error found: 1.7 epsilons, at p =
+    [4.890058603897703, -33.409479388855395, 9.946543883231792,
+    -0.016691166447742548], q = [-3.404910221881069, 24.442641227877147,
+    -7.045194755912572, -0.3144541823880579], t = 0.5059999999999918. Operations:
+    110.
     """
     return _for_slerp.run((p, q, t), out)
 
@@ -1251,7 +1682,9 @@ def to_axis_angle(
         axis: shape (..., 3)
         angle: shape (...)
 
-    Defined where q != 0. Operations: 74.
+    Defined where q != 0. Worst error found: 0.9 epsilons, at q =
+    [3.944912950852326, -4.0787684070038095, 0.3884852689109086,
+    -0.3746855856106808]. Operations: 74.
     """
     _outputs = _for_to_axis_angle.run_all((q,), out)
     return _results.ToAxisAngleResult(*_outputs)
@@ -1445,7 +1878,9 @@ def to_euler(seq: str, q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 3)
 
-    Defined where q != 0. Operations: 78.
+    Defined where q != 0. Worst error found: 0.8 epsilons, at seq = 'ZYZ', q =
+    [1.2499999996236751e-08, -1.369609871498668e-13, 1.372623955811611e-13,
+    -2.3765922711462395e-13]. Operations: 78.
     """
     _chosen = _support.choose("to_euler", "seq", seq, _for_to_euler)
     return _chosen.run((q,), out)
@@ -1474,7 +1909,7 @@ def to_jpl(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4)
 
-    Operations: 0.
+    Worst error found: 0 epsilons. Operations: 0.
     """
     return _for_to_jpl.run((q,), out)
 
@@ -1498,7 +1933,9 @@ def to_matrix(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 3, 3)
 
-    Defined where q != 0. Operations: 65.
+    Defined where q != 0. Worst error found: 1.5 epsilons, at q =
+    [-2.5170530146079663e-13, -1.9003484386204864e-12, -2.0980430333967404e-11,
+    -2.363654639449183e-12]. Operations: 65.
     """
     return _for_to_matrix.run((q,), out)
 
@@ -1522,9 +1959,41 @@ def to_matrix_unit(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 3, 3)
 
+    Worst error found: 1.7 epsilons, at q = [-0.0004271238945346222,
+    0.9999993018163827, -0.0010887250259014583, 0.00016914415108481323].
     Operations: 24.
     """
     return _for_to_matrix_unit.run((q,), out)
+
+
+_for_to_mrp = _support.Kernel(
+    "to_mrp",
+    (("q", (4,)),),
+    (("result", (3,)),),
+    _columns.to_mrp__columns,
+    _columns.to_mrp__careful_columns,
+)
+
+
+def to_mrp(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
+    """The modified Rodrigues parameters of the short way round, whose length is at
+    most 1.
+
+    A half turn has two such sets, and gets the one that points along the vector
+    part of `q`.
+
+    Args:
+        q: shape (..., 4), w first
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., 3)
+
+    Defined where q != 0. Worst error found: 1.1 epsilons, at q =
+    [0.0012981249909448794, 0.00013800233365292785, 0.2294404696211462,
+    0.0010471576165203627]. Operations: 38.
+    """
+    return _for_to_mrp.run((q,), out)
 
 
 _for_to_rotvec = _support.Kernel(
@@ -1546,7 +2015,9 @@ def to_rotvec(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 3)
 
-    Defined where q != 0. Operations: 38.
+    Defined where q != 0. Worst error found: 1 epsilons, at q =
+    [-0.063848905861694, -0.08989157304632218, -0.7046488902586997,
+    0.6250797350182364]. Operations: 38.
     """
     return _for_to_rotvec.run((q,), out)
 
@@ -1569,9 +2040,39 @@ def to_xyzw(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4)
 
-    Operations: 0.
+    Worst error found: 0 epsilons. Operations: 0.
     """
     return _for_to_xyzw.run((q,), out)
+
+
+_for_unflip = _support.Scan(
+    "unflip",
+    (("q0", (4,)), ("q", (4,))),
+    (("result", (4,)),),
+    _scalar._unflip,
+)
+
+
+def unflip(q0: _ArrayLike, q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
+    """A series of N quaternions `q`, each with the sign that is nearer to the result
+    before it.
+
+    The first is compared with `q0`; pass the first itself to keep its sign. Only
+    signs change. A zero or a NaN leaves nothing to compare with, so the results
+    are NaN from there on.
+
+    Args:
+        q0: shape (..., 4), w first
+        q: shape (..., N, 4), w first
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., N, 4), w first
+
+    Defined where q0 != 0; q != 0. Worst error found: 0 epsilons. Operations: 59 a
+    step.
+    """
+    return _for_unflip.run((q0, q), out)
 
 
 _for_vec = _support.Kernel(
@@ -1592,6 +2093,80 @@ def vec(q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 3)
 
-    Operations: 0.
+    Worst error found: 0 epsilons. Operations: 0.
     """
     return _for_vec.run((q,), out)
+
+
+_for_align_vectors = _support.Reduction(
+    _support.Kernel(
+        "align_vectors",
+        (("a", (3,)), ("b", (3,)), ("weights", ())),
+        (("result", (3, 3)),),
+        _columns.align_vectors__columns,
+    ),
+    nearest_rotation,
+)
+
+
+def align_vectors(
+    a: _ArrayLike,
+    b: _ArrayLike,
+    weights: _ArrayLike = 1.0,
+    *,
+    out: _Out = None,
+) -> _FloatArray:
+    """The rotation that best turns each vector `b` onto its `a`, in the weighted sum
+    of squares.
+
+    The vectors are not normalised, so a longer pair counts for more.
+
+    Args:
+        a: shape (..., N, 3)
+        b: shape (..., N, 3)
+        weights: shape (..., N)
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., 4), w first
+
+    Defined where weights >= 0. Worst error found: 0.7 epsilons, at a = [-0.0,
+    708794.6389312964, -705414.8848884983], b = [-0.1586336066108792,
+    1.8209954606318441, -0.08781179426389174], weights = 0.821. Operations: 18 a
+    term, and then those of `nearest_rotation`.
+    """
+    return _for_align_vectors.run((a, b, weights), out)
+
+
+_for_mean = _support.Reduction(
+    _support.Kernel(
+        "mean",
+        (("q", (4,)), ("weights", ())),
+        (("result", (3, 3)),),
+        _columns.mean__columns,
+        _columns.mean__careful_columns,
+    ),
+    nearest_rotation,
+)
+
+
+def mean(q: _ArrayLike, weights: _ArrayLike = 1.0, *, out: _Out = None) -> _FloatArray:
+    """The mean of a series of rotations, whatever the signs and lengths of their
+    quaternions.
+
+    Its matrix is the nearest to theirs, in the weighted sum of squares.
+
+    Args:
+        q: shape (..., N, 4), w first
+        weights: shape (..., N)
+        out: an array to write to, which may be an input
+
+    Returns:
+        result: shape (..., 4), w first
+
+    Defined where weights >= 0; q != 0. Worst error found: 1.6 epsilons, at q =
+    [-101032.11972682578, 3765.111943019861, -10473.331938780393,
+    28199816.819334727], weights = 0.258. Operations: 74 a term, and then those of
+    `nearest_rotation`.
+    """
+    return _for_mean.run((q, weights), out)
