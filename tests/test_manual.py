@@ -20,11 +20,12 @@ PAGES = [
     "README.md",
     "docs/tutorial.md",
     "docs/claims.md",
+    "docs/writing-kernels.md",
     "docs/kernels.md",
     "docs/prove.md",
     "docs/kalman.md",
     "docs/models.md",
-    "docs/accuracy.md",
+    "docs/frameworks.md",
 ]
 QUICK = ["README.md", "docs/claims.md", "docs/prove.md"]
 BLOCK = re.compile(r"^```(python|pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -77,3 +78,17 @@ def test_examples_do_what_the_page_shows(page, tmp_path, capfd, monkeypatch):
             printed = output_of(command, capfd, monkeypatch)
             matches = doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS)
             assert matches, f"$ {command}\n{printed}"
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *ROOT.glob("docs/*.md")], ids=lambda x: x.name
+)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"```.*?```|`.*?`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    for file, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", prose):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor and "derivations" not in file:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            anchors = [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+            assert anchor in anchors, f"{file}#{anchor}"
