@@ -8,7 +8,7 @@ exact value.
 A float from elsewhere stands for its shortest decimal. If that is long, as for `math.pi`, the
 rounding is plain to see, and arithmetic on it is Python's. But no rounded result may pass for an
 exact one, as 0.0 would for `math.exp(-1000)`. Where the exact value cannot be had, the result is a
-float that a formula refuses.
+float that a formula refuses. `constants` knows the few that are right, such as `math.cos(math.pi)`.
 """
 
 from __future__ import annotations
@@ -26,6 +26,7 @@ from itertools import starmap
 from typing import Any, NoReturn, TypeAlias
 
 from symquat.errors import TermError
+from symquat.project.constants import rational_value
 
 Operation: TypeAlias = Callable[..., Any]
 
@@ -111,6 +112,8 @@ def _with_floats(operation: Operation, operands: Sequence[Any], result: float) -
     is_plainly_rounded = not _is_short(result) and all(result != _plain(x) for x in operands)
     if is_plainly_rounded and (type(result) is not float or any(map(_is_rounded, operands))):
         return result
+    if _is_short(result) and _is_textbook_value(operation, operands, result):
+        return result
     exact = _exactly(operation, operands)
     if exact is None and not math.isfinite(result):
         return result
@@ -123,6 +126,19 @@ def _with_floats(operation: Operation, operands: Sequence[Any], result: float) -
     with suppress(OverflowError):
         result = float(exact) if operation in _JUMPING else result
     return Exact(result, exact)
+
+
+def _is_textbook_value(operation: Operation, operands: Sequence[Any], result: float) -> bool:
+    """Whether the result is exactly right for a signed zero, an infinity, or a rounded π or e."""
+    last = operands[-1] if operands else None
+    if operation in (operator.truediv, math.exp) and type(last) is float and math.isinf(last):
+        return True
+    if operation is math.copysign and _plain(last) == 0 and _fraction(last) == 0:
+        return _fraction(operands[0]) == _fraction(_plain(operands[0]))
+    if not all(map(_is_rounded, operands)):
+        return False
+    exact = rational_value(operation, operands)
+    return exact is not None and exact == _fraction(result)
 
 
 def _with_decimals(operation: Operation, operands: Sequence[Any], result: Decimal) -> Decimal:
