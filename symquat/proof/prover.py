@@ -18,6 +18,7 @@ from symquat.proof.answers import answer
 from symquat.proof.explaining.results import explained
 from symquat.proof.explaining.undecided import at_the_limit
 from symquat.proof.explaining.watch import Watch
+from symquat.proof.settling import Lemmas
 from symquat.terms.definitions import variables_of
 from symquat.terms.term import Term
 from symquat.terms.types import Kind
@@ -54,12 +55,16 @@ def decide(
     timeout: float | None = None,
     hints: bool = False,
     watch: Watch | None = None,
+    lemmas: Lemmas = tuple,
 ) -> Result:
-    """Decide a statement and each of its steps. The time limit is checked between operations."""
+    """Decide a statement and each of its steps. The time limit is checked between operations.
+
+    `lemmas` gives other claims that may help. They need not be true: any that is used is proved.
+    """
     seen = watch or Watch()
 
     def work(deadline: Deadline) -> Result:
-        result = judge(statement, seen.over(_search(deadline)))
+        result = judge(statement, seen.over(_search(deadline, lemmas)))
         result = explained(statement, result, seen, deadline)
         if hints and result.verdict is Verdict.REFUTED:
             return _with_hints(statement, result, deadline)
@@ -78,8 +83,8 @@ def certify(problem: Problem, deadline: Deadline) -> Certificate:
     return Evidence(_search(deadline)).certify(problem)
 
 
-def _search(deadline: Deadline) -> Source:
-    return partial(answer, deadline=deadline)
+def _search(deadline: Deadline, lemmas: Lemmas = tuple) -> Source:
+    return partial(answer, deadline=deadline, lemmas=lemmas)
 
 
 def _limited(

@@ -1,0 +1,240 @@
+"""Proving a claim with some of its subterms as variables, or with fewer hypotheses.
+
+What holds for every unit quaternion r holds for `conj(p)*q`, and is far shorter to prove. Subterms
+are tried from the outside in. One is hidden if the claim still looks true when it takes random
+values. If a product cannot be hidden because its factors occur elsewhere too, it may still become
+a variable in place of one factor: with r = `conj(p)*q`, q is `p*r`.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from itertools import combinations
+from random import Random
+
+from symquat.checker.words import conjuncts
+from symquat.deadline import Deadline
+from symquat.errors import Stuck
+from symquat.proof.above.pieces import (
+    Attempt,
+    Piece,
+    bearing_on,
+    by_the_engine,
+    components,
+    joined,
+    leaves,
+    replaced,
+    side_condition,
+)
+from symquat.proof.points import approximate, samples
+from symquat.proof.points.glances import at_random, random_values
+from symquat.terms import expr as ex
+from symquat.terms.builders import norm2
+from symquat.terms.dag import walk
+from symquat.terms.definitions import is_call, meaning, variables_of
+from symquat.terms.expr import Expr
+from symquat.terms.lowering import symbols
+from symquat.terms.routines import routines_in
+from symquat.terms.term import Term
+from symquat.terms.types import Kind, Type
+from symquat.vocabulary.functions import conj
+from symquat.vocabulary.tangents import is_unit
+
+_SMALL_GOAL = 150  # nodes
+_MOST_SUBTERMS = 12
+_TRIES, _ENOUGH, _ENOUGH_FOR_A_SIGN = 40, 3, 16
+_STEPS, _STEPS_WITH_FEWER = 300_000, 100_000
+_MOST_SUBSETS = 6
+_VALUES = (Kind.REAL, Kind.QUAT, Kind.VECTOR, Kind.MATRIX)
+
+
+def subterms(claim: Term) -> list[Term]:
+    """Those that are repeated, or that have a variable to themselves. The outermost come first."""
+    written = walk([claim])[::-1]
+    paths = Counter({claim: 1})
+    for term in written:
+        for arg in term.args:
+            paths[arg] += paths[term]
+
+    def owns_a_variable(term: Term) -> bool:
+        outside = walk([claim], lambda part: () if part is term else part.args)
+        return bool(term.type.shape) and not set(variables_of(term)) <= set(outside)
+
+    compound = (term for term in written if term.args and term.type.kind in _VALUES)
+    found = [term for term in compound if paths[term] > 1 or owns_a_variable(term)]
+    calls = (part for part in walk([claim], meaning)[::-1] if part.op == "call")
+    relative = (x for call in calls for x in call.args if x.op == "mul" and _solved(x) is not None)
+    return list(dict.fromkeys([*found[:_MOST_SUBTERMS], *relative]))
+
+
+def with_subterms_hidden(
+    given: Sequence[Expr], goal: Expr, claim: Term, deadline: Deadline, keep: Sequence[Term] = ()
+) -> Piece | None:
+    """`claim` is what the goal was lowered from. The terms in `keep` are not hidden."""
+    if len(walk([goal])) < _SMALL_GOAL or len(routines_in([claim])) > _MOST_SUBTERMS:
+        return None
+    choice = _Choice(given, goal, deadline)
+    terms = [term for term in subterms(claim) if term not in set(keep)]
+    left = [term for term in terms if not choice.hides(term)]
+    any(map(choice.changes_variables, left))
+    if not choice.hidden:
+        return None
+    share, known = Attempt(deadline, _STEPS), set(given)
+    with suppress(Stuck):
+        facts = {components(fact)[0]: (fact, term) for fact, term in choice.facts}
+        main = by_the_engine([*choice.kept(), *facts], goal, share, choice.hidden)
+        lemmas = [
+            with_subterms_hidden(bearing_on(lemma, given), lemma, fact, share, [*keep, term])
+            or side_condition(given, lemma, share)
+            for lemma, (fact, term) in facts.items()
+            if lemma not in known
+        ]
+        return joined(given, goal, [*lemmas, main])
+    return None
+
+
+def _has_unit_length(term: Term) -> bool:
+    return is_unit(term) or (is_call(term, "normalize") and bool(term.type.shape))
+
+
+def _solved(product: Term) -> tuple[Term, Term] | None:
+    """A variable that is one factor of a unit quaternion, and its value by the other factor."""
+    if product.op != "mul" or not all(map(is_unit, product.args)):
+        return None
+    a, b = product.args
+    for factor, other, value in ((b, a, conj(a) * product), (a, b, product * conj(b))):
+        x, value = (factor.args[0], conj(value)) if factor.op == "conj" else (factor, value)
+        if x.op == "variable" and x.type.time is None and x not in set(variables_of(other)):
+            return x, value
+    return None
+
+
+class _Choice:
+    """The expressions hidden so far, and the `facts` about them, each with the term it is for."""
+
+    def __init__(self, given: Sequence[Expr], goal: Expr, deadline: Deadline) -> None:
+        self.given, self.goal, self.deadline = given, goal, deadline
+        self.hidden: dict[Expr, Expr] = {}
+        self.blocks: list[tuple[list[Expr], bool]] = []
+        self.facts: list[tuple[Term, Term]] = []
+        self.random = Random(0)
+
+    @cached_property
+    def points(self) -> list[dict[Expr, float]]:
+        variables = ex.symbols_of([self.goal, *self.given])
+        found = at_random(variables, self.given, _ENOUGH)
+        return found or samples(variables, self.given, _ENOUGH, self.deadline)
+
+    def kept(self, hidden: Mapping[Expr, Expr] | None = None) -> list[Expr]:
+        """The conditions that speak of nothing that has been hidden altogether."""
+        hidden = hidden or self.hidden
+        shown = leaves(self.goal, hidden)
+        inside = set(ex.symbols_of(hidden)) - {
+            x for fact, _ in self.facts for x in leaves(components(fact)[0], hidden)
+        }
+        return [x for x in self.given if inside.isdisjoint(leaves(x, hidden) - shown)]
+
+    def _with(self, term: Term) -> dict[Expr, Expr] | None:
+        parts = components(term)
+        showing = set(walk([self.goal], lambda part: () if part in self.hidden else part.args))
+        plain = (x.args[0] if x.op == "neg" else x for x in parts)
+        if len(set(parts)) < len(parts) or not showing.issuperset(parts):
+            return None
+        if any(x in self.hidden or not x.args for x in plain) or not ex.symbols_of(parts):
+            return None
+        type_ = Type(term.type.kind, term.type.shape, unit=_has_unit_length(term))
+        return self.hidden | dict(zip(parts, symbols(f"#{len(self.blocks)}", type_), strict=True))
+
+    def _adopt(self, term: Term, hidden: dict[Expr, Expr]) -> None:
+        self.hidden = hidden
+        self.blocks.append((components(term), _has_unit_length(term)))
+        if _has_unit_length(term):
+            self.facts.append((norm2(term) == 1, term))
+
+    def hides(self, term: Term) -> bool:
+        if (hidden := self._with(term)) is None or not self.points:
+            return False
+        blocks = [*self.blocks, (components(term), _has_unit_length(term))]
+        is_equation = all(part.op == "eq" for part in _parts(self.goal))
+        kept, count = self.kept(hidden), 0
+        for attempt in range(_TRIES):
+            self.deadline.check()
+            memo = dict(self.points[attempt % len(self.points)])
+            for parts, unit in blocks:
+                memo |= zip(parts, random_values(len(parts), unit, self.random), strict=True)
+            if all(approximate(condition, memo) == 1 for condition in kept):
+                if approximate(self.goal, memo) != 1:
+                    return False
+                count += 1
+            if count == (_ENOUGH if is_equation else _ENOUGH_FOR_A_SIGN):
+                self._adopt(term, hidden)
+                return True
+        return False
+
+    def changes_variables(self, term: Term) -> bool:
+        """It pays if the product stands under a function, and neither factor does by itself."""
+        if (solved := _solved(term)) is None or (hidden := self._with(term)) is None:
+            return False
+        parts = walk([self.goal], lambda part: () if part in hidden else part.args)
+        inside = {x for part in parts if part.op in ex.FUNCTIONS for x in leaves(part, hidden)}
+        if inside.isdisjoint(components(term)) or not inside.isdisjoint(components(solved[0])):
+            return False
+        self._adopt(term, hidden)
+        self.facts.append((solved[0] == solved[1], term))
+        return True
+
+
+def _parts(goal: Expr) -> Sequence[Expr]:
+    return goal.args if goal.op == "and" else (goal,)
+
+
+def with_fewer_hypotheses(
+    given: Sequence[Expr], goal: Expr, hypotheses: Sequence[Term], deadline: Deadline
+) -> Piece | None:
+    """An equation reshapes every polynomial, and can hide the squares that a proof needs."""
+    stated = {components(part)[0] for h in hypotheses for part in (h, *conjuncts(h))}
+    variables, count = ex.symbols_of([goal, *given]), 0
+    for dropped in _subsets([x for x in given if x in stated]):
+        units = [x for x in dropped if _is_unit_length(x)]
+        freed = {
+            x: ex.var(replace(x.data, type=replace(x.data.type, unit=False)))
+            for x in ex.symbols_of(units)
+        }
+        # Unit length also stood for being a divisor.
+        non_zero = [ex.compare("ne", x.args[0], 0) for x in units] * _has_divisor(goal)
+        rest = [*(x for x in given if x not in dropped), *non_zero]
+        *assumed, wanted = replaced([*rest, goal], freed)
+        points = samples(replaced(variables, freed), assumed, _ENOUGH_FOR_A_SIGN, deadline)
+        if not points or any(approximate(wanted, point) != 1 for point in points):
+            continue
+        with suppress(Stuck):
+            share = Attempt(deadline, _STEPS_WITH_FEWER)
+            main = by_the_engine(rest, goal, share, freed)
+            return joined(given, goal, [*(side_condition(units, x, share) for x in non_zero), main])
+        if (count := count + 1) == _MOST_SUBSETS // 2:
+            break
+    return None
+
+
+def _subsets(stated: Sequence[Expr]) -> Iterator[Sequence[Expr]]:
+    """All of them, the unit lengths, the other equations, and then each by itself."""
+    units = tuple(filter(_is_unit_length, stated))
+    equations = tuple(x for x in stated if _parts(x)[0].op == "eq" and x not in units)
+    singles = list(combinations(stated, 1))[:_MOST_SUBSETS]
+    return filter(None, dict.fromkeys([tuple(stated), units, equations, *singles]))
+
+
+def _is_unit_length(condition: Expr) -> bool:
+    variables = ex.symbols_of([condition])
+    if condition.op != "eq" or not variables or not variables[0].data.type.unit:
+        return False
+    whole = symbols(variables[0].data.name, variables[0].data.type)
+    return condition.args == (ex.total(x * x for x in whole), ex.ONE)
+
+
+def _has_divisor(goal: Expr) -> bool:
+    return any(part.op in ("div", "atan2") for part in walk([goal]))
