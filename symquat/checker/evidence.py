@@ -7,7 +7,7 @@ obligation. A point is evaluated rigorously. An answer that fails is as good as 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from symquat.checker import curves, words
@@ -91,12 +91,14 @@ class Evidence:
     def _shows_in_words(self, problem: Problem, thorough: bool) -> bool:
         equations = list(filter(words.is_equation, words.conjuncts(*problem.hypotheses)))
         before = len(self.certificates)
-        try:
-            for part in words.conjuncts(problem.conclusion):
-                self.rewrite(words.in_words(part, equations, thorough))
-        except Stuck:
-            del self.certificates[before:]
-            return False
+        for part in words.conjuncts(problem.conclusion):
+            for goal in (part, words.without_traces(part)):
+                with suppress(Stuck):
+                    if goal is not None and self.rewrite(words.in_words(goal, equations, thorough)):
+                        break
+            else:
+                del self.certificates[before:]
+                return False
         return True
 
     def counterexample(self, problem: Problem, thorough: bool) -> Point | None:

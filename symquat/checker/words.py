@@ -19,10 +19,10 @@ from typing import Any
 from symquat.checker.certificates.polynomial import write_number
 from symquat.checker.certificates.words import expansion
 from symquat.checker.questions import Rewrite
-from symquat.errors import Stuck
+from symquat.errors import Stuck, TermError
 from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call, meaning, variables_of
-from symquat.terms.term import Term
+from symquat.terms.term import Term, compare
 from symquat.terms.types import MAT3, Kind
 
 _IN_WORDS = (Kind.REAL, Kind.ELEMENT, Kind.VECTOR, Kind.MATRIX)
@@ -57,8 +57,29 @@ def in_words(goal: Term, given: Sequence[Term], thorough: bool = True) -> Rewrit
     for equation in given:
         for flipped in (False, True):
             table.relate(*(table.of(side, flipped) for side in equation.args))
+            for product, one in (equation.args, equation.args[::-1]):
+                if is_call(one, "eye") and _is_product_of_squares(product):
+                    table.cancel(*(table.of(factor, flipped) for factor in product.args))
     sides = [table.of(side) for side in goal.args]
     return Rewrite(table.nodes, list(map(list, table.relations)), sides, thorough)
+
+
+def without_traces(goal: Term) -> Term | None:
+    """An equation of matrices from which this one follows by taking traces, if there is one."""
+
+    def matrix(term: Term) -> Term:
+        if is_call(term, "trace"):
+            return term.args[0]
+        if term.op in ("add", "sub"):
+            return matrix(term.args[0]) + (1 if term.op == "add" else -1) * matrix(term.args[1])
+        if term.op == "mul" and term.type.kind is Kind.REAL:
+            return term.args[0] * matrix(term.args[1])
+        raise TermError("it is no sum of traces")
+
+    try:
+        return compare("eq", *map(matrix, goal.args))
+    except TermError:  # also if the sizes differ
+        return None
 
 
 def _is_rotation(term: Term) -> bool:
@@ -68,6 +89,17 @@ def _is_rotation(term: Term) -> bool:
 
 def _is_square(term: Term) -> bool:
     return term.type.kind is Kind.MATRIX and term.type.shape[0] == term.type.shape[1]
+
+
+def _is_product_of_squares(term: Term) -> bool:
+    return term.op == "mul" and all(map(_is_square, term.args))
+
+
+def _regular_factors(term: Term) -> list[Term]:
+    """The square matrix variables that have an inverse if this product has."""
+    parts = walk([term], lambda part: part.args if _is_product_of_squares(part) else ())[:-1]
+    bare = (part.args[0] if part.op == "transpose" else part for part in parts)
+    return [part for part in bare if part.op == "variable" and _is_square(part)]
 
 
 def _rows_and_columns(term: Term) -> tuple[int, ...]:
@@ -162,12 +194,12 @@ class _Nodes:
             other = self._new(kind, f"({label}).T", key=(id(term), True))
         self._transposed |= {letter: other, other: letter}
         if _is_rotation(term):
-            self._cancel(letter, other)
+            self.cancel(letter, other)
         if term.op == "routine" and term.data[0] == "cholesky" and term.args[0].type.symmetric:
             self.relate(self._times(letter, other), self.of(term.args[0]))
         return other if flipped else letter
 
-    def _cancel(self, one: int, other: int) -> None:
+    def cancel(self, one: int, other: int) -> None:
         for pair in ((one, other), (other, one)):
             self.relate(self._times(*pair), self._number(1))
             self._cancelling.add(pair)
@@ -176,11 +208,13 @@ class _Nodes:
         """Of what is known to have one."""
         if term.op == "number" and term.data:
             return self._number(1 / term.data)
+        for factor in _regular_factors(term):
+            self._inverse(factor)
         kind, letters = "real" if term.type.kind is Kind.REAL else "element", []
         for node, mark in ((self.of(term), ""), (self.of(term, True), ".T")):
             key = "inverse", node, term.type.shape
             letters.append(self._new(kind, f"inverse({_label(term)}){mark}", key=key))
-            self._cancel(node, letters[-1])
+            self.cancel(node, letters[-1])
         self._transposed |= dict(zip(letters, letters[::-1], strict=True))
         return letters[flipped]
 
@@ -219,7 +253,7 @@ class _Nodes:
             return self._number(1)
         if term.op == "call" or (term.op == "transpose" and _is_square(term.args[0])):
             return self._determinant(meaning(term)[0])
-        if term.op == "mul" and all(map(_is_square, term.args)):
+        if _is_product_of_squares(term):
             return self._times(*map(self._determinant, term.args))
         if term.op == "mul" and term.args[0].type.kind is Kind.REAL:
             factor = self._new("pow", self.of(term.args[0]), term.type.shape[0])

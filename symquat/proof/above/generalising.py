@@ -31,6 +31,7 @@ from symquat.proof.above.pieces import (
     side_condition,
 )
 from symquat.proof.points import approximate, samples
+from symquat.proof.points.floats import close
 from symquat.proof.points.glances import at_random, random_values
 from symquat.terms import expr as ex
 from symquat.terms.builders import norm2
@@ -38,13 +39,12 @@ from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call, meaning, variables_of
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import symbols
-from symquat.terms.routines import routines_in
 from symquat.terms.term import Term
 from symquat.terms.types import Kind, Type
 from symquat.vocabulary.functions import conj
 from symquat.vocabulary.tangents import is_unit
 
-_SMALL_GOAL = 150  # nodes
+_SMALL_GOAL, _LARGE_GOAL, _LARGEST_GOAL = 150, 600, 20_000  # nodes
 _MOST_SUBTERMS = 12
 _TRIES, _ENOUGH, _ENOUGH_FOR_A_SIGN = 40, 3, 16
 _STEPS, _STEPS_WITH_FEWER = 300_000, 100_000
@@ -52,8 +52,8 @@ _MOST_SUBSETS = 6
 _VALUES = (Kind.REAL, Kind.QUAT, Kind.VECTOR, Kind.MATRIX)
 
 
-def subterms(claim: Term) -> list[Term]:
-    """Those that are repeated, or that have a variable to themselves. The outermost come first."""
+def subterms(claim: Term, every: bool) -> list[Term]:
+    """The outermost first: those repeated or with a variable to themselves, or `every` array."""
     written = walk([claim])[::-1]
     paths = Counter({claim: 1})
     for term in written:
@@ -62,35 +62,35 @@ def subterms(claim: Term) -> list[Term]:
 
     def owns_a_variable(term: Term) -> bool:
         outside = walk([claim], lambda part: () if part is term else part.args)
-        return bool(term.type.shape) and not set(variables_of(term)) <= set(outside)
+        return bool(term.type.shape) and (every or not set(variables_of(term)) <= set(outside))
 
     compound = (term for term in written if term.args and term.type.kind in _VALUES)
     found = [term for term in compound if paths[term] > 1 or owns_a_variable(term)]
     calls = (part for part in walk([claim], meaning)[::-1] if part.op == "call")
-    relative = (x for call in calls for x in call.args if x.op == "mul" and _solved(x) is not None)
-    return list(dict.fromkeys([*found[:_MOST_SUBTERMS], *relative]))
+    relative = (x for call in calls for x in call.args if x.op == "mul" and is_unit(x))
+    return list(dict.fromkeys([*found[: _MOST_SUBTERMS * (1 + 3 * every)], *relative]))
 
 
 def with_subterms_hidden(
     given: Sequence[Expr], goal: Expr, claim: Term, deadline: Deadline, keep: Sequence[Term] = ()
 ) -> Piece | None:
     """`claim` is what the goal was lowered from. The terms in `keep` are not hidden."""
-    if len(walk([goal])) < _SMALL_GOAL or len(routines_in([claim])) > _MOST_SUBTERMS:
+    if not _SMALL_GOAL <= (size := len(walk([goal]))) <= _LARGEST_GOAL:
         return None
     choice = _Choice(given, goal, deadline)
-    terms = [term for term in subterms(claim) if term not in set(keep)]
-    left = [term for term in terms if not choice.hides(term)]
+    terms = [term for term in subterms(claim, size > _LARGE_GOAL) if term not in set(keep)]
+    left = [term for term in terms if not choice.hides(term, terms)]
     any(map(choice.changes_variables, left))
     if not choice.hidden:
         return None
     share, known = Attempt(deadline, _STEPS), set(given)
     with suppress(Stuck):
-        facts = {components(fact)[0]: (fact, term) for fact, term in choice.facts}
+        facts = {components(fact)[0]: (fact, about) for fact, about in choice.facts}
         main = by_the_engine([*choice.kept(), *facts], goal, share, choice.hidden)
         lemmas = [
-            with_subterms_hidden(bearing_on(lemma, given), lemma, fact, share, [*keep, term])
+            with_subterms_hidden(bearing_on(lemma, given), lemma, fact, share, [*keep, *about])
             or side_condition(given, lemma, share)
-            for lemma, (fact, term) in facts.items()
+            for lemma, (fact, about) in facts.items()
             if lemma not in known
         ]
         return joined(given, goal, [*lemmas, main])
@@ -114,13 +114,13 @@ def _solved(product: Term) -> tuple[Term, Term] | None:
 
 
 class _Choice:
-    """The expressions hidden so far, and the `facts` about them, each with the term it is for."""
+    """The expressions hidden so far, and the `facts` about them, each with the terms it is of."""
 
     def __init__(self, given: Sequence[Expr], goal: Expr, deadline: Deadline) -> None:
         self.given, self.goal, self.deadline = given, goal, deadline
         self.hidden: dict[Expr, Expr] = {}
-        self.blocks: list[tuple[list[Expr], bool]] = []
-        self.facts: list[tuple[Term, Term]] = []
+        self.blocks: list[list[Term]] = []  # terms of one value
+        self.facts: list[tuple[Term, list[Term]]] = []
         self.random = Random(0)
 
     @cached_property
@@ -138,53 +138,74 @@ class _Choice:
         }
         return [x for x in self.given if inside.isdisjoint(leaves(x, hidden) - shown)]
 
-    def _with(self, term: Term) -> dict[Expr, Expr] | None:
-        parts = components(term)
+    def _with(self, terms: Sequence[Term]) -> dict[Expr, Expr] | None:
+        parts = [x for term in terms for x in components(term)]
         showing = set(walk([self.goal], lambda part: () if part in self.hidden else part.args))
         plain = (x.args[0] if x.op == "neg" else x for x in parts)
         if len(set(parts)) < len(parts) or not showing.issuperset(parts):
             return None
         if any(x in self.hidden or not x.args for x in plain) or not ex.symbols_of(parts):
             return None
-        type_ = Type(term.type.kind, term.type.shape, unit=_has_unit_length(term))
-        return self.hidden | dict(zip(parts, symbols(f"#{len(self.blocks)}", type_), strict=True))
+        type_ = Type(terms[0].type.kind, terms[0].type.shape, unit=_has_unit_length(terms[0]))
+        names = (f"#{len(self.blocks)}.{k}" for k in range(len(terms)))
+        fresh = [x for name in names for x in symbols(name, type_)]
+        return self.hidden | dict(zip(parts, fresh, strict=True))
 
-    def _adopt(self, term: Term, hidden: dict[Expr, Expr]) -> None:
+    def _adopt(self, terms: list[Term], hidden: dict[Expr, Expr]) -> None:
+        first, *twins = terms
         self.hidden = hidden
-        self.blocks.append((components(term), _has_unit_length(term)))
-        if _has_unit_length(term):
-            self.facts.append((norm2(term) == 1, term))
+        self.blocks.append(terms)
+        self.facts += [(twin == first, [first, twin]) for twin in twins]
+        if _has_unit_length(first):
+            self.facts.append((norm2(first) == 1, [first]))
 
-    def hides(self, term: Term) -> bool:
-        if (hidden := self._with(term)) is None or not self.points:
+    def hides(self, term: Term, others: Sequence[Term]) -> bool:
+        """By itself, or else together with the others that seem to have the same value."""
+        if self._with([term]) is None or not self.points:
             return False
-        blocks = [*self.blocks, (components(term), _has_unit_length(term))]
+        if self._hides_as_one([term]):
+            return True
+        memo = dict(self.points[0])
+
+        def is_twin(other: Term) -> bool:
+            pairs = zip(components(term), components(other), strict=True)
+            return all(close(approximate(a, memo), approximate(b, memo)) for a, b in pairs)
+
+        alike = (x for x in others if x is not term and x.type.matches(term.type))
+        twins = [x for x in alike if x.op == term.op == "mul" and is_twin(x)]
+        return bool(twins) and self._hides_as_one([term, *twins])
+
+    def _hides_as_one(self, terms: list[Term]) -> bool:
+        if (hidden := self._with(terms)) is None:
+            return False
         is_equation = all(part.op == "eq" for part in _parts(self.goal))
         kept, count = self.kept(hidden), 0
         for attempt in range(_TRIES):
             self.deadline.check()
             memo = dict(self.points[attempt % len(self.points)])
-            for parts, unit in blocks:
-                memo |= zip(parts, random_values(len(parts), unit, self.random), strict=True)
+            for block in (*self.blocks, terms):
+                values = random_values(block[0].type.size, _has_unit_length(block[0]), self.random)
+                for term in block:
+                    memo |= zip(components(term), values, strict=True)
             if all(approximate(condition, memo) == 1 for condition in kept):
                 if approximate(self.goal, memo) != 1:
                     return False
                 count += 1
             if count == (_ENOUGH if is_equation else _ENOUGH_FOR_A_SIGN):
-                self._adopt(term, hidden)
+                self._adopt(terms, hidden)
                 return True
         return False
 
     def changes_variables(self, term: Term) -> bool:
         """It pays if the product stands under a function, and neither factor does by itself."""
-        if (solved := _solved(term)) is None or (hidden := self._with(term)) is None:
+        if (solved := _solved(term)) is None or (hidden := self._with([term])) is None:
             return False
         parts = walk([self.goal], lambda part: () if part in hidden else part.args)
         inside = {x for part in parts if part.op in ex.FUNCTIONS for x in leaves(part, hidden)}
         if inside.isdisjoint(components(term)) or not inside.isdisjoint(components(solved[0])):
             return False
-        self._adopt(term, hidden)
-        self.facts.append((solved[0] == solved[1], term))
+        self._adopt([term], hidden)
+        self.facts.append((solved[0] == solved[1], [term]))
         return True
 
 

@@ -16,11 +16,11 @@ from symquat.checker.obligations import Problem
 from symquat.checker.parts import terms_of
 from symquat.checker.words import conjuncts
 from symquat.declare.claims import Statement
-from symquat.errors import Stuck
+from symquat.errors import Stuck, TermError
 from symquat.proof.above.pieces import components, replaced
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
-from symquat.terms.definitions import variables_of
+from symquat.terms.definitions import replace_in_all, variables_of
 from symquat.terms.domain import has_integral
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower
@@ -63,14 +63,14 @@ class Lemma:
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """`hidden` are the components of its keys. If it is `closed`, the claim has all of those."""
+    """`hidden` are the components of its keys."""
 
     lemma: Lemma
     values: dict[Expr, Expr]
     conditions: list[Expr]
     conclusion: Expr
     hidden: list[Expr]
-    closed: bool
+    brought: list[Term]  # the keys that the claim does not have
 
     @property
     def is_equation(self) -> bool:
@@ -139,7 +139,7 @@ def _instance(
         return None  # the general proof keeps them apart
     try:
         given, goal = lemma.lowered
-    except Stuck:
+    except (Stuck, TermError):
         return None
     if not values.keys() >= set(ex.symbols_of([*given, goal])):
         return None
@@ -149,4 +149,8 @@ def _instance(
     *conditions, conclusion = replaced([*given, goal], values)
     is_equation = all(part.op == "eq" for part in conjuncts(lemma.statement.conclusion))
     hidden = [x for key in (matched if is_equation else keys) for x in parts[key] if x.args]
-    return Instance(lemma, values, conditions, conclusion, hidden, len(matched) == len(keys))
+    try:
+        brought = replace_in_all((key for key in keys if key not in matched), binding)
+    except TermError:
+        return None
+    return Instance(lemma, values, conditions, conclusion, hidden, brought)

@@ -66,22 +66,26 @@ def _applicable(
     """The instances that look true and add no variable. Those that hide the most come first."""
     subjects, variables = walk([claim]), ex.symbols_of([goal, *given])
     points, found = samples(variables, given, _SAMPLES, deadline), dict[Expr, Instance]()
-    for lemma in lemmas:
-        deadline.check()
-        for instance in instances(lemma, subjects):
-            needed = [*instance.conditions, instance.conclusion]
-            if set(ex.symbols_of(needed)) <= set(variables) and all(
-                approximate(x, point) == 1 for point in points for x in needed
-            ):
-                found.setdefault(instance.conclusion, instance)
+    for _ in range(2):  # a bound may bring in a term that needs a bound in turn
+        for lemma in lemmas:
+            deadline.check()
+            for instance in instances(lemma, subjects):
+                needed = [*instance.conditions, instance.conclusion]
+                if set(ex.symbols_of(needed)) <= set(variables) and all(
+                    approximate(x, point) == 1 for point in points for x in needed
+                ):
+                    found.setdefault(instance.conclusion, instance)
+        lemmas = list(dict.fromkeys(x.lemma for x in found.values() if not x.is_equation))
+        brought = [term for x in found.values() if not x.is_equation for term in x.brought]
+        subjects = walk([claim, *brought[:_MOST_INSTANCES]])
     return sorted(found.values(), key=lambda x: -len(walk(x.hidden)))
 
 
 def _selections(found: Sequence[Instance]) -> Iterator[list[Instance]]:
     """An equation of which the claim has one side only is a rewriting, and may not help."""
-    closed = [x for x in found if x.closed][:_MOST_INSTANCES]
-    bounds = [x for x in found if x.closed or not x.is_equation][:_MOST_INSTANCES]
-    rewritings = [x for x in found if x.is_equation and not x.closed][:_MOST_REWRITINGS]
+    closed = [x for x in found if not x.brought][:_MOST_INSTANCES]
+    bounds = [x for x in found if not (x.brought and x.is_equation)][:_MOST_INSTANCES]
+    rewritings = [x for x in found if x.is_equation and x.brought][:_MOST_REWRITINGS]
     tries = [closed[:1], closed, bounds, *([x] for x in rewritings), bounds + rewritings]
     yield from map(list, dict.fromkeys(map(tuple, tries)))
 

@@ -86,7 +86,9 @@ class Piece:
 
 def components(term: Term) -> list[Expr]:
     """As they stand in a goal."""
-    return elementary(lower(term))
+    if "elementary" not in term.memo:
+        term.memo["elementary"] = elementary(lower(term))
+    return list(term.memo["elementary"])
 
 
 def replaced(roots: Sequence[Expr], values: Mapping[Expr, Expr]) -> list[Expr]:

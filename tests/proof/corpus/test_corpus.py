@@ -16,7 +16,7 @@ from symquat.errors import Stuck
 from symquat.proof.engine.search import Search
 from symquat.proof.prover import decide
 from symquat.syntax.parsing import read_statement
-from symquat.terms.types import MAT3, QUAT, REAL, VEC3
+from symquat.terms.types import MAT3, QUAT, REAL, VEC3, Kind, Type
 
 TYPES = {
     "x y z a b c t theta": REAL,
@@ -26,6 +26,12 @@ TYPES = {
     "k r s": replace(QUAT, unit=True),
     "M": MAT3,
     "S": replace(MAT3, symmetric=True),
+    "X": Type(Kind.VECTOR, (6,)),
+    "F": Type(Kind.MATRIX, (6, 6)),
+    "P": Type(Kind.MATRIX, (6, 6), symmetric=True),
+    "H": Type(Kind.MATRIX, (3, 6)),
+    "K": Type(Kind.MATRIX, (6, 3)),
+    "N": replace(MAT3, symmetric=True),
 }
 DECLARED = [(name, type_) for names, type_ in TYPES.items() for name in names.split()]
 QUICK_SHARE = 0.2
