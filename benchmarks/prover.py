@@ -100,8 +100,8 @@ def time_process(*arguments: str) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--every", type=int, default=8, help="take every n-th claim; 1 for all")
-    parser.add_argument("--cap", type=float, default=20, help="seconds for simplify on one claim")
+    parser.add_argument("--every", type=int, default=1, help="take only every n-th claim")
+    parser.add_argument("--cap", type=float, default=3, help="seconds for simplify on one claim")
     args = parser.parse_args()
 
     def interrupt(*_: object) -> None:
@@ -113,6 +113,10 @@ def main() -> None:
     print(f"Python {platform.python_version()}, SymPy {sympy.__version__}, CPU seconds")
     print(f"{'claim':48} {'symquat':>9} {'simplify':>9}")
     rows = []
+    warm = chosen[0][1]  # neither side is charged for what it imports on first use
+    time_prover(warm)
+    time_simplify(warm, args.cap)
+    sympy.core.cache.clear_cache()
     for name, claim in chosen:
         (ours, proved), (theirs, shown) = time_prover(claim), time_simplify(claim, args.cap)
         rows.append((ours, theirs, not proved, not shown, theirs >= args.cap))
@@ -122,6 +126,7 @@ def main() -> None:
     print(f"{f'total of {len(chosen)} (out of {len(suitable)})':48} {ours:9.3f} {theirs:9.3f}")
     print(f"missed: symquat {our_misses}, simplify {their_misses} ({capped} at the cap)")
     median = statistics.median(row[1] / row[0] for row in rows)
+    print("a claim at the cap counts as the cap, so these ratios are lower bounds")
     print(f"simplify / symquat: {theirs / ours:.1f} in total, {median:.1f} for the median claim")
 
     prove = time_process("-m", "symquat", "prove", "conj(p*q) == conj(q)*conj(p)", "--quat", "p,q")

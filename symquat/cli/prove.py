@@ -64,6 +64,7 @@ def _unprotected(text: str) -> str:
 
 def run(args: argparse.Namespace) -> int:
     with _quick_imports():
+        from symquat.proof.above.library import library_statements
         from symquat.proof.explaining.undecided import at_the_limit
         from symquat.proof.explaining.watch import Watch
         from symquat.proof.prover import decide, decide_within
@@ -80,7 +81,7 @@ def run(args: argparse.Namespace) -> int:
     try:
         with suppress(Overtime), time_limit(args.timeout + _GRACE_SECONDS):
             statement = read_statement(claim, given, declared)
-            result = decide(statement, timeout=args.timeout, watch=watch)
+            result = decide(statement, timeout=args.timeout, watch=watch, lemmas=library_statements)
             if result.verdict is Verdict.REFUTED:
                 from symquat.proof.hints import hints_for
 

@@ -34,6 +34,7 @@ from symquat.project.guards import prints_to_stderr
 from symquat.project.loader import Project
 from symquat.project.outcomes import ClaimOutcome, KernelOutcome, Outcome, Refusal
 from symquat.project.workers import Job, Pool, Stopped, out_of_time
+from symquat.proof.above.library import library_statements
 from symquat.proof.explaining.requirements import essential_requirements, with_requirements
 from symquat.proof.prover import decide
 from symquat.timer import Overtime, time_limit
@@ -44,16 +45,36 @@ D = TypeVar("D", bound=Declaration)
 Observer = Callable[[Outcome, int, int], None]  # with the numbers finished and in all
 
 
+class _LemmasWanted(Exception):
+    pass
+
+
 def _decide(
-    statement: Statement, hints: bool, evidence: Any, limit: float
-) -> tuple[Result, bool, bool]:
-    """The result, whether the stored evidence gave it, and whether it is a mere definition."""
+    statement: Statement,
+    hints: bool,
+    evidence: Any,
+    limit: float,
+    others: Sequence[Statement] | None = None,
+) -> tuple[Result, bool, bool] | None:
+    """The result, whether the stored evidence gave it, and whether it is a mere definition.
+
+    None asks for the project's `others`, as lemmas. Few claims need them, so few are sent them.
+    """
+
+    def lemmas() -> list[Statement]:
+        if others is None:
+            raise _LemmasWanted
+        return [*library_statements(), *others]
+
     replayed = None
     if evidence is not None:
         with suppress(InvalidEvidence):
             replayed = replay(statement, evidence)
             replayed = with_requirements(statement, replayed, evidence[len(replayed.evidence) :])
-    result = decide(statement, timeout=limit, hints=hints) if replayed is None else replayed
+    try:
+        result = replayed or decide(statement, timeout=limit, hints=hints, lemmas=lemmas)
+    except _LemmasWanted:
+        return None
     is_definition = result.verdict is Verdict.PROVED and restates_definition(statement)
     return result, replayed is not None, is_definition
 
@@ -122,6 +143,30 @@ class Stages:
         with self.project.running(claim.place):  # the order of the text runs @contents
             return self._reasons.warnings(claim)
 
+    def _lemmas(self, limit: float) -> list[Statement]:
+        """Of the whole project, so that a verdict does not depend on which claims were chosen."""
+        found = []
+        for claim in self.project.claims.values():
+            with suppress(Overtime, SymquatError), self._users_code(claim.place, limit):
+                found += [claim.statement] if claim.correction is None else []
+        return found
+
+    def _decisions(
+        self, jobs: Mapping[Job, Claim], limit: float
+    ) -> Iterator[tuple[Job, Claim, Any, float]]:
+        spent: dict[Job, float] = {}
+        for job, claim, answer, seconds in self._answers(jobs):
+            if answer is None:
+                spent[job] = seconds
+            else:
+                yield job, claim, answer, seconds
+        if spent:
+            with prints_to_stderr():
+                lemmas = self._lemmas(limit)
+            first = {replace(job, aids=(None, limit, lemmas)): job for job in spent}
+            for job, claim, answer, seconds in self._answers({x: jobs[first[x]] for x in first}):
+                yield job, claim, answer, spent[first[job]] + seconds
+
     def verify(self, claims: Sequence[Claim], observe: Observer) -> list[ClaimOutcome]:
         limit = self.timeout or self.config.timeout
         jobs: dict[Job, Claim] = {}
@@ -146,7 +191,7 @@ class Stages:
 
         for claim in endless:
             finish(ClaimOutcome(claim, Result(Verdict.UNDECIDED, out_of_time(limit))))
-        for job, claim, answer, seconds in self._answers(jobs):
+        for job, claim, answer, seconds in self._decisions(jobs, limit):
             if isinstance(answer, Stopped):
                 result = Result(Verdict.UNDECIDED, answer.reason)
                 outcome = ClaimOutcome(claim, result, seconds, fault=bool(answer.fault))

@@ -2,17 +2,19 @@
 
 An equation that holds at a random point is nearly always true, so its proof comes first. Any other
 claim first gets a brief search for a counterexample. When the proof is stuck or slow, that search
-is widened, and the proof is tried with fewer hypotheses and with lemmas.
+is widened, and the proof is tried with lemmas and with fewer hypotheses.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TypeAlias
 
 from symquat.checker.points.plain import write_point
 from symquat.checker.questions import Answer, Settle
-from symquat.deadline import Deadline
+from symquat.deadline import Deadline, OutOfTime, WorkLimit
 from symquat.declare.claims import Statement
 from symquat.errors import Stuck
 from symquat.proof.above.generalising import with_fewer_hypotheses, with_subterms_hidden
@@ -21,12 +23,12 @@ from symquat.proof.above.lemmas import with_lemmas
 from symquat.proof.engine.search import Search
 from symquat.proof.points import approximate, find_point
 from symquat.proof.points.glances import at_random
-from symquat.proof.points.proposals import ROUNDS
 from symquat.terms.expr import Expr
 
 Lemmas: TypeAlias = Callable[[], Sequence[Statement]]  # called only if they are needed
 
-_PATIENCE = 5.0  # seconds of proving, after which everything else is tried
+_GLANCE = 1.0  # seconds of seeking a counterexample that a brief search has missed
+_PATIENCE = 4.0  # seconds of proving, after which everything else is tried
 _STEPS_ON_TRUST = 3000
 
 
@@ -49,6 +51,18 @@ class _Alarm(Deadline):
             self.ring()
 
 
+class _Spell(Deadline):
+    """So many seconds within another limit."""
+
+    def __init__(self, whole: Deadline, seconds: float) -> None:
+        super().__init__(min(seconds, whole.remaining))
+        self.whole = whole
+
+    def check(self) -> None:
+        self.whole.check()
+        super().check()
+
+
 def settle(question: Settle, deadline: Deadline, lemmas: Lemmas = tuple) -> Answer:
     """Raises Stuck or OutOfTime if neither is found."""
     try:
@@ -62,23 +76,24 @@ class _Settling:
         self.problem, self.wanted = question.problem, question.counterexample
         self.given, self.goal = question.proof.given, question.proof.goal
         self.deadline, self.lemmas = deadline, lemmas
-        self.searched: list[tuple[int, tuple[Expr, ...]]] = []
+        self.searched: dict[tuple[bool, tuple[Expr, ...]], float] = {}  # for so many seconds
+        self.glance = math.inf if isinstance(deadline, WorkLimit) else _GLANCE
         self.has_widened = False
 
     def answer(self) -> Answer:
         share = self.deadline.reminding(_PATIENCE, self.widen)
         if self.looks_true():
-            share = _Alarm(share, _STEPS_ON_TRUST, lambda: self.look(0))
+            share = _Alarm(share, _STEPS_ON_TRUST, lambda: self.look(False))
         else:
-            self.look(0)
+            self.look(False)
         try:
             if found := with_subterms_hidden(self.given, self.goal, self.problem.conclusion, share):
                 return {"certificate": found.certificate}
             return {"certificate": Search(self.given, self.goal, share, self.doubt).certificate()}
         except Stuck:
             self.widen()
-            self.look(ROUNDS)
-            self.look(ROUNDS, max((case for _, case in self.searched), key=len))
+            self.look(True)
+            self.look(True, max((case for _, case in self.searched), key=len))
             raise
 
     def looks_true(self) -> bool:
@@ -89,36 +104,45 @@ class _Settling:
         points = at_random(self.wanted.symbols, assumed, 1)
         return bool(points) and approximate(failure, points[0]) == 0
 
-    def look(self, rounds: int, case: Sequence[Expr] = ()) -> None:
-        """Seek a counterexample: briefly, or with so many rounds of the thorough search."""
-        if (rounds, tuple(case)) not in self.searched:
-            self.searched.append((rounds, tuple(case)))
-            *assumed, failure = self.wanted.conditions
-            conditions, accept = [*assumed, *case, failure], self.wanted.accept
-            if point := find_point(
-                self.wanted.symbols, conditions, self.deadline, thorough=rounds, accept=accept
-            ):
-                raise _Settled({"point": write_point(point)})
+    def look(self, thorough: bool, case: Sequence[Expr] = (), seconds: float = math.inf) -> None:
+        """Seek a counterexample: briefly, or thoroughly for so many seconds."""
+        key = thorough, tuple(case)
+        if self.searched.get(key, 0) >= seconds:
+            return
+        self.searched[key] = seconds
+        (*assumed, failure), accept = self.wanted.conditions, self.wanted.accept
+        conditions, share = [*assumed, *case, failure], _Spell(self.deadline, seconds)
+        try:
+            point = find_point(
+                self.wanted.symbols, conditions, share, thorough=thorough, accept=accept
+            )
+        except OutOfTime:
+            self.deadline.check()
+            return
+        if point is not None:
+            raise _Settled({"point": write_point(point)})
+        self.searched[key] = math.inf
 
     def doubt(self, case: Sequence[Expr]) -> None:
-        self.look(0)
-        self.look(0, case)
-        self.look(2)
+        self.look(False)
+        self.look(False, case)
+        self.look(True, seconds=self.glance)
 
     def widen(self) -> None:
         if self.has_widened:
             return
         self.has_widened = True
-        self.look(0)
-        self.look(2)
+        self.look(False)
+        self.look(True, seconds=self.glance)
         given, goal, problem = self.given, self.goal, self.problem
-        found = with_fewer_hypotheses(given, goal, problem.hypotheses, self.deadline)
-        if found is None:
-            self.look(ROUNDS)
-            others = [Lemma(x) for x in self.lemmas() if not self.is_this(x)]
-            found = with_lemmas(given, goal, problem.conclusion, others, self.deadline)
+        others = [Lemma(x) for x in self.lemmas() if not self.is_this(x)]
+        found = with_lemmas(given, goal, problem.conclusion, others, self.deadline)
+        share = _Spell(self.deadline, self.deadline.remaining * 2 / 3)
+        with suppress(OutOfTime):
+            found = found or with_fewer_hypotheses(given, goal, problem.hypotheses, share)
         if found is not None:
             raise _Settled({"certificate": found.certificate})
+        self.look(True, seconds=self.deadline.remaining / 4)
 
     def is_this(self, lemma: Statement) -> bool:
         """Whether to prove it would be to start again."""

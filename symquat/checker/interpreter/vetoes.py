@@ -33,12 +33,14 @@ from symquat.checker.interpreter.scopes import OverBudget, Scope, Trial
 from symquat.declare.claims import Statement
 from symquat.errors import Fault
 from symquat.terms.term import Term
+from symquat.terms.types import Kind
 
 _QUICK_BUDGET = 300_000  # operations of one trial, at a few microseconds each
 _CAREFUL_BUDGET = 500_000
 _DRAWING_BUDGETS = (150_000, 5_000)  # until a drawn point has counted, and after
 _MOST_DRAWS = 18
 _ENOUGH_DRAWS = 5  # of each kind, simple and not
+_ANALYTIC = ("sin", "cos", "exp", "stumpff")
 _CAREFUL_BITS = 13_000  # more than a counterexample is ever established with
 _LONGEST_LITERAL = 2_000  # in bits, that a quick trial makes room for
 _MOST_BITS = 100_000
@@ -219,7 +221,18 @@ def confirm_proof(statement: Statement, points: Sequence[Point]) -> int:
     )
     kinds = (False,) if series or setting.lasting else (False, True)
     judge = partial(_judge_proof, statement, setting, witness=False, drawn=True)
-    return count + inquiry.at_drawn(judge, kinds, _ENOUGH_DRAWS)
+    enough = 1 if _is_analytic_identity(statement, setting) else _ENOUGH_DRAWS
+    return count + inquiry.at_drawn(judge, kinds, enough)
+
+
+def _is_analytic_identity(statement: Statement, setting: Setting) -> bool:
+    """If such a claim is false, it is false almost everywhere, and one random point shows that."""
+    for term in setting.nodes:
+        if term.op == "where" or (term.op == "function" and term.data[0] not in _ANALYTIC):
+            return False
+        if term.type.kind is Kind.CONDITION and term.op not in ("eq", "and"):
+            return False
+    return not statement.hypotheses
 
 
 def confirm_counterexample(statement: Statement, point: Point) -> bool:

@@ -44,7 +44,7 @@ from symquat.terms.types import Kind, Type
 from symquat.vocabulary.functions import conj
 from symquat.vocabulary.tangents import is_unit
 
-_SMALL_GOAL, _LARGE_GOAL, _LARGEST_GOAL = 150, 600, 20_000  # nodes
+_SMALL_GOAL, _LARGE_GOAL, _LARGEST_GOAL = 100, 600, 20_000  # nodes
 _MOST_SUBTERMS = 12
 _TRIES, _ENOUGH, _ENOUGH_FOR_A_SIGN = 40, 3, 16
 _STEPS, _STEPS_WITH_FEWER = 300_000, 100_000
@@ -75,9 +75,9 @@ def with_subterms_hidden(
     given: Sequence[Expr], goal: Expr, claim: Term, deadline: Deadline, keep: Sequence[Term] = ()
 ) -> Piece | None:
     """`claim` is what the goal was lowered from. The terms in `keep` are not hidden."""
-    if not _SMALL_GOAL <= (size := len(walk([goal]))) <= _LARGEST_GOAL:
+    choice, size = _Choice(given, goal, deadline), len(walk([goal]))
+    if size > _LARGEST_GOAL or size < (_SMALL_GOAL if choice.is_equation else _SMALL_GOAL // 2):
         return None
-    choice = _Choice(given, goal, deadline)
     terms = [term for term in subterms(claim, size > _LARGE_GOAL) if term not in set(keep)]
     left = [term for term in terms if not choice.hides(term, terms)]
     any(map(choice.changes_variables, left))
@@ -119,9 +119,10 @@ class _Choice:
     def __init__(self, given: Sequence[Expr], goal: Expr, deadline: Deadline) -> None:
         self.given, self.goal, self.deadline = given, goal, deadline
         self.hidden: dict[Expr, Expr] = {}
-        self.blocks: list[list[Term]] = []  # terms of one value
+        self.blocks: list[tuple[list[Term], bool]] = []  # terms of one value, and if it is unit
         self.facts: list[tuple[Term, list[Term]]] = []
         self.random = Random(0)
+        self.is_equation = all(part.op == "eq" for part in _parts(goal))
 
     @cached_property
     def points(self) -> list[dict[Expr, float]]:
@@ -138,7 +139,7 @@ class _Choice:
         }
         return [x for x in self.given if inside.isdisjoint(leaves(x, hidden) - shown)]
 
-    def _with(self, terms: Sequence[Term]) -> dict[Expr, Expr] | None:
+    def _with(self, terms: Sequence[Term], unit: bool) -> dict[Expr, Expr] | None:
         parts = [x for term in terms for x in components(term)]
         showing = set(walk([self.goal], lambda part: () if part in self.hidden else part.args))
         plain = (x.args[0] if x.op == "neg" else x for x in parts)
@@ -146,22 +147,22 @@ class _Choice:
             return None
         if any(x in self.hidden or not x.args for x in plain) or not ex.symbols_of(parts):
             return None
-        type_ = Type(terms[0].type.kind, terms[0].type.shape, unit=_has_unit_length(terms[0]))
+        type_ = Type(terms[0].type.kind, terms[0].type.shape, unit=unit)
         names = (f"#{len(self.blocks)}.{k}" for k in range(len(terms)))
         fresh = [x for name in names for x in symbols(name, type_)]
         return self.hidden | dict(zip(parts, fresh, strict=True))
 
-    def _adopt(self, terms: list[Term], hidden: dict[Expr, Expr]) -> None:
+    def _adopt(self, terms: list[Term], unit: bool, hidden: dict[Expr, Expr]) -> None:
         first, *twins = terms
         self.hidden = hidden
-        self.blocks.append(terms)
+        self.blocks.append((terms, unit))
         self.facts += [(twin == first, [first, twin]) for twin in twins]
-        if _has_unit_length(first):
+        if unit:
             self.facts.append((norm2(first) == 1, [first]))
 
     def hides(self, term: Term, others: Sequence[Term]) -> bool:
         """By itself, or else together with the others that seem to have the same value."""
-        if self._with([term]) is None or not self.points:
+        if self._with([term], False) is None or not self.points:
             return False
         if self._hides_as_one([term]):
             return True
@@ -176,35 +177,40 @@ class _Choice:
         return bool(twins) and self._hides_as_one([term, *twins])
 
     def _hides_as_one(self, terms: list[Term]) -> bool:
-        if (hidden := self._with(terms)) is None:
+        """Unit length shortens an equation, but can only get in the way of an inequality."""
+        unit = _has_unit_length(terms[0])
+        lengths = (False, True) if unit and not self.is_equation else (unit,)
+        return any(self._still_holds(terms, unit) for unit in lengths)
+
+    def _still_holds(self, terms: list[Term], unit: bool) -> bool:
+        if (hidden := self._with(terms, unit)) is None:
             return False
-        is_equation = all(part.op == "eq" for part in _parts(self.goal))
         kept, count = self.kept(hidden), 0
         for attempt in range(_TRIES):
             self.deadline.check()
             memo = dict(self.points[attempt % len(self.points)])
-            for block in (*self.blocks, terms):
-                values = random_values(block[0].type.size, _has_unit_length(block[0]), self.random)
+            for block, on_sphere in (*self.blocks, (terms, unit)):
+                values = random_values(block[0].type.size, on_sphere, self.random)
                 for term in block:
                     memo |= zip(components(term), values, strict=True)
             if all(approximate(condition, memo) == 1 for condition in kept):
                 if approximate(self.goal, memo) != 1:
                     return False
                 count += 1
-            if count == (_ENOUGH if is_equation else _ENOUGH_FOR_A_SIGN):
-                self._adopt(terms, hidden)
+            if count == (_ENOUGH if self.is_equation else _ENOUGH_FOR_A_SIGN):
+                self._adopt(terms, unit, hidden)
                 return True
         return False
 
     def changes_variables(self, term: Term) -> bool:
         """It pays if the product stands under a function, and neither factor does by itself."""
-        if (solved := _solved(term)) is None or (hidden := self._with([term])) is None:
+        if (solved := _solved(term)) is None or (hidden := self._with([term], True)) is None:
             return False
         parts = walk([self.goal], lambda part: () if part in hidden else part.args)
         inside = {x for part in parts if part.op in ex.FUNCTIONS for x in leaves(part, hidden)}
         if inside.isdisjoint(components(term)) or not inside.isdisjoint(components(solved[0])):
             return False
-        self._adopt([term], hidden)
+        self._adopt([term], True, hidden)
         self.facts.append((solved[0] == solved[1], [term]))
         return True
 

@@ -132,6 +132,12 @@ def _matches(pattern: Term, subject: Term, binding: Binding) -> bool:
 def _instance(
     lemma: Lemma, keys: Sequence[Term], binding: Binding, matched: Binding
 ) -> Instance | None:
+    is_equation = all(part.op == "eq" for part in conjuncts(lemma.statement.conclusion))
+    largest = max(len(walk([key])) for key in matched)
+    if not is_equation and any(len(walk([key])) > largest for key in keys):
+        return None  # there would be no end of such bounds
+    if len(set(matched.values())) < len(matched):
+        return None
     values: dict[Expr, Expr] = {}
     for x, term in binding.items():
         values |= zip(lower(x), components(term), strict=True)
@@ -147,7 +153,6 @@ def _instance(
     if any(parts[key] != components(subject) for key, subject in matched.items()):
         return None  # constants were folded
     *conditions, conclusion = replaced([*given, goal], values)
-    is_equation = all(part.op == "eq" for part in conjuncts(lemma.statement.conclusion))
     hidden = [x for key in (matched if is_equation else keys) for x in parts[key] if x.args]
     try:
         brought = replace_in_all((key for key in keys if key not in matched), binding)

@@ -33,6 +33,7 @@ from symquat.terms.types import REAL
 
 _MOST_INSTANCES, _MOST_REWRITINGS, _SAMPLES = 24, 3, 6
 _STEPS_WITH_LEMMAS, _STEPS_FOR_A_LEMMA = 40_000, 600_000
+_SECONDS_WITH_LEMMAS = 1.0  # lemmas that fit leave little to do
 
 
 def with_lemmas(
@@ -44,7 +45,9 @@ def with_lemmas(
         # A lemma that turns out to have no proof is left out, and the rest are tried again.
         while chosen := [x for x in chosen if proofs.get(x.lemma, True)]:
             try:
-                main = _from(chosen, given, goal, Attempt(deadline, _STEPS_WITH_LEMMAS))
+                main = _from(
+                    chosen, given, goal, Attempt(deadline, _STEPS_WITH_LEMMAS, _SECONDS_WITH_LEMMAS)
+                )
             except Stuck:
                 break
             spoken_of = main.mentioned() | set(_comparisons(goal))
@@ -84,9 +87,16 @@ def _applicable(
 def _selections(found: Sequence[Instance]) -> Iterator[list[Instance]]:
     """An equation of which the claim has one side only is a rewriting, and may not help."""
     closed = [x for x in found if not x.brought][:_MOST_INSTANCES]
-    bounds = [x for x in found if not (x.brought and x.is_equation)][:_MOST_INSTANCES]
+    bounds = sorted((x for x in found if not x.is_equation), key=lambda x: len(x.brought))
+    bounds = bounds[:_MOST_INSTANCES]
     rewritings = [x for x in found if x.is_equation and x.brought][:_MOST_REWRITINGS]
-    tries = [closed[:1], closed, bounds, *([x] for x in rewritings), bounds + rewritings]
+    tries = [
+        closed[:1],
+        closed,
+        bounds,
+        *([x] for x in rewritings),
+        [*dict.fromkeys(closed + bounds + rewritings)],
+    ]
     yield from map(list, dict.fromkeys(map(tuple, tries)))
 
 

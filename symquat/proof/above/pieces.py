@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +15,7 @@ from symquat.checker.evidence import Certificate
 from symquat.deadline import Allowance, Deadline
 from symquat.errors import Stuck
 from symquat.proof.engine.search import Search
+from symquat.proof.trail import Trail, recording
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
@@ -26,11 +28,11 @@ _BRANCHES = ("true", "false", "proof", "then")
 
 
 class Attempt(Allowance):
-    """So many steps, and at most half of the time that is left. Raises Stuck."""
+    """At most so many steps and seconds, and half of the time that is left. Raises Stuck."""
 
-    def __init__(self, whole: Deadline, steps: int) -> None:
+    def __init__(self, whole: Deadline, steps: int, seconds: float = math.inf) -> None:
         super().__init__(whole, steps)
-        self.half = Deadline(whole.remaining / 2)
+        self.half = Deadline(min(seconds, whole.remaining / 2))
 
     def check(self) -> None:
         super().check()
@@ -113,7 +115,8 @@ def by_the_engine(
     *assumed, wanted = replaced([*given, goal], hidden or {})
     meaning = {str(x.data): x for x in ex.symbols_of([*assumed, wanted])}
     meaning |= {str(x.data): old for old, x in (hidden or {}).items()}
-    return Piece(Search(assumed, wanted, deadline).certificate(), meaning)
+    with recording(Trail()):  # where this gets stuck says nothing of the claim as it was written
+        return Piece(Search(assumed, wanted, deadline).certificate(), meaning)
 
 
 def bearing_on(condition: Expr, given: Sequence[Expr]) -> list[Expr]:

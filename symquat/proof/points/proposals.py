@@ -28,7 +28,6 @@ from symquat.terms import expr as ex
 from symquat.terms.expr import Expr
 
 _QUICK = ("plain", "small", "generic", "special", "wide", "special", "landmark", "edge", "edge")
-ROUNDS = 6  # of a thorough search
 _QUICK_SOLUTIONS = 3
 _GENERIC_SOLUTIONS = 4
 _SPECIAL_SOLUTIONS = 3
@@ -89,13 +88,13 @@ class Proposals:
             if solved == _QUICK_SOLUTIONS and not small:
                 return
 
-    def thorough(self, rounds: int = ROUNDS) -> Iterator[Assignment]:
+    def thorough(self) -> Iterator[Assignment]:
         yield from self.quick()
         if not self.blocks:
             return
         turning = constraints.turning_points(self.program)[: self.share(60)]
         styles = cycle(_THOROUGH)
-        for round_ in range(rounds):
+        for round_ in range(6):
             for place, style in enumerate(islice(styles, self.share(60))):
                 guess = self.guesser.draw(style)
                 yield guess

@@ -21,7 +21,7 @@ from symquat.proof.points.constraints import Look
 from symquat.proof.points.descent import descend
 from symquat.proof.points.floats import to_floats
 from symquat.proof.points.guesses import Assignment
-from symquat.proof.points.proposals import ROUNDS, Proposals
+from symquat.proof.points.proposals import Proposals
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
@@ -40,7 +40,7 @@ def find_point(
     conditions: Sequence[Expr],
     deadline: Deadline,
     *,
-    thorough: bool | int = False,
+    thorough: bool = False,
     generic: bool = False,
     seed: int = 0,
     accept: Callable[[Point], bool] | None = None,
@@ -49,7 +49,7 @@ def find_point(
 
     It is easy to read, unless it is to be `generic`: then no component is a simple number or as
     large as another, as far as such a point is found. That search gives up early, unless it is
-    `thorough`, which may be a number of rounds. Each seed gives a different search.
+    `thorough`. Each seed gives a different search.
     """
     if ex.FALSE in conditions:
         return None
@@ -60,13 +60,12 @@ def find_point(
         if is_opaque or not thorough:
             return None
     proposals = Proposals(variables, conditions, deadline, seed)
-    judge = _Judge(proposals, conditions, bool(thorough), accept)
+    judge = _Judge(proposals, conditions, thorough, accept)
     if generic:
         point = judge.first(islice(proposals.generic(), _GENERIC_TRIES))
         if point is not None or not thorough:
             return point
-    rounds = ROUNDS if thorough is True else thorough
-    best = judge.first(proposals.thorough(rounds) if thorough else proposals.quick())
+    best = judge.first(proposals.thorough() if thorough else proposals.quick())
     if best is None or generic:
         return best
     with suppress(OutOfTime):
