@@ -12,6 +12,7 @@ from symquat.proof.points import Point, approximate
 from symquat.proof.points.reference import evaluate, evaluate_term
 from symquat.syntax.parsing import parse
 from symquat.terms import expr as ex
+from symquat.terms.dag import walk
 from symquat.terms.lowering import lower, lower_one, sides
 from symquat.terms.primitives import PRIMITIVES
 
@@ -129,7 +130,9 @@ def test_intervals_closed_forms_and_floats_agree_with_the_reference():
             assert low - slack <= expected <= high + slack, value
             if (closed := at.closed_form(value)) is not None:
                 assert abs(evaluate([at.field.expression(closed)], {}, 400)[0] - expected) < slack
-        if math.isfinite(rough := approximate(value, {})):
+        # Floats may land on the wrong side of a step, as in floor(tan(pi)).
+        steps = any(part.op == "floor" for part in walk([value]))
+        if not steps and math.isfinite(rough := approximate(value, {})):
             compared += 1
             assert rough == pytest.approx(float(expected), 1e-6, 1e-6), value
     assert compared > 250
@@ -160,8 +163,8 @@ def test_digits_that_cannot_be_had_are_not_made_up():
 
 
 def test_every_primitive_is_enclosed():
-    direct = {name for name, row in PRIMITIVES.items() if not row.closed_form} - {"scale"}
-    assert direct <= set(OPERATIONS)
+    direct = {name for name, row in PRIMITIVES.items() if not row.closed_form}
+    assert direct - set(OPERATIONS) == {"scale", "floor"}  # each is settled to an exact number
 
 
 def test_a_primitive_is_undefined_outside_its_domain_though_its_closed_form_is_not():
