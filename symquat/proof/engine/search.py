@@ -34,6 +34,7 @@ from symquat.terms.expr import COMPARISONS, Expr, Symbol
 from symquat.terms.types import REAL
 
 _DEEPEST_SPLIT = 24
+_STEPS_AT_ONCE = 3000
 _STEPS_IN_SCALAR_PRODUCTS = 150_000
 
 
@@ -85,7 +86,15 @@ class Search:
         with suppress(Stuck):
             share = Allowance(self.deadline, _STEPS_IN_SCALAR_PRODUCTS)
             if (found := in_scalar_products(self.given, self.goal, share)) is not None:
-                return self.restated(found, share)
+                return self.at_once() or self.restated(found, share)
+        return None
+
+    def at_once(self) -> dict[str, Any] | None:
+        """Components show some squares that scalar products hide, so they get a brief try first."""
+        search = Search(self.given, self.goal, Allowance(self.deadline, _STEPS_AT_ONCE))
+        search.numbers = self.numbers
+        with suppress(Stuck):
+            return search.proof()
         return None
 
     def restated(self, found: Restatement, deadline: Deadline) -> dict[str, Any]:
