@@ -91,6 +91,8 @@ class Search:
 
     def at_once(self) -> dict[str, Any] | None:
         """Components show some squares that scalar products hide, so they get a brief try first."""
+        if any(condition.op == "eq" for condition in self.given):
+            return None  # an equation hides them too
         search = Search(self.given, self.goal, Allowance(self.deadline, _STEPS_AT_ONCE))
         search.numbers = self.numbers
         with suppress(Stuck):
