@@ -16,7 +16,7 @@ from symquat.syntax.latex.boxes import Box, listed
 from symquat.syntax.latex.names import Symbol, symbol_of
 from symquat.syntax.latex.pieces import Piece, applied, upright
 from symquat.terms.dag import walk
-from symquat.terms.definitions import is_call
+from symquat.terms.definitions import is_call, variables_of
 from symquat.terms.lowering import lower
 from symquat.terms.term import Term, array, make
 from symquat.terms.types import Kind
@@ -81,7 +81,7 @@ def _opened(output: Term, inputs: Sequence[Term]) -> Term | None:
     elif output.op not in ("mul", "conj") and not is_sum:
         return None
     try:
-        expander = Expander(inputs)
+        expander = Expander(variables_of(*inputs))
         parts = [expander.expand(part) for part in lower(output)]
     except (TooLarge, HasCases):
         return None
