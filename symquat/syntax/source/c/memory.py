@@ -1,0 +1,242 @@
+"""C's types and objects. An object is a row of cells, one for each number or pointer in it.
+
+A cell is only ever read as the type that it was declared with, so unions and pointer casts are
+understood just where they regroup the same numbers, and the bits of a float are never seen.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from symquat.syntax.parsing.limits import LARGEST_SIZE
+from symquat.syntax.source import reals
+from symquat.syntax.source.files import Unreadable
+from symquat.syntax.source.paths import current, misfit, refusal
+from symquat.syntax.source.reals import UNSET, Real
+
+MOST_CELLS = LARGEST_SIZE**2
+_LARGEST_INT = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Scalar:
+    name: str
+    bytes: int
+    is_real: bool = False
+    is_unsigned: bool = False
+
+
+@dataclass(frozen=True)
+class ArrayOf:
+    item: CType
+    length: int | None
+
+
+@dataclass(frozen=True)
+class PointerTo:
+    target: CType
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str | None
+    type: CType
+    offset: int
+
+
+@dataclass(eq=False)
+class Record:
+    """A struct or a union. `fields` overlap in a union, and `laid_out` are those that fill it."""
+
+    fields: list[Field]
+    laid_out: list[Field]
+
+    @cached_property
+    def leaves(self) -> list[CType]:
+        return [leaf for part in self.laid_out for leaf in leaves(part.type)]
+
+    def member(self, name: str) -> Field | None:
+        for part in self.fields:
+            if part.name == name:
+                return part
+            if part.name is None and isinstance(part.type, Record):
+                if found := part.type.member(name):
+                    return Field(name, found.type, part.offset + found.offset)
+        return None
+
+
+@dataclass(frozen=True)
+class Opaque:
+    """A type that may be pointed to or lie in a union, but not be used."""
+
+    error: Unreadable
+
+
+CType: TypeAlias = Scalar | ArrayOf | PointerTo | Record | Opaque
+
+VOID, INT, DOUBLE = Scalar("void", 0), Scalar("int", 4), Scalar("double", 8, is_real=True)
+
+
+class Unsigned(int):
+    """Arithmetic that could wrap round is refused, so only the fact of being unsigned is kept."""
+
+
+def leaves(type_: CType) -> list[CType]:
+    match type_:
+        case Opaque():
+            raise type_.error
+        case Record():
+            return type_.leaves
+        case ArrayOf(length=None):
+            raise refusal("the length of this array is not known")
+        case ArrayOf(length=int() as length):
+            item = leaves(type_.item)
+            if len(item) * length > MOST_CELLS:
+                raise refusal(f"this array is past the limit of {MOST_CELLS} entries")
+            return item * length
+    return [type_]
+
+
+def size(type_: CType) -> int:
+    return len(leaves(type_))
+
+
+def only_leaf(types: list[CType]) -> Scalar:
+    """The one type of number that an object is made of. Such an object has no padding."""
+    if len(set(types)) != 1 or not isinstance(types[0], Scalar) or not types[0].bytes:
+        raise refusal("this depends on how an object of mixed types lies in memory")
+    return types[0]
+
+
+def labels(name: str, type_: CType) -> list[str]:
+    if isinstance(type_, ArrayOf):
+        return [x for k in range(type_.length or 0) for x in labels(f"{name}[{k}]", type_.item)]
+    if isinstance(type_, Record):
+        named = ((f"{name}.{x.name}" if x.name else name, x.type) for x in type_.laid_out)
+        return [label for part in named for label in labels(*part)]
+    return [name]
+
+
+@dataclass(eq=False)
+class Block:
+    """`read` and `written` are cells: those read before they were written, and those written."""
+
+    types: list[CType]
+    cells: list[Any]
+    is_constant: bool = False
+    is_alive: bool = True
+    read: set[int] = field(default_factory=set)
+    written: set[int] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
+class Address:
+    """Where an object lies. As a value it is a pointer to that object; NULL has no block."""
+
+    block: Block | None
+    offset: int
+    type: CType
+
+    def moved(self, count: int) -> Address:
+        return Address(self.block, self.offset + count * size(self.type), self.type)
+
+    def at(self, offset: int, type_: CType) -> Address:
+        return Address(self.block, self.offset + offset, type_)
+
+    def _span(self) -> tuple[Block, range]:
+        wanted, block = leaves(self.type), self.block
+        current().spend(len(wanted))
+        if block is None or not block.is_alive:
+            raise refusal("this follows a pointer that is null, or whose object is gone")
+        if not 0 <= self.offset <= len(block.cells) - len(wanted):
+            raise misfit("this reaches outside its array")
+        if block.types[self.offset : self.offset + len(wanted)] != wanted:
+            raise refusal("this takes the bits of one type for another, which is not understood")
+        return block, range(self.offset, self.offset + len(wanted))
+
+    def cells(self) -> list[Any]:
+        block, span = self._span()
+        block.read.update(k for k in span if k not in block.written)
+        return block.cells[span.start : span.stop]
+
+    def fill(self, cells: list[Any]) -> None:
+        block, span = self._span()
+        if block.is_constant:
+            raise refusal("this changes a constant")
+        block.written.update(span)
+        for k, cell in zip(span, cells, strict=True):
+            block.cells[k] = reals.stored(cell) if isinstance(cell, Real) else cell
+
+    def load(self) -> Any:
+        if isinstance(self.type, ArrayOf):
+            return self.at(0, self.type.item)
+        if isinstance(self.type, Record):
+            return Struct(self.type, self.cells())
+        (cell,) = self.cells()
+        if cell is UNSET and not (isinstance(self.type, Scalar) and self.type.is_real):
+            raise refusal("this uses a variable that has not been set")
+        return cell
+
+    def store(self, value: Any) -> Any:
+        value = converted(value, self.type)
+        self.fill(value.cells if isinstance(value, Struct) else [value])
+        return value
+
+
+@dataclass(frozen=True)
+class Struct:
+    """The value of a struct or a union."""
+
+    type: Record
+    cells: list[Any]
+
+
+def allocated(type_: CType, zeroed: bool = False) -> Address:
+    types = leaves(type_)
+    current().spend(len(types))
+    cells = [converted(0, x) if zeroed else UNSET for x in types]
+    return Address(Block(types, cells), 0, type_)
+
+
+def truth(value: Any) -> bool:
+    if isinstance(value, Address):
+        return value.block is not None
+    if not reals.is_number(value):
+        raise refusal("this is no number, and has no truth value")
+    return bool(value)
+
+
+def integer(value: int, is_unsigned: bool) -> int:
+    if not (0 if is_unsigned else -_LARGEST_INT) <= value <= _LARGEST_INT:
+        raise refusal("this integer may overflow or wrap round")
+    return Unsigned(value) if is_unsigned else int(value)
+
+
+def converted(value: Any, type_: CType) -> Any:
+    """As by assignment or a cast. Between `float` and `double` nothing happens: both are reals."""
+    match type_:
+        case Opaque():
+            raise type_.error
+        case Record() if isinstance(value, Struct) and value.type is type_:
+            return value
+        case PointerTo() if isinstance(value, Address):
+            if value.block and VOID not in (type_.target,) and type_.target != value.type:
+                only_leaf(value.block.types + leaves(type_.target))
+            return value.at(0, type_.target)
+        case PointerTo() if isinstance(value, int) and not value:
+            return Address(None, 0, type_.target)
+        case Scalar(name="void"):
+            return None
+        case Scalar(name="_Bool"):
+            return int(truth(value))
+        case Scalar(is_real=True) if reals.is_number(value):
+            return reals.real(value)
+        case Scalar() if reals.is_number(value):
+            whole, bits = reals.truncated(value), 8 * type_.bytes - (not type_.is_unsigned)
+            may_be_negative = not type_.is_unsigned and type_.name != "char"
+            if not -(2**bits) * may_be_negative <= whole < 2**bits:
+                raise refusal(f"{whole} does not fit in {type_.name}")
+            return integer(whole, type_.is_unsigned and type_.bytes >= INT.bytes)
+    raise refusal("this conversion is not understood")

@@ -1,0 +1,184 @@
+"""A C file's top level, cut into declarations that pycparser reads one at a time.
+
+So a function full of intrinsics or assembly does no harm until something calls it.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from pycparser import c_ast
+from pycparser.c_parser import CParser, ParseError
+
+from symquat.errors import Place
+from symquat.syntax.source.c.preprocess import Token, tokens_of
+from symquat.syntax.source.files import Unreadable
+
+Node = Any
+
+STANDARD_TYPES = {
+    **{f"int{n}_t": f"signed {x}" for n, x in ((8, "char"), (16, "short"), (32, "int"), (64, "long"))},
+    **{f"uint{n}_t": f"unsigned {x}" for n, x in ((8, "char"), (16, "short"), (32, "int"), (64, "long"))},
+    **{"size_t": "unsigned long", "ptrdiff_t": "long", "float_t": "float", "double_t": "double"},
+}
+_DROPPED = {"__restrict", "__restrict__", "__extension__", "__cdecl", "__stdcall", "__fastcall"}
+_DROPPED |= {"__inline", "__inline__", "__forceinline"}
+_ANNOTATIONS = {"__attribute__", "__attribute", "__declspec", "_Alignas", "alignas", "_Pragma"}
+# These change what a type or a function means. Left in, they make their declaration unreadable.
+_MEANINGFUL = re.compile(r"vector|mode|cleanup|alias$|weak|ifunc|storage_order|_macro")
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_NAME = re.compile(r"[A-Za-z_]\w*")
+
+
+def below(node: Node) -> Iterator[Node]:
+    pending = [node]
+    while pending:
+        yield (node := pending.pop())
+        pending += [child for _, child in node.children()]
+
+
+class Unit:
+    """`broken` says, for each name in a declaration that could not be parsed, why."""
+
+    def __init__(self, path: Path, include: Sequence[Path], define: Mapping[str, object]) -> None:
+        tokens, self.missing = tokens_of(path, include, define)
+        self.files: list[str] = []
+        self.typedefs: dict[str, Node] = {}
+        self.tags: dict[str, Node] = {}
+        self.variables: dict[str, Node] = {}
+        self.enumerators: dict[str, Node] = {}
+        self.broken: dict[str, Unreadable] = {}
+        self._type_names = set(STANDARD_TYPES)
+        self._bodies: dict[str, list[list[Token]]] = defaultdict(list)
+        self._functions: dict[str, Node] = {}
+        for chunk in _declarations(_without_annotations(tokens)):
+            if chunk[-1].text == "}":
+                self._bodies[_function_name(chunk)].append(chunk)
+            elif chunk[0].text != ";" and not _is_prototype(chunk):
+                self._declare(chunk)
+
+    def place(self, node: Node) -> Place | None:
+        at = node.coord
+        return Place(self.files[int(at.file)], at.line) if at and at.file.isdigit() else None
+
+    def function(self, name: str) -> Node | None:
+        if name not in self._functions and name in self._bodies:
+            first, *others = self._bodies[name]
+            if others:
+                raise Unreadable(f"'{name}' is defined twice", others[0][0].place)
+            found = self._parsed(first)[-1]
+            if not isinstance(found, c_ast.FuncDef) or found.decl.name != name or found.param_decls:
+                raise Unreadable(f"the definition of '{name}' is not understood", first[0].place)
+            self._functions[name] = found
+        return self._functions.get(name)
+
+    def _declare(self, chunk: list[Token]) -> None:
+        try:
+            nodes = self._parsed(chunk)
+        except Unreadable as error:
+            words = [x.text for x in chunk if _NAME.fullmatch(x.text)]
+            self.broken = dict.fromkeys(words, error) | self.broken
+            if "typedef" in words:  # it is refused where it is used, and not before
+                self._type_names.add(words[-1])
+                self.typedefs.pop(words[-1], None)
+            return
+        for node in nodes:
+            if isinstance(node, c_ast.Typedef):
+                self.typedefs[node.name] = node
+                self._type_names.add(node.name)
+            elif isinstance(node, c_ast.Decl) and node.name:
+                if node.init is not None or node.name not in self.variables:
+                    self.variables[node.name] = node
+            for part in below(node):
+                if isinstance(part, c_ast.Struct | c_ast.Union) and part.name and part.decls:
+                    self.tags[part.name] = part
+                elif isinstance(part, c_ast.EnumeratorList):
+                    self.enumerators |= {x.name: part for x in part.enumerators}
+
+    def _parsed(self, chunk: list[Token]) -> list[Node]:
+        types = sorted({x.text for x in chunk} & self._type_names)
+        text, place = [f"typedef int {name};" for name in types], None
+        for token in chunk:
+            if token.place != place:
+                place = token.place
+                if place.file not in self.files:
+                    self.files.append(place.file)
+                text.append(f'\n# {place.line} "{self.files.index(place.file)}"\n')
+            text.append(token.text)
+        try:
+            if any(token.text.startswith("#") for token in chunk):
+                raise ParseError("a stray #")
+            return list(CParser().parse(" ".join(text)).ext[len(types) :]) or [None]
+        except RecursionError:
+            raise Unreadable("this is nested too deeply", chunk[0].place) from None
+        except Exception as error:  # pycparser meets some malformed text with other errors
+            place, detail = chunk[0].place, str(error) if isinstance(error, ParseError) else ""
+            if match := re.match(r"(\d+):(\d+):\d+: (.*)", detail):
+                with suppress(IndexError):
+                    place, detail = Place(self.files[int(match[1])], int(match[2])), match[3]
+            detail = re.sub(r"^\d*: ", "", detail)[:80]
+            message = "this C cannot be parsed" + f" ({detail})" * bool(detail) + self.advice()
+            raise Unreadable(message, place) from None
+
+    def advice(self) -> str:
+        return f'; the header "{self.missing[0]}" was not found' if self.missing else ""
+
+
+def _without_annotations(tokens: Sequence[Token]) -> Iterator[Token]:
+    at, braces, in_union = 0, 0, False
+    while at < len(tokens):
+        token, at = tokens[at], at + 1
+        braces += (token.text == "{") - (token.text == "}")
+        in_union = token.text == "union" or (in_union and (braces > 0 or token.text != ";"))
+        if token.text in _ANNOTATIONS and at < len(tokens) and tokens[at].text == "(":
+            end = _closing(tokens, at)
+            words = [x.text.strip("_") for x in tokens[at - 1 : end]]
+            is_padding = in_union and braces > 0 and any("lign" in word for word in words)
+            if is_padding or any(_MEANINGFUL.search(x) for x in words if x[:1] != '"'):
+                yield from (token, token)
+            at = end + 1
+        elif token.text not in _DROPPED:
+            yield token
+
+
+def _closing(tokens: Sequence[Token], start: int) -> int:
+    opener, depth = tokens[start].text, 0
+    for at in range(start, len(tokens)):
+        depth += (tokens[at].text == opener) - (tokens[at].text == _CLOSERS[opener])
+        if not depth:
+            return at
+    raise Unreadable(f"this {opener} is never closed", tokens[start].place)
+
+
+def _declarations(stream: Iterator[Token]) -> Iterator[list[Token]]:
+    """Each ends in a semicolon, or in the brace of a function's body."""
+    tokens = list(stream)
+    start = at = 0
+    has_value = False
+    while at < len(tokens):
+        word = tokens[at].text
+        is_body = word == "{" and at > start and tokens[at - 1].text == ")" and not has_value
+        has_value |= word == "="
+        at = (_closing(tokens, at) if word in _CLOSERS else at) + 1
+        if is_body or word == ";":
+            yield tokens[start:at]
+            start, has_value = at, False
+
+
+def _function_name(chunk: Sequence[Token]) -> str:
+    """The name before the last parenthesis that opens outside all others."""
+    name, at = "", 0
+    while at < len(chunk) and chunk[at].text != "{":
+        if chunk[at].text == "(":
+            name, at = chunk[at - 1].text, _closing(chunk, at)
+        at += 1
+    return name
+
+
+def _is_prototype(chunk: Sequence[Token]) -> bool:
+    return chunk[-2].text == ")" and not {"typedef", "=", "{"} & {x.text for x in chunk}

@@ -1,0 +1,1 @@
+"""The reader of Python: `modules` finds names, `machine` steps, `library` knows NumPy and math."""
