@@ -5,18 +5,21 @@ from __future__ import annotations
 import argparse
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from symquat.cli.prove import FORMAT, report_lines
 from symquat.errors import Place, SymquatError
 from symquat.terms.types import Kind
+from symquat.timer import Overtime, time_limit
 
 if TYPE_CHECKING:
     from symquat.project.identify import Finding
     from symquat.project.identify.claims import Claim
 
 DEFAULT_TIMEOUT = 20.0
+_PROOFS = 4  # the whole search may take as long as this many
 EXIT_CODES = {"proved": 0, "near miss": 1, "unreadable": 2, "no match": 3, "undecided": 3}
 _SIGNS = {"opposite": "the result is negated", "either": "up to sign"}
 
@@ -25,7 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("function", metavar="FILE:FUNCTION", help="as in src/ahrs.c:quat_mul or q.py:Quat.rotate")
     add("--json", action="store_true", help="print the finding as one JSON object")
-    add("-I", dest="include", action="append", default=[], metavar="DIR", help="a folder of headers")
+    add(
+        "-I", dest="include", action="append", default=[], metavar="DIR", help="a folder of headers"
+    )
     add("-D", dest="define", action="append", default=[], metavar="NAME[=VALUE]", help="a macro")
     limit = f"give up a proof after so many seconds (default: {DEFAULT_TIMEOUT:g})"
     add("--timeout", type=float, default=DEFAULT_TIMEOUT, metavar="S", help=limit)
@@ -33,19 +38,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from symquat.project.files import shown_error
-    from symquat.project.identify import identify
+    from symquat.project.identify import Finding, identify
     from symquat.syntax.source import reader_of
 
     report: dict[str, Any] = {"format": FORMAT, "command": "identify", "function": args.function}
     report |= dict.fromkeys(("verdict", "kernel", "order", "statement"))
     path, _, name = args.function.rpartition(":")
-    macros = {key: value if sign else "1" for key, sign, value in (x.partition("=") for x in args.define)}
+    macros = {
+        key: value if sign else "1" for key, sign, value in (x.partition("=") for x in args.define)
+    }
     try:
         if not path or not name:
             raise SymquatError("name a file and a function, as in src/ahrs.c:quat_mul")
         if not args.timeout > 0:
-            raise SymquatError(f"--timeout takes a positive number of seconds, not {args.timeout:g}")
-        finding = identify(reader_of(path, name, args.include, macros), name, args.timeout)
+            raise SymquatError(
+                f"--timeout takes a positive number of seconds, not {args.timeout:g}"
+            )
+        finding = Finding("undecided")
+        with suppress(Overtime), time_limit(max(_PROOFS * args.timeout, DEFAULT_TIMEOUT)):
+            finding = identify(reader_of(path, name, args.include, macros), name, args.timeout)
     except SymquatError as error:
         if args.json:
             print(json.dumps(report | {"verdict": "unreadable", "reason": shown_error(error)}))
@@ -93,7 +104,8 @@ def _conventions(claim: Claim) -> Iterator[str]:
     if Kind.MATRIX in kinds:
         yield "matrices by columns, or transposed" if way.by_columns else "matrices by rows"
     if way.is_reordered:
-        yield f"arguments in the order {', '.join(list(operation.declared)[k] for k in way.arguments)}"
+        names = list(operation.declared)
+        yield f"arguments in the order {', '.join(names[k] for k in way.arguments)}"
     if way.outputs_swapped:
         yield "results in reverse order"
     if claim.sign in _SIGNS:
@@ -124,6 +136,9 @@ def _short(text: str) -> str:
 
 
 def _lines(name: str, report: dict[str, Any], finding: Finding) -> Iterator[str]:
+    if finding.claim is None and finding.verdict == "undecided":
+        yield "undecided: stopped at the time limit"
+        return
     if finding.claim is None or finding.result is None:
         yield f"no match: {name} is none of the shipped kernels, in any convention that is tried"
         return
@@ -142,7 +157,9 @@ def _lines(name: str, report: dict[str, Any], finding: Finding) -> Iterator[str]
         yield f"  except    where {_short(guard['condition'])}{at}"
     yield from (f"  requires  {_short(text)}" for text in report["requires"])
     for other in report["also"]:
-        yield f"  also      {other['statement']}" + f"  ({'; '.join(other['conventions'][1:])})" * (len(other["conventions"]) > 1)
+        yield f"  also      {other['statement']}" + f"  ({'; '.join(other['conventions'][1:])})" * (
+            len(other["conventions"]) > 1
+        )
     if report["reason"]:
         yield f"  reason    {report['reason']}"
     if finding.result.counterexample is not None:

@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
-from itertools import groupby, permutations
+from itertools import permutations
 
-from symquat.checker.results import Result, Value, Verdict
-from symquat.errors import Place, SymquatError
+from symquat.checker.results import Result, Verdict
+from symquat.errors import Place
 from symquat.project.careful_forms import library_kernels
 from symquat.project.identify.claims import MANY_SAMPLES, RARE, Claim
 from symquat.project.identify.conventions import Operation, conventions
-from symquat.project.identify.screening import SIGNS, Candidate, Formula, Trial, agreement
+from symquat.project.identify.screening import SIGNS, Candidate, Formula, Trial
 from symquat.project.identify.slips import Slip, find_slip
-from symquat.syntax.parsing import read_statement
 from symquat.syntax.source import Reader
-from symquat.syntax.source.files import Misfit, Unreadable
-from symquat.syntax.source.results import entries
+from symquat.syntax.source.files import Misfit, PastLimit, Unreadable
 from symquat.terms.routines import routines_in
 from symquat.terms.term import Term
-from symquat.terms.types import MAT3, Kind, Type
+from symquat.terms.types import MAT3, Type
 
 _NEAR = 0.45  # the share of the numbers that must agree, unless one slip explains the rest
 _MOST_OTHERS = 3
@@ -68,6 +66,8 @@ def _candidates(reader: Reader) -> tuple[list[Candidate], Unreadable | None]:
     for taken, uses in by_types.items():
         try:
             trial = _trial(reader, taken)
+        except PastLimit:
+            raise
         except Unreadable as error:
             refusals.append(error)
             continue
@@ -96,7 +96,9 @@ def _ways(
     trial: Trial, operation: Operation, definition: Formula, order: tuple[int, ...]
 ) -> Iterator[Candidate]:
     declared = [x.args[0] if x.op == "pose" else x for x in operation.declared.values()]
-    least = {k for k, at in enumerate(order) if declared[at].type.unit or declared[at].type.rotation}
+    least = {
+        k for k, at in enumerate(order) if declared[at].type.unit or declared[at].type.rotation
+    }
     for convention in conventions(operation, order):
         for unit in trial.restrictions():
             candidate = Candidate(trial, operation, definition, convention, unit)
@@ -148,10 +150,11 @@ def _distinct(
     """Leaves out what only adds a symmetry of the kernel to a way that is listed already."""
     listed = [first]
     for other, sign in others:
-        if not any(x.operation is other.operation and _changes(x) <= _changes(other) for x in listed):
-            if other.operation is first.operation or not _changes(other) - _changes(first):
-                listed.append(other)
-                yield other, sign
+        if not any(
+            x.operation is other.operation and _changes(x) <= _changes(other) for x in listed
+        ) and (other.operation is first.operation or not _changes(other) - _changes(first)):
+            listed.append(other)
+            yield other, sign
 
 
 def _changes(candidate: Candidate) -> set[str]:
@@ -172,16 +175,18 @@ def _proved(claims: Sequence[Claim], timeout: float) -> Finding:
         pairs = zip(first.rare_tests, other.rare_tests, strict=False)
         own = [b for a, b in pairs if any(a is x for x in guards)]
         other.sign = first.sign
-        if other.decide(own, timeout / 10).verdict is Verdict.PROVED:
+        if len(own) == len(guards) and other.decide(own, timeout / 10).verdict is Verdict.PROVED:
             also.append(other)
     return Finding("proved", first, result, guards, also)
 
 
-def _nearest(candidates: Sequence[Candidate], name: str) -> tuple[Candidate, str, Slip | None] | None:
+def _nearest(
+    candidates: Sequence[Candidate], name: str
+) -> tuple[Candidate, str, Slip | None] | None:
     scores = {x: x.score(8) for x in candidates}
     likely = [x for x in candidates if not x.is_vacuous("same") and not x.trial.is_copy]
     likely.sort(key=lambda x: -round(scores[x].share, 1))
-    groups = {key: None for key in ((x.trial, x.unit) for x in likely)}
+    groups = dict.fromkeys((x.trial, x.unit) for x in likely)
     slips = []
     for trial, unit in list(groups)[:6]:
         group = [x for x in likely if x.trial is trial and x.unit == unit][:60]
@@ -191,7 +196,9 @@ def _nearest(candidates: Sequence[Candidate], name: str) -> tuple[Candidate, str
         slip = min(slips, key=lambda x: (x.sign != "same", _strangeness(x.candidate, name)))
         return slip.candidate, slip.sign, slip
     full = [(x, x.score()) for x in likely[:12] if scores[x].share > 0]
-    full = [(x, score) for x, score in full if score.share >= _NEAR and not x.is_vacuous(score.sign)]
+    full = [
+        (x, score) for x, score in full if score.share >= _NEAR and not x.is_vacuous(score.sign)
+    ]
     if not full:
         return None
     best, score = max(full, key=lambda pair: pair[1].share)
@@ -219,7 +226,9 @@ def _located(finding: Finding, slip: Slip | None) -> Finding:
         truths = Formula([test for test, _ in decisions], claim.taken, ())(point)
         if truths == [float(side) for _, side in decisions]:
             outputs = on_path
-    cells = [pair for x in outputs if not x.is_integer for pair in zip(x.labels, x.cells, strict=True)]
+    cells = [
+        pair for x in outputs if not x.is_integer for pair in zip(x.labels, x.cells, strict=True)
+    ]
     finding.output, cell = cells[wrong]
     finding.place = slip.place if slip else cell.place or claim.candidate.trial.reader.place
     finding.slip = slip.what if slip else None

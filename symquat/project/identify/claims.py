@@ -11,13 +11,21 @@ from functools import cached_property
 from symquat.checker.results import Result, Value, Verdict
 from symquat.errors import Place
 from symquat.project.identify.conventions import padded
-from symquat.project.identify.screening import SIGNS, Candidate, Formula, Point, agreement, passed, results
+from symquat.project.identify.screening import (
+    SIGNS,
+    Candidate,
+    Formula,
+    Point,
+    agreement,
+    passed,
+    results,
+)
 from symquat.proof.prover import prove
 from symquat.syntax.parsing import read_statement
 from symquat.syntax.source.results import entries, opposite, shaped
 from symquat.terms.dag import walk
 from symquat.terms.definitions import call, meaning
-from symquat.terms.term import Term, connect, number, variable
+from symquat.terms.term import Term, number, variable
 from symquat.terms.types import MAT3, Kind, Type
 from symquat.vocabulary.constructors import quat, vector
 
@@ -32,7 +40,7 @@ def _constrained(type_: Type, is_unit: bool) -> Type:
 
 
 class Claim:
-    """The function is read afresh on the kernel's own variables, so the screening is not trusted."""
+    """The function is read afresh on the kernel's variables, so the screening is not trusted."""
 
     def __init__(self, name: str, candidate: Candidate, sign: str) -> None:
         self.candidate, self.sign = candidate, sign
@@ -48,7 +56,11 @@ class Claim:
         self.values = results(self.reading)
         outputs = operation.at(self.variables)[:: -1 if way.outputs_swapped else 1]
         wanted = [self._shown(x, self._stored(x, candidate.is_padded)) for x in outputs]
-        right = wanted[0] if len(wanted) == 1 else call("Vector", tuple(wanted), vector(*wanted), latex="")
+        right = (
+            wanted[0]
+            if len(wanted) == 1
+            else call("Vector", tuple(wanted), vector(*wanted), latex="")
+        )
         parts = [x for value in self.values for x in entries(value)]
         body = quat(*parts) if right.type.kind is Kind.QUAT else shaped(parts, right.type.shape)
         shown = tuple(self._shown(x, arg) for x, arg in zip(self.taken, args, strict=True))
@@ -73,7 +85,9 @@ class Claim:
     def _shown(self, x: Term, stored: Term) -> Term:
         """The same numbers, under names that say how they are stored."""
         way, is_rotation = self.candidate.convention, x.type.kind in (Kind.QUAT, Kind.POSE)
-        names = ["conj"] * (is_rotation and way.conjugated) + ["xyzw"] * (is_rotation and way.w_last)
+        names = ["conj"] * (is_rotation and way.conjugated) + ["xyzw"] * (
+            is_rotation and way.w_last
+        )
         names += ["transpose"] * (x.type.kind is Kind.MATRIX and way.by_columns)
         names += ["homogeneous"] * (stored.type.size > x.type.size)
         names += ["Vector"] * (x.type.kind is Kind.POSE and not names)
@@ -155,7 +169,11 @@ class Claim:
     def _is_other_sign(self, point: Point) -> bool:
         found, wanted = self.sides(point)
         is_open = self.sign != "either" and "either" in self.candidate.signs
-        return is_open and all(agreement(found, wanted, "either")) and not all(agreement(found, wanted, self.sign))
+        return (
+            is_open
+            and all(agreement(found, wanted, "either"))
+            and not all(agreement(found, wanted, self.sign))
+        )
 
     def _tie(self, point: Point) -> Term | None:
         """Where the kernel jumps, as between two shortest ways, a function may take either side."""
@@ -170,7 +188,9 @@ class Claim:
         if is_near(wanted) or not any(is_near(kernel(x)) for x in around):
             return None
         parts = walk([self.right], meaning)
-        ties = [x.args[0] == x.args[1] for x in parts if x.op in ("eq", "ne", "lt", "le", "gt", "ge")]
+        ties = [
+            x.args[0] == x.args[1] for x in parts if x.op in ("eq", "ne", "lt", "le", "gt", "ge")
+        ]
         return next((x for x in ties if Formula([x], self.taken, ())(point) == [1]), None)
 
     def _never(self, test: Term) -> bool:

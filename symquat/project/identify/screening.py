@@ -37,7 +37,9 @@ def close(a: float, b: float) -> bool:
 class Formula:
     """Terms as a function of the numbers of some variables. It gives NaN where undefined."""
 
-    def __init__(self, terms: Sequence[Term], inputs: Sequence[Term], needs: Sequence[Term]) -> None:
+    def __init__(
+        self, terms: Sequence[Term], inputs: Sequence[Term], needs: Sequence[Term]
+    ) -> None:
         self.parts = [x for term in terms for x in lower(term)]
         self.inputs = [lower(x) for x in inputs]
         self.needs = list(map(lower_one, needs))
@@ -87,7 +89,10 @@ class Trial:
 
     def __post_init__(self) -> None:
         self.inputs = [variable(f"x{k}", x) for k, x in enumerate(self.types)]
-        args = [passed(entries(x), x.type, self.layout) if x.type.matches(MAT3) else x for x in self.inputs]
+        args = [
+            passed(entries(x), x.type, self.layout) if x.type.matches(MAT3) else x
+            for x in self.inputs
+        ]
         self.reading = self.reader.read(args, {})
         terms = results(self.reading)
         self.formula = Formula(terms, self.inputs, requirements(*terms))
@@ -98,11 +103,17 @@ class Trial:
 
     def restrictions(self) -> Iterator[frozenset[int]]:
         """The sets of arguments that may have to be of unit norm, or rotations."""
-        able = [k for k, x in enumerate(self.types) if x.kind in (Kind.QUAT, Kind.POSE) or x in (VEC3, MAT3)]
+        able = [
+            k
+            for k, x in enumerate(self.types)
+            if x.kind in (Kind.QUAT, Kind.POSE) or x in (VEC3, MAT3)
+        ]
         for count in range(len(able) + 1):
             yield from map(frozenset, combinations(able, count))
 
-    def samples(self, unit: frozenset[int], count: int = SAMPLES) -> list[tuple[Point, list[float]]]:
+    def samples(
+        self, unit: frozenset[int], count: int = SAMPLES
+    ) -> list[tuple[Point, list[float]]]:
         found = self._samples.setdefault(unit, [])
         while len(found) < count:
             rng = random.Random(len(found))

@@ -38,7 +38,9 @@ def _mutants(part: Expr, inputs: Sequence[Expr]) -> Iterator[tuple[Expr, str]]:
     yield from ((x, "a square or a root") for x in (same * same, ex.apply("sqrt", same)))
     for k, operand in enumerate(part.args):
         others = [(-operand, "a wrong sign")] if operand.op == "var" else []
-        others += [(x, "a wrong component") for x in inputs if operand.op == "var" and x is not operand]
+        others += [
+            (x, "a wrong component") for x in inputs if operand.op == "var" and x is not operand
+        ]
         for other, what in others:
             yield ex.node(part.op, (*part.args[:k], other, *part.args[k + 1 :]), part.data), what
 

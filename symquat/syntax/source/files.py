@@ -26,6 +26,10 @@ class Misfit(Unreadable):
     """The function cannot be run on arguments of this number or shape."""
 
 
+class PastLimit(Unreadable):
+    """The function takes too many steps or paths."""
+
+
 @contextmanager
 def reading_from(root: Path, observer: Callable[[Path], None] | None = None) -> Iterator[None]:
     """In the block, paths count from `root`. `observer` hears of each file before it is sought."""
@@ -67,7 +71,9 @@ def text_of(path: Path) -> str:
         raise Unreadable(f"the file is past the limit of {LONGEST_FILE:,} bytes", place)
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
-        raise Unreadable("the file holds a null character; save it as UTF-8", Place(str(path), line))
+        raise Unreadable(
+            "the file holds a null character; save it as UTF-8", Place(str(path), line)
+        )
     if path.suffix != ".py":  # old C files have comments in any encoding
         text = data.decode("utf-8-sig", "replace")
     else:

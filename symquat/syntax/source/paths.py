@@ -16,11 +16,11 @@ from typing import Generic, TypeVar
 
 from symquat.errors import Place, SymquatError
 from symquat.syntax.parsing.limits import DEEPEST_NESTING
-from symquat.syntax.source.files import Misfit, Unreadable
+from symquat.syntax.source.files import Misfit, PastLimit, Unreadable
 from symquat.terms.term import Term
 
 MOST_PATHS = 512
-MOST_STEPS = 300_000  # over all paths
+MOST_STEPS = 200_000  # over all paths
 
 T = TypeVar("T")
 
@@ -59,7 +59,7 @@ class Run:
     def spend(self, steps: int = 1) -> None:
         self.steps += steps
         if self.steps > MOST_STEPS:
-            raise refusal(f"the function is past the limit of {MOST_STEPS:,} steps")
+            raise PastLimit(f"the function is past the limit of {MOST_STEPS:,} steps", self.place)
 
     @contextmanager
     def inside(self, place: Place) -> Iterator[None]:
@@ -113,7 +113,7 @@ def explore(body: Callable[[], T], place: Place) -> tuple[list[Route[T]], dict[T
         script[-1] = False
         if len(paths) >= MOST_PATHS:
             last = origins[list(run.decisions)[-1]]
-            raise Unreadable(f"the function is past the limit of {MOST_PATHS} paths", last)
+            raise PastLimit(f"the function is past the limit of {MOST_PATHS} paths", last)
 
 
 def _attempt(body: Callable[[], T], run: Run) -> T | Raised:

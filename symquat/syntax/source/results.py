@@ -8,7 +8,7 @@ from math import prod
 
 from symquat.errors import Place
 from symquat.syntax.source.files import Misfit, Unreadable
-from symquat.syntax.source.paths import Route, Raised
+from symquat.syntax.source.paths import Raised, Route
 from symquat.syntax.source.reals import Missing, Real
 from symquat.terms.builders import provided, where
 from symquat.terms.domain import requirements

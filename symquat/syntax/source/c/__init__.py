@@ -1,1 +1,1 @@
-"""The reader of C: `preprocess`, then `unit` finds declarations, and `machine` steps over `memory`."""
+"""The reader of C: `preprocess`, then `unit` finds declarations, and `machine` steps."""

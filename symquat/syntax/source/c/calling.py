@@ -56,7 +56,9 @@ def _is_real(type_: CType) -> bool:
 
 
 def _item(type_: CType) -> CType:
-    return type_.item if isinstance(type_, ArrayOf) else getattr(type_, "target", type_)  # type: ignore[no-any-return]
+    if isinstance(type_, ArrayOf):
+        return type_.item
+    return type_.target if isinstance(type_, PointerTo) else type_
 
 
 class CReader:
@@ -83,7 +85,11 @@ class CReader:
                 raise refusal(f"the parameter '{name}' holds something other than numbers")
             length = getattr(type_, "length", None)
             is_open = is_pointer and length is None
-            count = size(type_) if length else len(parts) * (max(LARGEST_SIZE // len(parts), 4) if is_open else 1)
+            count = (
+                size(type_)
+                if length
+                else len(parts) * (max(LARGEST_SIZE // len(parts), 4) if is_open else 1)
+            )
             is_integer = isinstance(type_, Scalar) and not type_.is_real
             found.append(Parameter(name, count, is_pointer, is_integer, is_open))
         return found
@@ -131,7 +137,9 @@ class CReader:
                 step = size(blocks[0][x.name].type)
                 reached = (max(read | written, default=0) // step + 1) * step
                 count = reached if x.is_open else x.count
-                x = replace(x, count=count, is_input=bool(read or not written), is_output=bool(written))
+                x = replace(
+                    x, count=count, is_input=bool(read or not written), is_output=bool(written)
+                )
             roles.append(x)
         return roles
 
@@ -172,7 +180,10 @@ class CReader:
                     raise mismatch
         if waiting:
             raise mismatch
-        sized = [replace(x, count=len(values[x.name])) if x.is_pointer and values.get(x.name) else x for x in roles]
+        sized = [
+            replace(x, count=len(values[x.name])) if x.is_pointer and values.get(x.name) else x
+            for x in roles
+        ]
         return sized, values
 
     def _call(
@@ -197,7 +208,7 @@ class CReader:
                 args.append(Struct(item, cells) if isinstance(item, Record) else cells[0])
         return machine.call(self.function, args)
 
-    def _outputs(self, roles: Sequence[Parameter], values: Mapping[str, Any]) -> list[Output]:
+    def _outputs(self, roles: Sequence[Parameter], values: Mapping[str, Any]) -> Sequence[Output]:
         blocks: dict[str, Address] = {}
         returned = self._call(roles, values, blocks)
         found = []
@@ -207,7 +218,9 @@ class CReader:
         elif isinstance(returned, Struct):
             found.append(_output("result", returned.type, returned.cells))
         elif returned is not None:
-            found.append(Output("result", (), [real(returned)], ["result"], isinstance(returned, int)))
+            found.append(
+                Output("result", (), [real(returned)], ["result"], isinstance(returned, int))
+            )
         for x in roles:
             if x.is_output and (start := blocks.get(x.name)) and start.block:
                 length = -(-x.count // size(start.type))
@@ -233,6 +246,15 @@ def _shape(type_: CType) -> tuple[int, ...]:
 def _output(name: str, type_: CType, cells: Sequence[Any]) -> Output:
     if size(type_) != len(cells) or not all(isinstance(x, Scalar) for x in leaves(type_)):
         raise refusal(f"{name} is not a whole object of numbers")
-    names = [x.replace(f"{name}.", f"{name[2:-1]}->") if name[0] == "(" else x for x in labels(name, type_)]
+    names = [
+        x.replace(f"{name}.", f"{name[2:-1]}->") if name[0] == "(" else x
+        for x in labels(name, type_)
+    ]
     is_integer = not any(map(_is_real, leaves(type_)))
-    return Output(name, _shape(type_), list(map(real, cells)), [x.strip("()") if x == name else x for x in names], is_integer)
+    return Output(
+        name,
+        _shape(type_),
+        list(map(real, cells)),
+        [x.strip("()") if x == name else x for x in names],
+        is_integer,
+    )

@@ -132,7 +132,9 @@ class Declarations(ABC):
             found: CType = self.at_top_level(self._record, self.unit.tags[node.name])
             return found
         if node not in self._records:
-            self._records[node] = Opaque(refusal("a struct that points to itself is not understood"))
+            self._records[node] = Opaque(
+                refusal("a struct that points to itself is not understood")
+            )
             try:
                 self._records[node] = self._laid_out(node)
             except Unreadable as error:
@@ -214,7 +216,8 @@ class Declarations(ABC):
 
     def _plain_length(self, item: CType, init: Node) -> int:
         is_plain = all(
-            isinstance(x, c_ast.InitList) or (isinstance(item, Scalar) and not isinstance(x, c_ast.NamedInitializer))
+            isinstance(x, c_ast.InitList)
+            or (isinstance(item, Scalar) and not isinstance(x, c_ast.NamedInitializer))
             for x in init.exprs
         )
         if not is_plain or not init.exprs:

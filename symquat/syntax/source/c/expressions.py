@@ -134,10 +134,16 @@ class Expressions(Declarations):
             case c_ast.TernaryOp():
                 found = self.value(node.iftrue if truth(self.value(node.cond)) else node.iffalse)
                 # The branch that is not taken still decides the type: (c ? 1 : 2.0) / 2.
-                return converted(found, self._static(node)) if isinstance(found, int) and self._static(node) != _SOME_INTEGER else found
+                return (
+                    converted(found, self._static(node))
+                    if isinstance(found, int) and self._static(node) != _SOME_INTEGER
+                    else found
+                )
             case c_ast.Assignment():
                 target, found = self.address(node.lvalue), self.value(node.rvalue)
-                return target.store(found if node.op == "=" else binary(node.op[:-1], target.load(), found))
+                return target.store(
+                    found if node.op == "=" else binary(node.op[:-1], target.load(), found)
+                )
             case c_ast.Cast():
                 return converted(self.value(node.expr), self.type_of(node.to_type))
             case c_ast.ExprList():
@@ -165,7 +171,13 @@ class Expressions(Declarations):
                 new = target.store(binary(node.op[-1], old, 1))
                 return old if node.op[0] == "p" else new
             case "+" | "-" if reals.is_number(found := self.value(node.expr)):
-                return -found if isinstance(found, Real) and node.op == "-" else found if node.op == "+" else binary("-", 0, found)
+                return (
+                    -found
+                    if isinstance(found, Real) and node.op == "-"
+                    else found
+                    if node.op == "+"
+                    else binary("-", 0, found)
+                )
         raise refusal(f"{node.op} is not understood here")
 
     def address(self, node: Node) -> Address:
@@ -198,7 +210,11 @@ class Expressions(Declarations):
         with self.at(node):
             match node:
                 case c_ast.Constant() | c_ast.ID():
-                    found = _literal(node) if isinstance(node, c_ast.Constant) else self.named(node.name)
+                    found = (
+                        _literal(node)
+                        if isinstance(node, c_ast.Constant)
+                        else self.named(node.name)
+                    )
                     return found.type if isinstance(found, Address) else _kind_of(found)
                 case c_ast.Cast():
                     return self.type_of(node.to_type)
@@ -226,7 +242,11 @@ class Expressions(Declarations):
 
     def _library(self, name: str, args: list[Any]) -> Any:
         if known := _mathematical(name):
-            count = 3 if known == "fma" else 1 + (known in "atan2 hypot fmod fmin fmax pow copysign".split())
+            count = (
+                3
+                if known == "fma"
+                else 1 + (known in ["atan2", "hypot", "fmod", "fmin", "fmax", "pow", "copysign"])
+            )
             if len(args) != count:
                 raise refusal(f"{name} takes {count} argument{'s' * (count > 1)}")
             return FUNCTIONS[known](*(converted(x, DOUBLE) for x in args))
@@ -257,7 +277,9 @@ class Expressions(Declarations):
                 to = _bytes(target, count)
                 to.fill([converted(0, x) for x in leaves(to.type)])
                 return target
-        raise refusal(f"this call of '{name}' is not understood: its body is not here{self.unit.advice()}")
+        raise refusal(
+            f"this call of '{name}' is not understood: its body is not here{self.unit.advice()}"
+        )
 
 
 def _bytes(start: Address, count: int) -> Address:

@@ -109,7 +109,9 @@ class Machine(Expressions):
         return None
 
     def _declare(self, node: Node) -> None:
-        if "extern" in node.storage or any(isinstance(x, c_ast.EnumeratorList) for x in below(node)):
+        if "extern" in node.storage or any(
+            isinstance(x, c_ast.EnumeratorList) for x in below(node)
+        ):
             raise refusal("this declaration is understood only outside a function")
         if isinstance(node, c_ast.Typedef):
             self.names[node.name] = self.type_of(node)
@@ -136,7 +138,11 @@ class Machine(Expressions):
         labels = {x for x in below(node.stmt) if isinstance(x, _LABELS)}
         if labels - {x for switch in inner for x in below(switch)} != set(cases):
             raise refusal("a switch is understood only as a plain list of cases")
-        starts = [k for k, x in enumerate(cases) if isinstance(x, c_ast.Case) and binary("==", self.whole(x.expr), key)]
+        starts = [
+            k
+            for k, x in enumerate(cases)
+            if isinstance(x, c_ast.Case) and binary("==", self.whole(x.expr), key)
+        ]
         starts += [k for k, x in enumerate(cases) if isinstance(x, c_ast.Default)]
         if any(isinstance(x, c_ast.Decl) for case in cases for x in case.stmts or ()):
             raise refusal("put the declarations of a case in braces")

@@ -61,9 +61,9 @@ class Record:
         for part in self.fields:
             if part.name == name:
                 return part
-            if part.name is None and isinstance(part.type, Record):
-                if found := part.type.member(name):
-                    return Field(name, found.type, part.offset + found.offset)
+            inner = part.type if part.name is None else None
+            if isinstance(inner, Record) and (found := inner.member(name)):
+                return Field(name, found.type, part.offset + found.offset)
         return None
 
 
@@ -222,7 +222,7 @@ def converted(value: Any, type_: CType) -> Any:
         case Record() if isinstance(value, Struct) and value.type is type_:
             return value
         case PointerTo() if isinstance(value, Address):
-            if value.block and VOID not in (type_.target,) and type_.target != value.type:
+            if value.block and type_.target not in (VOID, value.type):
                 only_leaf(value.block.types + leaves(type_.target))
             return value.at(0, type_.target)
         case PointerTo() if isinstance(value, int) and not value:

@@ -22,12 +22,21 @@ from symquat.syntax.source.files import Unreadable
 Node = Any
 
 STANDARD_TYPES = {
-    **{f"int{n}_t": f"signed {x}" for n, x in ((8, "char"), (16, "short"), (32, "int"), (64, "long"))},
-    **{f"uint{n}_t": f"unsigned {x}" for n, x in ((8, "char"), (16, "short"), (32, "int"), (64, "long"))},
-    **{"size_t": "unsigned long", "ptrdiff_t": "long", "float_t": "float", "double_t": "double"},
+    **{
+        f"int{n}_t": f"signed {x}"
+        for n, x in ((8, "char"), (16, "short"), (32, "int"), (64, "long"))
+    },
+    **{
+        f"uint{n}_t": f"unsigned {x}"
+        for n, x in ((8, "char"), (16, "short"), (32, "int"), (64, "long"))
+    },
+    "size_t": "unsigned long",
+    "ptrdiff_t": "long",
+    "float_t": "float",
+    "double_t": "double",
 }
 _DROPPED = {"__restrict", "__restrict__", "__extension__", "__cdecl", "__stdcall", "__fastcall"}
-_DROPPED |= {"__inline", "__inline__", "__forceinline"}
+_DROPPED |= {"__inline", "__inline__", "__forceinline", "__BEGIN_DECLS", "__END_DECLS"}
 _ANNOTATIONS = {"__attribute__", "__attribute", "__declspec", "_Alignas", "alignas", "_Pragma"}
 # These change what a type or a function means. Left in, they make their declaration unreadable.
 _MEANINGFUL = re.compile(r"vector|mode|cleanup|alias$|weak|ifunc|storage_order|_macro")
@@ -71,7 +80,7 @@ class Unit:
             first, *others = self._bodies[name]
             if others:
                 raise Unreadable(f"'{name}' is defined twice", others[0][0].place)
-            found = self._parsed(first)[-1]
+            found = next(iter(self._parsed(first)), None)
             if not isinstance(found, c_ast.FuncDef) or found.decl.name != name or found.param_decls:
                 raise Unreadable(f"the definition of '{name}' is not understood", first[0].place)
             self._functions[name] = found
@@ -91,9 +100,8 @@ class Unit:
             if isinstance(node, c_ast.Typedef):
                 self.typedefs[node.name] = node
                 self._type_names.add(node.name)
-            elif isinstance(node, c_ast.Decl) and node.name:
-                if node.init is not None or node.name not in self.variables:
-                    self.variables[node.name] = node
+            elif isinstance(node, c_ast.Decl) and (node.init or node.name not in self.variables):
+                self.variables[node.name] = node
             for part in below(node):
                 if isinstance(part, c_ast.Struct | c_ast.Union) and part.name and part.decls:
                     self.tags[part.name] = part
@@ -113,7 +121,7 @@ class Unit:
         try:
             if any(token.text.startswith("#") for token in chunk):
                 raise ParseError("a stray #")
-            return list(CParser().parse(" ".join(text)).ext[len(types) :]) or [None]
+            return list(CParser().parse(" ".join(text)).ext[len(types) :])
         except RecursionError:
             raise Unreadable("this is nested too deeply", chunk[0].place) from None
         except Exception as error:  # pycparser meets some malformed text with other errors
@@ -162,7 +170,7 @@ def _declarations(stream: Iterator[Token]) -> Iterator[list[Token]]:
     has_value = False
     while at < len(tokens):
         word = tokens[at].text
-        is_body = word == "{" and at > start and tokens[at - 1].text == ")" and not has_value
+        is_body = word == "{" and (at == start or tokens[at - 1].text == ")") and not has_value
         has_value |= word == "="
         at = (_closing(tokens, at) if word in _CLOSERS else at) + 1
         if is_body or word == ";":

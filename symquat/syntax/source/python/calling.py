@@ -68,7 +68,7 @@ class PythonReader:
         return found, owner
 
     def read(self, args: Sequence[Any], keywords: Mapping[str, Any]) -> Reading:
-        """Without NumPy in the file, arguments are the first kind of sequence that it can run on."""
+        """Without NumPy in the file, arguments are the first kind of sequence that works."""
         failures = []
         for form in (np.ndarray,) if self.module.uses_numpy else (list, tuple, np.ndarray):
             try:
@@ -140,9 +140,7 @@ def _spread(args: Sequence[Any], needed: int) -> Sequence[Any]:
     """Where there are too few arguments, some are passed as their numbers, one by one."""
     if len(args) >= needed or len(args) > _MOST_SPREAD:
         return args
-    ways = [
-        [[x], entries(x)] if isinstance(x, Term) and x.type.size > 1 else [[x]] for x in args
-    ]
+    ways = [[[x], entries(x)] if isinstance(x, Term) and x.type.size > 1 else [[x]] for x in args]
     fitting = [way for way in product(*ways) if sum(map(len, way)) == needed]
     if len(fitting) > 1:
         raise misfit("it is not clear which arguments to take apart; pass those as *q")
@@ -169,13 +167,19 @@ def _value(machine: Machine, term: Term, kind: Any) -> Any:
     cells = given(term)
     if isinstance(kind, Class):
         try:
-            return machine.call(kind, cells) if _takes(machine, kind, len(cells)) else machine.call(kind, [_value(machine, term, np.ndarray)])
+            return (
+                machine.call(kind, cells)
+                if _takes(machine, kind, len(cells))
+                else machine.call(kind, [_value(machine, term, np.ndarray)])
+            )
         except Misfit as error:
-            raise Misfit(f"cannot make a {kind.node.name} of {term.type}: {error.message}", error.place) from None
+            raise Misfit(
+                f"cannot make a {kind.node.name} of {term.type}: {error.message}", error.place
+            ) from None
     if not term.type.shape:
         return cells[0]
     array = values.filled(term.type.shape, 0)
-    array.flat = cells
+    array.flat[:] = cells
     found: Any = array
     if kind is not np.ndarray:
         found = kind(kind(row) if array.ndim > 1 else row for row in array)
@@ -199,9 +203,7 @@ def _takes(machine: Machine, owner: Class, count: int) -> bool:
 def _fields(machine: Machine, value: Instance) -> list[tuple[str, Any]]:
     """An object's numbers, in the order that its constructor takes them if it names them all."""
     found = [
-        (name, x)
-        for name, x in value.attributes.items()
-        if not isinstance(x, bool | str | None)
+        (name, x) for name, x in value.attributes.items() if not isinstance(x, bool | str | None)
     ]
     order = [x.name for x in _parameters(machine, value.owner)]
     if all(name.lstrip("_") in order for name, _ in found):

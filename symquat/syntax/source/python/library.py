@@ -32,7 +32,9 @@ def _precision(dtype: Any) -> str:
     for kind, names in (("double", _DOUBLES), ("single", _SINGLES), ("int", ("int", "int64"))):
         if isinstance(name, str) and name in names:
             return kind
-    raise (misfit if isinstance(dtype, Real | np.ndarray) else refusal)("this dtype is not understood")
+    raise (misfit if isinstance(dtype, Real | np.ndarray) else refusal)(
+        "this dtype is not understood"
+    )
 
 
 def _array(source: Any, dtype: Any = None, *, copy: bool | None = True, ndmin: int = 0) -> Array:
@@ -233,9 +235,11 @@ class Limits:
         self.numbers |= dict.fromkeys(("tiny", "smallest_normal"), Fraction(1, 2**least))
 
 
+_AS_IN_C = (
+    "sin cos tan asin acos atan sinh cosh tanh sqrt exp log expm1 log1p fabs floor ceil trunc"
+)
 _UNARY: dict[str, Callable[..., Any]] = {
-    **{name: FUNCTIONS[name] for name in "sin cos tan asin acos atan sinh cosh tanh".split()},
-    **{name: FUNCTIONS[name] for name in "sqrt exp log expm1 log1p fabs floor ceil trunc".split()},
+    **{name: FUNCTIONS[name] for name in _AS_IN_C.split()},
     "radians": lambda x: real(x) * reals.half_turn() / 180,
     "degrees": lambda x: real(x) * 180 / reals.half_turn(),
     "isfinite": reals.is_finite,
@@ -331,7 +335,6 @@ CALLS: dict[str, Callable[..., Any]] = {
     **{f"numpy.{name}": function for name, function in NUMPY.items()},
     **{f"math.{name}": _of_math(function) for name, function in (_UNARY | _BINARY).items()},
     "math.fma": _of_math(FUNCTIONS["fma"]),
-    "math.fsum": lambda parts: real(values.total(parts)),
     "math.isclose": _math_isclose,
     "scipy.linalg.norm": _norm,
 }

@@ -20,11 +20,32 @@ from symquat.syntax.source.python.objects import Objects, signature_of
 from symquat.syntax.source.python.values import Builtin, Function, Scope, Text
 
 _OPERATORS = {
-    **{"Add": "add", "Sub": "sub", "Mult": "mul", "Div": "truediv", "FloorDiv": "floordiv"},
-    **{"Mod": "mod", "Pow": "pow", "MatMult": "matmul", "LShift": "lshift", "RShift": "rshift"},
-    **{"BitAnd": "and", "BitOr": "or", "BitXor": "xor", "USub": "neg", "UAdd": "pos"},
-    **{"Eq": "eq", "NotEq": "ne", "Lt": "lt", "LtE": "le", "Gt": "gt", "GtE": "ge"},
-    **{"Is": "is", "IsNot": "is_not", "In": "in", "NotIn": "not_in", "Invert": "invert"},
+    "Add": "add",
+    "Sub": "sub",
+    "Mult": "mul",
+    "Div": "truediv",
+    "FloorDiv": "floordiv",
+    "Mod": "mod",
+    "Pow": "pow",
+    "MatMult": "matmul",
+    "LShift": "lshift",
+    "RShift": "rshift",
+    "BitAnd": "and",
+    "BitOr": "or",
+    "BitXor": "xor",
+    "USub": "neg",
+    "UAdd": "pos",
+    "Eq": "eq",
+    "NotEq": "ne",
+    "Lt": "lt",
+    "LtE": "le",
+    "Gt": "gt",
+    "GtE": "ge",
+    "Is": "is",
+    "IsNot": "is_not",
+    "In": "in",
+    "NotIn": "not_in",
+    "Invert": "invert",
 }
 _BREAK, _CONTINUE = object(), object()
 
@@ -75,7 +96,9 @@ class Machine(Objects):
             case ast.Expr():
                 self.value(node.value, scope)
             case ast.If():
-                return self._block(node.body if self._test(node.test, scope) else node.orelse, scope)
+                return self._block(
+                    node.body if self._test(node.test, scope) else node.orelse, scope
+                )
             case ast.For() | ast.While():
                 for _ in self._rounds(node, scope):
                     ending = self._block(node.body, scope)
@@ -92,7 +115,9 @@ class Machine(Objects):
                 raise Raised(scope.module.text(kind) if kind else "an exception")
             case ast.Try() if not node.finalbody:
                 return self._try(node, scope)
-            case ast.With(items=[ast.withitem(ast.Call(func=manager), None)]) if self._is_quiet(manager, node, scope):
+            case ast.With(items=[ast.withitem(ast.Call(func=manager), None)]) if self._is_quiet(
+                manager, node, scope
+            ):
                 return self._block(node.body, scope)
             case ast.FunctionDef():
                 scope.names[node.name] = self._closure(self.function(node, scope))
@@ -141,9 +166,13 @@ class Machine(Objects):
         except Raised as error:
             raised = error
         run.place = place
-        is_arithmetic = any(issubclass(x, y) for x in (ZeroDivisionError, ValueError) for y in caught)
+        is_arithmetic = any(
+            issubclass(x, y) for x in (ZeroDivisionError, ValueError) for y in caught
+        )
         if is_arithmetic and reals.can_fail(run.needs[needs:]):
-            raise refusal("catching an error of arithmetic is not understood; test for it with `if`")
+            raise refusal(
+                "catching an error of arithmetic is not understood; test for it with `if`"
+            )
         if raised is None:
             return ending if ending is not None else self._block(node.orelse, scope)
         kind = getattr(builtins, raised.kind, None)
@@ -157,7 +186,9 @@ class Machine(Objects):
         raise raised
 
     def _caught_by(self, handler: ast.ExceptHandler, scope: Scope) -> tuple[type, ...]:
-        found = self.value(handler.type, scope) if handler.type else Builtin("builtins.BaseException")
+        found = (
+            self.value(handler.type, scope) if handler.type else Builtin("builtins.BaseException")
+        )
         names = [getattr(x, "name", "") for x in (found if isinstance(found, tuple) else (found,))]
         if not all(name.startswith("builtins.") for name in names):
             raise refusal("only Python's own exceptions can be caught")
@@ -168,7 +199,9 @@ class Machine(Objects):
             case ast.Name():
                 scope.names[target.id] = value
             case ast.Subscript():
-                self.set_item(self.value(target.value, scope), self.value(target.slice, scope), value)
+                self.set_item(
+                    self.value(target.value, scope), self.value(target.slice, scope), value
+                )
             case ast.Attribute():
                 self.set_attribute(self.value(target.value, scope), target.attr, value)
             case ast.Tuple(elts=parts) | ast.List(elts=parts):
@@ -229,7 +262,11 @@ class Machine(Objects):
                 return self._spread(node.elts, scope)
             case ast.Dict() if None not in node.keys:
                 pairs = zip(node.keys, node.values, strict=True)
-                return {self.value(k, scope): self.value(v, scope) for k, v in pairs if k}
+                return {
+                    values.weighed(self.value(k, scope)): self.value(v, scope)
+                    for k, v in pairs
+                    if k
+                }
             case ast.BinOp():
                 left, right = self.value(node.left, scope), self.value(node.right, scope)
                 return self.binary(_name(node.op), left, right)
@@ -268,17 +305,23 @@ class Machine(Objects):
             case ast.ListComp() | ast.GeneratorExp():
                 first = self.items(self.value(node.generators[0].iter, scope))
                 inner = Scope(scope.module, scope)
-                parts = (self.value(node.elt, inner) for _ in self._each(node.generators, first, inner))
+                parts = (
+                    self.value(node.elt, inner) for _ in self._each(node.generators, first, inner)
+                )
                 return self.listed(parts) if isinstance(node, ast.ListComp) else parts
         raise refusal(f"`{scope.module.text(node)[:60]}` is not understood")
 
-    def _each(self, loops: Sequence[ast.comprehension], items: Iterator[Any], scope: Scope) -> Iterator[None]:
+    def _each(
+        self, loops: Sequence[ast.comprehension], items: Iterator[Any], scope: Scope
+    ) -> Iterator[None]:
         for item in items:
             self.bind(loops[0].target, item, scope)
             if not all(self._test(test, scope) for test in loops[0].ifs):
                 continue
             if len(loops) > 1:
-                yield from self._each(loops[1:], self.items(self.value(loops[1].iter, scope)), scope)
+                yield from self._each(
+                    loops[1:], self.items(self.value(loops[1].iter, scope)), scope
+                )
             else:
                 yield
 

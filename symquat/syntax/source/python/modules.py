@@ -41,7 +41,7 @@ def bound_names(nodes: Iterable[ast.AST]) -> Iterator[str]:
 
 
 def _root_name(node: ast.AST) -> str:
-    while isinstance(node, ast.Attribute | ast.Subscript):
+    while isinstance(node, ast.Attribute | ast.Subscript | ast.Starred):
         node = node.value
     return node.id if isinstance(node, ast.Name) else ""
 
@@ -67,6 +67,7 @@ class Module:
         )
         self._bind(tree.body)
         self._note_changes(tree.body, frozenset())
+        self._follow_aliases()
 
     def _parsed(self, text: str) -> ast.Module:
         try:
@@ -97,10 +98,26 @@ class Module:
             for node in in_scope([statement]):
                 if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
                     self.stars.append(node)
-                elif isinstance(node, ast.Expr) and isinstance(node.value, ast.Call):
-                    # A call that is made for its effect may change what it is handed.
-                    for argument in (*node.value.args, *(x.value for x in node.value.keywords)):
+                elif isinstance(node, ast.AugAssign):
+                    self.changed[_root_name(node.target)] = node.lineno
+                elif isinstance(node, ast.Call) and self._may_change(node, statement):
+                    for argument in (*node.args, *(x.value for x in node.keywords)):
                         self.changed[_root_name(argument)] = node.lineno
+
+    def _may_change(self, call: ast.Call, statement: ast.stmt) -> bool:
+        """A call may change what it is handed, unless it is a library's and made for its value."""
+        is_own = not all(map(_is_import, self.bindings.get(_root_name(call.func), ())))
+        is_for_value = isinstance(statement, ast.Assign | ast.AnnAssign)
+        return is_own or not is_for_value or any(x.arg == "out" for x in call.keywords)
+
+    def _follow_aliases(self) -> None:
+        """After `b = a`, what changes b may change a."""
+        pending = list(self.changed)
+        for name in pending:
+            for node in in_scope(self.bindings.get(name, ())):
+                if isinstance(node, ast.Name) and node.id not in self.changed:
+                    self.changed[node.id] = self.changed[name]
+                    pending.append(node.id)
 
     def _note_changes(self, body: Iterable[ast.AST], local: frozenset[str]) -> None:
         pending = [(list(body), local)]

@@ -65,9 +65,9 @@ class Names(ABC):
         if name in module.rebound:
             raise refusal(f"'{name}' is no constant: line {module.rebound[name]} may change it")
         for star in reversed(module.stars):
-            if not statements or star.lineno > statements[-1].lineno:
-                if (found := self._from_star(module, star, name)) is not ABSENT:
-                    return found
+            is_later = not statements or star.lineno > statements[-1].lineno
+            if is_later and (found := self._from_star(module, star, name)) is not ABSENT:
+                return found
         if not statements:
             return ABSENT
         last = statements[-1]
@@ -76,7 +76,11 @@ class Names(ABC):
             lines = f"{earlier[-1].lineno} and {last.lineno}"
             raise refusal(f"'{name}' is no constant: lines {lines} both set it")
         found = self._defined(module, last, name)
-        if name in module.changed and not is_number(found) and not isinstance(found, Function | Builtin):
+        if (
+            name in module.changed
+            and not is_number(found)
+            and not isinstance(found, Function | Builtin)
+        ):
             raise refusal(f"'{name}' is no constant: line {module.changed[name]} may change it")
         return found
 
@@ -90,8 +94,9 @@ class Names(ABC):
                     return self._class(statement, scope)
                 case ast.Import() | ast.ImportFrom():
                     return self.imported(module, statement, name)
-                case ast.Assign(targets=[target], value=source) | ast.AnnAssign(
-                    target=target, value=ast.expr() as source
+                case (
+                    ast.Assign(targets=[target], value=source)
+                    | ast.AnnAssign(target=target, value=ast.expr() as source)
                 ):
                     self.bind(target, values.frozen(self.value(source, scope)), scope)
                     return values.frozen(scope.names[name])
@@ -182,7 +187,7 @@ class Names(ABC):
         statements = [
             x
             for x in owner.node.body
-            if name in bound_names([x]) and not _is_setter(x) and getattr(x, "value", x)
+            if name in bound_names([x]) and not _is_setter(x) and getattr(x, "value", True)
         ]
         if not statements:
             return self.class_member(owner.base, name) if owner.base else ABSENT

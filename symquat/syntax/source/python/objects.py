@@ -30,6 +30,7 @@ from symquat.syntax.source.python.values import (
 )
 from symquat.syntax.source.reals import Real, Test, is_number, real
 
+_DECLINED = Builtin("builtins.NotImplemented")
 _LIST_METHODS = ("append", "insert", "pop", "reverse")
 _READING_METHODS: dict[type, tuple[str, ...]] = {
     list: ("copy", "index"),
@@ -53,9 +54,14 @@ def signature_of(function: Function) -> Signature:
     plain = [(x, Parameter.POSITIONAL_ONLY) for x in args.posonlyargs]
     found = [*plain, *((x, Parameter.POSITIONAL_OR_KEYWORD) for x in args.args)]
     defaults: list[Any] = [*[None] * (len(found) - len(args.defaults)), *args.defaults]
-    listed: list[Any] = [(x, kind, default) for (x, kind), default in zip(found, defaults, strict=True)]
+    listed: list[Any] = [
+        (x, kind, default) for (x, kind), default in zip(found, defaults, strict=True)
+    ]
     listed += [(args.vararg, Parameter.VAR_POSITIONAL, None)]
-    listed += [(x, Parameter.KEYWORD_ONLY, y) for x, y in zip(args.kwonlyargs, args.kw_defaults, strict=True)]
+    listed += [
+        (x, Parameter.KEYWORD_ONLY, y)
+        for x, y in zip(args.kwonlyargs, args.kw_defaults, strict=True)
+    ]
     listed += [(args.kwarg, Parameter.VAR_KEYWORD, None)]
     return Signature(
         [
@@ -79,7 +85,9 @@ class Objects(Names):
             case Bound(function=Function()):
                 return self.call(callee.function, [callee.first, *args], keywords)
             case Bound():
-                return self._known_call(callee.function, [callee.first, *args], keywords)
+                return self._known_call(
+                    callee.function, values.weighed([callee.first, *args]), keywords
+                )
             case Function():
                 return self.body(callee, self._frame(callee, args, keywords))
             case Class():
@@ -88,8 +96,6 @@ class Objects(Names):
                 own = self._builtins().get(name.removeprefix("builtins."))
                 if (known := library.CALLS.get(name, own)) is None:
                     raise refusal(f"{name.removeprefix('builtins.')} is not understood")
-                if name in library.CALLS:
-                    args = [list(self.items(x)) if isinstance(x, Iterator) and name == "math.fsum" else x for x in args]
                 return self._known_call(known, args, keywords)
         raise refusal("this cannot be called")
 
@@ -111,9 +117,10 @@ class Objects(Names):
         bound.apply_defaults()
         names = dict(bound.arguments)
         for name in [x for x in names if x not in given and isinstance(names[x], ast.expr)]:
-            is_late = function.defaults is None
-            default = self.value(names[name], function.scope) if is_late else function.defaults[name]  # type: ignore[index]
-            names[name] = values.frozen(default) if is_late else default
+            if function.defaults is None:
+                names[name] = values.frozen(self.value(names[name], function.scope))
+            else:
+                names[name] = function.defaults[name]
         body = function.node.body
         own = frozenset(bound_names(body if isinstance(body, list) else [body]))
         return Scope(function.scope.module, function.scope, own, names)
@@ -130,7 +137,9 @@ class Objects(Names):
             if name not in bound.arguments and default is None:
                 raise misfit(f"{owner.node.name} needs a value for '{name}'")
             is_given = name in bound.arguments
-            found.attributes[name] = bound.arguments[name] if is_given else self.class_member(owner, name)
+            found.attributes[name] = (
+                bound.arguments[name] if is_given else self.class_member(owner, name)
+            )
         if owner.fields is not None and (finish := self.special(found, "post_init")):
             self.call(finish, [])
         return found
@@ -153,7 +162,7 @@ class Objects(Names):
             return value[letters.index(name)]
         if isinstance(value, library.Limits) and name in value.numbers:
             return real(value.numbers[name])
-        if isinstance(value, np.ndarray) or isinstance(value, Real):
+        if isinstance(value, (np.ndarray, Real)):
             array = as_array(value)
             if name in ("shape", "ndim", "size"):
                 return getattr(array, name)
@@ -245,7 +254,7 @@ class Objects(Names):
             found = value[values.index_of(key)]
             values.sized(np.size(found) if isinstance(found, np.ndarray) else 0)
             return found
-        if isinstance(value, dict) and key not in value:
+        if isinstance(value, dict) and values.weighed(key) not in value:
             raise Raised("KeyError")
         if is_number(value):
             raise misfit("a single number has no entries")
@@ -267,19 +276,23 @@ class Objects(Names):
         if isinstance(a, np.ndarray):
             raise refusal("an operator between an array and an object is not understood")
         for method, other in ((self.special(a, op), b), (self.special(b, f"r{op}"), a)):
-            if method and (found := self.call(method, [other])) is not None:
-                if not (isinstance(found, Builtin) and found.name == "builtins.NotImplemented"):
-                    return found
+            found = self.call(method, [other]) if method else _DECLINED
+            if not isinstance(found, Builtin) or found != _DECLINED:
+                return found
         raise misfit("the class does not define this operator")
 
     def in_place(self, op: str, target: Any, value: Any) -> Any:
         if method := self.special(target, f"i{op}"):
-            return self.call(method, [value])
+            if isinstance(found := self.call(method, [value]), Builtin):
+                raise refusal(f"{found.name} is not understood here")
+            return found
         if isinstance(target, np.ndarray):
             values.assign(target, ..., self.binary(op, target, value))
         elif isinstance(target, list) and not isinstance(value, np.ndarray):
             is_sum = op == "add"
-            values.writable(target)[:] = values.binary(op, target, self.listed(value) if is_sum else value)
+            values.writable(target)[:] = values.binary(
+                op, target, self.listed(value) if is_sum else value
+            )
         elif isinstance(target, list):
             raise refusal("an in-place operator between a list and an array is not understood")
         else:
@@ -294,6 +307,7 @@ class Objects(Names):
             self._insist_on_known(a, b)
             return (a is b) == (op == "is")
         self._insist_on_known(a, b, *(b if isinstance(b, tuple | list) else ()))
+        values.weighed((a, b))
         if op in ("in", "not_in"):
             if isinstance(b, np.ndarray):
                 b = list(b.flat)
@@ -323,7 +337,11 @@ class Objects(Names):
             return any(self._isinstance(value, kind) for kind in kinds)
         if isinstance(kinds, Class):
             return isinstance(value, Instance) and kinds in value.owner.lineage()
-        if not isinstance(kinds, Builtin) or kinds.name not in _TYPES or isinstance(value, Test | Text | Builtin):
+        if (
+            not isinstance(kinds, Builtin)
+            or kinds.name not in _TYPES
+            or isinstance(value, Test | Text | Builtin)
+        ):
             raise refusal("this test of a type is not understood")
         if isinstance(value, Instance) and value.owner.is_tuple:
             value = ()
@@ -368,15 +386,20 @@ class Objects(Names):
             "iter": items,
             "len": self._len,
             "list": self.listed,
-            "map": lambda f, *parts: (self.call(f, x) for x in zip(*map(items, parts), strict=False)),
+            "map": lambda f, *parts: (
+                self.call(f, x) for x in zip(*map(items, parts), strict=False)
+            ),
             "max": self._extreme(library.larger),
             "min": self._extreme(library.smaller),
+            "math.fsum": lambda parts: real(values.total(self.listed(parts))),
             "pow": lambda a, b: self.binary("pow", a, b),
             "range": range,
             "reversed": reversed,
             "slice": slice,
             "sum": lambda parts, start=0: values.total(
-                self.listed(parts) if start is None or type(start) is int and not start else [start, *self.listed(parts)]
+                self.listed(parts)
+                if type(start) is int and not start
+                else [start, *self.listed(parts)]
             ),
             "tuple": lambda parts=(): tuple(self.listed(parts)),
             "type": self._type,

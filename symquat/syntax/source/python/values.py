@@ -133,6 +133,15 @@ def sized(count: int) -> int:
     return count
 
 
+def weighed(value: Any) -> Any:
+    """Count the steps of comparing or hashing a value, whose parts may be shared many times."""
+    current().spend()
+    if isinstance(value, list | tuple | dict):
+        for part in value.values() if isinstance(value, dict) else value:
+            weighed(part)
+    return value
+
+
 def filled(shape: Any, value: Any) -> Array:
     sizes = tuple(shape) if isinstance(shape, tuple | list) else (shape,)
     if max(map(operator.index, sizes), default=0) > LARGEST_SIZE:
@@ -163,9 +172,9 @@ def uniform(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         sized(value.size)
         if is_real(value):
-            value.flat = [reals.stored(x) for x in value.flat]
+            value.flat[:] = [reals.stored(x) for x in value.flat]
         elif not all(map(is_truth, value.flat)):
-            value.flat = [int(bool(x)) if is_truth(x) else x for x in value.flat]
+            value.flat[:] = [int(bool(x)) if is_truth(x) else x for x in value.flat]
     return value
 
 
@@ -188,7 +197,10 @@ def as_array(value: Any) -> Array:
 def index_of(key: Any) -> Any:
     """An index for NumPy: arrays and lists in it become its own integers or truth values."""
     if isinstance(key, tuple):
-        return tuple(map(index_of, key))
+        current().spend(len(key))
+        found = tuple(map(index_of, key))
+        sized(prod(np.broadcast_shapes(*(x.shape for x in found if isinstance(x, np.ndarray)))))
+        return found
     if isinstance(key, np.ndarray | list):
         parts = as_array(key)
         if is_real(parts):
@@ -250,7 +262,9 @@ def binary(op: str, a: Any, b: Any) -> Any:
     if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
         listed, other = (a, b) if isinstance(b, np.ndarray) else (b, a)
         if op == "add" and isinstance(listed, list | tuple) and len(listed) == 1 < other.size:
-            raise refusal("this joins lists, but adds to an array: write list(...) or np.array(...)")
+            raise refusal(
+                "this joins lists, but adds to an array: write list(...) or np.array(...)"
+            )
         return each(lambda x, y: of_numbers(op, x, y), a, b)
     if is_number(a) and is_number(b):
         found = of_numbers(op, a, b)  # on Python's floats these raise, even if nothing uses them
@@ -269,7 +283,7 @@ def product(multiply: Callable[..., Any], *operands: Any) -> Any:
     arrays = [as_array(x) for x in operands]
     if any(is_truth(x) for array in arrays for x in array.flat):
         raise refusal("a product of arrays of truth values is not understood")
-    current().spend(prod(x.size for x in arrays) // LARGEST_SIZE)
+    current().spend(prod(x.size for x in arrays) // 8)
     found = uniform(multiply(*arrays))
     return each(lambda x: x if isinstance(x, Real) else reals.bounded(x), found)
 

@@ -1,0 +1,112 @@
+# ruff: noqa: E501
+import ctypes
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from symquat import Eq, Matrix, Quat, Real, SymquatError, Vec3, Vector, conj, from_source, norm, prove, skew, var, vec
+
+FILE = Path(__file__).parent / "samples/idioms.c"
+q, v, t = var("q", Quat), var("v", Vec3), var("t", Real)
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    library = tmp_path_factory.mktemp("c") / "idioms.so"
+    subprocess.run(["gcc", "-shared", "-fPIC", "-w", FILE, "-o", library, "-lm"], check=True)
+    return ctypes.CDLL(str(library))
+
+
+@pytest.mark.parametrize("name", re.findall(r"^CASE\((\w+)\)", FILE.read_text(), re.M))
+def test_reading_agrees_with_running(name, compiled, agrees_with_running):
+    def run(q, v, count):
+        args = [(ctypes.c_double * 16)(*x) for x in (q, v, [77.0] * 16)]
+        getattr(compiled, name)(*args)
+        assert args[2][count] == 77
+        return args[2][:count]
+
+    agrees_with_running(from_source(FILE, name), run)
+
+
+def holds(claim):
+    return prove(claim, timeout=60).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "void f(float out[4], const float *q) { *out = *q; for (int i = 1; i < 4; i++) out[i] = -q[i]; }",
+        "void f(float *q) { q[1] = -q[1]; q[2] = -q[2]; q[3] *= -1; }",
+        "typedef struct { float a, b, c, d; } Q; Q f(Q q) { return (Q){q.a, -q.b, -q.c, -q.d}; }",
+        "struct Q { double a, b[3]; }; struct Q *f(struct Q *q) { for (int i = 3; i--;) q->b[i] *= -1; return q; }",
+        "void f(float w, float x, float y, float z, float *a, float *b, float *c, float *d) { *a = w; *b = -x; *c = -y; *d = -z; }",
+    ],
+)  # fmt: skip
+def test_the_usual_ways_to_pass_a_quaternion(text, written):
+    f = written("c", text)
+    assert holds(Eq(f(q), conj(q)))
+    assert not holds(Eq(f(q), q))
+
+
+def test_results_and_options(written, tmp_path):
+    text = "#include <math.h>\nfloat f(const float *q, int n, float v[3]) { float s = 0;"
+    text += "for (int i = 0; i < n; i++) s += q[i]*q[i]; for (int i = 0; i < 3; i++) v[i] = q[i+1];"
+    length, part = written("c", text + "return sqrtf(s); }")(q, 4)
+    assert holds(Eq(length, norm(q)) & Eq(part, vec(q)))
+    text = "void f(float v[3], float m[9]) { float s[9] = {0, -v[2], v[1], v[2], 0, -v[0], -v[1], v[0]};"
+    text += "for (int i = 0; i < 9; i++) m[i] = s[i]; }"
+    assert holds(Eq(written("c", text)(v), skew(v)))
+    assert written("c", text, returns=Vector[9])(v).shape == (9,)
+    with pytest.raises(SymquatError, match="does not fit"):
+        written("c", text, returns=Matrix[2, 2])(v)
+    (tmp_path / "inc").mkdir()
+    (tmp_path / "inc/k.h").write_text("#define K (2 * J)\n")
+    options = {"include": [tmp_path / "inc"], "define": {"J": 3}}
+    f = written("c", "#include <k.h>\nfloat f(float t) { return K * t; }", **options)
+    assert holds(Eq(f(t), 6 * t))
+
+
+def test_an_output_that_is_left_unset_narrows_the_domain(written):
+    f = written("c", "void f(float t, float *r) { if (t <= 0) return; *r = t; }")
+    assert prove(Eq(f(t), t)).requires == ("t > 0",)
+
+
+REFUSED = {
+    "mixed types": "float f(float *q) {\n return *(int *)q; //!\n}",
+    "bits of one type": "float f(float *q) { union { float x; int i; } u = {q[0]};\n return u.i; //!\n}",
+    "fabs": "float f(float *q) {\n return abs(q[0]); //!\n}",
+    "to an integer": "float f(float *q) {\n int k = q[0]; //!\n return k; }",
+    "no constant": "float gain = 2;\nfloat f(float *q) {\n return gain * q[0]; //!\n}",
+    "keeps its value": "float f(float *q) {\n static float s = 0; //!\n return s += q[0]; }",
+    "body is not here": "float g(float);\nfloat f(float *q) {\n return g(q[0]); //!\n}",
+    "not been set": "float f(float *q) { float s;\n return s + q[0]; //!\n}",
+    r"r\[1\] is left": "void f(float *q, float r[2]) { //!\n r[0] = q[0]; }",
+    "outside its array": "float f(float q[4]) {\n return q[4]; //!\n}",
+    "wrap round": "float f(float *q) {\n return q[0] * (1u - 2); //!\n}",
+    "object is gone": "float *g(float x) { return &x; }\nfloat f(float *q) {\n return *g(q[0]); //!\n}",
+    "jump": "float f(float *q) {\n goto end; //!\n end: return q[0]; }",
+    "cannot be parsed": "float f(float *q) {\n return q[0] q[1]; //!\n}",
+    "was not found": '#include "config.h"\n#ifdef FAST //!\n#endif\nfloat f(float *q) { return *q; }',
+    "#error": "#error unsupported //!\nfloat f(float *q) { return *q; }",
+    "without end": '#include "code.c" //!\n',
+    "nested": "float f(float *q) { return " + "- " * 150 + "q[0]; } //!",
+    "entries": "float f(float *q) {\n float a[100000]; //!\n return *q; }",
+    "steps": "float f(float *q) {\n for (;;); //!\n}",
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("message", REFUSED)
+def test_what_is_not_understood_is_refused_with_its_line(message, written):
+    text = REFUSED[message]
+    with pytest.raises(SymquatError, match=message) as caught:
+        written("c", text)(q)
+    assert caught.value.place.line == text[: text.index("//!")].count("\n") + 1
+
+
+def test_macros_that_double_are_stopped(written, monkeypatch):
+    monkeypatch.setattr("symquat.syntax.source.c.preprocess.MOST_TOKENS", 20_000)
+    text = "".join(f"#define M{k} M{k + 1} M{k + 1}\n" for k in range(60))
+    with pytest.raises(SymquatError, match="expand past the limit"):
+        written("c", text + "M0;")
