@@ -8,6 +8,7 @@ from symquat.declare.plots import Plot, Scene
 from symquat.errors import SymquatError
 from symquat.proof.shortcut import prove
 from symquat.syntax.interop import from_sympy, to_sympy
+from symquat.syntax.source import from_source
 from symquat.terms.term import Term
 from symquat.terms.types import Frame
 from symquat.vocabulary.accurate import product_difference, stumpff, unlikely
@@ -183,6 +184,7 @@ __all__ = [
     "from_euler",
     "from_matrix",
     "from_rotvec",
+    "from_source",
     "from_sympy",
     "from_two_vectors",
     "has_cholesky",

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from symquat import __version__
-from symquat.cli import flags, init, prove
+from symquat.cli import flags, identify, init, prove
 from symquat.errors import Fault, SymquatError
 
 
@@ -30,6 +30,8 @@ def _parser() -> argparse.ArgumentParser:
     for name, what in flags.STAGES.items():
         flags.add_stage_arguments(name, command(name, what, "build"))
     prove.add_arguments(command("prove", "decide one claim, given as text", "prove"))
+    what = "say which shipped kernel a function in a Python or C file is"
+    identify.add_arguments(command("identify", what, "identify"))
     recheck = command("recheck", "check the certificates in a saved --json report", "recheck")
     recheck.add_argument("report", metavar="FILE")
     init.add_arguments(command("init", "start a project", "init"))

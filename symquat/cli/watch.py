@@ -12,9 +12,11 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from symquat.errors import SymquatError
 from symquat.project import Config, read_config
+from symquat.project.watched import VARIABLE, Stamp, stamp, taken_notes
 
 _INTERVAL = 0.25  # seconds between looks
 _UNWATCHED = (".", "node_modules", "__pycache__")
@@ -47,15 +49,20 @@ def _files(top: Path, config: Config, links: bool = False) -> Iterator[str]:
 def watch(config: Config, words: Sequence[str]) -> int:
     """Each build is a process of its own, so that no module of an earlier one lingers."""
     seen = None
-    with suppress(KeyboardInterrupt):
+    sources: dict[str, Stamp] = {}
+    with suppress(KeyboardInterrupt), TemporaryDirectory() as folder:
+        notes = Path(folder, "sources")
         while True:
-            if (now := _snapshot(config)) != seen:
+            now = _snapshot(config)
+            if now != seen or any(stamp(file) != old for file, old in sources.items()):
                 with suppress(SymquatError):  # the build says what is wrong with it
                     if (latest := read_config(config.file)) != config:
                         config = latest
                         continue
                 seen = now
-                subprocess.run([sys.executable, "-P", "-m", "symquat", *words], check=False)
+                command = [sys.executable, "-P", "-m", "symquat", *words]
+                subprocess.run(command, env={**os.environ, VARIABLE: str(notes)}, check=False)
+                sources = taken_notes(notes)
                 print("watching for changes; Ctrl-C stops", file=sys.stderr, flush=True)
             time.sleep(_INTERVAL)
     return 0

@@ -45,6 +45,7 @@ from symquat.errors import SymquatError
 from symquat.syntax.latex import Printer
 from symquat.syntax.latex.boxes import Box, Run, listed
 from symquat.syntax.latex.reading import formula
+from symquat.syntax.source.marks import functions_read
 from symquat.terms.term import Term
 
 _ERRATA = (
@@ -141,6 +142,7 @@ class _Composer:
         stated, extended = (joined(self.outline.citations(item, x), "; ") for x in (False, True))
         if stated and isinstance(item, Claim) and not item.correction:
             stated.insert(0, "Stated in ")
+        first = [*first, *_read_from(item)]
         parts = [*first, stated, extended and ["Extends ", *extended], *more]
         return Paragraph(joined([*filter(None, parts), [self.outline.origin(item)]], " · "), True)
 
@@ -264,3 +266,11 @@ def _led_by(label: Text, blocks: Sequence[Block]) -> list[Block]:
     if isinstance(first, Paragraph):
         return [Paragraph([*label, " ", *first.text]), *rest]
     return [Paragraph(label), *blocks]
+
+
+def _read_from(item: Declaration) -> list[Text]:
+    """What a claim about existing code is about, and what it is not."""
+    found = functions_read(shown_terms(item.statement)) if isinstance(item, Claim) else []
+    names = joined(([Code(name), " in ", Code(file)] for name, file in found), last=" and ")
+    caveat = ", read over the reals: rounding and overflow are not considered"
+    return [["About ", *names, caveat]] if found else []

@@ -20,6 +20,8 @@ from symquat.project.config import Config, find_config
 from symquat.project.files import shown_place
 from symquat.project.guards import blamed_on, innermost_place, prints_to_stderr
 from symquat.project.importer import Importer
+from symquat.project.watched import note_for_watch
+from symquat.syntax.source.files import reading_from
 from symquat.timer import Overtime, time_limit
 
 D = TypeVar("D", bound=Declaration)
@@ -155,7 +157,7 @@ def _run(importer: Importer, name: str, config: Config) -> str:
 @contextmanager
 def _guarded(importer: Importer, place: Place) -> Iterator[None]:
     try:
-        with blamed_on(importer.folder, place):
+        with blamed_on(importer.folder, place), reading_from(importer.root, note_for_watch):
             yield
     except SymquatError as error:
         error.message = importer.readable(error.message)

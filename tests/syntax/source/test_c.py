@@ -6,7 +6,22 @@ from pathlib import Path
 
 import pytest
 
-from symquat import Eq, Matrix, Quat, Real, SymquatError, Vec3, Vector, conj, from_source, norm, prove, skew, var, vec
+from symquat import (
+    Eq,
+    Matrix,
+    Quat,
+    Real,
+    SymquatError,
+    Vec3,
+    Vector,
+    conj,
+    from_source,
+    norm,
+    prove,
+    skew,
+    var,
+    vec,
+)
 
 FILE = Path(__file__).parent / "samples/idioms.c"
 q, v, t = var("q", Quat), var("v", Vec3), var("t", Real)

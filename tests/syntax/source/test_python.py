@@ -6,7 +6,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from symquat import Eq, Quat, Real, SymquatError, Vec3, Vector, conj, from_source, normalize, prove, var
+from symquat import (
+    Eq,
+    Quat,
+    Real,
+    SymquatError,
+    Vec3,
+    Vector,
+    conj,
+    from_source,
+    normalize,
+    prove,
+    var,
+)
 
 FILE = Path(__file__).parent / "samples/idioms.py"
 DEFINED = [x.name for x in ast.parse(FILE.read_text()).body if isinstance(x, ast.FunctionDef)]
