@@ -8,8 +8,8 @@ from operator import or_
 
 from symquat.checker.interpreter import differences, jacobians
 from symquat.checker.interpreter.algebra import OPERATIONS, unchanged
-from symquat.checker.interpreter.balls import Unsure, Value
-from symquat.checker.interpreter.logic import CONNECTIVES, Truth
+from symquat.checker.interpreter.balls import Undefined, Unsure, Value
+from symquat.checker.interpreter.logic import CONNECTIVES, Answer, Truth
 from symquat.checker.interpreter.quadrature import integral
 from symquat.checker.interpreter.scopes import Meaning, Node, Scope
 from symquat.terms.dag import walk
@@ -22,6 +22,7 @@ FROM_ARGUMENTS: dict[str, Callable[[Term], Meaning | None]] = {
     "jacobian": jacobians.jacobian,
     "truncate": differences.truncate,
     "agrees": differences.agrees,
+    "provided": lambda term: Meaning(_provided, term.args),
 }
 
 
@@ -64,6 +65,15 @@ def _on_curve(x: Term, order: int, scope: Scope, term: Term, *now: Value) -> Val
 def _at(scope: Scope, term: Term, value: Value) -> Value | Truth:
     inner = scope.binding(term.args[1], value, nudged=False)
     return (inner.truth if term.type.kind is Kind.CONDITION else inner.value)(term.args[0])
+
+
+def _provided(scope: Scope, term: Term, *conditions: Truth) -> Value:
+    answers = {condition.stated for condition in conditions}
+    if answers & {Answer.FALSE, Answer.UNDEFINED}:
+        raise Undefined("a condition that it carries fails")
+    if answers - {Answer.TRUE}:
+        raise Unsure
+    return [scope.trial.number(1)]
 
 
 def _connected(scope: Scope, term: Term, *parts: Truth) -> Truth:

@@ -90,7 +90,7 @@ def test_an_output_that_is_left_unset_narrows_the_domain(written):
 
 REFUSED = {
     "mixed types": "float f(float *q) {\n return *(int *)q; //!\n}",
-    "bits of one type": "float f(float *q) { union { float x; int i; } u = {q[0]};\n return u.i; //!\n}",
+    "bits of one type": "float f(float *q) { union { float x; int i; } u = {q[0]}; //!\n return u.i; }",
     "fabs": "float f(float *q) {\n return abs(q[0]); //!\n}",
     "to an integer": "float f(float *q) {\n int k = q[0]; //!\n return k; }",
     "no constant": "float gain = 2;\nfloat f(float *q) {\n return gain * q[0]; //!\n}",

@@ -243,9 +243,13 @@ class Declarations(ABC):
                     at += 1
 
     def _designated(self, target: Address, steps: list[Node]) -> Address:
-        for step in steps:
+        for step in steps:  # newer versions of pycparser wrap an index
             if isinstance(target.type, ArrayOf):
-                if not 0 <= (index := self.whole(step)) < (target.type.length or 0):
+                if (
+                    not 0
+                    <= (index := self.whole(getattr(step, "expr", step)))
+                    < (target.type.length or 0)
+                ):
                     raise refusal("this reaches outside its array")
                 target = target.at(0, target.type.item).moved(index)
             else:

@@ -154,7 +154,8 @@ def _rejoined(tokens: Iterable[Any]) -> list[Any]:
     for token in tokens:
         before, word = str(found[-1].value) if found else "", str(token.value)
         goes_on = word[:1].isalnum() or word[:1] in "._" or (word in "+-" and before[-1:] in "eEpP")
-        if (_NUMBER.match(before) and goes_on) or (before in (".", "..") and word == "."):
+        is_dotted = before + word in ("..", "...") or (before == "." and word[:1].isdigit())
+        if is_dotted or (_NUMBER.match(before) and goes_on):
             found[-1].value = before + word
         else:
             found.append(token)

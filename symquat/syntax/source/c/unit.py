@@ -8,11 +8,11 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from pycparser import c_ast
+from pycparser.c_lexer import CLexer
 from pycparser.c_parser import CParser, ParseError
 
 from symquat.errors import Place
@@ -49,6 +49,17 @@ def below(node: Node) -> Iterator[Node]:
     while pending:
         yield (node := pending.pop())
         pending += [child for _, child in node.children()]
+
+
+class _Lexer(CLexer):
+    """Remembers how far it came, since some of the parser's errors give no line."""
+
+    reached = ("", 0)
+
+    def token(self) -> Any:
+        if found := super().token():
+            self.reached = (self.filename, found.lineno)
+        return found
 
 
 class Unit:
@@ -118,18 +129,20 @@ class Unit:
                     self.files.append(place.file)
                 text.append(f'\n# {place.line} "{self.files.index(place.file)}"\n')
             text.append(token.text)
+        parser = CParser(lexer=_Lexer)
         try:
             if any(token.text.startswith("#") for token in chunk):
                 raise ParseError("a stray #")
-            return list(CParser().parse(" ".join(text)).ext[len(types) :])
+            return list(parser.parse(" ".join(text)).ext[len(types) :])
         except RecursionError:
             raise Unreadable("this is nested too deeply", chunk[0].place) from None
         except Exception as error:  # pycparser meets some malformed text with other errors
             place, detail = chunk[0].place, str(error) if isinstance(error, ParseError) else ""
-            if match := re.match(r"(\d+):(\d+):\d+: (.*)", detail):
-                with suppress(IndexError):
-                    place, detail = Place(self.files[int(match[1])], int(match[2])), match[3]
-            detail = re.sub(r"^\d*: ", "", detail)[:80]
+            at = re.match(r"(\d+):(\d+):\d+: ", detail)
+            file, line = (at[1], int(at[2])) if at else parser.clex.reached
+            if file.isdigit():
+                place = Place(self.files[int(file)], line)
+            detail = detail.partition(": ")[2][:80]
             message = "this C cannot be parsed" + f" ({detail})" * bool(detail) + self.advice()
             raise Unreadable(message, place) from None
 
