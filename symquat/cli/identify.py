@@ -155,7 +155,8 @@ def _lines(name: str, report: dict[str, Any], finding: Finding) -> Iterator[str]
     for guard in report["guards"]:
         at = f" ({guard['file']}:{guard['line']})" if guard["file"] else ""
         yield f"  except    where {_short(guard['condition'])}{at}"
-    yield from (f"  requires  {_short(text)}" for text in report["requires"])
+    if finding.verdict == "proved":
+        yield from (f"  requires  {_short(text)}" for text in report["requires"])
     for other in report["also"]:
         yield f"  also      {other['statement']}" + f"  ({'; '.join(other['conventions'][1:])})" * (
             len(other["conventions"]) > 1

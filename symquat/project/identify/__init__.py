@@ -15,7 +15,7 @@ from symquat.project.careful_forms import library_kernels
 from symquat.project.identify.claims import MANY_SAMPLES, RARE, Claim
 from symquat.project.identify.conventions import Operation, conventions
 from symquat.project.identify.screening import SIGNS, Candidate, Formula, Trial
-from symquat.project.identify.slips import Slip, find_slip
+from symquat.project.identify.slips import Slip, find_slips
 from symquat.syntax.source import Reader
 from symquat.syntax.source.files import Misfit, PastLimit, Unreadable
 from symquat.terms.routines import routines_in
@@ -106,15 +106,16 @@ def _ways(
                 yield candidate
 
 
-def _strangeness(candidate: Candidate, name: str) -> tuple[float, ...]:
+def _strangeness(candidate: Candidate, name: str, sign: str = "same") -> tuple[float, ...]:
     """Of candidates that fit, the one that grants least and is plainest to say is reported."""
     way, kernel = candidate.convention, candidate.operation.kernel
     is_special = kernel.scan or any(x.type.unit for x in candidate.operation.declared.values())
     types = candidate.trial.types
     is_swap = way.is_reordered and len(set(types)) < len(types)
+    changes = 1.1 * way.conjugated + 1.2 * way.by_columns + is_swap + way.is_reordered / 10
     return (
         len(candidate.unit),
-        1.1 * way.conjugated + way.by_columns * 1.2 + is_swap + way.is_reordered / 10,
+        changes + list(SIGNS).index(sign) / 4,
         is_special,
         -SequenceMatcher(None, kernel.name, name.lower()).find_longest_match().size // 3,
         way.w_last,
@@ -177,7 +178,7 @@ def _proved(claims: Sequence[Claim], timeout: float) -> Finding:
         other.sign = first.sign
         if len(own) == len(guards) and other.decide(own, timeout / 10).verdict is Verdict.PROVED:
             also.append(other)
-    return Finding("proved", first, result, guards, also)
+    return Finding("proved", first, first.tidied(result, guards), guards, also)
 
 
 def _nearest(
@@ -190,10 +191,9 @@ def _nearest(
     slips = []
     for trial, unit in list(groups)[:6]:
         group = [x for x in likely if x.trial is trial and x.unit == unit][:60]
-        if (slip := find_slip(trial, group)) and not slip.candidate.is_vacuous(slip.sign):
-            slips.append(slip)
+        slips += [x for x in find_slips(trial, group) if not x.candidate.is_vacuous(x.sign)]
     if slips:
-        slip = min(slips, key=lambda x: (x.sign != "same", _strangeness(x.candidate, name)))
+        slip = min(slips, key=lambda x: _strangeness(x.candidate, name, x.sign))
         return slip.candidate, slip.sign, slip
     full = [(x, x.score()) for x in likely[:12] if scores[x].share > 0]
     full = [

@@ -20,11 +20,12 @@ from symquat.project.identify.screening import (
     passed,
     results,
 )
-from symquat.proof.prover import prove
+from symquat.proof.prover import prove, prove_defined
 from symquat.syntax.parsing import read_statement
 from symquat.syntax.source.results import entries, opposite, shaped
 from symquat.terms.dag import walk
 from symquat.terms.definitions import call, meaning
+from symquat.terms.domain import requirements
 from symquat.terms.term import Term, number, variable
 from symquat.terms.types import MAT3, Kind, Type
 from symquat.vocabulary.constructors import quat, vector
@@ -153,6 +154,14 @@ class Claim:
             if fewer and (better := self.decide(fewer, _GLANCE)).verdict is Verdict.PROVED:
                 result, guards = better, fewer
         return result, guards
+
+    def tidied(self, result: Result, guards: Sequence[Term]) -> Result:
+        """Without the function's own requirements, if they hold wherever the kernel's do."""
+        given = [*self.hypotheses, *map(opposite, guards)]
+        defined = prove_defined([self.left], [self.right], given, timeout=2 * _GLANCE)
+        if defined.verdict is not Verdict.PROVED:
+            return result
+        return replace(result, requires=tuple(map(str, requirements(self.right, *given))))
 
     def point_of(self, result: Result) -> Point:
         """A counterexample, as values of `taken`."""

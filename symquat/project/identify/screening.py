@@ -89,13 +89,16 @@ class Trial:
 
     def __post_init__(self) -> None:
         self.inputs = [variable(f"x{k}", x) for k, x in enumerate(self.types)]
+        self.reading = self.read()
+        terms = results(self.reading)
+        self.formula = Formula(terms, self.inputs, requirements(*terms))
+
+    def read(self) -> Reading:
         args = [
             passed(entries(x), x.type, self.layout) if x.type.matches(MAT3) else x
             for x in self.inputs
         ]
-        self.reading = self.reader.read(args, {})
-        terms = results(self.reading)
-        self.formula = Formula(terms, self.inputs, requirements(*terms))
+        return self.reader.read(args, {})
 
     @property
     def is_copy(self) -> bool:

@@ -77,7 +77,18 @@ class Run:
 
 
 _run: ContextVar[Run] = ContextVar("run")
-current = _run.get
+_tagging: ContextVar[bool] = ContextVar("tagging", default=False)
+current, is_tagging = _run.get, _tagging.get
+
+
+@contextmanager
+def tagging() -> Iterator[None]:
+    """In the block, each number that is computed is wrapped in a `hint` that holds its place."""
+    token = _tagging.set(True)
+    try:
+        yield
+    finally:
+        _tagging.reset(token)
 
 
 def refusal(message: str) -> Unreadable:
@@ -96,7 +107,7 @@ class Route(Generic[T]):
 
 
 def explore(body: Callable[[], T], place: Place) -> tuple[list[Route[T]], dict[Term, Place]]:
-    """Every path, depth first, and the line at which each term was first computed."""
+    """Every path, depth first, and the line at which each condition was first tested."""
     paths: list[Route[T]] = []
     origins: dict[Term, Place] = {}
     script: list[bool] = []

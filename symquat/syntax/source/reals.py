@@ -14,10 +14,10 @@ from typing import Any
 
 from symquat.errors import Place
 from symquat.syntax.parsing.limits import MOST_DIGITS, check_power
-from symquat.syntax.source.paths import current, misfit, refusal
+from symquat.syntax.source.paths import current, is_tagging, misfit, refusal
 from symquat.terms.builders import function, pi, where
 from symquat.terms.domain import requirements
-from symquat.terms.term import Term, compare, number
+from symquat.terms.term import Term, compare, make, number
 from symquat.vocabulary import scalars
 from symquat.vocabulary.functions import power
 
@@ -73,7 +73,8 @@ class Real:
         self.term = term
         self.place: Place | None = None if is_given else run.place
         if not is_given:
-            run.origins.setdefault(term, run.place)
+            if is_tagging() and term.op != "number":
+                self.term = make("hint", (term,), term.type.plain, run.place)
 
     @property
     def constant(self) -> Fraction | None:
