@@ -45,7 +45,7 @@ from symquat.errors import SymquatError
 from symquat.syntax.latex import Printer
 from symquat.syntax.latex.boxes import Box, Run, listed
 from symquat.syntax.latex.reading import formula
-from symquat.syntax.source.marks import functions_read
+from symquat.declare.marks import functions_read
 from symquat.terms.term import Term
 
 _ERRATA = (
