@@ -1,6 +1,6 @@
 """The manual's examples, run in order in an empty folder.
 
-A `python` block whose first line is a comment with a path is saved as that file; any other is run.
+A block whose first line is a comment with a path is saved as that file; other Python is run.
 In a `console` block each command must print what follows it, where `...` stands for any text.
 """
 
@@ -25,10 +25,13 @@ PAGES = [
     "docs/prove.md",
     "docs/kalman.md",
     "docs/models.md",
+    "docs/source.md",
     "docs/frameworks.md",
 ]
 QUICK = ["README.md", "docs/claims.md", "docs/prove.md"]
-BLOCK = re.compile(r"^```(python|pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(
+    r"^```(python|pycon|console|c(?=\n// \S+\n))\n(.*?)^```", re.MULTILINE | re.DOTALL
+)
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 SESSION = "import doctest, sys; sys.exit(doctest.testfile('session.txt', False).failed)"
 
@@ -55,7 +58,7 @@ def run_python(language, text):
     if language == "pycon":
         Path("session.txt").write_text(text, encoding="utf-8")
         python("-X", "utf8", "-c", SESSION)
-    elif named := re.match(r"# (\S+\.py)\n", text):
+    elif named := re.match(r"(?:#|//) (\S+\.(?:py|c))\n", text):
         Path(named[1]).parent.mkdir(parents=True, exist_ok=True)
         Path(named[1]).write_text(text, encoding="utf-8")
     else:

@@ -7,6 +7,7 @@ equation then are the same nodes, the equation is true, but nothing was derived.
 from __future__ import annotations
 
 from symquat.declare.claims import Statement
+from symquat.declare.marks import functions_read
 from symquat.errors import TermError
 from symquat.terms.dag import walk
 from symquat.terms.lowering import sides
@@ -15,6 +16,8 @@ from symquat.terms.term import Term
 
 def restates_definition(statement: Statement) -> bool:
     """Whether every part of the conclusion has the same nodes on its two sides."""
+    if functions_read([statement.conclusion]):  # code from a file is no definition of ours
+        return False
     parts = walk([statement.conclusion], _conjuncts)
     return all(_has_one_side(part) for part in parts if not _conjuncts(part))
 

@@ -15,6 +15,7 @@ from symquat.declare.claims import Claim, ErratumKind, Remark
 from symquat.declare.declarations import Declaration, located
 from symquat.declare.figures import Figure, Section, Table
 from symquat.declare.kernels import Kernel
+from symquat.declare.marks import functions_read
 from symquat.docs import markup, wording
 from symquat.docs.book import Book, Module
 from symquat.docs.claims import Presentation
@@ -45,7 +46,6 @@ from symquat.errors import SymquatError
 from symquat.syntax.latex import Printer
 from symquat.syntax.latex.boxes import Box, Run, listed
 from symquat.syntax.latex.reading import formula
-from symquat.declare.marks import functions_read
 from symquat.terms.term import Term
 
 _ERRATA = (

@@ -11,9 +11,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
 
+from symquat.declare.marks import marked
 from symquat.errors import Place, SymquatError, TermError
 from symquat.syntax.source.files import Unreadable, from_root, resolved
-from symquat.declare.marks import marked
 from symquat.terms.term import Term, array, as_term, entry, make
 from symquat.terms.types import MAT3, POSE, QUAT, Kind, Type
 from symquat.vocabulary.constructors import pose, quat, type_of, vector
