@@ -72,9 +72,8 @@ class Real:
         run.spend()
         self.term = term
         self.place: Place | None = None if is_given else run.place
-        if not is_given:
-            if is_tagging() and term.op != "number":
-                self.term = make("hint", (term,), term.type.plain, run.place)
+        if not is_given and is_tagging() and term.op != "number":
+            self.term = make("hint", (term,), term.type.plain, run.place)
 
     @property
     def constant(self) -> Fraction | None:
