@@ -51,7 +51,7 @@ def below(node: Node) -> Iterator[Node]:
         pending += [child for _, child in node.children()]
 
 
-class _Lexer(CLexer):
+class _Lexer(CLexer):  # type: ignore[misc]
     """Remembers how far it came, since some of the parser's errors give no line."""
 
     reached = ("", 0)
