@@ -49,8 +49,8 @@ def main():
     for name, arguments in Data(rows // 1000).arguments().items():
         functions = [getattr(module, name) for module in (batch, jit)]
         extra = []
-        getattr(jit, name)(*arguments)  # compiling is not what is measured
         for layout in reversed(LAYOUTS.values()):
+            functions[1](*repeated(arguments, 1, layout))  # compiling is not what is measured
             many = repeated(arguments, 1000, layout)
             extra.append([extra_megabytes(partial(function, *many)) for function in functions])
         few = repeated(arguments, 100, LAYOUTS["float64"])

@@ -63,6 +63,28 @@ def scipy_calls(data):
     }
 
 
+def scipy_on_arrays(data):
+    """From the arrays that symquat takes to those that it gives."""
+    turn = partial(Rotation.from_quat, scalar_first=True)
+    stored = partial(Rotation.as_quat, scalar_first=True)
+
+    def slerp(r, s):
+        return stored(r * (r.inv() * s) ** T)
+
+    return {
+        "multiply": lambda: stored(turn(data.p) * turn(data.q)),
+        "rotate": lambda: turn(data.p).apply(data.v),
+        "to_matrix": lambda: turn(data.p).as_matrix(),
+        "from_matrix": lambda: stored(Rotation.from_matrix(data.matrix, assume_valid=True)),
+        "to_rotvec": lambda: turn(data.p).as_rotvec(),
+        "from_rotvec": lambda: stored(Rotation.from_rotvec(data.rotvec)),
+        "to_euler": lambda: turn(data.p).as_euler("ZYZ"),
+        "from_euler": lambda: stored(Rotation.from_euler("ZYZ", data.angles)),
+        "slerp": lambda: slerp(turn(data.p), turn(data.q)),
+        "angle_between": lambda: (turn(data.p).inv() * turn(data.q)).magnitude(),
+    }
+
+
 def numpy_quaternion_calls(data):
     import quaternion
 

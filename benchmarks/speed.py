@@ -1,30 +1,60 @@
-"""Kernel speed beside the peers: `python benchmarks/speed.py [--chart docs/speed.svg]`.
+"""Kernel speed beside the peers: `python benchmarks/speed.py [--quick] [--chart docs/speed.svg]`.
 
 Each figure is the best of several calls, allocation of the result included. Every part runs in a
-process of its own, which for "one core" is tied to a single core before any library starts.
+process of its own, which for "one core" is tied to a single core before any library starts. Times
+on one core are processor time, so other work on the machine disturbs them less.
 """
 
 import argparse
+import importlib
 import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from functools import partial
+from pathlib import Path
 from statistics import geometric_mean
 
-PARTS = ("jit", "batch", "scalar")
+PARTS = ("jit", "short", "float32", "covariance", "few", "batch", "scalar")
+SHORT, FEW = (1, 100), (1, 4, 10)
+COMPILERS = ("symquat", "quaternionic", "JAX")  # whose first call does not count
+clock, budget = time.perf_counter, 0.15
 
 
-def best_seconds(call, budget=0.15):
-    """At least two calls, since the first may compile, and more while the budget lasts."""
+def best_seconds(call, seconds=None, fewest=2):
+    """Two calls, since the first may compile, and more while the budget lasts."""
     times, end = [], None
-    while len(times) < 2 or time.perf_counter() < end:
-        start = time.perf_counter()
+    while len(times) < fewest or clock() + min(times) < end:
+        start = clock()
         call()
-        times.append(time.perf_counter() - start)
-        end = end or time.perf_counter() + budget
+        times.append(clock() - start)
+        end = end or clock() + (budget if seconds is None else seconds)
     return min(times)
+
+
+def in_turns(calls):
+    """Seconds for each of some calls that are too short to time singly, or must be told apart."""
+
+    def repeated(call, count):
+        for _ in range(count):
+            call()
+
+    counts = [max(1, int(1e-3 / (best_seconds(call, 0) + 1e-6))) for call in calls]
+    runs = [partial(repeated, *pair) for pair in zip(calls, counts, strict=True)]
+    rounds = [[best_seconds(run, budget / 20, 1) for run in runs] for _ in range(5)]
+    return [min(times) / count for count, *times in zip(counts, *rounds, strict=True)]
+
+
+def compared(libraries, unit):
+    """Times by library and then by operation."""
+    found = {library: {} for library in libraries}
+    for name in libraries["symquat"]:
+        times = in_turns([calls[name] for calls in libraries.values()])
+        for library, seconds in zip(libraries, times, strict=True):
+            found[library][name] = seconds / unit
+    return found
 
 
 def own_calls(module, data):
@@ -43,28 +73,73 @@ def copy_calls(calls, data):
 
 
 def measure(part, rows):
-    """Nanoseconds for a row, by library and then by operation."""
+    """Times by library and then by operation."""
+    if part == "covariance":
+        return measure_covariance()
     import peers
 
     data = peers.Data(rows)
     if part == "scalar":
         return measure_scalar(data)
-    from symquat_kernels import batch
-
+    backend = "batch" if part in ("batch", "few") else "jit"
+    module = importlib.import_module(f"symquat_kernels.{backend}")
+    own = own_calls(module, data)
+    if part == "short":
+        rival = peers.numpy_quaternion_calls(data)
+        return compared({"symquat": own, "numpy-quaternion": rival}, 1e-9)
+    if part == "few":
+        return compared({"symquat": own, "SciPy": peers.scipy_on_arrays(data)}, 1e-6)
+    if part == "float32":
+        narrow = {
+            name: partial(
+                call.func, *(a.astype("f4") if hasattr(a, "ndim") else a for a in call.args)
+            )
+            for name, call in own.items()
+        }
+        return compared({"symquat": narrow, "in float64": own}, rows * 1e-9)
     if part == "jit":
-        from symquat_kernels import jit
-
-        own = own_calls(jit, data)
         libraries = {"copy": copy_calls(own, data)}
         libraries |= {name: calls(data) for name, calls in peers.installed().items()}
     else:
-        own, libraries = own_calls(batch, data), {"lambdify": peers.lambdify_calls(data)}
+        libraries = {"lambdify": peers.lambdify_calls(data)}
     libraries["symquat"] = own
     found = {library: {} for library in libraries}
     for name in own:
         for library, calls in libraries.items():
-            found[library][name] = best_seconds(calls[name]) / rows * 1e9
+            seconds = best_seconds(calls[name], fewest=1 + (library in COMPILERS))
+            found[library][name] = seconds / rows * 1e9
     return found
+
+
+def measure_covariance():
+    """A 24-state covariance, in a new package and so with nothing cached."""
+    import numpy as np
+    from compiled_problems import covariance
+
+    from symquat.codegen import assemble, combine, compile_kernel
+
+    start = clock()
+    kernel = combine(covariance, [compile_kernel(covariance)])
+    files = assemble([kernel], "filter_kernels")
+    generating = clock() - start
+    random = np.random.default_rng(0)
+    arguments = [random.normal(size=slot.shape or None) for slot in kernel.signature.inputs]
+    F, P, Q = random.normal(size=(3, 24, 24))
+    with tempfile.TemporaryDirectory() as folder:
+        for name, text in files.items():
+            path = Path(folder, "filter_kernels", name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, "utf-8")
+        sys.path.append(folder)
+        call = partial(importlib.import_module("filter_kernels.jit").covariance, *arguments)
+        first = best_seconds(call, 0, 1)
+        later, dense = in_turns([call, lambda: F @ P @ F.T + Q])
+    return {
+        "generating it, s": generating,
+        "first call, s": first,
+        "each later call, µs": later * 1e6,
+        "`F @ P @ F.T + Q` in NumPy, µs": dense * 1e6,
+    }
 
 
 def measure_scalar(data):
@@ -84,20 +159,27 @@ def measure_scalar(data):
         "from_euler": lambda: scalar.from_euler("ZYX", angles),
         "slerp": lambda: scalar.slerp(p, q, peers.T),
     }
-
-    def thousand(call):
-        for _ in range(1000):
-            call()
-
-    return {
-        library: {name: best_seconds(partial(thousand, call)) * 1e6 for name, call in calls.items()}
-        for library, calls in (("SymForce", peers.symforce_calls(data)), ("symquat", own))
-    }
+    return compared({"symquat": own, "SymForce": peers.symforce_calls(data)}, 1e-9)
 
 
-def in_a_process(part, rows, one_core):
-    command = [sys.executable, __file__, "--worker", part, str(rows), str(int(one_core))]
-    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+def in_a_process(part, sizes, one_core, quick):
+    """What `measure` gives for each number of rows."""
+    command = [sys.executable, __file__, "--worker", part, str(int(one_core))]
+    command += ["--rows", *map(str, sizes), *["--quick"] * quick]
+    found = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    return zip(sizes, found, strict=True)
+
+
+def work(part, sizes, one_core, quick):
+    global clock, budget
+    if one_core:
+        clock, os.environ["SYMQUAT_THREADS"] = time.process_time, "1"
+        if hasattr(os, "sched_setaffinity"):
+            os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+        if sys.platform == "win32":  # which counts processor time in sixtieths of a second
+            clock = time.perf_counter
+    budget = 0.04 if quick else budget
+    print(json.dumps([measure(part, rows) for rows in sizes]))
 
 
 def ratios(times):
@@ -145,29 +227,38 @@ def main():
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(PARTS)}; all by default")
     parser.add_argument("--rows", type=int, nargs="+", default=[10**6, 10**4])
     parser.add_argument("--chart", help="where to draw the leads of jit")
-    parser.add_argument("--worker", nargs=3, help=argparse.SUPPRESS)
+    parser.add_argument("--cores", choices=["all", "one"], help="for jit; both by default")
+    parser.add_argument("--quick", action="store_true", help="fewer calls, and jit on all cores")
+    parser.add_argument("--worker", nargs=2, help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.worker:
-        part, rows, one_core = options.worker
-        if int(one_core):
-            os.environ["SYMQUAT_THREADS"] = "1"
-            if hasattr(os, "sched_setaffinity"):
-                os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
-        print(json.dumps(measure(part, int(rows))))
+        work(options.worker[0], options.rows, int(options.worker[1]), options.quick)
         return
     parts, tables = options.parts or PARTS, {}
     if unknown := set(parts) - set(PARTS):
         parser.error(f"there is no part called {unknown.pop()}")
-    for rows in options.rows if "jit" in parts else ():
-        for cores in ("all cores", "one core"):
-            title = f"{rows:,} rows, {cores}"
-            tables[title] = in_a_process("jit", rows, cores == "one core")
-            print_table(f"`jit`, {title}: nanoseconds a row", tables[title])
-    if "batch" in parts:
-        rows = options.rows[0]
-        print_table(f"`batch`, {rows:,} rows: nanoseconds a row", in_a_process("batch", rows, True))
-    if "scalar" in parts:
-        print_table("`scalar`: nanoseconds a call", in_a_process("scalar", 1, True))
+
+    def measured(part, sizes, one_core=True):
+        found = in_a_process(part, sizes, one_core, options.quick) if part in parts else ()
+        return [(f"{rows:,} row{'s' * (rows != 1)}", times) for rows, times in found]
+
+    for cores in [options.cores] if options.cores else ["all", "one"][: 2 - options.quick]:
+        for rows, times in measured("jit", options.rows, cores == "one"):
+            title = f"{rows}, {cores} core{'s' * (cores == 'all')}"
+            tables[title] = times
+            print_table(f"`jit`, {title}: nanoseconds a row", times)
+    for part, sizes, title in [
+        ("short", SHORT, "`jit`, {}: nanoseconds a call"),
+        ("float32", options.rows, "`jit` in float32, {}, one core: nanoseconds a row"),
+        ("few", FEW, "`batch`, {}, from arrays to arrays: microseconds a call"),
+        ("batch", options.rows[:1], "`batch`, {}: nanoseconds a row"),
+        ("scalar", [1], "`scalar`: nanoseconds a call"),
+    ]:
+        for rows, times in measured(part, sizes):
+            print_table(title.format(rows), times)
+    for _, times in measured("covariance", [1]):
+        print("\n**`jit`, a 24-state covariance**\n\n| | |\n|---|--:|")
+        print("\n".join(f"| {name} | {value:.1f} |" for name, value in times.items()))
     if options.chart and tables:
         draw(options.chart, tables)
 
