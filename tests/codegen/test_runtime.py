@@ -1,5 +1,6 @@
 """Cached machine code, the arguments of `scalar`, and modules that are split by topic."""
 
+import compileall
 import os
 import pickle
 import subprocess
@@ -190,3 +191,17 @@ def test_the_parts_go_when_a_module_is_whole_again(tmp_path, kernels):
     (folder / "_loops_topics/__pycache__/part0.picked__loop_0-1.py311.nbi").touch()
     publish([Output(folder, assemble(kernels[:1]))], tmp_path / "state")
     assert not list(folder.glob("*_topics"))
+
+
+def test_jit_runs_without_its_source(builder, tmp_path, kernels):
+    builder.write(tmp_path / "toy", kernels)
+    compileall.compile_dir(tmp_path / "toy", quiet=1, legacy=True)
+    for path in (tmp_path / "toy").rglob("*.py"):
+        path.unlink()
+    text = """
+import numpy as np
+from toy import jit
+found = jit.applied(np.ones((5000, 2, 3), "f4"), [1, 2, 3])
+print(found.dtype, *set(found), jit.applied(np.ones((2, 3)), [1, 2, 3]))
+"""
+    assert python(tmp_path, text) == ["float32", "12.0", "12.0"]

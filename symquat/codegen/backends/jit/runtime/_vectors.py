@@ -31,7 +31,7 @@ _CYCLES = {"fadd": 3, "fsub": 3, "fmul": 3, "fma": 4, "rint": 3, "fdiv": 13, "sq
 _CYCLES["call"] = 0  # so that its results are in its stage
 _DEEPEST_STAGE = 25  # cycles
 _TILE = 8  # blocks
-_MOST_OPTIMISED = 1500  # operations; LLVM's schedulers take time that grows as the square
+_MOST_OPTIMISED = 2500  # operations; LLVM's schedulers take time that grows as the square
 _AHEAD = 32  # blocks
 _LINE = 64  # bytes
 
