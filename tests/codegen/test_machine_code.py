@@ -22,6 +22,7 @@ from symquat import (
     normalize,
     product_difference,
     sin,
+    solve,
     unlikely,
     where,
 )
@@ -63,9 +64,14 @@ def wide(a: Matrix[10, 10], b: Matrix[10, 10]) -> Matrix[10, 10]:
     return a * b
 
 
+@kernel
+def solved(a: Matrix[6, 6], b: Vector[6]) -> Real:
+    return solve(a, b)[0]
+
+
 @pytest.fixture(scope="module")
 def toy(builder):
-    kernels = builder.compiled(product, mixed, deep, unit, rarely, wide)
+    kernels = builder.compiled(product, mixed, deep, unit, rarely, wide, solved)
     return builder.imported("machine_toy", kernels)
 
 
@@ -147,6 +153,15 @@ def test_only_equal_leading_axes_are_taken_as_equal(toy, leads):
             module.product(np.ones((2, 3, 4)), np.ones((3, 2, 4)))
         with pytest.raises(ValueError, match="out must have shape"):
             module.product(p, q, out=np.ones(4))
+
+
+def test_a_lone_row_may_be_the_room_for_many(toy):
+    a, b = drawn(toy, "solved", 6)[0], drawn(toy, "solved")[1]
+    wanted = toy.batch.solved(a, b)
+    for _ in range(2):
+        room = b.copy()
+        assert_allclose(toy.jit.solved(a, room, out=room), wanted, rtol=1e-12)
+    assert toy.jit._for_solved.loop.block == 1 and toy.jit._for_solved.latest.__name__ != "_refuse"
 
 
 def test_one_row_gives_numbers_and_bad_rows_raise_nothing(toy):

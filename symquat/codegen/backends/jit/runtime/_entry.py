@@ -186,7 +186,8 @@ class _Emitter:
                 is_safe = builder.or_(is_before, self.test(self.at(target, length), "<=", start))
                 if not self.loop.has_careful:
                     same = self.test(start, "==", target), self.test(span, "==", length)
-                    is_safe = builder.or_(is_safe, builder.and_(*same))
+                    in_step = builder.or_(self.test(step, "!=", 0), self.test(count, "==", 1))
+                    is_safe = builder.or_(is_safe, builder.and_(builder.and_(*same), in_step))
                 self.require(is_safe)
 
     def allocated(self, rank: Any) -> Any:
@@ -353,6 +354,23 @@ def _link_numpy() -> None:
         binding.add_symbol(f"symquat_{name}", table[place])
 
 
+@cache
+def _is_laid_out_as_known() -> bool:
+    """Whether an array has its fields where the machine code will look for them."""
+    kinds = {_BYTE: ctypes.c_byte, _INT: ctypes.c_int}
+
+    def fields(owner: Any, layout: Mapping[str, Any]) -> Any:
+        listed = [(name, kinds.get(kind, ctypes.c_void_p)) for name, kind in layout.items()]
+        record: Any = type("Record", (ctypes.Structure,), {"_fields_": listed})
+        return record.from_address(id(owner) + object.__basicsize__)
+
+    probe = np.empty((2, 3), ">f4")
+    array, dtype = fields(probe, _ARRAY), fields(probe.dtype, _DTYPE)
+    found = array.data, array.rank, array.dtype, array.flags & 0xFFF, dtype.char, dtype.order
+    letters = map(ord, ("f", probe.dtype.byteorder))
+    return found == (probe.ctypes.data, 2, id(probe.dtype), probe.flags.num & 0xFFF, *letters)
+
+
 def _texts_of(function: Any) -> dict[str, str] | None:
     """The source of its module and of its routines, unless that is gone or has been regenerated."""
     special, texts = function.__globals__.get("_special"), {}
@@ -372,7 +390,7 @@ def _whole(arguments: Any, out: Any, part: Any) -> Any:
 def entry_of(loop: Loop, formats: str) -> Any:
     """For arrays of these formats, "d" or "f" each. None if the loop must be run as it stands."""
     texts = None if IS_DISABLED else _texts_of(loop.function)
-    if texts is None:
+    if texts is None or not _is_laid_out_as_known():
         return None
     _link_numpy()
     anything = _numba.types.Object(object)

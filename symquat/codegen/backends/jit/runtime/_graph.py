@@ -14,7 +14,6 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -34,7 +33,7 @@ class Node:
     | constant | a truth, or a float in hexadecimal |
     | load | the number of the array, and the column |
     | compare | the relation |
-    | call | the function, how its operands are nested, and the count of its results if listed |
+    | call | the function, and how its operands are nested |
     | result | which of those of a call |
 
     The data of arithmetic says whether it may be fused.
@@ -43,6 +42,7 @@ class Node:
     op: str
     args: tuple[Node, ...]
     data: Any
+    results: int = 0  # how many of a call's are wanted
 
 
 class Graph:
@@ -57,6 +57,10 @@ class Graph:
 
     def node(self, op: str, *args: Node, data: Any = None) -> Node:
         return self.nodes.setdefault((op, args, data), Node(op, args, data))
+
+    def result(self, call: Node, index: int) -> Node:
+        call.results = max(call.results, index + 1)
+        return self.node("result", call, data=index)
 
     def constant(self, value: float) -> Node:
         return self.node("constant", data=value if isinstance(value, bool) else value.hex())
@@ -136,7 +140,8 @@ class _Function:
             case ast.Subscript(ast.Name(name), index) if name not in self.scope:
                 return node("load", data=(self.names.index(name), _column(index)))
             case ast.Subscript(whole, ast.Constant(int(index))):
-                return self.value(whole)[index]
+                found = self.value(whole)
+                return found[index] if isinstance(found, tuple) else self.graph.result(found, index)
             case ast.Call(function, args, []):
                 return self.call(function, tuple(map(self.value, args)))
         raise NotImplementedError(ast.unparse(tree))
@@ -156,12 +161,10 @@ class _Function:
         if is_routine:
             with suppress(NotImplementedError):
                 return _Function(graph, function.py_func, fuse=True).result(args)
-        count = _results_of(name, args) if name.startswith("_linear.") else None
         operands: list[Node] = []
         nesting = _numbered(args, operands)
-        call = graph.node("call", *operands, data=(function, nesting, count))
-        results = tuple(graph.node("result", call, data=k) for k in range(count or 1))
-        return results if count else results[0]
+        call = graph.node("call", *operands, data=(function, nesting))
+        return call if name.startswith("_linear.") else graph.result(call, 0)
 
 
 def _numbered(value: Any, found: list[Node]) -> Any:
@@ -177,8 +180,3 @@ def _column(index: ast.expr) -> int:
         case ast.BinOp(_, ast.Add(), ast.Constant(int(offset))):
             return offset
     return 0
-
-
-def _results_of(routine: str, matrices: Sequence[Any]) -> int:
-    sizes = {"_linear.det": 1, "_linear.dominant_eigenvector": len(matrices[0])}
-    return sizes.get(routine, len(list(chain(*matrices[-1]))))

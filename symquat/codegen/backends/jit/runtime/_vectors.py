@@ -61,7 +61,7 @@ class _Lanes:
                 test = builder.fcmp_unordered if node.data == "!=" else builder.fcmp_ordered
                 return test(node.data, *args)
             case "call":
-                lanes = [self.called(args, lane, *node.data) for lane in range(self.width)]
+                lanes = [self.called(node, args, lane) for lane in range(self.width)]
                 return list(map(self.gathered, zip(*lanes, strict=True)))
             case "result":
                 return args[0][node.data]
@@ -71,11 +71,10 @@ class _Lanes:
         )
         return builder.call(function, args)
 
-    def called(
-        self, args: Sequence[Any], lane: int, function: Any, nesting: Any, count: int | None
-    ) -> list[Any]:
+    def called(self, node: Node, args: Sequence[Any], lane: int) -> list[Any]:
         """The results for one lane of a function that Numba compiles."""
         context, builder, types = self.context, self.builder, _numba.types
+        (function, nesting), count = node.data, node.results
 
         def type_of(part: Any) -> Any:
             return types.float64 if isinstance(part, int) else types.Tuple(list(map(type_of, part)))
@@ -89,7 +88,7 @@ class _Lanes:
         signature = callee.get_call_type(context.typing_context, tuple(map(type_of, nesting)), {})
         result = context.get_function(callee, signature)(builder, list(map(value_of, nesting)))
         kind = signature.return_type
-        if count is None:
+        if isinstance(kind, types.Number):
             return [context.cast(builder, result, kind, types.float64)]
         if not isinstance(kind, types.Array):
             return [builder.extract_value(result, k) for k in range(count)]
