@@ -1,78 +1,92 @@
-"""The usual slips, and the statements that would result from putting each right.
-
-This is mutation, run backwards: each slip has a change that undoes it, and the change is made in
-one place at a time, throughout one side, and throughout the claim. `trial` finds which are true.
-"""
+"""Slips of convention: the order of a product, active for passive, w last, a half angle."""
 
 from __future__ import annotations
 
-import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
-from fractions import Fraction
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import islice
 
-from symquat.errors import TermError
+from symquat.proof.hints.repairs import (
+    INEQUALITIES,
+    Repair,
+    both,
+    is_rotation,
+    local,
+    throughout,
+)
 from symquat.proof.hints.rewriting import (
     Change,
     conjugated,
-    everywhere,
-    in_one_place,
     negated,
     operands,
+    transposed,
     with_operands,
 )
-from symquat.proof.points import approximate
 from symquat.terms import primitives
 from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call, variables_of
-from symquat.terms.lowering import lower_one
-from symquat.terms.term import Term, array, is_zero, make, number
-from symquat.terms.types import Kind
-from symquat.vocabulary.conditions import always
+from symquat.terms.term import Term, array, number
+from symquat.terms.types import MAT3, Kind
 from symquat.vocabulary.constructors import quat
 from symquat.vocabulary.functions import abs as absolute
-from symquat.vocabulary.functions import norm
+from symquat.vocabulary.jacobians import jacobian
 from symquat.vocabulary.names import FUNCTIONS
 from symquat.vocabulary.rotations import canonical
-from symquat.vocabulary.scalars import pi, sqrt
 
-_INEQUALITIES = ("lt", "le", "gt", "ge")
-RELATIONS = ("eq", "ne", *_INEQUALITIES)
-_LONGEST_QUOTATION = 48
 _TAKE_ANGLES = primitives.names(lambda row: row.takes_angle)
 _GIVE_ANGLES = primitives.names(lambda row: row.gives_angle)
 
 
-@dataclass(frozen=True, eq=False)
-class Repair:
-    kind: str
-    message: str
-    conclusion: Term
-    assumed: tuple[Term, ...] = ()
+def _is_of_quaternion(term: Term) -> bool:
+    return term.type.kind is Kind.QUAT or (is_call(term, "to_matrix") and is_rotation(term))
 
 
-def _is_turn(term: Term) -> bool:
-    return term.type.kind in (Kind.QUAT, Kind.MATRIX)
+def _does_not_commute(term: Term) -> bool:
+    return term.type.kind in (Kind.QUAT, Kind.MATRIX, Kind.POSE)
 
 
-def _swapped(term: Term) -> Term | None:
-    if is_call(term, "compose"):
-        return term.args[1] * term.args[0]
-    if term.op == "mul" and all(map(_is_turn, term.args)):
+def _swapped(fits: Callable[[Term], bool], term: Term) -> Term | None:
+    if (term.op == "mul" or is_call(term, "compose")) and all(map(fits, term.args)):
         left, right = term.args
+        if left.op == "mul" and left.args[0].type.kind is Kind.REAL:
+            return left.args[0] * right * left.args[1]
         # Keep a chain of products free of brackets.
         return right * left.args[0] * left.args[1] if left.op == "mul" else right * left
     return None
 
 
-def _swapped_in_chain(term: Term) -> Term | None:
+def _swapped_in_chain(fits: Callable[[Term], bool], term: Term) -> Term | None:
     if term.op != "mul" or term.args[0].op != "mul":
         return None
     (first, middle), last = term.args[0].args, term.args[1]
-    return first * last * middle if _is_turn(middle) and _is_turn(last) else None
+    return first * last * middle if fits(middle) and fits(last) else None
+
+
+def _reversed_chain(fits: Callable[[Term], bool], term: Term) -> Term | None:
+    if term.op != "mul" or term.args[0].op != "mul":
+        return None
+    (first, middle), last = term.args[0].args, term.args[1]
+    return last * middle * first if all(map(fits, (first, middle, last))) else None
+
+
+def _passive(written_out: bool, term: Term) -> Term | None:
+    if is_call(term, "rotate"):
+        return with_operands(term, [conjugated(term.args[0]), term.args[1]])
+    if term.op == "matrix" and written_out:
+        return entries_transposed(term)
+    return transposed(term) if term.op != "mul" and is_rotation(term) else None
+
+
+def entries_transposed(matrix: Term) -> Term:
+    rows, columns = matrix.type.shape
+    return array([x for k in range(columns) for x in matrix.args[k::columns]], (columns, rows))
+
+
+def _other_side(side: str, term: Term) -> Term | None:
+    if not is_call(term, "jacobian") or term.data.options[1] == side:
+        return None
+    count = term.data.options[0]
+    return jacobian(list(term.args[:count]), list(term.args[count:]), side)
 
 
 def _nested_swapped(term: Term) -> Term | None:
@@ -81,22 +95,6 @@ def _nested_swapped(term: Term) -> Term | None:
             inner, [inner.args[0], with_operands(term, [term.args[0], inner.args[1]])]
         )
     return None
-
-
-def _cross_swapped(term: Term) -> Term | None:
-    return with_operands(term, term.args[::-1]) if is_call(term, "cross") else None
-
-
-def _passive(term: Term) -> Term | None:
-    if is_call(term, "rotate"):
-        return with_operands(term, [conjugated(term.args[0]), term.args[1]])
-    if term.op == "transpose":
-        return term.args[0]
-    if term.op == "matrix":
-        rows, columns = term.type.shape
-        return array([x for k in range(columns) for x in term.args[k::columns]], (columns, rows))
-    is_whole = term.op == "variable" or is_call(term, "to_matrix")
-    return term.T if is_whole and term.type.kind is Kind.MATRIX else None
 
 
 def _conjugate(term: Term) -> Term | None:
@@ -143,14 +141,14 @@ def _all_w_last(shift: int, term: Term) -> Term | None:
     return _listed_w_last(shift, term) if indexed is None else indexed
 
 
-def _halved(term: Term) -> Term:
-    doubled = term.op == "mul" and term.args[0] is number(2)
-    return term.args[1] if doubled else term / 2
+def halved(term: Term) -> Term:
+    is_double = term.op == "mul" and term.args[0] is number(2)
+    return term.args[1] if is_double else term / 2
 
 
-def _doubled(term: Term) -> Term:
-    halved = term.op == "div" and term.args[1] is number(2)
-    return term.args[0] if halved else 2 * term
+def doubled(term: Term) -> Term:
+    is_half = term.op == "div" and term.args[1] is number(2)
+    return term.args[0] if is_half else 2 * term
 
 
 def _angle_scaled(scale: Change, term: Term) -> Term | None:
@@ -167,203 +165,93 @@ def _result_scaled(scale: Change, term: Term) -> Term | None:
     return scale(term) if is_angle else None
 
 
-def _other_sign(term: Term) -> Term | None:
-    if term.op in ("add", "sub"):
-        return make("sub" if term.op == "add" else "add", term.args, term.type)
-    return term.args[0] if term.op == "neg" else None
-
-
-def _negated_operand(term: Term) -> Iterator[Term]:
-    """Operands that no operator stands before: an entry, a side, the first term of a sum."""
-    parts = list(operands(term))
-    leading = term.op in ("add", "sub") and parts[0].op not in ("add", "sub")
-    listed = term.op in ("quat", "vector", "matrix", "function", "call", *RELATIONS)
-    for index in reversed(range(len(parts) if listed else int(leading))):
-        if not is_zero(parts[index]):
-            with suppress(TermError):
-                yield with_operands(
-                    term, [*parts[:index], negated(parts[index]), *parts[index + 1 :]]
-                )
-
-
 def _absolute(term: Term) -> Term | None:
     real_part = term.op == "entry" and term.data == 0 or term.op == "dot" or is_call(term, "real")
     return absolute(term) if real_part and term.args[0].type.kind is Kind.QUAT else None
 
 
-def _only(part: Term, change: Change, term: Term) -> Term | None:
-    return change(term) if term is part else None
+def of_options(claim: Term) -> Iterator[Repair]:
+    """Repairs that leave the formula alone, and say what it is a formula for."""
+    for side, axes in (("left", "world"), ("right", "body")):
+        message = f"this is the Jacobian for a perturbation on the {side}, in {axes} axes"
+        yield from both(claim, "perturbation", message, partial(_other_side, side))
+    for swap_case, reverse, message in (
+        (True, False, "upper case is an intrinsic Euler sequence, and lower case an extrinsic one"),
+        (False, True, "the Euler sequence is the reverse"),
+        (True, True, "the Euler angles are in the reverse order"),
+    ):
+        change = partial(_other_sequence, swap_case, reverse)
+        yield from both(claim, "euler-sequence", message, change)
 
 
-def _sides(claim: Term, change: Change) -> Iterator[Term]:
-    """The change made throughout the right side, the left side, and the whole."""
-    for index in (1, 0) if claim.op in RELATIONS else ():
-        with suppress(TermError):
-            parts = list(claim.args)
-            parts[index] = everywhere(parts[index], change)
-            yield with_operands(claim, parts)
-    with suppress(TermError):
-        yield everywhere(claim, change)
-
-
-def _local(claim: Term, kind: str, message: str, change: Change) -> Iterator[Repair]:
-    for whole, old, new in in_one_place(claim, change):
-        yield Repair(kind, message + _quotation(old, new), whole)
-    # A part that is used several times was usually written once.
-    uses = Counter(x for part in walk([claim], operands) for x in operands(part))
-    for part in (part for part, count in uses.items() if count > 1 and part.args):
-        with suppress(TermError):
-            yield Repair(kind, message, everywhere(claim, partial(_only, part, change)))
-
-
-def _quotation(old: Term, new: Term) -> str:
-    short = len(walk([old])) < _LONGEST_QUOTATION and len(str(old)) <= _LONGEST_QUOTATION
-    return f": {old} should be {new}" if short else ""
-
-
-def _throughout(claim: Term, kind: str, message: str, change: Change) -> Iterator[Repair]:
-    return (Repair(kind, message, whole) for whole in _sides(claim, change))
-
-
-def _both(claim: Term, kind: str, message: str, change: Change) -> Iterator[Repair]:
-    yield from _local(claim, kind, message, change)
-    yield from _throughout(claim, kind, message, change)
-
-
-def of_notation(claim: Term) -> Iterator[Repair]:
-    """Repairs that change the formula."""
+def of_convention(claim: Term) -> Iterator[Repair]:
     if claim.op == "ne":
         return  # almost any change keeps two sides apart
-    rounded = "decimals are exact, so a rounded one is another number"
-    yield from _both(claim, "rounding", rounded, _unrounded)
-
-    order = "the product order is reversed, as it is in the JPL convention"
-    for change in (_swapped, _swapped_in_chain, _nested_swapped):
-        yield from _both(claim, "product-order", order, change)
-
-    passive = "active and passive rotations are mixed up"
-    yield from _both(claim, "active-passive", passive, _passive)
-    if claim.op == "eq" and claim.args[1].type.kind is Kind.MATRIX:
-        with suppress(TermError):
-            transposed = claim.args[0] == claim.args[1].T
-            yield Repair("active-passive", f"{passive}: the matrix is transposed", transposed)
-    for q in (*(x for x in variables_of(claim) if x.type.kind is Kind.QUAT), None):
-        message = (
-            f"{passive}: {'each quaternion' if q is None else q} and its conjugate change places"
-        )
-        yield from _throughout(claim, "active-passive", message, partial(_conjugate_of, q))
-
-    message = "components are taken with w last, but the order here is (w, x, y, z)"
-    for shift in (1, -1):
-        yield from _both(claim, "w-last", message, partial(_listed_w_last, shift))
-        for reorder in (_indexed_w_last, _all_w_last):
-            yield from _throughout(claim, "w-last", message, partial(reorder, shift))
-
-    if claim.op not in _INEQUALITIES:
-        yield from _of_half_angles(claim)
-    yield from _of_signs(claim)
     cover = "q and -q are one rotation, so an absolute value is missing"
-    yield from _both(claim, "double-cover", cover, _absolute)
-    for swap_case, reverse in ((True, False), (False, True), (True, True)):
-        message = "the Euler sequence is another (upper case is intrinsic, lower case extrinsic)"
-        yield from _both(
-            claim, "euler-sequence", message, partial(_other_sequence, swap_case, reverse)
-        )
+    yield from both(claim, "double-cover", cover, _absolute)
+    if claim.op in INEQUALITIES:
+        return  # and many a change makes a bound loose
+    yield from _of_order(claim)
+    yield from _of_direction(claim)
+    message = "components are taken with w last, but the order here is (w, x, y, z)"
+    for shift in (1, -1) if _has_quaternions(claim) else ():
+        yield from both(claim, "w-last", message, partial(_listed_w_last, shift))
+        for reorder in (_indexed_w_last, _all_w_last):
+            yield from throughout(claim, "w-last", message, partial(reorder, shift))
+    yield from _of_half_angles(claim)
+
+
+def _has_quaternions(claim: Term) -> bool:
+    return any(part.type.kind is Kind.QUAT for part in walk([claim]))
+
+
+def _of_order(claim: Term) -> Iterator[Repair]:
+    order = "the product order is reversed"
+    jpl = f"{order}, as it is in the JPL convention"
+    if any(x.type.time for x in variables_of(claim)):
+        order += ", as it is between a rate in body axes and one in world axes"
+        jpl = f"{order}, or in the JPL convention"
+    for fits, message in ((_is_of_quaternion, jpl), (_does_not_commute, order)):
+        for change in (_swapped, _swapped_in_chain, _reversed_chain):
+            yield from both(claim, "product-order", message, partial(change, fits))
+    yield from both(claim, "product-order", jpl, _nested_swapped)
+
+
+def _of_direction(claim: Term) -> Iterator[Repair]:
+    passive = "active and passive rotations are mixed up"
+    for r in (x for x in variables_of(claim) if x.type.rotation):
+        message = f"{passive}: {r} and its transpose change places"
+        yield from islice(throughout(claim, "active-passive", message, {r: r.T}.get), 1)
+    turns = [x for x in operands(claim) if is_rotation(x) or is_call(x, "rotate")]
+    yield from both(claim, "active-passive", passive, partial(_passive, bool(turns)))
+    if claim.op == "eq" and is_rotation(claim.args[0]) and claim.args[1].type.matches(MAT3):
+        message = f"{passive}: the matrix on the right is transposed"
+        yield Repair("active-passive", message, claim.args[0] == transposed(claim.args[1]))
+    for q in (*(x for x in variables_of(claim) if x.type.kind is Kind.QUAT), None):
+        which = "each quaternion" if q is None else q
+        message = f"{passive}: {which} and its conjugate change places"
+        yield from throughout(claim, "active-passive", message, partial(_conjugate_of, q))
 
 
 def _of_half_angles(claim: Term) -> Iterator[Repair]:
     missing, extra = "a half angle is missing", "a half angle stands where the whole angle belongs"
-    for scale, undo, message in ((_halved, _doubled, missing), (_doubled, _halved, extra)):
-        yield from _both(claim, "half-angle", message, partial(_angle_scaled, scale))
-        yield from _both(claim, "half-angle", message, partial(_result_scaled, undo))
-    if claim.op == "eq" and claim.args[1].type.kind is not Kind.POSE:
+    for scale, undo, message in ((halved, doubled, missing), (doubled, halved, extra)):
+        yield from both(claim, "half-angle", message, partial(_angle_scaled, scale))
+        yield from both(claim, "half-angle", message, partial(_result_scaled, undo))
+    if claim.op == "eq" and _has_quaternions(claim):
         left, right = claim.args
-        for scale, message in ((_halved, "1/2"), (_doubled, "2")):
-            message = (
-                f"a factor of {message} is missing, as when a half angle is taken for the angle"
-            )
+        for scale, factor in ((halved, "1/2"), (doubled, "2")):
+            message = f"the right side lacks a factor of {factor}, as when a half angle is mistaken"
             yield Repair("half-angle", message, with_operands(claim, [left, scale(right)]))
 
 
-def _of_signs(claim: Term) -> Iterator[Repair]:
-    message = "one sign is wrong"
-    yield from _local(claim, "sign", message, _other_sign)
-    for part in reversed(walk([claim], operands)):
-        for new in _negated_operand(part):
-            for whole, _, _ in in_one_place(claim, {part: new}.get):
-                yield Repair("sign", message + _quotation(part, new) * (part is not claim), whole)
-
-
-def unit_norms(claim: Term, hypotheses: Sequence[Term]) -> list[Repair]:
-    """Unit length for one variable, for all of one kind, and for all."""
-    found = variables_of(claim, *hypotheses)
-    free = [x for x in found if x.type.kind in (Kind.QUAT, Kind.VECTOR) and not x.type.unit]
-    by_kind = ([x for x in free if x.type.kind is kind] for kind in (Kind.QUAT, Kind.VECTOR))
-    groups = {tuple(map(id, group)): group for group in (*([x] for x in free), *by_kind, free)}
-    return [
-        Repair(
-            "unit-norm",
-            f"a unit norm is missing: it holds for unit {' and '.join(map(str, group))}",
-            claim,
-            tuple(norm(x) == 1 for x in group),
-        )
-        for group in groups.values()
-        if group
-    ]
-
-
-def lasting_hypotheses(claim: Term, hypotheses: Sequence[Term]) -> list[Repair]:
-    """`always` for one equation on smooth functions, and for all."""
-    moving = [h for h in hypotheses if h.op == "eq" and any(x.type.time for x in variables_of(h))]
-    message = "a hypothesis holds at one instant, unless it is written always(...)"
-    groups = [*([h] for h in moving), moving] if moving else []
-    return [Repair("always", message, claim, tuple(map(always, group))) for group in groups]
-
-
-def _unrounded(term: Term) -> Term | None:
-    """The fraction, root or multiple of π that a decimal is within one last digit of."""
-    if term.op != "number" or not 1e-3 < abs(term.data) < 1e3:
-        return None
-    places = next((k for k in range(40) if 10**k % term.data.denominator == 0), 0)
-    value = float(term.data)
-    forms = (
-        (value, lambda r: number(r.numerator) / r.denominator),
-        (value / math.pi, lambda r: _scaled(r, pi)),
-        (
-            value * math.pi,
-            lambda r: r.numerator / (pi if r.denominator == 1 else r.denominator * pi),
-        ),
-        (value * abs(value), lambda r: sqrt(r) if r > 0 else -sqrt(-r)),
-    )
-    for most in (2, 12, 180) if places > 2 else ():
-        for scaled, build in forms:
-            exact: Term = build(Fraction(scaled).limit_denominator(most))
-            error = abs(approximate(lower_one(exact), {}) - value)
-            if error < max(10.0**-places, 1e-15 * abs(value)):
-                return None if exact is term else exact
-    return None
-
-
-def _scaled(ratio: Fraction, term: Term) -> Term:
-    whole = term if ratio.numerator == 1 else ratio.numerator * term
-    return whole if ratio.denominator == 1 else whole / ratio.denominator
-
-
-def of_last_resort(claim: Term) -> Iterator[Repair]:
-    """Repairs that say less, or that would only repeat one of the others in other words."""
-    yield from _both(claim, "product-order", "a cross product is in reverse order", _cross_swapped)
-    yield from _local(claim, "conjugate", "a conjugate is missing or misplaced", _conjugate)
-    cover = "q and -q are one rotation"
+def of_double_cover(claim: Term) -> Iterator[Repair]:
     if claim.op == "eq" and all(side.type.kind is Kind.QUAT for side in claim.args):
         left, right = claim.args
+        message = "q and -q are one rotation, and the sides agree only up to sign"
         for repaired in (left == canonical(right), claim | (left == negated(right))):
-            yield Repair("double-cover", f"{cover}, and the sides agree only up to sign", repaired)
-    # A hypothesis could make an implication hold by denying its premise.
-    for x in variables_of(claim) if claim.op in RELATIONS else ():
-        if x.type.kind is Kind.QUAT:
-            yield Repair("double-cover", f"{cover}, and it holds for {x}.w > 0", claim, (x.w > 0,))
-        for bound in (x >= 0, x > 0) if x.type.kind is Kind.REAL else ():
-            yield Repair("range", f"a hypothesis is missing: it holds for {bound}", claim, (bound,))
-    if claim.op in ("lt", "gt"):
-        weak = make(claim.op[0] + "e", claim.args, claim.type)
-        yield Repair("range", "the sides can be equal", weak)
+            yield Repair("double-cover", message, repaired)
+
+
+def of_conjugates(claim: Term) -> Iterator[Repair]:
+    yield from local(claim, "conjugate", "a conjugate is missing or misplaced", _conjugate)

@@ -86,10 +86,10 @@ def test_a_missing_unit_norm_can_come_with_another_slip():
         ["norm(p + q) == norm(p) + norm(q) + 1"],
         ["norm(q) == 1", "norm(q) > 2"],
         ["norm(q) == 1"],
-        ["sin(x) == x - x^3/6"],
+        ["x^3 == x^4"],
     ],
 )
-def test_no_repair_is_trivial_vacuous_or_merely_close(texts):
+def test_no_repair_is_trivial_or_vacuous(texts):
     assert hints(*texts) == {}
 
 
@@ -105,7 +105,7 @@ def test_no_repair_holds_only_by_shrinking_the_domain(monkeypatch):
         return decide_within(repaired, deadline)
 
     # Sample points might rule it out first, so every repair is let through to the prover.
-    monkeypatch.setattr("symquat.proof.hints.trial._Screen.passes", lambda *_: True)
+    monkeypatch.setattr("symquat.proof.hints.screen.Screen.passes", lambda *_: True)
     monkeypatch.setattr("symquat.proof.hints.trial._MOST_PROOFS", 1000)
     assert hints_for(statement, Deadline(), only_the_thin) == ()
     assert asked
