@@ -192,7 +192,7 @@ def _scalings(claim: Term) -> Iterator[tuple[str, Change]]:
             scalars = [norm(x), norm2(x)]
         elif _is_square(x) and x.type.size <= 9 and not x.type.rotation:
             scalars = [det(x)]
-        for k in scalars:
+        for k in (k for k in scalars if k not in set(claim.args)):
             yield f"a factor {k} is missing", partial(_multiplied, k)
             yield f"a division by {k} is missing", partial(_divided, k)
         turn = to_matrix(x) if x.type.kind is Kind.QUAT else x
@@ -201,12 +201,16 @@ def _scalings(claim: Term) -> Iterator[tuple[str, Change]]:
             yield f"a factor {m} is missing", partial(_times, m, False)
 
 
-def _multiplied(k: Term, term: Term) -> Term:
-    return k if term is number(1) else k * term
+def _multiplied(k: Term, term: Term) -> Term | None:
+    return None if _is_power_of(k, term) else k if term is number(1) else k * term
 
 
-def _divided(k: Term, term: Term) -> Term:
-    return term / k
+def _divided(k: Term, term: Term) -> Term | None:
+    return None if _is_power_of(k, term) else term / k
+
+
+def _is_power_of(k: Term, term: Term) -> bool:
+    return (term.args[0] if term.op == "pow" else term) is k
 
 
 def _times(m: Term, before: bool, term: Term) -> Term | None:

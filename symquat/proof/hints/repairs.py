@@ -27,6 +27,7 @@ from symquat.terms.types import MAT3
 
 INEQUALITIES = ("lt", "le", "gt", "ge")
 RELATIONS = ("eq", "ne", *INEQUALITIES)
+_HEAVIEST_QUOTED = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +82,12 @@ def throughout(claim: Term, kind: str, message: str, change: Change) -> Iterator
     for index, side in ((1, "right"), (0, "left")) if has_sides(claim) else ():
         with suppress(TermError):
             parts = list(operands(claim))
-            parts[index] = everywhere(parts[index], change)
-            yield Repair(kind, f"{message}, on the {side}", with_operands(claim, parts))
+            old = parts[index]
+            parts[index] = new = everywhere(old, change)
+            if new is not old:
+                is_short = weight(old) <= _HEAVIEST_QUOTED
+                place = f": {old} should be {new}" if is_short else f", throughout the {side} side"
+                yield Repair(kind, message + place, with_operands(claim, parts))
     with suppress(TermError):
         yield Repair(kind, f"{message}, throughout", everywhere(claim, change))
 
