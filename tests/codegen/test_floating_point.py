@@ -84,10 +84,20 @@ def attitude_if(valid: Real, m: Matrix[3, 3]) -> Quat:
     return where(valid > 0, sq.from_matrix(m.T), Quat(1, 0, 0, 0))
 
 
+@kernel
+def sawtooth_slope(x: Real) -> Real:
+    return sq.jacobian(x - sq.floor(x), x)
+
+
+@kernel
+def step_slope(x: Real) -> Real:
+    return sq.jacobian(where(x < 2, x, x + 1), x)
+
+
 @pytest.fixture(scope="module")
 def toy(builder):
     kernels = normal, leg, kahan, two_product, pitch, bounded, quick, strict, attitude, attitude_if
-    return builder.imported("floating_toy", builder.compiled(*kernels))
+    return builder.imported("floating_toy", builder.compiled(*kernels, sawtooth_slope, step_slope))
 
 
 @BACKENDS
@@ -97,6 +107,13 @@ def test_an_exact_zero_is_zero_in_every_back_end(toy, backend):
         assert tuple(module.normal(row, row)) == (0, 0, 0)
         assert module.leg(row[0], row[0]) == 0
     assert module.leg(0.1, 0.1) == 0
+
+
+@BACKENDS
+def test_a_step_has_no_slope_though_both_sides_have_the_same(toy, backend):
+    module = getattr(toy, backend)
+    for slope in (module.sawtooth_slope, module.step_slope):
+        assert slope(2.5) == 1 and math.isnan(slope(2.0))
 
 
 def test_rows_takes_no_liberties_from_its_caller(toy):

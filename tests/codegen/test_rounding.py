@@ -221,3 +221,17 @@ def test_a_fast_form_is_searched_and_held_to_max_error():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(SymquatError, match=message):
         specified("x: Real, q: UnitQuat", "x * q", **options)
+
+
+@pytest.mark.parametrize(
+    ("formula", "is_poor"),
+    [
+        ("Vector(a + (b - c), a + (b - c) - a - (b - c))", False),
+        ("a + b, c + where(abs(a) >= abs(b), a - (a + b) + b, b - (a + b) + a)", False),
+        ("a + b - a", True),
+        ("Vector(a + b - a - b, 1 - cos(c))", True),
+        ("(a + b - a - b) + (1 - cos(c))", True),
+    ],
+)
+def test_a_recovered_rounding_error_is_no_loss_of_digits(formula, is_poor):
+    assert found_in(ABC, formula).is_poor is is_poor

@@ -7,6 +7,7 @@ looking for one that enters with both signs.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 from symquat.terms.dag import walk
@@ -41,3 +42,26 @@ def compensated(parts: Sequence[Expr]) -> set[Expr]:
             elif len(left) + len(right) <= _MOST_SUMMANDS:
                 summands[part] = left | right
     return set(walk(part for part in parts if part in after))
+
+
+def recovered_errors(roots: Sequence[Expr]) -> set[Expr]:
+    """The sums whose summands all cancel, and totals of those and inputs, as Neumaier keeps.
+
+    Their values in floats are meant to differ from those over the reals.
+    """
+    counts: dict[Expr, Counter[Expr]] = {}
+    found: set[Expr] = set()
+    for part in walk(roots):
+        if part.op in ("add", "sub", "neg"):
+            total: Counter[Expr] = Counter()
+            for index, arg in enumerate(part.args):
+                is_taken = part.op == "neg" or (part.op == "sub" and index == 1)
+                (total.subtract if is_taken else total.update)(counts.get(arg, {arg: 1}))
+            if len(total) <= _MOST_SUMMANDS:
+                counts[part] = total
+            computed = [arg for arg in part.args if arg.op != "var"]
+            if not any(total.values()) or (computed and found.issuperset(computed)):
+                found.add(part)
+        elif part.op == "select" and found.issuperset(part.args[1:]):
+            found.add(part)
+    return found

@@ -18,7 +18,7 @@ from symquat.codegen.analyse.hazards import has_jacobian, hazards
 from symquat.declare.kernels import Specification
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
-from symquat.terms.definitions import is_call
+from symquat.terms.definitions import is_call, meaning
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower_one
 from symquat.terms.primitives import names
@@ -40,7 +40,8 @@ def meaningful(
     tests = [forgiving(part, allowance) for part in stated if _survives_rounding(part)]
     if spec.fast is not None:
         tests = [test for test in tests if test.op != "not" or test.args[0].op != "eq"]
-    if spec.fast is not None or not any(part.op in HIDES_FAULTS for part in walk(outputs)):
+    has_branch = any(part.op in HIDES_FAULTS for part in walk(outputs))
+    if spec.fast is not None or not (has_branch or _has_slope_of_a_step(spec)):
         return [ex.all_of(tests)] * len(outputs)
     found = [hazard for hazard in hazards(spec.outputs.values()) if hazard.documented]
     not_nan = [ex.node("eq", (x, x)) for x in _lost_if_nan(outputs)]
@@ -54,6 +55,13 @@ def meaningful(
 
 def masked(outputs: Sequence[Expr], tests: Sequence[Expr]) -> list[Expr]:
     return [ex.select(test, output, NAN) for test, output in zip(tests, outputs, strict=True)]
+
+
+def _has_slope_of_a_step(spec: Specification) -> bool:
+    """A step has one slope on both sides, so its Jacobian keeps no branch that would show it."""
+    jacobians = (x for x in walk(spec.outputs.values(), meaning) if is_call(x, "jacobian"))
+    parts = walk((operand for x in jacobians for operand in x.args), meaning)
+    return any(x.op == "where" or (x.op == "function" and x.data[0] == "floor") for x in parts)
 
 
 def _conjuncts(condition: Expr) -> Sequence[Expr]:

@@ -18,6 +18,7 @@ from decimal import Decimal
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
+from symquat.codegen.analyse.compensation import recovered_errors
 from symquat.codegen.verify.rounding.arithmetic import Decimals, Format, Tape
 from symquat.codegen.verify.rounding.domain import DIGITS, Domain
 from symquat.codegen.verify.rounding.inputs import Point
@@ -53,7 +54,8 @@ def groups_of(spec: Specification) -> list[Sequence[int]]:
     """The components that are measured together, against the largest of them.
 
     That is each output. But numbers that were only put side by side, like the two roots of a
-    quadratic or the variances on a diagonal, are also measured alone.
+    quadratic or the variances on a diagonal, are also measured alone. A rounding error that the
+    formula sets out to recover is not measured.
     """
     groups: list[Sequence[int]] = []
     start = 0
@@ -61,7 +63,10 @@ def groups_of(spec: Specification) -> list[Sequence[int]]:
         groups.append(range(start, start + term.type.size))
         groups += ([start + index] for index in _separate(term))
         start += term.type.size
-    return groups
+    parts = [part for term in spec.outputs.values() for part in lower(term)]
+    meant = recovered_errors(parts) if spec.fast is None else set()
+    measured = ([index for index in group if parts[index] not in meant] for group in groups)
+    return [group for group in measured if group]
 
 
 def _separate(term: Term) -> Iterator[int]:
