@@ -147,8 +147,7 @@ def _readings(term: Term) -> Iterator[Term]:
         yield term
     elif kind in (Kind.QUAT, Kind.VECTOR, Kind.MATRIX) and term.type.size <= _MOST_ENTRIES:
         yield from (entry(term, index) for index in range(len(lower(term))))
-        wholes = {Kind.QUAT: lambda: (term, vec(term)), Kind.VECTOR: lambda: (term,)}
-        for whole in wholes.get(kind, tuple)():
+        for whole in (term, vec(term)) if kind is Kind.QUAT else (term,) * (kind is Kind.VECTOR):
             yield from (norm2(whole), norm(whole), whole == 0, whole != 0)
 
 

@@ -65,9 +65,9 @@ def local(
     uses = Counter(x for part in walk([claim], operands) for x in operands(part))
     for part in (part for part, count in uses.items() if count > 1 and part.args):
         with suppress(TermError):
-            if (new := change(part)) is not None:
-                whole = everywhere(claim, {part: new}.get)
-                yield Repair(kind, f"{said(part, new)}, throughout", whole)
+            if (other := change(part)) is not None:
+                whole = everywhere(claim, {part: other}.get)
+                yield Repair(kind, f"{said(part, other)}, throughout", whole)
 
 
 def _quotation(old: Term, new: Term) -> str:

@@ -31,6 +31,7 @@ from symquat.proof.hints.screen import Screen
 from symquat.terms.definitions import replace_in_all, variables_of
 from symquat.terms.domain import has_integral
 from symquat.terms.term import Term
+from symquat.terms.types import Kind
 
 Decide: TypeAlias = Callable[[Statement, Deadline], Result]
 
@@ -92,11 +93,13 @@ def _rounds_of_equation(trial: _Trial, kinds: Sequence[Repair]) -> Iterator[Iter
     yield in_formula(constants.of_coefficients(claim, screen) if screen else ())
     yield in_formula(chain(formulas.of_lookalikes(claim), slips.of_conjugates(claim)))
     yield in_formula(formulas.of_powers(claim))
+    if trial.hints and any(x.type.kind is Kind.QUAT for x in variables_of(claim)):
+        return  # a quaternion is usually meant to be a unit one, not to be divided by its length
     yield (x for x in formulas.of_factors(claim) if _is_in_formula(claim, x))
     if trial.hints:
         return
-    yield hypotheses.in_inequalities(claim, given)
-    yield chain(slips.of_double_cover(claim), hypotheses.ranges(claim))
+    yield chain(slips.of_double_cover(claim), hypotheses.in_inequalities(claim, given))
+    yield hypotheses.ranges(claim)
     yield orders.of_order(claim, screen) if screen else ()
     yield elsewhere
     for kind in kinds:

@@ -39,7 +39,7 @@ def test_the_hint_is_apt_and_points_at_the_place(monkeypatch, texts, kinds, word
     messages, apt = {hint.kind: hint.message for hint in result.hints}, kinds.split()
     assert set(messages) <= set(apt)
     assert kinds == "-" or words in messages[apt[0]]
-    if any(name in claim for name in "ABFGMT"):
+    if any(name in claim for name in "ABFGMU"):
         assert not any("JPL" in text or "passive" in text for text in messages.values())
 
 
