@@ -1,30 +1,32 @@
-"""Generating a filter's covariance step, beside SymForce, sympy.cse and wrenfold.
+"""Generating the kernels of estimators, beside SymForce, wrenfold and sympy.cse.
 
-Each generator runs in a process of its own, and its code is run against NumPy before it counts.
-See docs/kalman.md.
+Each generator runs in a process of its own, and its code is run before it counts: a covariance
+step against NumPy, and the other problems against each other. See docs/performance.md.
 """
 
 import argparse
 import ast
 import importlib.util
-import inspect
 import json
 import platform
 import resource
 import subprocess
 import sys
-import tempfile
 import time
 from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
+from generation_problems import PROBLEMS
+from generation_tools import TOOLS, defined, symforce_source, symquat_kernel
 
-# Vehicles of 15 states each, all states, and runs. The second kernel has ten times the entries.
-SIZES = ((1, 15, 3), (3, 48, 1))
+# Vehicles of 15 states each, and all states. The second kernel has ten times the entries.
+SIZES = {"covariance_15": (1, 15), "covariance_48": (3, 48)}
 # Of each vehicle: q, gyro, its bias, accelerometer, its bias.
 FIELDS = (slice(0, 4), slice(4, 7), slice(7, 10), slice(10, 13), slice(13, 16))
 WIDTH = 16
+FUNCTIONS = ("sqrt", "sin", "cos", "tan", "acos", "asin", "atan", "arc", "pow", "stumpff")
+FUNCTIONS += ("abs", "fabs", "copysign", "sign", "min", "max")
 
 
 def upper(n):
@@ -61,11 +63,6 @@ def covariance(matrix, n, packed, x, dt, noise):
     return [after[i, j] + (noise[i] if i == j else 0) for i, j in upper(n)]
 
 
-def defined(source, name, **scope):
-    exec(source, scope)
-    return scope[name]
-
-
 def with_symquat(vehicles, n):
     import symquat as sq
     from symquat.codegen import compile_kernel
@@ -88,14 +85,9 @@ def with_symquat(vehicles, n):
 
     types = {"P": sq.Symmetric[n], "dt": sq.Real, "Q": sq.Vector[n]}
     types |= {f"x{k}_{i}": sq.Vec3 if i else sq.UnitQuat for k, i in np.ndindex(vehicles, 5)}
-    kind = inspect.Parameter.KEYWORD_ONLY
-    step.__annotations__ = {**types, "return": sq.Symmetric[n]}
-    step.__signature__ = inspect.Signature(
-        [inspect.Parameter(name, kind, annotation=type_) for name, type_ in types.items()],
-        return_annotation=sq.Symmetric[n],
-    )
+    step.__annotations__["return"] = sq.Symmetric[n]
     yield
-    source = compile_kernel(sq.kernel(step)).source
+    source = compile_kernel(symquat_kernel(step, types)).source
     yield source
 
     def run(packed, x, dt, noise):
@@ -113,9 +105,8 @@ def with_symforce(vehicles, n):
 
     symforce.set_epsilon_to_zero()
     symforce.set_log_level("error")  # a zero epsilon is safe here: the formula has no division
+    import symforce.codegen
     import symforce.symbolic as sf
-    from symforce.codegen import Codegen, PythonConfig
-    from symforce.values import Values
 
     sf.Matrix.__matmul__ = sf.Matrix.__mul__
     yield
@@ -123,11 +114,7 @@ def with_symforce(vehicles, n):
     P, x, Q = (sf.Matrix(size, 1).symbolic(name) for name, size in sizes.items())
     dt = sf.Symbol("dt")
     after = covariance(sf.Matrix, n, P.to_flat_list(), x.to_flat_list(), dt, Q.to_flat_list())
-    generator = Codegen(
-        Values(P=P, x=x, dt=dt, Q=Q), Values(after=sf.Matrix(after)), PythonConfig(), "step"
-    )
-    with tempfile.TemporaryDirectory() as folder:
-        source = (generator.generate_function(folder).function_dir / "step.py").read_text()
+    source = symforce_source({"P": P, "x": x, "dt": dt, "Q": Q}, [sf.Matrix(after)])
     yield source
     yield defined(source, "step")
 
@@ -172,56 +159,88 @@ def with_wrenfold(vehicles, n):
 GENERATORS = {
     "symquat": with_symquat,
     "symforce": with_symforce,
-    "sympy": with_sympy,
     "wrenfold": with_wrenfold,
+    "sympy": with_sympy,
 }
 
 
 def operations(source):
-    """Binary operators. These kernels call no mathematical function."""
+    """Each binary operator and each call of a mathematical function, unless it is of constants."""
+
+    def counts(part):
+        if isinstance(part, ast.Call):
+            return ast.unparse(part.func).split(".")[-1].startswith(FUNCTIONS)
+        return isinstance(part, ast.BinOp) and any(isinstance(x, ast.Name) for x in ast.walk(part))
+
     body = next(x for x in ast.parse(source).body if isinstance(x, ast.FunctionDef)).body
-    return sum(isinstance(part, ast.BinOp) for line in body for part in ast.walk(line))
+    return sum(counts(part) for line in body for part in ast.walk(line))
 
 
-def measure(name, vehicles, n):
-    phases = GENERATORS[name](vehicles, n)
-    next(phases)
-    start = time.perf_counter()
-    source = next(phases)
-    seconds = time.perf_counter() - start
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+def covariance_inputs(vehicles, n):
     random = np.random.default_rng(0)
     x = random.normal(size=(vehicles, WIDTH))
     x[:, :4] /= np.linalg.norm(x[:, :4], axis=1, keepdims=True)
-    inputs = random.normal(size=len(upper(n))), x.ravel(), 0.1, random.uniform(size=n)
-    found = np.ravel(next(phases)(*inputs))
-    np.testing.assert_allclose(found, covariance(np.array, n, *inputs), atol=1e-12)
-    return operations(source), seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return random.normal(size=len(upper(n))), x.ravel(), 0.1, random.uniform(size=n)
+
+
+def problem_inputs(kinds):
+    random = np.random.default_rng(0)
+    for kind in kinds.values():
+        x = random.uniform(0.2, 0.8, size={"unit": 4, "real": None, "P": (24, 24)}.get(kind, kind))
+        yield x / np.linalg.norm(x) if kind == "unit" else x @ x.T if kind == "P" else x
+
+
+def measure(name, problem):
+    size = SIZES.get(problem)
+    phases = GENERATORS[name](*size) if size else TOOLS[name](*PROBLEMS[problem])
+    next(phases)
+    start = time.process_time()
+    source = next(phases)
+    seconds = time.process_time() - start
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    inputs = covariance_inputs(*size) if size else problem_inputs(PROBLEMS[problem][1])
+    values = np.concatenate([np.ravel(part) for part in next(phases)(*inputs)])
+    if size:
+        np.testing.assert_allclose(values, covariance(np.array, size[1], *inputs), atol=1e-12)
+    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return {"count": operations(source), "time": seconds, "peak": megabytes, "values": list(values)}
+
+
+def in_a_process(name, problem):
+    command = [sys.executable, Path(__file__), "--one", name, problem]
+    output = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
+    return json.loads(output.splitlines()[-1])
+
+
+def row(problem, runs):
+    ours = runs["symquat"]
+    for name, run in runs.items():
+        np.testing.assert_allclose(run["values"], ours["values"], atol=1e-9, err_msg=name)
+    counts = [f"{runs[name]['count']:,}" if name in runs else "" for name in GENERATORS]
+    times = [f"{runs[name]['time']:.2f}" if name in runs else "" for name in GENERATORS]
+    ratio = f"{ours['time'] / runs['symforce']['time']:.1f}" if "symforce" in runs else ""
+    return [f"`{problem}`", *counts, " / ".join(times[:3]), ratio, f"{ours['peak']:.0f}"]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--one", nargs=3, help=argparse.SUPPRESS)
+    parser.add_argument("problems", nargs="*", help=f"some of: {', '.join([*PROBLEMS, *SIZES])}")
+    parser.add_argument("--quick", action="store_true", help="without the largest problem")
+    parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
     args = parser.parse_args()
     if args.one:
-        print(json.dumps(measure(args.one[0], *map(int, args.one[1:]))))
+        print(json.dumps(measure(*args.one)))
         return
+    if unknown := set(args.problems) - {*PROBLEMS, *SIZES}:
+        parser.error(f"no such problem: {', '.join(sorted(unknown))}")
     names = [name for name in GENERATORS if importlib.util.find_spec(name)]
     print(f"Python {platform.python_version()},", ", ".join(f"{x} {version(x)}" for x in names))
-    print("\n| states | generator | operations | seconds | time / SymForce's | peak MB |")
-    print("|---:|---|---:|---:|---:|---:|")
-    for vehicles, n, repeats in SIZES:
-        runs = {name: [] for name in names}
-        for name in names * repeats:
-            command = [sys.executable, Path(__file__), "--one", name, str(vehicles), str(n)]
-            output = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
-            runs[name].append(json.loads(output.splitlines()[-1]))
-        best = {name: min(found, key=lambda run: run[1]) for name, found in runs.items()}
-        for name, (count, seconds, peak) in best.items():
-            ratio = f"{seconds / best['symforce'][1]:.1f}" if "symforce" in best else "n/a"
-            print(
-                f"| {n} | {name} | {count:,} | {seconds:.2f} | {ratio} | {peak:.0f} |", flush=True
-            )
+    print("\n| problem | symquat | SymForce | wrenfold | `sympy.cse` | seconds | ratio | MB |")
+    print("|---|---:|---:|---:|---:|---:|---:|---:|")
+    for problem in args.problems or [*PROBLEMS, *SIZES][: -1 if args.quick else None]:
+        able = [name for name in names if name in TOOLS or problem in SIZES]
+        runs = {name: in_a_process(name, problem) for name in able}
+        print("|", " | ".join(row(problem, runs)), "|", flush=True)
 
 
 if __name__ == "__main__":

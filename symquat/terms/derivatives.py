@@ -31,7 +31,6 @@ from symquat.terms.expr import (
     plainly_non_negative,
     select,
     substitute,
-    transform,
     var,
 )
 from symquat.terms.primitives import PRIMITIVES
@@ -62,27 +61,32 @@ def _without_root(part: Expr) -> Expr:
     return part
 
 
-def _smoothed(roots: Sequence[Expr]) -> tuple[Sequence[Expr], list[Expr]]:
+def _smoothed(roots: Sequence[Expr], *variables: Expr) -> tuple[Sequence[Expr], list[Expr]]:
     """The expressions without needless corners, and all of their nodes in order."""
     order = walk(roots)
     if any(_without_root(part) is not part for part in order):
-        roots = transform(roots, _without_root)
+        # What does not vary is left as it is, and so is shared with the value.
+        done: dict[Expr, Expr] = {}
+        for old in filter(_varying(order, *variables).__contains__, order):
+            done[old] = _without_root(expr.rebuild(old, [done.get(x, x) for x in old.args]))
+        roots = [done.get(root, root) for root in roots]
         order = walk(roots)
     return roots, order
 
 
 def differentiate(roots: Sequence[Expr], t: Expr) -> list[Expr]:
     """The derivatives by the variable t. They are valid where `smoothness` holds."""
-    roots, order = _smoothed(roots)
+    roots, order = _smoothed(roots, t)
     varying = _varying(order, t)
     rates = {t: ONE}
     for part in order:
         if part in varying and part is not t:
-            rates[part] = _rate(part, [rates.get(arg, ZERO) for arg in part.args])
+            rates[part] = rate_of(part, [rates.get(arg, ZERO) for arg in part.args])
     return [rates.get(root, ZERO) for root in roots]
 
 
-def _rate(f: Expr, d: Sequence[Expr]) -> Expr:
+def rate_of(f: Expr, d: Sequence[Expr]) -> Expr:
+    """The rate of one operation, from those of its operands."""
     if f.op == "var":
         return var(replace(f.data, order=f.data.order + 1))
     x, y = f.args[0], f.args[-1]
@@ -115,7 +119,7 @@ def _rate(f: Expr, d: Sequence[Expr]) -> Expr:
 
 def smoothness(roots: Sequence[Expr], *variables: Expr) -> list[Expr]:
     """What must hold, beyond being defined, for the chain rule to be valid in these variables."""
-    roots, order = _smoothed(roots)
+    roots, order = _smoothed(roots, *variables)
     varying = _varying(order, *variables)
     # For a value: smooth here. For a condition: its truth is the same nearby.
     steady: dict[Expr, Expr] = {}

@@ -19,7 +19,7 @@ from symquat.terms.types import VEC3, Kind
 from symquat.vocabulary.constructors import vector
 from symquat.vocabulary.euler import moving_axes
 from symquat.vocabulary.functions import abs, inverse, norm, norm2, normalize, vec
-from symquat.vocabulary.matrices import block, dot, eye, outer, skew, solve, zeros
+from symquat.vocabulary.matrices import block, cross, dot, eye, outer, skew, solve, zeros
 from symquat.vocabulary.poses import QuarterAngle, adjoint, halves, twist_parts
 from symquat.vocabulary.rotations import from_axis_angle, from_rotvec, rotate, to_matrix
 from symquat.vocabulary.scalars import function
@@ -173,8 +173,19 @@ class Rules:
         return None if slope is None else solve(bare(a), slope)
 
     def _rotated(self, q: Term, v: Term) -> Slope:
-        swing = -to_matrix(q) * skew(v) if self.right else -skew(rotate(q, v))
-        return _sum(_times(swing, self.turn(q)), _times(to_matrix(q), self.plain(v)))
+        """By R skew(v) = skew(R v) R, a turn is used on the side on which it arises."""
+        carried = _times(to_matrix(q), self.plain(v))
+        if is_call(q, "from_rotvec"):
+            (w,) = q.args
+            c1, c2 = (function("stumpff", norm2(w), order=order) for order in (1, 2))
+            across = cross(bare(w), bare(v))
+            image = bare(v) + (c1 * across + c2 * cross(bare(w), across))
+            slope = _times(self._exp_slope(w, right=False), self.plain(w))
+            return _sum(_times(-skew(image), slope), carried)
+        inverted = q.op == "conj"
+        swing = to_matrix(q) * skew(v) if self.right != inverted else skew(rotate(q, v))
+        slope = _times(swing, self.turn(q.args[0])) if inverted else _times(-swing, self.turn(q))
+        return _sum(slope, carried)
 
     def _turn(self, term: Term) -> Slope:
         quaternions = all(arg.type.kind is Kind.QUAT for arg in term.args)
@@ -193,7 +204,7 @@ class Rules:
             case "from_matrix", [m] if is_rotation_matrix(m):
                 return self.turn(m)
             case "from_rotvec", [v]:
-                return _times(self._exp_slope(v), self.plain(v))
+                return _times(self._exp_slope(v, self.right), self.plain(v))
             case "from_axis_angle", [axis, angle] if axis not in self.moving:
                 return _times(normalize(axis), self.plain(angle))
             case "exp", [q]:
@@ -255,7 +266,7 @@ class Rules:
         half = outer(c3 * v + c3_rate * along / 2 * w, w)
         even = (c3 - c2) * along * eye(3) + half + half.T
         odd = skew(c2 * v + c2_rate * along * w)
-        turn = self._exp_slope(w)
+        turn = self._exp_slope(w, self.right)
         return block([[turn, 0], [even - odd if self.right else even + odd, turn]])
 
     def _pose_log_slope(self, pose: Term) -> Term:
@@ -273,11 +284,11 @@ class Rules:
     def _equivalent(self, term: Term) -> Slope:
         return Rules(term, self.by).turn(term)
 
-    def _exp_slope(self, v: Term) -> Term:
+    def _exp_slope(self, v: Term, right: bool) -> Term:
         """The right or left Jacobian of SO(3), with no division by the angle."""
         c1, c2, c3 = (function("stumpff", norm2(v), order=order) for order in (1, 2, 3))
         even, odd = c1 * eye(3) + outer(c3 * v, v), skew(c2 * v)
-        return even - odd if self.right else even + odd
+        return even - odd if right else even + odd
 
     def _log_slope(self, q: Term, rotvec: Term) -> Term:
         """Its inverse, by the half-angle formula, whose only divisor is at least 1."""

@@ -6,6 +6,7 @@ A form is changed only to save operations, and only in ways that keep its bound 
 |---|---|
 | normalisations | marks the lengths that the author computes, which must stay |
 | planning | matrix terms, by way of `rotations`, `chains`, `blocks` and `congruence` |
+| jacobians | the order of the chain rule, by way of `linearisation` and `accumulation` |
 | unit_norm | sums that the unit norms make constant |
 | stages | small polynomials, by way of `factoring` and `pairs` |
 | sharing | common subexpressions; the only pass that a fast form gets |

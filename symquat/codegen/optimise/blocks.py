@@ -47,7 +47,7 @@ def _opened(term: Term, parts: Mapping[Term, Sequence[Expr]], depth: int) -> lis
     if is_call(term, "block") and all(operand in parts for operand in term.args):
         return [
             replace(block, row=block.row + row, column=block.column + column)
-            for operand, row, column in _corners(term)
+            for operand, row, column in corners(term)
             for block in below(operand)
         ]
     if term.type.kind is not Kind.MATRIX or not term.args:
@@ -80,7 +80,7 @@ def _whole(term: Term, blocks: Sequence[Block], parts: Mapping[Term, Sequence[Ex
     return Block((grid,))
 
 
-def _corners(term: Term) -> Iterator[tuple[Term, int, int]]:
+def corners(term: Term) -> Iterator[tuple[Term, int, int]]:
     (count,) = term.data.options
     rows = [term.args[start : start + count] for start in range(0, len(term.args), count)]
     heights = [max((*x.type.shape, 1)[0] for x in row) for row in rows]

@@ -22,6 +22,8 @@ _Place = tuple[int, int]
 
 def congruence(outer: Grid, blocks: Sequence[Block], middle: Grid) -> Grid:
     """`blocks` add up to `outer`. It is applied block by block or entry by entry."""
+    if len(outer) == 1:
+        return ((_quadratic_form(outer[0], middle),),)
     given = {x for block in blocks for factor in block.factors for x in entries(factor)}
     given.update(entries(middle))
     ways = [[Block((outer,))]]
@@ -33,6 +35,15 @@ def congruence(outer: Grid, blocks: Sequence[Block], middle: Grid) -> Grid:
         half = applied(way, len(outer), middle)
         found.append(_cheaper_halves(applied(way, len(outer), transposed(half)), groups, given))
     return min(found, key=lambda result: result[0])[1]
+
+
+def _quadratic_form(row: Sequence[Expr], middle: Grid) -> Expr:
+    """From the upper triangle alone."""
+    used = [(k, x) for k, x in enumerate(row) if x is not ex.ZERO]
+    return ex.total(
+        x * (middle[i][i] * x + 2 * ex.total(middle[i][j] * y for j, y in used if j > i))
+        for i, x in used
+    )
 
 
 def _groups(outer: Grid) -> list[list[_Place]]:

@@ -16,11 +16,12 @@ from symquat.codegen.optimise.chains import LONGEST, associated, is_worth_provin
 from symquat.codegen.optimise.congruence import congruence
 from symquat.codegen.optimise.cost import operations
 from symquat.codegen.optimise.grids import Grid, entries, grid_of, mirrored, scaled, transposed
+from symquat.codegen.optimise.jacobians import cheaper_jacobians, differentiated
 from symquat.codegen.optimise.rotations import Rotations
 from symquat.codegen.optimise.stability import KEPT
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
-from symquat.terms.definitions import meaning
+from symquat.terms.definitions import is_call, meaning
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import Parts, components, lower
 from symquat.terms.term import Term
@@ -44,7 +45,12 @@ def _is_product(term: Term) -> bool:
 
 class _Planner:
     def __init__(self, outputs: Sequence[Term]) -> None:
-        terms = walk(outputs, _operands)
+        written = walk(outputs, lambda x: () if is_call(x, "jacobian") else _operands(x))
+        jacobians = [term for term in written if is_call(term, "jacobian")]
+        values = [term for call in jacobians for term in differentiated(call)]
+        turned = [term for term in walk(values, _operands) if is_call(term, "rotate")]
+        first = walk([*values, *(term.args[0] for term in turned), *jacobians], _operands)
+        terms = walk([*first, *outputs], _operands)
         uses = Counter([*outputs, *(operand for term in terms for operand in _operands(term))])
         # A product that is needed elsewhere too is formed anyway, so it counts as one factor.
         self.inside = {
@@ -53,13 +59,24 @@ class _Planner:
             for operand in term.args
             if _is_product(operand) and uses[operand] == 1
         }
-        self.rotations = Rotations(terms)
+        self.rotations = Rotations([*terms, *turned])  # a Jacobian needs the matrix too
         self.parts: dict[Term, Parts] = {}
         self.changed: set[Term] = set()
+        self._plan(first)
+        if jacobians:
+            needed = set(written)
+            others = [x for term in values if term in needed for x in self.parts[term]]
+            cheaper = cheaper_jacobians(jacobians, self.parts, others)
+            self.parts |= cheaper
+            self.changed.update(cheaper)
+        self._plan(terms)
+
+    def _plan(self, terms: Sequence[Term]) -> None:
         for term in terms:
-            self.parts[term] = tuple(self._best(term))
-            if self.parts[term] != lower(term):
-                self.changed.add(term)
+            if term not in self.parts:
+                self.parts[term] = tuple(self._best(term))
+                if self.parts[term] != lower(term):
+                    self.changed.add(term)
 
     def _grid(self, term: Term) -> Grid:
         return grid_of(self.parts[term], term.type)

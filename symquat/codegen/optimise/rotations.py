@@ -31,15 +31,15 @@ class Rotations:
         square = sum_of_squares(parts[base])
         if with_unit_norms([square]).get(square, square) is not ex.ONE:
             return None
-        matrix = transposed(_matrix(*parts[base])) if inverted else _matrix(*parts[base])
+        matrix = transposed(unit_matrix(*parts[base])) if inverted else unit_matrix(*parts[base])
         if is_call(term, "to_matrix"):
             return entries(matrix)
         point = parts[term.args[1]]
         if self.uses[base] > 1 or ex.ZERO in point:
             return entries(times(matrix, tuple((x,) for x in point)))
         w, *axis = parts[term.args[0]]
-        twice = [2 * x for x in _cross(axis, point)]
-        return [v + (w * t + c) for v, t, c in zip(point, twice, _cross(axis, twice), strict=True)]
+        twice = [2 * x for x in cross(axis, point)]
+        return [v + (w * t + c) for v, t, c in zip(point, twice, cross(axis, twice), strict=True)]
 
 
 def _turns(term: Term) -> bool:
@@ -54,16 +54,16 @@ def _base(turn: Term) -> tuple[Term, bool]:
     return turn, inverted
 
 
-def _cross(u: Sequence[Expr], v: Sequence[Expr]) -> list[Expr]:
+def cross(u: Sequence[Expr], v: Sequence[Expr]) -> list[Expr]:
     return [u[i] * v[j] - u[j] * v[i] for i, j in ((1, 2), (2, 0), (0, 1))]
 
 
-def _matrix(w: Expr, x: Expr, y: Expr, z: Expr) -> Grid:
+def unit_matrix(w: Expr, x: Expr, y: Expr, z: Expr) -> Grid:
     xx, yy, zz = (a * (2 * a) for a in (x, y, z))
     wx, wy, wz = (w * (2 * a) for a in (x, y, z))
     xy, xz, yz = x * (2 * y), x * (2 * z), y * (2 * z)
     return (
-        (1 - (yy + zz), xy - wz, xz + wy),
-        (xy + wz, 1 - (xx + zz), yz - wx),
+        (1 - zz - yy, xy - wz, xz + wy),
+        (xy + wz, 1 - zz - xx, yz - wx),
         (xz - wy, yz + wx, 1 - (xx + yy)),
     )

@@ -133,11 +133,23 @@ def _precise(part: Expr, args: Sequence[Any]) -> Any:
         return mpmath.nan
     if (row.has_order or part.op == "arc") and not 0 <= args[0] < 1e100:
         return mpmath.nan
+    if part.op == "stumpff" and args[0] > 1:
+        return _large_stumpff(part.data, args[0])
     try:
         value = row.precise(*args, order=part.data)
     except (ArithmeticError, ValueError):
         return mpmath.nan
     return mpmath.nan if isinstance(value, mpmath.mpc) else mpmath.mpf(value)
+
+
+def _large_stumpff(order: int, x: Any) -> Any:
+    """In closed form, as its series takes very long here."""
+    with mpmath.extraprec(32 + mpmath.mag(x) + math.factorial(order).bit_length()):
+        angle = mpmath.sqrt(x)
+        value = mpmath.sin(angle) / angle if order % 2 else mpmath.cos(angle)
+        for k in range(order % 2, order, 2):
+            value = (1 / mpmath.factorial(k) - value) / x
+    return +value
 
 
 def samples(
