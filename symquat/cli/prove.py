@@ -8,14 +8,16 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 from symquat.checker.results import Counterexample, Result, Value, Verdict
 from symquat.deadline import Deadline
 from symquat.declare.claims import Statement
-from symquat.errors import Fault, SymquatError
+from symquat.errors import Fault, Place, SymquatError
 from symquat.terms.types import MAT3, POSE, QUAT, REAL, VEC3, Type
 from symquat.timer import Overtime, time_limit
 
@@ -24,6 +26,7 @@ DEFAULT_TIMEOUT = 30.0
 EXIT_CODES = {Verdict.PROVED: 0, Verdict.REFUTED: 1, Verdict.UNDECIDED: 3}
 
 _GRACE_SECONDS = 0.3  # for the prover to stop by itself, and say how far it came
+_MOST_BYTES = 2**20
 _DECLARATIONS = {
     "real": (REAL, "a,b", "real numbers"),
     "vec": (VEC3, "v", "3-vectors; v:6 for another length"),
@@ -39,7 +42,18 @@ _FLAG = re.compile(r"-h|--|--[a-z][a-z-]+(=(?!=).*)?", re.DOTALL)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("claim", metavar="CLAIM", help="an equation or an inequality, in quotes")
+    parser.add_argument(
+        "claim",
+        nargs="?",
+        metavar="CLAIM",
+        help="an equation or an inequality, as text or LaTeX, in quotes; - for standard input",
+    )
+    parser.add_argument("--file", metavar="PATH", help="read the claim from this file")
+    parser.add_argument(
+        "--dialect",
+        choices=("matlab", "eigen", "numpy", "c"),
+        help="the language of pasted code, where v(1), ' or * could mean two things",
+    )
     for flag, (_, example, what) in _DECLARATIONS.items():
         parser.add_argument(f"--{flag}", action="append", default=[], metavar=example, help=what)
     parser.add_argument("--given", action="append", default=[], metavar="COND", help="a hypothesis")
@@ -55,7 +69,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def protect_claim(argv: Sequence[str]) -> list[str]:
     """Put a space before a formula that begins with a minus, or argparse takes it for a flag."""
-    return [" " + x if x.startswith("-") and not _FLAG.fullmatch(x) else x for x in argv]
+    return [
+        " " + x if x.startswith("-") and x != "-" and not _FLAG.fullmatch(x) else x for x in argv
+    ]
 
 
 def _unprotected(text: str) -> str:
@@ -72,7 +88,7 @@ def run(args: argparse.Namespace) -> int:
 
     if not 0 < args.timeout <= math.inf:
         raise SymquatError(f"--timeout takes a positive number of seconds, not {args.timeout:g}")
-    claim, given = _unprotected(args.claim), [_unprotected(text) for text in args.given]
+    (claim, label), given = _claim(args), [_unprotected(text) for text in args.given]
     declared = list(_declared(args))
     deadline = Deadline(args.timeout)
     statement: Statement | None = None
@@ -80,7 +96,9 @@ def run(args: argparse.Namespace) -> int:
     result, watch = stopped, Watch()
     try:
         with suppress(Overtime), time_limit(args.timeout + _GRACE_SECONDS):
-            statement = read_statement(claim, given, declared)
+            statement = read_statement(
+                claim, given, declared, dialect=args.dialect, kernels=_kernels, label=label
+            )
             result = decide(statement, timeout=args.timeout, watch=watch, lemmas=library_statements)
             if result.verdict is Verdict.REFUTED:
                 from symquat.proof.hints import hints_for
@@ -101,6 +119,36 @@ def run(args: argparse.Namespace) -> int:
     else:
         print("\n".join(report_lines(claim, given, result)))
     return EXIT_CODES[result.verdict]
+
+
+def _claim(args: argparse.Namespace) -> tuple[str, str]:
+    """The text, and what errors call it."""
+    if args.claim is not None and args.file is not None:
+        raise SymquatError("give the claim or --file, but not both")
+    if args.claim not in (None, "-"):
+        return _unprotected(args.claim), "the claim"
+    from symquat.project.files import decoded
+
+    is_piped = args.file in (None, "-")
+    label = "standard input" if is_piped else args.file
+    if is_piped and (sys.stdin is None or (args.claim is args.file is None and sys.stdin.isatty())):
+        raise SymquatError("give a claim, --file PATH, or - for standard input")
+    try:
+        with nullcontext(sys.stdin.buffer) if is_piped else open(label, "rb") as stream:
+            data = stream.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise SymquatError(f"cannot read it: {error.strerror or error}", Place(label)) from error
+    if len(data) > _MOST_BYTES:
+        raise SymquatError("this is far past the limit on the length of a claim", Place(label))
+    if not (text := decoded(data, Path(label))).strip():
+        raise SymquatError("there is no claim in it", Place(label))
+    return text, label
+
+
+def _kernels() -> Mapping[str, Callable[..., Any]]:
+    from symquat.project.kernel_functions import kernel_functions
+
+    return kernel_functions()
 
 
 @contextmanager

@@ -18,12 +18,11 @@ def careful_forms(own: Iterable[Kernel] = ()) -> list[Kernel]:
     declared = [kernel for kernel in own if kernel.implements is not None]
     for kernel in declared:
         insist_on_careful_form(kernel)
-    return [*_of_library(), *declared]
+    return [*(x for x in library_kernels() if x.implements is not None), *declared]
 
 
 @cache
-def _of_library() -> tuple[Kernel, ...]:
+def library_kernels() -> tuple[Kernel, ...]:
     files = iter_modules(import_module(_LIBRARY).__path__, f"{_LIBRARY}.")
     values = (value for file in files for value in vars(import_module(file.name)).values())
-    kernels = dict.fromkeys(value for value in values if isinstance(value, Kernel))
-    return tuple(kernel for kernel in kernels if kernel.implements is not None)
+    return tuple(dict.fromkeys(value for value in values if isinstance(value, Kernel)))

@@ -26,6 +26,10 @@ def read_text(path: Path) -> str:
         data = path.read_bytes()
     except OSError as error:
         raise SymquatError(f"cannot read it: {error.strerror}", Place(str(path))) from error
+    return decoded(data, path)
+
+
+def decoded(data: bytes, path: Path) -> str:
     try:
         text = data.decode(_encoding(path, data))
     except UnicodeDecodeError as error:

@@ -1,3 +1,4 @@
+import io
 import json
 import re
 import shlex
@@ -101,3 +102,54 @@ def test_a_plain_claim_does_not_import_the_generator():
     command = [sys.executable, "-X", "importtime", "-m", "symquat", "prove", "1 < pi"]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert not re.search(r"\| +(numpy|jinja2)$", imports, re.MULTILINE)
+
+
+def test_latex_is_echoed_as_it_was_understood(prove):
+    claim, given = r"$$\bar{q} = q^{-1}. \tag{1}$$", r"\|q\| = 1"
+    report = json.loads(prove(claim, "--quat", "q", "--given", given, "--json")[1])
+    assert report["verdict"] == "proved"
+    assert (report["claim"], report["given"]) == ("conj(q) == inverse(q)", ["norm(q) == 1"])
+
+
+@pytest.mark.parametrize(
+    ("code", "claim"),
+    [
+        (0, "right_jacobian(v)*v = v"),
+        (1, "right_jacobian(v) = I"),
+        (0, "sin(x) = x - x^3/6 + O(x^5)"),
+        (1, "sin(x) = x - x^3/6 + O(x^6)"),
+        (0, "Exp(v) = exp(pure(v)/2)"),
+        (1, "Exp(v) = exp(pure(v))"),
+    ],
+)
+def test_the_fields_notation(prove, code, claim):
+    assert prove(claim, "--vec", "v", "--real", "x", "--timeout", "20")[0] == code
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_claim_from_a_file_or_standard_input(prove, tmp_path, monkeypatch, encoding):
+    data = "s := 2*θ;\r\ns = θ +\r\n θ\r\n".encode(encoding)
+    (tmp_path / "claim").write_bytes(data)
+    for way in (["--file", str(tmp_path / "claim")], ["-"], ["--file", "-"], []):
+        monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(data)))
+        assert prove(*way, "--real", "θ") == (0, "proved: 2*θ == θ + θ\n")
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b"x =\r\n  x + y\r\n", "line 2, column 7: 'y' is not declared"),
+        (b"x = \xff", "not UTF-8"),
+        (b"\n", "no claim"),
+        (b"k := 1;", "expected a claim"),
+        (b"x+" * 10**6, "limit"),
+        (None, "cannot read it"),
+    ],
+    ids=range(6),
+)
+def test_a_bad_file(prove, tmp_path, data, words):
+    if data is not None:
+        (tmp_path / "claim.txt").write_bytes(data)
+    code, output = prove("--file", str(tmp_path / "claim.txt"), "--real", "x")
+    assert code == 2
+    assert words in output and "claim.txt" in output

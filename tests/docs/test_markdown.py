@@ -43,7 +43,7 @@ def test_a_result_shows_statement_conditions_steps_and_origin(pages, sample):
     in_sight, folded = text.split("<details>")
     assert "with $`s > 0`$" in in_sight and r"$`q \ne 0`$" in in_sight
     assert "like [Result 1.1](#conj_mul)" in in_sight
-    assert r"By definition, $`\mathrm{T}(q) = \sqrt{q \cdot q}`$" in in_sight
+    assert r"By definition, $`\mathrm{T}(q) = \sqrt{\langle q, q\rangle }`$" in in_sight
     assert "**Proved**" in in_sight and "certificate" in folded
     line = int(re.search(r"\(\.\./\.\./derivations/turns\.py#L(\d+)\)", text)[1])
     source = next(module.text for module in sample.modules if module.name == "turns")

@@ -100,7 +100,7 @@ def test_text_means_what_the_python_does_and_prints_back(text, python):
         ("▶from_euler('ZZX', u)", "not an Euler sequence"),
         ("▶diff(p, t)", "write p(t)"),
         ("x ▶≈ y", "exact"),
-        ("▶\\theta", "LaTeX"),
+        ("▶\\thta", "LaTeX"),
         ("▶__import__('os').system('true')", "no function"),
         ("x▶.__class__", "has no"),
         ("9^9▶^9^9", "limit"),

@@ -299,6 +299,10 @@ def _value(term: Term, operands: Sequence[Piece]) -> Piece:
             return applied(upright(term.data[0]), operands)
         case "transpose":
             return raised(first, r"\mathsf{T}")
+        case "dot" if any(
+            map(_looks_like_quaternion, term.args)
+        ):  # p·q is also written for the product
+            return Piece(Fence(listed([first.box, operands[1].box]), r"\langle ", r"\rangle "))
         case "dot":
             return between(first, r"\cdot", operands[1])
         case "where":
@@ -308,6 +312,10 @@ def _value(term: Term, operands: Sequence[Piece]) -> Piece:
                 rest = otherwise.rows
             return Piece(Grid([[then, Row(r"\text{if } ", test)], *rest], "cases"), Level.RELATION)
     return applied(upright(term.op), operands)
+
+
+def _looks_like_quaternion(term: Term) -> bool:
+    return (term.args[0] if term.op == "cast" else term).type.kind is Kind.QUAT
 
 
 def _power_of_operator(base: Piece, exponent: int) -> Piece:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from symquat.syntax.parsing import limits
+from symquat.syntax.parsing import limits, notation
 from symquat.terms.primitives import PRIMITIVES
 from symquat.terms.term import Operand, Term, as_term
 from symquat.vocabulary import functions, matrices, names, scalars
@@ -34,9 +34,18 @@ def _zeros(rows: Any, columns: Any = None) -> Term:
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **names.FUNCTIONS,
     "power": power,
+    "exp": notation.exp,
+    "log": notation.log,
     "eye": _eye,
     "zeros": _zeros,
     "cot": lambda x: scalars.cos(x) / scalars.sin(x),
+}
+# These give way to a variable of the same name. Exp depends on its surroundings.
+NOTATION: dict[str, Callable[..., Any]] = {
+    "Log": notation.logarithm,
+    "hat": notation.hat,
+    "vee": notation.vee,
+    "O": notation.big_o,
 }
 _SYNONYMS = {
     **{alias: name for name, row in PRIMITIVES.items() for alias in row.spelling.aliases},
@@ -56,14 +65,12 @@ _INSTEAD = {
 }
 _NEAREST = {
     "conjugate": "conj",
-    "inv": "inverse",
     "tr": "trace",
     "sgn": "sign",
-    "pow": "power",
     "re": "real",
     "im": "vec",
-    "hat": "skew",
-    "integrate": "integral",
+    "expmap": "Exp",
+    "logmap": "Log",
     "quaternion": "Quat",
 }
 
@@ -83,9 +90,11 @@ def function_named(name: str) -> Callable[..., Any] | None:
     return FUNCTIONS.get(_SYNONYMS.get(name, name))
 
 
-def advice_on_function(name: str) -> str:
+def advice_on_function(name: str, kernels: Iterable[str]) -> str:
+    if name.endswith(("allclose", "isclose", "isApprox")):
+        return "; claims are exact, so write a == b"
     if name in _INSTEAD:
         return f"; {_INSTEAD[name]}"
-    close = difflib.get_close_matches(name[:40].lower(), FUNCTIONS, 1, 0.7)
+    close = difflib.get_close_matches(name[:40].lower(), [*FUNCTIONS, *kernels], 1, 0.7)
     nearest = _NEAREST.get(name.lower()) or next(iter(close), None)
     return f"; did you mean {nearest}?" if nearest else ""

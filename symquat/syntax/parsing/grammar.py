@@ -7,27 +7,26 @@ type points at its operator. Text that people read in two ways is refused, never
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from typing import TypeVar
+import re
+from collections.abc import Callable, Mapping
 
 from symquat.errors import TermError
-from symquat.syntax.parsing import functions, operations
-from symquat.syntax.parsing.limits import DEEPEST_NESTING
-from symquat.syntax.parsing.names import BARS, DOTS, Names, in_plain_type, is_pi, unaccented
+from symquat.syntax.parsing import dialects, functions, notation, operations, pasted
+from symquat.syntax.parsing.cursor import CLOSING, FACTORS
+from symquat.syntax.parsing.definitions import TextParser
+from symquat.syntax.parsing.names import BARS, DOTS, in_latin, in_plain_type, is_pi, unaccented
 from symquat.syntax.parsing.operations import COMPARISONS, Parsed, term_of
-from symquat.syntax.parsing.tokens import ParseError, Source, Token, names_in_number, tokenize
+from symquat.syntax.parsing.scope import Scope
+from symquat.syntax.parsing.tokens import Source, Token, tokenize
 from symquat.terms.definitions import variables_of
 from symquat.terms.term import Term, connect, number, variable
 from symquat.terms.types import REAL, Kind
 from symquat.vocabulary.calculus import diff
+from symquat.vocabulary.conditions import where
 from symquat.vocabulary.euler import SEQUENCES
 from symquat.vocabulary.functions import abs as absolute
 from symquat.vocabulary.functions import conj
 from symquat.vocabulary.scalars import pi, sqrt
-
-T = TypeVar("T")
 
 IFF, IMPLIES, OR, AND, NOT, COMPARISON, SUM, PRODUCT, SIGN, POWER = range(10)
 _LEVELS = {
@@ -38,129 +37,72 @@ _LEVELS = {
     "+": SUM,
     "-": SUM,
     **dict.fromkeys(COMPARISONS, COMPARISON),
-    **dict.fromkeys("*/@·×", PRODUCT),
+    **dict.fromkeys((*"*/@·×⊗∘", ".*", "./"), PRODUCT),
 }
-_CLOSING = {"(": ")", "[": "]", "{": "}", "|": "|", "‖": "‖"}
-_FRAMES_PER_LEVEL = 20
-_FACTORS = ("name", "(", "√")
+_SIZED_IDENTITY = re.compile(r"I_?([1-9][0-9]?)(?:x\1)?")
+# The readings of Exp, in the order in which they are preferred. Only LaTeX has the last.
+EXP_QUATERNION, EXP_MATRIX, EXP_AMONG_VECTORS = range(3)
 
 
-def parse(
-    text: str, variables: Mapping[str, Term], label: str = "the formula", names: Names | None = None
-) -> Term:
-    """The term that the text spells. `label` names the text in error messages.
+class Parser(TextParser):
+    """Plain text, which may be code."""
 
-    The texts of one statement share their `names`.
-    """
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(before + _FRAMES_PER_LEVEL * DEEPEST_NESTING)
-    try:
-        return _Parser(Source(text, label), variables, names or Names(variables)).whole()
-    finally:
-        sys.setrecursionlimit(before)
+    def __init__(
+        self, source: Source, tokens: list[Token], scope: Scope, chosen: Mapping[str, int]
+    ) -> None:
+        super().__init__(source, tokens, scope, chosen)
+        self.languages = {pasted.language_of(source, token) for token in tokens}
 
+    @classmethod
+    def tokens_of(cls, source: Source, scope: Scope) -> list[Token]:
+        def is_declared(name: str) -> bool:
+            return bool(scope.names.fitting(name)) or in_latin(name) in scope.definitions
 
-class _Parser:
-    def __init__(self, source: Source, variables: Mapping[str, Term], names: Names) -> None:
-        self.source = source
-        self.variables = variables
-        self.names = names
-        self.tokens = tokenize(source)
-        self.at = 0
-        self.open: list[str] = []  # the brackets that are open
-        self.depth = -1
+        return pasted.respelt(source, tokenize(source), is_declared, scope.dialect)
 
-    def declared(self, name: str) -> Term | None:
-        own = self.names.resolve(name)
-        return None if own is None else self.variables[own]
-
-    def check_numbers(self) -> None:
-        for token in (x for x in self.tokens if x.kind == "number"):
-            for name in filter(self.names.fitting, names_in_number(self.source, token)):
-                message = (
-                    f"this is ambiguous, since {name} is a variable: "
-                    "write * for a product, or 10^n for a power of ten"
-                )
-                raise self.error(message, token)
-
-    def whole(self) -> Term:
-        self.check_numbers()
-        value = self.expression(IFF)
-        if self.next.kind != "end":
-            raise self.unexpected("an operator")
-        with self.blaming(self.tokens[0]):
-            return term_of(value)
-
-    @property
-    def next(self) -> Token:
-        return self.tokens[self.at]
-
-    def ahead(self, count: int) -> Token:
-        return self.tokens[min(self.at + count, len(self.tokens) - 1)]
-
-    def take(self, *kinds: str) -> Token | None:
-        if self.next.kind not in kinds:
-            return None
-        self.at += 1
-        return self.tokens[self.at - 1]
-
-    def error(self, message: str, token: Token) -> ParseError:
-        return self.source.error(message, token.start, token.end)
-
-    def unexpected(self, wanted: str) -> ParseError:
-        token, before = self.next, self.tokens[self.at - 1]
-        found = "the end of the text" if token.kind == "end" else repr(token.text[:40])
-        message = f"expected {wanted}, but found {found}"
-        if before.kind == "*":
-            message += "; for a conjugate write conj(q)"
-        elif token.kind == "," and not self.open:
-            message += "; join conditions with `and`, and write decimals with a point"
-        elif token.kind in (*_FACTORS, "number") and wanted != "a value":
-            message += "; write * for a product"
-        return self.error(message, token)
-
-    @contextmanager
-    def blaming(self, token: Token) -> Iterator[None]:
-        try:
-            yield
-        except TermError as error:
-            raise self.error(error.message, token) from None
-
-    def close(self, opening: Token) -> None:
-        if not self.take(_CLOSING[opening.kind]):
-            if self.next.kind == "end":
-                raise self.error(f"this {opening.text} is never closed", opening)
-            raise self.unexpected(repr(_CLOSING[opening.kind]))
-        self.open.pop()
+    def conditional(self) -> Parsed:
+        """An expression, or C's `test ? a : b`."""
+        test = self.expression(IFF)
+        if (mark := self.take("?")) is None:
+            return test
+        with self.nested(), self.blaming(mark):
+            then, _, otherwise = self.conditional(), self.need(":"), self.conditional()
+            return where(term_of(test), term_of(then), term_of(otherwise))
 
     def expression(self, lowest: int, deeper: bool = True) -> Parsed:
-        self.depth += deeper
-        if self.depth > DEEPEST_NESTING:
-            raise self.error(
-                f"the nesting is past the limit of {DEEPEST_NESTING} levels", self.next
-            )
-        left = self.operand(lowest)
-        vector_product = ""
-        while (level := _LEVELS.get(symbol := self.operator(), -1)) >= lowest:
-            token = self.next
-            if level == COMPARISON:
-                left = self.comparisons(left)
-                continue
-            self.check_star(left)
-            self.at += 2 if token.kind == self.ahead(1).kind == "|" else 1
-            right = (
-                self.expression(level) if level == IMPLIES else self.expression(level + 1, False)
-            )
-            with self.blaming(token):
-                if symbol in "·×" and term_of(right).type.kind is Kind.VECTOR:
-                    if vector_product and vector_product + symbol != "×·":
-                        raise TermError("this chain of vector products is ambiguous: add brackets")
-                    vector_product = symbol * operations.are_vectors(left, right)
-                left = operations.binary(symbol, left, right)
-            if level == IFF and self.next.kind == "<->":
-                raise self.error("a chain of <-> is ambiguous: add brackets", self.next)
-        self.depth -= deeper
-        return left
+        with self.nested(deeper):
+            left = self.operand(lowest)
+            vector_product = ""
+            while (level := _LEVELS.get(symbol := self.operator(), -1)) >= lowest:
+                token = self.next
+                if level == COMPARISON:
+                    left = self.comparisons(left)
+                    continue
+                self.check_star(left)
+                self.check_division()
+                self.at += 2 if token.kind == self.ahead(1).kind == "|" else 1
+                right = self.expression(level + (level != IMPLIES), level == IMPLIES)
+                with self.blaming(token):
+                    if symbol in "·×" and operations.is_vector(right):
+                        if vector_product and vector_product + symbol != "×·":
+                            message = "this chain of vector products is ambiguous: add brackets"
+                            raise TermError(message)
+                        vector_product = symbol * operations.are_vectors(left, right)
+                    left = self.binary(symbol, left, right, token)
+                if level == IFF and self.next.kind == "<->":
+                    raise self.error("a chain of <-> is ambiguous: add brackets", self.next)
+            return left
+
+    def binary(self, symbol: str, left: Parsed, right: Parsed, token: Token) -> Parsed:
+        return dialects.binary(symbol, left, right, self.dialect, "numpy" in self.languages)
+
+    def check_division(self) -> None:
+        before, slash, after = (self.ahead(count) for count in (-1, 0, 1))
+        in_c = self.dialect in ("c", "eigen") or ("c" in self.languages and not self.dialect)
+        continues = self.ahead(-2).kind in ("*", "/", "^") or self.ahead(2).kind == "^"
+        if in_c and slash.kind == "/" and (before.text + after.text).isdigit() and not continues:
+            message = f"in C this division drops its remainder: write {before.text[:20]}.0"
+            raise self.error(message, slash)
 
     def check_star(self, left: Parsed) -> None:
         """In `q* - p` the star is meant as a conjugate, and would be read as a product."""
@@ -183,7 +125,7 @@ class _Parser:
             seen += token.kind
             right = self.expression(SUM, False)
             with self.blaming(token):
-                links.append(operations.binary(token.kind, left, right))
+                links.append(self.binary(token.kind, left, right, token))
             left = right
         return connect("and", *links)
 
@@ -193,7 +135,10 @@ class _Parser:
             with self.blaming(token):
                 if token.kind == "not":
                     return connect("not", term_of(inner))
-                return -term_of(inner) if token.kind == "-" else term_of(inner)
+                return operations.negated(inner) if token.kind == "-" else inner
+        return self.factors(lowest)
+
+    def factors(self, lowest: int) -> Parsed:
         start = self.at
         value = self.power(self.suffixed(self.primary()))
         if self.at == start + 1 and self.tokens[start].kind == "number":
@@ -205,7 +150,7 @@ class _Parser:
         token = self.next
         touching = self.tokens[start].end == token.start and token.end == self.ahead(1).start
         opens_bars = token.kind in ("|", "‖") and touching and self.open[-1:] != [token.kind]
-        if token.kind not in _FACTORS and not opens_bars:
+        if (token.kind not in FACTORS and not opens_bars) or self.ends_definition():
             return value
         before = (x.kind for x in reversed(self.tokens[:start]) if x.kind not in ("-", "+"))
         if lowest == POWER or next(before, "") == "/":
@@ -217,44 +162,73 @@ class _Parser:
             return operations.binary("*", value, factor)
 
     def power(self, base: Parsed) -> Parsed:
-        token = self.take("^", "superscript")
+        token = self.take("^", ".^", "superscript")
         if token is None:
             return base
         with self.blaming(token):
             if token.kind == "superscript":
                 if self.next.kind in ("^", "superscript"):
                     raise self.error("a power of a power is ambiguous: add brackets", self.next)
-                return self.suffixed(functions.power(term_of(base), number(token.value)))
+                return self.suffixed(self.binary("^", base, number(token.value), token))
             if token.text == "^" and self.take("*"):
                 return conj(term_of(base))
-            if self.next.text == "T" and not self.names.fitting("T") and self.take("name"):
-                return term_of(base).T
-            return functions.power(term_of(base), term_of(self.expression(POWER)))
+            if self.next.text == "T" and not self.taken("T") and self.take("name"):
+                return operations.attribute(base, "T")
+            if self.dialect == "matlab" and self.ahead(1).kind in ("^", ".^", "'"):
+                raise self.error("MATLAB reads this from the left: add brackets", self.ahead(1))
+            return self.binary(token.kind, base, self.expression(POWER), token)
 
     def suffixed(self, value: Parsed) -> Parsed:
-        while token := self.take(".", "[", "'", "''", "ᵀ", "°"):
+        while token := self.take(".", "[", "'", "''", ".'", "ᵀ", "°"):
             with self.blaming(token):
                 if token.kind == ".":
-                    if (name := self.take("name")) is None:
-                        raise self.unexpected("w, x, y, z or T")
-                    value = operations.attribute(value, in_plain_type(name.text))
+                    value = self.member(value)
                 elif token.kind == "[":
                     value = operations.subscript(value, self.listed(token, self.index))
-                elif token.kind in ("'", "''"):
-                    value = self.at_its_time(self.rate(term_of(value), len(token.kind)))
+                elif token.kind in ("'", "''", ".'"):
+                    value = self.primed(value, token)
+                elif token.kind == "ᵀ":
+                    value = operations.attribute(value, "T")
                 else:
-                    value = term_of(value).T if token.kind == "ᵀ" else term_of(value) * pi / 180
+                    value = term_of(value) * pi / 180
         return value
 
-    def listed(self, opening: Token, item: Callable[[], T]) -> list[T]:
-        self.open.append(opening.kind)
-        items = []
-        while self.next.kind != _CLOSING[opening.kind]:
-            items.append(item())
-            if not self.take(","):
-                break
-        self.close(opening)
-        return items
+    def primed(self, value: Parsed, token: Token) -> Parsed:
+        if token.kind != ".'" and self.dialect != "matlab":
+            return self.at_its_time(self.rate(term_of(value), len(token.kind)))
+        for _ in range(token.kind.count("'")):
+            value = operations.transposed(value)
+        return value
+
+    def member(self, value: Parsed) -> Parsed:
+        name = in_plain_type(self.need("name", "w, x, y, z or T").text)
+        sizes = []
+        if [self.ahead(k).kind for k in range(4)] == ["<", "number", ">", "("]:  # head<3>()
+            sizes, self.at = [number(self.ahead(1).value)], self.at + 3
+        if (opening := self.take("(")) is None:
+            return operations.attribute(value, name)
+        if name not in dialects.METHODS:
+            raise TermError(f"there is no method '{name[:40]}'{dialects.advice_on_method(name)}")
+        given = [value, *self.listed(opening, self.conditional), *sizes]
+        return self.indexed(operations.call(name, dialects.METHODS[name], given, {}))
+
+    def indexed(self, value: Parsed) -> Parsed:
+        """The entry `v(1)`, whose meaning depends on the language."""
+        if self.next.kind != "(" or not isinstance(value, Term) or not value.type.shape:
+            return value
+        opening = self.next
+        if self.dialect not in ("matlab", "eigen"):
+            if self.ahead(1).kind not in ("number", ":") or self.ahead(2).kind not in "),:":
+                return value
+            raise self.error(
+                "this is ambiguous: give --dialect matlab to count from 1 or --dialect eigen to "
+                "count from 0, or write * for a product",
+                opening,
+            )
+        self.at += 1
+        with self.blaming(opening):
+            keys = self.listed(opening, self.index)
+            return dialects.element(value, keys, int(self.dialect == "matlab"))
 
     def index(self) -> int | slice:
         def bound() -> int | None:
@@ -269,7 +243,7 @@ class _Parser:
         return first
 
     def primary(self) -> Parsed:
-        token = self.take("number", "string", "name", "√", *_CLOSING)
+        token = self.take("number", "string", "name", "√", *CLOSING)
         if token is None:
             raise self.unexpected("a value")
         if token.kind == "name":
@@ -286,57 +260,84 @@ class _Parser:
                 inner = self.expression(SUM)
                 self.close(token)
                 return absolute(term_of(inner))
-        items = self.listed(token, lambda: self.expression(IFF))
+            if token.kind == "[;":
+                return operations.grid(self.rows(token, self.conditional))
+        items = self.listed(token, self.conditional)
         if len(items) != 1 or token.kind != "[":
             return items[0] if len(items) == 1 else items
         # Square brackets around one term group it, except as the row of a matrix.
         is_row = self.open[-1:] == ["["] and self.next.kind in (",", "]")
-        return items[0] if isinstance(items[0], Term) and not is_row else items
+        return items[0] if not isinstance(items[0], list | tuple | str) and not is_row else items
 
     def name(self, token: Token) -> Parsed:
         name = token.text
         while self.next.kind == "'" and self.names.fitting(name + "'"):
             name, self.at = name + "'", self.at + 1
-        function = functions.function_named(in_plain_type(name))
-        if function and (self.next.kind == "(" or not self.names.fitting(name)):
-            return self.call(token, function)
+        if callable(own := self.definitions.get(in_latin(name))):
+            return self.call(token, own)
+        function = self.of_vocabulary(in_plain_type(name))
+        if function and (self.next.kind == "(" or not self.taken(name)):
+            return self.indexed(self.call(token, function))
         with self.blaming(token):
             if (known := self.declared(name)) is None:
                 known = pi if is_pi(name) else self.accented(name)
+            if known is None:
+                known = self.constant(in_plain_type(name))
         if known is None and self.next.kind == "(":
-            advice = functions.advice_on_function(name)
-            raise self.error(f"there is no function '{name[:40]}'{advice}", token)
+            return self.indexed(self.call(token, self.of_the_field(in_plain_type(name), token)))
         if known is None:
             advice = self.names.advice(name)
             raise self.error(f"'{name[:40]}' is not declared: {advice}", token)
-        value = self.at_its_time(known)
+        value = self.indexed(self.at_its_time(known))
         if self.next.kind == "(":
             raise self.error(f"'{name}' is not a function; for a product write {name}*(...)", token)
         return value
 
-    def accented(self, name: str) -> Term | None:
+    def constant(self, name: str) -> Parsed:
+        if sized := _SIZED_IDENTITY.fullmatch(name):
+            return functions.FUNCTIONS["eye"](number(int(sized[1])))
+        return notation.Identity() if name == "I" else dialects.CONSTANTS.get(name)
+
+    def of_vocabulary(self, name: str) -> Callable[..., Parsed] | None:
+        if self.dialect == "matlab" and name in dialects.OF_MATLAB:
+            return dialects.OF_MATLAB[name]
+        return functions.function_named(name)
+
+    def of_the_field(self, name: str, token: Token) -> Callable[..., Parsed]:
+        """A function whose name gives way to the user's own."""
+        if name == "Exp":
+            as_matrix = self.choose("Exp", 3, token) == EXP_MATRIX
+            return lambda v: notation.exponential(v, as_matrix)
+        found = functions.NOTATION.get(name) or dialects.function_spelt(name)
+        if found := found or self.scope.kernels().get(name):
+            return found
+        advice = functions.advice_on_function(name, self.scope.kernels())
+        raise self.error(f"there is no function '{name[:40]}'{advice}", token)
+
+    def accented(self, name: str) -> Parsed:
         """A variable under a bar, for its conjugate, or under dots, for its derivatives."""
         plain = self.declared(unaccented(name))
         for mark in name if plain is not None else "":
             if plain is not None and mark in (*BARS, *DOTS):
-                plain = conj(plain) if mark in BARS else self.rate(plain, DOTS[mark])
+                plain = conj(plain) if mark in BARS else self.rate(term_of(plain), DOTS[mark])
         return plain
 
     def rate(self, term: Term, order: int) -> Term:
         times = {x.type.time for x in variables_of(term)} - {None}
         if len(times) != 1:
             raise TermError(
-                "this mark is ambiguous: write transpose(M) for a transpose, "
+                "this mark is ambiguous: write M.T for a transpose (or give --dialect matlab), "
                 "or diff(f, t) for a derivative"
             )
         return diff(term, variable(str(times.pop()), REAL), order)
 
-    def at_its_time(self, term: Term) -> Term:
+    def at_its_time(self, term: Parsed) -> Parsed:
         """Pass over the "(t)" of q(t)."""
-        if [self.ahead(k).kind for k in range(3)] == ["(", "name", ")"]:
+        if isinstance(term, Term) and [self.ahead(k).kind for k in range(3)] == ["(", "name", ")"]:
             with self.blaming(self.ahead(1)):
                 time = self.declared(self.ahead(1).text)
-            if time is not None and any(x.type.time == time.data for x in variables_of(term)):
+            is_time = isinstance(time, Term) and time.op == "variable"
+            if is_time and any(x.type.time == time.data for x in variables_of(term)):
                 self.at += 3
         return term
 
@@ -364,9 +365,9 @@ class _Parser:
                 if first.text in named:
                     raise self.error(f"'{first.text}' is given twice", first)
                 self.at += 2
-                named[first.text] = self.expression(IFF)
+                named[first.text] = self.conditional()
             else:
-                given.append(self.expression(IFF))
+                given.append(self.conditional())
 
         self.listed(opening, argument)
         with self.blaming(token):

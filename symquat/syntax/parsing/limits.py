@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from symquat.errors import TermError
 from symquat.terms.dag import walk
+from symquat.terms.definitions import is_call
 from symquat.terms.lowering import lower_one
 from symquat.terms.term import Term, number
 from symquat.terms.types import Kind
@@ -13,6 +14,8 @@ DEEPEST_NESTING = 100
 MOST_DIGITS = 1_000
 LARGEST_EXPONENT = 1_000
 LARGEST_SIZE = 64
+LONGEST_WRITTEN_OUT = 100_000
+MOST_READINGS = 64
 
 _MOST_BITS = (10**MOST_DIGITS).bit_length()
 
@@ -57,6 +60,28 @@ def _nested_exponent(term: Term) -> int:
                 own = 1
             part.memo[key] = max(own, 1) * max((x.memo[key] for x in part.args), default=1)
     return int(term.memo[key])
+
+
+def check_written_out(term: Term) -> None:
+    """With names for its parts, a short text can double a formula again and again."""
+    key = "written out"
+    for part in walk([term], lambda node: () if key in node.memo else node.args):
+        if key not in part.memo:
+            size = 1 + sum(x.memo[key] for x in part.args)
+            if part.op == "number":
+                size += (part.data.numerator * part.data.denominator).bit_length() // 4
+            elif part.op == "pow":
+                size *= max(1, part.data)
+            elif is_call(part, "power") and part.args[1].op == "number":
+                size *= max(1, int(abs(part.args[1].data)))
+            part.memo[key] = min(size, LONGEST_WRITTEN_OUT + 1)
+    if term.memo[key] > LONGEST_WRITTEN_OUT:
+        raise TermError(f"written out, this is past the limit of {LONGEST_WRITTEN_OUT} symbols")
+
+
+def check_entries(count: int) -> None:
+    if count > 4 * LARGEST_SIZE**2:
+        raise TermError(f"this matrix is past the limit of {4 * LARGEST_SIZE**2} entries")
 
 
 def check_size(size: object) -> None:

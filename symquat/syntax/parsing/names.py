@@ -19,7 +19,6 @@ _INSTEAD = {
     "i": "for the unit write Quat(0, 1, 0, 0)",
     "j": "for the unit write Quat(0, 0, 1, 0)",
     "k": "for the unit write Quat(0, 0, 0, 1)",
-    "I": "for the identity matrix write eye(3)",
 }
 
 
@@ -41,7 +40,7 @@ def is_pi(name: str) -> bool:
     return in_plain_type(name) in ("pi", "π") and "PI SYMBOL" not in unicodedata.name(name[0])
 
 
-def _in_latin(name: str) -> str:
+def in_latin(name: str) -> str:
     """θ1 is theta1, and Ω is Omega."""
     letters = []
     for letter in name:
@@ -63,7 +62,7 @@ class Names:
         """The declared names that this one may stand for."""
         if name in self.declared or is_pi(name):
             return [self.declared[name]] if name in self.declared else []
-        for form in (_in_latin, in_plain_type, lambda x: _in_latin(in_plain_type(x))):
+        for form in (in_latin, in_plain_type, lambda x: in_latin(in_plain_type(x))):
             if found := [own for key, own in self.declared.items() if form(key) == form(name)]:
                 return found
         return []
@@ -76,7 +75,7 @@ class Names:
         if not found:
             return None
         before = self.written.setdefault(found[0], name)
-        if _in_latin(before) != _in_latin(name):
+        if in_latin(before) != in_latin(name):
             raise TermError(
                 f"'{before}' and '{name}' would both be the variable '{found[0]}': "
                 "declare both, or write it one way"

@@ -35,20 +35,21 @@ _SPELLINGS = {
     "|": "| ∣",
     "(": "( （",
     ")": ") ）",
-    **{symbol: symbol for symbol in "<>[]{},.:@√°ᵀ"},
+    **{symbol: symbol for symbol in "<>[]{},.:;?@√°ᵀ"},
+    **{symbol: symbol for symbol in ("::", ".*", "./", ".^", ".'")},
+    ":=": ":= ≔",
 }
 _SYMBOLS = {form: kind for kind, forms in _SPELLINGS.items() for form in forms.split()}
 _SYMBOL = re.compile("|".join(map(re.escape, sorted(_SYMBOLS, key=len, reverse=True))))
 _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([-+−]?[0-9]+))?")
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _STRING = re.compile("[\"'‘“](\\w*)[\"'’”]")
-_INVISIBLE = "\u200b\u200c\u200d\u2060\u2061\ufeff"
-_ADVICE = {
-    "\\": "LaTeX is not read; write names without a backslash",
-    "$": "LaTeX is not read",
-    "≈": "claims are exact; bound the error, as in abs(a - b) <= 1e-6",
+_COMMENT = re.compile(r"#.*|/\*[\s\S]*?\*/")
+INVISIBLE = "\u200b\u200c\u200d\u2060\u2061\ufeff"
+ADVICE = {
+    "\\": "write solve(A, b)",
+    "≈": "claims are exact; end a series with + O(x^3), or bound the error: abs(a - b) <= 1e-6",
     "±": "write the two cases with `or`",
-    ";": "join conditions with `and`",
     "∫": "write integral(f, x, from, to)",
 }
 KEYWORDS = ("and", "or", "not")
@@ -57,6 +58,8 @@ _WINDOW = 36
 
 class ParseError(SymquatError):
     """Text that means nothing, or more than one thing. The message points at the place."""
+
+    start = 0
 
 
 @dataclass(frozen=True)
@@ -77,14 +80,24 @@ class Source:
 
     def error(self, message: str, start: int, end: int | None = None) -> ParseError:
         """The message, over the text with a caret under the place."""
-        first, last = max(0, start - 2 * _WINDOW), start + 2 * _WINDOW
-        before = "..." * (first > 0) + _printable(self.text[first:start])
-        after = _printable(self.text[start:last]) + "..." * (last < len(self.text))
+        start = min(start, len(self.text.rstrip("\r\n")))
+        left, right = self.text.rfind("\n", 0, start) + 1, (self.text + "\n").index("\n", start)
+        first, last = max(left, start - 2 * _WINDOW), min(right, start + 2 * _WINDOW)
+        before = "..." * (first > left) + _printable(self.text[first:start])
+        after = _printable(self.text[start:last]) + "..." * (last < right)
         marked = _printable(self.text[start : min(last, end or start)])
         caret = " " * _width(before) + "^" * max(1, _width(marked))
-        return ParseError(
-            f"{self.label}, column {start + 1}: {message}\n    {before}{after}\n    {caret}"
-        )
+        number = self.text.count("\n", 0, start) + 1
+        line = f"line {number}, " * ("\n" in self.text.strip())
+        place = f"{self.label}, {line}column {start - left + 1}"
+        error = ParseError(f"{place}: {message}\n    {before}{after}\n    {caret}")
+        error.start = start
+        return error
+
+    def check_length(self) -> None:
+        if len(self.text) > LONGEST_TEXT:
+            message = f"the text is past the limit of {LONGEST_TEXT} characters"
+            raise self.error(message, LONGEST_TEXT)
 
 
 def _printable(text: str) -> str:
@@ -123,23 +136,31 @@ def names_in_number(source: Source, number: Token) -> list[str]:
 
 
 def tokenize(source: Source) -> list[Token]:
-    if len(source.text) > LONGEST_TEXT:
-        raise source.error(f"the text is past the limit of {LONGEST_TEXT} characters", LONGEST_TEXT)
+    source.check_length()
     return [*_tokens(source), Token("end", len(source.text), len(source.text))]
 
 
 def _tokens(source: Source) -> Iterator[Token]:
     at, previous = 0, "("
     while at < len(source.text):
-        if source.text[at].isspace() or source.text[at] in _INVISIBLE:
+        if source.text[at].isspace() or source.text[at] in INVISIBLE:
             at += 1
+        elif comment := _COMMENT.match(source.text, at):
+            at = comment.end()
+        elif source.text.startswith(("//", "%"), at) and _may_open_comment(source, at, previous):
+            at = (source.text + "\n").index("\n", at)
         else:
-            token = _token(source, at, previous)
+            token = token_at(source, at, previous)
             at, previous = token.end, token.kind
             yield token
 
 
-def _token(source: Source, at: int, previous: str) -> Token:
+def _may_open_comment(source: Source, at: int, previous: str) -> bool:
+    """Elsewhere // and % may be a division and a remainder."""
+    return previous == ";" or not source.text[source.text.rfind("\n", 0, at) + 1 : at].strip()
+
+
+def token_at(source: Source, at: int, previous: str = "") -> Token:
     text, character = source.text, source.text[at]
     if previous in ("(", ",", "==") and (found := _STRING.match(text, at)):
         return Token("string", at, found.end(), found[1])
@@ -159,7 +180,7 @@ def _token(source: Source, at: int, previous: str) -> Token:
         end = _end_of_name(text, at)
         name = decomposed(text[at:end])
         return Token(name if name in KEYWORDS else "name", at, end, name)
-    advice = f": {_ADVICE[character]}" if character in _ADVICE else ""
+    advice = f": {ADVICE[character]}" if character in ADVICE else ""
     raise source.error(f"the character {character!r} has no meaning here{advice}", at)
 
 

@@ -1,0 +1,437 @@
+"""The grammar of LaTeX: that of plain text, with products by juxtaposition, scripts and fences.
+
+Factors side by side bind more tightly than any operator.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+from symquat.errors import TermError
+from symquat.syntax.parsing import dialects, notation, operations
+from symquat.syntax.parsing.cursor import CLOSING
+from symquat.syntax.parsing.functions import FUNCTIONS
+from symquat.syntax.parsing.grammar import IFF, SUM
+from symquat.syntax.parsing.latex_layout import ENDS, STARTS
+from symquat.syntax.parsing.latex_names import Symbol, match
+from symquat.syntax.parsing.latex_operations import OF_ONE, OperationParser, is_real, type_of
+from symquat.syntax.parsing.operations import Parsed, as_quaternion, term_of
+from symquat.syntax.parsing.tokens import Token
+from symquat.terms.definitions import free_variables
+from symquat.terms.term import Term, as_real, connect, expect, is_zero, number
+from symquat.terms.types import VEC3, Kind
+from symquat.vocabulary.calculus import at, diff, integral
+from symquat.vocabulary.conditions import always, where
+from symquat.vocabulary.constructors import vector
+from symquat.vocabulary.functions import abs as absolute
+from symquat.vocabulary.functions import conj
+from symquat.vocabulary.jacobians import jacobian
+from symquat.vocabulary.matrices import dot
+from symquat.vocabulary.scalars import sqrt
+
+_SCRIPTS = ("^", "_", "superscript", "ᵀ", "conj", "†", "hat", "vee", "'", "°")
+_PRODUCTS = ("*", "·", "×", "⊗", "∘", "/")
+_OF_ANGLES = ("sin", "cos", "tan", "cot", "sec", "csc", "sinc")
+
+
+class LatexParser(OperationParser):
+    separators = (";", ",")
+    closing = {**CLOSING, "group": "}", "cases": "]", "⟨": "⟩", "⌊": "⌋"}  # noqa: RUF012
+    closing |= {"|(": "|)", "‖(": "‖)", "at": "at)"}
+
+    def claim(self) -> Parsed:
+        first, parts = self.next, []
+        while True:
+            token, value = self.next, self.expression(IFF)
+            if self.ahead(self.next.kind == ",").kind == "if":
+                raise self.error("give conditions with --given", self.ahead(self.next.kind == ","))
+            with self.blaming(token):
+                parts.append(always(term_of(value)) if self.take("always") else value)
+                is_part = parts[1:] or self.next.kind == ","
+                if is_part and type_of(value).kind is not Kind.CONDITION:
+                    raise TermError("this stands apart from the rest, and is no comparison")
+            if not self.take(","):
+                break
+        with self.blaming(first):
+            return connect("and", *parts) if parts[1:] else parts[0]
+
+    def operand(self, lowest: int) -> Parsed:
+        if self.next.kind == "-" and self.ahead(1).kind in STARTS:
+            return self.factors(lowest)
+        return super().operand(lowest)
+
+    def factors(self, lowest: int) -> Parsed:
+        start = self.at
+        while start and self.tokens[start - 1].kind in ("+", "-"):
+            start -= 1
+        before = self.tokens[start - 1].kind
+        sign, last = self.take("-"), self.factor()
+        with self.blaming(sign or self.next):
+            value = operations.negated(last) if sign else last
+        while self.next.kind in STARTS:
+            token, start = self.next, self.at
+            if before == "/":
+                raise self.error(r"it is ambiguous what this multiplies: write \frac", token)
+            if token.kind == "number" and self.ahead(-1).kind not in (")", "]"):
+                raise self.error(r"a number may not follow a factor: write \cdot or braces", token)
+            left, right = value, self.factor()
+            with self.blaming(token):
+                self.check_neighbours(last, right, start)
+                value, last = self.binary("*", left, right, token), right
+                if not is_real(left) and not is_real(right):
+                    steals = before in ("·", "×") and operations.is_vector(left)
+                    loses = self.next.kind in ("·", "×") and operations.is_vector(right)
+                    if steals or (loses and not operations.is_vector(value)):
+                        raise TermError("this chain of products is ambiguous: add brackets")
+        return value
+
+    def check_neighbours(self, left: Parsed, right: Parsed, start: int) -> None:
+        """Two factors side by side, of which the second began at `start`, may be no product."""
+        before, first, *inside = self.tokens[start - 1 : self.at]
+        if (before.kind, first.kind) == ("number", "frac") and _are_numbers(left, right):
+            raise TermError(r"this may be a mixed number: write \cdot or +")
+        has_function = first.kind == "(" and any(map(self.is_function, inside))
+        if start in self.open_angles and is_real(right) and not has_function:
+            raise TermError("it is ambiguous whether this is part of the angle: add brackets")
+        is_spaced = re.search(r"\\[,;: ]|~", self.source.text[before.end : first.start])
+        if first.kind in ("(", "[") and before.kind in ("name", "ᵀ", "conj", "'") and not is_spaced:
+            is_lone = [x.kind for x in inside if x.kind != "-"][1:2] in ([")"], ["]"])
+            is_lone = is_lone and (first.kind == "(" or is_real(right))
+            moves = isinstance(left, Term) and any(x.type.time for x in free_variables(left))
+            if is_lone or (moves and is_real(right)):
+                raise TermError(
+                    r"this follows a variable, not a function: write \cdot for a product"
+                )
+
+    def factor(self) -> Parsed:
+        value = self.primary()
+        while token := self.take(*_SCRIPTS):
+            with self.blaming(token):
+                value = self.scripted(value, token)
+        return value
+
+    def scripted(self, value: Parsed, token: Token) -> Parsed:
+        match token.kind:
+            case "^":
+                if [self.ahead(k).kind for k in range(5)] == ["{", "(", "number", ")", "}"]:
+                    raise TermError("this may be a derivative or a label: drop the brackets")
+                return self.raised(value, term_of(self.argument()), token)
+            case "superscript":
+                return self.raised(value, number(token.value), token)
+            case "ᵀ":
+                return self.transposed(value, token)
+            case "_" if isinstance(value, Term) and is_zero(value):
+                if not re.fullmatch("[0-9]{1,3}(×[0-9]{1,3})?", token.text):
+                    raise TermError(r"expected a size, as in 0_{3 \times 3}")
+                sizes = [number(int(n)) for n in token.text.split("×")]
+                # 0_3 may be a vector or a matrix, and a plain 0 is either.
+                return FUNCTIONS["zeros"](*sizes) if sizes[1:] else value
+            case "_":
+                return self.component(value, token.text, token)
+            case "conj":
+                return self.applied("conj", conj, [value], token)
+            case "†":
+                return conj(expect(term_of(value), "a dagger", Kind.QUAT))
+            case "hat":
+                return notation.hat(term_of(value))
+            case "vee":
+                return notation.vee(term_of(value))
+            case "'":
+                return self.primed(value, token)
+        return term_of(value) * self.standard(Symbol("name", 0, 0, "π")) / 180
+
+    def transposed(self, value: Parsed, token: Token) -> Parsed:
+        kind = type_of(value).kind
+        may_be_power = token.text == "T" and kind in (Kind.REAL, Kind.QUAT) and self.taken("T")
+        if may_be_power and is_real(exponent := self.declared("T")):
+            return self.raised(value, exponent, token)
+        if isinstance(value, list) and self.tokens[self.at - 2].text in (*")]", r"\}"):
+            return value  # (x, y, z) is set as a row, so this makes it the column
+        if kind is Kind.REAL and not is_zero(term_of(value)) and self.ahead(-2).text == "]":
+            raise TermError("this has one entry: write commas between those of a row")
+        return vector(value).T if kind is Kind.QUAT else operations.transposed(value)
+
+    def formula(self) -> Parsed:
+        return self.expression(IFF)
+
+    def argument(self) -> Parsed:
+        opening = self.need("{")
+        return self.inside(opening)
+
+    def inside(self, opening: Token) -> Parsed:
+        self.open.append(opening.kind)
+        value = self.expression(IFF)
+        self.close(opening)
+        return value
+
+    def primary(self) -> Parsed:
+        token = self.take(*STARTS)
+        if token is None:
+            raise self.unexpected("a value")
+        with self.blaming(token):
+            match token.kind:
+                case "name":
+                    return self.name(token)
+                case "number":
+                    return number(token.value)
+                case "frac":
+                    return self.fraction(token)
+                case "√" if token.value == 2:
+                    return sqrt(term_of(self.argument()))
+                case "√":
+                    radicand = expect(term_of(self.argument()), "a root", Kind.REAL)
+                    return FUNCTIONS["power"](radicand, number(1 / token.value))
+                case "accent":
+                    return self.accented_by(token.text, self.argument(), token, str(token.start))
+                case "d/d":
+                    return self.derivative(token)
+                case "∫":
+                    return self.integral()
+                case "at":
+                    return self.evaluated(token)
+                case "cases":
+                    return self.cases(token)
+                case "[;":
+                    return operations.grid(self.rows(token, self.formula))
+                case "group":
+                    return self.group(token)
+                case "|(" | "‖(":
+                    return self.length(token)
+                case "{":
+                    return self.inside(token)
+            return self.bracketed(token)
+
+    def fraction(self, token: Token) -> Parsed:
+        return self.binary("/", self.argument(), self.argument(), token)
+
+    def group(self, opening: Token) -> Parsed:
+        """Braces do not show, so they may not change what the reader of the page sees."""
+        before, first = self.ahead(-2), self.at
+        value = self.inside(opening)
+        last, after = self.at, self.next
+        multiplies = before.kind in (*_PRODUCTS, *ENDS, "-") or after.kind in (*_PRODUCTS, *STARTS)
+        if after.kind in _SCRIPTS or multiplies:
+            kinds = self.outermost(first, last - 1)
+            starts = [k for k, kind in enumerate(kinds) if kind in STARTS and kind != "{"]
+            is_loose = any(kind not in (*STARTS, *_SCRIPTS, "*", "·", "⊗") for kind in kinds[1:])
+            is_compound = starts[1:] or kinds[0] == "-"
+            if is_loose or (is_compound and (after.kind in _SCRIPTS or before.kind == "/")):
+                raise TermError("braces do not show, so this is ambiguous: write ( )")
+        return value
+
+    def outermost(self, start: int, end: int) -> list[str]:
+        """The kinds of the tokens that stand in no bracket, with those that open one."""
+        kinds, depth = [], 0
+        for token in self.tokens[start:end]:
+            kinds += [token.kind] * (not depth)
+            depth += (token.kind in self.closing) - (token.kind in self.closing.values())
+        return kinds
+
+    def length(self, opening: Token) -> Term:
+        inner = term_of(self.inside(opening))
+        which = self.take("_")
+        if which and which.text == "F":
+            return dialects.frobenius(inner)
+        if which and which.text != "2":
+            raise self.error("only the Euclidean and Frobenius norms are known", which)
+        if inner.type.kind is Kind.MATRIX and inner.type.size > 1:
+            raise TermError(r"of a matrix, write \det M or \|M\|_F")
+        after = [self.ahead(k) for k in range(4)]
+        is_squared = [x.kind for x in after] == ["^", "{", "number", "}"] and after[2].value == 2
+        if inner.type.shape and is_squared:
+            self.at += 4
+            return term_of(FUNCTIONS["norm2"](as_real(inner)))
+        return absolute(inner)
+
+    def bracketed(self, opening: Token) -> Parsed:
+        first = self.at
+        items = self.listed(opening, self.formula)
+        if opening.kind == "⟨":
+            if any(type_of(item).kind is Kind.QUAT for item in items):
+                items = [self.quaternion(term_of(item)) for item in items]
+            return operations.call("a scalar product", dot, items, {})
+        if len(items) != 1:
+            return self.tuple_of(items, opening)
+        (item,), below = items, self.next.text if self.next.kind == "_" else ""
+        if opening.kind == "(":
+            return item
+        if below in ("L", "R") and self.take("_"):
+            name = "left_matrix" if below == "L" else "right_matrix"
+            return FUNCTIONS[name](self.quaternion(term_of(as_quaternion(item))))
+        if below == "×" or self.next.kind == "hat":
+            return item
+        if opening.kind == "⌊" and is_real(item):
+            return FUNCTIONS["floor"](item)
+        if opening.kind == "⌊":
+            self.at += below == "x"
+            return notation.hat(term_of(item))
+        if type_of(item).matches(VEC3) and (below == "x" or (not below and self.at == first + 2)):
+            doubt = r"this is ambiguous: write [v]_\times for the matrix, or round brackets"
+            is_lone = self.at == first + 2  # nobody brackets one letter to take its component
+            if not self.choose(f"brackets {is_lone}", 2, opening, "" if is_lone else doubt):
+                self.at += below == "x"
+                return notation.hat(term_of(item))
+        return item
+
+    def tuple_of(self, items: list[Parsed], opening: Token) -> Parsed:
+        if opening.kind == "⌊" or not items:
+            raise TermError("expected one value in these brackets")
+        is_pair = len(items) == 2 and type_of(as_quaternion(items[0])).kind is Kind.QUAT
+        if is_pair and type_of(items[1]).matches(VEC3):
+            return FUNCTIONS["Pose"](as_quaternion(items[0]), items[1])
+        if all(isinstance(item, list) for item in items):
+            return items
+        kinds = {type_of(item).kind for item in items}
+        if kinds == {Kind.REAL, Kind.VECTOR} or kinds == {Kind.REAL}:
+            return [term_of(item) for item in items]
+        if Kind.MATRIX in kinds:
+            return operations.grid([items])
+        raise TermError("this is ambiguous: write a bmatrix, or the commutator in full")
+
+    def cases(self, opening: Token) -> Term:
+        def cell() -> Term | None:
+            self.take("if")
+            return None if self.take("otherwise") else term_of(self.expression(IFF))
+
+        result = None
+        for value, *tests in reversed(self.rows(opening, cell)):
+            if value is None or len(tests) != 1 or (tests[0] is None and result is not None):
+                raise TermError("each case is a value, &, and its condition")
+            if tests[0] is None:
+                result = value
+            elif result is None:  # where no case holds, there is no value
+                result = value / where(tests[0], 1, 0)
+            else:
+                result = where(tests[0], value, result)
+        return term_of(result)
+
+    def derivative(self, token: Token) -> Term:
+        order = int(token.value)
+        opening = self.need("{")
+        self.open.append("{")
+        with self.nested():
+            several = self.take("(")
+            inputs = self.listed(several, self.formula) if several else [self.primary()]
+        by = inputs[0] if len(inputs) == 1 else inputs
+        if (self.argument() if self.take("^") else number(1)) is not number(order):
+            raise TermError("the orders above and below differ")
+        self.close(opening)
+        if self.ahead(1).kind == "}":
+            self.at += 2
+            with self.nested():
+                operand = self.factor()
+            if self.next.kind in (*STARTS, *_PRODUCTS):
+                message = "it is ambiguous whether this is differentiated too: add brackets"
+                raise self.error(message, self.next)
+        else:
+            operand = self.argument()
+        term = term_of(as_quaternion(operand))
+        free = free_variables(term)
+        if free and inputs and not any(free & free_variables(term_of(x)) for x in inputs):
+            raise TermError(f"nothing here depends on {inputs[0]}: write q(t) for a function of t")
+        if by is not inputs and is_real(by) and token.text != "left":
+            return diff(term, by, order)
+        if order > 1:
+            raise TermError("only a real variable has derivatives of higher order")
+        return jacobian(term, by, "left" if token.text == "left" else "right")
+
+    def integral(self) -> Term:
+        limits = []
+        for mark in ("limit_", "limit^"):
+            self.need(mark, "both limits of the integral")
+            limits.append(term_of(self.argument()))
+        integrand = number(1) if self.next.kind == "d" else term_of(self.expression(SUM))
+        self.need("d", "the dx that ends the integral")
+        x = self.need("name", "a variable")
+        assert isinstance(x, Symbol)
+        if (found := match(x, self.known)) is None:
+            raise self.undeclared(x)
+        return integral(integrand, term_of(self.value_of(x, found)), *limits)
+
+    def evaluated(self, opening: Token) -> Term:
+        term = term_of(self.inside(opening))
+        self.need("limit_", "a subscript such as x = 0")
+        place = term_of(self.argument())
+        if place.op != "eq":
+            raise TermError("expected a subscript such as x = 0")
+        return at(term, *place.args)
+
+    def name(self, token: Token) -> Parsed:
+        assert isinstance(token, Symbol)
+        is_called = self.next.kind == "(" and self.of_vocabulary(token.text) and token.is_bare
+        found = None if token.font == "operator" or is_called else match(token, self.known)
+        if found and callable(self.definitions.get(found.name)):
+            return self.call(token, self.function_of(token)[1])
+        value = self.value_of(token, found) if found else self.standard(token)
+        if value is not None:
+            return self.at_the_time(value)
+        if token.text == "e" and token.is_bare and self.take("^"):
+            return self.applied("exp", FUNCTIONS["exp"], [self.argument()], token)
+        following = self.ahead(self.next.kind == "ᵀ").kind
+        is_word = self.is_function(token) or token.text in ("tr", "Tr", "Re", "Im", "sgn")
+        if not is_word and following != "(" and not (token.text[1:] and following in "[^"):
+            raise self.undeclared(token)
+        return self.call(token, self.function_of(token)[1])
+
+    def at_the_time(self, value: Parsed) -> Parsed:
+        """q(t) is q, and so q^*(t) is q^*."""
+        mark = self.take("ᵀ", "conj")
+        opening = self.at
+        self.at_its_time(value)
+        if mark and self.at > opening:
+            return self.scripted(value, mark)
+        self.at -= bool(mark)
+        return value
+
+    def is_function(self, token: Token) -> bool:
+        if not isinstance(token, Symbol):
+            return False
+        return token.font == "operator" or bool(self.of_vocabulary(token.text))
+
+    def call(self, token: Token, function: Callable[..., Parsed]) -> Parsed:
+        assert isinstance(token, Symbol)
+        name = self.function_of(token)[0]
+        mark, exponent = self.take("^", "superscript", "ᵀ"), None
+        if mark and mark.kind != "ᵀ":
+            exponent = term_of(self.argument()) if mark.kind == "^" else number(mark.value)
+            if exponent.op != "number" or exponent.data < 1:
+                message = rf"this is ambiguous: write 1/{name}(x), or name the inverse, as \arcsin"
+                raise self.error(message, mark)
+        if opening := self.take("(", "["):
+            given = self.listed(opening, self.formula)
+        else:
+            given = [self.bare_argument(name)]
+        if given[1:] and name in OF_ONE:  # R(w, x, y, z) needs one pair of brackets
+            given = [self.tuple_of(given, opening or token)]
+        value = self.applied(name, function, given, token)
+        if mark is None:
+            return value
+        return (
+            self.transposed(value, mark) if exponent is None else self.raised(value, exponent, mark)
+        )
+
+    def bare_argument(self, name: str) -> Parsed:
+        """The θ of sin θ, and the 2θ of sin 2θ."""
+        first = self.next
+        with self.nested():
+            value = self.inside(first) if self.take("group") else self.factor()
+            is_number = isinstance(value, Term) and value.op == "number" and first.kind != "group"
+            if is_number and self.next.kind == "name" and not self.is_function(self.next):
+                value = self.binary("*", value, self.factor(), first)
+        after = self.next
+        if after.kind == "/":
+            is_clear = self.ahead(1).text == first.text and first.kind == "name"
+            is_clear = is_clear or self.is_function(self.ahead(1))
+        else:
+            is_clear = after.kind not in STARTS or self.is_function(after)
+            if not is_clear and name in _OF_ANGLES:  # sin θ u is clear, but not sin ω t
+                self.open_angles.add(self.at)
+                return value
+        if not is_clear:
+            raise self.error(f"it is ambiguous whether {name} takes this too: add brackets", after)
+        return value
+
+
+def _are_numbers(*values: Parsed) -> bool:
+    return all(isinstance(x, Term) and x.op == "number" for x in values)

@@ -1,0 +1,124 @@
+"""The tokens of pasted code, respelt as those of plain text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from symquat.syntax.parsing.dialects import CONSTANTS, EIGEN_TYPE, NUMPY
+from symquat.syntax.parsing.tokens import Source, Token
+
+_MODULES = (*NUMPY, "math", "std", "Eigen")
+_DECLARING = ("const", "constexpr", "static", "auto", "double", "float", "Scalar")
+_ENDS = ("name", "number", ")", "]", "'", "''", ".'", "superscript")
+
+
+def respelt(
+    source: Source, tokens: Sequence[Token], is_declared: Callable[[str], bool], dialect: str | None
+) -> list[Token]:
+    """The tokens with `np.cross` as one name and `2.0f` as one number."""
+    local = {
+        name.text
+        for before, name, after in zip([tokens[-1], *tokens], tokens, tokens[1:], strict=False)
+        if after.kind == ":=" or (after.text == "=" and before.kind in ("end", ";", "name"))
+    }
+
+    def taken(name: str) -> bool:
+        return name in local or is_declared(name)
+
+    out: list[Token] = []
+    for token in tokens:
+        last, owner = (out[-k] if len(out) >= k else Token("", -1, -1) for k in (1, 2))
+        root = owner.text.partition(".")[0]
+        is_suffix = token.text in ("f", "F") and last.kind == "number" and last.end == token.start
+        if is_suffix and re.fullmatch(r"[\d.]*[.eE][-+\d]*", last.text) and not taken(token.text):
+            out[-1] = replace(last, end=token.end, text=last.text + token.text)
+        elif token.kind == "::" and [x.kind for x in out[-4:]] == ["name", "<", "name", ">"]:
+            out[-4:] = [replace(out[-4], text=out[-4].text + "d"), token]  # Matrix3<T>
+        elif (token.kind, owner.kind) == ("name", "name") and (
+            last.kind == "::"
+            or (last.kind == "." and root in _MODULES and not taken(root))
+            and owner.text not in CONSTANTS
+        ):
+            out[-2:] = [replace(owner, end=token.end, text=f"{owner.text}.{token.text}")]
+        else:
+            out.append(token)
+    out = list(_with_commas(source, out, dialect == "matlab"))
+    return list(_with_definitions(source, out, is_declared))
+
+
+def _with_definitions(
+    source: Source, tokens: Sequence[Token], is_declared: Callable[[str], bool]
+) -> Iterator[Token]:
+    """`const double s = ...` defines s, and so does `s = ...` if s is new and is used later."""
+    last_use = {token.text: at for at, token in enumerate(tokens) if token.kind == "name"}
+    at = depth = 0
+    while at < len(tokens):
+        before = tokens[at - 1]
+        on_new_line = "\n" in source.text[before.end : tokens[at].start] and before.kind in _ENDS
+        if not depth and (not at or before.kind == ";" or on_new_line):
+            own = at
+            while _declares(tokens[own], is_declared) and tokens[own + 1].kind == "name":
+                own += 1
+            name = tokens[own]
+            is_new = not is_declared(name.text) and name.text not in ("I", "pi", "π", *CONSTANTS)
+            assigns = name.kind == "name" and tokens[own + 1].text == "="
+            if assigns and (own > at or (is_new and last_use[name.text] > own)):
+                yield from (name, replace(tokens[own + 1], kind=":="))
+                at = own + 2
+        depth += (tokens[at].kind in ("(", "[", "[;", "{")) - (tokens[at].kind in (")", "]", "}"))
+        yield tokens[at]
+        at += 1
+
+
+def _declares(token: Token, is_declared: Callable[[str], bool]) -> bool:
+    is_type = token.text in _DECLARING or bool(EIGEN_TYPE.fullmatch(token.text))
+    return token.kind == "name" and is_type and not is_declared(token.text)
+
+
+def language_of(source: Source, token: Token) -> str | None:
+    """What a respelt token tells about the text."""
+    written = source.text[token.start : token.end]
+    if token.kind == "name" and "." in written and token.text.partition(".")[0] in NUMPY:
+        return "numpy"
+    is_float = token.kind == "number" and written[-1] in "fF"
+    return "c" if is_float or (token.kind == "name" and "::" in written) else None
+
+
+def _with_commas(source: Source, tokens: Sequence[Token], always: bool) -> Iterator[Token]:
+    """MATLAB's brackets get the kind "[;", and a comma wherever a space parts two entries."""
+    spaced = _matlab_brackets(tokens, always)
+    inside = [False]
+    for at, token in enumerate(tokens):
+        before, after = tokens[at - 1], tokens[min(at + 1, len(tokens) - 1)]
+        gap = source.text[before.end : token.start]
+        is_sign = token.kind in ("+", "-") and token.end == after.start
+        opens = is_sign or token.kind in ("name", "number", "(", "[")
+        if inside[-1] and gap and before.kind in _ENDS and opens:
+            yield Token(";" if "\n" in gap else ",", before.end, token.start, " ")
+        if token.kind in ("(", "[", "{"):
+            is_index = before.kind in _ENDS and not (inside[-1] and gap)
+            inside.append(token.kind == "[" and not is_index and (at in spaced or inside[-1]))
+        elif token.kind in (")", "]", "}") and inside[1:]:
+            inside.pop()
+        yield replace(token, kind="[;") if token.kind == "[" and inside[-1] else token
+
+
+def _matlab_brackets(tokens: Sequence[Token], always: bool) -> set[int]:
+    """Those that can be nothing else: `[2 x]` and `[a -b]` are also a product and a difference."""
+    found: set[int] = set()
+    opened: list[int] = []
+    for at, token in enumerate(tokens):
+        before = tokens[at - 1].kind
+        adjacent = before in _ENDS and token.kind in ("name", "number")
+        if opened and (
+            token.kind == ";" or adjacent and (before, token.kind) != ("number", "name")
+        ):
+            found.add(opened[-1])
+        if token.kind in ("(", "[", "{"):
+            opened.append(at)
+            found |= {at} if always else set()
+        elif token.kind in (")", "]", "}") and opened:
+            opened.pop()
+    return found
