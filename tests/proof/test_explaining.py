@@ -14,8 +14,10 @@ from symquat.errors import Stuck
 from symquat.proof import prover
 from symquat.proof.engine import goals
 from symquat.proof.explaining.requirements import with_requirements
+from symquat.proof.explaining.series import Comparison
 from symquat.proof.prover import decide
 from symquat.syntax.parsing import read_statement
+from symquat.terms.definitions import variables_of
 from symquat.terms.expr import symbols_of
 from symquat.terms.types import MAT3, QUAT, REAL, VEC3
 
@@ -151,3 +153,11 @@ def test_the_step_at_which_time_ran_out_is_named(monkeypatch):
     monkeypatch.setattr(prover, "answer", tiring)
     result = decide(statement_of(steps((x + x == 2 * x, ""), (slow, ""))), timeout=100)
     assert result.step == 1 and "step 2, sin(x + x) == sin(2*x)" in result.reason
+
+
+def test_series_in_a_vector_differ_in_a_term():
+    left, right = read_statement("cos(norm(v)) == 1 - norm2(v)", [], DECLARED).conclusion.args
+    series = Comparison(left, right, *variables_of(left))
+    assert series.difference(2, lambda _: False) == (
+        "the term of order 2 in v is -norm2(v)/2 on the left, but -norm2(v) on the right"
+    )

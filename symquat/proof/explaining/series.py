@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -14,14 +15,15 @@ from symquat.checker.results import Result, Value
 from symquat.errors import TermError
 from symquat.proof.explaining.watch import Watch
 from symquat.proof.explaining.wording import Wording, brief, is_public, place_of, weight
+from symquat.proof.points.floats import approximate, to_floats
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
-from symquat.terms.definitions import is_call
+from symquat.terms.definitions import is_call, replace_in_all, variables_of
 from symquat.terms.domain import has_integral
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower, lower_one, sides
-from symquat.terms.term import Term
-from symquat.terms.types import Kind
+from symquat.terms.term import Term, variable
+from symquat.terms.types import REAL, Kind
 from symquat.vocabulary.calculus import at, diff
 from symquat.vocabulary.names import FUNCTIONS
 
@@ -52,13 +54,17 @@ class Comparison:
         return a == b
 
     def power(self, order: int) -> str:
+        if self.x.type.kind is not Kind.REAL:
+            return f"order {order} in {brief(self.x)}"
         return f"{self.x}**{order}" if order != 1 else str(self.x)
 
     def difference(self, order: int, holds: Callable[[Expr], object]) -> str:
         """A sentence on the coefficients of this order, in the first component that differs."""
-        what = f"the coefficient of {self.power(order)}" if order else "the constant term"
+        is_real = self.x.type.kind is Kind.REAL
+        what = f"the {'coefficient' if is_real else 'term'} of {self.power(order)}"
+        what = what if order else "the constant term"
         with suppress(TermError):
-            equation = self.coefficients(order)
+            equation = (self if is_real else self._along_a_ray()).coefficients(order)
             for index, pair in enumerate(zip(*sides(equation), strict=True)):
                 if not holds(ex.compare("eq", *pair)):
                     left, right = self._texts(pair)
@@ -67,6 +73,13 @@ class Comparison:
                         return f"{what}{place} is {left} on the left, but {right} on the right"
                     return f"{what}{place} is not the same on both sides"
         return f"{what} is not the same on both sides"
+
+    def _along_a_ray(self) -> Comparison:
+        """Its coefficients are the terms of each order in a vector."""
+        scale = variable("#scale", REAL)
+        scaled = {x: scale * x for x in variables_of(self.x)}
+        left, right = replace_in_all([self.left, self.right], scaled)
+        return Comparison(left, right, scale)
 
     def _texts(self, pair: Sequence[Expr]) -> list[str]:
         terms = map(Wording([self.left, self.right]).simplified, pair)
@@ -120,11 +133,13 @@ def _at_first_order(result: Result, claim: Term, point: Point) -> Result:
     if (order := next(orders, None)) is None:
         return result
     is_real = series.x.type.kind is Kind.REAL
-    reason = f"the terms of order {order} in {brief(series.x)} are not the same on both sides"
-    reason = series.difference(order, point.holds) if is_real else reason
+    # A vector has terms, not coefficients, and they differ only where it is in general position.
+    anywhere = {x: math.sin(1 + 2.7 * n) for n, x in enumerate(lower(series.x))}
+    floats = to_floats(point.assignment) | anywhere
+    reason = series.difference(order, point.holds if is_real else lambda x: approximate(x, floats))
     if is_call(claim, "agrees"):  # its variable has no value, and its parts are derivatives
         values: Sequence[Value | None] = (None, None)
-        with suppress(TermError):
+        with suppress(TermError):  # also for a vector
             equation = series.coefficients(order)
             shape = max((side.type.shape for side in equation.args), key=len)
             values = point.show_sides(*sides(equation), shape) if is_real else values

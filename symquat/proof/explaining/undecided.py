@@ -70,6 +70,10 @@ def with_advice(statement: Statement, watch: Watch, result: Result) -> Result:
         if stuck and "stuck" in stuck[-1].answer:
             return _stuck(statement, result, stuck[-1])
         return _added(result, "", [_IN_STEPS])
+    if result.reason.startswith("no antiderivative"):
+        return _added(result, "", ["state the claim about the derivatives of its sides"])
+    if result.reason.startswith("an integral needs"):
+        return _added(result, "", ["add a hypothesis that keeps the path where that holds"])
     if result.reason.startswith(_EMPTY):
         return replace(result, reason=_why_empty(statement))
     if result.reason.startswith(_NO_WITNESS):

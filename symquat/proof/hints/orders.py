@@ -63,7 +63,7 @@ def _highest(series: Comparison, small: str, screen: Screen) -> Repair | None:
     while order < _HIGHEST and holds(lower_one(series.up_to(order + 1))):
         screen.deadline.check()
         order += 1
-    if not 1 <= order < _HIGHEST or series.x.type.kind is not Kind.REAL:
+    if not 1 <= order < _HIGHEST:
         return None
     # Any two things that are both very small agree for a while.
     if holds(lower_one(replace(series, right=0 * series.right).up_to(order))):
