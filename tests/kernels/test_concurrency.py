@@ -57,7 +57,7 @@ def test_importing_compiles_nothing_and_the_cache_is_used_or_rebuilt(run, tmp_pa
     for _ in range(2):
         assert run(COUNTING) == ["False", "5.0", "1e+200", "True"]
         assert run(COUNTING) == ["False", "5.0", "1e+200", "False"]
-        for file in tmp_path.glob("copied/__pycache__/*.nb?"):
+        for file in tmp_path.glob("copied/**/*.nb?"):
             file.write_bytes(file.read_bytes()[:100])
 
 
