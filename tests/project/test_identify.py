@@ -82,6 +82,11 @@ def test_a_near_miss_names_its_line(words, kernel, remark, identify):
     assert report["output"] and report["counterexample"]["point"]
 
 
+def test_a_function_that_refuses_some_arguments_says_which(identify):
+    code, report = identify("py", "choosy")
+    assert (code, report["kernel"], report["requires"]) == (0, "conj", ["q.w >= 0"])
+
+
 def test_no_match_and_unreadable_text(identify):
     code, report = identify("c", "sum")
     assert (code, report["verdict"], report["kernel"]) == (3, "no match", None)

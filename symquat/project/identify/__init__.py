@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from itertools import permutations
@@ -62,10 +61,11 @@ def _candidates(reader: Reader) -> tuple[list[Candidate], Unreadable | None]:
             for order in permutations(range(len(types))):
                 by_types[tuple(types[k] for k in order)].append((operation, order))
     found: list[Candidate] = []
+    misfits: list[Unreadable] = []
     refusals, definitions = [], {}
     for taken, uses in by_types.items():
         try:
-            trial = _trial(reader, taken)
+            trial = _trial(reader, taken, misfits)
         except PastLimit:
             raise
         except Unreadable as error:
@@ -76,13 +76,18 @@ def _candidates(reader: Reader) -> tuple[list[Candidate], Unreadable | None]:
                 definitions[operation] = _definition(operation)
             if trial and (definition := definitions[operation]):
                 found += _ways(trial, operation, definition, order)
+    if not definitions:  # it ran on nothing; the run that came furthest says why
+        inside = [x for x in misfits if x.place and x.place != reader.place]
+        refusals += sorted(inside, key=lambda x: -(x.place and x.place.line or 0))
     return found, next(iter(refusals), None)
 
 
-def _trial(reader: Reader, types: tuple[Type, ...]) -> Trial | None:
+def _trial(reader: Reader, types: tuple[Type, ...], misfits: list[Unreadable]) -> Trial | None:
     for layout in ("", "flat", "padded") if MAT3 in types else ("",):
-        with suppress(Misfit):
+        try:
             return Trial(reader, types, layout)
+        except Misfit as error:
+            misfits.append(error)
     return None
 
 
@@ -207,7 +212,9 @@ def _nearest(
 
 def _refuted(claim: Claim, slip: Slip | None, timeout: float) -> Finding:
     result = claim.decide(claim.rare_tests, timeout)
-    if result.verdict is not Verdict.REFUTED:
+    if result.verdict is Verdict.PROVED:  # the function is right wherever it has a value
+        return _proved([claim], timeout)
+    if result.verdict is Verdict.UNDECIDED:
         return Finding("no match")
     return _located(Finding("near miss", claim, result), slip)
 

@@ -7,6 +7,7 @@ import random
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 
 from symquat.checker.results import Result, Value, Verdict
 from symquat.errors import Place
@@ -28,12 +29,14 @@ from symquat.terms.definitions import call, meaning
 from symquat.terms.domain import requirements
 from symquat.terms.term import Term, number, variable
 from symquat.terms.types import MAT3, Kind, Type
+from symquat.timer import own_clock
 from symquat.vocabulary.constructors import quat, vector
 
 MANY_SAMPLES = 300
 RARE = 0.02  # a test that goes one way this seldom may be a guard
 _MOST_TIES = 3
 _GLANCE = 1.0  # seconds for a proof that would only make the answer tidier
+_SPARE = 2.0  # for all such proofs about guards
 
 
 def _constrained(type_: Type, is_unit: bool) -> Type:
@@ -65,6 +68,9 @@ class Claim:
         parts = [x for value in self.values for x in entries(value)]
         body = quat(*parts) if right.type.kind is Kind.QUAT else shaped(parts, right.type.shape)
         shown = tuple(self._shown(x, arg) for x, arg in zip(self.taken, args, strict=True))
+        if name in (operation.kernel.name, "conj", "transpose"):
+            name = f"{Path(trial.reader.place.file).stem}.{name}"
+        self.spare = _SPARE
         self.left, self.right = call(name, shown, body, latex=""), right
         self.hypotheses = list(operation.hypotheses(self.variables))
 
@@ -151,14 +157,14 @@ class Claim:
             result = self.decide(guards, timeout)
         for guard in reversed(guards[:4]) if result.verdict is Verdict.PROVED else ():
             fewer = [x for x in guards if x is not guard]
-            if fewer and (better := self.decide(fewer, _GLANCE)).verdict is Verdict.PROVED:
+            if fewer and (better := self._glance(self.statement, fewer)).verdict is Verdict.PROVED:
                 result, guards = better, fewer
         return result, guards
 
     def tidied(self, result: Result, guards: Sequence[Term]) -> Result:
         """Without the function's own requirements, if they hold wherever the kernel's do."""
         given = [*self.hypotheses, *map(opposite, guards)]
-        defined = prove_defined([self.left], [self.right], given, timeout=2 * _GLANCE)
+        defined = prove_defined([self.left], [self.right], given, timeout=1.5 * _GLANCE)
         if defined.verdict is not Verdict.PROVED:
             return result
         return replace(result, requires=tuple(map(str, requirements(self.right, *given))))
@@ -203,7 +209,15 @@ class Claim:
         return next((x for x in ties if Formula([x], self.taken, ())(point) == [1]), None)
 
     def _never(self, test: Term) -> bool:
-        return prove(opposite(test), self.hypotheses, timeout=_GLANCE / 2).verdict is Verdict.PROVED
+        return self._glance(opposite(test), []).verdict is Verdict.PROVED
+
+    def _glance(self, statement: Term, guards: Sequence[Term]) -> Result:
+        if self.spare <= 0:
+            return Result(Verdict.UNDECIDED)
+        start, given = own_clock(), [*self.hypotheses, *map(opposite, guards)]
+        result = prove(statement, given, timeout=_GLANCE / 2)
+        self.spare -= own_clock() - start
+        return result
 
 
 def _floats(value: Value) -> list[float]:

@@ -43,3 +43,8 @@ def between(a, b, t):
         return a + t * (b - a)
     angle = np.arccos(c)
     return (np.sin((1 - t) * angle) * a + np.sin(t * angle) * b) / np.sin(angle)
+
+
+def choosy(q):
+    assert q[0] >= 0
+    return q * [1, -1, -1, -1]

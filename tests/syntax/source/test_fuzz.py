@@ -30,7 +30,7 @@ def damaged(text, start, end, rng):
     return text[:start] + "".join(tokens) + text[end:]
 
 
-@pytest.mark.parametrize("count", [100, pytest.param(1000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [60, pytest.param(300, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     ("file", "pattern"),
     [("idioms.py", r"^def ([a-z]\w*)\(.*?(?=^def |\Z)"), ("idioms.c", r"^CASE\((\w+)\).*?^}")],

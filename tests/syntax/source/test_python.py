@@ -56,6 +56,8 @@ def test_arguments_fill_the_parameters(written):
     assert holds(Eq(named(q), conj(q)))
     joined = written("py", "def f(v): return (0.0,) + v", returns=Vector[4])
     assert holds(Eq(joined(v), Vector(0, v)))
+    into = written("py", "def f(q, out): out[0], out[1:] = q[0], [-x for x in q[1:]]")
+    assert holds(Eq(into(q), conj(q)))
     axis, angle = written("py", "def f(q): return q[1:], q[0]")(q)
     assert holds(Eq(Quat(angle, axis), q))
 
@@ -76,7 +78,7 @@ def test_a_neighbour_is_read_and_nothing_is_run(written, tmp_path):
 REFUSED = {
     "linalg.eigh is not": "def f(q):\n  return np.linalg.eigh(q)  #!",
     "array of integers": "def f(q):\n  a = np.array([1, 0])\n  a[0] = q[0]  #!\n  return a",
-    "with 1 argument": "def f(q):\n  return np.sqrt(q, q)  #!",
+    "with 1 argument": "def f(q):\n  return np.sqrt(q, 2)  #!",
     "arguments of this call": "def f(q):\n  return np.sum(q, where=True)  #!",
     "lines 2 and 3 both": "K = 1\nK = 2\ndef f(q):\n  return K * q  #!",
     "line 3 may change": "K = 1\ndef g(): global K\ndef f(q):\n  return K * q  #!",

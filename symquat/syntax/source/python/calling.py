@@ -16,7 +16,7 @@ import numpy as np
 
 from symquat.errors import Place
 from symquat.syntax.source import reals
-from symquat.syntax.source.files import Misfit, Unreadable
+from symquat.syntax.source.files import Misfit, PastLimit, Unreadable
 from symquat.syntax.source.paths import Raised, Route, explore, misfit, refusal
 from symquat.syntax.source.python import values
 from symquat.syntax.source.python.machine import Machine
@@ -29,7 +29,14 @@ from symquat.terms.term import Term
 from symquat.terms.types import Kind
 
 _POSITIONAL = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
+_OUTPUT_NAMES = ("out", "output", "result", "res", "dest", "dst")
+_OUTPUT_SHAPES = ((3,), (4,), (3, 3), (9,), (4, 4))
 _MOST_SPREAD = 8  # arguments among which the ones to be taken apart are sought
+
+
+@dataclass(frozen=True)
+class _Unset:
+    shape: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -65,9 +72,30 @@ class PythonReader:
             )
             raise Unreadable(f"the file defines no function '{self.name}'{hint}", self.place)
         self.place = Place(str(found.scope.module.path), found.node.lineno)
+        parameters = signature_of(found).parameters.values()
+        required = [x.name for x in parameters if x.kind in _POSITIONAL and x.default is x.empty]
+        self.required, self.last = len(required), "".join(required[-1:])
         return found, owner
 
     def read(self, args: Sequence[Any], keywords: Mapping[str, Any]) -> Reading:
+        """A last parameter such as `out` may be left out. It is the least array that is filled."""
+        if not self._lacks_output(args, keywords):
+            return self._read(args, keywords)
+        failures = []
+        for shape in _OUTPUT_SHAPES:
+            try:
+                return self._read(args, {**keywords, self.last: _Unset(shape)})
+            except PastLimit:
+                raise
+            except Unreadable as error:
+                failures.append(error)
+        raise max(failures, key=lambda error: not isinstance(error, Misfit))
+
+    def _lacks_output(self, args: Sequence[Any], keywords: Mapping[str, Any]) -> bool:
+        is_given = self.last in keywords or len(args) >= self.required
+        return self.last in _OUTPUT_NAMES and not is_given
+
+    def _read(self, args: Sequence[Any], keywords: Mapping[str, Any]) -> Reading:
         """Without NumPy in the file, arguments are the first kind of sequence that works."""
         failures = []
         for form in (np.ndarray,) if self.module.uses_numpy else (list, tuple, np.ndarray):
@@ -92,6 +120,8 @@ class PythonReader:
         args = _spread(args, needed)
 
         def converted(value: Any, parameter: Parameter | None) -> Any:
+            if isinstance(value, _Unset):
+                return values.filled(value.shape, reals.UNSET)
             if not isinstance(value, Term):
                 return value
             kind = _annotated(machine, parameter, function.scope)

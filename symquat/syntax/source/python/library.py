@@ -1,6 +1,6 @@
 """What the reader knows of NumPy and `math`. Anything that is not listed is refused.
 
-Each entry takes only the options that it understands, so that `out=` or `where=` is an error.
+Each entry takes only the options that it understands, so that `where=`, say, is an error.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from symquat.syntax.parsing.limits import LARGEST_EXPONENT
 from symquat.syntax.source import reals
 from symquat.syntax.source.paths import misfit, refusal
 from symquat.syntax.source.python import values
@@ -208,12 +209,44 @@ def _einsum(subscripts: str, *operands: Any) -> Any:
 
 
 def _elementwise(function: Callable[..., Any], count: int) -> Callable[..., Any]:
-    def apply(*operands: Any) -> Any:
-        if len(operands) != count:
+    def apply(*operands: Any, out: Any = None) -> Any:
+        if len(operands) == count + 1 and out is None:
+            *operands, out = operands  # type: ignore[assignment]
+        if len(operands) != count or not isinstance(out, np.ndarray | None):
             raise refusal(f"this call is understood with {count} argument{'s' * (count > 1)}")
-        return each(function, *operands)
+        if out is None:
+            return each(function, *operands)
+        values.assign(out, ..., each(function, *operands))
+        return out
 
     return apply
+
+
+def _block(arrays: Any) -> Any:
+    def nested(part: Any) -> Any:
+        return list(map(nested, part)) if isinstance(part, list) else as_array(part)
+
+    return uniform(np.block(nested(values.weighed(arrays))))
+
+
+def _insert(arr: Any, obj: int, new: Any) -> Any:
+    parts = list(as_array(arr).flat)
+    if not -len(parts) <= operator.index(obj) <= len(parts):
+        raise misfit("this index is out of range")
+    parts[obj:obj] = as_array(new).flat
+    return _array(parts, dtype_of(as_array(arr)))
+
+
+def _split(ary: Any, indices_or_sections: Any, axis: int = 0) -> Any:
+    if isinstance(indices_or_sections, int):
+        values.sized(indices_or_sections)
+    return np.split(as_array(ary), indices_or_sections, axis)
+
+
+def _matrix_power(a: Any, n: int) -> Any:
+    if not 1 < operator.index(n) <= LARGEST_EXPONENT:
+        raise refusal(f"this is understood for exponents from 2 to {LARGEST_EXPONENT}")
+    return reduce(NUMPY["matmul"], [a] * n)
 
 
 def _of_math(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -251,7 +284,6 @@ _NUMPY_UNARY: dict[str, Callable[..., Any]] = {
     **{f"arc{name}": _UNARY[f"a{name}"] for name in ("sin", "cos", "tan")},
     **dict.fromkeys(("abs", "absolute"), absolute),
     **dict.fromkeys(("conj", "conjugate"), lambda x: x),
-    **dict.fromkeys(("float64", "float32", "double"), real),
     "deg2rad": _UNARY["radians"],
     "rad2deg": _UNARY["degrees"],
     "square": lambda x: values.of_numbers("mul", x, x),
@@ -292,6 +324,7 @@ NUMPY: dict[str, Callable[..., Any]] = {
     **dict.fromkeys(("asarray", "asanyarray"), _asarray),
     **dict.fromkeys(("max", "amax"), _along(partial(reduce, larger))),
     **dict.fromkeys(("min", "amin"), _along(partial(reduce, smaller))),
+    **dict.fromkeys(("float64", "float32", "double"), lambda x: _unboxed(_asarray(x, DOUBLE))),
     "array": _array,
     "copy": lambda a: _array(a),
     "zeros": _constant(0),
@@ -311,6 +344,12 @@ NUMPY: dict[str, Callable[..., Any]] = {
     "outer": lambda a, b: values.product(np.outer, a, b),
     "vdot": lambda a, b: values.product(np.dot, as_array(a).ravel(), as_array(b).ravel()),
     "einsum": _einsum,
+    "kron": lambda a, b: values.product(np.kron, a, b),
+    "block": _block,
+    "insert": _insert,
+    "split": _split,
+    "ascontiguousarray": lambda a, dtype=None: np.ascontiguousarray(_asarray(a, dtype)),
+    "linalg.matrix_power": _matrix_power,
     "cross": _cross,
     "trace": lambda a: _along(values.total)(np.diagonal(as_array(a)), -1),
     "sum": _along(values.total),

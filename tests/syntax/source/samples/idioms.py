@@ -165,6 +165,14 @@ def matrices(q, v):
     return np.r_[turned, solved, np.trace(m), m.sum(axis=0), np.linalg.norm(m, axis=1)]
 
 
+def rearranging(q, v):
+    np.negative(q[1:], q[1:])
+    np.multiply(v, 2, out=np.float64(v))
+    w, rest = np.split(q, [1])
+    m = np.block([[w[None], -rest[None, :]], [v[:, None], np.kron(np.eye(3), w)]])
+    return np.linalg.matrix_power(m, 3) @ np.insert(v, -1, 5)
+
+
 def batched(q, v):
     q = np.atleast_2d(q)
     out = np.empty_like(q)
