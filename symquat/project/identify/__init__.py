@@ -10,9 +10,9 @@ from itertools import permutations
 
 from symquat.checker.results import Result, Verdict
 from symquat.errors import Place
+from symquat.project.careful_forms import library_kernels
 from symquat.project.identify.claims import MANY_SAMPLES, RARE, Claim
 from symquat.project.identify.conventions import Operation, conventions
-from symquat.project.identify.library import library_kernels
 from symquat.project.identify.screening import SIGNS, Candidate, Formula, Trial
 from symquat.project.identify.slips import Slip, find_slips
 from symquat.syntax.source import Reader
