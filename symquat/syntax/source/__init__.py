@@ -139,7 +139,7 @@ def _retyped(term: Term, type_: Type) -> Term:
         if type_.kind is Kind.POSE:
             term = pose(quat(*parts[:4]), vector(*parts[4:]))
         elif type_.kind is Kind.QUAT:
-            term = quat(*parts)
+            term = quat(term) if term.type.shape == (4,) and not is_plain else quat(*parts)
         else:
             term = array(parts, type_.shape) if type_.shape else parts[0]
     return term if type_.target is None else make("cast", (term,), type_)

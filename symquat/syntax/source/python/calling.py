@@ -149,7 +149,10 @@ class PythonReader:
 
 
 def _differs(old: Output, new: Output) -> bool:
-    return list(map(id, old.cells)) != list(map(id, new.cells))
+    before, after = (
+        [id(x if isinstance(x, reals.Missing) else x.term) for x in one.cells] for one in (old, new)
+    )
+    return before != after
 
 
 def _results(paths: Sequence[Route[_Ending]]) -> list[Route[Sequence[Output]]]:
