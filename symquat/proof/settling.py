@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import TypeAlias
 
 from symquat.checker.points.plain import write_point
@@ -28,7 +29,7 @@ from symquat.terms.expr import Expr
 Lemmas: TypeAlias = Callable[[], Sequence[Statement]]  # called only if they are needed
 
 _GLANCE = 1.0  # seconds of seeking a counterexample that a brief search has missed
-_PATIENCE = 4.0  # seconds of proving, after which everything else is tried
+_PATIENCE = 4.0  # seconds of proving, after which all else is tried; twice that if it looks true
 _STEPS_ON_TRUST = 3000
 
 
@@ -81,8 +82,8 @@ class _Settling:
         self.has_widened = False
 
     def answer(self) -> Answer:
-        share = self.deadline.reminding(_PATIENCE, self.widen)
-        if self.looks_true():
+        share = self.deadline.reminding(_PATIENCE * (1 + self.looks_true), self.widen)
+        if self.looks_true:
             share = _Alarm(share, _STEPS_ON_TRUST, lambda: self.look(False))
         else:
             self.look(False)
@@ -96,6 +97,7 @@ class _Settling:
             self.look(True, max((case for _, case in self.searched), key=len))
             raise
 
+    @cached_property
     def looks_true(self) -> bool:
         parts = self.goal.args if self.goal.op == "and" else (self.goal,)
         if any(part.op != "eq" for part in parts):
@@ -142,7 +144,12 @@ class _Settling:
             found = found or with_fewer_hypotheses(given, goal, problem.hypotheses, share)
         if found is not None:
             raise _Settled({"certificate": found.certificate})
-        self.look(True, seconds=self.deadline.remaining / 4)
+        self.look(
+            True,
+            seconds=min(
+                self.deadline.remaining / 4, 2 * self.glance if self.looks_true else math.inf
+            ),
+        )
 
     def is_this(self, lemma: Statement) -> bool:
         """Whether to prove it would be to start again."""
