@@ -14,7 +14,7 @@ from symquat.declare.claims import Statement
 from symquat.errors import Stuck
 from symquat.project import load
 from symquat.proof.engine.search import Search
-from symquat.proof.hints.rewriting import in_one_place, with_operands
+from symquat.proof.hints.rewriting import in_one_place, operands, with_operands
 from symquat.proof.points import samples
 from symquat.proof.points.reference import evaluate
 from symquat.proof.prover import decide
@@ -33,7 +33,7 @@ def flip_sign(term):
 
 
 def swap_operands(term):
-    two = term.op in ("mul", "sub", "div", "call") and len(term.args) == 2
+    two = term.op in ("mul", "sub", "div", "call") and len(term.args) == len(operands(term)) == 2
     swappable = two and term.args[0].type.matches(term.args[1].type)
     is_helper = term.op == "call" and term.data.latex is not None
     return with_operands(term, term.args[::-1]) if swappable and not is_helper else None
@@ -68,7 +68,7 @@ def visibly_false(problem):
 def false_mutants(statements, mutation):
     random = Random(0)
     for statement in random.sample(statements, len(statements)):
-        mutants = [whole for whole, _, _ in in_one_place(statement.conclusion, mutation)]
+        mutants = [whole for whole, *_ in in_one_place(statement.conclusion, mutation)]
         if mutants:
             mutant = Statement(random.choice(mutants), statement.hypotheses)
             if visibly_false(Problem.of(mutant.conclusion, mutant.hypotheses)):
