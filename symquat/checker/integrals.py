@@ -22,17 +22,20 @@ from symquat.checker.parts import terms_of
 from symquat.checker.points.point import Point
 from symquat.checker.questions import Divide, Integrate
 from symquat.declare.claims import Statement, Step
-from symquat.errors import Stuck
+from symquat.errors import Stuck, TermError
 from symquat.terms import definitions
 from symquat.terms.dag import walk
-from symquat.terms.definitions import call, meaning, variables_of
+from symquat.terms.definitions import call, is_call, meaning, variables_of
 from symquat.terms.domain import has_integral, requirements
 from symquat.terms.lowering import lift, lower, lower_one
 from symquat.terms.primitives import names
 from symquat.terms.term import Term, array, make, variable
 from symquat.terms.types import REAL, Kind
 from symquat.vocabulary.calculus import at, diff
+from symquat.vocabulary.series import series_of
 
+_SERIES = ("truncate", "agrees")
+_MARK = r"#path[0-9]+"
 _JUMPS = ("select", *names(lambda row: row.jumps))
 
 
@@ -92,15 +95,19 @@ class Integrals:
 
     def as_written(self, term: Term) -> str:
         """The text of an evaluated term, with its integrals back in it if it had a text before."""
-        return re.sub(r"#path[0-9]+", "", str(self._written.get(term, term)))
+        return re.sub(_MARK, "", str(self._written.get(term, term)))
 
     def _evaluate(self, term: Term, given: _Context) -> Term:
         def below(part: Term) -> tuple[Term, ...]:
+            if has_integral(part) and is_call(part, *_SERIES):
+                return part.args
             return meaning(part) if has_integral(part) and part.op != "integral" else ()
 
         outermost = [part for part in walk([term], below) if has_integral(part)]
         # These look at points where the hypotheses may not hold.
-        if any(part.op in ("diff", "at", "always") for part in outermost):
+        if any(
+            part.op in ("diff", "at", "always") or is_call(part, *_SERIES) for part in outermost
+        ):
             given = _Context()
         # Not by substitution: a variable that is bound around an integral is bound in its value.
         done: dict[Term, Term] = {}
@@ -111,7 +118,14 @@ class Integrals:
                 done[old] = self._values[old, given]
                 continue
             args, data = tuple(done.get(arg, arg) for arg in old.args), old.data
-            if old.op == "call":
+            if is_call(old, *_SERIES):
+                try:
+                    done[old] = series_of(old, args)
+                except TermError as error:
+                    raise Stuck(re.sub(_MARK, "", str(error))) from None
+            elif old.op == "call" and any(map(has_integral, args)):  # not in its body as written
+                done[old] = done[data.body]
+            elif old.op == "call":
                 done[old] = call(data.name, args, done[data.body], data.options, data.latex)
             else:
                 done[old] = make(old.op, args, old.type, data)
@@ -160,4 +174,6 @@ class Integrals:
             raise Stuck(f"no antiderivative of {self.as_written(integrand)} was found")
         if integrand.type.kind is Kind.REAL:
             return lift(parts[0])
-        return make("cast", (array(list(map(lift, parts)), (len(parts),)),), integrand.type.plain)
+        return make(
+            "cast", (array(list(map(lift, parts)), integrand.type.shape),), integrand.type.plain
+        )

@@ -68,7 +68,7 @@ def bound_by(term: Term) -> tuple[Term, ...]:
     if term.op in ("diff", "at", "integral"):
         return term.args[1:2]
     if is_call(term, "truncate", "agrees"):
-        return term.args[-1:]
+        return variables_of(term.args[-1])
     return variables_of(*term.args[term.data.options[0] :]) if is_call(term, "jacobian") else ()
 
 
@@ -88,7 +88,7 @@ def free_variables(term: Term) -> frozenset[Term]:
         elif part.op in ("at", "integral"):
             below[:2] = [below[0] - below[1]]
         elif is_call(part, "agrees"):
-            below = [found - {part.args[-1]} for found in below]
+            below = [found - set(bound_by(part)) for found in below]
         part.memo[key] = frozenset().union(*below)
     found: frozenset[Term] = term.memo[key]
     return found
@@ -186,31 +186,32 @@ class _Substitution:
         return x in _time_of(free) or (free not in self.changes and new in free_variables(free))
 
     def _under_binder(self, node: Term) -> Term:
-        if is_call(node, "jacobian"):  # `at` takes only a real, and the body is a plain formula
+        if is_call(node, "jacobian"):  # `at` takes no rotation, and the body is a plain formula
             return self.apply(node.data.body)
-        (x,) = bound_by(node)
+        bound = bound_by(node)
         gives_function = node.op == "diff" or is_call(node, "truncate")
-        inside = {old: new for old, new in self.changes.items() if old is not x}
-        if gives_function or x in self._brought_into(node, x):
-            fresh = self._fresh(x, node)
-            for old, new in inside.items():
-                if x in free_variables(old):
-                    inside[old] = replace(new, {x: fresh})
-            inside[x] = fresh
+        inside = {old: new for old, new in self.changes.items() if old not in set(bound)}
+        for x in bound:
+            if gives_function or x in self._brought_into(node, x):
+                fresh = self._fresh(x, node, inside.values())
+                for old, new in inside.items():
+                    if x in free_variables(old):
+                        inside[old] = replace(new, {x: fresh})
+                inside[x] = fresh
         key = frozenset((id(old), id(new)) for old, new in inside.items())
         inner = self.kin.setdefault(key, _Substitution(inside, self.kin))
         scope = _below(node) if node.op == "call" else node.args[:2]
         outside = node.args[len(scope) :]
         result = _rebuilt(node, [*map(inner.apply, scope), *map(self.apply, outside)])
-        if not gives_function:
-            return result
-        return make("at", (result, inside[x], self.changes.get(x, x)), result.type.plain)
+        for x in bound if gives_function else ():
+            result = make("at", (result, inside[x], self.changes.get(x, x)), result.type.plain)
+        return result
 
-    def _fresh(self, x: Term, node: Term) -> Term:
+    def _fresh(self, x: Term, node: Term, chosen: Iterable[Term]) -> Term:
         for free in free_variables(node):
             if x in _time_of(free):
                 raise TermError(f"cannot substitute here: {free} is an unknown function of {x}")
-        others = variables_of(node, *self.changes, *self.changes.values())
+        others = variables_of(node, *self.changes, *self.changes.values(), *chosen)
         taken = {name for other in others for name in (other.data, other.type.time)}
         name = x.data
         while name in taken:

@@ -195,7 +195,7 @@ def components(term: Term, operands: Sequence[Parts]) -> Sequence[Expr]:
         case "diff":
             return differentiate(a, b[0])
         case "at":
-            return ex.substitute(a, {operands[1][0]: b[0]})
+            return ex.substitute(a, dict(zip(operands[1], b, strict=True)))
     return [_condition(term, operands)]
 
 

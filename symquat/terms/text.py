@@ -96,8 +96,10 @@ def _format(term: Term, operands: Sequence[tuple[str, int]]) -> tuple[str, int]:
                 return f"jacobian({both}" + (', "left")' if options[1] == "left" else ")"), ATOM
             if name in ("axis_of", "angle_of"):
                 return f"to_axis_angle({texts[0]}).{name.removesuffix('_of')}", ATOM
-            before_terms = [f'"{option}"' for option in options if isinstance(option, str)]
-            texts = before_terms + texts + [str(o) for o in options if not isinstance(o, str)]
+            shown = [
+                f'"{option}"' if isinstance(option, str) else str(option) for option in options
+            ]
+            texts = shown + texts if options and isinstance(options[0], str) else texts + shown
     return f"{name}({', '.join(texts)})", ATOM
 
 

@@ -23,13 +23,14 @@ from symquat.terms import expr as ex
 from symquat.terms.builders import provided, where
 from symquat.terms.dag import walk
 from symquat.terms.definitions import meaning
-from symquat.terms.domain import has_integral, requirements
+from symquat.terms.domain import requirements
 from symquat.terms.expr import FALSE, TRUE, ZERO, Expr
 from symquat.terms.lowering import lift, lower, lower_one
 from symquat.terms.primitives import names
 from symquat.terms.term import Term, array, connect, is_zero, make
 from symquat.terms.types import Kind
 from symquat.vocabulary.calculus import at, diff
+from symquat.vocabulary.expansions import is_undefined
 from symquat.vocabulary.matrices import zeros
 
 _MOST_CHOICES, _SAMPLES = 64, 12
@@ -44,18 +45,9 @@ _ZERO_WITH_FIRST = (
 
 def by_branches(term: Term, x: Term, expand: Callable[[Term], Term]) -> Term:
     """`expand` of each branch of the term, joined again. It gives a value or a condition."""
-    cases = _Cases(x, expand)
-    if not has_integral(term):
-        series = cases.expanded(term)
-        _refuse_hidden_tie(term, lower_one(x), series)
-        return series
-    outside = _rewritten(term, _without_integral, meaning)
-    if _tests_under(lower(outside)) and cases.ties_of(outside):
-        raise TermError(
-            f"the series of {term} has a choice, an integral and a singular point at {x} = 0; "
-            "write the integral's value, or state each branch apart"
-        )
-    return expand(term)
+    series = _Cases(x, expand).expanded(term)
+    _refuse_hidden_tie(term, lower_one(x), series)
+    return series
 
 
 def _refuse_hidden_tie(term: Term, x: Expr, series: Term) -> None:
@@ -112,7 +104,7 @@ class _Cases:
                 continue
             if part.op != "where":
                 return self.expanded(_swapped(term, part, self._written_out(part)))
-            if not _is_undefined(near_zero := self._near_zero(part.args[0])):
+            if not is_undefined(near_zero := self._near_zero(part.args[0])):
                 return self._split(term, part.args[0], near_zero)
         return self.expand(term)
 
@@ -133,7 +125,7 @@ class _Cases:
                 raise TermError(f"the series of {term} has more than {_MOST_CHOICES} branches")
             then, otherwise = (self.expanded(_chosen(term, test, way)) for way in (True, False))
             for branch, region in ((then, truth), (otherwise, ex.negate(truth))):
-                if _is_undefined(branch) and not _is_thin(region):
+                if is_undefined(branch) and not _is_thin(region):
                     raise TermError(
                         f"found no series of {term} about {self.x} = 0 where {lift(region)}"
                     )
@@ -182,10 +174,6 @@ def _tests_under(roots: Iterable[Expr]) -> set[Expr]:
     return {part.args[0] for part in walk(roots) if part.op == "select"}
 
 
-def _is_undefined(term: Term) -> bool:
-    return FALSE in map(lower_one, requirements(term))
-
-
 def _is_thin(region: Expr) -> bool:
     """To leave out where an equation holds is no worse than to ask for a non-zero divisor."""
     return region.op == "eq" or (region.op == "and" and any(map(_is_thin, region.args)))
@@ -193,6 +181,13 @@ def _is_thin(region: Expr) -> bool:
 
 def _open_operands(term: Term) -> Sequence[Term]:
     return () if term.op in _CLOSED else meaning(term)
+
+
+def rewritten(term: Term, step: Callable[[Term], Term]) -> Term:
+    """Each node through `step`, inside choices too, but not where a variable is bound."""
+    return _rewritten(
+        term, step, lambda part: part.args if part.op == "where" else _open_operands(part)
+    )
 
 
 def _rewritten(
@@ -225,8 +220,3 @@ def _chosen(term: Term, test: Term, holds: bool) -> Term:
         return taken if taken.type == part.type else make("cast", (taken,), part.type)
 
     return _rewritten(term, branch)
-
-
-def _without_integral(term: Term) -> Term:
-    """A stand-in with the same choices and singular points."""
-    return term.args[0] * (term.args[3] - term.args[2]) if term.op == "integral" else term

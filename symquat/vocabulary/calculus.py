@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from symquat.errors import TermError
 from symquat.terms.definitions import variables_of
-from symquat.terms.term import Operand, Term, as_term, expect, make
+from symquat.terms.term import Operand, Term, alike, as_term, expect, make, side_by_side
 from symquat.terms.types import Kind
 
 LARGEST_ORDER = 32
@@ -15,6 +15,18 @@ def real_variable(x: Operand, what: str) -> Term:
     term = as_term(x)
     if term.op != "variable" or term.type.kind is not Kind.REAL or term.type.time:
         raise TermError(f"{what} needs a plain Real variable, but got {term}")
+    return term
+
+
+def plain_variable(x: Operand, what: str) -> Term:
+    """A variable that may take any value of its shape."""
+    term = as_term(x)
+    if term.op != "variable" or term.type.kind not in VALUES or term.type.time:
+        raise TermError(f"{what} needs a plain variable, such as a Real or a Vec3, but got {term}")
+    if term.type.unit or term.type.rotation or term.type.symmetric:
+        raise TermError(
+            f"{what} needs a variable whose entries are free, but {term} is {term.type}"
+        )
     return term
 
 
@@ -43,10 +55,18 @@ def diff(term: Operand, t: Operand, order: int = 1) -> Term:
 
 
 def at(term: Operand, x: Operand, value: Operand) -> Term:
-    """The term with x set to a value, after any derivatives in it are taken."""
-    inner, name = expect(term, "at", *VALUES, Kind.POSE, Kind.CONDITION), real_variable(x, "at")
+    """The term with x set to a value, after any derivatives in it are taken. x may be a vector."""
+    inner, name = expect(term, "at", *VALUES, Kind.POSE, Kind.CONDITION), plain_variable(x, "at")
     _explicit_in(inner, name, "at")
-    return make("at", (inner, name, expect(value, "at", Kind.REAL)), inner.type.plain)
+    return make("at", (inner, name, _value_for(name, as_term(value))), inner.type.plain)
+
+
+def _value_for(x: Term, value: Term) -> Term:
+    if not x.type.shape:
+        return expect(value, "at", Kind.REAL)
+    value = side_by_side(x, value)[1]
+    alike(x, value, "exchange")
+    return value if value.type.shape else make("cast", (value,), x.type.plain)
 
 
 def integral(term: Operand, x: Operand, start: Operand, end: Operand) -> Term:

@@ -12,6 +12,7 @@ from symquat.terms.term import Operand, Term, as_real, as_term, expect, make
 from symquat.terms.types import QUAT, VEC3, Kind, product_type
 from symquat.vocabulary.conditions import where
 from symquat.vocabulary.constructors import matrix, quat, vector
+from symquat.vocabulary.exponentials import matrix_exp
 from symquat.vocabulary.matrices import matrix_inverse, square_matrix
 from symquat.vocabulary.scalars import function, pi, sqrt
 
@@ -87,8 +88,14 @@ def inverse(q: Operand) -> Term:
 
 
 def exp(q: Operand) -> Term:
-    """The exponential of a real or a quaternion."""
-    term = expect(q, "exp", Kind.REAL, Kind.QUAT)
+    """The exponential of a real, a quaternion or a square matrix.
+
+    The matrix must have a closed form: a generator of rotations or twists, or a nilpotent,
+    diagonal or 2x2 matrix, or a matrix of such blocks.
+    """
+    term = expect(as_real(as_term(q)), "exp", Kind.REAL, Kind.QUAT, Kind.MATRIX)
+    if term.type.kind is Kind.MATRIX:
+        return matrix_exp(term)
     if term.type.kind is Kind.REAL:
         return function("exp", term)
     v = vec(term)

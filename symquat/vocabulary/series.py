@@ -1,246 +1,194 @@
-"""Taylor series about x = 0, also through a removable singularity such as that of sin(x)/x.
+"""Taylor series about 0: from both sides or from one, in a real or in several variables.
 
-A coefficient is a derivative at 0, written with `diff` and `at`, so it has their domain. A term
-whose divisor or root vanishes at 0 is written as one fraction of smooth terms, the common power of
-x is cancelled, and the two series are divided. A root that vanishes is taken on each side of 0
-apart. Before all that, `branches` takes apart the choices that would hide such a point.
+`branches` takes apart the choices that would hide a singular point, `expansions` finds the
+coefficients of each branch, and `directions` reduces several variables to one.
+
+A choice can be left whose test is at its edge at 0, or is singular there. Close to 0 a comparison
+goes as the first term in the series of its sides' difference, so that term settles it on each side.
+A series from both sides must then also meet the value at 0, if there is one.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import reduce
-from itertools import islice
-from math import factorial
-from operator import add
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from dataclasses import replace as changed
+from functools import partial
+from itertools import count
+from typing import Any
 
 from symquat.errors import TermError
+from symquat.terms.builders import norm2, provided
 from symquat.terms.dag import walk
-from symquat.terms.definitions import call, meaning, variables_of
+from symquat.terms.definitions import call, is_call, meaning, replace, variables_of
 from symquat.terms.domain import has_integral, requirements
-from symquat.terms.expr import FALSE, ZERO, substitute
+from symquat.terms.expr import symbols_of
 from symquat.terms.lowering import lower, lower_one
-from symquat.terms.primitives import names
-from symquat.terms.term import Operand, Term, as_term, connect, expect, make, number
-from symquat.terms.types import Kind
-from symquat.vocabulary.branches import by_branches
-from symquat.vocabulary.calculus import LARGEST_ORDER, VALUES, at, diff, real_variable, whole_order
-from symquat.vocabulary.conditions import And, where
+from symquat.terms.term import Operand, Term, as_term, compare, connect, expect, variable
+from symquat.terms.types import REAL, Kind
+from symquat.vocabulary.branches import by_branches, rewritten
+from symquat.vocabulary.calculus import VALUES, at, plain_variable, whole_order
+from symquat.vocabulary.constructors import vector
+from symquat.vocabulary.directions import Directional, Sphere
+from symquat.vocabulary.expansions import (
+    approaches,
+    derivative,
+    is_undefined,
+    one_unless_zero,
+    only_if,
+    polynomial,
+)
 from symquat.vocabulary.matrices import in_arithmetic
-from symquat.vocabulary.scalars import sqrt
 
-_ONE = number(1)
-_FEW_DERIVATIVES, _MOST_NODES = 10, 1_000
-_LEFT_ALONE = ("routine", "where", "diff", "at", "integral")
-_WITH_CORNERS = names(lambda row: row.has_corners)
-_WITH_JUMPS = ("select", *names(lambda row: row.jumps))
-_LINEAR = ("neg", "conj", "vec", "transpose", "entry", "cast", "hint")
+_SIGNS = {"both": (1, -1), "right": (1,), "left": (-1,)}
+_COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
+_LATEST_TEST = 8  # the highest power that may settle a test
 
 
-def truncate(term: Operand, x: Operand, order: int) -> Term:
-    """The Taylor polynomial about x = 0: terms beyond `x**order` are dropped."""
-    whole, name = expect(term, "truncate", *VALUES), real_variable(x, "truncate")
+def truncate(term: Operand, x: Operand, order: int, side: str = "both") -> Term:
+    """The Taylor polynomial about x = 0: terms beyond `x**order` are dropped.
+
+    For a vector x, or a list of variables, the order is the total degree. With `side="right"` only
+    x > 0 counts, and with `"left"` only x < 0. A side on which a root is not real never counts.
+    """
+    whole, name = expect(term, "truncate", *VALUES), _variables(x, "truncate")
     order = whole_order(order, "a series")
-    body = by_branches(in_arithmetic(whole), name, lambda branch: _truncated(branch, name, order))
-    return call("truncate", (whole, name), body, (order,))
+    options = _options(order, side, name)
+    return call("truncate", (whole, name), _body(whole, name, order, side, False), options)
 
 
-def agrees(left: Operand, right: Operand, x: Operand, order: int) -> Term:
-    """The statement that two series about x = 0 are the same up to and including `x**order`."""
-    a, b, name = as_term(left), as_term(right), real_variable(x, "agrees")
+def agrees(left: Operand, right: Operand, x: Operand, order: int, side: str = "both") -> Term:
+    """The statement that two series about x = 0 are the same up to and including `x**order`.
+
+    `x` and `side` are as for `truncate`.
+    """
+    a, b, name = as_term(left), as_term(right), _variables(x, "agrees")
     order = whole_order(order, "a series")
-    body = by_branches(in_arithmetic(a - b), name, lambda branch: _vanishes(branch, name, order))
-    return call("agrees", (a, b, name), body, (order,))
+    options = _options(order, side, name)
+    return call("agrees", (a, b, name), _body(a - b, name, order, side, True), options)
 
 
-def _truncated(term: Term, x: Term, order: int) -> Term:
-    first, *other = (side.series(term, order) for side in _sides(term, x))
-    same = [a == b for series in other for a, b in zip(first, series, strict=True)]
-    return _only_if(same, _polynomial(first, x))
+def series_of(old: Term, operands: Sequence[Term]) -> Term:
+    """The same `truncate` or `agrees`, of other terms."""
+    function: Callable[..., Term] = truncate if is_call(old, "truncate") else agrees
+    return function(*operands, *old.data.options)
 
 
-def _vanishes(term: Term, x: Term, order: int) -> Term:
-    """Coefficient by coefficient, so that a hypothesis on x cannot make the statement trivial."""
-    parts = []
-    for side in _sides(term, x):
-        above, below, power = side.fraction(term, order)
-        leading = _derivative(below, x, power)
-        for k in range(power + order + 1):
-            value = _derivative(above, x, k)
-            parts.append((value if below is _ONE else value / leading) == 0)
-    return connect("and", *parts)
+def _variables(x: Any, what: str) -> Term:
+    """One variable, or the vector of several."""
+    term = vector(*x) if isinstance(x, list | tuple) and x else as_term(x)
+    if term.op != "vector" and not is_call(term, "Vector"):
+        return plain_variable(term, what)
+    found = tuple(plain_variable(one, what) for one in variables_of(term))
+    if not found or lower(vector(*found)) != lower(term):
+        raise TermError(f"{what} needs whole variables, each of them once, but got {term}")
+    return call("Vector", found, vector(*found)) if found[1:] else found[0]
 
 
-def _derivative(term: Term, x: Term, k: int) -> Term:
-    return at(diff(term, x, k), x, 0)
+def _options(order: int, side: object, x: Term) -> tuple[Hashable, ...]:
+    if not isinstance(side, str) or side not in _SIGNS:
+        raise TermError(f'the side of a series is "right", "left" or "both", not {side!r}')
+    if side != "both" and x.type.shape:
+        raise TermError(f"a series in {x} has no {side} side; only one in a real has")
+    return (order,) if side == "both" else (order, side)
 
 
-def _coefficients(term: Term, x: Term) -> Iterator[Term]:
-    for k in range(LARGEST_ORDER + 1):
-        yield _derivative(term, x, k) / factorial(k) if k > 1 else _derivative(term, x, k)
+def _body(term: Term, x: Term, order: int, side: str, vanishes: bool) -> Term:
+    taken = {found.data for found in variables_of(term)}
+    h = variable(next(name for n in count() if (name := f"ray#{n}") not in taken), REAL)
+    if has_integral(term):
+        # Defined nowhere. The checker takes the series anew once the integrals have values.
+        waiting = at(term * provided(compare("ne", 0, 0)), h, 0)
+        return waiting == 0 if vanishes else waiting
+    if not x.type.shape:
+        series = _Series(x, order, _SIGNS[side], vanishes, side == "both")
+        return by_branches(in_arithmetic(term), x, series.of_branch)
+    if any(is_call(part, "hold") for part in walk([term], meaning)):
+        raise TermError(f"a series in {x} cannot keep a value held; put hold outside it")
+    sphere = Sphere(variables_of(x))
+    along = in_arithmetic(replace(term, {one: h * one for one in variables_of(x)}))
+    try:
+        found = by_branches(along, h, _Series(h, order, (1,), vanishes, True, sphere).of_branch)
+        closed = (*requirements(found), *[found] * vanishes)
+        if any(sphere.varies(lower_one(condition)) for condition in closed):
+            raise Directional
+    except Directional:
+        raise TermError(
+            f"found no series of {term} about {x} = 0 that holds from all directions; "
+            f"for one direction, write t*{x} and take the series in t"
+        ) from None
+    except TermError as error:
+        raise TermError(str(error).replace(h.data, f"norm({x})")) from None
+    return found if vanishes else at(found, h, 1)
 
 
-def _polynomial(coefficients: Sequence[Term], x: Term) -> Term:
-    return reduce(add, (x**k * c if k else c for k, c in enumerate(coefficients)))
+@dataclass(frozen=True, eq=False)
+class _Series:
+    """Makes a polynomial in x or, with `vanishes`, the condition that it is zero."""
 
+    x: Term
+    order: int
+    signs: tuple[int, ...]
+    vanishes: bool
+    with_centre: bool
+    sphere: Sphere | None = None
 
-def _is_zero(term: Term) -> bool:
-    return not has_integral(term) and all(part is ZERO for part in lower(term))
+    def of_branch(self, term: Term) -> Term:
+        with suppress(TermError):
+            if not is_undefined(found := self._smooth(term)):
+                return found
+        settled = {sign: rewritten(term, partial(self._settled, sign)) for sign in self.signs}
+        if all(one is term for one in settled.values()):
+            return self._smooth(term)
+        if len(set(settled.values())) == 1:
+            sides = [by_branches(settled[self.signs[0]], self.x, self._smooth)]
+        else:
+            sides = [
+                by_branches(one, self.x, changed(self, signs=(sign,))._smooth)
+                for sign, one in settled.items()
+            ]
+        return self._joined(term, *sides)
 
+    def _joined(self, term: Term, first: Term, *other: Term) -> Term:
+        x, centre, same = self.x, at(term, self.x, 0), []
+        if self.with_centre and not is_undefined(centre):
+            meets, needs = centre == (0 if self.vanishes else at(first, x, 0)), requirements(centre)
+            same.append(connect("implies", connect("and", *needs), meets) if needs else meets)
+        if self.vanishes:
+            return connect("and", *same, first, *other)
+        powers = range(self.order + 1)
+        same += [derivative(first - side, x, k) == 0 for side in other for k in powers]
+        return only_if(same, first)
 
-def _only_if(conditions: Sequence[Term], value: Term) -> Term:
-    """The value, undefined where a condition fails."""
-    open_ = [c for c in conditions if lower(c.args[0]) != lower(c.args[1])]
-    return value / where(And(*open_), 1, 0) if open_ else value
+    def _smooth(self, term: Term) -> Term:
+        sides, sphere = approaches(term, self.x, self.signs), self.sphere
+        if sphere is not None and sides[0].stretch > 1:
+            raise Directional
+        if self.vanishes:
+            # Coefficient by coefficient, so that a hypothesis on x cannot make it trivial.
+            gaps = [gap for side in sides for gap in side.gaps(self.order)]
+            if sphere is not None and not any(map(is_undefined, gaps)):
+                gaps = [part for gap in gaps for part in sphere.gaps(gap)]
+            return connect("and", *(gap == 0 for gap in gaps))
+        (first, zeros), *other = (side.series(self.order) for side in sides)
+        if sphere is not None and not any(map(is_undefined, first)):
+            forms = [sphere.form(c, k) for k, c in enumerate(first)]
+            first, zeros = [form for form, _ in forms], [c for _, some in forms for c in some]
+        same = [a == b for series, _ in other for a, b in zip(first, series, strict=True)]
+        return only_if([*same, *(c == 0 for c in zeros)], polynomial(first, self.x))
 
-
-def _continuous(term: Term, x: Term) -> Term:
-    """The term, undefined where it may jump. One that is differentiated has that domain anyway."""
-    jumps = has_integral(term) or any(part.op in _WITH_JUMPS for part in walk(lower(term)))
-    return term + 0 * diff(term, x) if jumps else term
-
-
-def _vanishing_power(term: Term, x: Term, most: int) -> int | None:
-    """The first power whose coefficient is not plainly zero; an undefined one is not."""
-    if _is_zero(term):
-        return 0
-    for k, coefficient in enumerate(islice(_coefficients(term, x), most + 1)):
-        if not _is_zero(coefficient) or FALSE in map(lower_one, requirements(coefficient)):
-            return k
-        if k > _FEW_DERIVATIVES and len(walk(lower(diff(term, x, k)))) > _MOST_NODES:
-            raise TermError(f"the series of {term} has no term up to {x}**{k}; is it zero?")
-    return None
-
-
-def _times(a: Term, b: Term) -> Term:
-    return b if a is _ONE else a if b is _ONE else a * b
-
-
-def _operands(term: Term) -> Sequence[Term]:
-    return () if term.op in _LEFT_ALONE else meaning(term)
-
-
-def _is_root(term: Term) -> bool:
-    return term.op == "function" and term.data[0] in ("sqrt", "abs")
-
-
-def _sides(term: Term, x: Term) -> list[_Side]:
-    """The sides of 0 that must be looked at apart: both, if a root may put a corner there."""
-    singular: set[Term] = set()
-    for part in () if has_integral(term) else walk([term], _operands):
-        critical = part.args[-1] if part.op == "div" or _is_root(part) else None
-        vanishes = (
-            critical is not None
-            and critical.type.kind is Kind.REAL
-            and substitute(lower(critical), {lower_one(x): ZERO})[0] is ZERO
-            and any(found is x for found in variables_of(critical))
-        )
-        if vanishes or any(operand in singular for operand in _operands(part)):
-            singular.add(part)
-    signs = (1, -1) if any(map(_is_root, singular)) else (1,)
-    return [_Side(x, sign, singular) for sign in signs]
-
-
-class _Fraction(NamedTuple):
-    above: Term
-    below: Term = _ONE
-    power: int = 0  # of x, with which the series of `below` starts
-
-
-class _Side:
-    """Series for small x of one sign."""
-
-    def __init__(self, x: Term, sign: int, singular: set[Term]) -> None:
-        self.x, self.sign, self.singular = x, sign, singular
-        self.done: dict[tuple[Term, int], _Fraction] = {}
-
-    def series(self, term: Term, order: int) -> list[Term]:
-        """The coefficients. They are undefined wherever the term has a pole."""
-        above, below, power = self.fraction(term, order)
-        top, bottom = (
-            list(islice(_coefficients(part, self.x), power + order + 1)) for part in (above, below)
-        )
-        if below is _ONE:
-            return top
-        lower_terms = [c for c in top[:power] if not _is_zero(c)]
-        if any(part.op == "const" and part.data for c in lower_terms for part in lower(c)):
-            raise TermError(f"{term} has a pole at {self.x} = 0, and so no Taylor series")
-        found: list[Term] = []
-        for k in range(power, power + order + 1):
-            rest = reduce(Term.__sub__, (c * bottom[k - j] for j, c in enumerate(found)), top[k])
-            found.append(_only_if([c == 0 for c in lower_terms], rest / bottom[power]))
-        return found
-
-    def fraction(self, term: Term, order: int) -> _Fraction:
-        """Smooth terms whose quotient has the term's series as far as this order."""
-        depth = order
-        while depth <= LARGEST_ORDER:
-            above, below, _ = self._split(term, depth)
-            power = _vanishing_power(below, self.x, depth)
-            if power is not None and order + power <= depth:
-                above = above if order + power else _continuous(above, self.x)
-                return _Fraction(above, below if power else _continuous(below, self.x), power)
-            depth = depth + 2 if power is None else order + power
-        raise TermError(f"the series of {term} needs more than {LARGEST_ORDER} derivatives")
-
-    def _split(self, term: Term, depth: int) -> _Fraction:
-        """A fraction whose two parts are right as far as `x**depth`."""
-        if term not in self.singular:
-            return _Fraction(term)
-        if (term, depth) not in self.done:
-            self.done[term, depth] = self._combined(term, depth)
-        return self.done[term, depth]
-
-    def _combined(self, term: Term, depth: int) -> _Fraction:
-        def rebuilt(*args: Term) -> Term:
-            return make(term.op, args, term.type, term.data)
-
-        by_real = term.op == "div" and term.args[1].type.kind is Kind.REAL
-        if term.op == "call":
-            return self._split(term.data.body, depth)
-        if _is_root(term):
-            return _Fraction(self._root(term, depth))
-        if term.op == "function" and term.data[0] in _WITH_CORNERS:
-            return _Fraction(rebuilt(*(self._cut_short(arg, depth) for arg in term.args)))
-        if not by_real and term.op not in ("add", "sub", "mul", "dot", "pow", *_LINEAR):
-            return _Fraction(rebuilt(*(self._smooth(arg, depth) for arg in term.args)))
-        (a, p, _), (b, q, _) = (self._split(term.args[n], depth) for n in (0, -1))
-        match term.op:
-            case "add" | "sub" if p is q:
-                return _Fraction(rebuilt(a, b), p)
-            case "add" | "sub":
-                return _Fraction(rebuilt(_times(q, a), _times(p, b)), _times(p, q))
-            case "mul" | "dot":
-                return _Fraction(rebuilt(a, b), _times(p, q))
-            case "div":
-                # q stays on both sides, so that the leading term vouches for every divisor.
-                return _Fraction(_times(_times(q, q), a), _times(_times(p, q), b))
-            case "pow" if p is not _ONE:
-                return _Fraction(p * rebuilt(a), p * p**term.data)
-        return _Fraction(rebuilt(a), p)
-
-    def _smooth(self, term: Term, depth: int) -> Term:
-        return _polynomial(self.series(term, depth), self.x) if term in self.singular else term
-
-    def _cut_short(self, term: Term, depth: int) -> Term:
-        """With a remainder: else sin(x)/x would pass for the constant 1, at which acos is flat."""
-        smooth = self._smooth(term, depth)
-        return smooth + self.x ** (depth + 1) if term in self.singular else smooth
-
-    def _root(self, term: Term, depth: int) -> Term:
-        """√(x²ᵐ u) is |x|ᵐ √u. A root of an odd power of x stays, and has no series."""
-        square = term.args[0] if term.data[0] == "sqrt" else term.args[0] * term.args[0]
-        if term.args[0] in self.singular:
-            self.singular.add(square)
-        for reach in range(2, LARGEST_ORDER + 1, 2):
-            power = _vanishing_power(self._smooth(square, reach), self.x, reach)
-            if power is not None:
-                break
-        if power is None or power % 2:
-            return term
-        rest = _polynomial(self.series(square, power + depth)[power:], self.x)
-        beyond = min(power + depth + 1, LARGEST_ORDER)
-        if square in self.singular or not _is_zero(diff(square, self.x, beyond)):
-            rest += self.x ** (depth + 1)  # as in `_cut_short`
-        return (self.sign * self.x) ** (power // 2) * sqrt(rest) if power else sqrt(rest)
+    def _settled(self, sign: int, test: Term) -> Term:
+        """A comparison as it stands for small x of this sign, if that is plain."""
+        if test.op not in _COMPARISONS or lower_one(self.x) not in symbols_of(lower(test)):
+            return test
+        gap = test.args[0] - test.args[1]
+        if gap.type.kind is Kind.MATRIX or any(x.op == "select" for x in walk(lower(gap))):
+            return test
+        with suppress(TermError):
+            (side,) = approaches(norm2(gap) if gap.type.shape else gap, self.x, (sign,))
+            if (c := side.leading(_LATEST_TEST)) is not None and not is_undefined(c):
+                c = c if self.sphere is None else self.sphere.steady(c)
+                one = one_unless_zero(c)
+                return compare(test.op, one if test.op in ("eq", "ne") else one * c, 0)
+        return test

@@ -175,7 +175,7 @@ class Coordinates:
 def by_definition(term: Term, by: Coordinates, tangent: bool) -> Term:
     """The Jacobian, column by column. With `tangent`, the term is read as a rotation or a pose."""
     x, everything = by.whole, walk([term], lambda node: (*node.args, *meaning(node)))
-    is_bound = any(
+    is_bound = not x.type.shape and any(
         part.op in ("diff", "at", "integral") and part.args[1] is x for part in everything
     )
     taken = {found.data for found in variables_of(term)}

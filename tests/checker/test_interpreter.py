@@ -374,7 +374,7 @@ def _limits_swapped(right):
             "jacobian(cross([1,0,0], b7), b7) = -skew([1,0,0])",
             "--vec=b7",
         ),
-        (series, "_polynomial", _last_term_lost, "truncate(exp(b8), b8, 2) = 1 + b8", "--real=b8"),
+        (series, "polynomial", _last_term_lost, "truncate(exp(b8), b8, 2) = 1 + b8", "--real=b8"),
         (
             integrals.Integrals,
             "_piece",

@@ -18,6 +18,7 @@ from symquat import (
     diff,
     exp,
     eye,
+    floor,
     from_rotvec,
     integral,
     log,
@@ -185,15 +186,21 @@ def test_a_pole_or_a_corner_in_one_branch_refutes(branch):
         sign(x),
         abs(x),
         log(x),
-        where(x == 0, 1, sin(x) / x),
-        integral(y, y, 0, x) / x,
-        integral(y * sin(x) / x, y, 0, 1),
+        where(x == 0, 2, sin(x) / x),
+        where(x > 0, 0, floor(x)),
     ],
     ids=str,
 )
 def test_a_branch_without_a_series_is_an_error(branch):
     with pytest.raises(SymquatError, match="series of"):
         truncate(where(a > 0, branch, 2), x, 1)
+
+
+@pytest.mark.parametrize(
+    "branch", [integral(y, y, 0, x) / x, integral(y * sin(x) / x, y, 0, 1)], ids=str
+)
+def test_a_branch_with_an_integral_is_not_dropped(branch):
+    assert verdict(truncate(where(a > 0, branch, 2), x, 1) == 2) is not Verdict.PROVED
 
 
 @pytest.mark.parametrize("part", [abs(a), maximum(a, 0), sqrt(a * a)], ids=str)

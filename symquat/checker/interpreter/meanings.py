@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import partial, reduce
 from operator import or_
 
-from symquat.checker.interpreter import differences, jacobians
+from symquat.checker.interpreter import differences, exponentials, jacobians
 from symquat.checker.interpreter.algebra import OPERATIONS, unchanged
 from symquat.checker.interpreter.balls import Undefined, Unsure, Value
 from symquat.checker.interpreter.logic import CONNECTIVES, Answer, Truth
@@ -20,6 +20,7 @@ from symquat.terms.types import REAL, Kind
 # read from their arguments. An entry returns None if the arguments no longer say what is meant.
 FROM_ARGUMENTS: dict[str, Callable[[Term], Meaning | None]] = {
     "jacobian": jacobians.jacobian,
+    "exp": exponentials.matrix_exp,
     "truncate": differences.truncate,
     "agrees": differences.agrees,
     "provided": lambda term: Meaning(_provided, term.args),

@@ -22,6 +22,7 @@ from symquat.terms.term import Term
 from symquat.terms.types import Kind
 
 # exp is set as a power of e, or with brackets.
+_SIDES = {"right": "+", "left": "-"}
 OPERATORS = {name: head for name, head in spellings("latex").items() if name != "exp"}
 _HEADS = {
     "real": r"\mathrm{Re}",
@@ -163,10 +164,14 @@ def call(term: Term, operands: Sequence[Piece]) -> Piece:
             )
             return Piece(Quotient(above, below), Level.FACTOR)
         case "truncate", [whole, x]:
-            return applied(rf"\mathrm{{Taylor}}_{{{x.box.tex},\,{options[0]}}}", [whole])
+            side = f"^{{{_SIDES[options[1]]}}}" if options[1:] else ""
+            return applied(rf"\mathrm{{Taylor}}{side}_{{{x.box.tex},\,{options[0]}}}", [whole])
         case "agrees", [left, right, x]:
-            small = raised(x, str(options[0] + 1)) if options[0] else x
-            rest = Run([("", right.box), (" + ", applied("O", [small]).box)])
+            size = bars(x) if term.args[2].type.shape else x
+            small = applied("O", [raised(size, str(options[0] + 1)) if options[0] else size]).box
+            if options[1:]:
+                small = Row(small, rf"\quad ({x.box.tex} \to 0^{{{_SIDES[options[1]]}}})")
+            rest = Run([("", right.box), (" + ", small)])
             return Piece(Run([("", left.box), (" = ", rest)]), Level.RELATION)
     return by_name(term, operands)
 
