@@ -358,10 +358,10 @@ def _limits_swapped(right):
             "--vec=b1,b2",
         ),
         (lowering, "hamilton", _product_with_a_wrong_sign, "b3*conj(b3) = norm2(b3)", "--quat=b3"),
-        (derivatives, "_rate", _cosine_rises, "diff(cos(b4), b4) = sin(b4)", "--real=b4"),
+        (derivatives, "rate_of", _cosine_rises, "diff(cos(b4), b4) = sin(b4)", "--real=b4"),
         (
             derivatives,
-            "_rate",
+            "rate_of",
             _cosine_rises,
             "diff(b5*cos(b5), b5) = cos(b5) - b5*sin(b5)",
             "--real=b5",
