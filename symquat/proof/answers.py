@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 from symquat.checker.points.plain import write_expressions, write_point
 from symquat.checker.points.point import Point
 from symquat.checker.questions import (
@@ -21,6 +24,8 @@ from symquat.proof.engine.search import Search
 from symquat.proof.points import find_point
 from symquat.proof.settling import Lemmas, settle
 from symquat.proof.words import rewriting
+from symquat.terms import expr as ex
+from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower, lower_one
 
 
@@ -30,8 +35,8 @@ def answer(question: Question, deadline: Deadline, lemmas: Lemmas = tuple) -> An
         match question:
             case Settle():
                 return settle(question, deadline, lemmas)
-            case Certify(given, goal):
-                return {"certificate": Search(given, goal, deadline, None).certificate()}
+            case Certify():
+                return {"certificate": _certify(question, deadline)}
             case Locate():
                 return {"point": write_point(_locate(question, deadline))}
             case Divide(integrand, x, start, end):
@@ -45,6 +50,17 @@ def answer(question: Question, deadline: Deadline, lemmas: Lemmas = tuple) -> An
                 return {"proof": rewriting(question, deadline)}
     except Stuck as stuck:
         return {"stuck": str(stuck)}
+
+
+def _certify(question: Certify, deadline: Deadline) -> dict[str, Any]:
+    """A side condition may well be false, and then the costly last resorts are not tried."""
+
+    def doubt(case: Sequence[Expr]) -> None:
+        conditions = [*question.given, *case, ex.negate(question.goal)]
+        if find_point(ex.symbols_of(conditions), conditions, deadline) is not None:
+            raise Stuck("it is false")
+
+    return Search(question.given, question.goal, deadline, doubt).certificate()
 
 
 def _locate(wanted: Locate, deadline: Deadline) -> Point:

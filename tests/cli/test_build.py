@@ -56,7 +56,9 @@ class Project:
         return {path: path.read_bytes() for path in found if path.is_file()}
 
     def start(self, *words, script="from symquat.cli import main; raise SystemExit(main())"):
-        command = [sys.executable, "-c", script, *words]
+        # A shell's background job ignores Ctrl-C, and its children inherit that.
+        heed = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        command = [sys.executable, "-c", heed + script, *words]
         return subprocess.Popen(
             command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
         )

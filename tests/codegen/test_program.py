@@ -193,7 +193,9 @@ def test_a_back_end_is_one_entry_of_the_registry(monkeypatch):
 def test_no_file_outside_its_folder_names_a_back_end():
     root = Path(codegen.__file__).parent
     for path in root.rglob("*.py"):
-        named = set(re.findall(f'"({"|".join(BACKENDS)})"', path.read_text("utf-8")))
+        # A list of the names that a package has taken is no test of which back end is in use.
+        text = re.sub(r"^_TAKEN = .*", "", path.read_text("utf-8"), flags=re.MULTILINE)
+        named = set(re.findall(f'"({"|".join(BACKENDS)})"', text))
         assert named <= set(path.relative_to(root).parts), path
 
 

@@ -127,7 +127,9 @@ def _estimate_functions(attempt: Attempt) -> bool:
 
 def _allow_programmes(attempt: Attempt) -> bool:
     memo = attempt.case.memo
-    if attempt.stuck_on.op in ("lt", "le") and not attempt.guesses_here:
+    # Without sample points the case is probably empty, and nothing would screen the questions.
+    guided = attempt.case.guide.points and not attempt.guesses_here
+    if guided and attempt.stuck_on.op in ("lt", "le"):
         memo.room_for_programmes = _ROOM_FOR_PROGRAMMES
         memo.version += 1
     return memo.room_for_programmes > 0
@@ -136,7 +138,8 @@ def _allow_programmes(attempt: Attempt) -> bool:
 def _estimate_at_half_angles(attempt: Attempt) -> bool:
     """A chord is twice the sine of half its angle."""
     angles = attempt.case.generators.all_atoms("atan2")
-    if len(angles) != 1 or attempt.stuck_on.op not in ("lt", "le") or attempt.guesses_here:
+    guided = attempt.case.guide.points and not attempt.guesses_here
+    if not guided or len(angles) != 1 or attempt.stuck_on.op not in ("lt", "le"):
         return False
     return bounds.learn_estimates(attempt.case, [angles[0].poly / 2], [])
 

@@ -29,6 +29,7 @@ from symquat.proof.engine.state.case import Case
 _MOST_FACTS, _MOST_FACTORS, _MOST_MONOMIALS = 9, 3, 300
 _MOST_PRODUCTS, _MOST_UNKNOWNS, _MOST_EQUATIONS = 5000, 3000, 700
 _MOST_ROUNDS = 6
+_COST_OF_AN_ATTEMPT = 200  # in entries of Gram matrices
 _LONGEST = 200
 
 
@@ -42,6 +43,9 @@ class _Block(NamedTuple):
 
 def by_sums_of_squares(case: Case, denial: Denial, known: Sequence[Fact]) -> Fact | None:
     for facts, monomials, degree in _attempts(case, denial, known):
+        case.memo.room_for_programmes -= _COST_OF_AN_ATTEMPT
+        if case.memo.room_for_programmes <= 0:
+            break
         blocks = list(_blocks(case, facts, monomials, degree))
         size = sum(len(b.roots) * (len(b.roots) + 1) // 2 for b in blocks)
         if size <= min(_MOST_PRODUCTS, case.memo.room_for_programmes):

@@ -48,7 +48,7 @@ def by_gram_matrix(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | Non
 
 
 def by_semidefinite_programme(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
-    if not case.memo.room_for_programmes or ("programme", p, sign) in case.memo.normal_forms:
+    if case.memo.room_for_programmes <= 0 or ("programme", p, sign) in case.memo.normal_forms:
         return None
     case.memo.normal_forms["programme", p, sign] = None
     return by_sums_of_squares(case, Denial(p, sign), filing.known_signs(case))
