@@ -87,6 +87,7 @@ $ij = k$  ⟼  Quat(0, 1, 0, 0)*Quat(0, 0, 1, 0) = Quat(0, 0, 0, 1)
 J_r(v) := I - [v]_\times; J_r(2a) b = J_r^T(b) a  ⟼  (eye(3) - skew(2*a))*b = (eye(3) - skew(b)).T*a
 \sec x = \cosh x  ⟼  1/cos(x) = (exp(x) + exp(-x))/2
 q^\dagger = \hat{i}  ⟼  conj(q) = Quat(0, 1, 0, 0)
+\left(\begin{matrix} x \\ y \\ 3! \end{matrix}\right)^T v = M_{xy}^2 + v^2_x  ⟼  [x, y, 6].T*v = M[0, 1]^2 + v.x^2
 \varphi \le θ²  ⟼  phi <= theta^2
 """)
 
@@ -109,6 +110,7 @@ cross([1 0 0], v) = [x; y; s]  ⟼  cross([1, 0, 0], v) = [x, y, s]
 q*[0; v] = q  ⟼  q*Quat(0, v) = q
 v'*M'*[v(3) v(1) 0]' = inv(M)(1, 2) @@matlab  ⟼  v.T*M.T*[v.z, v.x, 0] = inverse(M)[0, 1]
 M(:, 1).*v = zeros(3)*a @@matlab  ⟼  [M[:, 0].x*v.x, M[:, 0].y*v.y, M[:, 0].z*v.z] = zeros(3, 3)*a
+M(2, :)*v = 1 @@matlab  ⟼  M[1, :].T*v = 1
 [2 x] = [x -y]  ⟼  2*x = x - y
 const double c = cos(x); // a remark↵Eigen::Vector3d w = c*v;↵w.head<2>() == /* too */ v.tail(2);  ⟼  (cos(x)*v)[:2] = v[1:]
 # a remark↵k = 2↵m = k*x  # another↵m == x + x  ⟼  2*x = x + x
@@ -175,6 +177,13 @@ f(x) := x; ▶f(v) = v  ⟼  expects a real
 ▶k = 1; x = x  ⟼  not declared
 x /▶/ 2 = 1  ⟼  expected a value
 ▶AngleAxisd(x, v) = q  ⟼  length 1
+$▶R^T_{xy} = 0$  ⟼  which script
+$▶M^2_{xy} = 0$  ⟼  which script
+$▶q_x^* = 0$  ⟼  which script
+$x = y \; ▶s = t$  ⟼  new formula
+$x^▶T = x$  ⟼  declare T
+q ▶\otimes [v, x] = q  ⟼  real part first
+(1 + 2)▶/2 = x @@c  ⟼  remainder
 ▶x := 1; x = 1  ⟼  has a meaning
 x = 1▶; y = 2  ⟼  :=
 ▶rotate_unit(q, v) = v  ⟼  length of 1
@@ -207,6 +216,15 @@ def test_the_users_names_win():
     for name in ("Exp", "hat", "O", "right_jacobian"):
         with pytest.raises(ParseError, match="not a function"):
             read(f"{name}(f) = 0", flags=flags)
+
+
+@pytest.mark.parametrize(
+    ("claim", "given"),
+    [(r"\hat x > 0", "x > 0"), (r"\bar x > 0", r"\hat x > 0"), (r"\phi > 0", r"\varphi > 0")],
+)
+def test_two_symbols_are_not_one_variable_across_texts(claim, given):
+    with pytest.raises(ParseError, match="one way"):
+        read(claim, given)
 
 
 def test_kernels_are_loaded_only_for_a_name_that_is_nothing_else():

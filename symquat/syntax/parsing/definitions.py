@@ -37,6 +37,10 @@ class TextParser(Cursor, ABC):
     def claim(self) -> Parsed:
         return self.conditional()
 
+    def keep(self) -> None:
+        """Take this reading."""
+        self.scope.definitions = self.definitions
+
     def taken(self, name: str) -> bool:
         return bool(self.names.fitting(name)) or in_latin(name) in self.definitions
 

@@ -71,7 +71,7 @@ class Parser(TextParser):
 
     def expression(self, lowest: int, deeper: bool = True) -> Parsed:
         with self.nested(deeper):
-            left = self.operand(lowest)
+            first, left = self.at, self.operand(lowest)
             vector_product = ""
             while (level := _LEVELS.get(symbol := self.operator(), -1)) >= lowest:
                 token = self.next
@@ -79,10 +79,11 @@ class Parser(TextParser):
                     left = self.comparisons(left)
                     continue
                 self.check_star(left)
-                self.check_division()
                 self.at += 2 if token.kind == self.ahead(1).kind == "|" else 1
                 right = self.expression(level + (level != IMPLIES), level == IMPLIES)
                 with self.blaming(token):
+                    if symbol == "/":
+                        self.check_division(first)
                     if symbol in "·×" and operations.is_vector(right):
                         if vector_product and vector_product + symbol != "×·":
                             message = "this chain of vector products is ambiguous: add brackets"
@@ -96,13 +97,12 @@ class Parser(TextParser):
     def binary(self, symbol: str, left: Parsed, right: Parsed, token: Token) -> Parsed:
         return dialects.binary(symbol, left, right, self.dialect, "numpy" in self.languages)
 
-    def check_division(self) -> None:
-        before, slash, after = (self.ahead(count) for count in (-1, 0, 1))
-        in_c = self.dialect in ("c", "eigen") or ("c" in self.languages and not self.dialect)
-        continues = self.ahead(-2).kind in ("*", "/", "^") or self.ahead(2).kind == "^"
-        if in_c and slash.kind == "/" and (before.text + after.text).isdigit() and not continues:
-            message = f"in C this division drops its remainder: write {before.text[:20]}.0"
-            raise self.error(message, slash)
+    def check_division(self, first: int) -> None:
+        """Of what has been read since the token `first`."""
+        if self.dialect in ("c", "eigen") or ("c" in self.languages and not self.dialect):
+            both = map(self.tokens.__getitem__, range(first, self.at))
+            if all(x.text.isdigit() or x.kind in ("(", ")", "+", "-", "*", "/") for x in both):
+                raise TermError("in C this division drops its remainder: write 1.0 for 1")
 
     def check_star(self, left: Parsed) -> None:
         """In `q* - p` the star is meant as a conjugate, and would be read as a product."""
@@ -232,7 +232,7 @@ class Parser(TextParser):
 
     def index(self) -> int | slice:
         def bound() -> int | None:
-            absent = self.next.kind in (":", ",", "]")
+            absent = self.next.kind in (":", ",", "]", ")")
             return None if absent else operations.whole_number(self.expression(SUM))
 
         first = bound()

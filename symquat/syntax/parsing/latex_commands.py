@@ -64,6 +64,7 @@ SUPERSCRIPTS = {
     r"\dagger": "†",
 }
 WORDS = {"if": "if", "for": "if", "when": "if", "otherwise": "otherwise", "else": "otherwise"}
+WORDS |= dict.fromkeys(("where", "with", "given"), "if")
 WORDS |= {word: word for word in KEYWORDS}
 ALIGNMENTS = "equation align aligned alignat alignedat flalign gather gathered split multline "
 ALIGNMENTS += "eqnarray displaymath math subequations"

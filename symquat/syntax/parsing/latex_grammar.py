@@ -35,6 +35,10 @@ _PRODUCTS = ("*", "·", "×", "⊗", "∘", "/")
 _OF_ANGLES = ("sin", "cos", "tan", "cot", "sec", "csc", "sinc")
 
 
+class _Row(list[Term]):
+    """(x, y, z) serves as a vector. It is set as a row, so its transpose is that vector too."""
+
+
 class LatexParser(OperationParser):
     separators = (";", ",")
     closing = {**CLOSING, "group": "}", "cases": "]", "⟨": "⟩", "⌊": "⌋"}  # noqa: RUF012
@@ -146,10 +150,15 @@ class LatexParser(OperationParser):
         may_be_power = token.text == "T" and kind in (Kind.REAL, Kind.QUAT) and self.taken("T")
         if may_be_power and is_real(exponent := self.declared("T")):
             return self.raised(value, exponent, token)
-        if isinstance(value, list) and self.tokens[self.at - 2].text in (*")]", r"\}"):
-            return value  # (x, y, z) is set as a row, so this makes it the column
-        if kind is Kind.REAL and not is_zero(term_of(value)) and self.ahead(-2).text == "]":
-            raise TermError("this has one entry: write commas between those of a row")
+        if isinstance(value, _Row):
+            return list(value)
+        is_letter = self.ahead(-2).kind == "name"
+        if (
+            kind is Kind.REAL
+            and not is_zero(term_of(value))
+            and (is_letter or self.ahead(-2).text == "]")
+        ):
+            raise TermError("this is one real number: declare T, or write commas between entries")
         return vector(value).T if kind is Kind.QUAT else operations.transposed(value)
 
     def formula(self) -> Parsed:
@@ -284,7 +293,7 @@ class LatexParser(OperationParser):
             return items
         kinds = {type_of(item).kind for item in items}
         if kinds == {Kind.REAL, Kind.VECTOR} or kinds == {Kind.REAL}:
-            return [term_of(item) for item in items]
+            return _Row(map(term_of, items))
         if Kind.MATRIX in kinds:
             return operations.grid([items])
         raise TermError("this is ambiguous: write a bmatrix, or the commutator in full")

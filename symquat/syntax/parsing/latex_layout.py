@@ -18,7 +18,7 @@ CLOSING = (")", "]", "}", "|)", "‖)", "⟩", "⌋", "at)")
 STARTS = ("name", "number", "frac", "√", "accent", "d/d", "∫", *OPENING)
 ENDS = ("name", "number", "'", "ᵀ", "°", "superscript", "_", "conj", "†", "hat", "vee", *CLOSING)
 _LAYOUT = ("row", "&", "quad", "space", "{}")
-_BREAKS = ("row", "quad", ",", ";", "and", "or", "->", "<->")
+_BREAKS = ("row", "quad", ":=", ",", ";", "and", "or", "->", "<->")
 
 
 def without_layout(source: Source, tokens: Sequence[Token]) -> Iterator[Token]:
@@ -53,6 +53,12 @@ def _ends_sentence(tokens: Sequence[Token], at: int, inside: str) -> bool:
     return in_grid or after.kind in ("end", "and", "or")
 
 
+def _relation(tokens: Sequence[Token], places: range) -> int | None:
+    """The place of the first relation, if one comes before the formula ends."""
+    line = takewhile(lambda at: tokens[at].kind not in _BREAKS, places)
+    return next((at for at in line if tokens[at].kind in COMPARISONS), None)
+
+
 def _parts(
     source: Source, tokens: Sequence[Token], at: int, run: list[str], inside: str, marks: int
 ) -> bool:
@@ -62,19 +68,21 @@ def _parts(
     if "row" in run and run[-2:] == ["quad", "{}"]:  # an indented line that goes on, as we print it
         return False
     if kind in STARTS:
+        is_narrow = "space" in run and not (is_wide or inside or "&" in run)
+        sides = (range(at, len(tokens)), range(at - 1, -1, -1))
+        if is_narrow and all(_relation(tokens, side) is not None for side in sides):
+            message = r"this may be a factor, or begin a new formula: write \cdot, or a comma"
+            raise source.error(message, tokens[at].start)
         return is_wide or "&" in run
     if kind not in ("+", "-") or not (is_wide or "&" in run):
         return False
     if inside == "[" and "row" not in run:
         message = "this may be a new entry or a sum: write a comma, or no space"
         raise source.error(message, tokens[at].start)
-    line = list(
-        takewhile(lambda x: x.kind not in _BREAKS, map(tokens.__getitem__, range(at, len(tokens))))
-    )
-    relation = next((k for k, x in enumerate(line) if x.kind in COMPARISONS), None)
+    relation = _relation(tokens, range(at, len(tokens)))
     if relation is None or inside or (not is_wide and not marks):
         return False
-    if line[relation - 1].kind == "&":
+    if tokens[relation - 1].kind == "&":
         return True
     message = "this may go on from what is before, or begin a new formula: write a comma, or &="
     raise source.error(message, tokens[at].start)

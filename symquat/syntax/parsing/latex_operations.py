@@ -68,7 +68,7 @@ class OperationParser(SymbolParser):
         if symbol == "∘" and type_.kind not in (Kind.QUAT, Kind.POSE) and not is_motion:
             raise TermError(r"\circ composes quaternions, rotations and poses, and nothing else")
         is_four = symbol == "⊗" and type_.kind is Kind.VECTOR and type_.shape == QUAT.shape
-        return quat(term_of(value)) if is_four else value
+        return self.quaternion(term_of(value)) if is_four else value
 
     def is_scalar_product(self, left: Parsed, right: Parsed, token: Token) -> bool:
         """Between quaternions, authors use the dot for either product."""
@@ -112,6 +112,9 @@ class OperationParser(SymbolParser):
         if term.type.kind is not Kind.VECTOR:
             return term
         if term.type.shape == QUAT.shape:
+            first = term.args[:3] if term.op == "vector" else ()
+            if first and all(x.op == "entry" and x.args[0].type.matches(VEC3) for x in first):
+                raise TermError("a quaternion has its real part first, but here it is last")
             return quat(term)
         if self.chosen.get("Exp") == EXP_QUATERNION:  # Exp(a) v is a matrix times a vector
             raise TermError(f"cannot mix a quaternion and {term.type}")
@@ -131,7 +134,7 @@ class OperationParser(SymbolParser):
         if name in OF_ONE and len(given) == 1:
             given = [as_quaternion(given[0])]
             if operations.is_vector(given[0]) and type_of(given[0]).shape == QUAT.shape:
-                given = [quat(term_of(given[0]))]
+                given = [self.quaternion(term_of(given[0]))]
         if name in _OF_QUATERNIONS and len(given) == 1:
             if name in ("real", "vec") or "Exp" in self.chosen:
                 self.evidence |= {"products", "powers"}

@@ -150,6 +150,9 @@ class SymbolParser(Parser):
     ) -> None:
         super().__init__(source, tokens, scope, chosen)
         self.parts = _parts_of_poses({x: term.type for x, term in scope.variables.items()})
+        self.absorbed: set[tuple[str, str]] = (
+            set()
+        )  # names, with the accents taken for part of them
         self.written: dict[str, Symbol] = {}
         self.doubts: dict[str, ParseError] = {}
         self.evidence: set[str] = set()
@@ -164,6 +167,11 @@ class SymbolParser(Parser):
     @classmethod
     def tokens_of(cls, source: Source, scope: Scope) -> list[Token]:
         return tokens_of(source, [*scope.variables, *scope.definitions], scope.kernels)
+
+    def keep(self) -> None:
+        super().keep()
+        for name, accent in self.absorbed:
+            self.scope.accents.setdefault(name, set()).add(accent)
 
     def whole(self) -> Term | None:
         term = super().whole()
@@ -207,9 +215,15 @@ class SymbolParser(Parser):
         self.check_spelling(found)
         if isinstance(value, Term) and value.type.kind is Kind.QUAT:
             self.evidence.add("products")
+        absorbed = []
         for accent in found.accents:
-            is_part_of_name = len(self.accents[symbol.text]) == 1
+            is_part_of_name, plain = len(self.accents[symbol.text]) == 1, value
             value = self.accented_by(accent, value, symbol, found.name, is_part_of_name)
+            is_unit_vector = (
+                accent == "hat" and operations.is_vector(value) and term_of(value).type.unit
+            )
+            absorbed += [accent] * (value is plain and not is_unit_vector)
+        self.absorbed.add((found.name, "_".join(absorbed)))
         return self.component(value, found.part, symbol) if found.part else value
 
     def check_spelling(self, found: Match) -> None:
@@ -226,6 +240,8 @@ class SymbolParser(Parser):
                 f"{first} and {second} would both be the variable '{found.name}': write it one "
                 f"way, define one with :=, or declare the bold one as {found.name}_vec"
             )
+        if self.scope.letters.setdefault(found.name, letters(own)) != letters(own):
+            raise TermError(f"'{found.name}' is written another way elsewhere: write it one way")
         if not found.part:
             self.written[found.name] = own
 
@@ -262,6 +278,14 @@ class SymbolParser(Parser):
             return notation.hat(term_of(value))
         term = term_of(operations.as_quaternion(value) if index in "wxyzv" else value)
         kind, shape = term.type.kind, term.type.shape
+        mark, is_matrix = self.next, kind is Kind.MATRIX
+        is_first = mark.start < token.end
+        inverts = mark.value < 0 or (mark.kind == "^" and self.ahead(2).kind == "-")
+        if mark.kind in ("conj", "†") or (
+            mark.kind in ("^", "superscript", "ᵀ")
+            and (is_matrix + is_first + (inverts or is_matrix and mark.kind == "ᵀ")) > 1
+        ):
+            raise TermError("it is ambiguous which script applies first: add brackets")
         if index in ("w", "x", "y", "z") and kind is not Kind.MATRIX:
             return operations.attribute(term, index)
         if kind is Kind.QUAT and index in ("v", "xyz", "vec"):
@@ -341,6 +365,4 @@ class SymbolParser(Parser):
 
     def undeclared(self, symbol: Symbol) -> ParseError:
         name = symbol.spelling[:40]
-        if name in ("where", "with", "given"):
-            return self.error("give conditions with --given, and define names with :=", symbol)
         return self.error(f"'{name}' is not declared: {self.names.advice(name)}", symbol)

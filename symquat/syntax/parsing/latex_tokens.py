@@ -308,7 +308,7 @@ class _Reader:
                 self.out.append(token)
 
     def number(self, token: Token, rest: deque[Node], font: str) -> None:
-        if rest and rest[0].text == "!" and flat(islice(rest, 2)) != "!=":
+        if rest and rest[0].text == "!" and not self.source.text.startswith("!=", rest[0].start):
             if not token.text.isdigit() or token.value > 100:
                 raise self.error("a factorial takes a whole number up to 100", token)
             value = Fraction(factorial(int(token.value)))

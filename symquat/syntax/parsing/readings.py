@@ -55,7 +55,7 @@ def read(source: Source, scope: Scope, latex: bool) -> Term | None:
         parser, term = _only_reading(grammar, source, scope)
     finally:
         sys.setrecursionlimit(before)
-    scope.definitions = parser.definitions
+    parser.keep()
     return term
 
 

@@ -48,6 +48,7 @@ class Scope:
     """`kernels` is called only for a name that is nothing else, since loading them takes time.
 
     `settled` holds the conventions that earlier texts have shown, such as where indices start.
+    `letters` and `accents` say how LaTeX has written each name, so that two are not taken for one.
     """
 
     variables: Mapping[str, Term]
@@ -56,3 +57,5 @@ class Scope:
     dialect: str | None = None
     definitions: dict[str, Any] = field(default_factory=dict)
     settled: dict[str, int] = field(default_factory=dict)
+    letters: dict[str, str] = field(default_factory=dict)
+    accents: dict[str, set[str]] = field(default_factory=dict)

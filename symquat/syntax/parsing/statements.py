@@ -68,6 +68,12 @@ def read_statement(
     conclusion, *others = (read_in_order[k] for k in range(len(sources)))
     if conclusion is None:
         raise sources[0].error("expected a claim after the definitions", len(claim))
+    for name, accents in scope.accents.items():
+        if len(accents | ({""} if name in scope.names.written else set())) > 1:
+            raise ParseError(
+                f"'{name}' is written both with a {max(accents)} and otherwise: "
+                f"declare {name}_{max(accents)}, or write it one way"
+            )
     hypotheses = [x for x in others if x is not None]
     split = (part for x in hypotheses for part in (x.args if x.op == "and" else (x,)))
     return statement_of(conclusion, tuple(split), variables_of(*variables.values()))
