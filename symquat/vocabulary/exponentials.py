@@ -68,6 +68,14 @@ def matrix_exp(generator: Term) -> Term:
     return call("exp", (generator,), in_frames(value, generator.type.target, generator.type.source))
 
 
+def is_turn(term: Term) -> bool:
+    """Whether it is the exponential of a 3x3 matrix that is plainly skew-symmetric."""
+    if not is_call(term, "exp") or term.type.shape != (3, 3) or has_integral(term):
+        return False
+    ring, a = Ring(), lower(term.args[0])
+    return not any(ring.expand(a[3 * i + j] + a[3 * j + i]) for i in range(3) for j in range(i + 1))
+
+
 def _stand_ins(term: Term) -> dict[Term, Term]:
     """Variables for integrals, and for held values, which a Jacobian tells from their operands."""
 

@@ -20,6 +20,7 @@ from symquat.terms.term import Term, array, entry, number, variable
 from symquat.terms.types import MAT3, REAL, Kind
 from symquat.vocabulary.calculus import at, diff
 from symquat.vocabulary.constructors import quat, vector
+from symquat.vocabulary.exponentials import is_turn
 from symquat.vocabulary.functions import conj, inverse, norm2, normalize, vec
 from symquat.vocabulary.matrices import cross, in_frames
 from symquat.vocabulary.poses import halves
@@ -72,7 +73,7 @@ def is_rotation_matrix(term: Term) -> bool:
     """Whether it is a product of `RotationMatrix` variables, and perhaps of `to_matrix(q)` too."""
 
     def factors(node: Term) -> tuple[Term, ...]:
-        if not node.type.matches(MAT3) or is_call(node, "to_matrix"):
+        if not node.type.matches(MAT3) or is_call(node, "to_matrix") or is_turn(node):
             return ()
         if node.op == "where":
             return node.args[1:]
@@ -82,7 +83,10 @@ def is_rotation_matrix(term: Term) -> bool:
         return meaning(node) if keeps else ()
 
     ends = [part for part in walk([term], factors) if not factors(part)]
-    fits = (x.type.rotation or (is_call(x, "to_matrix") and x.type.matches(MAT3)) for x in ends)
+    fits = (
+        x.type.rotation or (is_call(x, "to_matrix") and x.type.matches(MAT3)) or is_turn(x)
+        for x in ends
+    )
     return all(fits) and any(x.type.rotation for x in ends)
 
 

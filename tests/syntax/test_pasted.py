@@ -68,7 +68,7 @@ p \circ q = \begin{bmatrix} p_w q_w \\ p_w \mathbf q_v \end{bmatrix}  ⟼  p*q =
 \mathrm{Exp}(v) v = v  ⟼  to_matrix(from_rotvec(v))*v = v
 \operatorname{Log}(\text{Exp}(v)) = v  ⟼  to_rotvec(from_rotvec(v)) = v
 \mathrm{Exp}(a) v \mathrm{Exp}(a)^* = b  ⟼  from_rotvec(a)*pure(v)*conj(from_rotvec(a)) = pure(b)
-e^{\theta [n]_\times} = I + \sin\theta [n]_\times  ⟼  to_matrix(from_rotvec(theta*n)) = eye(3) + sin(theta)*skew(n)
+e^{\theta [n]_\times} = I + \sin\theta [n]_\times  ⟼  exp(theta*skew(n)) = eye(3) + sin(theta)*skew(n)
 R^{-T} = R^{-1} \implies \det R \geq \operatorname{tr}(R)  ⟼  inverse(R).T = inverse(R) -> det(R) >= trace(R)
 q_0^2 + q_3 = v_1 + v_3 + M_{13} + M_{x,y}  ⟼  q.w^2 + q.z = v.x + v.z + M[0, 2] + M[0, 1]
 q_1 q_{wb} = q_{1x} + q_{\mathrm{wb},w}\,\Delta t  ⟼  q1*q_wb = q1.x + q_wb.w*dt
@@ -122,6 +122,7 @@ Exp(Log(T)) = T and Log(R.T) = vee(hat(v))  ⟼  from_twist(to_twist(T)) = T and
 (x*I - I/2)*v = (I + M)*v  ⟼  (x - 1/2)*eye(3)*v = (eye(3) + M)*v
 [[0, -v.T], [v, skew(v)]] = Matrix([[1, 0], [0, M]])  ⟼  block([[0, -v.T], [v, skew(v)]]) = block([[1, 0], [0, M]])
 sin(x) = x - x^3/6 + O(x^5)  ⟼  agrees(sin(x), x - x^3/6, x, 4)
+exp(skew(v)) = I + skew(v) + O(|v|^2)  ⟼  agrees(exp(skew(v)), eye(3) + skew(v), v, 1)
 O(x^2) + x*skew(v) + I = Exp(x*v)  ⟼  agrees(to_matrix(from_rotvec(x*v)), x*skew(v) + eye(3), x, 1)
 K := skew(v); f := 2; J := I + K; 2.0f*J = K;  ⟼  2*2*(eye(3) + skew(v)) = skew(v)
 """)
@@ -170,7 +171,7 @@ np.eye(3) ▶* M = M  ⟼  --dialect numpy
 v▶.normalise() = v  ⟼  normalized
 I ▶= I  ⟼  eye(3)
 ▶Log(M) = v  ⟼  --rotation
-▶exp(M) = M  ⟼  skew
+▶exp(M) = M  ⟼  no closed form
 x▶*O(x) = 0  ⟼  only be added
 f(R) := Log(R); ▶f(M) = v  ⟼  not known
 f(x) := x; ▶f(v) = v  ⟼  expects a real

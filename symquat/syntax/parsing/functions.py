@@ -34,7 +34,6 @@ def _zeros(rows: Any, columns: Any = None) -> Term:
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **names.FUNCTIONS,
     "power": power,
-    "exp": notation.exp,
     "log": notation.log,
     "eye": _eye,
     "zeros": _zeros,

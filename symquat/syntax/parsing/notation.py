@@ -14,6 +14,7 @@ from symquat.terms.term import Operand, Term, as_real, as_term, expect, is_zero,
 from symquat.terms.types import MAT3, VEC3, Kind, Type
 from symquat.vocabulary import functions, matrices, poses, rotations
 from symquat.vocabulary.constructors import vector
+from symquat.vocabulary.exponentials import is_turn
 
 _MAT4 = Type(Kind.MATRIX, (4, 4))
 _ONE = number(1)
@@ -41,8 +42,10 @@ class Series:
 def big_o(size: Operand) -> Series:
     term = as_term(size)
     x, power = (term.args[0], term.data) if term.op == "pow" else (term, 1)
-    if x.op != "variable" or x.type.kind is not Kind.REAL or power < 1:
-        raise TermError("O takes a power of a real variable, as in O(x^3); scale a vector v as x*v")
+    is_length = is_call(x, "norm") and x.args[0].type.kind is Kind.VECTOR
+    x = x.args[0] if is_length else x
+    if x.op != "variable" or not (is_length or x.type.kind is Kind.REAL) or power < 1:
+        raise TermError("O takes a power of a real variable or of a length: O(x^3) or O(|v|^3)")
     return Series(x, power)
 
 
@@ -74,7 +77,7 @@ def is_motion(matrix: Term) -> bool:
         return term.args[:1] if inverts else term.args if term.op in ("mul", "pow") else ()
 
     leaves = (term for term in walk([matrix], factors) if not factors(term))
-    return all(x.type.rotation or is_call(x, "to_matrix", "eye") for x in leaves)
+    return all(x.type.rotation or is_call(x, "to_matrix", "eye") or is_turn(x) for x in leaves)
 
 
 def hat(v: Operand) -> Term:
@@ -90,28 +93,6 @@ def vee(matrix: Operand) -> Term:
     if is_call(m, "skew"):
         return m.args[0]
     return vector(m[2, 1], m[0, 2], m[1, 0], *([] if m.type.matches(MAT3) else [m[:3, 3]]))
-
-
-def exp(q: Operand) -> Term:
-    """Also of a matrix that is skew-symmetric by the way that it is built."""
-    term = as_real(as_term(q))
-    if term.type.kind is not Kind.MATRIX:
-        return functions.exp(term)
-
-    def linear(part: Term) -> Sequence[Term]:
-        is_linear = part.op in ("add", "sub", "neg", "mul", "div")
-        return part.args if is_linear and part.type.shape else ()
-
-    axial: dict[Term, Term] = {}
-    for part in walk([term], linear):
-        inner = [axial[x] for x in linear(part)]
-        if is_call(part, "skew") or not part.type.shape:
-            axial[part] = part.args[0] if part.type.shape else part
-        elif not inner or part.op == "mul" and all(x.type.shape for x in inner):
-            raise TermError("exp of a matrix is known only for sums and multiples of skew(v)")
-        else:
-            axial[part] = getattr(Term, f"__{part.op.replace('div', 'truediv')}__")(*inner)
-    return exponential(axial[term], as_matrix=True)
 
 
 def log(q: Operand) -> Term:
