@@ -13,6 +13,7 @@ import pytest
 
 from symquat.checker.results import Verdict
 from symquat.errors import Stuck
+from symquat.proof.above.library import library_statements
 from symquat.proof.engine.search import Search
 from symquat.proof.prover import decide
 from symquat.syntax.parsing import read_statement
@@ -72,7 +73,8 @@ def test_verdict(label, text, monkeypatch):
         assert "time limit" not in result.reason
     else:
         expected = {"true": Verdict.PROVED, "false": Verdict.REFUTED}[label]
-        assert decide(statement(text), timeout=600).verdict is expected
+        result = decide(statement(text), timeout=600, lemmas=library_statements)
+        assert result.verdict is expected
 
 
 def test_nineteen_in_twenty_true_claims_are_proved():
