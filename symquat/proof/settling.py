@@ -24,6 +24,7 @@ from symquat.proof.above.lemmas import with_lemmas
 from symquat.proof.engine.search import Search
 from symquat.proof.points import approximate, find_point
 from symquat.proof.points.glances import at_random
+from symquat.proof.points.matrices import are_many
 from symquat.terms.expr import Expr
 
 Lemmas: TypeAlias = Callable[[], Sequence[Statement]]  # called only if they are needed
@@ -108,6 +109,8 @@ class _Settling:
 
     def look(self, thorough: bool, case: Sequence[Expr] = (), seconds: float = math.inf) -> None:
         """Seek a counterexample: briefly, or thoroughly for so many seconds."""
+        if thorough and are_many(self.wanted.symbols):
+            seconds = min(seconds, 3 * self.glance)  # entry by entry, it would hardly end
         key = thorough, tuple(case)
         if self.searched.get(key, 0) >= seconds:
             return
