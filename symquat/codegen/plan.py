@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 
@@ -15,6 +16,7 @@ import mpmath
 
 from symquat.checker.interpreter import confirm_values
 from symquat.checker.results import Result, Verdict
+from symquat.checker.verdicts import judge, judge_defined
 from symquat.codegen.analyse import narrowing
 from symquat.codegen.analyse.bounds import FLOAT32_ALLOWANCE
 from symquat.codegen.analyse.clamping import clamped
@@ -28,7 +30,10 @@ from symquat.codegen.compiled import KernelFailure
 from symquat.codegen.signature import Signature
 from symquat.codegen.verify.checking import Check
 from symquat.codegen.verify.equivalence import are_equal, plain
+from symquat.deadline import OutOfTime, WorkLimit
+from symquat.declare.claims import statement_of
 from symquat.declare.kernels import Specification
+from symquat.proof.answers import answer
 from symquat.proof.points.reference import evaluate_term
 from symquat.proof.prover import prove, prove_defined
 from symquat.terms.definitions import replace_in_all, without_bound_namesakes
@@ -37,6 +42,8 @@ from symquat.terms.lowering import lower
 from symquat.terms.routines import routines_in
 from symquat.terms.term import Term, array
 from symquat.vocabulary.conditions import And
+
+_STEPS_FOR_THRESHOLDS = 200_000
 
 
 @dataclass(frozen=True)
@@ -66,7 +73,7 @@ class Plan:
                 message = f"in a kernel that it calls, {failure.message}"
                 raise KernelFailure(message, verdict=failure.verdict) from None
         form = clamped(form, examination.settled, spec.hypotheses, is_fast=spec.fast is not None)
-        free = {kernel: _free_thresholds(kernel, timeout) for kernel in (spec, *callees)}
+        free = {kernel: _free_thresholds(kernel) for kernel in (spec, *callees)}
         spec, form = _with_routines(with_near_rotations(spec), form)
         tests = meaningful(spec, _components(form))
         return cls(examination, spec, form, tests, narrowing.float32_constants(spec, free))
@@ -75,7 +82,9 @@ class Plan:
     def single(self) -> Plan:
         """The plan for code that computes in float32. It is this one if no constant changes."""
         form = narrowing.swapped(self.form, self.float32_constants)
-        tests = meaningful(self.spec, _components(self.form), FLOAT32_ALLOWANCE)
+        tests = meaningful(
+            self.spec, _components(self.form), FLOAT32_ALLOWANCE, self.float32_constants
+        )
         if all(form[name] is self.form[name] for name in form) and tests == self.tests:
             return self
         terms = replace_in_all((term for _, term in self.spec.names), self.float32_constants)
@@ -132,26 +141,38 @@ def _components(form: Mapping[str, Term]) -> list[Expr]:
 
 
 @lru_cache(maxsize=64)
-def _free_thresholds(spec: Specification, timeout: float | None) -> Sequence[Term]:
-    """Those of the fast form, if it is proved right whatever positive values they have."""
-    found = narrowing.thresholds(spec)
-    try:
-        if found:  # with half of the time, so that the form as written can still be tried
-            _proved_form(narrowing.at_any_thresholds(spec), timeout and timeout / 2)
-    except KernelFailure:
+def _free_thresholds(spec: Specification) -> Sequence[Term]:
+    """Those of the fast form, if it is proved right whatever positive values they have.
+
+    The code depends on the answer, so the search is limited by work done and not by time.
+    """
+    if not (found := narrowing.thresholds(spec)):
         return ()
-    return found
+    free = narrowing.at_any_thresholds(spec)
+    fast, outputs = list((free.fast or {}).values()), list(free.outputs.values())
+    same = statement_of(_all_equal(outputs, fast), free.hypotheses)
+    with suppress(OutOfTime), WorkLimit(_STEPS_FOR_THRESHOLDS).metering() as limit:
+        search = partial(answer, deadline=limit)
+        if (
+            judge(same, search).verdict is Verdict.PROVED
+            and judge_defined(fast, outputs, free.hypotheses, search).verdict is Verdict.PROVED
+        ):
+            return found
+    return ()
+
+
+def _all_equal(left: Sequence[Term], right: Sequence[Term]) -> Term:
+    return And(*(a == b for a, b in zip(left, right, strict=True)))
 
 
 @lru_cache(maxsize=64)
 def _proved_form(spec: Specification, timeout: float | None) -> Mapping[str, Term]:
     if spec.fast is None:
         return spec.outputs
-    if _free_thresholds(spec, timeout):
+    if _free_thresholds(spec):
         return spec.fast
     fast, outputs = list(spec.fast.values()), list(spec.outputs.values())
-    same = And(*(a == b for a, b in zip(outputs, fast, strict=True)))
-    equal = prove(same, spec.hypotheses, timeout=timeout, explain=False)
+    equal = prove(_all_equal(outputs, fast), spec.hypotheses, timeout=timeout, explain=False)
     _insist(equal, "equal to the definition")
     defined = prove_defined(fast, outputs, spec.hypotheses, timeout=timeout)
     _insist(defined, "defined wherever the definition is")

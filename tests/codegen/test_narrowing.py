@@ -1,12 +1,14 @@
 """The constants that change for float32, and those that must not."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from symquat.library.kernels.algebra import norm
+from symquat.library.kernels.algebra import norm, normalize
+from symquat.library.kernels.rotation import rotate
 
-from symquat import Quat, Real, UnitQuat, abs, asin, kernel, where
+from symquat import Quat, Real, UnitQuat, Vec3, abs, asin, kernel, where
 from symquat.codegen import KernelFailure
 from symquat.codegen.analyse.clamping import clamped
 from symquat.codegen.plan import Plan
@@ -51,6 +53,25 @@ def test_a_threshold_on_whose_value_the_proof_rests_stays():
 
     plan = Plan.of(at_least_ten_to_the_nine.specification)
     assert plan.single is plan
+
+
+def test_the_time_limit_does_not_change_the_thresholds():
+    for timeout in (None, 1e-9):
+        plan = Plan.of(norm.specification, timeout)
+        assert 10**7 in constants(plan.single)
+
+
+def test_a_caller_takes_the_lengths_that_its_callee_takes(builder):
+    @kernel
+    def turned(q: Quat, v: Vec3):
+        return 2 * rotate(normalize(q), v) + rotate(q, v)
+
+    scalar = builder.imported("short_and_long", builder.compiled(turned)).scalar
+    for length in (5e-324, 1e-200, 1.0, 1e200):
+        assert scalar.turned((0.0, 0.0, 0.0, length), (1.0, 2.0, 3.0)) == (-3.0, -6.0, 9.0)
+    assert all(map(math.isnan, scalar.turned((0.0,) * 4, (1.0, 2.0, 3.0))))
+    single = Plan.of(turned.specification).single
+    assert HUGE not in {part.data for part in walk(single.tests) if part.op == "const"}
 
 
 def test_a_wrong_form_with_a_threshold_is_refused():

@@ -8,6 +8,7 @@ the inputs are, and the definition at those arguments has the very components of
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 
 from symquat.declare.kernels import KernelCall, Specification
 from symquat.errors import TermError
@@ -25,12 +26,7 @@ def with_fast_calls(
 ) -> tuple[dict[str, Term], list[Specification]]:
     """The same outputs, provided that the fast forms of the kernels listed are right."""
     calls = {found.result: found for found in spec.calls if _applies(found)}
-
-    def below(term: Term) -> tuple[Term, ...]:
-        if term in calls:
-            return calls[term].arguments
-        return () if term.op in _CALCULUS else meaning(term)
-
+    below = partial(_below, calls)
     done: dict[Term, Term] = {}
     used: dict[Specification, None] = {}
     for term in walk(form.values(), below) if calls else ():
@@ -47,6 +43,19 @@ def with_fast_calls(
         else:
             done[term] = make(term.op, parts, term.type, term.data) if parts else term
     return {name: done.get(term, term) for name, term in form.items()}, list(used)
+
+
+def inlined_calls(spec: Specification) -> tuple[KernelCall, ...]:
+    """The calls outside any derivative that `with_fast_calls` replaces."""
+    calls = {found.result: found for found in spec.calls if _applies(found)}
+    below = partial(_below, calls)
+    return tuple(calls[term] for term in walk(spec.outputs.values(), below) if term in calls)
+
+
+def _below(calls: Mapping[Term, KernelCall], term: Term) -> tuple[Term, ...]:
+    if term in calls:
+        return calls[term].arguments
+    return () if term.op in _CALCULUS else meaning(term)
 
 
 def _applies(found: KernelCall) -> bool:

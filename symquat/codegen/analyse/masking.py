@@ -7,21 +7,24 @@ if a taint analysis, run for each way through the first few branches, cannot fol
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 from itertools import product
 from operator import or_
 
 from symquat.codegen.analyse.bounds import ALLOWANCE, forgiving
-from symquat.codegen.analyse.hazards import has_jacobian, hazards
+from symquat.codegen.analyse.fast_calls import inlined_calls, with_fast_calls
+from symquat.codegen.analyse.hazards import Hazard, has_jacobian, hazards
 from symquat.declare.kernels import Specification
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
-from symquat.terms.definitions import is_call, meaning
+from symquat.terms.definitions import is_call, meaning, replace_in_all
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower_one
 from symquat.terms.primitives import names
+from symquat.terms.term import Term, connect, entry, is_zero
 
 NAN = ex.node("nan")
 # A branch, and the angle of a point in the plane, give a plausible number outside the domain too.
@@ -30,11 +33,15 @@ _MOST_TESTS_FOLLOWED = 4
 
 
 def meaningful(
-    spec: Specification, outputs: Sequence[Expr], allowance: Fraction = ALLOWANCE
+    spec: Specification,
+    outputs: Sequence[Expr],
+    allowance: Fraction = ALLOWANCE,
+    constants: Mapping[Term, Term] | None = None,
 ) -> list[Expr]:
     """The condition that each component is tested for. The author of a fast form sees to its poles.
 
-    Where a Jacobian does not exist, the outputs that hold none still do.
+    Where a Jacobian does not exist, the outputs that hold none still do. `constants` replace
+    those of the fast forms that are called.
     """
     stated = [part for term in spec.hypotheses for part in _conjuncts(lower_one(term))]
     tests = [forgiving(part, allowance) for part in stated if _survives_rounding(part)]
@@ -45,16 +52,43 @@ def meaningful(
         return [ex.all_of(tests)] * len(outputs)
     found = [hazard for hazard in hazards(spec.outputs.values()) if hazard.documented]
     not_nan = [ex.node("eq", (x, x)) for x in _lost_if_nan(outputs)]
+    of_values = _as_called(spec, [x for x in found if not is_call(x.term, "jacobian")])
+    of_values = list(replace_in_all(of_values, constants or {}))
     each: list[Expr] = []
     for term in spec.outputs.values():
-        own = found if has_jacobian(term) else [x for x in found if not is_call(x.term, "jacobian")]
-        needs = filter(_survives_rounding, (lower_one(hazard.condition) for hazard in own))
+        own = [hazard.condition for hazard in found] if has_jacobian(term) else of_values
+        needs = filter(_survives_rounding, map(lower_one, own))
         each += [ex.all_of([*tests, *needs, *not_nan])] * term.type.size
     return each
 
 
 def masked(outputs: Sequence[Expr], tests: Sequence[Expr]) -> list[Expr]:
     return [ex.select(test, output, NAN) for test, output in zip(tests, outputs, strict=True)]
+
+
+def _as_called(spec: Specification, found: Sequence[Hazard]) -> list[Term]:
+    """The conditions, for code that computes its calls by their fast forms.
+
+    Those may take lengths whose squares underflow, so for them a zero is told by its entries.
+    """
+    calls = inlined_calls(spec)
+    inside: set[Term] = set()
+    for call in calls:
+        inside |= set(walk([call.result], meaning)).difference(walk(call.arguments, meaning))
+    conditions = {
+        str(index): (replace(x, need=_by_entries(x.need)) if x.term in inside else x).condition
+        for index, x in enumerate(found)
+    }
+    return list(with_fast_calls(conditions, replace(spec, calls=calls))[0].values())
+
+
+def _by_entries(need: Term) -> Term:
+    if need.op != "ne" or not need.args[0].type.shape or not is_zero(need.args[1]):
+        return need
+    value = need.args[0]
+    while is_call(value, "normalize"):
+        value = value.args[0]
+    return connect("or", *(entry(value, index) != 0 for index in range(value.type.size)))
 
 
 def _has_slope_of_a_step(spec: Specification) -> bool:

@@ -2,7 +2,7 @@
 
 A Jacobian that is a product of matrices is applied to a step, factor by factor. One that was
 differentiated column by column is linearised afresh. Either way `accumulation` then chooses the
-order. A result is kept only if it is cheaper, and can be proved equal.
+order. A result is kept only if it is cheaper, and can be proved equal with little work.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from symquat.codegen.optimise.cost import operations
 from symquat.codegen.optimise.linearisation import Changes, Products, seeds
 from symquat.codegen.optimise.sharing import Sharing
 from symquat.codegen.verify.equivalence import are_equal, plain
+from symquat.deadline import OutOfTime, WorkLimit
 from symquat.errors import TermError
 from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call, meaning
@@ -22,6 +23,8 @@ from symquat.terms.expr import ZERO, Expr
 from symquat.terms.lowering import Parts, lower
 from symquat.terms.term import Term
 from symquat.vocabulary.tangents import Coordinates, Side, has_tangent
+
+_STEPS_FOR_A_PROOF = 1_500
 
 
 def differentiated(call: Term) -> Sequence[Term]:
@@ -40,12 +43,16 @@ def cheaper_jacobians(
     def cost(form: Mapping[Term, Parts]) -> int:
         return operations(sharing.of([*others, *flat(form)]))
 
-    found = [min(forms, key=cost) for forms in _forms(calls, parts) if forms]
-    to_beat = cost(parts)
+    found = []
+    for forms in filter(None, _forms(calls, parts)):
+        # Forward mode follows the definition step by step, so it is the easiest to prove.
+        cheapest = min(forms, key=cost)
+        found += [cheapest] if cheapest is forms[0] else [cheapest, forms[0]]
+    to_beat, defined = cost(parts), [x for call in calls for x in lower(call)]
     for form in sorted(found, key=cost):
-        defined = [x for call in calls for x in lower(call)]
-        if cost(form) < to_beat and are_equal(plain(flat(form)), plain(defined)):
-            return form
+        with suppress(OutOfTime), WorkLimit(_STEPS_FOR_A_PROOF).metering():
+            if cost(form) < to_beat and are_equal(plain(flat(form)), plain(defined)):
+                return form
     return {}
 
 
