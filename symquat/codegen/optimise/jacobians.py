@@ -24,7 +24,7 @@ from symquat.terms.lowering import Parts, lower
 from symquat.terms.term import Term
 from symquat.vocabulary.tangents import Coordinates, Side, has_tangent
 
-_STEPS_FOR_A_PROOF = 1_500
+_STEPS_FOR_A_PROOF = 5_000
 
 
 def differentiated(call: Term) -> Sequence[Term]:

@@ -14,6 +14,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from symquat.checker.certificates.polynomial import Polynomial
+from symquat.deadline import spend
 from symquat.terms.expr import Symbol
 from symquat.terms.types import Type
 
@@ -173,11 +174,13 @@ class Circuit:
             work += len(p.terms) * len(q.terms)
             if work > _MOST_PRODUCTS or (p.degree + q.degree) >> 20:
                 raise _TooLarge
+            spend(len(p.terms) * len(q.terms))
             return p * q
 
         for node in opened:
             op, left, right = self.gates[node]
             p, q = value(left), value(right)
+            spend(len(p.terms) + len(q.terms))
             done[node] = p + q if op == "sum" else times(p, q)
         gap = value(a) - value(b)
         for node in [node for node in index if node in self.sphere_of]:
