@@ -95,7 +95,7 @@ def _factors(part: Expr, linear: list[bool]) -> list[tuple[Expr, Expr]]:
 def _sum(a: Expr, b: Expr) -> Expr:
     if a.op == b.op == "select" and a.args[0] is b.args[0]:
         return ex.select(a.args[0], a.args[1] + b.args[1], a.args[2] + b.args[2])
-    return a + b
+    return a - b.args[0] if b.op == "neg" else a + b
 
 
 def _product(a: Expr, b: Expr) -> Expr:

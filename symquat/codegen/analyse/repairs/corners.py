@@ -43,11 +43,14 @@ def without_false_corners(
     conditions: list[Term] = []
     changes: dict[Term, Term] = {}
     pending: dict[Term, dict[Term, int]] = {}  # the corners below a term, and how far below
+    evaluated = walk(lower(term), lambda part: () if part.op == "select" else part.args)
+    divisors = {part.args[1] for part in evaluated if part.op == "div"}
     for old in walk([term], _below):
         levels = (pair for part in _below(old) for pair in pending[part].items())
         pending[old] = {corner: level + 1 for corner, level in levels if level < _MOST_LEVELS}
         if _is_corner(old) and set(variables) & set(walk(lower(old))):
-            pending[old][old] = 0
+            # Where a length that is divided by has its corner, the term has no value.
+            pending[old] |= {old: 0} if old.op == "where" or lower_one(old) not in divisors else {}
         if old.type.kind is Kind.CONDITION:
             pending[old] = {}
         if not pending[old] or len(walk(lower(old))) > _MOST_NODES:
