@@ -85,6 +85,9 @@ PAIRS = [
     ("det(A*P*A.T) = det(A)^2*det(P)", "^2", ""),
     ("det(a*inverse(A))*det(A) = a^6", "^6", ""),
     ("cholesky(S)*cholesky(S).T = S", "(S)*cholesky(S).T", "(S).T*cholesky(S)"),
+    ("trace(a*GAIN*(H*P*H.T + R)*H) = a*trace(P*H.T*H) + 0*trace(P)", "0*", ""),
+    ("dot(F*x, solve(F*P*F.T, F*x)) = dot(x, solve(P, x))", "solve(P, x)", "P*x"),
+    ("A*A.T = In ; A.T*A = In", "A*A.T", "A*A"),
     ("(D*E)*(D*E).T = Im", ").T", ")"),
     ("trace(to_matrix(q)*S*to_matrix(q).T) = trace(S)", ".T", ""),
 ]
@@ -115,6 +118,7 @@ def test_its_neighbour_is_refuted(text, old, new):
         "trace(K*H) = 6 ; H*K = Im",
         "det(In + In) = det(Im + Im)",
         "x*y.T = y*x.T",
+        "K*inverse(H*K)*H = In",
         "cholesky(C)*cholesky(C).T = C",
         "skew(z).T*C = skew(z)*C",
     ],
