@@ -4,6 +4,7 @@ import argparse
 import importlib
 import warnings
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 from itertools import zip_longest
 from pathlib import Path
@@ -141,6 +142,8 @@ class Trial:
             subject.name, types, *subject.choice
         ):
             for row in zip(*(array.astype(dtype) for array in arrays), strict=True):
+                if subject.name == "pose_interpolate" and _half_a_turn_apart(*row[:2]):
+                    continue  # either way round is right
                 exact = exact_outputs(subject.specification, row, _digits_for(family, row))
                 if all(mpmath.norm(value) <= largest for value in exact.values()):
                     self.families.append(family)
@@ -214,6 +217,12 @@ class Trial:
             )  # at a lock
         # Between nearly opposite vectors every half turn across them is nearly as short.
         return self.subject.name == "from_two_vectors" and self.exact[index]["result"][0] < 1e-3
+
+
+def _half_a_turn_apart(a, b):
+    return (
+        sum(Fraction(float(x)) * Fraction(float(y)) for x, y in zip(a[:4], b[:4], strict=True)) == 0
+    )
 
 
 def _digits_for(family, row):

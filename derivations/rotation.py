@@ -251,7 +251,7 @@ def same_rotation(p: UnitQuat, q: UnitQuat) -> Steps:
     return steps(
         (Eq(outer(p, p), outer(q, q)), "[[outer_from_matrix]]"),
         (Eq(dot(p, q) ** 2, 1), "multiply by $q$ from both sides"),
-        (Eq(norm2(p - q) * norm2(p + q), 0), r"the factors are $2 \mp 2\,p \cdot q$"),
+        (Eq(norm2(p - q) * norm2(p + q), 0), r"the factors are $2 \mp 2 \langle p, q \rangle$"),
         (Eq(p, q) | Eq(p, -q), "one of them vanishes"),
     )
 

@@ -90,9 +90,9 @@ def zeros(rows: int, columns: int | None = None) -> Term:
     return call("zeros", (), array([number(0)] * Type(Kind.MATRIX, shape).size, shape), shape)
 
 
-def diag(*parts: Operand) -> Term:
+def diag(a: Operand, *others: Operand) -> Term:
     """The matrix with these on its diagonal: reals, the entries of vectors, and whole matrices."""
-    terms = [expect(part, "diag", Kind.VECTOR, Kind.MATRIX, Kind.REAL) for part in parts]
+    terms = [expect(part, "diag", Kind.VECTOR, Kind.MATRIX, Kind.REAL) for part in (a, *others)]
     if len(terms) == 1 and terms[0].type.kind is Kind.MATRIX:
         raise TermError("diag expects a vector or several blocks, but got one matrix")
     if any(term.type.kind is Kind.MATRIX for term in terms):

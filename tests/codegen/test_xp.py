@@ -136,11 +136,12 @@ def autodiff(request):
     return library(request.param)
 
 
-def test_every_kernel_agrees_with_its_definition(awkward, load, lib):
+def test_every_kernel_agrees_with_its_definition(awkward, compiled, load, lib):
     for name, declared in awkward.items():
-        for choice, specification in () if declared.scan else declared.variants.items():
+        for variant in () if declared.scan else compiled[name].variants:
+            choice, found = variant.choice, variant.accuracy[0]
             function = partial(getattr(load("xp"), name), *[choice] * bool(choice))
-            assert compare(specification, lib.wrapped(function), XP) > 0
+            assert compare(declared.variants[choice], lib.wrapped(function), XP, found) > 0
 
 
 @pytest.mark.parametrize("dtype", ["float32", "float64"])
