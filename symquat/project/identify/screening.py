@@ -102,7 +102,8 @@ class Trial:
 
     @property
     def is_copy(self) -> bool:
-        return tuple(self.formula.parts) in self.formula.inputs
+        parts = tuple(self.formula.parts)
+        return parts in self.formula.inputs or (len(parts) == 1 and parts[0].op == "var")
 
     def restrictions(self) -> Iterator[frozenset[int]]:
         """The sets of arguments that may have to be of unit norm, or rotations."""

@@ -58,6 +58,8 @@ def test_arguments_fill_the_parameters(written):
     assert holds(Eq(joined(v), Vector(0, v)))
     into = written("py", "def f(q, out): out[0], out[1:] = q[0], [-x for x in q[1:]]")
     assert holds(Eq(into(q), conj(q)))
+    text = "class F:\n  def g(s, x): return -x\n  def f(s, q): return q[0], *map(s.g, q[1:])"
+    assert holds(Eq(written("py", text, "F.f")(q), conj(q)))
     axis, angle = written("py", "def f(q): return q[1:], q[0]")(q)
     assert holds(Eq(Quat(angle, axis), q))
 

@@ -98,15 +98,21 @@ class PythonReader:
     def _read(self, args: Sequence[Any], keywords: Mapping[str, Any]) -> Reading:
         """Without NumPy in the file, arguments are the first kind of sequence that works."""
         failures = []
-        for form in (np.ndarray,) if self.module.uses_numpy else (list, tuple, np.ndarray):
+        forms = (np.ndarray,) if self.module.uses_numpy else (list, tuple, np.ndarray)
+        for is_blank, form in product((False, True)[: 1 + ("." in self.name)], forms):
             try:
-                paths, origins = explore(partial(self._run, args, keywords, form), self.place)
+                paths, origins = explore(
+                    partial(self._run, args, keywords, form, is_blank), self.place
+                )
                 return merged(_results(paths), origins, self.place)
             except Misfit as error:
                 failures.append(error)
         raise failures[0]
 
-    def _run(self, args: Sequence[Any], keywords: Mapping[str, Any], form: type) -> _Ending:
+    def _run(
+        self, args: Sequence[Any], keywords: Mapping[str, Any], form: type, is_blank: bool
+    ) -> _Ending:
+        """With `is_blank`, a method gets a `self` that holds nothing, and no argument."""
         machine = Machine(self.modules)
         machine.components = {}
         function, owner = self._target(machine)
@@ -116,6 +122,9 @@ class PythonReader:
         if function.kind == "classmethod":
             callee, positional = Bound(function, owner), positional[1:]
         is_method = owner is not None and function.kind in ("", "property")
+        if is_blank and is_method and owner:
+            callee = Bound(function, Instance(owner, is_frozen=True, is_blank=True))
+            positional, is_method = positional[1:], False
         needed = sum(x.default is x.empty and x.name not in keywords for x in positional)
         args = _spread(args, needed)
 

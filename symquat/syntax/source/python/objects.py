@@ -195,6 +195,8 @@ class Objects(Names):
         member = self.class_member(owner, name)
         if member is ABSENT:
             raise misfit(f"{owner.node.name} has no attribute '{name}'")
+        if isinstance(value, Instance) and value.is_blank and not isinstance(member, Function):
+            raise refusal(f".{name} may depend on how the object was made")
         if not isinstance(member, Function) or member.kind == "staticmethod":
             return member
         if member.kind == "classmethod":

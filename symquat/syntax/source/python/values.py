@@ -63,6 +63,7 @@ class Instance:
     owner: Class
     attributes: dict[str, Any] = field(default_factory=dict)
     is_frozen: bool = False
+    is_blank: bool = False  # never constructed, so only its methods are known
 
     def __bool__(self) -> bool:
         raise refusal("the truth of an object is not understood here")
