@@ -162,7 +162,8 @@ def _free_thresholds(spec: Specification) -> Sequence[Term]:
 
 
 def _all_equal(left: Sequence[Term], right: Sequence[Term]) -> Term:
-    return And(*(a == b for a, b in zip(left, right, strict=True)))
+    same: Term = And(*(a == b for a, b in zip(left, right, strict=True)))
+    return same
 
 
 @lru_cache(maxsize=64)
