@@ -8,17 +8,18 @@ is widened, and the proof is tried with lemmas and with fewer hypotheses.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import TypeAlias
 
+from symquat.checker.evidence import Certificate
 from symquat.checker.points.plain import write_point
 from symquat.checker.questions import Answer, Settle
 from symquat.deadline import Deadline, OutOfTime, WorkLimit
 from symquat.declare.claims import Statement
 from symquat.errors import Stuck
-from symquat.proof.above.generalising import with_fewer_hypotheses, with_subterms_hidden
+from symquat.proof.above.generalising import can_hide, with_fewer_hypotheses, with_subterms_hidden
 from symquat.proof.above.instances import Lemma
 from symquat.proof.above.lemmas import with_lemmas
 from symquat.proof.engine.search import Search
@@ -32,6 +33,7 @@ Lemmas: TypeAlias = Callable[[], Sequence[Statement]]  # called only if they are
 _GLANCE = 1.0  # seconds of seeking a counterexample that a brief search has missed
 _PATIENCE = 4.0  # seconds of proving, after which all else is tried; twice that if it looks true
 _STEPS_ON_TRUST = 3000
+_TURNS = ((5000, 12_000), (25_000, 150_000))  # steps as written, and with subterms hidden
 
 
 class _Settled(Exception):
@@ -65,6 +67,26 @@ class _Spell(Deadline):
         super().check()
 
 
+class _Both(Deadline):
+    def __init__(self, whole: Deadline, other: Deadline) -> None:
+        super().__init__(whole.remaining)
+        self.whole, self.other = whole, other
+
+    def check(self) -> None:
+        self.other.check()
+        self.whole.check()
+
+
+@contextmanager
+def _turn(whole: Deadline, steps: int) -> Iterator[Deadline]:
+    """Leaves the block after so much work, which is the same on every machine."""
+    try:
+        with WorkLimit(steps).metering() as work:
+            yield _Both(whole, work)
+    except OutOfTime:
+        whole.check()
+
+
 def settle(question: Settle, deadline: Deadline, lemmas: Lemmas = tuple) -> Answer:
     """Raises Stuck or OutOfTime if neither is found."""
     try:
@@ -89,14 +111,25 @@ class _Settling:
         else:
             self.look(False)
         try:
-            if found := with_subterms_hidden(self.given, self.goal, self.problem.conclusion, share):
-                return {"certificate": found.certificate}
-            return {"certificate": Search(self.given, self.goal, share, self.doubt).certificate()}
+            return {"certificate": self.certificate(share)}
         except Stuck:
             self.widen()
             self.look(True)
             self.look(True, max((case for _, case in self.searched), key=len))
             raise
+
+    def certificate(self, share: Deadline) -> Certificate:
+        """Hiding subterms can save much work, or waste it: so the two ways take turns."""
+        given, goal, claim = self.given, self.goal, self.problem.conclusion
+        if not isinstance(self.deadline, WorkLimit) and can_hide(given, goal, claim, share):
+            for as_written, hiding in _TURNS:
+                with suppress(Stuck), _turn(share, as_written) as limit:
+                    return Search(given, goal, limit).certificate()
+                with _turn(share, hiding) as limit:
+                    if found := with_subterms_hidden(given, goal, claim, limit):
+                        return found.certificate
+                    break
+        return Search(given, goal, share, self.doubt).certificate()
 
     @cached_property
     def looks_true(self) -> bool:

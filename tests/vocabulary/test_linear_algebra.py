@@ -61,7 +61,10 @@ def test_what_is_nowhere_defined_is_not_proved(term):
 
 def test_what_has_no_formula_is_undecided_and_says_why():
     big = var("M", Matrix[30, 30])
-    assert "up to 10 rows" in prove(det(big) == det(big.T)).reason
+    assert (
+        "up to 10 rows"
+        in prove(det(big) == big[0, 0] * det(big.T[1:, 1:]), [big[0, 1:] == 0]).reason
+    )
     assert "no formula" in prove(sq.norm(sq.dominant_eigenvector(S)) == 1).reason
 
 

@@ -71,17 +71,27 @@ def subterms(claim: Term, every: bool) -> list[Term]:
     return list(dict.fromkeys([*found[: _MOST_SUBTERMS * (1 + 3 * every)], *relative]))
 
 
-def with_subterms_hidden(
+def can_hide(given: Sequence[Expr], goal: Expr, claim: Term, deadline: Deadline) -> bool:
+    return _chosen(given, goal, claim, deadline) is not None
+
+
+def _chosen(
     given: Sequence[Expr], goal: Expr, claim: Term, deadline: Deadline, keep: Sequence[Term] = ()
-) -> Piece | None:
-    """`claim` is what the goal was lowered from. The terms in `keep` are not hidden."""
+) -> _Choice | None:
     choice, size = _Choice(given, goal, deadline), len(walk([goal]))
     if size > _LARGEST_GOAL or size < (_SMALL_GOAL if choice.is_equation else _SMALL_GOAL // 2):
         return None
     terms = [term for term in subterms(claim, size > _LARGE_GOAL) if term not in set(keep)]
     left = [term for term in terms if not choice.hides(term, terms)]
     any(map(choice.changes_variables, left))
-    if not choice.hidden:
+    return choice if choice.hidden else None
+
+
+def with_subterms_hidden(
+    given: Sequence[Expr], goal: Expr, claim: Term, deadline: Deadline, keep: Sequence[Term] = ()
+) -> Piece | None:
+    """`claim` is what the goal was lowered from. The terms in `keep` are not hidden."""
+    if (choice := _chosen(given, goal, claim, deadline, keep)) is None:
         return None
     share, known = Attempt(deadline, _STEPS), set(given)
     with suppress(Stuck):

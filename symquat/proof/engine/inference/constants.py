@@ -35,7 +35,8 @@ def enclose(case: Case, p: Poly, sign: str) -> Fact | None:
 def naming(case: Case, *parts: Poly) -> tuple[dict[int, tuple[str, list[Polynomial]]], list[Value]]:
     """What the atoms in these polynomials stand for, and the steps that say so."""
     reached = map(case.generators.atoms.get, sorted(case.generators.reach(*parts)))
-    atoms = [atom for atom in reached if atom is not None]
+    # A value outside its function's domain has no name, and so cannot be enclosed.
+    atoms = [a for a in reached if a and (a.function, a.args) in case.values.of_functions]
     named = {atom.index: (atom.function, [*map(plain, atom.args)]) for atom in atoms}
     return named, [case.values.of_functions[atom.function, atom.args] for atom in atoms]
 
