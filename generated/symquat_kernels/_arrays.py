@@ -57,13 +57,24 @@ class Interface:
         arrays, leads, dtype = self.converted(arguments)
         lead = self.broadcast(leads, out)
         targets = self.targets(out, lead, dtype)
-        if out is not None:
+        self.filled(arrays, leads, lead, targets, out is not None)
+        return targets if out is not None else [a if a.ndim else a[()] for a in targets]
+
+    def filled(
+        self,
+        arrays: Sequence[_Array],
+        leads: Sequence[Shape],
+        lead: Shape,
+        targets: Sequence[_Array],
+        may_overlap: bool,
+    ) -> Sequence[_Array]:
+        if may_overlap:
             arrays = [_apart(a, targets, own == lead) for a, own in zip(arrays, leads, strict=True)]
         if prod(lead):
             sources = [Rows(a, lead, s) for a, (_, s) in zip(arrays, self.inputs, strict=True)]
             sinks = [Rows(a, lead, s) for a, (_, s) in zip(targets, self.outputs, strict=True)]
             self.compute(sources, sinks, prod(lead))
-        return targets if out is not None else [a if a.ndim else a[()] for a in targets]
+        return targets
 
     def compute(self, sources: Sequence[Rows], sinks: Sequence[Rows], count: int) -> None:
         raise NotImplementedError
@@ -94,8 +105,9 @@ class Interface:
         return arrays, leads, np.float32 if narrow == {True} else np.float64
 
     def broadcast(self, leads: Sequence[Shape], out: Any) -> Shape:
+        some = set(filter(None, leads))
         try:
-            lead: Shape = np.broadcast_shapes(*leads)
+            lead: Shape = np.broadcast_shapes(*some) if len(some) > 1 else max(leads, default=())
         except ValueError:
             pairs = zip(self.inputs, leads, strict=True)
             found = ", ".join(f"{name} {axes}" for (name, _), axes in pairs)

@@ -11,12 +11,14 @@ from typing import Any
 import numpy as np
 
 from ._arrays import Interface, Rows, Series
+from ._floats import on_floats
 from ._reduction import Reduction
-from ._types import Slots, _Array, choose
+from ._types import Shape, Slots, _Array, choose
 
 __all__ = ["Kernel", "Reduction", "Scan", "binary_scale", "choose"]
 
 Columns = Callable[..., tuple[_Array, ...]]
+_FEW = 16  # rows; up to here, floats are quicker than columns
 
 
 def binary_scale(values: Sequence[_Array]) -> _Array:
@@ -35,6 +37,35 @@ class Kernel(Interface):
     ) -> None:
         super().__init__(name, inputs, outputs)
         self.usual, self.careful = usual, careful
+
+    def filled(
+        self,
+        arrays: Sequence[_Array],
+        leads: Sequence[Shape],
+        lead: Shape,
+        targets: Sequence[_Array],
+        may_overlap: bool,
+    ) -> Sequence[_Array]:
+        count = prod(lead)
+        if not 0 < count <= _FEW or not arrays:
+            return super().filled(arrays, leads, lead, targets, may_overlap)
+        with np.errstate(all="ignore"):
+            tables = []
+            for array, own in zip(arrays, leads, strict=True):
+                if prod(own) not in (1, count):
+                    array, own = np.broadcast_to(array, lead + array.shape[len(own) :]), lead
+                rows = np.asarray(array, np.float64).reshape(prod(own), -1).tolist()
+                tables.append(rows * (count // len(rows)))
+            usual, found = on_floats(self.usual), []
+            for row in zip(*tables, strict=True):
+                results = usual(row)
+                is_right = results[-1] or self.careful is None
+                found.append(results if is_right else on_floats(self.careful)(row))
+            table, start = np.array(found, np.float64), 0
+            for target in targets:
+                stop = start + target.size // count
+                target[...], start = table[:, start:stop].reshape(target.shape), stop
+        return targets
 
     def compute(self, sources: Sequence[Rows], sinks: Sequence[Rows], count: int) -> None:
         with np.errstate(all="ignore"):

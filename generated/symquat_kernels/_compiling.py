@@ -29,7 +29,7 @@ except ImportError as error:
         "The batch module has the same functions and needs only NumPy."
     ) from error
 
-__all__ = ["IS_DISABLED", "compiled", "inlined", "njit_cached", "overloaded", "row"]
+__all__ = ["IS_DISABLED", "compiled", "inlined", "njit_cached", "overloaded", "row", "stored"]
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -95,14 +95,18 @@ def compiled(
     types = _numba.types
     signature = [types.Array(types.float64, n, "C", readonly=bool(writes)) for n in reads]
     signature += [types.float64[::1]] * writes + [types.intp] * bool(writes)
-    options = {**_OPTIONS, "fastmath": fuse and {"contract"}}
+    return stored(function, tuple(signature), {**_OPTIONS, "fastmath": fuse and {"contract"}})
+
+
+def stored(function: Any, signature: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    """Compiled now, or taken from the cache."""
     stamped = _stamped(function)
     for is_retry in (False, True) if stamped else ():
         with suppress(RuntimeError, OSError, ImportError, EOFError, UnpicklingError):
             if is_retry:  # what was stored is damaged, so drop it
                 _numba.njit(cache=True)(stamped).recompile()
-            return _numba.njit(tuple(signature), cache=True, **options)(stamped)
-    return _numba.njit(tuple(signature), **options)(function)  # no cache can be kept
+            return _numba.njit(signature, cache=True, **options)(stamped)
+    return _numba.njit(signature, **options)(function)  # no cache can be kept
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

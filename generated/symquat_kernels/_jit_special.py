@@ -262,4 +262,4 @@ def stumpff3(x: Real) -> Real:
     return (1.0 / 1.0 - value) / x
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

@@ -6,24 +6,25 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from math import prod
-from typing import Any, cast, overload
+from typing import Any, overload
 
 import numpy as np
 
 from ._arrays import Interface, Rows, Series
-from ._compiling import IS_DISABLED, compiled, inlined, overloaded, row
+from ._compiling import compiled, inlined, overloaded, row
+from ._entry import Loop, entry_of
 from ._reduction import Reduction
 from ._threads import share
 from ._types import Shape, Slots, _Array, _FloatArray, choose
 
 __all__ = ["Kernel", "Reduction", "Scan", "binary_scale", "choose", "only_if", "row", "widened"]
 
-_COST_OF_WAKING = 400_000  # a thread, in operations
-_MOST_REPEATED = 2**19  # values
+_COST_OF_WAKING = 1_000_000  # a thread, in operations
+_SMALL = 4096  # values
 _PLAIN = 0x101  # NumPy's flags for C order and for alignment
-_FLOAT64 = np.dtype(np.float64)
+_FORMATS = {np.dtype(letter): letter for letter in "df"}
 
 
 @overload
@@ -73,9 +74,14 @@ def binary_scale(values: Sequence[float]) -> float:
     return math.ldexp(1.0, -max(-1022, min(1022, math.frexp(largest)[1] - 1)))
 
 
-def _is_ready(array: Any) -> bool:
-    is_float64 = type(array) is np.ndarray and array.dtype is _FLOAT64
-    return is_float64 and bool(array.flags.num & _PLAIN == _PLAIN)
+def _format(array: Any) -> str:
+    """Its letter, "d" or "f", if machine code can take it as it is, or else a question mark."""
+    is_plain = type(array) is np.ndarray and array.flags.num & _PLAIN == _PLAIN
+    return _FORMATS.get(array.dtype, "?") if is_plain else "?"
+
+
+def _refuse(arguments: Any, out: Any, part: Any) -> None:
+    """The entry of a kernel that has no machine code."""
 
 
 class Kernel(Interface):
@@ -92,124 +98,111 @@ class Kernel(Interface):
     ) -> None:
         super().__init__(name, inputs, outputs)
         self.usual, self.careful = usual, careful
-        self.shapes = [shape for _, shape in inputs + outputs]
-        self.sizes = [prod(shape) for shape in self.shapes]
-        self.width = sum(self.sizes)
-        self.cost = cost
-        self.worth_threads = 4 * _COST_OF_WAKING // cost
+        shapes = tuple(shape for _, shape in inputs + outputs)
+        worth_threads = 4 * _COST_OF_WAKING // cost
+        self.loop = Loop(usual, shapes, len(inputs), fuse, bool(careful), cost, worth_threads)
         self.kinds = ((1,) * len(inputs), len(outputs), fuse)
+        self.entries: dict[str, Any] = {}
+        self.latest: Any = _refuse  # the next call is most likely of the same formats
 
     def run(self, arguments: Sequence[Any], out: Any) -> _FloatArray:
-        """The commonest call, in the fewest steps: at 10,000 rows each of them still shows."""
-        first, shapes = arguments[0] if arguments else None, self.shapes
-        if out is not None or type(first) is not np.ndarray:
-            return super().run(arguments, out)
-        lead, flat = first.shape[:1], []
-        for index, array in enumerate(arguments):
-            if (
-                type(array) is not np.ndarray
-                or array.dtype is not _FLOAT64
-                or array.shape != lead + shapes[index]
-                or array.flags.num & _PLAIN != _PLAIN
-            ):
-                return super().run(arguments, out)
-            flat.append(array.ravel())
-        if not lead:
-            return super().run(arguments, out)
-        result = np.empty(lead + shapes[-1])
-        flat.append(result.ravel())
-        if lead[0] >= self.worth_threads:
-            self.spread(partial(self.loop_over, flat), lead[0])
-        elif not self.entry(*flat, lead[0]):
-            self.mend(flat, lead[0])
-        return result
+        outs = out if out is None or type(out) is tuple else (out,)
+        entry = self.latest
+        found = entry(arguments, outs, None)
+        if type(found) is not tuple:
+            found = self.completed(entry, arguments, outs, found)
+        return found[0]  # type: ignore[no-any-return]
 
     def run_all(self, arguments: Sequence[Any], out: Any) -> Sequence[_Array]:
-        targets = self.plainly(arguments) if out is None else None
-        return super().run_all(arguments, out) if targets is None else targets
+        entry = self.latest
+        found = entry(arguments, out, None)
+        return found if type(found) is tuple else self.completed(entry, arguments, out, found)
 
-    def plainly(self, arguments: Sequence[Any]) -> list[_Array] | None:
-        """The results for float64 arrays of one leading shape, which need no conversion at all.
+    def entry(self, formats: str) -> Any:
+        if formats not in self.entries:
+            self.entries[formats] = entry_of(self.loop, formats) or _refuse
+        return self.entries[formats]
 
-        While the arrays are short, single rows may stand among them, and are repeated.
-        """
-        lead: Shape = ()
-        flat, single = [], False
-        for array, (_, shape) in zip(arguments, self.inputs, strict=True):
-            if type(array) is float:
-                array = np.array(array)
-            if not _is_ready(array):
-                return None
-            found = array.shape
-            if found == shape:
-                single = True
+    def completed(self, entry: Any, arguments: Sequence[Any], out: Any, found: Any) -> Any:
+        """Whatever an entry has left to do: see `_entry`."""
+        if found is None:
+            arrays, leads, dtype = self.converted(arguments)
+            lead = self.broadcast(leads, out)
+            targets = tuple(self.targets(out, lead, dtype))
+            arguments = self.tidied(arrays, leads, lead, targets[0].dtype == np.float32)
+            formats = "".join(map(_format, arguments + targets))
+            if _is_compiled(formats, len(arrays)):
+                entry = self.latest = self.entry(formats)
+                found = entry(arguments, targets, None)
+            if found is None:
+                found = self.filled(arrays, leads, lead, targets, out is not None)
+        if type(found) is list:
+            found, count, is_computed = found
+            if is_computed:
+                self.mend(arguments, found, 0, count)
             else:
-                lead = lead or found[: len(found) - len(shape)]
-                if found != lead + shape:
-                    return None
-            flat.append(array.ravel())
-        count = prod(lead)
-        if single and count != 1:
-            if not count or count * self.width > _MOST_REPEATED:
-                return None
-            pairs = zip(flat, self.sizes, strict=False)
-            flat = [a[None].repeat(count, 0).ravel() if len(a) == n else a for a, n in pairs]
-        targets = [np.empty(lead + shape) for _, shape in self.outputs]
-        flat += map(np.ndarray.ravel, targets)
-        if count < self.worth_threads:
-            self.loop(flat, count)
-        else:
-            self.spread(partial(self.loop_over, flat), count)
-        return targets if lead else [a if a.ndim else a[()] for a in targets]
+                self.spread(partial(self.part, entry, arguments, found), count)
+        return found if out is not None else [a if a.ndim else a[()] for a in found]
 
-    @cached_property
-    def entry(self) -> Callable[..., bool]:
-        """The compiled loop without Numba's test of types, which the callers here have made."""
-        loop = compiled(self.usual, *self.kinds)
-        if IS_DISABLED:
-            return cast(Callable[..., bool], loop)
-        (overload,) = loop.overloads.values()
-        return cast(Callable[..., bool], overload.entry_point)
+    def tidied(
+        self, arrays: Sequence[_Array], leads: Sequence[Shape], lead: Shape, is_narrow: bool
+    ) -> tuple[_Array, ...]:
+        """With plain copies of the small ones, whatever their type, layout or overlap."""
+        tidy = list(arrays)
+        with np.errstate(all="ignore"):
+            for k, (array, own) in enumerate(zip(arrays, leads, strict=True)):
+                if array.size <= _SMALL:
+                    dtype = np.float32 if is_narrow and array.dtype.char in "ef" else np.float64
+                    is_lone = own != lead and prod(own) == 1
+                    tidy[k] = np.array(array[(0,) * len(own) * is_lone], dtype, order="C")
+        return tuple(tidy)
 
     def spread(self, work: Callable[[int, int], None], count: int) -> None:
-        _ = self.entry  # compiled once, rather than in every thread
         # Threads wake one after another, so the best number grows as the root of the work.
-        share(work, count, math.isqrt(count * self.cost // _COST_OF_WAKING))
+        share(work, count, math.isqrt(count * self.loop.cost // _COST_OF_WAKING))
 
-    def loop_over(self, flat: Sequence[_Array], start: int, stop: int) -> None:
-        parts = [array[start * n : stop * n] for array, n in zip(flat, self.sizes, strict=True)]
-        self.loop(parts, stop - start)
+    def part(self, entry: Any, arguments: Any, targets: Any, start: int, stop: int) -> None:
+        if entry is _refuse:
+            flat = map(np.ravel, (*arguments, *targets))  # a chunk, whose start is 0
+            is_usual = compiled(self.usual, *self.kinds)(*flat, stop)
+        else:
+            found = entry(arguments, targets, (start, stop))
+            assert found is not None
+            is_usual = type(found) is tuple
+        if not is_usual:
+            self.mend(arguments, targets, start, stop)
 
-    def loop(self, flat: Sequence[_Array], count: int) -> None:
-        if not self.entry(*flat, count):
-            self.mend(flat, count)
-
-    def mend(self, flat: Sequence[_Array], count: int) -> None:
+    def mend(self, arguments: Sequence[Any], targets: Any, first: int, last: int) -> None:
         """Compute in full the rows that the usual loop has marked with NaN."""
         if self.careful is None:
             return
-        tables = [array.reshape(count, n) for array, n in zip(flat, self.sizes, strict=True)]
+        pairs = zip((*arguments, *targets), self.loop.shapes, strict=True)
+        tables = [np.asarray(array).reshape(-1, prod(shape)) for array, shape in pairs]
         sources, sinks = tables[: len(self.inputs)], tables[len(self.inputs) :]
-        for start in range(0, count, self.chunk):
-            rare = start + np.flatnonzero(np.isnan(sinks[0][start : start + self.chunk, 0]))
+        for start in range(first, last, self.chunk):
+            marks = sinks[0][start : min(start + self.chunk, last), 0]
+            rare = start + np.isnan(marks).nonzero()[0]
             if len(rare):
                 mended = [np.empty((len(rare), sink.shape[1])) for sink in sinks]
-                arrays = [*(source[rare] for source in sources), *mended]
-                compiled(self.careful, *self.kinds)(*(a.ravel() for a in arrays), len(rare))
-                for sink, values in zip(sinks, mended, strict=True):
-                    sink[rare] = values
+                with np.errstate(all="ignore"):
+                    rows = [np.asarray(x.take(rare, 0, mode="clip"), np.float64) for x in sources]
+                    flat = (array.ravel() for array in rows + mended)
+                    compiled(self.careful, *self.kinds)(*flat, len(rare))
+                    for sink, values in zip(sinks, mended, strict=True):
+                        sink[rare] = values
 
     def compute(self, sources: Sequence[Rows], sinks: Sequence[Rows], count: int) -> None:
-        self.spread(partial(self.in_chunks, sources, sinks), count)
+        entry = self.entry("d" * len(self.loop.shapes))  # compiled once, not in every thread
+        self.spread(partial(self.in_chunks, entry, sources, sinks), count)
 
     def in_chunks(
-        self, sources: Sequence[Rows], sinks: Sequence[Rows], first: int, last: int
+        self, entry: Any, sources: Sequence[Rows], sinks: Sequence[Rows], first: int, last: int
     ) -> None:
         """Convert whatever is not plain float64 through buffers that stay in the cache."""
         size = max(1, min(self.chunk, last - first))
         repeated = [source.run is not None and not source.run.strides[0] for source in sources]
-        direct = [_is_ready(source.run) for source in sources] + [
-            _is_ready(sink.run)
+        direct = [_format(source.run) == "d" for source in sources] + [
+            _format(sink.run) == "d"
             and not any(np.may_share_memory(sink.array, s.array) for s in sources)
             for sink in sinks
         ]
@@ -220,17 +213,23 @@ class Kernel(Interface):
         with np.errstate(all="ignore"):
             for start in range(first, last, size):
                 stop = min(start + size, last)
-                blocks = [
+                blocks = tuple(
                     rows.read(start, stop) if buffer is None else buffer[: stop - start]
                     for rows, buffer in zip(every, buffers, strict=True)
-                ]
+                )
                 for index, source in enumerate(sources):
                     if not direct[index] and (start == first or not repeated[index]):
                         blocks[index][...] = source.read(start, stop)
-                self.loop([block.ravel() for block in blocks], stop - start)
+                self.part(entry, blocks[: len(sources)], blocks[len(sources) :], 0, stop - start)
                 for index, sink in enumerate(sinks, len(sources)):
                     if not direct[index]:
                         sink.write(start, stop, blocks[index])
+
+
+def _is_compiled(formats: str, inputs: int) -> bool:
+    """Whether these get machine code of their own: float64 throughout, or float32 in and out."""
+    taken, given = set(formats[:inputs]), set(formats[inputs:])
+    return taken | given == {"d"} or (given == {"f"} and taken - {"d"} == {"f"})
 
 
 class Scan(Series):
@@ -243,4 +242,4 @@ class Scan(Series):
         compiled(self.loop, tuple(array.ndim for array in arrays), 0)(*arrays)
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

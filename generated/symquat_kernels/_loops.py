@@ -427,4 +427,4 @@ __all__ = [
 ]
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

@@ -24,7 +24,7 @@ def fields(kernel: str, name: str, value: Any, layout: Sequence[Any]) -> list[An
     else:
         wanted = ", ".join(names)
         raise TypeError(f"{kernel}: {name} must be a tuple of ({wanted}), not {value!r:.80}")
-    found = []
+    found: list[Any] = []
     for field, part in zip(layout, parts, strict=True):
         is_leaf = isinstance(field, str)
         found += [part] if is_leaf else fields(kernel, f"{name}.{field[0]}", part, field[1])

@@ -82,4 +82,4 @@ def share(work: Callable[[int, int], None], count: int, most: int) -> None:
             raise part.error
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

@@ -1130,7 +1130,7 @@ _for_pose_from_twist = _support.Kernel(
     (("result", (7,)),),
     _loops.pose_from_twist__loop,
     _loops.pose_from_twist__careful_loop,
-    cost=156,
+    cost=172,
 )
 
 
@@ -1144,9 +1144,8 @@ def pose_from_twist(twist: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 7), (w, x, y, z, tx, ty, tz)
 
-    Worst error found: 1.2 epsilons, at twist = [2.750630519498843,
-    1.5823631460681646, 4.4999215813541005, 1.7259693137388663,
-    1.7259693137388663, 1.7259693137388663]. Operations: 99.
+    Worst error found: 1.5 epsilons, at twist = [2.342699161263916,
+    1.3476912979880067, 3.832562185164862, 1.47, 1.47, 1.47]. Operations: 115.
     """
     return _for_pose_from_twist.run((twist,), out)
 
@@ -1157,7 +1156,7 @@ _for_pose_interpolate = _support.Kernel(
     (("result", (7,)),),
     _loops.pose_interpolate__loop,
     _loops.pose_interpolate__careful_loop,
-    cost=461,
+    cost=440,
 )
 
 
@@ -1170,8 +1169,8 @@ def pose_interpolate(
 ) -> _FloatArray:
     """The pose a fraction `t` of the way along the screw from `a` to `b`.
 
-    The rotation is that of `slerp`. The origin follows a helix, not a straight
-    line.
+    The rotation goes the short way, as in `slerp`; between two that are a half
+    turn apart, either way. The origin follows a helix, not a straight line.
 
     Args:
         a: shape (..., 7), (w, x, y, z, tx, ty, tz)
@@ -1182,12 +1181,13 @@ def pose_interpolate(
     Returns:
         result: shape (..., 7), (w, x, y, z, tx, ty, tz)
 
-    Defined where a.rotation != 0; b.rotation != 0. Worst error found: 2 epsilons,
-    at a = [-1.0851945678328876, 0.35632999299666634, 0.40795514877088146,
-    -0.6195514567226542, -3.860678266918164e-05, -0.5874577259156402,
-    0.21890717623378741], b = [1.0649812521525988, -0.32257913763658674,
-    -0.4697282815340893, 0.628034490969843, 1.630155072948316e-10,
-    0.6058493937610664, -0.22569343872900696], t = 0.978. Operations: 427.
+    Defined where b.rotation != 0; a.rotation != 0; normalize(b.rotation) != 0;
+    normalize(a.rotation) != 0. Worst error found: 1.1 epsilons, at a =
+    [0.19626828703019328, 0.27701869343621777, -0.5153872657808103,
+    -1.6224578934917278, -0.3525185578884281, -0.1413744998835222,
+    0.12267542555112695], b = [-0.8402335912317527, 0.8402370167473946,
+    -0.4175455355243262, -0.4175452631989021, -0.000590571079982658,
+    0.0026221024299216598, -0.001443544836944986], t = 0.181. Operations: 272.
     """
     return _for_pose_interpolate.run((a, b, t), out)
 
@@ -1300,10 +1300,10 @@ def pose_to_twist(pose: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 6)
 
-    Defined where pose.rotation != 0. Worst error found: 1 epsilons, at pose =
-    [0.41924159599935606, -0.7105624179009427, 0.07542611813525868,
-    2.256023875284691, -2.8557907501976247, -5.311035637737595,
-    -0.9257674162166638]. Operations: 87.
+    Defined where pose.rotation != 0. Worst error found: 2.6 epsilons, at pose =
+    [-4.626029735811172e-16, 0.008834854244501483, 1.0103161517188797,
+    -0.08462972205134735, 4.555491620189523, 13.539964000552628,
+    4.111821837570366]. Operations: 87.
     """
     return _for_pose_to_twist.run((pose,), out)
 
@@ -2327,4 +2327,4 @@ def mean(q: _ArrayLike, weights: _ArrayLike = 1.0, *, out: _Out = None) -> _Floa
     return _for_mean.run((q, weights), out)
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

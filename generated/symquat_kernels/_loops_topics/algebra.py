@@ -486,4 +486,4 @@ def right_quotient__careful_loop(
     return all_usual
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

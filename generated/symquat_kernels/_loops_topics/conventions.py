@@ -63,4 +63,4 @@ def to_xyzw__loop(q: _Array, result: _Array, count: int) -> bool:
     return all_usual
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

@@ -286,4 +286,4 @@ def power__careful_loop(q: _Array, ts: _Array, result: _Array, count: int) -> bo
     return all_usual
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

@@ -205,4 +205,4 @@ def mean__careful_loop(q: _Array, weightss: _Array, result: _Array, count: int) 
     return all_usual
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

@@ -524,4 +524,4 @@ def unflip__scan(state: _Array, driver1: _Array, states: _Array) -> None:
         state[3] = states[i, 3] = after[3]
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

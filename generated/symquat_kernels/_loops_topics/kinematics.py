@@ -352,4 +352,4 @@ def propagate__scan(
         state[3] = states[i, 3] = after[3]
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

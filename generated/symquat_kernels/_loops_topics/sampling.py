@@ -149,4 +149,4 @@ def random_rotation__careful_loop(u: _Array, result: _Array, count: int) -> bool
     return all_usual
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

@@ -397,4 +397,4 @@ def right_quotient(p: _Vector, q: _Vector) -> _Vec4:
     return result_w, result_x, result_y, result_z
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

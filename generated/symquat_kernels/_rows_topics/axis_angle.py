@@ -367,4 +367,4 @@ def to_rotvec(q: _Vector) -> _Vec3:
     return result_factor * tame_x, result_factor * tame_y, result_factor * tame_z
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

@@ -78,4 +78,4 @@ def to_xyzw(q: _Vector) -> _Vec4:
     return q_x, q_y, q_z, q_w
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

@@ -2336,4 +2336,4 @@ to_euler_zyx = _to_euler__zyx
 to_euler_zyz = _to_euler__zyz
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

@@ -219,4 +219,4 @@ def power(q: _Vector, t: float) -> _Vec4:
     )
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

@@ -167,4 +167,4 @@ def _mean(q: _Vector, weights: float) -> _Mat3:
 mean_term = _mean
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

@@ -341,4 +341,4 @@ def right_jacobian_inverse(v: _Vector) -> _Mat3:
     )
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

@@ -221,9 +221,8 @@ def pose_from_twist(twist: _Vector) -> _Floats:
     Returns:
         result: shape (7,), (w, x, y, z, tx, ty, tz)
 
-    Worst error found: 1.2 epsilons, at twist = [2.750630519498843,
-    1.5823631460681646, 4.4999215813541005, 1.7259693137388663,
-    1.7259693137388663, 1.7259693137388663]. Operations: 99.
+    Worst error found: 1.5 epsilons, at twist = [2.342699161263916,
+    1.3476912979880067, 3.832562185164862, 1.47, 1.47, 1.47]. Operations: 115.
     """
     twist_0, twist_1, twist_2, twist_3, twist_4, twist_5 = _support.widened(twist, 6)
     square = twist_0 * twist_0 + twist_1 * twist_1 + twist_2 * twist_2
@@ -274,17 +273,23 @@ def pose_from_twist(twist: _Vector) -> _Floats:
         result_z = half_ratio2 * twist_2
         half_cross_v_x = result_y * twist_5 - result_z * twist_4
         stumpff3_square = _special.stumpff3(square)
-        along_term = stumpff3_square * twist_0 * twist_3
-        along_so_far = along_term + stumpff3_square * twist_1 * twist_4
-        along_factor3 = along_so_far + stumpff3_square * twist_2 * twist_5
-        along_x2 = along_factor3 * twist_0
+        stumpff3_square_twist_0 = stumpff3_square * twist_0
+        along_x_term = stumpff3_square_twist_0 * twist_0 * twist_3
+        along_x_so_far = along_x_term + stumpff3_square_twist_0 * twist_1 * twist_4
+        along_x2 = along_x_so_far + stumpff3_square_twist_0 * twist_2 * twist_5
         cosine_v_y2 = result_w * twist_4
         result_x = half_ratio2 * twist_0
         half_cross_v_y = result_z * twist_3 - result_x * twist_5
-        along_y2 = along_factor3 * twist_1
+        stumpff3_square_twist_1 = stumpff3_square * twist_1
+        along_y_term = stumpff3_square_twist_1 * twist_0 * twist_3
+        along_y_so_far = along_y_term + stumpff3_square_twist_1 * twist_1 * twist_4
+        along_y2 = along_y_so_far + stumpff3_square_twist_1 * twist_2 * twist_5
         cosine_v_z2 = result_w * twist_5
         half_cross_v_z = result_x * twist_4 - result_y * twist_3
-        along_z2 = along_factor3 * twist_2
+        stumpff3_square_twist_2 = stumpff3_square * twist_2
+        along_z_term = stumpff3_square_twist_2 * twist_0 * twist_3
+        along_z_so_far = along_z_term + stumpff3_square_twist_2 * twist_1 * twist_4
+        along_z2 = along_z_so_far + stumpff3_square_twist_2 * twist_2 * twist_5
         result_tx = ratio2 * (cosine_v_x2 + half_cross_v_x) + along_x2
         result_ty = ratio2 * (cosine_v_y2 + half_cross_v_y) + along_y2
         result_tz = ratio2 * (cosine_v_z2 + half_cross_v_z) + along_z2
@@ -295,8 +300,8 @@ def pose_from_twist(twist: _Vector) -> _Floats:
 def pose_interpolate(a: _Vector, b: _Vector, t: float) -> _Floats:
     """The pose a fraction `t` of the way along the screw from `a` to `b`.
 
-    The rotation is that of `slerp`. The origin follows a helix, not a straight
-    line.
+    The rotation goes the short way, as in `slerp`; between two that are a half
+    turn apart, either way. The origin follows a helix, not a straight line.
 
     Args:
         a: shape (7,), (w, x, y, z, tx, ty, tz)
@@ -306,73 +311,30 @@ def pose_interpolate(a: _Vector, b: _Vector, t: float) -> _Floats:
     Returns:
         result: shape (7,), (w, x, y, z, tx, ty, tz)
 
-    Defined where a.rotation != 0; b.rotation != 0. Worst error found: 2 epsilons,
-    at a = [-1.0851945678328876, 0.35632999299666634, 0.40795514877088146,
-    -0.6195514567226542, -3.860678266918164e-05, -0.5874577259156402,
-    0.21890717623378741], b = [1.0649812521525988, -0.32257913763658674,
-    -0.4697282815340893, 0.628034490969843, 1.630155072948316e-10,
-    0.6058493937610664, -0.22569343872900696], t = 0.978. Operations: 427.
+    Defined where b.rotation != 0; a.rotation != 0; normalize(b.rotation) != 0;
+    normalize(a.rotation) != 0. Worst error found: 1.1 epsilons, at a =
+    [0.19626828703019328, 0.27701869343621777, -0.5153872657808103,
+    -1.6224578934917278, -0.3525185578884281, -0.1413744998835222,
+    0.12267542555112695], b = [-0.8402335912317527, 0.8402370167473946,
+    -0.4175455355243262, -0.4175452631989021, -0.000590571079982658,
+    0.0026221024299216598, -0.001443544836944986], t = 0.181. Operations: 272.
     """
     a_w, a_x, a_y, a_z, a_tx, a_ty, a_tz = _support.widened(a, 7)
     b_w, b_x, b_y, b_z, b_tx, b_ty, b_tz = _support.widened(b, 7)
     t = _support.widened(t)
-    a_norm2 = (a_w * a_w + a_x * a_x) + (a_y * a_y + a_z * a_z)
-    is_usual = 1e-60 < a_norm2 < 1e60
     b_norm2 = (b_w * b_w + b_x * b_x) + (b_y * b_y + b_z * b_z)
-    is_usual2 = 1e-60 < b_norm2 < 1e60
+    is_usual = 1e-60 < b_norm2 < 1e60
+    a_norm2 = (a_w * a_w + a_x * a_x) + (a_y * a_y + a_z * a_z)
+    is_usual2 = 1e-60 < a_norm2 < 1e60
+    motion_tx = b_tx - a_tx
+    motion_ty = b_ty - a_ty
+    motion_tz = b_tz - a_tz
     if is_usual:
-        square = a_norm2
-        w = a_w
-        x = a_x
-        y = a_y
-        z = a_z
-    else:
-        a_scale = _support.binary_scale((a_w, a_x, a_y, a_z))
-        scaled_a_w = a_scale * a_w
-        scaled_a_x = a_scale * a_x
-        scaled_a_y = a_scale * a_y
-        scaled_a_z = a_scale * a_z
-        scaled_a_wx_norm2 = scaled_a_w * scaled_a_w + scaled_a_x * scaled_a_x
-        scaled_a_yz_norm2 = scaled_a_y * scaled_a_y + scaled_a_z * scaled_a_z
-        square2 = scaled_a_wx_norm2 + scaled_a_yz_norm2
-        one_or_nan = square2 / square2
-        w = one_or_nan * scaled_a_w
-        x = one_or_nan * scaled_a_x
-        y = one_or_nan * scaled_a_y
-        z = one_or_nan * scaled_a_z
-        square = (w * w + x * x) + (y * y + z * z)
-    ww = w * w
-    xx = x * x
-    yy = y * y
-    zz = z * z
-    first = (ww + xx) - (yy + zz)
-    once = 1.0 / square
-    first_once = first * once
-    xy = x * y
-    wz = w * z
-    twice = 2.0 * once
-    point_factor = (xy + wz) * twice
-    xz = x * z
-    wy = w * y
-    point_factor2 = (xz - wy) * twice
-    point_factor3 = (xy - wz) * twice
-    ww_minus_xx = ww - xx
-    yy_minus_zz = yy - zz
-    second = ww_minus_xx + yy_minus_zz
-    second_once = second * once
-    yz = y * z
-    wx = w * x
-    point_factor4 = (yz + wx) * twice
-    point_factor5 = (xz + wy) * twice
-    point_factor6 = (yz - wx) * twice
-    third = ww_minus_xx - yy_minus_zz
-    third_once = third * once
-    if is_usual2:
-        safe_b_w = b_w
-        safe_b_x = b_x
-        safe_b_y = b_y
-        safe_b_z = b_z
-        safe_one = 1.0
+        square = b_norm2
+        value_w = b_w
+        value_x = b_x
+        value_y = b_y
+        value_z = b_z
     else:
         b_scale = _support.binary_scale((b_w, b_x, b_y, b_z))
         scaled_b_w = b_scale * b_w
@@ -381,217 +343,135 @@ def pose_interpolate(a: _Vector, b: _Vector, t: float) -> _Floats:
         scaled_b_z = b_scale * b_z
         scaled_b_wx_norm2 = scaled_b_w * scaled_b_w + scaled_b_x * scaled_b_x
         scaled_b_yz_norm2 = scaled_b_y * scaled_b_y + scaled_b_z * scaled_b_z
-        square3 = scaled_b_wx_norm2 + scaled_b_yz_norm2
-        safe_one = square3 / square3
-        safe_b_w = safe_one * scaled_b_w
-        safe_b_x = safe_one * scaled_b_x
-        safe_b_y = safe_one * scaled_b_y
-        safe_b_z = safe_one * scaled_b_z
-    turn_w = w * safe_b_w + x * safe_b_x + y * safe_b_y + z * safe_b_z
-    turn_x = w * safe_b_x - x * safe_b_w - y * safe_b_z + z * safe_b_y
-    turn_y = w * safe_b_y + x * safe_b_z - y * safe_b_w - z * safe_b_x
-    turn_z = w * safe_b_z - x * safe_b_y + y * safe_b_x - z * safe_b_w
+        square2 = scaled_b_wx_norm2 + scaled_b_yz_norm2
+        one_or_nan = square2 / square2
+        value_w = one_or_nan * scaled_b_w
+        value_x = one_or_nan * scaled_b_x
+        value_y = one_or_nan * scaled_b_y
+        value_z = one_or_nan * scaled_b_z
+        value_wx_norm2 = value_w * value_w + value_x * value_x
+        square = value_wx_norm2 + (value_y * value_y + value_z * value_z)
+    sqrt_square = _math.sqrt(square)
+    q_w = value_w / sqrt_square
+    q_x = value_x / sqrt_square
+    q_y = value_y / sqrt_square
+    q_z = value_z / sqrt_square
+    if is_usual2:
+        square3 = a_norm2
+        value_w2 = a_w
+        value_x2 = a_x
+        value_y2 = a_y
+        value_z2 = a_z
+    else:
+        a_scale = _support.binary_scale((a_w, a_x, a_y, a_z))
+        scaled_a_w = a_scale * a_w
+        scaled_a_x = a_scale * a_x
+        scaled_a_y = a_scale * a_y
+        scaled_a_z = a_scale * a_z
+        scaled_a_wx_norm2 = scaled_a_w * scaled_a_w + scaled_a_x * scaled_a_x
+        scaled_a_yz_norm2 = scaled_a_y * scaled_a_y + scaled_a_z * scaled_a_z
+        square4 = scaled_a_wx_norm2 + scaled_a_yz_norm2
+        one_or_nan2 = square4 / square4
+        value_w2 = one_or_nan2 * scaled_a_w
+        value_x2 = one_or_nan2 * scaled_a_x
+        value_y2 = one_or_nan2 * scaled_a_y
+        value_z2 = one_or_nan2 * scaled_a_z
+        square_so_far = value_w2 * value_w2 + value_x2 * value_x2
+        square3 = square_so_far + (value_y2 * value_y2 + value_z2 * value_z2)
+    sqrt_square3 = _math.sqrt(square3)
+    p_w = value_w2 / sqrt_square3
+    p_x = value_x2 / sqrt_square3
+    p_y = value_y2 / sqrt_square3
+    p_z = value_z2 / sqrt_square3
+    turn_w = q_w * p_w + q_x * p_x + q_y * p_y + q_z * p_z
+    turn_x = q_x * p_w - q_w * p_x - q_y * p_z + q_z * p_y
+    turn_y = q_x * p_z - q_w * p_y + q_y * p_w - q_z * p_x
+    turn_z = q_y * p_x - (q_w * p_z + q_x * p_y) + q_z * p_w
     turn_wx_norm2 = turn_w * turn_w + turn_x * turn_x
-    turn_norm = _math.sqrt(turn_wx_norm2 + (turn_y * turn_y + turn_z * turn_z))
-    turn_w_over_turn_norm = turn_w / turn_norm
-    turn_x_over_turn_norm = turn_x / turn_norm
-    point_term = turn_w_over_turn_norm * turn_w_over_turn_norm
-    turn_y_over_turn_norm = turn_y / turn_norm
-    turn_z_over_turn_norm = turn_z / turn_norm
-    point_term2 = turn_y_over_turn_norm * turn_y_over_turn_norm
-    point_term3 = point_term2 + turn_z_over_turn_norm * turn_z_over_turn_norm
-    point_so_far = point_term + turn_x_over_turn_norm * turn_x_over_turn_norm
-    point_part = point_so_far + point_term3
-    is_usual3 = 1e-60 < point_part < 1e60
-    chord_x = safe_one * b_tx - a_tx
-    chord_y = safe_one * b_ty - a_ty
-    chord_z = safe_one * b_tz - a_tz
-    point_so_far2 = first_once * chord_x + point_factor * chord_y
-    point_factor7 = point_so_far2 + point_factor2 * chord_z
-    point_so_far3 = point_factor3 * chord_x + second_once * chord_y
-    point_factor8 = point_so_far3 + point_factor4 * chord_z
-    point_so_far4 = point_factor5 * chord_x + point_factor6 * chord_y
-    point_factor9 = point_so_far4 + third_once * chord_z
+    turn_norm2 = turn_wx_norm2 + (turn_y * turn_y + turn_z * turn_z)
+    is_usual3 = 1e-60 < turn_norm2 < 1e60
     if is_usual3:
-        point_radicand = point_part
-        safe_turn_w_over_turn_norm = turn_w_over_turn_norm
-        safe_turn_x_over_turn_norm = turn_x_over_turn_norm
-        safe_turn_y_over_turn_norm = turn_y_over_turn_norm
-        safe_turn_z_over_turn_norm = turn_z_over_turn_norm
+        q_w2 = turn_w
+        q_x2 = turn_x
+        q_y2 = turn_y
+        q_z2 = turn_z
+        square5 = turn_norm2
     else:
-        turn_scale = _support.binary_scale((turn_w_over_turn_norm, turn_x_over_turn_norm, turn_y_over_turn_norm, turn_z_over_turn_norm))  # fmt: skip
-        scaled_turn_w_over_turn_norm = turn_scale * turn_w_over_turn_norm
-        scaled_turn_x_over_turn_norm = turn_scale * turn_x_over_turn_norm
-        square_term = scaled_turn_w_over_turn_norm * scaled_turn_w_over_turn_norm
-        square_term2 = scaled_turn_x_over_turn_norm * scaled_turn_x_over_turn_norm
-        scaled_turn_y_over_turn_norm = turn_scale * turn_y_over_turn_norm
-        scaled_turn_z_over_turn_norm = turn_scale * turn_z_over_turn_norm
-        square_term3 = scaled_turn_y_over_turn_norm * scaled_turn_y_over_turn_norm
-        square_term4 = scaled_turn_z_over_turn_norm * scaled_turn_z_over_turn_norm
-        square_numerator = (square_term + square_term2) + (square_term3 + square_term4)
-        one_or_nan2 = square_numerator / square_numerator
-        safe_turn_w_over_turn_norm = one_or_nan2 * scaled_turn_w_over_turn_norm
-        safe_turn_x_over_turn_norm = one_or_nan2 * scaled_turn_x_over_turn_norm
-        point_term4 = safe_turn_w_over_turn_norm * safe_turn_w_over_turn_norm
-        point_term5 = safe_turn_x_over_turn_norm * safe_turn_x_over_turn_norm
-        safe_turn_y_over_turn_norm = one_or_nan2 * scaled_turn_y_over_turn_norm
-        safe_turn_z_over_turn_norm = one_or_nan2 * scaled_turn_z_over_turn_norm
-        point_term6 = safe_turn_y_over_turn_norm * safe_turn_y_over_turn_norm
-        point_term7 = safe_turn_z_over_turn_norm * safe_turn_z_over_turn_norm
-        point_radicand = (point_term4 + point_term5) + (point_term6 + point_term7)
-    square_term5 = safe_turn_x_over_turn_norm * safe_turn_x_over_turn_norm
-    square_term6 = safe_turn_y_over_turn_norm * safe_turn_y_over_turn_norm
-    square_term7 = safe_turn_z_over_turn_norm * safe_turn_z_over_turn_norm
-    square_factor = square_term5 + square_term6 + square_term7
-    square_condition = square_factor == 0.0
-    square_size = _math.fabs(safe_turn_w_over_turn_norm)
-    point_root = _math.sqrt(point_radicand)
-    if safe_turn_w_over_turn_norm != 0.0:
-        square_part = safe_turn_w_over_turn_norm
-    elif safe_turn_x_over_turn_norm == 0.0:
-        square_condition2 = safe_turn_y_over_turn_norm == 0.0
-        square_part = safe_turn_z_over_turn_norm if square_condition2 else safe_turn_y_over_turn_norm  # fmt: skip
+        turn_scale = _support.binary_scale((turn_w, turn_x, turn_y, turn_z))
+        scaled_turn_w = turn_scale * turn_w
+        scaled_turn_x = turn_scale * turn_x
+        scaled_turn_y = turn_scale * turn_y
+        scaled_turn_z = turn_scale * turn_z
+        scaled_turn_wx_norm2 = scaled_turn_w * scaled_turn_w + scaled_turn_x * scaled_turn_x
+        scaled_turn_yz_norm2 = scaled_turn_y * scaled_turn_y + scaled_turn_z * scaled_turn_z
+        square6 = scaled_turn_wx_norm2 + scaled_turn_yz_norm2
+        one_or_nan3 = square6 / square6
+        q_w2 = one_or_nan3 * scaled_turn_w
+        q_x2 = one_or_nan3 * scaled_turn_x
+        q_y2 = one_or_nan3 * scaled_turn_y
+        q_z2 = one_or_nan3 * scaled_turn_z
+        square5 = (q_w2 * q_w2 + q_x2 * q_x2) + (q_y2 * q_y2 + q_z2 * q_z2)
+    square7 = q_x2 * q_x2 + q_y2 * q_y2 + q_z2 * q_z2
+    square7_is_zero = square7 == 0.0
+    cosine = _math.fabs(q_w2)
+    size = _math.sqrt(square5)
+    if q_w2 != 0.0:
+        leading = q_w2
+    elif q_x2 == 0.0:
+        leading = q_z2 if q_y2 == 0.0 else q_y2
     else:
-        square_part = safe_turn_x_over_turn_norm
-    if square_condition:
-        square_denominator = square_size
-        square_numerator2 = 1.0
+        leading = q_x2
+    if square7_is_zero:
+        cosine_or_sine = cosine
+        per_length_numerator = 1.0
     else:
-        square_denominator = _math.sqrt(square_factor)
-        square_numerator2 = _special.atan2(square_denominator, square_size)
-    square_factor2 = square_numerator2 / square_denominator
-    square_factor3 = (-1.0 if square_part < 0.0 else 1.0) * square_factor2
-    square_factor4 = square_factor3 * safe_turn_x_over_turn_norm
-    square_factor5 = t * (2.0 * square_factor4)
-    square_factor6 = square_factor3 * safe_turn_y_over_turn_norm
-    square_factor7 = t * (2.0 * square_factor6)
-    square_factor8 = square_factor3 * safe_turn_z_over_turn_norm
-    square_factor9 = t * (2.0 * square_factor8)
-    square_so_far = square_factor5 * square_factor5 + square_factor7 * square_factor7
-    square_stumpff_argument = square_so_far + square_factor9 * square_factor9
-    square_condition3 = square_stumpff_argument > 1e60
-    point_factor10 = square_factor2 * square_size
-    point_factor11 = _special.stumpff3(square_factor2 * square_factor2 * square_factor)
-    point_term8 = 1.0 / (square_factor2 * (point_root + square_size))
-    point_factor12 = point_term8 - square_factor2 * point_root * point_factor11
-    point_term9 = point_factor12 * square_factor4 * point_factor7
-    point_so_far5 = point_term9 + point_factor12 * square_factor6 * point_factor8
-    point_factor13 = point_so_far5 + point_factor12 * square_factor8 * point_factor9
-    point_so_far6 = point_factor10 * point_factor7 + point_factor13 * square_factor4
-    point_term10 = square_factor6 * point_factor9 - square_factor8 * point_factor8
-    point_factor14 = t * (point_so_far6 - point_term10)
-    point_so_far7 = point_factor10 * point_factor9 + point_factor13 * square_factor8
-    point_term11 = square_factor4 * point_factor8 - square_factor6 * point_factor7
-    point_factor15 = t * (point_so_far7 - point_term11)
-    point_so_far8 = point_factor10 * point_factor8 + point_factor13 * square_factor6
-    point_term12 = square_factor8 * point_factor7 - square_factor4 * point_factor9
-    point_factor16 = t * (point_so_far8 - point_term12)
-    if square_condition3:
-        if 1e-60 < square_stumpff_argument < 1e60:
-            square_denominator2 = _math.sqrt(square_stumpff_argument)
-        else:
-            binary_scale = _support.binary_scale((square_factor5, square_factor7, square_factor9))
-            square_factor10 = binary_scale * square_factor5
-            square_factor11 = binary_scale * square_factor7
-            square_term8 = square_factor10 * square_factor10
-            square_factor12 = binary_scale * square_factor9
-            square_so_far2 = square_term8 + square_factor11 * square_factor11
-            square_radicand = square_so_far2 + square_factor12 * square_factor12
-            square_denominator2 = _math.sqrt(square_radicand) / binary_scale
-        square_denominator3 = 0.5 * square_denominator2
-        square_numerator3 = _special.sin(square_denominator3)
-        point_factor17 = square_numerator3 / square_denominator3
-        square_part2 = _special.cos(square_denominator3)
-        square_factor13 = square_factor7 / square_denominator2
-        square_part4 = square_numerator3 * square_factor13
-        square_factor14 = square_factor9 / square_denominator2
-        square_part5 = square_numerator3 * square_factor14
-        point_x_term = square_part4 * point_factor15 - square_part5 * point_factor16
-        square_factor15 = square_factor5 / square_denominator2
-        point_term13 = square_factor15 * point_factor14
-        point_so_far9 = point_term13 + square_factor13 * point_factor16
-        point_factor18 = point_so_far9 + square_factor14 * point_factor15
-        point_factor19 = (1.0 - point_factor17 * square_part2) * point_factor18
-        point_x_term2 = point_factor17 * (square_part2 * point_factor14 + point_x_term)
-        square_part3 = square_numerator3 * square_factor15
-        point_y_term = square_part5 * point_factor14 - square_part3 * point_factor15
-        point_y_term2 = point_factor17 * (square_part2 * point_factor16 + point_y_term)
-        point_z_term = square_part3 * point_factor16 - square_part4 * point_factor14
-        point_z_term2 = point_factor17 * (square_part2 * point_factor15 + point_z_term)
-        point_x = point_x_term2 + point_factor19 * square_factor15
-        point_y = point_y_term2 + point_factor19 * square_factor13
-        point_z = point_z_term2 + point_factor19 * square_factor14
-    else:
-        square_stumpff_argument2 = 0.25 * square_stumpff_argument
-        square_factor16 = _special.stumpff1(square_stumpff_argument2)
-        square_part2 = _special.stumpff0(square_stumpff_argument2)
-        square_factor17 = 0.5 * square_factor16
-        square_part4 = square_factor17 * square_factor7
-        square_part5 = square_factor17 * square_factor9
-        point_x_term3 = square_part4 * point_factor15 - square_part5 * point_factor16
-        point_x_factor = square_part2 * point_factor14 + point_x_term3
-        point_factor20 = _special.stumpff3(square_stumpff_argument)
-        point_term14 = point_factor20 * square_factor5 * point_factor14
-        point_so_far10 = point_term14 + point_factor20 * square_factor7 * point_factor16
-        point_term15 = point_factor20 * square_factor9 * point_factor15
-        point_factor21 = point_so_far10 + point_term15
-        point_x_term4 = square_factor16 * point_x_factor
-        square_part3 = square_factor17 * square_factor5
-        point_y_term3 = square_part5 * point_factor14 - square_part3 * point_factor15
-        point_y_factor = square_part2 * point_factor16 + point_y_term3
-        point_y_term4 = square_factor16 * point_y_factor
-        point_z_term3 = square_part3 * point_factor16 - square_part4 * point_factor14
-        point_z_factor = square_part2 * point_factor15 + point_z_term3
-        point_z_term4 = square_factor16 * point_z_factor
-        point_x = point_x_term4 + point_factor21 * square_factor5
-        point_y = point_y_term4 + point_factor21 * square_factor7
-        point_z = point_z_term4 + point_factor21 * square_factor9
-    range_test_so_far = square_part2 * square_part2 + square_part3 * square_part3
-    range_test_term = square_part4 * square_part4 + square_part5 * square_part5
-    range_test_part = range_test_so_far + range_test_term
-    is_usual4 = 1e-60 < range_test_part < 1e60
-    place_x_so_far = first_once * point_x + point_factor3 * point_y
-    place_y_so_far = point_factor * point_x + second_once * point_y
-    place_z_so_far = point_factor2 * point_x + point_factor4 * point_y
-    if is_usual4:
-        safe_one2 = 1.0
-        turn_factor = square_part2
-        turn_factor2 = square_part3
-        turn_factor3 = square_part4
-        turn_factor4 = square_part5
-    else:
-        binary_scale2 = _support.binary_scale((square_part2, square_part3, square_part4, square_part5))  # fmt: skip
-        square_factor18 = binary_scale2 * square_part2
-        square_factor19 = binary_scale2 * square_part3
-        square_term9 = square_factor18 * square_factor18
-        square_factor20 = binary_scale2 * square_part4
-        square_factor21 = binary_scale2 * square_part5
-        square_term10 = square_factor20 * square_factor20
-        square_term11 = square_term10 + square_factor21 * square_factor21
-        square4 = square_term9 + square_factor19 * square_factor19 + square_term11
-        safe_one2 = square4 / square4
-        turn_factor = safe_one2 * square_factor18
-        turn_factor2 = safe_one2 * square_factor19
-        turn_factor3 = safe_one2 * square_factor20
-        turn_factor4 = safe_one2 * square_factor21
-    turn_w_so_far = w * turn_factor - x * turn_factor2 - y * turn_factor3
-    turn_w2 = turn_w_so_far - z * turn_factor4
-    turn_x_so_far = w * turn_factor2 + x * turn_factor + y * turn_factor4
-    turn_x2 = turn_x_so_far - z * turn_factor3
-    turn_y_so_far = w * turn_factor3 - x * turn_factor4 + y * turn_factor
-    turn_y2 = turn_y_so_far + z * turn_factor2
-    turn_z_so_far = w * turn_factor4 + x * turn_factor3 - y * turn_factor2
-    turn_z2 = turn_z_so_far + z * turn_factor
-    result_so_far = turn_w2 * turn_w2 + turn_x2 * turn_x2
-    result_root = _math.sqrt(result_so_far + (turn_y2 * turn_y2 + turn_z2 * turn_z2))
+        cosine_or_sine = _math.sqrt(square7)
+        per_length_numerator = _special.atan2(cosine_or_sine, cosine)
+    per_length = per_length_numerator / cosine_or_sine
+    signed_per_length = (-1.0 if leading < 0.0 else 1.0) * per_length
+    half_x = signed_per_length * q_x2
+    turn_x2 = t * (2.0 * half_x)
+    half_y = signed_per_length * q_y2
+    turn_y2 = t * (2.0 * half_y)
+    half_z = signed_per_length * q_z2
+    turn_z2 = t * (2.0 * half_z)
+    square8 = turn_x2 * turn_x2 + turn_y2 * turn_y2 + turn_z2 * turn_z2
+    quarter_square8 = 0.25 * square8
+    cosine2 = _special.stumpff0(quarter_square8)
+    sinc = _special.stumpff1(quarter_square8)
+    half_sinc = 0.5 * sinc
+    half_x2 = half_sinc * turn_x2
+    half_y2 = half_sinc * turn_y2
+    half_z2 = half_sinc * turn_z2
+    stumpff1_square8 = _special.stumpff1(square8)
+    kept = per_length * cosine
+    tail = _special.stumpff3(per_length * per_length * square7)
+    rest = 1.0 / (per_length * (size + cosine)) - per_length * size * tail
+    v_so_far = rest * half_x * motion_tx + rest * half_y * motion_ty
+    v_factor = v_so_far + rest * half_z * motion_tz
+    v_x_term = half_y * motion_tz - half_z * motion_ty
+    v_x = t * (kept * motion_tx + v_factor * half_x - v_x_term)
+    stumpff2_square8 = _special.stumpff2(square8)
+    v_z_term = half_x * motion_ty - half_y * motion_tx
+    v_z = t * (kept * motion_tz + v_factor * half_z - v_z_term)
+    v_y_term = half_z * motion_tx - half_x * motion_tz
+    v_y = t * (kept * motion_ty + v_factor * half_y - v_y_term)
+    result_tx_term = stumpff2_square8 * (turn_y2 * v_z - turn_z2 * v_y)
+    result_factor = turn_x2 * v_x + turn_y2 * v_y + turn_z2 * v_z
+    result_factor2 = _special.stumpff3(square8) * result_factor
+    result_tx_term2 = stumpff1_square8 * v_x + result_tx_term + result_factor2 * turn_x2
+    result_ty_term = stumpff2_square8 * (turn_z2 * v_x - turn_x2 * v_z)
+    result_ty_term2 = stumpff1_square8 * v_y + result_ty_term + result_factor2 * turn_y2
+    result_tz_term = stumpff2_square8 * (turn_x2 * v_y - turn_y2 * v_x)
+    result_tz_term2 = stumpff1_square8 * v_z + result_tz_term + result_factor2 * turn_z2
     return (
-        turn_w2 / result_root,
-        turn_x2 / result_root,
-        turn_y2 / result_root,
-        turn_z2 / result_root,
-        place_x_so_far + point_factor5 * point_z + safe_one2 * a_tx,
-        place_y_so_far + point_factor6 * point_z + safe_one2 * a_ty,
-        place_z_so_far + third_once * point_z + safe_one2 * a_tz,
+        cosine2 * p_w - half_x2 * p_x - half_y2 * p_y - half_z2 * p_z,
+        cosine2 * p_x + half_x2 * p_w + half_y2 * p_z - half_z2 * p_y,
+        cosine2 * p_y - half_x2 * p_z + half_y2 * p_w + half_z2 * p_x,
+        cosine2 * p_z + half_x2 * p_y - half_y2 * p_x + half_z2 * p_w,
+        a_tx + result_tx_term2,
+        a_ty + result_ty_term2,
+        a_tz + result_tz_term2,
     )
 
 
@@ -865,10 +745,10 @@ def pose_to_twist(pose: _Vector) -> _Floats:
     Returns:
         result: shape (6,)
 
-    Defined where pose.rotation != 0. Worst error found: 1 epsilons, at pose =
-    [0.41924159599935606, -0.7105624179009427, 0.07542611813525868,
-    2.256023875284691, -2.8557907501976247, -5.311035637737595,
-    -0.9257674162166638]. Operations: 87.
+    Defined where pose.rotation != 0. Worst error found: 2.6 epsilons, at pose =
+    [-4.626029735811172e-16, 0.008834854244501483, 1.0103161517188797,
+    -0.08462972205134735, 4.555491620189523, 13.539964000552628,
+    4.111821837570366]. Operations: 87.
     """
     (
         pose_w,
@@ -1026,4 +906,4 @@ def pose_transform(pose: _Vector, x: _Vector) -> _Vec3:
     )
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

@@ -389,4 +389,4 @@ def to_matrix_unit(q: _Vector) -> _Mat3:
     )
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

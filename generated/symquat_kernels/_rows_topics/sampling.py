@@ -109,4 +109,4 @@ def random_rotation(u: _Vector) -> _Vec4:
     )
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

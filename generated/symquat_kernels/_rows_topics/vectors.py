@@ -116,4 +116,4 @@ def vec(q: _Vector) -> _Vec3:
     return q_x, q_y, q_z
 
 
-_DIGEST = "423cb6e4998d1407"
+_DIGEST = "da4bcf8be47f244b"

@@ -4680,9 +4680,8 @@ static inline void symquat_kernels_pose_from_matrix_f32(const float m[16], float
  *
  * result: (w, x, y, z, tx, ty, tz).
  *
- * Worst error found: 1.2 epsilons, at twist = [2.750630519498843, 1.5823631460681646,
- * 4.4999215813541005, 1.7259693137388663, 1.7259693137388663, 1.7259693137388663]. Operations:
- * 99.
+ * Worst error found: 1.5 epsilons, at twist = [2.342699161263916, 1.3476912979880067,
+ * 3.832562185164862, 1.47, 1.47, 1.47]. Operations: 115.
  */
 static inline void symquat_kernels_pose_from_twist(const double twist[6], double result[7])
 {
@@ -4749,17 +4748,23 @@ static inline void symquat_kernels_pose_from_twist(const double twist[6], double
         result_z = half_ratio2 * twist_2;
         const double half_cross_v_x = result_y * twist_5 - result_z * twist_4;
         const double stumpff3_square = symquat_kernels_detail_stumpff3(square);
-        const double along_term = stumpff3_square * twist_0 * twist_3;
-        const double along_so_far = along_term + stumpff3_square * twist_1 * twist_4;
-        const double along_factor3 = along_so_far + stumpff3_square * twist_2 * twist_5;
-        const double along_x2 = along_factor3 * twist_0;
+        const double stumpff3_square_twist_0 = stumpff3_square * twist_0;
+        const double along_x_term = stumpff3_square_twist_0 * twist_0 * twist_3;
+        const double along_x_so_far = along_x_term + stumpff3_square_twist_0 * twist_1 * twist_4;
+        const double along_x2 = along_x_so_far + stumpff3_square_twist_0 * twist_2 * twist_5;
         const double cosine_v_y2 = result_w * twist_4;
         result_x = half_ratio2 * twist_0;
         const double half_cross_v_y = result_z * twist_3 - result_x * twist_5;
-        const double along_y2 = along_factor3 * twist_1;
+        const double stumpff3_square_twist_1 = stumpff3_square * twist_1;
+        const double along_y_term = stumpff3_square_twist_1 * twist_0 * twist_3;
+        const double along_y_so_far = along_y_term + stumpff3_square_twist_1 * twist_1 * twist_4;
+        const double along_y2 = along_y_so_far + stumpff3_square_twist_1 * twist_2 * twist_5;
         const double cosine_v_z2 = result_w * twist_5;
         const double half_cross_v_z = result_x * twist_4 - result_y * twist_3;
-        const double along_z2 = along_factor3 * twist_2;
+        const double stumpff3_square_twist_2 = stumpff3_square * twist_2;
+        const double along_z_term = stumpff3_square_twist_2 * twist_0 * twist_3;
+        const double along_z_so_far = along_z_term + stumpff3_square_twist_2 * twist_1 * twist_4;
+        const double along_z2 = along_z_so_far + stumpff3_square_twist_2 * twist_2 * twist_5;
         result_tx = ratio2 * (cosine_v_x2 + half_cross_v_x) + along_x2;
         result_ty = ratio2 * (cosine_v_y2 + half_cross_v_y) + along_y2;
         result_tz = ratio2 * (cosine_v_z2 + half_cross_v_z) + along_z2;
@@ -4773,9 +4778,9 @@ static inline void symquat_kernels_pose_from_twist(const double twist[6], double
     result[6] = result_tz;
 }
 
-/* As symquat_kernels_pose_from_twist, in float. Worst error found in float32: 0.9 epsilons, at
- * twist = [0.05497444421052933, -0.5836832523345947, 0.26346179842948914, -1.316711664199829,
- * 0.14185991883277893, -1.353987216949463].
+/* As symquat_kernels_pose_from_twist, in float. Worst error found in float32: 0.8 epsilons, at
+ * twist = [0.054974425584077835, -0.5836829543113708, 0.2634616196155548, -1.3167121410369873,
+ * 0.1418600231409073, -1.3539869785308838].
  */
 static inline void symquat_kernels_pose_from_twist_f32(const float twist[6], float result[7])
 {
@@ -4842,17 +4847,23 @@ static inline void symquat_kernels_pose_from_twist_f32(const float twist[6], flo
         result_z = half_ratio2 * twist_2;
         const float half_cross_v_x = result_y * twist_5 - result_z * twist_4;
         const float stumpff3_square = symquat_kernels_detail_stumpff3_f32(square);
-        const float along_term = stumpff3_square * twist_0 * twist_3;
-        const float along_so_far = along_term + stumpff3_square * twist_1 * twist_4;
-        const float along_factor3 = along_so_far + stumpff3_square * twist_2 * twist_5;
-        const float along_x2 = along_factor3 * twist_0;
+        const float stumpff3_square_twist_0 = stumpff3_square * twist_0;
+        const float along_x_term = stumpff3_square_twist_0 * twist_0 * twist_3;
+        const float along_x_so_far = along_x_term + stumpff3_square_twist_0 * twist_1 * twist_4;
+        const float along_x2 = along_x_so_far + stumpff3_square_twist_0 * twist_2 * twist_5;
         const float cosine_v_y2 = result_w * twist_4;
         result_x = half_ratio2 * twist_0;
         const float half_cross_v_y = result_z * twist_3 - result_x * twist_5;
-        const float along_y2 = along_factor3 * twist_1;
+        const float stumpff3_square_twist_1 = stumpff3_square * twist_1;
+        const float along_y_term = stumpff3_square_twist_1 * twist_0 * twist_3;
+        const float along_y_so_far = along_y_term + stumpff3_square_twist_1 * twist_1 * twist_4;
+        const float along_y2 = along_y_so_far + stumpff3_square_twist_1 * twist_2 * twist_5;
         const float cosine_v_z2 = result_w * twist_5;
         const float half_cross_v_z = result_x * twist_4 - result_y * twist_3;
-        const float along_z2 = along_factor3 * twist_2;
+        const float stumpff3_square_twist_2 = stumpff3_square * twist_2;
+        const float along_z_term = stumpff3_square_twist_2 * twist_0 * twist_3;
+        const float along_z_so_far = along_z_term + stumpff3_square_twist_2 * twist_1 * twist_4;
+        const float along_z2 = along_z_so_far + stumpff3_square_twist_2 * twist_2 * twist_5;
         result_tx = ratio2 * (cosine_v_x2 + half_cross_v_x) + along_x2;
         result_ty = ratio2 * (cosine_v_y2 + half_cross_v_y) + along_y2;
         result_tz = ratio2 * (cosine_v_z2 + half_cross_v_z) + along_z2;
@@ -4868,15 +4879,17 @@ static inline void symquat_kernels_pose_from_twist_f32(const float twist[6], flo
 
 /* The pose a fraction `t` of the way along the screw from `a` to `b`.
  *
- * The rotation is that of `slerp`. The origin follows a helix, not a straight line.
+ * The rotation goes the short way, as in `slerp`; between two that are a half turn apart, either
+ * way. The origin follows a helix, not a straight line.
  *
  * a: (w, x, y, z, tx, ty, tz). b: (w, x, y, z, tx, ty, tz). result: (w, x, y, z, tx, ty, tz).
  *
- * Defined where a.rotation != 0; b.rotation != 0. Worst error found: 2 epsilons, at a =
- * [-1.0851945678328876, 0.35632999299666634, 0.40795514877088146, -0.6195514567226542,
- * -3.860678266918164e-05, -0.5874577259156402, 0.21890717623378741], b = [1.0649812521525988,
- * -0.32257913763658674, -0.4697282815340893, 0.628034490969843, 1.630155072948316e-10,
- * 0.6058493937610664, -0.22569343872900696], t = 0.978. Operations: 427.
+ * Defined where b.rotation != 0; a.rotation != 0; normalize(b.rotation) != 0;
+ * normalize(a.rotation) != 0. Worst error found: 1.1 epsilons, at a = [0.19626828703019328,
+ * 0.27701869343621777, -0.5153872657808103, -1.6224578934917278, -0.3525185578884281,
+ * -0.1413744998835222, 0.12267542555112695], b = [-0.8402335912317527, 0.8402370167473946,
+ * -0.4175455355243262, -0.4175452631989021, -0.000590571079982658, 0.0026221024299216598,
+ * -0.001443544836944986], t = 0.181. Operations: 272.
  */
 static inline void symquat_kernels_pose_interpolate(const double a[7], const double b[7], double t, double result[7])
 {
@@ -4894,74 +4907,24 @@ static inline void symquat_kernels_pose_interpolate(const double a[7], const dou
     const double b_tx = b[4];
     const double b_ty = b[5];
     const double b_tz = b[6];
-    const double a_norm2 = (a_w * a_w + a_x * a_x) + (a_y * a_y + a_z * a_z);
-    const int is_usual = a_norm2 > 1e-60 && a_norm2 < 1e60;
     const double b_norm2 = (b_w * b_w + b_x * b_x) + (b_y * b_y + b_z * b_z);
-    const int is_usual2 = b_norm2 > 1e-60 && b_norm2 < 1e60;
+    const int is_usual = b_norm2 > 1e-60 && b_norm2 < 1e60;
+    const double a_norm2 = (a_w * a_w + a_x * a_x) + (a_y * a_y + a_z * a_z);
+    const int is_usual2 = a_norm2 > 1e-60 && a_norm2 < 1e60;
+    const double motion_tx = b_tx - a_tx;
+    const double motion_ty = b_ty - a_ty;
+    const double motion_tz = b_tz - a_tz;
     double square;
-    double w;
-    double x;
-    double y;
-    double z;
+    double value_w;
+    double value_x;
+    double value_y;
+    double value_z;
     if (is_usual) {
-        square = a_norm2;
-        w = a_w;
-        x = a_x;
-        y = a_y;
-        z = a_z;
-    } else {
-        const double a_scale = symquat_kernels_detail_binary_scale(symquat_kernels_detail_larger(symquat_kernels_detail_larger(a_w, a_x), symquat_kernels_detail_larger(a_y, a_z)));
-        const double scaled_a_w = a_scale * a_w;
-        const double scaled_a_x = a_scale * a_x;
-        const double scaled_a_y = a_scale * a_y;
-        const double scaled_a_z = a_scale * a_z;
-        const double scaled_a_wx_norm2 = scaled_a_w * scaled_a_w + scaled_a_x * scaled_a_x;
-        const double scaled_a_yz_norm2 = scaled_a_y * scaled_a_y + scaled_a_z * scaled_a_z;
-        const double square2 = scaled_a_wx_norm2 + scaled_a_yz_norm2;
-        const double one_or_nan = square2 / square2;
-        w = one_or_nan * scaled_a_w;
-        x = one_or_nan * scaled_a_x;
-        y = one_or_nan * scaled_a_y;
-        z = one_or_nan * scaled_a_z;
-        square = (w * w + x * x) + (y * y + z * z);
-    }
-    const double ww = w * w;
-    const double xx = x * x;
-    const double yy = y * y;
-    const double zz = z * z;
-    const double first = (ww + xx) - (yy + zz);
-    const double once = 1.0 / square;
-    const double first_once = first * once;
-    const double xy = x * y;
-    const double wz = w * z;
-    const double twice = 2.0 * once;
-    const double point_factor = (xy + wz) * twice;
-    const double xz = x * z;
-    const double wy = w * y;
-    const double point_factor2 = (xz - wy) * twice;
-    const double point_factor3 = (xy - wz) * twice;
-    const double ww_minus_xx = ww - xx;
-    const double yy_minus_zz = yy - zz;
-    const double second = ww_minus_xx + yy_minus_zz;
-    const double second_once = second * once;
-    const double yz = y * z;
-    const double wx = w * x;
-    const double point_factor4 = (yz + wx) * twice;
-    const double point_factor5 = (xz + wy) * twice;
-    const double point_factor6 = (yz - wx) * twice;
-    const double third = ww_minus_xx - yy_minus_zz;
-    const double third_once = third * once;
-    double safe_b_w;
-    double safe_b_x;
-    double safe_b_y;
-    double safe_b_z;
-    double safe_one;
-    if (is_usual2) {
-        safe_b_w = b_w;
-        safe_b_x = b_x;
-        safe_b_y = b_y;
-        safe_b_z = b_z;
-        safe_one = 1.0;
+        square = b_norm2;
+        value_w = b_w;
+        value_x = b_x;
+        value_y = b_y;
+        value_z = b_z;
     } else {
         const double b_scale = symquat_kernels_detail_binary_scale(symquat_kernels_detail_larger(symquat_kernels_detail_larger(b_w, b_x), symquat_kernels_detail_larger(b_y, b_z)));
         const double scaled_b_w = b_scale * b_w;
@@ -4970,252 +4933,159 @@ static inline void symquat_kernels_pose_interpolate(const double a[7], const dou
         const double scaled_b_z = b_scale * b_z;
         const double scaled_b_wx_norm2 = scaled_b_w * scaled_b_w + scaled_b_x * scaled_b_x;
         const double scaled_b_yz_norm2 = scaled_b_y * scaled_b_y + scaled_b_z * scaled_b_z;
-        const double square3 = scaled_b_wx_norm2 + scaled_b_yz_norm2;
-        safe_one = square3 / square3;
-        safe_b_w = safe_one * scaled_b_w;
-        safe_b_x = safe_one * scaled_b_x;
-        safe_b_y = safe_one * scaled_b_y;
-        safe_b_z = safe_one * scaled_b_z;
+        const double square2 = scaled_b_wx_norm2 + scaled_b_yz_norm2;
+        const double one_or_nan = square2 / square2;
+        value_w = one_or_nan * scaled_b_w;
+        value_x = one_or_nan * scaled_b_x;
+        value_y = one_or_nan * scaled_b_y;
+        value_z = one_or_nan * scaled_b_z;
+        const double value_wx_norm2 = value_w * value_w + value_x * value_x;
+        square = value_wx_norm2 + (value_y * value_y + value_z * value_z);
     }
-    const double turn_w = w * safe_b_w + x * safe_b_x + y * safe_b_y + z * safe_b_z;
-    const double turn_x = w * safe_b_x - x * safe_b_w - y * safe_b_z + z * safe_b_y;
-    const double turn_y = w * safe_b_y + x * safe_b_z - y * safe_b_w - z * safe_b_x;
-    const double turn_z = w * safe_b_z - x * safe_b_y + y * safe_b_x - z * safe_b_w;
+    const double sqrt_square = sqrt(square);
+    const double q_w = value_w / sqrt_square;
+    const double q_x = value_x / sqrt_square;
+    const double q_y = value_y / sqrt_square;
+    const double q_z = value_z / sqrt_square;
+    double square3;
+    double value_w2;
+    double value_x2;
+    double value_y2;
+    double value_z2;
+    if (is_usual2) {
+        square3 = a_norm2;
+        value_w2 = a_w;
+        value_x2 = a_x;
+        value_y2 = a_y;
+        value_z2 = a_z;
+    } else {
+        const double a_scale = symquat_kernels_detail_binary_scale(symquat_kernels_detail_larger(symquat_kernels_detail_larger(a_w, a_x), symquat_kernels_detail_larger(a_y, a_z)));
+        const double scaled_a_w = a_scale * a_w;
+        const double scaled_a_x = a_scale * a_x;
+        const double scaled_a_y = a_scale * a_y;
+        const double scaled_a_z = a_scale * a_z;
+        const double scaled_a_wx_norm2 = scaled_a_w * scaled_a_w + scaled_a_x * scaled_a_x;
+        const double scaled_a_yz_norm2 = scaled_a_y * scaled_a_y + scaled_a_z * scaled_a_z;
+        const double square4 = scaled_a_wx_norm2 + scaled_a_yz_norm2;
+        const double one_or_nan2 = square4 / square4;
+        value_w2 = one_or_nan2 * scaled_a_w;
+        value_x2 = one_or_nan2 * scaled_a_x;
+        value_y2 = one_or_nan2 * scaled_a_y;
+        value_z2 = one_or_nan2 * scaled_a_z;
+        const double square_so_far = value_w2 * value_w2 + value_x2 * value_x2;
+        square3 = square_so_far + (value_y2 * value_y2 + value_z2 * value_z2);
+    }
+    const double sqrt_square3 = sqrt(square3);
+    const double p_w = value_w2 / sqrt_square3;
+    const double p_x = value_x2 / sqrt_square3;
+    const double p_y = value_y2 / sqrt_square3;
+    const double p_z = value_z2 / sqrt_square3;
+    const double turn_w = q_w * p_w + q_x * p_x + q_y * p_y + q_z * p_z;
+    const double turn_x = q_x * p_w - q_w * p_x - q_y * p_z + q_z * p_y;
+    const double turn_y = q_x * p_z - q_w * p_y + q_y * p_w - q_z * p_x;
+    const double turn_z = q_y * p_x - (q_w * p_z + q_x * p_y) + q_z * p_w;
     const double turn_wx_norm2 = turn_w * turn_w + turn_x * turn_x;
-    const double turn_norm = sqrt(turn_wx_norm2 + (turn_y * turn_y + turn_z * turn_z));
-    const double turn_w_over_turn_norm = turn_w / turn_norm;
-    const double turn_x_over_turn_norm = turn_x / turn_norm;
-    const double point_term = turn_w_over_turn_norm * turn_w_over_turn_norm;
-    const double turn_y_over_turn_norm = turn_y / turn_norm;
-    const double turn_z_over_turn_norm = turn_z / turn_norm;
-    const double point_term2 = turn_y_over_turn_norm * turn_y_over_turn_norm;
-    const double point_term3 = point_term2 + turn_z_over_turn_norm * turn_z_over_turn_norm;
-    const double point_so_far = point_term + turn_x_over_turn_norm * turn_x_over_turn_norm;
-    const double point_part = point_so_far + point_term3;
-    const int is_usual3 = point_part > 1e-60 && point_part < 1e60;
-    const double chord_x = safe_one * b_tx - a_tx;
-    const double chord_y = safe_one * b_ty - a_ty;
-    const double chord_z = safe_one * b_tz - a_tz;
-    const double point_so_far2 = first_once * chord_x + point_factor * chord_y;
-    const double point_factor7 = point_so_far2 + point_factor2 * chord_z;
-    const double point_so_far3 = point_factor3 * chord_x + second_once * chord_y;
-    const double point_factor8 = point_so_far3 + point_factor4 * chord_z;
-    const double point_so_far4 = point_factor5 * chord_x + point_factor6 * chord_y;
-    const double point_factor9 = point_so_far4 + third_once * chord_z;
-    double point_radicand;
-    double safe_turn_w_over_turn_norm;
-    double safe_turn_x_over_turn_norm;
-    double safe_turn_y_over_turn_norm;
-    double safe_turn_z_over_turn_norm;
+    const double turn_norm2 = turn_wx_norm2 + (turn_y * turn_y + turn_z * turn_z);
+    const int is_usual3 = turn_norm2 > 1e-60 && turn_norm2 < 1e60;
+    double q_w2;
+    double q_x2;
+    double q_y2;
+    double q_z2;
+    double square5;
     if (is_usual3) {
-        point_radicand = point_part;
-        safe_turn_w_over_turn_norm = turn_w_over_turn_norm;
-        safe_turn_x_over_turn_norm = turn_x_over_turn_norm;
-        safe_turn_y_over_turn_norm = turn_y_over_turn_norm;
-        safe_turn_z_over_turn_norm = turn_z_over_turn_norm;
+        q_w2 = turn_w;
+        q_x2 = turn_x;
+        q_y2 = turn_y;
+        q_z2 = turn_z;
+        square5 = turn_norm2;
     } else {
-        const double turn_scale = symquat_kernels_detail_binary_scale(symquat_kernels_detail_larger(symquat_kernels_detail_larger(turn_w_over_turn_norm, turn_x_over_turn_norm), symquat_kernels_detail_larger(turn_y_over_turn_norm, turn_z_over_turn_norm)));
-        const double scaled_turn_w_over_turn_norm = turn_scale * turn_w_over_turn_norm;
-        const double scaled_turn_x_over_turn_norm = turn_scale * turn_x_over_turn_norm;
-        const double square_term = scaled_turn_w_over_turn_norm * scaled_turn_w_over_turn_norm;
-        const double square_term2 = scaled_turn_x_over_turn_norm * scaled_turn_x_over_turn_norm;
-        const double scaled_turn_y_over_turn_norm = turn_scale * turn_y_over_turn_norm;
-        const double scaled_turn_z_over_turn_norm = turn_scale * turn_z_over_turn_norm;
-        const double square_term3 = scaled_turn_y_over_turn_norm * scaled_turn_y_over_turn_norm;
-        const double square_term4 = scaled_turn_z_over_turn_norm * scaled_turn_z_over_turn_norm;
-        const double square_numerator = (square_term + square_term2) + (square_term3 + square_term4);
-        const double one_or_nan2 = square_numerator / square_numerator;
-        safe_turn_w_over_turn_norm = one_or_nan2 * scaled_turn_w_over_turn_norm;
-        safe_turn_x_over_turn_norm = one_or_nan2 * scaled_turn_x_over_turn_norm;
-        const double point_term4 = safe_turn_w_over_turn_norm * safe_turn_w_over_turn_norm;
-        const double point_term5 = safe_turn_x_over_turn_norm * safe_turn_x_over_turn_norm;
-        safe_turn_y_over_turn_norm = one_or_nan2 * scaled_turn_y_over_turn_norm;
-        safe_turn_z_over_turn_norm = one_or_nan2 * scaled_turn_z_over_turn_norm;
-        const double point_term6 = safe_turn_y_over_turn_norm * safe_turn_y_over_turn_norm;
-        const double point_term7 = safe_turn_z_over_turn_norm * safe_turn_z_over_turn_norm;
-        point_radicand = (point_term4 + point_term5) + (point_term6 + point_term7);
+        const double turn_scale = symquat_kernels_detail_binary_scale(symquat_kernels_detail_larger(symquat_kernels_detail_larger(turn_w, turn_x), symquat_kernels_detail_larger(turn_y, turn_z)));
+        const double scaled_turn_w = turn_scale * turn_w;
+        const double scaled_turn_x = turn_scale * turn_x;
+        const double scaled_turn_y = turn_scale * turn_y;
+        const double scaled_turn_z = turn_scale * turn_z;
+        const double scaled_turn_wx_norm2 = scaled_turn_w * scaled_turn_w + scaled_turn_x * scaled_turn_x;
+        const double scaled_turn_yz_norm2 = scaled_turn_y * scaled_turn_y + scaled_turn_z * scaled_turn_z;
+        const double square6 = scaled_turn_wx_norm2 + scaled_turn_yz_norm2;
+        const double one_or_nan3 = square6 / square6;
+        q_w2 = one_or_nan3 * scaled_turn_w;
+        q_x2 = one_or_nan3 * scaled_turn_x;
+        q_y2 = one_or_nan3 * scaled_turn_y;
+        q_z2 = one_or_nan3 * scaled_turn_z;
+        square5 = (q_w2 * q_w2 + q_x2 * q_x2) + (q_y2 * q_y2 + q_z2 * q_z2);
     }
-    const double square_term5 = safe_turn_x_over_turn_norm * safe_turn_x_over_turn_norm;
-    const double square_term6 = safe_turn_y_over_turn_norm * safe_turn_y_over_turn_norm;
-    const double square_term7 = safe_turn_z_over_turn_norm * safe_turn_z_over_turn_norm;
-    const double square_factor = square_term5 + square_term6 + square_term7;
-    const int square_condition = square_factor == 0.0;
-    const double square_size = fabs(safe_turn_w_over_turn_norm);
-    const double point_root = sqrt(point_radicand);
-    double square_part;
-    if (safe_turn_w_over_turn_norm != 0.0) {
-        square_part = safe_turn_w_over_turn_norm;
-    } else if (safe_turn_x_over_turn_norm == 0.0) {
-        const int square_condition2 = safe_turn_y_over_turn_norm == 0.0;
-        square_part = square_condition2 ? safe_turn_z_over_turn_norm : safe_turn_y_over_turn_norm;
+    const double square7 = q_x2 * q_x2 + q_y2 * q_y2 + q_z2 * q_z2;
+    const int square7_is_zero = square7 == 0.0;
+    const double cosine = fabs(q_w2);
+    const double size = sqrt(square5);
+    double leading;
+    if (q_w2 != 0.0) {
+        leading = q_w2;
+    } else if (q_x2 == 0.0) {
+        leading = q_y2 == 0.0 ? q_z2 : q_y2;
     } else {
-        square_part = safe_turn_x_over_turn_norm;
+        leading = q_x2;
     }
-    double square_denominator;
-    double square_numerator2;
-    if (square_condition) {
-        square_denominator = square_size;
-        square_numerator2 = 1.0;
+    double cosine_or_sine;
+    double per_length_numerator;
+    if (square7_is_zero) {
+        cosine_or_sine = cosine;
+        per_length_numerator = 1.0;
     } else {
-        square_denominator = sqrt(square_factor);
-        square_numerator2 = symquat_kernels_detail_atan2(square_denominator, square_size);
+        cosine_or_sine = sqrt(square7);
+        per_length_numerator = symquat_kernels_detail_atan2(cosine_or_sine, cosine);
     }
-    const double square_factor2 = square_numerator2 / square_denominator;
-    const double square_factor3 = (square_part < 0.0 ? -1.0 : 1.0) * square_factor2;
-    const double square_factor4 = square_factor3 * safe_turn_x_over_turn_norm;
-    const double square_factor5 = t * (2.0 * square_factor4);
-    const double square_factor6 = square_factor3 * safe_turn_y_over_turn_norm;
-    const double square_factor7 = t * (2.0 * square_factor6);
-    const double square_factor8 = square_factor3 * safe_turn_z_over_turn_norm;
-    const double square_factor9 = t * (2.0 * square_factor8);
-    const double square_so_far = square_factor5 * square_factor5 + square_factor7 * square_factor7;
-    const double square_stumpff_argument = square_so_far + square_factor9 * square_factor9;
-    const int square_condition3 = square_stumpff_argument > 1e60;
-    const double point_factor10 = square_factor2 * square_size;
-    const double point_factor11 = symquat_kernels_detail_stumpff3(square_factor2 * square_factor2 * square_factor);
-    const double point_term8 = 1.0 / (square_factor2 * (point_root + square_size));
-    const double point_factor12 = point_term8 - square_factor2 * point_root * point_factor11;
-    const double point_term9 = point_factor12 * square_factor4 * point_factor7;
-    const double point_so_far5 = point_term9 + point_factor12 * square_factor6 * point_factor8;
-    const double point_factor13 = point_so_far5 + point_factor12 * square_factor8 * point_factor9;
-    const double point_so_far6 = point_factor10 * point_factor7 + point_factor13 * square_factor4;
-    const double point_term10 = square_factor6 * point_factor9 - square_factor8 * point_factor8;
-    const double point_factor14 = t * (point_so_far6 - point_term10);
-    const double point_so_far7 = point_factor10 * point_factor9 + point_factor13 * square_factor8;
-    const double point_term11 = square_factor4 * point_factor8 - square_factor6 * point_factor7;
-    const double point_factor15 = t * (point_so_far7 - point_term11);
-    const double point_so_far8 = point_factor10 * point_factor8 + point_factor13 * square_factor6;
-    const double point_term12 = square_factor8 * point_factor7 - square_factor4 * point_factor9;
-    const double point_factor16 = t * (point_so_far8 - point_term12);
-    double square_part2;
-    double square_part4;
-    double square_part5;
-    double square_part3;
-    double point_x;
-    double point_y;
-    double point_z;
-    if (square_condition3) {
-        const int range_test_condition = square_stumpff_argument > 1e-60;
-        double square_denominator2;
-        if (range_test_condition && square_stumpff_argument < 1e60) {
-            square_denominator2 = sqrt(square_stumpff_argument);
-        } else {
-            const double binary_scale = symquat_kernels_detail_binary_scale(symquat_kernels_detail_larger(symquat_kernels_detail_larger(square_factor5, square_factor7), square_factor9));
-            const double square_factor10 = binary_scale * square_factor5;
-            const double square_factor11 = binary_scale * square_factor7;
-            const double square_term8 = square_factor10 * square_factor10;
-            const double square_factor12 = binary_scale * square_factor9;
-            const double square_so_far2 = square_term8 + square_factor11 * square_factor11;
-            const double square_root = sqrt(square_so_far2 + square_factor12 * square_factor12);
-            square_denominator2 = square_root / binary_scale;
-        }
-        const double square_denominator3 = 0.5 * square_denominator2;
-        const double square_numerator3 = sin(square_denominator3);
-        const double point_factor17 = square_numerator3 / square_denominator3;
-        square_part2 = cos(square_denominator3);
-        const double square_factor13 = square_factor7 / square_denominator2;
-        square_part4 = square_numerator3 * square_factor13;
-        const double square_factor14 = square_factor9 / square_denominator2;
-        square_part5 = square_numerator3 * square_factor14;
-        const double point_x_term = square_part4 * point_factor15 - square_part5 * point_factor16;
-        const double square_factor15 = square_factor5 / square_denominator2;
-        const double point_term13 = square_factor15 * point_factor14;
-        const double point_so_far9 = point_term13 + square_factor13 * point_factor16;
-        const double point_factor18 = point_so_far9 + square_factor14 * point_factor15;
-        const double point_factor19 = (1.0 - point_factor17 * square_part2) * point_factor18;
-        const double point_x_term2 = point_factor17 * (square_part2 * point_factor14 + point_x_term);
-        square_part3 = square_numerator3 * square_factor15;
-        const double point_y_term = square_part5 * point_factor14 - square_part3 * point_factor15;
-        const double point_y_term2 = point_factor17 * (square_part2 * point_factor16 + point_y_term);
-        const double point_z_term = square_part3 * point_factor16 - square_part4 * point_factor14;
-        const double point_z_term2 = point_factor17 * (square_part2 * point_factor15 + point_z_term);
-        point_x = point_x_term2 + point_factor19 * square_factor15;
-        point_y = point_y_term2 + point_factor19 * square_factor13;
-        point_z = point_z_term2 + point_factor19 * square_factor14;
-    } else {
-        const double square_stumpff_argument2 = 0.25 * square_stumpff_argument;
-        const double square_factor16 = symquat_kernels_detail_stumpff1(square_stumpff_argument2);
-        square_part2 = symquat_kernels_detail_stumpff0(square_stumpff_argument2);
-        const double square_factor17 = 0.5 * square_factor16;
-        square_part4 = square_factor17 * square_factor7;
-        square_part5 = square_factor17 * square_factor9;
-        const double point_x_term3 = square_part4 * point_factor15 - square_part5 * point_factor16;
-        const double point_x_factor = square_part2 * point_factor14 + point_x_term3;
-        const double point_factor20 = symquat_kernels_detail_stumpff3(square_stumpff_argument);
-        const double point_term14 = point_factor20 * square_factor5 * point_factor14;
-        const double point_so_far10 = point_term14 + point_factor20 * square_factor7 * point_factor16;
-        const double point_term15 = point_factor20 * square_factor9 * point_factor15;
-        const double point_factor21 = point_so_far10 + point_term15;
-        const double point_x_term4 = square_factor16 * point_x_factor;
-        square_part3 = square_factor17 * square_factor5;
-        const double point_y_term3 = square_part5 * point_factor14 - square_part3 * point_factor15;
-        const double point_y_factor = square_part2 * point_factor16 + point_y_term3;
-        const double point_y_term4 = square_factor16 * point_y_factor;
-        const double point_z_term3 = square_part3 * point_factor16 - square_part4 * point_factor14;
-        const double point_z_factor = square_part2 * point_factor15 + point_z_term3;
-        const double point_z_term4 = square_factor16 * point_z_factor;
-        point_x = point_x_term4 + point_factor21 * square_factor5;
-        point_y = point_y_term4 + point_factor21 * square_factor7;
-        point_z = point_z_term4 + point_factor21 * square_factor9;
-    }
-    const double range_test_so_far = square_part2 * square_part2 + square_part3 * square_part3;
-    const double range_test_term = square_part4 * square_part4 + square_part5 * square_part5;
-    const double range_test_part = range_test_so_far + range_test_term;
-    const int is_usual4 = range_test_part > 1e-60 && range_test_part < 1e60;
-    const double place_x_so_far = first_once * point_x + point_factor3 * point_y;
-    const double place_y_so_far = point_factor * point_x + second_once * point_y;
-    const double place_z_so_far = point_factor2 * point_x + point_factor4 * point_y;
-    double safe_one2;
-    double turn_factor;
-    double turn_factor2;
-    double turn_factor3;
-    double turn_factor4;
-    if (is_usual4) {
-        safe_one2 = 1.0;
-        turn_factor = square_part2;
-        turn_factor2 = square_part3;
-        turn_factor3 = square_part4;
-        turn_factor4 = square_part5;
-    } else {
-        const double binary_scale2 = symquat_kernels_detail_binary_scale(symquat_kernels_detail_larger(symquat_kernels_detail_larger(square_part2, square_part3), symquat_kernels_detail_larger(square_part4, square_part5)));
-        const double square_factor18 = binary_scale2 * square_part2;
-        const double square_factor19 = binary_scale2 * square_part3;
-        const double square_term9 = square_factor18 * square_factor18;
-        const double square_factor20 = binary_scale2 * square_part4;
-        const double square_factor21 = binary_scale2 * square_part5;
-        const double square_term10 = square_factor20 * square_factor20;
-        const double square_term11 = square_term10 + square_factor21 * square_factor21;
-        const double square4 = square_term9 + square_factor19 * square_factor19 + square_term11;
-        safe_one2 = square4 / square4;
-        turn_factor = safe_one2 * square_factor18;
-        turn_factor2 = safe_one2 * square_factor19;
-        turn_factor3 = safe_one2 * square_factor20;
-        turn_factor4 = safe_one2 * square_factor21;
-    }
-    const double turn_w_so_far = w * turn_factor - x * turn_factor2 - y * turn_factor3;
-    const double turn_w2 = turn_w_so_far - z * turn_factor4;
-    const double turn_x_so_far = w * turn_factor2 + x * turn_factor + y * turn_factor4;
-    const double turn_x2 = turn_x_so_far - z * turn_factor3;
-    const double turn_y_so_far = w * turn_factor3 - x * turn_factor4 + y * turn_factor;
-    const double turn_y2 = turn_y_so_far + z * turn_factor2;
-    const double turn_z_so_far = w * turn_factor4 + x * turn_factor3 - y * turn_factor2;
-    const double turn_z2 = turn_z_so_far + z * turn_factor;
-    const double result_so_far = turn_w2 * turn_w2 + turn_x2 * turn_x2;
-    const double result_root = sqrt(result_so_far + (turn_y2 * turn_y2 + turn_z2 * turn_z2));
-    result[0] = turn_w2 / result_root;
-    result[1] = turn_x2 / result_root;
-    result[2] = turn_y2 / result_root;
-    result[3] = turn_z2 / result_root;
-    result[4] = place_x_so_far + point_factor5 * point_z + safe_one2 * a_tx;
-    result[5] = place_y_so_far + point_factor6 * point_z + safe_one2 * a_ty;
-    result[6] = place_z_so_far + third_once * point_z + safe_one2 * a_tz;
+    const double per_length = per_length_numerator / cosine_or_sine;
+    const double signed_per_length = (leading < 0.0 ? -1.0 : 1.0) * per_length;
+    const double half_x = signed_per_length * q_x2;
+    const double turn_x2 = t * (2.0 * half_x);
+    const double half_y = signed_per_length * q_y2;
+    const double turn_y2 = t * (2.0 * half_y);
+    const double half_z = signed_per_length * q_z2;
+    const double turn_z2 = t * (2.0 * half_z);
+    const double square8 = turn_x2 * turn_x2 + turn_y2 * turn_y2 + turn_z2 * turn_z2;
+    const double quarter_square8 = 0.25 * square8;
+    const double cosine2 = symquat_kernels_detail_stumpff0(quarter_square8);
+    const double sinc = symquat_kernels_detail_stumpff1(quarter_square8);
+    const double half_sinc = 0.5 * sinc;
+    const double half_x2 = half_sinc * turn_x2;
+    const double half_y2 = half_sinc * turn_y2;
+    const double half_z2 = half_sinc * turn_z2;
+    const double stumpff1_square8 = symquat_kernels_detail_stumpff1(square8);
+    const double kept = per_length * cosine;
+    const double tail = symquat_kernels_detail_stumpff3(per_length * per_length * square7);
+    const double rest = 1.0 / (per_length * (size + cosine)) - per_length * size * tail;
+    const double v_so_far = rest * half_x * motion_tx + rest * half_y * motion_ty;
+    const double v_factor = v_so_far + rest * half_z * motion_tz;
+    const double v_x_term = half_y * motion_tz - half_z * motion_ty;
+    const double v_x = t * (kept * motion_tx + v_factor * half_x - v_x_term);
+    const double stumpff2_square8 = symquat_kernels_detail_stumpff2(square8);
+    const double v_z_term = half_x * motion_ty - half_y * motion_tx;
+    const double v_z = t * (kept * motion_tz + v_factor * half_z - v_z_term);
+    const double v_y_term = half_z * motion_tx - half_x * motion_tz;
+    const double v_y = t * (kept * motion_ty + v_factor * half_y - v_y_term);
+    const double result_tx_term = stumpff2_square8 * (turn_y2 * v_z - turn_z2 * v_y);
+    const double result_factor = turn_x2 * v_x + turn_y2 * v_y + turn_z2 * v_z;
+    const double result_factor2 = symquat_kernels_detail_stumpff3(square8) * result_factor;
+    const double result_tx_term2 = stumpff1_square8 * v_x + result_tx_term + result_factor2 * turn_x2;
+    const double result_ty_term = stumpff2_square8 * (turn_z2 * v_x - turn_x2 * v_z);
+    const double result_ty_term2 = stumpff1_square8 * v_y + result_ty_term + result_factor2 * turn_y2;
+    const double result_tz_term = stumpff2_square8 * (turn_x2 * v_y - turn_y2 * v_x);
+    const double result_tz_term2 = stumpff1_square8 * v_z + result_tz_term + result_factor2 * turn_z2;
+    result[0] = cosine2 * p_w - half_x2 * p_x - half_y2 * p_y - half_z2 * p_z;
+    result[1] = cosine2 * p_x + half_x2 * p_w + half_y2 * p_z - half_z2 * p_y;
+    result[2] = cosine2 * p_y - half_x2 * p_z + half_y2 * p_w + half_z2 * p_x;
+    result[3] = cosine2 * p_z + half_x2 * p_y - half_y2 * p_x + half_z2 * p_w;
+    result[4] = a_tx + result_tx_term2;
+    result[5] = a_ty + result_ty_term2;
+    result[6] = a_tz + result_tz_term2;
 }
 
-/* As symquat_kernels_pose_interpolate, in float. Worst error found in float32: 1.7 epsilons, at
- * a = [10.70021915435791, 3.9335317611694336, 4.937228679656982, -3.151484966278076,
- * -5.062055587768555, -0.1302119940519333, 7.662431716918945], b = [1.4373785257339478,
- * -1.1831178665161133, 0.1863178312778473, 1.1369383335113525, -1.3300968408584595,
- * -0.021209588274359703, 0.38043129444122314], t = 0.7979999780654907.
+/* As symquat_kernels_pose_interpolate, in float. Worst error found in float32: 1 epsilons, at a
+ * = [0.013076146133244038, -0.029147110879421234, -0.5089791417121887, -0.11217290908098221,
+ * -0.7026351690292358, -0.5605797171592712, -0.3165784180164337], b = [-0.8112468719482422,
+ * -0.024115631356835365, 0.0326729379594326, -0.23655377328395844, -1.0466418266296387,
+ * 0.018085215240716934, 0.04144475981593132], t = -0.07250910252332687.
  */
 static inline void symquat_kernels_pose_interpolate_f32(const float a[7], const float b[7], float t, float result[7])
 {
@@ -5233,74 +5103,24 @@ static inline void symquat_kernels_pose_interpolate_f32(const float a[7], const 
     const float b_tx = b[4];
     const float b_ty = b[5];
     const float b_tz = b[6];
-    const float a_norm2 = (a_w * a_w + a_x * a_x) + (a_y * a_y + a_z * a_z);
-    const int is_usual = a_norm2 > 1e-7f && a_norm2 < 10000000.0f;
     const float b_norm2 = (b_w * b_w + b_x * b_x) + (b_y * b_y + b_z * b_z);
-    const int is_usual2 = b_norm2 > 1e-7f && b_norm2 < 10000000.0f;
+    const int is_usual = b_norm2 > 1e-7f && b_norm2 < 10000000.0f;
+    const float a_norm2 = (a_w * a_w + a_x * a_x) + (a_y * a_y + a_z * a_z);
+    const int is_usual2 = a_norm2 > 1e-7f && a_norm2 < 10000000.0f;
+    const float motion_tx = b_tx - a_tx;
+    const float motion_ty = b_ty - a_ty;
+    const float motion_tz = b_tz - a_tz;
     float square;
-    float w;
-    float x;
-    float y;
-    float z;
+    float value_w;
+    float value_x;
+    float value_y;
+    float value_z;
     if (is_usual) {
-        square = a_norm2;
-        w = a_w;
-        x = a_x;
-        y = a_y;
-        z = a_z;
-    } else {
-        const float a_scale = symquat_kernels_detail_binary_scale_f32(symquat_kernels_detail_larger_f32(symquat_kernels_detail_larger_f32(a_w, a_x), symquat_kernels_detail_larger_f32(a_y, a_z)));
-        const float scaled_a_w = a_scale * a_w;
-        const float scaled_a_x = a_scale * a_x;
-        const float scaled_a_y = a_scale * a_y;
-        const float scaled_a_z = a_scale * a_z;
-        const float scaled_a_wx_norm2 = scaled_a_w * scaled_a_w + scaled_a_x * scaled_a_x;
-        const float scaled_a_yz_norm2 = scaled_a_y * scaled_a_y + scaled_a_z * scaled_a_z;
-        const float square2 = scaled_a_wx_norm2 + scaled_a_yz_norm2;
-        const float one_or_nan = square2 / square2;
-        w = one_or_nan * scaled_a_w;
-        x = one_or_nan * scaled_a_x;
-        y = one_or_nan * scaled_a_y;
-        z = one_or_nan * scaled_a_z;
-        square = (w * w + x * x) + (y * y + z * z);
-    }
-    const float ww = w * w;
-    const float xx = x * x;
-    const float yy = y * y;
-    const float zz = z * z;
-    const float first = (ww + xx) - (yy + zz);
-    const float once = 1.0f / square;
-    const float first_once = first * once;
-    const float xy = x * y;
-    const float wz = w * z;
-    const float twice = 2.0f * once;
-    const float point_factor = (xy + wz) * twice;
-    const float xz = x * z;
-    const float wy = w * y;
-    const float point_factor2 = (xz - wy) * twice;
-    const float point_factor3 = (xy - wz) * twice;
-    const float ww_minus_xx = ww - xx;
-    const float yy_minus_zz = yy - zz;
-    const float second = ww_minus_xx + yy_minus_zz;
-    const float second_once = second * once;
-    const float yz = y * z;
-    const float wx = w * x;
-    const float point_factor4 = (yz + wx) * twice;
-    const float point_factor5 = (xz + wy) * twice;
-    const float point_factor6 = (yz - wx) * twice;
-    const float third = ww_minus_xx - yy_minus_zz;
-    const float third_once = third * once;
-    float safe_b_w;
-    float safe_b_x;
-    float safe_b_y;
-    float safe_b_z;
-    float safe_one;
-    if (is_usual2) {
-        safe_b_w = b_w;
-        safe_b_x = b_x;
-        safe_b_y = b_y;
-        safe_b_z = b_z;
-        safe_one = 1.0f;
+        square = b_norm2;
+        value_w = b_w;
+        value_x = b_x;
+        value_y = b_y;
+        value_z = b_z;
     } else {
         const float b_scale = symquat_kernels_detail_binary_scale_f32(symquat_kernels_detail_larger_f32(symquat_kernels_detail_larger_f32(b_w, b_x), symquat_kernels_detail_larger_f32(b_y, b_z)));
         const float scaled_b_w = b_scale * b_w;
@@ -5309,246 +5129,152 @@ static inline void symquat_kernels_pose_interpolate_f32(const float a[7], const 
         const float scaled_b_z = b_scale * b_z;
         const float scaled_b_wx_norm2 = scaled_b_w * scaled_b_w + scaled_b_x * scaled_b_x;
         const float scaled_b_yz_norm2 = scaled_b_y * scaled_b_y + scaled_b_z * scaled_b_z;
-        const float square3 = scaled_b_wx_norm2 + scaled_b_yz_norm2;
-        safe_one = square3 / square3;
-        safe_b_w = safe_one * scaled_b_w;
-        safe_b_x = safe_one * scaled_b_x;
-        safe_b_y = safe_one * scaled_b_y;
-        safe_b_z = safe_one * scaled_b_z;
+        const float square2 = scaled_b_wx_norm2 + scaled_b_yz_norm2;
+        const float one_or_nan = square2 / square2;
+        value_w = one_or_nan * scaled_b_w;
+        value_x = one_or_nan * scaled_b_x;
+        value_y = one_or_nan * scaled_b_y;
+        value_z = one_or_nan * scaled_b_z;
+        const float value_wx_norm2 = value_w * value_w + value_x * value_x;
+        square = value_wx_norm2 + (value_y * value_y + value_z * value_z);
     }
-    const float wxyz_dot_safe_b = w * safe_b_w + x * safe_b_x + y * safe_b_y + z * safe_b_z;
-    const float point_numerator = w * safe_b_x - x * safe_b_w - y * safe_b_z + z * safe_b_y;
-    const float wxyz_dot_safe_b_squared = wxyz_dot_safe_b * wxyz_dot_safe_b;
-    const float point_numerator2 = w * safe_b_y + x * safe_b_z - y * safe_b_w - z * safe_b_x;
-    const float point_numerator3 = w * safe_b_z - x * safe_b_y + y * safe_b_x - z * safe_b_w;
-    const float point_term = point_numerator2 * point_numerator2;
-    const float point_so_far = wxyz_dot_safe_b_squared + point_numerator * point_numerator;
-    const float point_radicand = point_so_far + (point_term + point_numerator3 * point_numerator3);
-    const float point_root = sqrtf(point_radicand);
-    const float point_part = wxyz_dot_safe_b / point_root;
-    const float point_part2 = point_numerator / point_root;
-    const float point_part3 = point_numerator2 / point_root;
-    const float point_part4 = point_numerator3 / point_root;
-    const float point_term2 = point_part3 * point_part3 + point_part4 * point_part4;
-    const float point_part5 = point_part * point_part + point_part2 * point_part2 + point_term2;
-    const int is_usual3 = point_part5 > 1e-7f && point_part5 < 10000000.0f;
-    const float safe_one_b_tx_minus_a_tx = safe_one * b_tx - a_tx;
-    const float safe_one_b_ty_minus_a_ty = safe_one * b_ty - a_ty;
-    const float point_term3 = point_factor * safe_one_b_ty_minus_a_ty;
-    const float safe_one_b_tz_minus_a_tz = safe_one * b_tz - a_tz;
-    const float point_so_far2 = first_once * safe_one_b_tx_minus_a_tx + point_term3;
-    const float point_factor7 = point_so_far2 + point_factor2 * safe_one_b_tz_minus_a_tz;
-    const float point_term4 = point_factor3 * safe_one_b_tx_minus_a_tx;
-    const float point_so_far3 = point_term4 + second_once * safe_one_b_ty_minus_a_ty;
-    const float point_factor8 = point_so_far3 + point_factor4 * safe_one_b_tz_minus_a_tz;
-    const float point_term5 = point_factor5 * safe_one_b_tx_minus_a_tx;
-    const float point_so_far4 = point_term5 + point_factor6 * safe_one_b_ty_minus_a_ty;
-    const float point_factor9 = point_so_far4 + third_once * safe_one_b_tz_minus_a_tz;
-    float point_radicand2;
-    float square_abs_argument;
-    float square_factor;
-    float square_factor2;
-    float square_factor3;
-    if (is_usual3) {
-        point_radicand2 = point_part5;
-        square_abs_argument = point_part;
-        square_factor = point_part2;
-        square_factor2 = point_part3;
-        square_factor3 = point_part4;
+    const float sqrt_square = sqrtf(square);
+    const float q_w = value_w / sqrt_square;
+    const float q_x = value_x / sqrt_square;
+    const float q_y = value_y / sqrt_square;
+    const float q_z = value_z / sqrt_square;
+    float square3;
+    float value_w2;
+    float value_x2;
+    float value_y2;
+    float value_z2;
+    if (is_usual2) {
+        square3 = a_norm2;
+        value_w2 = a_w;
+        value_x2 = a_x;
+        value_y2 = a_y;
+        value_z2 = a_z;
     } else {
-        const float binary_scale = symquat_kernels_detail_binary_scale_f32(symquat_kernels_detail_larger_f32(symquat_kernels_detail_larger_f32(point_part, point_part2), symquat_kernels_detail_larger_f32(point_part3, point_part4)));
-        const float square_factor4 = binary_scale * point_part;
-        const float square_factor5 = binary_scale * point_part2;
-        const float square_term = square_factor4 * square_factor4;
-        const float square_factor6 = binary_scale * point_part3;
-        const float square_factor7 = binary_scale * point_part4;
-        const float square_term2 = square_factor6 * square_factor6;
-        const float square_term3 = square_term2 + square_factor7 * square_factor7;
-        const float square_numerator = square_term + square_factor5 * square_factor5 + square_term3;
-        const float one_or_nan2 = square_numerator / square_numerator;
-        square_abs_argument = one_or_nan2 * square_factor4;
-        square_factor = one_or_nan2 * square_factor5;
-        const float square_abs_argument_squared = square_abs_argument * square_abs_argument;
-        square_factor2 = one_or_nan2 * square_factor6;
-        square_factor3 = one_or_nan2 * square_factor7;
-        const float square_factor2_squared = square_factor2 * square_factor2;
-        const float point_so_far5 = square_abs_argument_squared + square_factor * square_factor;
-        const float point_term6 = square_factor2_squared + square_factor3 * square_factor3;
-        point_radicand2 = point_so_far5 + point_term6;
+        const float a_scale = symquat_kernels_detail_binary_scale_f32(symquat_kernels_detail_larger_f32(symquat_kernels_detail_larger_f32(a_w, a_x), symquat_kernels_detail_larger_f32(a_y, a_z)));
+        const float scaled_a_w = a_scale * a_w;
+        const float scaled_a_x = a_scale * a_x;
+        const float scaled_a_y = a_scale * a_y;
+        const float scaled_a_z = a_scale * a_z;
+        const float scaled_a_wx_norm2 = scaled_a_w * scaled_a_w + scaled_a_x * scaled_a_x;
+        const float scaled_a_yz_norm2 = scaled_a_y * scaled_a_y + scaled_a_z * scaled_a_z;
+        const float square4 = scaled_a_wx_norm2 + scaled_a_yz_norm2;
+        const float one_or_nan2 = square4 / square4;
+        value_w2 = one_or_nan2 * scaled_a_w;
+        value_x2 = one_or_nan2 * scaled_a_x;
+        value_y2 = one_or_nan2 * scaled_a_y;
+        value_z2 = one_or_nan2 * scaled_a_z;
+        const float square_so_far = value_w2 * value_w2 + value_x2 * value_x2;
+        square3 = square_so_far + (value_y2 * value_y2 + value_z2 * value_z2);
     }
-    const float square_so_far = square_factor * square_factor + square_factor2 * square_factor2;
-    const float square_factor8 = square_so_far + square_factor3 * square_factor3;
-    const int square_condition = square_factor8 == 0.0f;
-    const float square_size = fabsf(square_abs_argument);
-    const float point_root2 = sqrtf(point_radicand2);
-    float square_part;
-    if (square_abs_argument != 0.0f) {
-        square_part = square_abs_argument;
-    } else if (square_factor == 0.0f) {
-        square_part = square_factor2 == 0.0f ? square_factor3 : square_factor2;
-    } else {
-        square_part = square_factor;
-    }
-    float square_denominator;
-    float square_numerator2;
-    if (square_condition) {
-        square_denominator = square_size;
-        square_numerator2 = 1.0f;
-    } else {
-        square_denominator = sqrtf(square_factor8);
-        square_numerator2 = symquat_kernels_detail_atan2_f32(square_denominator, square_size);
-    }
-    const float square_factor9 = square_numerator2 / square_denominator;
-    const float square_factor10 = (square_part < 0.0f ? -1.0f : 1.0f) * square_factor9;
-    const float square_factor11 = square_factor10 * square_factor;
-    const float square_factor12 = t * (2.0f * square_factor11);
-    const float square_factor13 = square_factor10 * square_factor2;
-    const float square_factor14 = t * (2.0f * square_factor13);
-    const float square_term4 = square_factor12 * square_factor12;
-    const float square_factor15 = square_factor10 * square_factor3;
-    const float square_factor16 = t * (2.0f * square_factor15);
-    const float square_so_far2 = square_term4 + square_factor14 * square_factor14;
-    const float square_stumpff_argument = square_so_far2 + square_factor16 * square_factor16;
-    const int square_condition2 = square_stumpff_argument > 10000000.0f;
-    const float point_factor10 = square_factor9 * square_size;
-    const float point_factor11 = symquat_kernels_detail_stumpff3_f32(square_factor9 * square_factor9 * square_factor8);
-    const float point_term7 = 1.0f / (square_factor9 * (point_root2 + square_size));
-    const float point_factor12 = point_term7 - square_factor9 * point_root2 * point_factor11;
-    const float point_term8 = point_factor12 * square_factor11 * point_factor7;
-    const float point_so_far6 = point_term8 + point_factor12 * square_factor13 * point_factor8;
-    const float point_factor13 = point_so_far6 + point_factor12 * square_factor15 * point_factor9;
-    const float point_so_far7 = point_factor10 * point_factor7 + point_factor13 * square_factor11;
-    const float point_term9 = square_factor13 * point_factor9 - square_factor15 * point_factor8;
-    const float point_factor14 = t * (point_so_far7 - point_term9);
-    const float point_so_far8 = point_factor10 * point_factor9 + point_factor13 * square_factor15;
-    const float point_term10 = square_factor11 * point_factor8 - square_factor13 * point_factor7;
-    const float point_factor15 = t * (point_so_far8 - point_term10);
-    const float point_so_far9 = point_factor10 * point_factor8 + point_factor13 * square_factor13;
-    const float point_term11 = square_factor15 * point_factor7 - square_factor11 * point_factor9;
-    const float point_factor16 = t * (point_so_far9 - point_term11);
-    float square_part2;
-    float square_part4;
-    float square_part5;
-    float square_part3;
-    float point_x;
-    float point_y;
-    float point_z;
-    if (square_condition2) {
-        const int range_test_condition = square_stumpff_argument < 10000000.0f;
-        float square_denominator2;
-        if (square_stumpff_argument > 1e-7f && range_test_condition) {
-            square_denominator2 = sqrtf(square_stumpff_argument);
-        } else {
-            const float binary_scale2 = symquat_kernels_detail_binary_scale_f32(symquat_kernels_detail_larger_f32(symquat_kernels_detail_larger_f32(square_factor12, square_factor14), square_factor16));
-            const float square_factor17 = binary_scale2 * square_factor12;
-            const float square_factor18 = binary_scale2 * square_factor14;
-            const float square_term5 = square_factor17 * square_factor17;
-            const float square_factor19 = binary_scale2 * square_factor16;
-            const float square_so_far3 = square_term5 + square_factor18 * square_factor18;
-            const float square_root = sqrtf(square_so_far3 + square_factor19 * square_factor19);
-            square_denominator2 = square_root / binary_scale2;
-        }
-        const float square_denominator3 = 0.5f * square_denominator2;
-        const float square_numerator3 = sinf(square_denominator3);
-        const float point_factor17 = square_numerator3 / square_denominator3;
-        square_part2 = cosf(square_denominator3);
-        const float square_factor20 = square_factor14 / square_denominator2;
-        square_part4 = square_numerator3 * square_factor20;
-        const float square_factor21 = square_factor16 / square_denominator2;
-        square_part5 = square_numerator3 * square_factor21;
-        const float point_x_term = square_part4 * point_factor15 - square_part5 * point_factor16;
-        const float square_factor22 = square_factor12 / square_denominator2;
-        const float point_term12 = square_factor22 * point_factor14;
-        const float point_so_far10 = point_term12 + square_factor20 * point_factor16;
-        const float point_factor18 = point_so_far10 + square_factor21 * point_factor15;
-        const float point_factor19 = (1.0f - point_factor17 * square_part2) * point_factor18;
-        const float point_x_term2 = point_factor17 * (square_part2 * point_factor14 + point_x_term);
-        square_part3 = square_numerator3 * square_factor22;
-        const float point_y_term = square_part5 * point_factor14 - square_part3 * point_factor15;
-        const float point_y_term2 = point_factor17 * (square_part2 * point_factor16 + point_y_term);
-        const float point_z_term = square_part3 * point_factor16 - square_part4 * point_factor14;
-        const float point_z_term2 = point_factor17 * (square_part2 * point_factor15 + point_z_term);
-        point_x = point_x_term2 + point_factor19 * square_factor22;
-        point_y = point_y_term2 + point_factor19 * square_factor20;
-        point_z = point_z_term2 + point_factor19 * square_factor21;
-    } else {
-        const float square_stumpff_argument2 = 0.25f * square_stumpff_argument;
-        const float square_factor23 = symquat_kernels_detail_stumpff1_f32(square_stumpff_argument2);
-        square_part2 = symquat_kernels_detail_stumpff0_f32(square_stumpff_argument2);
-        const float square_factor24 = 0.5f * square_factor23;
-        square_part4 = square_factor24 * square_factor14;
-        square_part5 = square_factor24 * square_factor16;
-        const float point_x_term3 = square_part4 * point_factor15 - square_part5 * point_factor16;
-        const float point_x_factor = square_part2 * point_factor14 + point_x_term3;
-        const float point_factor20 = symquat_kernels_detail_stumpff3_f32(square_stumpff_argument);
-        const float point_term13 = point_factor20 * square_factor12 * point_factor14;
-        const float point_so_far11 = point_term13 + point_factor20 * square_factor14 * point_factor16;
-        const float point_term14 = point_factor20 * square_factor16 * point_factor15;
-        const float point_factor21 = point_so_far11 + point_term14;
-        const float point_x_term4 = square_factor23 * point_x_factor;
-        square_part3 = square_factor24 * square_factor12;
-        const float point_y_term3 = square_part5 * point_factor14 - square_part3 * point_factor15;
-        const float point_y_factor = square_part2 * point_factor16 + point_y_term3;
-        const float point_y_term4 = square_factor23 * point_y_factor;
-        const float point_z_term3 = square_part3 * point_factor16 - square_part4 * point_factor14;
-        const float point_z_factor = square_part2 * point_factor15 + point_z_term3;
-        const float point_z_term4 = square_factor23 * point_z_factor;
-        point_x = point_x_term4 + point_factor21 * square_factor12;
-        point_y = point_y_term4 + point_factor21 * square_factor14;
-        point_z = point_z_term4 + point_factor21 * square_factor16;
-    }
-    const float range_test_so_far = square_part2 * square_part2 + square_part3 * square_part3;
-    const float range_test_term = square_part4 * square_part4 + square_part5 * square_part5;
-    const float range_test_part = range_test_so_far + range_test_term;
-    const int is_usual4 = range_test_part > 1e-7f && range_test_part < 10000000.0f;
-    const float place_x_so_far = first_once * point_x + point_factor3 * point_y;
-    const float place_y_so_far = point_factor * point_x + second_once * point_y;
-    const float place_z_so_far = point_factor2 * point_x + point_factor4 * point_y;
-    float safe_one2;
-    float turn_factor;
-    float turn_factor2;
-    float turn_factor3;
-    float turn_factor4;
-    if (is_usual4) {
-        safe_one2 = 1.0f;
-        turn_factor = square_part2;
-        turn_factor2 = square_part3;
-        turn_factor3 = square_part4;
-        turn_factor4 = square_part5;
-    } else {
-        const float binary_scale3 = symquat_kernels_detail_binary_scale_f32(symquat_kernels_detail_larger_f32(symquat_kernels_detail_larger_f32(square_part2, square_part3), symquat_kernels_detail_larger_f32(square_part4, square_part5)));
-        const float square_factor25 = binary_scale3 * square_part2;
-        const float square_factor26 = binary_scale3 * square_part3;
-        const float square_term6 = square_factor25 * square_factor25;
-        const float square_factor27 = binary_scale3 * square_part4;
-        const float square_factor28 = binary_scale3 * square_part5;
-        const float square_term7 = square_factor27 * square_factor27;
-        const float square_so_far4 = square_term6 + square_factor26 * square_factor26;
-        const float square_term8 = square_term7 + square_factor28 * square_factor28;
-        const float square4 = square_so_far4 + square_term8;
-        safe_one2 = square4 / square4;
-        turn_factor = safe_one2 * square_factor25;
-        turn_factor2 = safe_one2 * square_factor26;
-        turn_factor3 = safe_one2 * square_factor27;
-        turn_factor4 = safe_one2 * square_factor28;
-    }
-    const float turn_w_so_far = w * turn_factor - x * turn_factor2 - y * turn_factor3;
-    const float turn_w = turn_w_so_far - z * turn_factor4;
-    const float turn_x_so_far = w * turn_factor2 + x * turn_factor + y * turn_factor4;
-    const float turn_x = turn_x_so_far - z * turn_factor3;
-    const float turn_y_so_far = w * turn_factor3 - x * turn_factor4 + y * turn_factor;
-    const float turn_y = turn_y_so_far + z * turn_factor2;
-    const float turn_z_so_far = w * turn_factor4 + x * turn_factor3 - y * turn_factor2;
-    const float turn_z = turn_z_so_far + z * turn_factor;
+    const float sqrt_square3 = sqrtf(square3);
+    const float p_w = value_w2 / sqrt_square3;
+    const float p_x = value_x2 / sqrt_square3;
+    const float p_y = value_y2 / sqrt_square3;
+    const float p_z = value_z2 / sqrt_square3;
+    const float turn_w = q_w * p_w + q_x * p_x + q_y * p_y + q_z * p_z;
+    const float turn_x = q_x * p_w - q_w * p_x - q_y * p_z + q_z * p_y;
+    const float turn_y = q_x * p_z - q_w * p_y + q_y * p_w - q_z * p_x;
+    const float turn_z = q_y * p_x - (q_w * p_z + q_x * p_y) + q_z * p_w;
     const float turn_wx_norm2 = turn_w * turn_w + turn_x * turn_x;
-    const float turn_norm = sqrtf(turn_wx_norm2 + (turn_y * turn_y + turn_z * turn_z));
-    result[0] = turn_w / turn_norm;
-    result[1] = turn_x / turn_norm;
-    result[2] = turn_y / turn_norm;
-    result[3] = turn_z / turn_norm;
-    result[4] = place_x_so_far + point_factor5 * point_z + safe_one2 * a_tx;
-    result[5] = place_y_so_far + point_factor6 * point_z + safe_one2 * a_ty;
-    result[6] = place_z_so_far + third_once * point_z + safe_one2 * a_tz;
+    const float turn_norm2 = turn_wx_norm2 + (turn_y * turn_y + turn_z * turn_z);
+    const int is_usual3 = turn_norm2 > 1e-7f && turn_norm2 < 10000000.0f;
+    float q_w2;
+    float q_x2;
+    float q_y2;
+    float q_z2;
+    float square5;
+    if (is_usual3) {
+        q_w2 = turn_w;
+        q_x2 = turn_x;
+        q_y2 = turn_y;
+        q_z2 = turn_z;
+        square5 = turn_norm2;
+    } else {
+        const float turn_scale = symquat_kernels_detail_binary_scale_f32(symquat_kernels_detail_larger_f32(symquat_kernels_detail_larger_f32(turn_w, turn_x), symquat_kernels_detail_larger_f32(turn_y, turn_z)));
+        const float scaled_turn_w = turn_scale * turn_w;
+        const float scaled_turn_x = turn_scale * turn_x;
+        const float scaled_turn_y = turn_scale * turn_y;
+        const float scaled_turn_z = turn_scale * turn_z;
+        const float scaled_turn_wx_norm2 = scaled_turn_w * scaled_turn_w + scaled_turn_x * scaled_turn_x;
+        const float scaled_turn_yz_norm2 = scaled_turn_y * scaled_turn_y + scaled_turn_z * scaled_turn_z;
+        const float square6 = scaled_turn_wx_norm2 + scaled_turn_yz_norm2;
+        const float one_or_nan3 = square6 / square6;
+        q_w2 = one_or_nan3 * scaled_turn_w;
+        q_x2 = one_or_nan3 * scaled_turn_x;
+        q_y2 = one_or_nan3 * scaled_turn_y;
+        q_z2 = one_or_nan3 * scaled_turn_z;
+        square5 = (q_w2 * q_w2 + q_x2 * q_x2) + (q_y2 * q_y2 + q_z2 * q_z2);
+    }
+    const float square7 = q_x2 * q_x2 + q_y2 * q_y2 + q_z2 * q_z2;
+    const int square7_is_zero = square7 == 0.0f;
+    const float cosine = fabsf(q_w2);
+    const float size = sqrtf(square5);
+    float leading;
+    if (q_w2 != 0.0f) {
+        leading = q_w2;
+    } else if (q_x2 == 0.0f) {
+        leading = q_y2 == 0.0f ? q_z2 : q_y2;
+    } else {
+        leading = q_x2;
+    }
+    float cosine_or_sine;
+    float per_length_numerator;
+    if (square7_is_zero) {
+        cosine_or_sine = cosine;
+        per_length_numerator = 1.0f;
+    } else {
+        cosine_or_sine = sqrtf(square7);
+        per_length_numerator = symquat_kernels_detail_atan2_f32(cosine_or_sine, cosine);
+    }
+    const float per_length = per_length_numerator / cosine_or_sine;
+    const float signed_per_length = (leading < 0.0f ? -1.0f : 1.0f) * per_length;
+    const float half_x = signed_per_length * q_x2;
+    const float turn_x2 = t * (2.0f * half_x);
+    const float half_y = signed_per_length * q_y2;
+    const float turn_y2 = t * (2.0f * half_y);
+    const float half_z = signed_per_length * q_z2;
+    const float turn_z2 = t * (2.0f * half_z);
+    const float square8 = turn_x2 * turn_x2 + turn_y2 * turn_y2 + turn_z2 * turn_z2;
+    const float quarter_square8 = 0.25f * square8;
+    const float cosine2 = symquat_kernels_detail_stumpff0_f32(quarter_square8);
+    const float sinc = symquat_kernels_detail_stumpff1_f32(quarter_square8);
+    const float half_sinc = 0.5f * sinc;
+    const float half_x2 = half_sinc * turn_x2;
+    const float half_y2 = half_sinc * turn_y2;
+    const float half_z2 = half_sinc * turn_z2;
+    const float stumpff1_square8 = symquat_kernels_detail_stumpff1_f32(square8);
+    const float kept = per_length * cosine;
+    const float tail = symquat_kernels_detail_stumpff3_f32(per_length * per_length * square7);
+    const float rest = 1.0f / (per_length * (size + cosine)) - per_length * size * tail;
+    const float v_so_far = rest * half_x * motion_tx + rest * half_y * motion_ty;
+    const float v_factor = v_so_far + rest * half_z * motion_tz;
+    const float v_x_term = half_y * motion_tz - half_z * motion_ty;
+    const float v_x = t * (kept * motion_tx + v_factor * half_x - v_x_term);
+    const float stumpff2_square8 = symquat_kernels_detail_stumpff2_f32(square8);
+    const float v_z_term = half_x * motion_ty - half_y * motion_tx;
+    const float v_z = t * (kept * motion_tz + v_factor * half_z - v_z_term);
+    const float v_y_term = half_z * motion_tx - half_x * motion_tz;
+    const float v_y = t * (kept * motion_ty + v_factor * half_y - v_y_term);
+    const float result_tx_term = stumpff2_square8 * (turn_y2 * v_z - turn_z2 * v_y);
+    const float result_factor = turn_x2 * v_x + turn_y2 * v_y + turn_z2 * v_z;
+    const float result_factor2 = symquat_kernels_detail_stumpff3_f32(square8) * result_factor;
+    const float result_tx_term2 = stumpff1_square8 * v_x + result_tx_term + result_factor2 * turn_x2;
+    const float result_ty_term = stumpff2_square8 * (turn_z2 * v_x - turn_x2 * v_z);
+    const float result_ty_term2 = stumpff1_square8 * v_y + result_ty_term + result_factor2 * turn_y2;
+    const float result_tz_term = stumpff2_square8 * (turn_x2 * v_y - turn_y2 * v_x);
+    const float result_tz_term2 = stumpff1_square8 * v_z + result_tz_term + result_factor2 * turn_z2;
+    result[0] = cosine2 * p_w - half_x2 * p_x - half_y2 * p_y - half_z2 * p_z;
+    result[1] = cosine2 * p_x + half_x2 * p_w + half_y2 * p_z - half_z2 * p_y;
+    result[2] = cosine2 * p_y - half_x2 * p_z + half_y2 * p_w + half_z2 * p_x;
+    result[3] = cosine2 * p_z + half_x2 * p_y - half_y2 * p_x + half_z2 * p_w;
+    result[4] = a_tx + result_tx_term2;
+    result[5] = a_ty + result_ty_term2;
+    result[6] = a_tz + result_tz_term2;
 }
 
 /* The pose that undoes this one.
@@ -6106,9 +5832,9 @@ static inline void symquat_kernels_pose_to_matrix_f32(const float pose[7], float
  *
  * pose: (w, x, y, z, tx, ty, tz).
  *
- * Defined where pose.rotation != 0. Worst error found: 1 epsilons, at pose =
- * [0.41924159599935606, -0.7105624179009427, 0.07542611813525868, 2.256023875284691,
- * -2.8557907501976247, -5.311035637737595, -0.9257674162166638]. Operations: 87.
+ * Defined where pose.rotation != 0. Worst error found: 2.6 epsilons, at pose =
+ * [-4.626029735811172e-16, 0.008834854244501483, 1.0103161517188797, -0.08462972205134735,
+ * 4.555491620189523, 13.539964000552628, 4.111821837570366]. Operations: 87.
  */
 static inline void symquat_kernels_pose_to_twist(const double pose[7], double result[6])
 {
@@ -6197,9 +5923,9 @@ static inline void symquat_kernels_pose_to_twist(const double pose[7], double re
     result[5] = kept_t_z + result_factor * half_z - half_cross_t_z;
 }
 
-/* As symquat_kernels_pose_to_twist, in float. Worst error found in float32: 1 epsilons, at pose
- * = [0.18339723348617554, 0.37401503324508667, 1.793259859085083, 0.9393696784973145,
- * 3.6500000953674316, 3.6500000953674316, 3.6500000953674316].
+/* As symquat_kernels_pose_to_twist, in float. Worst error found in float32: 1.3 epsilons, at
+ * pose = [0.025693710893392563, 0.05057472735643387, 0.24438412487506866, 0.13001295924186707,
+ * 0.5126073956489563, 0.4991950988769531, 0.5046432614326477].
  */
 static inline void symquat_kernels_pose_to_twist_f32(const float pose[7], float result[6])
 {

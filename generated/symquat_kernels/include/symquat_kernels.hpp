@@ -1155,7 +1155,8 @@ inline Eigen::Matrix<float, 7, 1> pose_from_twist(
 
 /* The pose a fraction `t` of the way along the screw from `a` to `b`.
  *
- * The rotation is that of `slerp`. The origin follows a helix, not a straight line.
+ * The rotation goes the short way, as in `slerp`; between two that are a half turn apart, either
+ * way. The origin follows a helix, not a straight line.
  */
 inline Eigen::Matrix<double, 7, 1> pose_interpolate(
     const detail::In<Eigen::Matrix<double, 7, 1>> &a,
