@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parent.parent
 PAGE, SOURCE = ROOT / "docs/proofs.md", ROOT / "symquat"
 ROW = re.compile(r"^\| (`.*`) \| [\d,]+ \|", re.MULTILINE)
@@ -36,6 +38,12 @@ def test_all_that_the_checker_imports_is_listed():
                 module = ROOT.joinpath(*name.split("."))
                 source = module / "__init__.py" if module.is_dir() else module.with_suffix(".py")
                 assert source in listed or name.startswith(harmless), f"{path} imports {name}"
+
+
+def test_the_totals_are_those_of_the_files():
+    page = PAGE.read_text("utf-8")
+    stated = [int(text.replace(",", "")) for text in TOTALS.search(page).groups()]
+    assert stated == pytest.approx(totals(page), rel=0.02), "run python tests/test_trusted.py"
 
 
 if __name__ == "__main__":
