@@ -67,14 +67,16 @@ def body_velocity(pose: Term) -> Term:
 
 @notation(r"\boldsymbol{\xi}\left[#1\right]")
 def body_twist(pose: Term) -> Term:
-    return Vector(body_rate(pose.rotation), body_velocity(pose))
+    twist: Term = Vector(body_rate(pose.rotation), body_velocity(pose))
+    return twist
 
 
 @notation(r"\boldsymbol{\xi}_n\left[#1\right]")
 def world_twist(pose: Term) -> Term:
     q, place, t = pose.rotation, pose.translation, var("t", Real)
     turning = 2 * vec(diff(q, t) * conj(q))
-    return Vector(turning, diff(place, t) + cross(place, turning))
+    twist: Term = Vector(turning, diff(place, t) + cross(place, turning))
+    return twist
 
 
 @notation(r"\mathbf{J}_l^{-1}(#1)")
@@ -92,7 +94,8 @@ def small_adjoint(xi: Term) -> Term:
 @notation(r"\mathrm{screw}(#1, #2, #3, #4)")
 def screw(u: Term, c: Term, theta: Term, d: Term) -> Term:
     turn = from_axis_angle(u, theta)
-    return Pose(turn, c - rotate(turn, c) + d * u)
+    motion: Term = Pose(turn, c - rotate(turn, c) + d * u)
+    return motion
 
 
 @identity(title="The twist of a moving body")

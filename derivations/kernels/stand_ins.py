@@ -8,4 +8,5 @@ _KERNELS = (to_euler, from_two_vectors, angle_between, angle_between_vectors)
 STAND_INS = {
     kernel.implements.__name__: [same for same in _KERNELS if same.implements is kernel.implements]
     for kernel in _KERNELS
+    if kernel.implements is not None
 }

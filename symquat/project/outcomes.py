@@ -99,7 +99,7 @@ class KernelOutcome:
     def to_dict(self) -> dict[str, Any]:
         """A claim's fields, with no evidence in them."""
         empty = Result(Verdict.UNDECIDED, self.reason).to_dict()
-        formats = {x.format: {"error": x.error, "at": x.at} for x in self.accuracy}
+        formats: dict[str, Any] = {x.format: {"error": x.error, "at": x.at} for x in self.accuracy}
         accuracy = formats.pop(DOUBLE) | formats if formats else None
         found = {"accuracy": accuracy, "warnings": list(self.warnings)}
         return {**empty, "verdict": self.verdict.value, **found}

@@ -191,7 +191,7 @@ def _log(x: Interval) -> Interval:
     count = (abs(x.low.bit_length() - x.bits) + 1).bit_length() + 4
     for _ in range(count):
         x = _root(x)
-    return _series("log", x - 1) * 2**count
+    return _series("log", x - 1) * (1 << count)
 
 
 @lru_cache(maxsize=4096)
