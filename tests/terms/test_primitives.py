@@ -127,8 +127,15 @@ def test_the_spellings_name_the_same_function(name):
 
 
 def test_few_files_name_a_primitive():
-    """Ask the table instead. Only these folders hold mathematics or code for single functions."""
-    special = ("checker/", "proof/", "codegen/analyse/repairs/", "codegen/backends/")
+    """Ask the table instead. These hold mathematics for single functions, or others' names."""
+    special = (
+        "checker/",
+        "proof/",
+        "syntax/source/",
+        "syntax/parsing/dialects",
+        "codegen/analyse/repairs/",
+        "codegen/backends/",
+    )
     root = Path(symquat.__file__).parent
     naming = [
         path.relative_to(root)

@@ -238,7 +238,7 @@ def _of_half_angles(claim: Term) -> Iterator[Repair]:
     for scale, undo, message in ((halved, doubled, missing), (doubled, halved, extra)):
         yield from both(claim, "half-angle", message, partial(_angle_scaled, scale))
         yield from both(claim, "half-angle", message, partial(_result_scaled, undo))
-    if claim.op == "eq" and _has_quaternions(claim):
+    if claim.op == "eq" and _has_quaternions(claim) and claim.args[1].type.kind is not Kind.POSE:
         left, right = claim.args
         for scale, factor in ((halved, "1/2"), (doubled, "2")):
             message = f"the right side lacks a factor of {factor}, as when a half angle is mistaken"

@@ -46,7 +46,8 @@ _CONCEALED = {"function", "power", "transpose"}  # and those that such a hypothe
 def hints_for(statement: Statement, deadline: Deadline, decide: Decide) -> tuple[Hint, ...]:
     """At most one repair of each kind. When time runs out, those that were proved by then."""
     trial = _Trial(statement, Deadline(min(_SECONDS, 0.8 * deadline.remaining)), decide)
-    with suppress(OutOfTime):
+    # A repair that makes no sense for these types must not turn a refutation into an error.
+    with suppress(OutOfTime, TermError):
         for repairs in _rounds(trial):
             with suppress(TermError):
                 trial.attempt(repairs)
