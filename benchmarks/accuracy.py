@@ -154,6 +154,8 @@ class Trial:
         """That of the worst part. With `either_sign`, the first may be negated."""
         exact, got = list(self.exact[index][name]), np.asarray(got)
         _, *factors = CONDITIONING.get(self.subject.name, ("",))
+        # The sign is chosen by w, and at a half turn that is no more than rounding.
+        either_sign |= self.subject.name == "nearest_rotation" and abs(exact[0]) < 4 * self.info.eps
         errors = []
         for part, factor in zip_longest(PARTS.get(self.subject.name, [slice(None)]), factors):
             signs = (1, -1) if either_sign and not errors else (1,)

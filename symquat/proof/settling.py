@@ -33,7 +33,7 @@ Lemmas: TypeAlias = Callable[[], Sequence[Statement]]  # called only if they are
 _GLANCE = 1.0  # seconds of seeking a counterexample that a brief search has missed
 _PATIENCE = 4.0  # seconds of proving, after which all else is tried; twice that if it looks true
 _STEPS_ON_TRUST = 3000
-_TURNS = ((5000, 12_000), (45_000, 150_000))  # steps as written, and with subterms hidden
+_TURNS = ((5000, 40_000), (45_000, 150_000))  # steps as written, and with subterms hidden
 
 
 class _Settled(Exception):

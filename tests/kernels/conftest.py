@@ -27,7 +27,9 @@ class Kernels:
         self.wrapped = library(arrays).wrapped if backend == "xp" else lambda function: function
         if arrays == "jax":  # XLA takes subnormal numbers for 0
             tiny, most = self.info.tiny, self.info.max
-            self.info = SimpleNamespace(tiny=tiny, max=most, smallest_subnormal=tiny)
+            self.info = SimpleNamespace(
+                tiny=tiny, max=most, maxexp=self.info.maxexp, smallest_subnormal=tiny
+            )
 
     def rounded(self, value):
         return np.asarray(value, self.dtype).astype(float)
