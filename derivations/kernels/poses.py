@@ -171,10 +171,11 @@ def _(pose: Pose[Quat]) -> Vector[6]:
     (q, square), t = scaled(pose.rotation), pose.translation
     per_length, size = half_angle_per_length(q), sqrt(square)
     half = canonical_sign(q) * per_length * vec(q)
-    # For the half angle φ, these are φ cot φ and (1 - φ cot φ) / φ², with no 0/0 at φ = 0.
-    kept = per_length * abs(q.w)
-    tail = stumpff(3, per_length * per_length * squares(vec(q)))
-    rest = 1 / (per_length * (size + abs(q.w))) - per_length * size * tail
+    # For the half angle φ, these are (1 - φ cot φ) / φ² and φ cot φ, with no 0/0 at φ = 0. The
+    # second is made from the first, so that its slope keeps its digits at small angles.
+    angle2 = per_length * per_length * squares(vec(q))
+    rest = 1 / (per_length * (size + abs(q.w))) - per_length * size * stumpff(3, angle2)
+    kept = 1 - angle2 * rest
     return Vector(2 * half, kept * t + dot(rest * half, t) * half - cross(half, t))
 
 
