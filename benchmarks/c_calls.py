@@ -89,7 +89,8 @@ class Library:
                 states += row(states[-1], *sample)
             return states[1:]
         if signature.finish:
-            total = sum(row(*sample)[0] for sample in _series(signature.inputs, arguments))
+            terms = (row(*sample)[0] for sample in _series(signature.inputs, arguments))
+            total = sum(terms, np.zeros(signature.outputs[0].shape, dtype))
             return self.call(signature.finish.name, dtype, total)
         return row(*arguments) if signature.record else row(*arguments)[0]
 

@@ -36,9 +36,6 @@ from symquat.timer import own_clock
 
 _POLL = 0.05  # seconds between looks at the clocks and at memory
 _PR_SET_PDEATHSIG = 1
-# Resident memory counts shared pages in every worker, but a worker's share is slow to read.
-_RESIDENT = (("status", b"VmRSS:"),)
-_SHARE = (("smaps_rollup", b"Pss:"), *_RESIDENT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,11 +140,10 @@ class Pool:
     def _keep_within_memory(self, busy: list[_Worker], crowded_out: deque[Job]) -> list[Finished]:
         """Stop the largest worker when over the limit. Its job gets one more try, alone."""
         limit = self.memory
-        for measure in (_RESIDENT, _SHARE):
-            sizes = {w: _megabytes(w.process.pid, *measure) for w in (*busy, *self._idle)}
-            # A tenth is held back for this process, and for growth until the next look.
-            if sum(sizes.values()) < 0.9 * limit:
-                return []
+        sizes = {worker: worker.megabytes() for worker in (*busy, *self._idle)}
+        # A tenth is held back for this process, and for growth until the next look.
+        if sum(sizes.values()) < 0.9 * limit:
+            return []
         if self._idle:
             self._stop(self._idle)
             return []
@@ -181,9 +177,14 @@ class _Worker:
             warnings.simplefilter("ignore", DeprecationWarning)
             self.process.start()
         far_end.close()
+        self.inherited = _megabytes(self.process.pid)
         self.ready = False
         self.jobs_begun = 0
         self.started = 0.0
+
+    def megabytes(self) -> float:
+        """What a fork shares with its parent, such as pytest's imports, does not count."""
+        return max(0, _megabytes(self.process.pid) - self.inherited)
 
     def begin(self, job: Job) -> None:
         self.job, self.started = job, own_clock(self.process.pid)
@@ -234,13 +235,12 @@ class _Worker:
             self.pipe.send_bytes(packed((self.job.function, self.job.subject, self.job.aids)))
 
 
-def _megabytes(pid: int, *sources: tuple[str, bytes]) -> float:
-    """The memory of a process, from the first of these that Linux reports; else 0."""
-    for file, label in sources:
-        with suppress(OSError), open(f"/proc/{pid}/{file}", "rb") as lines:
-            for line in lines:
-                if line.startswith(label):
-                    return int(line.split()[1]) * 1024 / 1e6
+def _megabytes(pid: int) -> float:
+    """A process's resident memory, where Linux reports it; else 0."""
+    with suppress(OSError), open(f"/proc/{pid}/status", "rb") as lines:
+        for line in lines:
+            if line.startswith(b"VmRSS:"):
+                return int(line.split()[1]) * 1024 / 1e6
     return 0
 
 

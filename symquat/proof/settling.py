@@ -121,7 +121,8 @@ class _Settling:
     def certificate(self, share: Deadline) -> Certificate:
         """Hiding subterms can save much work, or waste it: so the two ways take turns."""
         given, goal, claim = self.given, self.goal, self.problem.conclusion
-        if not isinstance(self.deadline, WorkLimit) and can_hide(given, goal, claim, share):
+        takes_turns = self.is_equation and not isinstance(self.deadline, WorkLimit)
+        if takes_turns and can_hide(given, goal, claim, share):
             for as_written, hiding in _TURNS:
                 with suppress(Stuck), _turn(share, as_written) as limit:
                     return Search(given, goal, limit).certificate()
@@ -132,9 +133,13 @@ class _Settling:
         return Search(given, goal, share, self.doubt).certificate()
 
     @cached_property
-    def looks_true(self) -> bool:
+    def is_equation(self) -> bool:
         parts = self.goal.args if self.goal.op == "and" else (self.goal,)
-        if any(part.op != "eq" for part in parts):
+        return all(part.op == "eq" for part in parts)
+
+    @cached_property
+    def looks_true(self) -> bool:
+        if not self.is_equation:
             return False
         *assumed, failure = self.wanted.conditions
         points = at_random(self.wanted.symbols, assumed, 1)
@@ -176,6 +181,9 @@ class _Settling:
         others = [Lemma(x) for x in self.lemmas() if not self.is_this(x)]
         found = with_lemmas(given, goal, problem.conclusion, others, self.deadline)
         share = _Spell(self.deadline, self.deadline.remaining * 2 / 3)
+        if found is None and not self.is_equation:
+            with _turn(self.deadline, _TURNS[0][1]) as limit:
+                found = with_subterms_hidden(given, goal, problem.conclusion, limit)
         with suppress(OutOfTime):
             found = found or with_fewer_hypotheses(given, goal, problem.hypotheses, share)
         if found is not None:
