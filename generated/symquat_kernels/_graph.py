@@ -183,4 +183,4 @@ def _column(index: ast.expr) -> int:
     return 0
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

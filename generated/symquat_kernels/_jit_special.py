@@ -262,4 +262,4 @@ def stumpff3(x: Real) -> Real:
     return (1.0 / 1.0 - value) / x
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

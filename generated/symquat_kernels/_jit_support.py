@@ -242,4 +242,4 @@ class Scan(Series):
         compiled(self.loop, tuple(array.ndim for array in arrays), 0)(*arrays)
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

@@ -123,4 +123,4 @@ for _routine, _compiler in (
     _numba.extending.overload(_routine, jit_options=_OPTIONS, strict=False)(_compiler)
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

@@ -266,4 +266,4 @@ def vectorised(
     return function
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

@@ -1156,7 +1156,7 @@ _for_pose_interpolate = _support.Kernel(
     (("result", (7,)),),
     _loops.pose_interpolate__loop,
     _loops.pose_interpolate__careful_loop,
-    cost=440,
+    cost=441,
 )
 
 
@@ -1187,7 +1187,7 @@ def pose_interpolate(
     -1.6224578934917278, -0.3525185578884281, -0.1413744998835222,
     0.12267542555112695], b = [-0.8402335912317527, 0.8402370167473946,
     -0.4175455355243262, -0.4175452631989021, -0.000590571079982658,
-    0.0026221024299216598, -0.001443544836944986], t = 0.181. Operations: 272.
+    0.0026221024299216598, -0.001443544836944986], t = 0.181. Operations: 273.
     """
     return _for_pose_interpolate.run((a, b, t), out)
 
@@ -1285,7 +1285,7 @@ _for_pose_to_twist = _support.Kernel(
     (("result", (6,)),),
     _loops.pose_to_twist__loop,
     _loops.pose_to_twist__careful_loop,
-    cost=145,
+    cost=146,
 )
 
 
@@ -1300,10 +1300,10 @@ def pose_to_twist(pose: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 6)
 
-    Defined where pose.rotation != 0. Worst error found: 2.6 epsilons, at pose =
-    [-4.626029735811172e-16, 0.008834854244501483, 1.0103161517188797,
-    -0.08462972205134735, 4.555491620189523, 13.539964000552628,
-    4.111821837570366]. Operations: 87.
+    Defined where pose.rotation != 0. Worst error found: 1.4 epsilons, at pose =
+    [-7.892423672578442e-10, 0.06148196423370408, 7.030803141152325,
+    -0.5889388975133123, 84.3529779900105, 94.15483958714691, 85.90031621802672].
+    Operations: 88.
     """
     return _for_pose_to_twist.run((pose,), out)
 
@@ -2327,4 +2327,4 @@ def mean(q: _ArrayLike, weights: _ArrayLike = 1.0, *, out: _Out = None) -> _Floa
     return _for_mean.run((q, weights), out)
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

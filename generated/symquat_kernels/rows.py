@@ -309,4 +309,4 @@ __all__ = [
 ]
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

@@ -486,4 +486,4 @@ def right_quotient__careful_loop(
     return all_usual
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

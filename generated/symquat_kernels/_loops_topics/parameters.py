@@ -126,4 +126,4 @@ def to_mrp__careful_loop(q: _Array, result: _Array, count: int) -> bool:
     return all_usual
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

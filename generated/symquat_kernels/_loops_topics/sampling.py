@@ -149,4 +149,4 @@ def random_rotation__careful_loop(u: _Array, result: _Array, count: int) -> bool
     return all_usual
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

@@ -94,4 +94,4 @@ def vec__loop(q: _Array, result: _Array, count: int) -> bool:
     return all_usual
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

@@ -78,4 +78,4 @@ def to_xyzw(q: _Vector) -> _Vec4:
     return q_x, q_y, q_z, q_w
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

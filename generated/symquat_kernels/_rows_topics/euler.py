@@ -2336,4 +2336,4 @@ to_euler_zyx = _to_euler__zyx
 to_euler_zyz = _to_euler__zyz
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

@@ -219,4 +219,4 @@ def power(q: _Vector, t: float) -> _Vec4:
     )
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

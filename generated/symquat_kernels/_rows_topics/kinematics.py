@@ -341,4 +341,4 @@ def right_jacobian_inverse(v: _Vector) -> _Mat3:
     )
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

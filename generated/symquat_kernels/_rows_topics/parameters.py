@@ -103,4 +103,4 @@ def to_mrp(q: _Vector) -> _Vec3:
     return result_factor * tame_x, result_factor * tame_y, result_factor * tame_z
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

@@ -317,7 +317,7 @@ def pose_interpolate(a: _Vector, b: _Vector, t: float) -> _Floats:
     -1.6224578934917278, -0.3525185578884281, -0.1413744998835222,
     0.12267542555112695], b = [-0.8402335912317527, 0.8402370167473946,
     -0.4175455355243262, -0.4175452631989021, -0.000590571079982658,
-    0.0026221024299216598, -0.001443544836944986], t = 0.181. Operations: 272.
+    0.0026221024299216598, -0.001443544836944986], t = 0.181. Operations: 273.
     """
     a_w, a_x, a_y, a_z, a_tx, a_ty, a_tz = _support.widened(a, 7)
     b_w, b_x, b_y, b_z, b_tx, b_ty, b_tz = _support.widened(b, 7)
@@ -444,9 +444,10 @@ def pose_interpolate(a: _Vector, b: _Vector, t: float) -> _Floats:
     half_y2 = half_sinc * turn_y2
     half_z2 = half_sinc * turn_z2
     stumpff1_square8 = _special.stumpff1(square8)
-    kept = per_length * cosine
-    tail = _special.stumpff3(per_length * per_length * square7)
-    rest = 1.0 / (per_length * (size + cosine)) - per_length * size * tail
+    angle2 = per_length * per_length * square7
+    rest_term = per_length * size * _special.stumpff3(angle2)
+    rest = 1.0 / (per_length * (size + cosine)) - rest_term
+    kept = 1.0 - angle2 * rest
     v_so_far = rest * half_x * motion_tx + rest * half_y * motion_ty
     v_factor = v_so_far + rest * half_z * motion_tz
     v_x_term = half_y * motion_tz - half_z * motion_ty
@@ -745,10 +746,10 @@ def pose_to_twist(pose: _Vector) -> _Floats:
     Returns:
         result: shape (6,)
 
-    Defined where pose.rotation != 0. Worst error found: 2.6 epsilons, at pose =
-    [-4.626029735811172e-16, 0.008834854244501483, 1.0103161517188797,
-    -0.08462972205134735, 4.555491620189523, 13.539964000552628,
-    4.111821837570366]. Operations: 87.
+    Defined where pose.rotation != 0. Worst error found: 1.4 epsilons, at pose =
+    [-7.892423672578442e-10, 0.06148196423370408, 7.030803141152325,
+    -0.5889388975133123, 84.3529779900105, 94.15483958714691, 85.90031621802672].
+    Operations: 88.
     """
     (
         pose_w,
@@ -804,10 +805,11 @@ def pose_to_twist(pose: _Vector) -> _Floats:
     half_x = signed_per_length * q_x
     half_y = signed_per_length * q_y
     half_z = signed_per_length * q_z
-    kept = per_length * cosine
+    angle2 = per_length * per_length * square3
+    rest_term = per_length * size * _special.stumpff3(angle2)
+    rest = 1.0 / (per_length * (size + cosine)) - rest_term
+    kept = 1.0 - angle2 * rest
     kept_t_x = kept * pose_tx
-    tail = _special.stumpff3(per_length * per_length * square3)
-    rest = 1.0 / (per_length * (size + cosine)) - per_length * size * tail
     rest_half_x = rest * half_x
     rest_half_y = rest * half_y
     rest_half_z = rest * half_z
@@ -906,4 +908,4 @@ def pose_transform(pose: _Vector, x: _Vector) -> _Vec3:
     )
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

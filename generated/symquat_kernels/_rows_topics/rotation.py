@@ -389,4 +389,4 @@ def to_matrix_unit(q: _Vector) -> _Mat3:
     )
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

@@ -109,4 +109,4 @@ def random_rotation(u: _Vector) -> _Vec4:
     )
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

@@ -116,4 +116,4 @@ def vec(q: _Vector) -> _Vec3:
     return q_x, q_y, q_z
 
 
-_DIGEST = "da4bcf8be47f244b"
+_DIGEST = "c21db43a074b99fd"

@@ -4889,7 +4889,7 @@ static inline void symquat_kernels_pose_from_twist_f32(const float twist[6], flo
  * 0.27701869343621777, -0.5153872657808103, -1.6224578934917278, -0.3525185578884281,
  * -0.1413744998835222, 0.12267542555112695], b = [-0.8402335912317527, 0.8402370167473946,
  * -0.4175455355243262, -0.4175452631989021, -0.000590571079982658, 0.0026221024299216598,
- * -0.001443544836944986], t = 0.181. Operations: 272.
+ * -0.001443544836944986], t = 0.181. Operations: 273.
  */
 static inline void symquat_kernels_pose_interpolate(const double a[7], const double b[7], double t, double result[7])
 {
@@ -5052,9 +5052,10 @@ static inline void symquat_kernels_pose_interpolate(const double a[7], const dou
     const double half_y2 = half_sinc * turn_y2;
     const double half_z2 = half_sinc * turn_z2;
     const double stumpff1_square8 = symquat_kernels_detail_stumpff1(square8);
-    const double kept = per_length * cosine;
-    const double tail = symquat_kernels_detail_stumpff3(per_length * per_length * square7);
-    const double rest = 1.0 / (per_length * (size + cosine)) - per_length * size * tail;
+    const double angle2 = per_length * per_length * square7;
+    const double rest_term = per_length * size * symquat_kernels_detail_stumpff3(angle2);
+    const double rest = 1.0 / (per_length * (size + cosine)) - rest_term;
+    const double kept = 1.0 - angle2 * rest;
     const double v_so_far = rest * half_x * motion_tx + rest * half_y * motion_ty;
     const double v_factor = v_so_far + rest * half_z * motion_tz;
     const double v_x_term = half_y * motion_tz - half_z * motion_ty;
@@ -5081,11 +5082,11 @@ static inline void symquat_kernels_pose_interpolate(const double a[7], const dou
     result[6] = a_tz + result_tz_term2;
 }
 
-/* As symquat_kernels_pose_interpolate, in float. Worst error found in float32: 1 epsilons, at a
- * = [0.013076146133244038, -0.029147110879421234, -0.5089791417121887, -0.11217290908098221,
- * -0.7026351690292358, -0.5605797171592712, -0.3165784180164337], b = [-0.8112468719482422,
- * -0.024115631356835365, 0.0326729379594326, -0.23655377328395844, -1.0466418266296387,
- * 0.018085215240716934, 0.04144475981593132], t = -0.07250910252332687.
+/* As symquat_kernels_pose_interpolate, in float. Worst error found in float32: 1.3 epsilons, at
+ * a = [-0.02400638349354267, -0.19377665221691132, -0.9349419474601746, -0.08368907868862152,
+ * -0.0024716125335544348, -0.6412739157676697, -0.001426435774192214], b = [-1.0704305171966553,
+ * -0.19310720264911652, 0.09395740181207657, -0.30165398120880127, -0.9849883913993835,
+ * 0.08514852076768875, 0.11564458161592484], t = 0.9271855354309082.
  */
 static inline void symquat_kernels_pose_interpolate_f32(const float a[7], const float b[7], float t, float result[7])
 {
@@ -5248,9 +5249,10 @@ static inline void symquat_kernels_pose_interpolate_f32(const float a[7], const 
     const float half_y2 = half_sinc * turn_y2;
     const float half_z2 = half_sinc * turn_z2;
     const float stumpff1_square8 = symquat_kernels_detail_stumpff1_f32(square8);
-    const float kept = per_length * cosine;
-    const float tail = symquat_kernels_detail_stumpff3_f32(per_length * per_length * square7);
-    const float rest = 1.0f / (per_length * (size + cosine)) - per_length * size * tail;
+    const float angle2 = per_length * per_length * square7;
+    const float rest_term = per_length * size * symquat_kernels_detail_stumpff3_f32(angle2);
+    const float rest = 1.0f / (per_length * (size + cosine)) - rest_term;
+    const float kept = 1.0f - angle2 * rest;
     const float v_so_far = rest * half_x * motion_tx + rest * half_y * motion_ty;
     const float v_factor = v_so_far + rest * half_z * motion_tz;
     const float v_x_term = half_y * motion_tz - half_z * motion_ty;
@@ -5832,9 +5834,9 @@ static inline void symquat_kernels_pose_to_matrix_f32(const float pose[7], float
  *
  * pose: (w, x, y, z, tx, ty, tz).
  *
- * Defined where pose.rotation != 0. Worst error found: 2.6 epsilons, at pose =
- * [-4.626029735811172e-16, 0.008834854244501483, 1.0103161517188797, -0.08462972205134735,
- * 4.555491620189523, 13.539964000552628, 4.111821837570366]. Operations: 87.
+ * Defined where pose.rotation != 0. Worst error found: 1.4 epsilons, at pose =
+ * [-7.892423672578442e-10, 0.06148196423370408, 7.030803141152325, -0.5889388975133123,
+ * 84.3529779900105, 94.15483958714691, 85.90031621802672]. Operations: 88.
  */
 static inline void symquat_kernels_pose_to_twist(const double pose[7], double result[6])
 {
@@ -5901,10 +5903,11 @@ static inline void symquat_kernels_pose_to_twist(const double pose[7], double re
     const double half_x = signed_per_length * q_x;
     const double half_y = signed_per_length * q_y;
     const double half_z = signed_per_length * q_z;
-    const double kept = per_length * cosine;
+    const double angle2 = per_length * per_length * square3;
+    const double rest_term = per_length * size * symquat_kernels_detail_stumpff3(angle2);
+    const double rest = 1.0 / (per_length * (size + cosine)) - rest_term;
+    const double kept = 1.0 - angle2 * rest;
     const double kept_t_x = kept * pose_tx;
-    const double tail = symquat_kernels_detail_stumpff3(per_length * per_length * square3);
-    const double rest = 1.0 / (per_length * (size + cosine)) - per_length * size * tail;
     const double rest_half_x = rest * half_x;
     const double rest_half_y = rest * half_y;
     const double rest_half_z = rest * half_z;
@@ -5923,9 +5926,9 @@ static inline void symquat_kernels_pose_to_twist(const double pose[7], double re
     result[5] = kept_t_z + result_factor * half_z - half_cross_t_z;
 }
 
-/* As symquat_kernels_pose_to_twist, in float. Worst error found in float32: 1.3 epsilons, at
- * pose = [0.025693710893392563, 0.05057472735643387, 0.24438412487506866, 0.13001295924186707,
- * 0.5126073956489563, 0.4991950988769531, 0.5046432614326477].
+/* As symquat_kernels_pose_to_twist, in float. Worst error found in float32: 2.5 epsilons, at
+ * pose = [-9.57396059675375e-06, -1.1486042737960815, 9.00587019714294e-06,
+ * 3.4141667129006237e-06, 3.468841552734375, 3.4687681198120117, 3.4687602519989014].
  */
 static inline void symquat_kernels_pose_to_twist_f32(const float pose[7], float result[6])
 {
@@ -5992,10 +5995,11 @@ static inline void symquat_kernels_pose_to_twist_f32(const float pose[7], float 
     const float half_x = signed_per_length * q_x;
     const float half_y = signed_per_length * q_y;
     const float half_z = signed_per_length * q_z;
-    const float kept = per_length * cosine;
+    const float angle2 = per_length * per_length * square3;
+    const float rest_term = per_length * size * symquat_kernels_detail_stumpff3_f32(angle2);
+    const float rest = 1.0f / (per_length * (size + cosine)) - rest_term;
+    const float kept = 1.0f - angle2 * rest;
     const float kept_t_x = kept * pose_tx;
-    const float tail = symquat_kernels_detail_stumpff3_f32(per_length * per_length * square3);
-    const float rest = 1.0f / (per_length * (size + cosine)) - per_length * size * tail;
     const float rest_half_x = rest * half_x;
     const float rest_half_y = rest * half_y;
     const float rest_half_z = rest * half_z;
