@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cached_property
 from typing import TypeAlias
 
@@ -31,7 +31,8 @@ from symquat.terms.expr import Expr
 Lemmas: TypeAlias = Callable[[], Sequence[Statement]]  # called only if they are needed
 
 _GLANCE = 1.0  # seconds of seeking a counterexample that a brief search has missed
-_PATIENCE = 4.0  # seconds of proving, after which all else is tried; twice that if it looks true
+_STEPS_OF_PATIENCE = 15_000  # after which all else is tried; twice that if it looks true
+_PATIENCE = 30.0  # seconds, in case the steps are slow
 _STEPS_ON_TRUST = 3000
 _TURNS = ((5000, 40_000), (45_000, 150_000))  # steps as written, and with subterms hidden
 
@@ -105,7 +106,10 @@ class _Settling:
         self.has_widened = False
 
     def answer(self) -> Answer:
-        share = self.deadline.reminding(_PATIENCE * (1 + self.looks_true), self.widen)
+        # Which proof is found shows in the docs, so steps decide that rather than seconds.
+        share = self.deadline.reminding(_PATIENCE, self.widen)
+        if not isinstance(self.deadline, WorkLimit):
+            share = _Alarm(share, _STEPS_OF_PATIENCE * (1 + self.looks_true), self.widen)
         if self.looks_true:
             share = _Alarm(share, _STEPS_ON_TRUST, lambda: self.look(False))
         else:
@@ -172,9 +176,14 @@ class _Settling:
         self.look(True, seconds=self.glance)
 
     def widen(self) -> None:
-        if self.has_widened:
-            return
-        self.has_widened = True
+        if not self.has_widened:
+            self.has_widened = True
+            # This work is no part of a turn that it interrupts.
+            is_metered = isinstance(self.deadline, WorkLimit)
+            with nullcontext() if is_metered else WorkLimit(math.inf).metering():
+                self.try_all_else()
+
+    def try_all_else(self) -> None:
         self.look(False)
         self.look(True, seconds=self.glance)
         given, goal, problem = self.given, self.goal, self.problem
