@@ -170,7 +170,7 @@ class _Writer:
             case Bullets(items, numbered):
                 kind = "enumerate" if numbered else "itemize"
                 lines = "\n".join(rf"\item {self.text(item)}" for item in items)
-                return f"\\begin{{{kind}}}\\itemsep=0pt\n{lines}\n\\end{{{kind}}}"
+                return f"\\begin{{{kind}}}\\itemsep=0pt\\raggedright\n{lines}\n\\end{{{kind}}}"
             case Listing(text):
                 rows = (_code(line.expandtabs()).replace(" ", "\\ ") for line in text.splitlines())
                 lines = "\n".join(rf"\codeline{{{row}}}" for row in rows)

@@ -77,7 +77,7 @@ def _format(term: Term, operands: Sequence[tuple[str, int]]) -> tuple[str, int]:
         case "vector":
             name = "Vec3" if len(texts) == 3 else "Vector"
         case "matrix":
-            return f"Matrix({_rows(texts, term.type.shape[1])})", ATOM
+            return _as_block(term) or f"Matrix({_rows(texts, term.type.shape[1])})", ATOM
         case "routine":
             name = term.data[0]
         case "function":
@@ -101,6 +101,22 @@ def _format(term: Term, operands: Sequence[tuple[str, int]]) -> tuple[str, int]:
             ]
             texts = shown + texts if options and isinstance(options[0], str) else texts + shown
     return f"{name}({', '.join(texts)})", ATOM
+
+
+def _as_block(matrix: Term) -> str | None:
+    """As `m[0:3, 0:3]`, if it is a block of a larger variable."""
+    first, (rows, columns) = matrix.args[0], matrix.type.shape
+    if first.op != "entry" or (whole := first.args[0]).op != "variable":
+        return None
+    if len(whole.type.shape) != 2 or whole.type.shape == matrix.type.shape:
+        return None
+    top, left = divmod(first.data, width := whole.type.shape[1])
+    places = (first.data + i * width + j for i in range(rows) for j in range(columns))
+    pairs = zip(matrix.args, places, strict=True)
+    fits = all(x.op == "entry" and x.args[0] is whole and x.data == place for x, place in pairs)
+    if not fits or left + columns > width:
+        return None
+    return f"{whole.data}[{top}:{top + rows}, {left}:{left + columns}]"
 
 
 def _rows(texts: Sequence[str], width: int) -> str:
