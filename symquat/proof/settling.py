@@ -26,6 +26,7 @@ from symquat.proof.engine.search import Search
 from symquat.proof.points import approximate, find_point
 from symquat.proof.points.glances import at_random
 from symquat.proof.points.matrices import are_many
+from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
 
 Lemmas: TypeAlias = Callable[[], Sequence[Statement]]  # called only if they are needed
@@ -125,7 +126,7 @@ class _Settling:
     def certificate(self, share: Deadline) -> Certificate:
         """Hiding subterms can save much work, or waste it: so the two ways take turns."""
         given, goal, claim = self.given, self.goal, self.problem.conclusion
-        takes_turns = self.is_equation and not isinstance(self.deadline, WorkLimit)
+        takes_turns = not self.is_inequality and not isinstance(self.deadline, WorkLimit)
         if takes_turns and can_hide(given, goal, claim, share):
             for as_written, hiding in _TURNS:
                 with suppress(Stuck), _turn(share, as_written) as limit:
@@ -137,13 +138,14 @@ class _Settling:
         return Search(given, goal, share, self.doubt).certificate()
 
     @cached_property
-    def is_equation(self) -> bool:
-        parts = self.goal.args if self.goal.op == "and" else (self.goal,)
-        return all(part.op == "eq" for part in parts)
+    def is_inequality(self) -> bool:
+        parts = walk([self.goal], lambda x: x.args if x.op in ("and", "or", "not") else ())
+        return any(part.op in ("lt", "le") for part in parts)
 
     @cached_property
     def looks_true(self) -> bool:
-        if not self.is_equation:
+        parts = self.goal.args if self.goal.op == "and" else (self.goal,)
+        if any(part.op != "eq" for part in parts):
             return False
         *assumed, failure = self.wanted.conditions
         points = at_random(self.wanted.symbols, assumed, 1)
@@ -190,7 +192,7 @@ class _Settling:
         others = [Lemma(x) for x in self.lemmas() if not self.is_this(x)]
         found = with_lemmas(given, goal, problem.conclusion, others, self.deadline)
         share = _Spell(self.deadline, self.deadline.remaining * 2 / 3)
-        if found is None and not self.is_equation:
+        if found is None and self.is_inequality:
             with _turn(self.deadline, _TURNS[0][1]) as limit:
                 found = with_subterms_hidden(given, goal, problem.conclusion, limit)
         with suppress(OutOfTime):
