@@ -412,4 +412,4 @@ def entry_of(loop: Loop, formats: str) -> Any:
     return overload.entry_point
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

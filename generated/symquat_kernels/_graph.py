@@ -183,4 +183,4 @@ def _column(index: ast.expr) -> int:
     return 0
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

@@ -262,4 +262,4 @@ def stumpff3(x: Real) -> Real:
     return (1.0 / 1.0 - value) / x
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

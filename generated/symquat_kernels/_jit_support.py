@@ -242,4 +242,4 @@ class Scan(Series):
         compiled(self.loop, tuple(array.ndim for array in arrays), 0)(*arrays)
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

@@ -123,4 +123,4 @@ for _routine, _compiler in (
     _numba.extending.overload(_routine, jit_options=_OPTIONS, strict=False)(_compiler)
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

@@ -82,4 +82,4 @@ def share(work: Callable[[int, int], None], count: int, most: int) -> None:
             raise part.error
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

@@ -266,4 +266,4 @@ def vectorised(
     return function
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

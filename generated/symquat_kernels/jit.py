@@ -1117,8 +1117,7 @@ def pose_from_matrix(m: _ArrayLike, *, out: _Out = None) -> _FloatArray:
         result: shape (..., 7), (w, x, y, z, tx, ty, tz)
 
     Defined where abs(m[3, 0]) + abs(m[3, 1]) + abs(m[3, 2]) + abs(m[3, 3] - 1) <
-    1/1000000; near_rotation(Matrix([[m[0, 0], m[0, 1], m[0, 2]], [m[1, 0], m[1,
-    1], m[1, 2]], [m[2, 0], m[2, 1], m[2, 2]]])). Worst error found: 0 epsilons.
+    1/1000000; near_rotation(m[0:3, 0:3]). Worst error found: 0 epsilons.
     Operations: 74.
     """
     return _for_pose_from_matrix.run((m,), out)
@@ -2327,4 +2326,4 @@ def mean(q: _ArrayLike, weights: _ArrayLike = 1.0, *, out: _Out = None) -> _Floa
     return _for_mean.run((q, weights), out)
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

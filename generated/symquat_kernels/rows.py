@@ -309,4 +309,4 @@ __all__ = [
 ]
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

@@ -486,4 +486,4 @@ def right_quotient__careful_loop(
     return all_usual
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

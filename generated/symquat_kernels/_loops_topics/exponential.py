@@ -286,4 +286,4 @@ def power__careful_loop(q: _Array, ts: _Array, result: _Array, count: int) -> bo
     return all_usual
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

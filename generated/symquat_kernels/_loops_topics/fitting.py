@@ -205,4 +205,4 @@ def mean__careful_loop(q: _Array, weightss: _Array, result: _Array, count: int) 
     return all_usual
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

@@ -524,4 +524,4 @@ def unflip__scan(state: _Array, driver1: _Array, states: _Array) -> None:
         state[3] = states[i, 3] = after[3]
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

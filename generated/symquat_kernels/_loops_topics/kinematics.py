@@ -352,4 +352,4 @@ def propagate__scan(
         state[3] = states[i, 3] = after[3]
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

@@ -1410,4 +1410,4 @@ def pose_transform__careful_loop(
     return all_usual
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

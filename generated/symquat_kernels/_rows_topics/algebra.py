@@ -397,4 +397,4 @@ def right_quotient(p: _Vector, q: _Vector) -> _Vec4:
     return result_w, result_x, result_y, result_z
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

@@ -367,4 +367,4 @@ def to_rotvec(q: _Vector) -> _Vec3:
     return result_factor * tame_x, result_factor * tame_y, result_factor * tame_z
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

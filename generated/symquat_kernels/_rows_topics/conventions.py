@@ -78,4 +78,4 @@ def to_xyzw(q: _Vector) -> _Vec4:
     return q_x, q_y, q_z, q_w
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

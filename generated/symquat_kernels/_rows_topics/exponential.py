@@ -219,4 +219,4 @@ def power(q: _Vector, t: float) -> _Vec4:
     )
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

@@ -393,4 +393,4 @@ def _unflip(q0: _Vector, q: _Vector) -> _Vec4:
 unflip_step = _unflip
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

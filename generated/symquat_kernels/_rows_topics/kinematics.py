@@ -341,4 +341,4 @@ def right_jacobian_inverse(v: _Vector) -> _Mat3:
     )
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

@@ -389,4 +389,4 @@ def to_matrix_unit(q: _Vector) -> _Mat3:
     )
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

@@ -109,4 +109,4 @@ def random_rotation(u: _Vector) -> _Vec4:
     )
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

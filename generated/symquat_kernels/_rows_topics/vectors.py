@@ -116,4 +116,4 @@ def vec(q: _Vector) -> _Vec3:
     return q_x, q_y, q_z
 
 
-_DIGEST = "c21db43a074b99fd"
+_DIGEST = "8fdeac93be4642d7"

@@ -148,8 +148,7 @@ def pose_from_matrix(m: _Matrix) -> _Floats:
         result: shape (7,), (w, x, y, z, tx, ty, tz)
 
     Defined where abs(m[3, 0]) + abs(m[3, 1]) + abs(m[3, 2]) + abs(m[3, 3] - 1) <
-    1/1000000; near_rotation(Matrix([[m[0, 0], m[0, 1], m[0, 2]], [m[1, 0], m[1,
-    1], m[1, 2]], [m[2, 0], m[2, 1], m[2, 2]]])). Worst error found: 0 epsilons.
+    1/1000000; near_rotation(m[0:3, 0:3]). Worst error found: 0 epsilons.
     Operations: 74.
     """
     (

@@ -4492,8 +4492,7 @@ static inline void symquat_kernels_pose_between_f32(const float a[7], const floa
  * m: 4 by 4. result: (w, x, y, z, tx, ty, tz).
  *
  * Defined where abs(m[3, 0]) + abs(m[3, 1]) + abs(m[3, 2]) + abs(m[3, 3] - 1) < 1/1000000;
- * near_rotation(Matrix([[m[0, 0], m[0, 1], m[0, 2]], [m[1, 0], m[1, 1], m[1, 2]], [m[2, 0], m[2,
- * 1], m[2, 2]]])). Worst error found: 0 epsilons. Operations: 74.
+ * near_rotation(m[0:3, 0:3]). Worst error found: 0 epsilons. Operations: 74.
  */
 static inline void symquat_kernels_pose_from_matrix(const double m[16], double result[7])
 {
