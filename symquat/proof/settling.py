@@ -107,10 +107,7 @@ class _Settling:
         self.has_widened = False
 
     def answer(self) -> Answer:
-        # Which proof is found shows in the docs, so steps decide that rather than seconds.
         share = self.deadline.reminding(_PATIENCE, self.widen)
-        if not isinstance(self.deadline, WorkLimit):
-            share = _Alarm(share, _STEPS_OF_PATIENCE * (1 + self.looks_true), self.widen)
         if self.looks_true:
             share = _Alarm(share, _STEPS_ON_TRUST, lambda: self.look(False))
         else:
@@ -135,6 +132,9 @@ class _Settling:
                     if found := with_subterms_hidden(given, goal, claim, limit):
                         return found.certificate
                     break
+        # Which proof is found shows in the docs, so steps decide that rather than seconds.
+        if not isinstance(self.deadline, WorkLimit):
+            share = _Alarm(share, _STEPS_OF_PATIENCE * (1 + self.looks_true), self.widen)
         return Search(given, goal, share, self.doubt).certificate()
 
     @cached_property
