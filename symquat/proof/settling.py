@@ -107,7 +107,7 @@ class _Settling:
         self.has_widened = False
 
     def answer(self) -> Answer:
-        share = self.deadline.reminding(_PATIENCE, self.widen)
+        share = self.deadline.reminding(_PATIENCE, self.lose_patience)
         if self.looks_true:
             share = _Alarm(share, _STEPS_ON_TRUST, lambda: self.look(False))
         else:
@@ -199,12 +199,13 @@ class _Settling:
             found = found or with_fewer_hypotheses(given, goal, problem.hypotheses, share)
         if found is not None:
             raise _Settled({"certificate": found.certificate})
-        self.look(
-            True,
-            seconds=min(
-                self.deadline.remaining / 4, 2 * self.glance if self.looks_true else math.inf
-            ),
-        )
+        self.look(True, seconds=min(self.deadline.remaining / 4, 2 * self.glance))
+
+    def lose_patience(self) -> None:
+        """The proof may never end, so a counterexample gets a fair share of what is left."""
+        self.widen()
+        if not self.looks_true:
+            self.look(True, seconds=self.deadline.remaining / 4)
 
     def is_this(self, lemma: Statement) -> bool:
         """Whether to prove it would be to start again."""
