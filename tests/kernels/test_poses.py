@@ -65,7 +65,8 @@ def test_a_tiny_turn_bends_the_path_to_full_precision(k):
 def test_a_half_turn_is_half_a_circle(k):
     for sign in (1, -1):
         pose = [0, 0, 0, sign, 0, 2, 3]
-        assert_allclose(k.pose_to_twist(pose), [0, 0, np.pi, np.pi, 0, 3], rtol=4 * k.eps)
+        # The zero of the slide is a difference of terms as large as the translation.
+        assert_allclose(k.pose_to_twist(pose), [0, 0, np.pi, np.pi, 0, 3], rtol=0, atol=4 * k.eps)
         middle = [0.5**0.5, 0, 0, 0.5**0.5, 1, 1, 1.5]
         assert_allclose(k.pose_interpolate(REST, pose, 0.5), middle, rtol=4 * k.eps)
 
