@@ -7,16 +7,14 @@ So the conditions for being defined and smooth are searched for a *tie*: a compa
 can plainly meet at x = 0, such as `x != 0` above. A `where` that holds a tie, or feeds one, is
 moved to the outside (Shannon expansion, outermost first). An `at` or a `diff` that does is first
 written out. A branch that still has no series is an error. So is a tie that was not plain, such as
-that of `x + abs(a) - a`, if it shows at one of a few sample points.
+that of `x + abs(a) - a`, if `ties` finds it.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from fractions import Fraction
 from functools import reduce
 from operator import mul
-from random import Random
 
 from symquat.errors import TermError
 from symquat.terms import expr as ex
@@ -32,10 +30,9 @@ from symquat.terms.types import Kind
 from symquat.vocabulary.calculus import at, diff
 from symquat.vocabulary.expansions import is_undefined
 from symquat.vocabulary.matrices import zeros
+from symquat.vocabulary.ties import refuse_hidden_tie
 
-_MOST_CHOICES, _SAMPLES = 64, 12
-_NEAR_ZERO = ex.const(Fraction(1, 10**12))
-_WITH_CORNERS = names(lambda row: row.has_corners)
+_MOST_CHOICES = 64
 _CLOSED = ("where", "diff", "at", "integral")
 _ZERO_WITH_FIRST = (
     *("neg", "div", "pow", "hint"),
@@ -46,31 +43,8 @@ _ZERO_WITH_FIRST = (
 def by_branches(term: Term, x: Term, expand: Callable[[Term], Term]) -> Term:
     """`expand` of each branch of the term, joined again. It gives a value or a condition."""
     series = _Cases(x, expand).expanded(term)
-    _refuse_hidden_tie(term, lower_one(x), series)
+    refuse_hidden_tie(term, lower_one(x), series)
     return series
-
-
-def _refuse_hidden_tie(term: Term, x: Expr, series: Term) -> None:
-    """Two sides that are equal at a random point are equal on a whole region."""
-    needs = [lower_one(need) for need in requirements(series)]
-    if not any(part.op == "select" or part.op in _WITH_CORNERS for part in walk(needs)):
-        return
-    own = [lower_one(need) for need in requirements(term)]
-    chance, parameters = Random(0), ex.symbols_of([*needs, *own])
-    for _ in range(_SAMPLES):
-        point = {
-            symbol: ex.const(Fraction(chance.randint(-(10**6), 10**6), 10 ** chance.randint(4, 6)))
-            for symbol in parameters
-        }
-        truths = ex.substitute(needs, point)
-        if FALSE not in truths or FALSE in ex.substitute(own, point | {x: _NEAR_ZERO}):
-            continue
-        failed = needs[truths.index(FALSE)]
-        if TRUE in ex.substitute([part for part in walk([failed]) if part.op == "eq"], point):
-            raise TermError(
-                f"found no series of {term} about {x} = 0 in the region where {lift(failed)} "
-                "fails; state each case apart"
-            )
 
 
 class _Cases:

@@ -38,7 +38,7 @@ def whole_order(order: object, what: str) -> int:
     return order
 
 
-def _explicit_in(term: Term, x: Term, what: str) -> None:
+def explicit_in(term: Term, x: Term, what: str) -> None:
     for other in variables_of(term):
         if other.type.time == x.data:
             raise TermError(f"{what} needs a formula in {x}, but {other} is an unknown function")
@@ -57,7 +57,7 @@ def diff(term: Operand, t: Operand, order: int = 1) -> Term:
 def at(term: Operand, x: Operand, value: Operand) -> Term:
     """The term with x set to a value, after any derivatives in it are taken. x may be a vector."""
     inner, name = expect(term, "at", *VALUES, Kind.POSE, Kind.CONDITION), plain_variable(x, "at")
-    _explicit_in(inner, name, "at")
+    explicit_in(inner, name, "at")
     return make("at", (inner, name, _value_for(name, as_term(value))), inner.type.plain)
 
 
@@ -72,6 +72,6 @@ def _value_for(x: Term, value: Term) -> Term:
 def integral(term: Operand, x: Operand, start: Operand, end: Operand) -> Term:
     """The definite integral over x from `start` to `end`."""
     integrand, name = expect(term, "integral", *VALUES), real_variable(x, "integral")
-    _explicit_in(integrand, name, "integral")
+    explicit_in(integrand, name, "integral")
     limits = (expect(limit, "a limit of integration", Kind.REAL) for limit in (start, end))
     return make("integral", (integrand, name, *limits), integrand.type.plain)

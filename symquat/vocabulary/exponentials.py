@@ -9,12 +9,16 @@ Bᵐ⁺²ʲ = (-s)ʲ Bᵐ, so the series from Bᵐ on is
 
 In the third, each cₖ(-B²) is its tangent at B² = -s. This covers the generators of rotations and
 rigid motions and their adjoints, nilpotent and diagonal matrices, and all of size 2.
+
+There is no certificate, since nothing is searched for but the three integers of `_Shape`. They are
+tried in turn, and each is checked as a certificate would be: by exact expansion to zero.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace as changed
 from fractions import Fraction
 from functools import reduce
 from itertools import combinations, product
@@ -23,9 +27,17 @@ from operator import add
 from typing import NamedTuple, TypeAlias
 
 from symquat.errors import TermError
-from symquat.terms.builders import function, where
+from symquat.terms.builders import function, provided, where
 from symquat.terms.dag import walk
-from symquat.terms.definitions import bound_by, call, is_call, meaning, replace, variables_of
+from symquat.terms.definitions import (
+    bound_by,
+    call,
+    free_variables,
+    is_call,
+    meaning,
+    replace,
+    variables_of,
+)
 from symquat.terms.domain import has_integral
 from symquat.terms.expr import ZERO, plainly_non_negative
 from symquat.terms.lowering import lower, lower_one
@@ -46,9 +58,23 @@ class _Shape(NamedTuple):
 
 
 def matrix_exp(generator: Term) -> Term:
-    n = square_matrix(generator, "exp").type.shape[0]
+    square_matrix(generator, "exp")
     product_type(generator.type, generator.type)
-    stand_ins = _stand_ins(generator)
+    # A kernel's caller may put any matrix for a symmetric one, so symmetry is used only if stated.
+    symmetric = [x for x in free_variables(generator) if x.type.symmetric]
+    value = _summed(generator, symmetric)
+    if value is None and symmetric and (value := _summed(generator, ())) is not None:
+        value *= provided(*(x == x.T for x in sorted(symmetric, key=str)))
+    if value is None:
+        raise TermError(
+            f"found no closed form for exp({generator}). It has one for generators of "
+            "rotations and twists, and for nilpotent, diagonal and 2x2 matrices"
+        )
+    return call("exp", (generator,), in_frames(value, generator.type.target, generator.type.source))
+
+
+def _summed(generator: Term, hidden: Sequence[Term]) -> Term | None:
+    n, stand_ins = generator.type.shape[0], _stand_ins(generator, hidden)
     a = in_frames(replace(generator, stand_ins), None)
     groups = _groups(a)
     cells: dict[tuple[int, ...], Term] = {}
@@ -56,16 +82,12 @@ def matrix_exp(generator: Term) -> Term:
         own = array([a[i, j] for i in group for j in group], (len(group), len(group)))
         value = _of_block(own if groups[1:] else a)
         if value is None:
-            raise TermError(
-                f"found no closed form for exp({generator}). It has one for generators of "
-                "rotations and twists, and for nilpotent, diagonal and 2x2 matrices"
-            )
+            return None
         cells |= {(i, j): value[k, m] for (k, i), (m, j) in product(enumerate(group), repeat=2)}
     if groups[1:]:
         value = array([cells.get(at, number(0)) for at in product(range(n), repeat=2)], (n, n))
     assert value is not None
-    value = replace(value, {x: part for part, x in stand_ins.items()})
-    return call("exp", (generator,), in_frames(value, generator.type.target, generator.type.source))
+    return replace(value, {x: part for part, x in stand_ins.items()})
 
 
 def is_turn(term: Term) -> bool:
@@ -76,17 +98,19 @@ def is_turn(term: Term) -> bool:
     return not any(ring.expand(a[3 * i + j] + a[3 * j + i]) for i in range(3) for j in range(i + 1))
 
 
-def _stand_ins(term: Term) -> dict[Term, Term]:
-    """Variables for integrals, and for held values, which a Jacobian tells from their operands."""
+def _stand_ins(term: Term, hidden: Sequence[Term]) -> dict[Term, Term]:
+    """Variables for these, for integrals, and for held values, which a Jacobian tells apart."""
 
     def hides(part: Term) -> bool:
         if not is_call(part, "hold") and not bound_by(part):
             return False
         return has_integral(part) or any(is_call(x, "hold") for x in walk([part], meaning))
 
-    parts = filter(hides, walk([term], lambda part: () if hides(part) else meaning(part)))
+    outermost = walk([term], lambda part: () if hides(part) else meaning(part))
+    parts = [part for part in outermost if hides(part) or part in set(hidden)]
     stem = "#" * max((len(x.data) for x in variables_of(term)), default=1)
-    return {part: variable(f"{stem}{index}", part.type) for index, part in enumerate(parts)}
+    types = (changed(part.type, symmetric=False) for part in parts)
+    return {part: variable(f"{stem}{k}", next(types)) for k, part in enumerate(parts)}
 
 
 def _groups(a: Term) -> list[list[int]]:

@@ -28,7 +28,7 @@ from symquat.terms.lowering import lower, lower_one
 from symquat.terms.term import Operand, Term, as_term, compare, connect, expect, variable
 from symquat.terms.types import REAL, Kind
 from symquat.vocabulary.branches import by_branches, rewritten
-from symquat.vocabulary.calculus import VALUES, at, plain_variable, whole_order
+from symquat.vocabulary.calculus import VALUES, at, explicit_in, plain_variable, whole_order
 from symquat.vocabulary.constructors import vector
 from symquat.vocabulary.directions import Directional, Sphere
 from symquat.vocabulary.expansions import (
@@ -95,6 +95,8 @@ def _options(order: int, side: object, x: Term) -> tuple[Hashable, ...]:
 
 
 def _body(term: Term, x: Term, order: int, side: str, vanishes: bool) -> Term:
+    for one in variables_of(x):
+        explicit_in(term, one, "a series")
     taken = {found.data for found in variables_of(term)}
     h = variable(next(name for n in count() if (name := f"ray#{n}") not in taken), REAL)
     if has_integral(term):

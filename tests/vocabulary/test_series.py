@@ -5,7 +5,9 @@ import pytest
 from symquat import (
     Quat,
     Real,
+    Smooth,
     SymquatError,
+    UnitQuat,
     Vec3,
     abs,
     acos,
@@ -208,6 +210,39 @@ def test_a_divisor_that_vanishes_in_disguise_on_a_region_is_an_error(part):
     with pytest.raises(SymquatError, match="found no series"):
         truncate(sin(x) / (x + part - a), x, 0)
     assert verdict(truncate(sin(x) / (part - a), x, 0) == 0) is Verdict.PROVED
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        where(a > 0, sin(x) / sin(x + pi), 2),
+        where(a > 0, x / (sqrt(a + x) - sqrt(a)), 2),
+        where(a > 1000, x / (log(2 + x) - log(2)), 2),
+        where((a > 700) & (a < 701), abs(sin(x + pi)), 2),
+        where(a > 0, where(cos(x + pi / 2) > 0, 1, 5), 2),
+        where(a > 0, x / (x + norm(var("q", UnitQuat)) - 1), 2),
+        where(a > 0, sqrt(-x) ** 2 / (x + a - a), 2),
+        x / (x + atan(tan(a)) - a),
+        x / (x + maximum(a - 1000, 0) - a + 1000),
+    ],
+    ids=str,
+)
+def test_a_tie_in_disguise_does_not_drop_a_region(term):
+    with pytest.raises(SymquatError, match="found no series"):
+        agrees(term, 2, x, 1)
+    with pytest.raises(SymquatError, match="found no series"):
+        truncate(term, [x, b], 1)
+
+
+def test_a_divisor_that_is_only_small_is_no_tie():
+    divisor = 1 - 1 / (1 + exp(-(a**2))) + x
+    assert verdict(truncate(x / divisor, x, 0) == 0) is Verdict.PROVED
+
+
+@pytest.mark.parametrize("by", [x, [x, y], [v, x]], ids=str)
+def test_an_unknown_function_of_the_variable_is_not_held_constant(by):
+    with pytest.raises(SymquatError, match="unknown function"):
+        truncate(var("f", Smooth[Real, "x"]), by, 0)
 
 
 def test_a_branch_that_is_not_taken_near_zero_needs_no_series():
