@@ -1,39 +1,46 @@
 """A proof or a counterexample: the order in which the two are sought.
 
 An equation that holds at a random point is nearly always true, so its proof comes first. Any other
-claim first gets a brief search for a counterexample. When the proof is stuck or slow, that search
-is widened, and the proof is tried with lemmas and with fewer hypotheses.
+claim first gets a brief search for a counterexample. When the proof is stuck or long, it is tried
+with lemmas and with fewer hypotheses.
+
+Which proof is found shows in the docs, so counted steps alone order the attempts at one. The
+thorough search for a counterexample runs beside them, for a share of the seconds that they take.
+It cannot change the proof of a true claim.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import TypeAlias
 
 from symquat.checker.evidence import Certificate
 from symquat.checker.points.plain import write_point
-from symquat.checker.questions import Answer, Settle
-from symquat.deadline import Deadline, OutOfTime, WorkLimit
+from symquat.checker.questions import Answer, Locate, Settle
+from symquat.deadline import Deadline, OutOfTime, WorkLimit, turn
 from symquat.declare.claims import Statement
 from symquat.errors import Stuck
 from symquat.proof.above.generalising import can_hide, with_fewer_hypotheses, with_subterms_hidden
 from symquat.proof.above.instances import Lemma
 from symquat.proof.above.lemmas import with_lemmas
+from symquat.proof.above.pieces import Piece
 from symquat.proof.engine.search import Search
-from symquat.proof.points import approximate, find_point
+from symquat.proof.points import approximate
 from symquat.proof.points.glances import at_random
 from symquat.proof.points.matrices import are_many
+from symquat.proof.points.search import hunt
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
 
 Lemmas: TypeAlias = Callable[[], Sequence[Statement]]  # called only if they are needed
 
 _GLANCE = 1.0  # seconds of seeking a counterexample that a brief search has missed
+_SPELL = 2.0  # seconds of seeking a proof, between two glances
+_TRUST = 8  # the glances at what looks true are so many times shorter
 _STEPS_OF_PATIENCE = 15_000  # after which all else is tried; twice that if it looks true
-_PATIENCE = 30.0  # seconds, in case the steps are slow
 _STEPS_ON_TRUST = 3000
 _TURNS = ((5000, 40_000), (45_000, 150_000))  # steps as written, and with subterms hidden
 
@@ -43,50 +50,38 @@ class _Settled(Exception):
         self.answer = answer
 
 
-class _Alarm(Deadline):
-    """Another limit, which also calls `ring` once, after so many steps."""
+class _Hunt:
+    """A search for a counterexample, which goes on where it was paused."""
 
-    def __init__(self, whole: Deadline, steps: int, ring: Callable[[], None]) -> None:
-        super().__init__(whole.remaining)
-        self.whole, self.left, self.ring = whole, steps, ring
+    def __init__(
+        self, wanted: Locate, case: Sequence[Expr], thorough: bool, deadline: Deadline
+    ) -> None:
+        *assumed, failure = wanted.conditions
+        self.deadline, self.limit = deadline, WorkLimit(within=deadline)
+        conditions = [*assumed, *case, failure]
+        self.start = lambda: hunt(
+            wanted.symbols, conditions, self.limit, thorough=thorough, accept=wanted.accept
+        )
+        self.tries, self.seconds = self.start(), 0.0
 
-    def check(self) -> None:
-        self.whole.check()
-        self.left -= 1
-        if not self.left:
-            self.ring()
-
-
-class _Spell(Deadline):
-    """So many seconds within another limit."""
-
-    def __init__(self, whole: Deadline, seconds: float) -> None:
-        super().__init__(min(seconds, whole.remaining))
-        self.whole = whole
-
-    def check(self) -> None:
-        self.whole.check()
-        super().check()
-
-
-class _Both(Deadline):
-    def __init__(self, whole: Deadline, other: Deadline) -> None:
-        super().__init__(whole.remaining)
-        self.whole, self.other = whole, other
-
-    def check(self) -> None:
-        self.other.check()
-        self.whole.check()
-
-
-@contextmanager
-def _turn(whole: Deadline, steps: int) -> Iterator[Deadline]:
-    """Leaves the block after so much work, which is the same on every machine."""
-    try:
-        with WorkLimit(steps).metering() as work:
-            yield _Both(whole, work)
-    except OutOfTime:
-        whole.check()
+    def pursue(self, seconds: float) -> None:
+        """Until it has had so many seconds in all. Raises _Settled if it finds one."""
+        if seconds <= self.seconds:
+            return
+        pause = Deadline(seconds - self.seconds)
+        self.limit.wind(pause.remaining + seconds)  # for a single try that will not end
+        self.seconds = seconds
+        try:
+            with self.limit.metering():  # this work is no part of the proof that it interrupts
+                for point in self.tries:
+                    if point is not None:
+                        raise _Settled({"point": write_point(point)})
+                    if pause.has_passed():
+                        return
+            self.seconds = math.inf
+        except OutOfTime:
+            self.deadline.check()
+            self.tries = self.start()
 
 
 def settle(question: Settle, deadline: Deadline, lemmas: Lemmas = tuple) -> Answer:
@@ -102,40 +97,45 @@ class _Settling:
         self.problem, self.wanted = question.problem, question.counterexample
         self.given, self.goal = question.proof.given, question.proof.goal
         self.deadline, self.lemmas = deadline, lemmas
-        self.searched: dict[tuple[bool, tuple[Expr, ...]], float] = {}  # for so many seconds
-        self.glance = math.inf if isinstance(deadline, WorkLimit) else _GLANCE
+        self.hunts: dict[tuple[bool, tuple[Expr, ...]], _Hunt] = {}
+        self.is_counted = isinstance(deadline, WorkLimit)  # then seconds must decide nothing
         self.has_widened = False
+        self.glance = math.inf if self.is_counted else _GLANCE / (_TRUST if self.looks_true else 1)
+        self.glances = 1
+        self.share = WorkLimit(within=deadline, ring=self.interrupt)
+        if isinstance(deadline, WorkLimit):
+            self.share.left = deadline.left / 2
+        else:
+            self.share.wind(min(_SPELL, deadline.remaining / 2))
 
     def answer(self) -> Answer:
-        share = self.deadline.reminding(_PATIENCE, self.lose_patience)
-        if self.looks_true:
-            share = _Alarm(share, _STEPS_ON_TRUST, lambda: self.look(False))
-        else:
+        if not self.looks_true:
             self.look(False)
         try:
-            return {"certificate": self.certificate(share)}
+            return {"certificate": self.certificate()}
         except Stuck:
             self.widen()
             self.look(True)
-            self.look(True, max((case for _, case in self.searched), key=len))
+            self.look(True, max((case for _, case in self.hunts), key=len))
             raise
 
-    def certificate(self, share: Deadline) -> Certificate:
+    def certificate(self) -> Certificate:
         """Hiding subterms can save much work, or waste it: so the two ways take turns."""
-        given, goal, claim = self.given, self.goal, self.problem.conclusion
-        takes_turns = not self.is_inequality and not isinstance(self.deadline, WorkLimit)
-        if takes_turns and can_hide(given, goal, claim, share):
+        given, goal, claim, share = self.given, self.goal, self.problem.conclusion, self.share
+        if self.is_counted:
+            on_trust = WorkLimit(_STEPS_ON_TRUST, share, ring=lambda: self.look(False))
+            return Search(given, goal, on_trust, self.doubt).certificate()
+        if not self.is_inequality and can_hide(given, goal, claim, share):
             for as_written, hiding in _TURNS:
-                with suppress(Stuck), _turn(share, as_written) as limit:
+                with suppress(Stuck), turn(share, as_written) as limit:
                     return Search(given, goal, limit).certificate()
-                with _turn(share, hiding) as limit:
+                with turn(share, hiding) as limit:
                     if found := with_subterms_hidden(given, goal, claim, limit):
                         return found.certificate
                     break
-        # Which proof is found shows in the docs, so steps decide that rather than seconds.
-        if not isinstance(self.deadline, WorkLimit):
-            share = _Alarm(share, _STEPS_OF_PATIENCE * (1 + self.looks_true), self.widen)
-        return Search(given, goal, share, self.doubt).certificate()
+        patience = WorkLimit(_STEPS_OF_PATIENCE * (1 + self.looks_true), share, ring=self.widen)
+        with patience.metering() as limit:
+            return Search(given, goal, limit, self.doubt).certificate()
 
     @cached_property
     def is_inequality(self) -> bool:
@@ -156,56 +156,41 @@ class _Settling:
         if thorough and are_many(self.wanted.symbols):
             seconds = min(seconds, 3 * self.glance)  # entry by entry, it would hardly end
         key = thorough, tuple(case)
-        if self.searched.get(key, 0) >= seconds:
-            return
-        self.searched[key] = seconds
-        (*assumed, failure), accept = self.wanted.conditions, self.wanted.accept
-        conditions, share = [*assumed, *case, failure], _Spell(self.deadline, seconds)
-        try:
-            point = find_point(
-                self.wanted.symbols, conditions, share, thorough=thorough, accept=accept
-            )
-        except OutOfTime:
-            self.deadline.check()
-            return
-        if point is not None:
-            raise _Settled({"point": write_point(point)})
-        self.searched[key] = math.inf
+        if key not in self.hunts:
+            self.hunts[key] = _Hunt(self.wanted, case, thorough, self.deadline)
+        self.hunts[key].pursue(seconds)
 
-    def doubt(self, case: Sequence[Expr]) -> None:
+    def doubt(self, case: Sequence[Expr] = ()) -> None:
         self.look(False)
         self.look(False, case)
-        self.look(True, seconds=self.glance)
+        self.look(True, seconds=self.glances * self.glance)
+
+    def interrupt(self) -> None:
+        """The proof may never end, so a counterexample gets its share."""
+        if self.is_counted:
+            self.widen()
+        else:
+            self.doubt()
+            self.glances += 1
+            self.share.wind(_SPELL)
 
     def widen(self) -> None:
         if not self.has_widened:
             self.has_widened = True
-            # This work is no part of a turn that it interrupts.
-            is_metered = isinstance(self.deadline, WorkLimit)
-            with nullcontext() if is_metered else WorkLimit(math.inf).metering():
-                self.try_all_else()
+            self.doubt()
+            # This work is no part of the attempt that it interrupts.
+            with WorkLimit(within=self.share).metering() as limit:
+                if found := self.by_other_means(limit):
+                    raise _Settled({"certificate": found.certificate})
 
-    def try_all_else(self) -> None:
-        self.look(False)
-        self.look(True, seconds=self.glance)
+    def by_other_means(self, deadline: Deadline) -> Piece | None:
         given, goal, problem = self.given, self.goal, self.problem
         others = [Lemma(x) for x in self.lemmas() if not self.is_this(x)]
-        found = with_lemmas(given, goal, problem.conclusion, others, self.deadline)
-        share = _Spell(self.deadline, self.deadline.remaining * 2 / 3)
+        found = with_lemmas(given, goal, problem.conclusion, others, deadline)
         if found is None and self.is_inequality:
-            with _turn(self.deadline, _TURNS[0][1]) as limit:
+            with turn(deadline, _TURNS[0][1]) as limit:
                 found = with_subterms_hidden(given, goal, problem.conclusion, limit)
-        with suppress(OutOfTime):
-            found = found or with_fewer_hypotheses(given, goal, problem.hypotheses, share)
-        if found is not None:
-            raise _Settled({"certificate": found.certificate})
-        self.look(True, seconds=min(self.deadline.remaining / 4, 2 * self.glance))
-
-    def lose_patience(self) -> None:
-        """The proof may never end, so a counterexample gets a fair share of what is left."""
-        self.widen()
-        if not self.looks_true:
-            self.look(True, seconds=self.deadline.remaining / 4)
+        return found or with_fewer_hypotheses(given, goal, problem.hypotheses, deadline)
 
     def is_this(self, lemma: Statement) -> bool:
         """Whether to prove it would be to start again."""

@@ -126,3 +126,13 @@ def test_a_users_claim_serves_as_a_lemma(no_direct_proof):
 @pytest.mark.slow
 def test_the_library_offers_its_claims():
     assert len(library_statements()) > 200
+
+
+def test_the_proof_does_not_depend_on_the_clock(monkeypatch):
+    statement = Statement(norm(u + v) ** 2 <= 2 * norm(u) ** 2 + 2 * norm(v) ** 2)
+    unhurried = decide(statement, lemmas=lambda: pytest.fail("lemmas were tried"))
+    monkeypatch.setattr(settling, "_SPELL", 1e-3)
+    monkeypatch.setattr(settling, "_GLANCE", 1e-4)
+    interrupted = decide(statement, lemmas=lambda: pytest.fail("lemmas were tried"))
+    assert unhurried.verdict is Verdict.PROVED
+    assert interrupted.certificates == unhurried.certificates

@@ -17,10 +17,9 @@ from itertools import combinations
 from random import Random
 
 from symquat.checker.words import conjuncts
-from symquat.deadline import Deadline
+from symquat.deadline import Allowance, Deadline
 from symquat.errors import Stuck
 from symquat.proof.above.pieces import (
-    Attempt,
     Piece,
     bearing_on,
     by_the_engine,
@@ -47,7 +46,7 @@ from symquat.vocabulary.tangents import is_unit
 _SMALL_GOAL, _LARGE_GOAL, _LARGEST_GOAL = 100, 600, 20_000  # nodes
 _MOST_SUBTERMS = 12
 _TRIES, _ENOUGH, _ENOUGH_FOR_A_SIGN = 40, 3, 16
-_STEPS, _STEPS_WITH_FEWER = 300_000, 100_000
+_STEPS, _STEPS_WITH_FEWER = 300_000, 40_000
 _MOST_SUBSETS = 6
 _VALUES = (Kind.REAL, Kind.QUAT, Kind.VECTOR, Kind.MATRIX)
 
@@ -93,8 +92,8 @@ def with_subterms_hidden(
     """`claim` is what the goal was lowered from. The terms in `keep` are not hidden."""
     if (choice := _chosen(given, goal, claim, deadline, keep)) is None:
         return None
-    share, known = Attempt(deadline, _STEPS), set(given)
-    with suppress(Stuck):
+    known = set(given)
+    with suppress(Stuck), Allowance(deadline, _STEPS).metering() as share:
         facts = {components(fact)[0]: (fact, about) for fact, about in choice.facts}
         main = by_the_engine([*choice.kept(), *facts], goal, share, choice.hidden)
         lemmas = [
@@ -248,8 +247,7 @@ def with_fewer_hypotheses(
         points = samples(replaced(variables, freed), assumed, _ENOUGH_FOR_A_SIGN, deadline)
         if not points or any(approximate(wanted, point) != 1 for point in points):
             continue
-        with suppress(Stuck):
-            share = Attempt(deadline, _STEPS_WITH_FEWER)
+        with suppress(Stuck), Allowance(deadline, _STEPS_WITH_FEWER).metering() as share:
             main = by_the_engine(rest, goal, share, freed)
             return joined(given, goal, [*(side_condition(units, x, share) for x in non_zero), main])
         if (count := count + 1) == _MOST_SUBSETS // 2:

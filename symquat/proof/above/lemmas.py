@@ -11,12 +11,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from symquat.deadline import Deadline
+from symquat.deadline import Allowance, Deadline
 from symquat.errors import Stuck
 from symquat.proof.above.generalising import with_subterms_hidden
 from symquat.proof.above.instances import Instance, Lemma, instances
 from symquat.proof.above.pieces import (
-    Attempt,
     Piece,
     by_the_engine,
     components,
@@ -32,8 +31,7 @@ from symquat.terms.term import Term
 from symquat.terms.types import REAL
 
 _MOST_INSTANCES, _MOST_REWRITINGS, _SAMPLES = 24, 3, 6
-_STEPS_WITH_LEMMAS, _STEPS_FOR_A_LEMMA = 40_000, 600_000
-_SECONDS_WITH_LEMMAS = 1.0  # lemmas that fit leave little to do
+_STEPS_WITH_LEMMAS, _STEPS_FOR_A_LEMMA = 10_000, 600_000  # lemmas that fit leave little to do
 
 
 def with_lemmas(
@@ -45,9 +43,8 @@ def with_lemmas(
         # A lemma that turns out to have no proof is left out, and the rest are tried again.
         while chosen := [x for x in chosen if proofs.get(x.lemma, True)]:
             try:
-                main = _from(
-                    chosen, given, goal, Attempt(deadline, _STEPS_WITH_LEMMAS, _SECONDS_WITH_LEMMAS)
-                )
+                with Allowance(deadline, _STEPS_WITH_LEMMAS).metering() as share:
+                    main = _from(chosen, given, goal, share)
             except Stuck:
                 break
             spoken_of = main.mentioned() | set(_comparisons(goal))
@@ -55,8 +52,7 @@ def with_lemmas(
             for lemma in dict.fromkeys(x.lemma for x in used if x.lemma not in proofs):
                 proofs[lemma] = _proof_of(lemma, lemmas[: lemmas.index(lemma)], deadline)
             if all(proofs[x.lemma] for x in used):
-                with suppress(Stuck):
-                    share = Attempt(deadline, _STEPS_FOR_A_LEMMA)
+                with suppress(Stuck), Allowance(deadline, _STEPS_FOR_A_LEMMA).metering() as share:
                     pieces = [p for x in used for p in _pieces(x, proofs[x.lemma], given, share)]
                     return joined(given, goal, [*pieces, main])
                 break
@@ -131,18 +127,18 @@ def _pieces(
 
 def _proof_of(lemma: Lemma, earlier: Sequence[Lemma], deadline: Deadline) -> Piece | None:
     statement, (given, goal) = lemma.statement, lemma.lowered
-    share, known, pieces = Attempt(deadline, _STEPS_FOR_A_LEMMA), list(given), list[Piece]()
+    known, pieces = list(given), list[Piece]()
 
     def shown(claim: Term, wanted: Expr, assumed: Sequence[Expr]) -> Piece:
         try:
             found = with_subterms_hidden(assumed, wanted, claim, share)
-            return found or by_the_engine(assumed, wanted, Attempt(share, _STEPS_FOR_A_LEMMA))
+            return found or by_the_engine(assumed, wanted, share)
         except Stuck:
             if found := with_lemmas(assumed, wanted, claim, earlier, share):
                 return found
             raise
 
-    with suppress(Stuck):
+    with suppress(Stuck), Allowance(deadline, _STEPS_FOR_A_LEMMA).metering() as share:
         steps, links = [step.statement for step in statement.steps], list[Expr]()
         for step in steps:
             needs, link = lemma.problem.step(step).elementary()

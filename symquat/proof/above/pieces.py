@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +11,7 @@ from symquat.checker.certificates import FORMAT, InvalidCertificate, check
 from symquat.checker.certificates.polynomial import read_number, write_number
 from symquat.checker.certificates.replay import operands
 from symquat.checker.evidence import Certificate
-from symquat.deadline import Allowance, Deadline
+from symquat.deadline import Deadline
 from symquat.errors import Stuck
 from symquat.proof.engine.search import Search
 from symquat.proof.trail import Trail, recording
@@ -25,19 +24,6 @@ from symquat.terms.term import Term
 
 _NODE_FIELDS = ("node", "ratio")  # of a step
 _BRANCHES = ("true", "false", "proof", "then")
-
-
-class Attempt(Allowance):
-    """At most so many steps and seconds, and half of the time that is left. Raises Stuck."""
-
-    def __init__(self, whole: Deadline, steps: int, seconds: float = math.inf) -> None:
-        super().__init__(whole, steps)
-        self.half = Deadline(min(seconds, whole.remaining / 2))
-
-    def check(self) -> None:
-        super().check()
-        if self.half.has_passed():
-            raise Stuck("the method was given up")
 
 
 @dataclass(frozen=True)

@@ -106,12 +106,7 @@ class _Budget(WorkLimit):
     """A source of proofs that gives up after a count of steps, for each and for all."""
 
     def __init__(self, deadline: Deadline) -> None:
-        super().__init__(_ALL_STEPS)
-        self.deadline = deadline
-
-    def spend(self, steps: float) -> None:
-        self.deadline.check()  # a shorter list is not worth the verdict
-        super().spend(steps)
+        super().__init__(_ALL_STEPS, deadline)
 
     def __call__(self, question: Question) -> Answer:
         assert isinstance(question, Certify)

@@ -8,7 +8,7 @@ A point that passes is then simplified greedily, for as long as it still passes.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import cycle, islice
 
@@ -51,32 +51,44 @@ def find_point(
     large as another, as far as such a point is found. That search gives up early, unless it is
     `thorough`. Each seed gives a different search.
     """
+    tries = hunt(
+        variables,
+        conditions,
+        deadline,
+        thorough=thorough,
+        generic=generic,
+        seed=seed,
+        accept=accept,
+    )
+    return next(filter(None, tries), None)
+
+
+def hunt(
+    variables: Sequence[Expr],
+    conditions: Sequence[Expr],
+    deadline: Deadline,
+    *,
+    thorough: bool = False,
+    generic: bool = False,
+    seed: int = 0,
+    accept: Callable[[Point], bool] | None = None,
+) -> Iterator[Point | None]:
+    """The search of `find_point`, which can be paused: it gives None for each try that fails."""
     if ex.FALSE in conditions:
-        return None
+        return
     if (is_opaque := has_calls(conditions)) or matrices.are_many(variables):
         for guess in matrices.proposals(variables, conditions, deadline, seed if generic else None):
-            if point := _confirmed(guess, conditions, PRECISIONS[0], accept, deadline):
-                return point
+            yield _confirmed(guess, conditions, PRECISIONS[0], accept, deadline)
         if is_opaque or not thorough:
-            return None
+            return
     proposals = Proposals(variables, conditions, deadline, seed)
     judge = _Judge(proposals, conditions, thorough, accept)
     if generic:
-        point = judge.first(islice(proposals.generic(), _GENERIC_TRIES))
-        if point is not None or not thorough:
-            return point
-    best = judge.first(proposals.thorough() if thorough else proposals.quick())
-    if best is None or generic:
-        return best
-    with suppress(OutOfTime):
-        best = judge.simplified(best)
-        for other in proposals.readable():
-            lengths = _lengths(best.assignment)
-            if max(lengths, default=0) <= _READABLE:
-                break
-            if sum(_lengths(other)) < sum(lengths) and (found := judge.first([other])):
-                best = judge.simplified(found)
-    return best
+        yield from map(judge.point_at, islice(proposals.generic(), _GENERIC_TRIES))
+        if not thorough:
+            return
+    for point in map(judge.point_at, proposals.thorough() if thorough else proposals.quick()):
+        yield point if point is None or generic else judge.readable(point)
 
 
 def samples(
@@ -148,18 +160,14 @@ class _Judge:
         self.seen: set[tuple[Expr, ...]] = set()
         self.doubts = self.appeals = 0
 
-    def first(self, assignments: Iterable[Assignment]) -> Point | None:
-        deadline = self.proposals.deadline
-        for assignment in assignments:
-            key = tuple(assignment.values())
-            if key not in self.seen and max(_lengths(assignment), default=0) < _LONGEST:
-                self.seen.add(key)
-                bits = self._precision(to_floats(assignment))
-                if bits and (
-                    point := _confirmed(assignment, self.conditions, bits, self.accept, deadline)
-                ):
-                    return point
-        return None
+    def point_at(self, assignment: Assignment) -> Point | None:
+        key = tuple(assignment.values())
+        if key in self.seen or max(_lengths(assignment), default=0) >= _LONGEST:
+            return None
+        self.seen.add(key)
+        if not (bits := self._precision(to_floats(assignment))):
+            return None
+        return _confirmed(assignment, self.conditions, bits, self.accept, self.proposals.deadline)
 
     def _precision(self, floats: dict[Expr, float]) -> int:
         """How many bits the point deserves; none if floating point seems to rule it out."""
@@ -186,4 +194,15 @@ class _Judge:
         return min(max(fitted, PRECISIONS[1]), PRECISIONS[2]) if extreme else PRECISIONS[0]
 
     def simplified(self, point: Point) -> Point:
-        return self.first([self.proposals.simplified(point.assignment)]) or point
+        return self.point_at(self.proposals.simplified(point.assignment)) or point
+
+    def readable(self, best: Point) -> Point:
+        with suppress(OutOfTime):
+            best = self.simplified(best)
+            others = self.proposals.readable()
+            while max(lengths := _lengths(best.assignment), default=0) > _READABLE:
+                if (other := next(others, None)) is None:
+                    break
+                if sum(_lengths(other)) < sum(lengths) and (found := self.point_at(other)):
+                    best = self.simplified(found)
+        return best
