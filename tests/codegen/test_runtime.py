@@ -5,7 +5,8 @@ import os
 import pickle
 import subprocess
 import sys
-from collections import namedtuple
+from array import array
+from collections import deque, namedtuple
 from dataclasses import replace
 
 import numpy as np
@@ -154,6 +155,16 @@ def test_scalar_refuses_what_has_no_order(toy, v):
         toy.scalar.applied([[1.0] * 3] * 2, v)
     with pytest.raises(TypeError, match="summed: v must be"):
         toy.scalar.summed((0, 0, 0), v, [1.0])
+
+
+def test_scalar_takes_any_sequence_and_computes_in_float64(toy):
+    m, v = [[0.1, 0.2, 0.3], [0.5, 0.25, 2.0]], [0.7, 0.5, 0.25]
+    wanted = toy.scalar.applied(m, v)
+    for row in deque(m[1]), array("f", m[1]), list(np.float32(m[1])), np.float32(m[1]):
+        found = toy.scalar.applied(deque([m[0], row]), array("d", v))
+        assert type(found) is float and found == wanted
+    with pytest.raises(TypeError, match="applied: m must be"):
+        toy.scalar.applied([m[0], dict.fromkeys(v, 1.0)], v)
 
 
 def test_a_split_module_is_used_as_a_whole_one(toy):

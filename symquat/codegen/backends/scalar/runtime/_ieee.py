@@ -1,4 +1,9 @@
-"""Running a scalar kernel as NumPy and Numba would: infinity and NaN where Python raises."""
+"""Running a scalar kernel as NumPy and Numba would: infinity and NaN where Python raises.
+
+A kernel that has raised is run again, as a copy of its code in which every argument and constant is
+a float that can be divided by zero, and every module gives NaN outside its functions' domains. So
+the text needs no test of its own, and the usual call pays nothing.
+"""
 
 from __future__ import annotations
 

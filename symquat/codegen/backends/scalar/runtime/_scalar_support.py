@@ -1,4 +1,9 @@
-"""What the scalar kernels share: checks of their arguments, and NaN for exceptions."""
+"""What the scalar kernels share: checks of their arguments, and NaN for exceptions.
+
+Checking every entry would take longer than most kernels do. So a guard makes a few quick tests, and
+runs the kernel on the arguments as they are. If a test fails or the kernel raises, each argument is
+converted to floats or refused with a reason, and the kernel is run on those.
+"""
 
 from __future__ import annotations
 
@@ -88,15 +93,22 @@ def _checked(function: Any, args: Sequence[Any], keywords: dict[str, Any]) -> An
 _GUARD = """
 def call({names}):
     try:
-        {unpacking}
-        if {test}:
-            __result = function({names})
-            if {outcome}:
-                return __result
+        while True:{unpacking}
+            if {test}:
+                __result = function({names})
+                if {outcome}:
+                    return __result
+            break
     except Exception:
         pass
     return otherwise(call, function, [{names}])
 """
+# This tests one flag of the type. An array, a table, a mapping or text does not have it.
+_IS_SEQUENCE = """
+            match {}:
+                case [*_]: pass
+                case _: break
+            """
 # Writing it out takes longer than importing the kernel, so that waits for the first call.
 _UNTIL_CALLED = eval("lambda *args, **keywords: ready()(*args, **keywords)").__code__
 _FIRST_RESULT = {"float": "", "_Mat3": "[0][0]", "_Rows": "[0][0]"}
@@ -106,24 +118,21 @@ _FIRST_RESULT = {"float": "", "_Mat3": "[0][0]", "_Rows": "[0][0]"}
 def _guard(shapes: tuple[Shape, ...], first_result: str | None) -> Any:
     """Without a `first_result` to tell from, every entry is looked at."""
     names = [f"__{index}" for index in range(len(shapes))]
-    pending, unpacking, tests = list(zip(names, shapes, strict=True)), [], []
+    pending, unpacking = list(zip(names, shapes, strict=True)), ""
+    first = "_0" if first_result is None else "[0]"
+    tests = [f"type({name}{first * len(shape)}) is float" for name, shape in pending]
     for name, shape in pending:
-        if not shape:
-            tests.append(f"type({name}) is float")
-            continue
-        plain = f"(type({name}) is tuple or type({name}) is list)"
-        if len(shape) == 1 and first_result is not None:
-            tests.append(f"{plain} and type({name}[0]) is float")
-            continue
-        parts = [f"{name}_{index}" for index in range(shape[0])]
-        unpacking.append(f"{', '.join(parts)}, = {name} if {plain} else ()")
-        if len(shape) == 1:  # only real numbers add up to a float, and adding is quickest
-            tests.append(f"type({parts[0]}) is type({' + '.join(parts)}) is float")
-        else:
-            pending += ((part, shape[1:]) for part in parts)
+        unpacking += _IS_SEQUENCE.format(name) if shape else ""
+        if shape[1:] or (shape and first_result is None):
+            parts = [f"{name}_{index}" for index in range(shape[0])]
+            unpacking += f"{', '.join(parts)}, = {name}"
+            if shape[1:]:
+                pending += ((part, shape[1:]) for part in parts)
+            else:  # only real numbers add up to a float, and adding is quickest
+                tests.append(f"type({' + '.join(parts)}) is float")
     text = _GUARD.format(
         names=", ".join(names),
-        unpacking="; ".join(unpacking),
+        unpacking=unpacking,
         test=" and ".join(tests) or True,
         outcome=first_result is None or f"type(__result{first_result}) is float",
     )
@@ -154,7 +163,7 @@ def _guarded(function: Any, first_result: str | None) -> Any:
 def guarded(function: F) -> F:
     """For a kernel that computes its first result from every entry, so that a bad one shows there.
 
-    Tuples and lists that begin with a float go straight in; all else is checked first.
+    Sequences that begin with a float go straight in; all else is checked first.
     """
     return cast(F, _guarded(function, _FIRST_RESULT.get(function.__annotations__["return"], "[0]")))
 
