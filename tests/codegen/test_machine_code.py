@@ -60,6 +60,24 @@ def rarely(q: Quat) -> Quat:
 
 
 @kernel
+def thrice(q: Quat) -> tuple[Quat, Quat, Real]:
+    return 3 * q, -q, where(unlikely(q.w > 100), q.x, q.y)
+
+
+@kernel
+def cancelling(a: Vector[7], b: Vector[7], s: Real, t: Real) -> Vector[6]:
+    """Of these products only those of two entries are exact in float64, for float32 arrays."""
+    return Vector(
+        a[0] * a[1] - b[0] * b[1],
+        a[0] * a[2] * a[3] - b[0] * b[2] * b[3],
+        s * a[4] - t * b[4],
+        (a[1] + a[5] / 7) * a[6] - (b[1] + b[5] / 7) * b[6],
+        a[2] * a[5] - b[6],
+        where(a[0] < 0, s, a[3]) * a[6] - where(b[0] < 0, t, b[3]) * b[6],
+    )
+
+
+@kernel
 def wide(a: Matrix[10, 10], b: Matrix[10, 10]) -> Matrix[10, 10]:
     return a * b
 
@@ -71,8 +89,8 @@ def solved(a: Matrix[6, 6], b: Vector[6]) -> Real:
 
 @pytest.fixture(scope="module")
 def toy(builder):
-    kernels = builder.compiled(product, mixed, deep, unit, rarely, wide, solved)
-    return builder.imported("machine_toy", kernels)
+    kernels = product, mixed, deep, unit, rarely, thrice, cancelling, wide, solved
+    return builder.imported("machine_toy", builder.compiled(*kernels))
 
 
 def drawn(toy, name, *lead):
@@ -105,6 +123,18 @@ def test_float32_is_rounded_once_from_float64(toy, name):
         wanted = table(function(*(a.astype("f8") for a in narrow))).astype("f4")
         for _ in range(2):  # the second call goes straight to the machine code of the first
             assert_array_equal(table(function(*narrow)), wanted, strict=True)
+
+
+def test_fusing_changes_no_bit_of_float32(toy):
+    a, b, _, _ = (x.astype("f4") for x in drawn(toy, "cancelling", 203))
+    b[:100] = a[:100]
+    edges = [0.0, -0.0, np.inf, -np.inf, np.nan, 3e38, -3e38, 1e-45, 1.0]
+    a[150:], b[150:] = np.random.default_rng(0).choice(edges, (2, 53, 7))
+    found = toy.jit.cancelling(a, b, 0.1, 0.1)
+    with np.errstate(over="ignore"):
+        wanted = toy.batch.cancelling(a.astype("f8"), b.astype("f8"), 0.1, 0.1).astype("f4")
+    assert_array_equal(found, wanted, strict=True)
+    assert_array_equal(np.signbit(found[found == 0]), np.signbit(wanted[found == 0]))
 
 
 def test_the_last_call_does_not_decide_the_next_ones_type(toy):
@@ -140,6 +170,29 @@ def test_out_may_overlap_in_any_way(toy, backend, count):
             wanted = call(q.copy())
             assert call(q, out=room) is room
             assert_array_equal(room, wanted)
+
+
+@pytest.mark.parametrize("count", [3, 5003])
+def test_unwanted_results_may_share_their_room(toy, count):
+    (q,) = drawn(toy, "thrice", count)
+    q[1, 0] = 200
+    assert toy.jit._for_thrice.careful
+    for module in (toy.jit, toy.jit, toy.batch):
+        scrap, room = np.empty((count, 4)), np.empty(count)
+        module.thrice(q, out=(scrap, scrap, room))
+        assert_array_equal(room, np.where(q[:, 0] > 100, q[:, 1], q[:, 2]))
+
+
+@pytest.mark.parametrize("backend", ["batch", "jit"])
+def test_out_may_be_of_a_subclass(toy, backend):
+    module = getattr(toy, backend)
+    (q,), (v, t) = drawn(toy, "unit", 101), drawn(toy, "deep", 110, 101)
+    for room in np.empty((101, 4)).view(np.matrix), np.ma.masked_all((101, 4)):
+        assert module.unit(q, out=room) is room and not np.ma.is_masked(room)
+        assert_array_equal(room, module.unit(q))
+    rooms = np.empty_like(v), np.empty_like(t).view(np.matrix)
+    module.deep(v, t, out=rooms)
+    assert_array_equal(rooms[1], module.deep(v, t)[1])
 
 
 @pytest.mark.parametrize("leads", [((), (5,)), ((1,), (5,)), ((2, 3), (3,)), ((3, 1), (1, 3))])

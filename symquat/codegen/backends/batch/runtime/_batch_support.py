@@ -1,4 +1,9 @@
-"""Running the column functions over chunks that fit the processor's cache."""
+"""Running the column functions over chunks that fit the processor's cache.
+
+A chunk is transposed, so that each component is a contiguous column of float64. The usual function
+computes every row and says which are right; the careful one does the others again. A few rows are
+not worth NumPy's calls, so the same functions do them one by one, on floats.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The routines of `_linear`, for many matrices at once. The last axis of each array is the row."""
+"""The routines of `_linear`, for many matrices at once. The last axis of each array is the row.
+
+They are Gaussian elimination with partial pivoting, Cholesky's method and cyclic Jacobi rotations.
+Where `_linear` branches, a mask chooses for each matrix: it has pivots of its own, and rests once
+it has converged. So a result does not depend on the other matrices in its chunk.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,14 @@
-"""What compiled kernels call, and running their loops over arrays."""
+"""What compiled kernels call, and running their loops over arrays.
+
+A call takes the first of three ways that will do:
+
+1. The machine code of the last call gets the arguments as they are. It may refuse: see `_entry`.
+2. They are checked, small ones are copied, and machine code is chosen for their formats.
+3. They are converted a chunk at a time, through buffers of float64.
+
+Many rows are shared among threads. The usual loop marks with NaN the rows that it cannot do; each
+thread gathers those of its part, and gives them to the careful loop.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +23,8 @@ import numpy as np
 
 from ._arrays import Interface, Rows, Series
 from ._compiling import compiled, inlined, overloaded, row
-from ._entry import Loop, entry_of
+from ._entry import entry_of
+from ._operands import Loop
 from ._reduction import Reduction
 from ._threads import share
 from ._types import Shape, Slots, _Array, _FloatArray, choose
@@ -200,12 +211,12 @@ class Kernel(Interface):
         """Convert whatever is not plain float64 through buffers that stay in the cache."""
         size = max(1, min(self.chunk, last - first))
         repeated = [source.run is not None and not source.run.strides[0] for source in sources]
+        every = [*sources, *sinks]
         direct = [_format(source.run) == "d" for source in sources] + [
             _format(sink.run) == "d"
-            and not any(np.may_share_memory(sink.array, s.array) for s in sources)
+            and not any(np.may_share_memory(sink.array, x.array) for x in every if x is not sink)
             for sink in sinks
         ]
-        every = [*sources, *sinks]
         buffers = [
             None if d else np.empty((size, *r.shape)) for r, d in zip(every, direct, strict=True)
         ]

@@ -1,4 +1,9 @@
-"""The routines of `_linear` inside compiled code. Their buffers are on the stack."""
+"""The routines of `_linear` inside compiled code.
+
+A matrix comes as tuples, whose type gives its size. It is copied to the stack, and the very loops
+that `scalar` runs on a list work on that copy in place. So the two round alike, and nothing is
+allocated but a result that is too long for a tuple.
+"""
 
 from __future__ import annotations
 

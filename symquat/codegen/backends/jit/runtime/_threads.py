@@ -1,4 +1,9 @@
-"""A pool of threads that is made on first use, and again after a fork."""
+"""A pool of threads that is made on first use, and again after a fork.
+
+The rows are cut into parts, which are offered to the pool. The caller then goes through the parts
+itself, and does each that no thread has taken. So it never waits for work that has not begun, even
+if the pool is busy, or could not be started.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,10 @@
-"""Arrays as they come: conversion, broadcasting, `out=`, and rows a chunk at a time."""
+"""Arrays as they come: conversion, broadcasting, `out=`, and rows a chunk at a time.
+
+An argument's last axes are one row, and the others are its leading axes, which broadcast. Where
+those are evenly spaced they are merged into one, so that a chunk of rows is a view; otherwise a
+chunk is gathered by its indices. A chunk is read before it is written, so an input may be `out` row
+for row. Only one that overlaps `out` in another way is copied whole.
+"""
 
 from __future__ import annotations
 
@@ -20,6 +26,8 @@ class Rows:
 
     def __init__(self, array: _Array, lead: Shape, shape: Shape) -> None:
         self.lead, self.shape = lead, shape
+        if not isinstance(array, np.ma.MaskedArray):  # writing must clear a mask
+            array = np.asarray(array)  # a subclass may reshape in its own way, as np.matrix does
         self.array = array if array.shape == lead + shape else np.broadcast_to(array, lead + shape)
         axes = [(n, step) for n, step in zip(lead, self.array.strides, strict=False) if n != 1]
         evenly = all(a[1] == b[0] * b[1] for a, b in pairwise(axes))

@@ -1,4 +1,8 @@
-"""A reduction: one kernel's results are summed along a series, and another kernel takes the sum."""
+"""A reduction: one kernel's results are summed along a series, and another kernel takes the sum.
+
+The terms are computed for a stretch of the series at a time, so memory does not grow with its
+length. They are summed in float64, and the result is rounded last if the arguments were float32.
+"""
 
 from __future__ import annotations
 
