@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import io
 import os
 import tokenize
@@ -69,6 +70,8 @@ def text_of(path: Path) -> str:
         raise Unreadable(f"cannot read it: {error.strerror}", place) from None
     if len(data) > LONGEST_FILE:
         raise Unreadable(f"the file is past the limit of {LONGEST_FILE:,} bytes", place)
+    if path.suffix != ".py" and data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        data = data.decode("utf-16", "replace").encode()  # as Visual Studio may save it
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
         raise Unreadable(

@@ -34,7 +34,10 @@ class Raised(Exception):
 
 @dataclass
 class Run:
-    """One path. `needs` must be defined for it to get through, whether or not they are used."""
+    """One path. `needs` must be defined for it to get through, whether or not they are used.
+
+    `accesses` are C's reads and writes of memory, in order. `has_singles` tells of a float32.
+    """
 
     place: Place
     script: list[bool]
@@ -42,6 +45,8 @@ class Run:
     origins: dict[Term, Place]
     decisions: dict[Term, bool] = field(default_factory=dict)
     needs: list[Term] = field(default_factory=list)
+    accesses: list[tuple[object, range, bool]] = field(default_factory=list)
+    has_singles: bool = False
     depth: int = 0
 
     def decide(self, condition: Term) -> bool:

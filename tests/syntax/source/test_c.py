@@ -108,6 +108,18 @@ REFUSED = {
     "without end": '#include "code.c" //!\n',
     "nested": "float f(float *q) { return " + "- " * 150 + "q[0]; } //!",
     "entries": "float f(float *q) {\n float a[100000]; //!\n return *q; }",
+    "order of its operands": "float g(float *p) { return *p *= 2; }\nfloat f(float *q) {\n return *q + g(q); //!\n}",
+    "which C leaves open": "float f(float *q) { float *p = q;\n return atan2(*p++, *p++); //!\n}",
+    "may overflow": "enum A {X};\nfloat f(float *q) { enum A a = X;\n return q[(a - 1) % 3 + 1]; //!\n}",
+    "padding": "typedef struct __attribute__((aligned(16))) { float x, y, z; } V;\nfloat f(float *q) { V m[2] = {0};\n return ((float *)m)[4]; //!\n}",
+    "padding of a struct": "struct V { float w; _Alignas(16) float v[3]; };\nfloat f(float *q) {\n return sizeof(struct V); //!\n}",
+    "or a union": "union V { float v[3]; long n[4]; };\nfloat f(float *q) {\n return sizeof(union V); //!\n}",
+    "member twice": "union U { float x, a[2]; };\nfloat f(float *q) { union U u = {.a = {1, 2}, .x = 3}; //!\n return u.a[1]; }",
+    'in "lib/config.h", which was not found: give': "#include <lib/config.h>\n#if W_LAST //!\n#endif",
+    "on the machine: give its value with define= or -D$": "#if DBL_DIG > 10 //!\n#endif",
+    "#elifdef": "#if 0\n#elifdef A //!\n#endif",
+    "beside a minus": "#if -7 % 2 == 1 //!\n#endif",
+    "holds `defined`": "#define HAS defined(A)\n#if HAS //!\n#endif",
     "steps": "float f(float *q) {\n for (;;); //!\n}",
 }  # fmt: skip
 
@@ -118,6 +130,32 @@ def test_what_is_not_understood_is_refused_with_its_line(message, written):
     with pytest.raises(SymquatError, match=message) as caught:
         written("c", text)(q)
     assert caught.value.place.line == text[: text.index("//!")].count("\n") + 1
+
+
+@pytest.mark.parametrize(
+    ("text", "header"),
+    [
+        ("int g(int k) { return k; }\n#define K g(2.5)", ""),
+        ("#define NDEBUG\n#include <assert.h>\nint g(int k) { assert(++k); return k; }\n#define K g(2)", ""),
+        ("#include <math.h>\n#define sqrt(x) x\n#define K M_SQRT2 * M_SQRT2", ""),
+        ("#if __BYTE_ORDER__ != __ORDER_BIG_ENDIAN__\n#define K 2\n#endif", ""),
+        ('#include "k.h"\n#undef G\n#undef K\n#include "k.h"', "#ifndef G\n#define G\n#define K 2\n#endif"),
+        ('#include "k.h"\n#include "k.h"', "#ifndef G\n#define G\n#else\n#define K 2\n#endif"),
+        ('#include "inc/outer.h"', "#define K 3"),
+        ("union __attribute__((aligned(16))) U { float v[4]; struct { float x, y, z, w; }; };\n#define K sizeof(union U) / 8.0", ""),
+    ],
+)  # fmt: skip
+def test_constants_are_what_a_compiler_makes_them(text, header, written, tmp_path):
+    for name, lines in {"k.h": header, "inc/outer.h": '#include "k.h"', "lib/k.h": "#define K 2"}.items():  # fmt: skip
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(lines + "\n")
+    f = written("c", text + "\nfloat f(float t) { return K * t; }", include=[tmp_path / "lib"])
+    assert holds(Eq(f(t), 2 * t))
+
+
+def test_a_c_file_may_be_saved_as_utf_16(tmp_path):
+    (tmp_path / "f.c").write_text("float f(float t) { return 2 * t; } // °\r\n", "utf-16")
+    assert holds(Eq(from_source(tmp_path / "f.c", "f")(t), 2 * t))
 
 
 def test_macros_that_double_are_stopped(written, monkeypatch):

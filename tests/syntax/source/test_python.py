@@ -102,6 +102,16 @@ REFUSED = {
     "exponent": "def f(q):\n  return q[0] ** 9**9  #!",
     "size is past": "def f(q):\n  return np.zeros(10**9)  #!",
     "steps": "def f(q):\n  while True: pass  #!",
+    "neither True nor False": "def f(q):\n  return q * ((q[0] > 0) is True)  #!",
+    "may not be a copy": "def f(q):\n  a = q.astype('f4')\n  np.asarray(a, float)[0] = 0  #!\n  return a",
+    "float32 or float64": "def f(q):\n  return np.finfo(q.astype('f4').dtype).eps  #!",
+    "before line 4": "from math import *\nK = 2 * pi  #!\npi = 3\ndef f(q): return K * q",
+    "before line 3": "def f(q, g=abs): return g(q)  #!\ndef abs(x): return x",
+    "use it up": "P = zip((0, 1), (1, 2))  #!\ndef f(q): return [q[i] for i, _ in P]",
+    "such as a constant": "def h(s):\n  return lambda: s.pop()  #!\ng = h([1, 2])\ndef f(q): return g() * q",
+    "for an array": "class A:\n  def __len__(s): pass\n  __getitem__ = __len__\ndef f(q): return q[0] * A()  #!",
+    "class 'D' is built": "class D:  #!\n  def __get__(s): pass\ndef f(q): return D()",
+    "class 'B' is built": "from dataclasses import dataclass\nclass A: pass\n@dataclass\nclass B(A): x: int  #!\ndef f(q): return B(1)",
     "not Python": "def f(q):\n  return q +  #!",
 }
 
@@ -112,3 +122,32 @@ def test_what_is_not_understood_is_refused_with_its_line(message, written):
     with pytest.raises(SymquatError, match=message) as caught:
         written("py", text)(q)
     assert caught.value.place.line == text[: text.index("#!")].count("\n") + 1
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "globals()['K'] = 2",
+        "try: import fast\nexcept ImportError: K = 2",
+        "L = [K := 2 for _ in 'a']",
+        "def setup(): np.copyto(G, 2)\nsetup()",
+        "def inner():\n  g = G\n  g *= 2\ndef setup(): inner()\nsetup()",
+        "H = np.negative(G, G)",
+        "G.reshape(2, 2)[0] = 5",
+        "np.copyto(G.reshape(2, 2), 3)",
+        "c.set(2)",
+        "class E(C):\n  @classmethod\n  def tune(cls): cls.k = 2",
+        "import util\nutil.J = 3",
+        "from util import T\nT[0] = 3",
+    ],
+)
+def test_a_constant_that_is_changed_on_import_is_refused(change, written, tmp_path):
+    (tmp_path / "util.py").write_text("J = 1\nT = [1]\ndef g(): return J * T[0]\n")
+    text = (
+        "import numpy as np\nfrom util import g\nK = 1\nG = np.ones(4)\n"
+        "class C:\n  k = 1\n  def set(self, k): self.k = k\nc = C()\n"
+        "def f(q): return q * K * G * c.k * g()\n"
+    )
+    assert holds(Eq(written("py", text + "print(G)")(q), q))
+    with pytest.raises(SymquatError, match="is no constant"):
+        written("py", text + change)(q)

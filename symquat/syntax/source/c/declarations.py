@@ -1,4 +1,8 @@
-"""C's declarations: types, scopes, constants and initialisers."""
+"""C's declarations: types, scopes, constants and initialisers.
+
+A type or a global is worked out when it is first used. What cannot be understood becomes `Opaque`,
+and is refused only if the function reaches into it.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +16,7 @@ from pycparser import c_ast
 from symquat.syntax.source import reals
 from symquat.syntax.source.c import memory
 from symquat.syntax.source.c.memory import (
-    INT,
+    ENUM,
     VOID,
     Address,
     ArrayOf,
@@ -24,6 +28,7 @@ from symquat.syntax.source.c.memory import (
     Scalar,
     Struct,
     allocated,
+    is_padded,
     leaves,
     size,
 )
@@ -93,7 +98,7 @@ class Declarations(ABC):
                 case c_ast.Struct() | c_ast.Union():
                     return self._record(node)
                 case c_ast.Enum():
-                    return INT
+                    return ENUM
                 case c_ast.IdentifierType():
                     return self._named_type(node.names)
             raise refusal("this type is not understood")
@@ -153,17 +158,29 @@ class Declarations(ABC):
                 offset += size(fields[-1].type)
             if not 0 < offset <= memory.MOST_CELLS:
                 raise refusal(f"a struct must have from 1 to {memory.MOST_CELLS} entries")
-            return Record(fields, fields)
+            return Record(fields, fields, self._may_have_gaps(node, fields))
         fields = [Field(part.name, self._or_opaque(part), 0) for part in node.decls]
         known = [x for x in fields if not isinstance(x.type, Opaque)]
         if not known or known[0] is not fields[0]:
             raise refusal("the first member of this union is not understood")
-        first = set(leaves(known[0].type))
+        first = known[0]
         # Members overlie one another cell by cell only if all are made of one type of number.
-        alike = [x for x in known if x is known[0] or len(first | set(leaves(x.type))) == 1]
+        alike = [
+            x
+            for x in known
+            if x is first
+            or (len(set(both := leaves(first.type) + leaves(x.type))) == 1 and not is_padded(both))
+        ]
         other = Opaque(refusal("this union takes the bits of one type for another"))
         fields = [x if x in alike else Field(x.name, other, 0) for x in fields]
-        return Record(fields, [max(alike, key=lambda x: size(x.type))])
+        laid_out = [max(alike, key=lambda x: size(x.type))]
+        return Record(fields, laid_out, alike != fields or self._may_have_gaps(node, laid_out))
+
+    def _may_have_gaps(self, node: Node, fields: list[Field]) -> bool:
+        step, of_member = self.unit.aligned.get(node, (1, False))
+        sizes = [sum(getattr(leaf, "bytes", 0) for leaf in leaves(x.type)) for x in fields]
+        is_row = not of_member and all(isinstance(x.type, Scalar) for x in fields)
+        return any(x % step for x in ([sum(sizes)] if is_row else sizes))
 
     def named(self, name: str) -> Any:
         """A variable's address, or the value of a constant that has none."""
@@ -258,9 +275,10 @@ class Declarations(ABC):
 
     def _initialise(self, target: Address, pending: deque[Any], may_spill: bool = True) -> None:
         """Take as many values as the object needs: inner braces may be left out."""
-        item = pending.popleft()
+        item, cells = pending.popleft(), range(target.offset, target.offset + size(target.type))
+        if target.block and target.block.written.intersection(cells):
+            raise refusal("this initialises a member twice")
         if isinstance(item, c_ast.InitList):
-            target.fill([memory.converted(0, x) for x in leaves(target.type)])
             self._braced(target, item)
             return
         value = self.value(item) if isinstance(item, c_ast.Node) else item

@@ -1,11 +1,18 @@
-"""C's expressions, and the functions of its library that are known."""
+"""C's expressions, and the functions of its library that are known.
+
+A value is Python's `int`, a `Real`, an `Address` or a `Struct`, and that stands for its type.
+Integers follow C as long as nothing overflows or wraps round. C leaves the order of operands open,
+so an expression is refused if one of them writes what another reads or writes.
+"""
 
 from __future__ import annotations
 
 import operator
 import re
 from abc import abstractmethod
+from collections.abc import Callable
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from pycparser import c_ast
@@ -30,7 +37,7 @@ from symquat.syntax.source.c.memory import (
     truth,
 )
 from symquat.syntax.source.c.unit import Node
-from symquat.syntax.source.paths import Raised, refusal
+from symquat.syntax.source.paths import Raised, current, refusal
 from symquat.syntax.source.reals import FUNCTIONS, Real, real
 
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
@@ -130,7 +137,7 @@ class Expressions(Declarations):
             case c_ast.BinaryOp(op="||"):
                 return int(truth(self.value(node.left)) or truth(self.value(node.right)))
             case c_ast.BinaryOp():
-                return binary(node.op, self.value(node.left), self.value(node.right))
+                return binary(node.op, *self._operands(node.left, node.right))
             case c_ast.TernaryOp():
                 found = self.value(node.iftrue if truth(self.value(node.cond)) else node.iffalse)
                 # The branch that is not taken still decides the type: (c ? 1 : 2.0) / 2.
@@ -140,7 +147,7 @@ class Expressions(Declarations):
                     else found
                 )
             case c_ast.Assignment():
-                target, found = self.address(node.lvalue), self.value(node.rvalue)
+                target, found = self._operands(node.lvalue, node.rvalue, first=self.address)
                 return target.store(
                     found if node.op == "=" else binary(node.op[:-1], target.load(), found)
                 )
@@ -149,10 +156,27 @@ class Expressions(Declarations):
             case c_ast.ExprList():
                 return [self.value(part) for part in node.exprs][-1]
             case c_ast.FuncCall(name=c_ast.ID(name=name)) if name not in self.names:
-                args = [self.value(part) for part in (node.args.exprs if node.args else ())]
+                args = self._operands(*(node.args.exprs if node.args else ()))
                 function = self.unit.function(name)
                 return self.call(function, args) if function else self._library(name, args)
         raise refusal("this expression is not understood")
+
+    def _operands(self, *nodes: Node, first: Callable[[Node], Any] | None = None) -> list[Any]:
+        log = current().accesses
+        found: list[Any] = []
+        ends = [len(log)]
+        for node in nodes:
+            found.append((first if first and not found else self.value)(node))
+            ends.append(len(log))
+        if any(writes for _, _, writes in log[ends[0] :]):
+            earlier: dict[object, bool] = {}
+            for start, end in pairwise(ends):
+                own = {((block, k), w) for block, span, w in log[start:end] for k in span}
+                if any(cell in earlier and (writes or earlier[cell]) for cell, writes in own):
+                    raise refusal("this depends on the order of its operands, which C leaves open")
+                for cell, writes in own:
+                    earlier[cell] = writes or earlier.get(cell, False)
+        return found
 
     def _unary(self, node: Node) -> Any:
         match node.op:
@@ -190,7 +214,7 @@ class Expressions(Declarations):
             case c_ast.ID():
                 found = self.named(node.name)
             case c_ast.ArrayRef():
-                found = binary("+", self.value(node.name), self.value(node.subscript))
+                found = binary("+", *self._operands(node.name, node.subscript))
             case c_ast.UnaryOp(op="*"):
                 found = self.value(node.expr)
             case c_ast.CompoundLiteral():

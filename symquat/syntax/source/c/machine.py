@@ -1,4 +1,7 @@
-"""Steps through C's statements."""
+"""Steps through C's statements, on one path, as an interpreter of pycparser's tree.
+
+A variable lives until its block ends, so a pointer that outlasts it is refused where it is used.
+"""
 
 from __future__ import annotations
 
@@ -48,8 +51,7 @@ class Machine(Expressions):
         with self._scope():
             for (name, type_), value in zip(parameters, args, strict=True):
                 own = allocated(PointerTo(type_.item) if isinstance(type_, ArrayOf) else type_)
-                own.store(value)
-                if isinstance(value, Real) and own.block:
+                if isinstance(value := own.store(value), Real) and own.block:
                     own.block.cells[0] = value  # passing a number is not computing it
                 self.names[name] = own
             ending = self._run(function.body)

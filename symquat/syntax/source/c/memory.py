@@ -6,7 +6,7 @@ understood just where they regroup the same numbers, and the bits of a float are
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -26,6 +26,7 @@ class Scalar:
     bytes: int
     is_real: bool = False
     is_unsigned: bool = False
+    is_padded: bool = field(default=False, compare=False)  # it lies in a record that may have gaps
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,15 @@ class Record:
 
     fields: list[Field]
     laid_out: list[Field]
+    is_padded: bool = False
 
     @cached_property
     def leaves(self) -> list[CType]:
-        return [leaf for part in self.laid_out for leaf in leaves(part.type)]
+        found = [leaf for part in self.laid_out for leaf in leaves(part.type)]
+        return [
+            replace(x, is_padded=True) if self.is_padded and isinstance(x, Scalar) else x
+            for x in found
+        ]
 
     def member(self, name: str) -> Field | None:
         for part in self.fields:
@@ -77,6 +83,7 @@ class Opaque:
 CType: TypeAlias = Scalar | ArrayOf | PointerTo | Record | Opaque
 
 VOID, INT, DOUBLE = Scalar("void", 0), Scalar("int", 4), Scalar("double", 8, is_real=True)
+ENUM = Scalar("enum", 4)  # signed for some compilers, and unsigned for others
 
 
 class Unsigned(int):
@@ -103,8 +110,14 @@ def size(type_: CType) -> int:
     return len(leaves(type_))
 
 
+def is_padded(types: list[CType]) -> bool:
+    return any(isinstance(x, Scalar) and x.is_padded for x in types)
+
+
 def only_leaf(types: list[CType]) -> Scalar:
-    """The one type of number that an object is made of. Such an object has no padding."""
+    """The one type of number that an object is made of, with nothing between."""
+    if is_padded(types):
+        raise refusal("this depends on the padding of a struct or a union")
     if len(set(types)) != 1 or not isinstance(types[0], Scalar) or not types[0].bytes:
         raise refusal("this depends on how an object of mixed types lies in memory")
     return types[0]
@@ -158,6 +171,7 @@ class Address:
 
     def cells(self) -> list[Any]:
         block, span = self._span()
+        current().accesses.append((block, span, False))
         block.read.update(k for k in span if k not in block.written)
         return block.cells[span.start : span.stop]
 
@@ -165,6 +179,7 @@ class Address:
         block, span = self._span()
         if block.is_constant:
             raise refusal("this changes a constant")
+        current().accesses.append((block, span, True))
         block.written.update(span)
         for k, cell in zip(span, cells, strict=True):
             block.cells[k] = reals.stored(cell) if isinstance(cell, Real) else cell
@@ -238,5 +253,6 @@ def converted(value: Any, type_: CType) -> Any:
             may_be_negative = not type_.is_unsigned and type_.name != "char"
             if not -(2**bits) * may_be_negative <= whole < 2**bits:
                 raise refusal(f"{whole} does not fit in {type_.name}")
-            return integer(whole, type_.is_unsigned and type_.bytes >= INT.bytes)
+            is_unsigned = type_.is_unsigned or (type_ == ENUM and whole >= 0)
+            return integer(whole, is_unsigned and type_.bytes >= INT.bytes)
     raise refusal("this conversion is not understood")

@@ -1,6 +1,8 @@
 """C text as tokens, by pcpp. Local headers are read; of the standard ones, a few names are known.
 
-No compiler's own macros are defined, so a library's portable branch is the one that is read.
+No compiler's own macros are defined, so a library's portable branch is the one that is read. A
+condition is refused if something that is not here could decide it, or if pcpp is known to evaluate
+it otherwise than a compiler.
 """
 
 from __future__ import annotations
@@ -8,6 +10,7 @@ from __future__ import annotations
 import io
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,7 +28,10 @@ _NUMBER = re.compile(r"\.?\d")
 _STANDARD = {
     "math.h": (
         *(f"M_PI {PI}", f"M_PI_2 ({PI}/2)", f"M_PI_4 ({PI}/4)", f"M_1_PI (1/{PI})"),
-        *(f"M_2_PI (2/{PI})", "M_SQRT2 sqrt(2)", "M_SQRT1_2 (sqrt(2)/2)", "M_E exp(1)"),
+        *(f"M_2_PI (2/{PI})", f"M_2_SQRTPI (2/__builtin_sqrt({PI}))", "M_E __builtin_exp(1)"),
+        *("M_SQRT2 __builtin_sqrt(2)", "M_SQRT1_2 (__builtin_sqrt(2)/2)"),
+        *("M_LN2 __builtin_log(2)", "M_LN10 __builtin_log(10)"),
+        *("M_LOG2E (1/__builtin_log(2))", "M_LOG10E (1/__builtin_log(10))"),
         *(f"{name} __symquat_nan" for name in ("NAN", "INFINITY", "HUGE_VAL")),
     ),
     "float.h": (
@@ -34,9 +40,18 @@ _STANDARD = {
     "stdbool.h": ("bool _Bool", "true 1", "false 0"),
     "assert.h": ("static_assert _Static_assert",),
     **dict.fromkeys(("stddef.h", "stdlib.h", "string.h", "stdio.h"), ("NULL ((void*)0)",)),
-    **dict.fromkeys(("stdint.h", "limits.h", "inttypes.h", "errno.h"), ()),
 }
 _STANDARD["tgmath.h"] = _STANDARD["math.h"]
+# These hold no project's settings.
+_OF_THE_SYSTEM = re.compile(
+    r"(std\w+|limits|inttypes|errno|ctype|fenv|locale|setjmp|signal|time|wchar|strings|memory"
+    r"|malloc|alloca|unistd|fcntl|pthread|sys/\w+|\w*intrin|arm_neon|wasm_simd128)\.h"
+)
+_OF_THE_MACHINE = re.compile(
+    r"(FLT|L?DBL)_\w+|(U?INT\w*|U?L?LONG|U?SHRT|[SU]?CHAR|SIZE)_(MAX|MIN|BIT)|_*BYTE_ORDER"
+)
+_PREDEFINED = {"__STDC__": 1, "__STDC_VERSION__": "201112L", "__BYTE_ORDER__": 1234}
+_PREDEFINED |= {"__ORDER_LITTLE_ENDIAN__": 1234, "__ORDER_BIG_ENDIAN__": 4321}
 
 
 class Token(NamedTuple):
@@ -53,6 +68,9 @@ class _Preprocessor(Preprocessor):  # type: ignore[misc]
         self.guard: str | None = None
         self.work = 0
         self.opened = 0
+        self.is_condition, self.doubt = False, ""
+        self.open_ifs: Counter[str] = Counter()
+        self.outer_branches: Counter[str] = Counter()
 
     def tokenize(self, text: str) -> list[Any]:
         return _rejoined(super().tokenize(text))
@@ -62,6 +80,8 @@ class _Preprocessor(Preprocessor):  # type: ignore[misc]
         return map(_rejoined, super().group_lines(text, abssource))
 
     def on_error(self, file: str, line: int, msg: str) -> None:
+        if self.doubt and self.doubt in msg:  # pcpp wraps what is raised while it evaluates
+            raise Unreadable(self.doubt, self.place)
         raise Unreadable(msg[:1].lower() + msg[1:200], Place(file or self.place.file, line or None))
 
     def on_comment(self, tok: Any) -> None:
@@ -73,7 +93,31 @@ class _Preprocessor(Preprocessor):  # type: ignore[misc]
         text = "".join(str(tok.value) for tok in toks)
         if directive.value in ("if", "elif") and re.search(r"<<\D*\d{4}", text):
             raise Unreadable("this shift is too large", self.place)
+        if directive.value in ("elifdef", "elifndef"):
+            raise Unreadable(f"#{directive.value} is not read: write #elif defined", self.place)
+        file, opens = directive.source, directive.value in ("if", "ifdef", "ifndef")
+        self.open_ifs[file] += opens - (directive.value == "endif")
+        if self.open_ifs[file] == 1 and (opens or directive.value in ("elif", "else")):
+            self.outer_branches[file] += 1
         return super().on_directive_handle(directive, toks, *rest)
+
+    def evalexpr(self, tokens: list[Any]) -> Any:
+        self.is_condition = True
+        found = super().evalexpr(tokens)
+        self.is_condition = False
+        return found
+
+    def include(self, tokens: list[Any], original_line: list[Any]) -> Iterator[Any]:
+        """pcpp would skip a header whose guard no longer holds, and put -I last."""
+        self.include_once: dict[str, str | None] = {
+            file: guard
+            for file, guard in self.include_once.items()
+            if guard is None or (guard in self.macros and self.outer_branches[file] == 1)
+        }
+        folders: list[str] = self.temp_path  # type: ignore[has-type]
+        self.temp_path = list(dict.fromkeys([*folders[:1], *self.path, *folders]))
+        yield from super().include(tokens, original_line)
+        self.temp_path = folders
 
     def on_directive_unknown(self, directive: Any, toks: Any, *_: Any) -> bool:
         words = "".join(str(tok.value) for tok in toks)
@@ -94,7 +138,9 @@ class _Preprocessor(Preprocessor):  # type: ignore[misc]
             raise Unreadable("this #include is not understood", self.place)
         for definition in _STANDARD.get(name, ()):
             self.define(definition)
-        if name not in _STANDARD and not is_system:
+        if name == "assert.h" and "NDEBUG" in self.macros:
+            self.define("assert(...) ((void)0)")
+        if name not in _STANDARD and not _OF_THE_SYSTEM.fullmatch(name):
             self.missing.append(name)
         raise OutputDirective(Action.IgnoreAndRemove)
 
@@ -103,17 +149,20 @@ class _Preprocessor(Preprocessor):  # type: ignore[misc]
 
     def _insist_on_known(self, name: str) -> None:
         if self.missing and name != self.guard and not name.startswith("_"):
-            raise Unreadable(
+            self.doubt = (
                 f'{name} may be defined in "{self.missing[0]}", which was not found: '
-                "give its folder with include= or -I",
-                self.place,
+                "give its folder with include= or -I"
             )
+            raise Unreadable(self.doubt, self.place)
 
     def on_unknown_macro_in_defined_expr(self, tok: Any) -> bool:
         self._insist_on_known(tok.value)
         return False
 
     def on_unknown_macro_in_expr(self, ident: str) -> int:
+        if _OF_THE_MACHINE.fullmatch(ident):
+            self.doubt = f"{ident} depends on the machine: give its value with define= or -D"
+            raise Unreadable(self.doubt, self.place)
         self._insist_on_known(ident)
         return 0
 
@@ -124,18 +173,22 @@ class _Preprocessor(Preprocessor):  # type: ignore[misc]
         self.work += len(found) + 10
         if self.work > MOST_TOKENS or len(expanding_from) > DEEPEST_NESTING:
             raise Unreadable("the macros from here on expand past the limit", self.place)
+        words = {x.value for x in found} if self.is_condition else ()
+        if "defined" in words or ("%" in words and "-" in words):
+            message = "a macro that holds `defined`, or % beside a minus, is not read in a #if"
+            raise Unreadable(message, self.place)
         return found
 
 
 def tokens_of(
     path: Path, include: Sequence[Path], define: Mapping[str, object]
 ) -> tuple[list[Token], list[str]]:
-    """The tokens, and the local headers that were not found."""
+    """The tokens, and the headers that were not found."""
     text, source = text_of(path), _Preprocessor(path)
     found: list[Token] = []
     try:
         source.path = list(map(os.fspath, include))
-        for name, value in {"__STDC__": 1, "__STDC_VERSION__": "201112L", **define}.items():
+        for name, value in {**_PREDEFINED, **define}.items():
             source.define(f"{name} {int(value) if isinstance(value, bool) else value}")
         source.parse(text, str(path))
         while token := source.token():

@@ -40,6 +40,8 @@ _DROPPED |= {"__inline", "__inline__", "__forceinline", "__BEGIN_DECLS", "__END_
 _ANNOTATIONS = {"__attribute__", "__attribute", "__declspec", "_Alignas", "alignas", "_Pragma"}
 # These change what a type or a function means. Left in, they make their declaration unreadable.
 _MEANINGFUL = re.compile(r"vector|mode|cleanup|alias$|weak|ifunc|storage_order|_macro")
+_ALIGNED = "@aligned"  # a token that is left in place of the annotation, with the bytes after it
+_WIDEST = 64
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _NAME = re.compile(r"[A-Za-z_]\w*")
 
@@ -63,7 +65,11 @@ class _Lexer(CLexer):  # type: ignore[misc]
 
 
 class Unit:
-    """`broken` says, for each name in a declaration that could not be parsed, why."""
+    """`broken` says, for each name in a declaration that could not be parsed, why.
+
+    `aligned` holds each struct whose declaration asks for an alignment or names a type that does:
+    the bytes, and whether it is asked between braces, and so perhaps of a member.
+    """
 
     def __init__(self, path: Path, include: Sequence[Path], define: Mapping[str, object]) -> None:
         tokens, self.missing = tokens_of(path, include, define)
@@ -73,6 +79,8 @@ class Unit:
         self.variables: dict[str, Node] = {}
         self.enumerators: dict[str, Node] = {}
         self.broken: dict[str, Unreadable] = {}
+        self.aligned: dict[Node, tuple[int, bool]] = {}
+        self._alignments: dict[str, int] = {}
         self._type_names = set(STANDARD_TYPES)
         self._bodies: dict[str, list[list[Token]]] = defaultdict(list)
         self._functions: dict[str, Node] = {}
@@ -120,6 +128,20 @@ class Unit:
                     self.enumerators |= {x.name: part for x in part.enumerators}
 
     def _parsed(self, chunk: list[Token]) -> list[Node]:
+        nodes = self._nodes([x for x in chunk if not x.text.startswith(_ALIGNED)])
+        widest, braces, of_member = 0, 0, False
+        for word, _ in chunk:
+            braces += (word == "{") - (word == "}")
+            own = int(word.removeprefix(_ALIGNED)) if word.startswith(_ALIGNED) else 0
+            widest = max(widest, own, self._alignments.get(word, 0))
+            of_member |= bool(own and braces)
+        for part in (x for node in nodes for x in below(node)) if widest else ():
+            if isinstance(part, c_ast.Struct | c_ast.Union | c_ast.Typedef):
+                self.aligned[part] = widest, of_member
+                self._alignments[part.name] = widest
+        return nodes
+
+    def _nodes(self, chunk: list[Token]) -> list[Node]:
         types = sorted({x.text for x in chunk} & self._type_names)
         text, place = [f"typedef int {name};" for name in types], None
         for token in chunk:
@@ -151,17 +173,16 @@ class Unit:
 
 
 def _without_annotations(tokens: Sequence[Token]) -> Iterator[Token]:
-    at, braces, in_union = 0, 0, False
+    at = 0
     while at < len(tokens):
         token, at = tokens[at], at + 1
-        braces += (token.text == "{") - (token.text == "}")
-        in_union = token.text == "union" or (in_union and (braces > 0 or token.text != ";"))
         if token.text in _ANNOTATIONS and at < len(tokens) and tokens[at].text == "(":
             end = _closing(tokens, at)
             words = [x.text.strip("_") for x in tokens[at - 1 : end]]
-            is_padding = in_union and braces > 0 and any("lign" in word for word in words)
-            if is_padding or any(_MEANINGFUL.search(x) for x in words if x[:1] != '"'):
+            if any(_MEANINGFUL.search(x) for x in words if x[:1] != '"'):
                 yield from (token, token)
+            elif asked := re.search(r"lign(?:ed|as)?\b(?:\(+([1-9]\d{0,3})\))?", "".join(words)):
+                yield token._replace(text=f"{_ALIGNED}{asked[1] or _WIDEST}")
             at = end + 1
         elif token.text not in _DROPPED:
             yield token

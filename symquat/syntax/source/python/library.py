@@ -15,7 +15,7 @@ import numpy as np
 
 from symquat.syntax.parsing.limits import LARGEST_EXPONENT
 from symquat.syntax.source import reals
-from symquat.syntax.source.paths import misfit, refusal
+from symquat.syntax.source.paths import current, misfit, refusal
 from symquat.syntax.source.python import values
 from symquat.syntax.source.python.values import Array, Builtin, as_array, each, filled, uniform
 from symquat.syntax.source.reals import FUNCTIONS, UNSET, Real, Test, chosen, real
@@ -24,13 +24,18 @@ from symquat.vocabulary import matrices, scalars
 from symquat.vocabulary.functions import inverse
 
 DOUBLE, INTEGER = Builtin("numpy.float64"), Builtin("numpy.int64")
-_DOUBLES = ("float", "float64", "double", "float_", "f8", "d")
-_SINGLES = ("float32", "single", "f4", "f")
+SINGLE, EITHER = Builtin("numpy.float32"), Builtin("numpy.floating")
+_PRECISIONS = {
+    "double": ("float", "float64", "double", "float_", "f8", "d"),
+    "single": ("float32", "single", "f4", "f"),
+    "either": ("floating",),
+    "int": ("int", "int64"),
+}
 
 
 def _precision(dtype: Any) -> str:
     name = dtype.name.rpartition(".")[2] if isinstance(dtype, Builtin) else dtype
-    for kind, names in (("double", _DOUBLES), ("single", _SINGLES), ("int", ("int", "int64"))):
+    for kind, names in _PRECISIONS.items():
         if isinstance(name, str) and name in names:
             return kind
     raise (misfit if isinstance(dtype, Real | np.ndarray) else refusal)(
@@ -41,11 +46,19 @@ def _precision(dtype: Any) -> str:
 def _array(source: Any, dtype: Any = None, *, copy: bool | None = True, ndmin: int = 0) -> Array:
     found = as_array(source)
     kind = None if dtype is None else _precision(dtype)
-    if kind and kind != ("double" if values.is_real(found) else "int"):
-        found = as_array(each(reals.truncated if kind == "int" else real, found))
+    own = "truth" if any(map(values.is_truth, found.flat)) else _precision(dtype_of(found))
+    if kind and own == "either" and kind != "int" and found is source and not copy:
+        values.frozen(found)  # whether NumPy copies it is not known, so nothing may depend on that
+    elif kind and kind != own:
+        found = as_array(each(_whole if kind == "int" else real, found))
     elif copy:
         found = found.copy(order="K")
+    current().has_singles |= kind == "single"
     return found[(None,) * min(ndmin - found.ndim, 64) + (...,)] if ndmin > found.ndim else found
+
+
+def _whole(value: Any) -> int:
+    return int(bool(value)) if values.is_truth(value) else reals.truncated(value)
 
 
 def _asarray(source: Any, dtype: Any = None) -> Array:
@@ -62,15 +75,21 @@ def _constant(value: Any) -> Callable[..., Array]:
 
 def _like(value: Any) -> Callable[..., Array]:
     def make(a: Any, dtype: Any = None) -> Array:
-        return _full(as_array(a).shape, value, dtype_of(as_array(a)) if dtype is None else dtype)
+        found = np.empty_like(as_array(a))  # it keeps the order in memory
+        found.fill(value)
+        return _array(found, dtype_of(as_array(a)) if dtype is None else dtype)
 
     return make
 
 
 def dtype_of(array: Array) -> Builtin:
+    """Widths are not followed. Once there is a float32, only the arguments are known as doubles."""
     if any(map(values.is_truth, array.flat)):
         raise refusal("the dtype of truth values is not understood")
-    return DOUBLE if values.is_real(array) else INTEGER
+    if not values.is_real(array):
+        return INTEGER
+    is_argument = all(x.place is None and not isinstance(x, reals.Missing) for x in array.flat)
+    return EITHER if current().has_singles and not is_argument else DOUBLE
 
 
 def _eye(N: int, M: int | None = None, *, dtype: Any = None) -> Array:
@@ -95,6 +114,16 @@ def _along(fold: Callable[[list[Any]], Any]) -> Callable[..., Any]:
 
 def _unboxed(array: Array) -> Any:
     return array if array.ndim else array.item()
+
+
+def of_scalar(method: Callable[..., Any]) -> Callable[..., Any]:
+    """A number's methods give numbers, which no operator changes in place."""
+    return lambda *args, **options: _unboxed(as_array(method(*args, **options)))
+
+
+def _product(parts: Sequence[Any]) -> Any:
+    first = _whole(parts[0]) if values.is_truth(parts[0]) else parts[0]
+    return reduce(partial(values.of_numbers, "mul"), parts[1:], first)
 
 
 def _length(parts: Sequence[Any]) -> Real:
@@ -263,6 +292,8 @@ class Limits:
     def __init__(self, dtype: Any) -> None:
         if (kind := _precision(dtype)) == "int":
             raise misfit("integers have no epsilon")
+        if kind == "either":
+            raise refusal("it is not known whether this is float32 or float64")
         digits, least = (52, 1022) if kind == "double" else (23, 126)
         self.numbers = dict.fromkeys(("eps", "epsilon"), Fraction(1, 2**digits))
         self.numbers |= dict.fromkeys(("tiny", "smallest_normal"), Fraction(1, 2**least))
@@ -324,7 +355,8 @@ NUMPY: dict[str, Callable[..., Any]] = {
     **dict.fromkeys(("asarray", "asanyarray"), _asarray),
     **dict.fromkeys(("max", "amax"), _along(partial(reduce, larger))),
     **dict.fromkeys(("min", "amin"), _along(partial(reduce, smaller))),
-    **dict.fromkeys(("float64", "float32", "double"), lambda x: _unboxed(_asarray(x, DOUBLE))),
+    **dict.fromkeys(("float64", "double"), lambda x: _unboxed(_asarray(x, DOUBLE))),
+    "float32": lambda x: _unboxed(_asarray(x, SINGLE)),
     "array": _array,
     "copy": lambda a: _array(a),
     "zeros": _constant(0),
@@ -353,7 +385,7 @@ NUMPY: dict[str, Callable[..., Any]] = {
     "cross": _cross,
     "trace": lambda a: _along(values.total)(np.diagonal(as_array(a)), -1),
     "sum": _along(values.total),
-    "prod": _along(partial(reduce, partial(values.of_numbers, "mul"))),
+    "prod": _along(_product),
     "mean": _along(lambda xs: real(values.total(xs)) / len(xs)),
     "all": _along(every),
     "any": _along(any),

@@ -1,4 +1,8 @@
-"""Steps through Python's statements and expressions."""
+"""Steps through Python's statements and expressions, on one path, as an interpreter of `ast`.
+
+The class is built in layers: `names` finds what a name means, `objects` is the data model, and
+`built_ins` the functions that use it. `values` and `library` compute with numbers and arrays.
+"""
 
 from __future__ import annotations
 
@@ -15,8 +19,9 @@ from symquat.errors import Place
 from symquat.syntax.source import reals
 from symquat.syntax.source.paths import Raised, current, misfit, refusal
 from symquat.syntax.source.python import values
-from symquat.syntax.source.python.modules import bound_names, in_scope
-from symquat.syntax.source.python.objects import Objects, signature_of
+from symquat.syntax.source.python.built_ins import BuiltIns
+from symquat.syntax.source.python.changes import bound_names, in_scope
+from symquat.syntax.source.python.objects import signature_of
 from symquat.syntax.source.python.values import Builtin, Function, Scope, Text
 
 _OPERATORS = {
@@ -58,7 +63,7 @@ def _at(node: ast.expr | ast.stmt, scope: Scope) -> AbstractContextManager[None]
     return current().inside(Place(str(scope.module.path), node.lineno))
 
 
-class Machine(Objects):
+class Machine(BuiltIns):
     """A statement gives None to go on, `_BREAK`, `_CONTINUE`, or a tuple of what is returned."""
 
     def body(self, function: Function, scope: Scope) -> Any:
@@ -244,8 +249,11 @@ class Machine(Objects):
             case ast.Constant() if not isinstance(node.value, complex | bytes):
                 return node.value
             case ast.JoinedStr():
-                if any(isinstance(x, ast.NamedExpr) for x in ast.walk(node)):
-                    raise refusal("an assignment in a string is not understood")
+                for part in in_scope([node]):  # for what it may change
+                    if isinstance(part, ast.FormattedValue) and any(
+                        isinstance(x, ast.Call | ast.NamedExpr) for x in ast.walk(part.value)
+                    ):
+                        self.value(part.value, scope)
                 return Text()
             case ast.Name():
                 return self.lookup(node.id, scope)

@@ -5,51 +5,19 @@ from __future__ import annotations
 import ast
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from symquat.errors import Place
 from symquat.syntax.source.files import Unreadable, exists, text_of
+from symquat.syntax.source.python.changes import Changes, bound_names, in_scope, is_import
 
-_DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
-_SCOPES = (*_DEFINITIONS, ast.Lambda, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 _NOT_ON_IMPORT = ("__name__ == '__main__'", "TYPE_CHECKING", "typing.TYPE_CHECKING")
-_CHANGING = {
-    *("append", "extend", "insert", "pop", "remove", "clear", "sort", "reverse", "update"),
-    *("fill", "put", "resize", "setdefault", "popitem", "__setitem__"),
-}
-
-
-def in_scope(nodes: Iterable[ast.AST]) -> Iterator[ast.AST]:
-    """The nodes, and all below them that belongs to the same scope."""
-    pending = list(nodes)
-    while pending:
-        yield (node := pending.pop())
-        if not isinstance(node, _SCOPES):
-            pending += ast.iter_child_nodes(node)
-
-
-def bound_names(nodes: Iterable[ast.AST]) -> Iterator[str]:
-    for node in in_scope(nodes):
-        if isinstance(node, ast.Name) and not isinstance(node.ctx, ast.Load):
-            yield node.id
-        elif isinstance(node, ast.alias):
-            yield node.asname or node.name.partition(".")[0]
-        elif isinstance(node, (*_DEFINITIONS, ast.ExceptHandler, ast.MatchAs)) and node.name:
-            yield node.name
-
-
-def _root_name(node: ast.AST) -> str:
-    while isinstance(node, ast.Attribute | ast.Subscript | ast.Starred):
-        node = node.value
-    return node.id if isinstance(node, ast.Name) else ""
 
 
 @dataclass(eq=False)
 class Module:
-    """`rebound` and `changed` hold the lines at which a name, or its contents, may be altered."""
-
     path: Path
 
     def __post_init__(self) -> None:
@@ -58,16 +26,13 @@ class Module:
         tree = self._parsed(text)
         self.bindings: dict[str, list[ast.stmt]] = defaultdict(list)
         self.stars: list[ast.ImportFrom] = []
-        self.rebound: dict[str, int] = {}
-        self.changed: dict[str, int] = {}
-        self.patched: set[str] = set()  # attributes that are set on something imported
+        self._run: list[ast.stmt] = []  # on import
         self.uses_numpy = any(
             isinstance(node, ast.Import | ast.ImportFrom) and "numpy" in ast.unparse(node)
             for node in ast.walk(tree)
         )
         self._bind(tree.body)
-        self._note_changes(tree.body, frozenset())
-        self._follow_aliases()
+        self.changes = Changes(tree.body, self._run, self.bindings)
 
     def _parsed(self, text: str) -> ast.Module:
         try:
@@ -89,54 +54,22 @@ class Module:
                     continue
                 case ast.AnnAssign(value=None):
                     continue
-                case ast.Try() if all(_is_import(x) for x in statement.body):
+                case ast.Try() if all(map(is_import, statement.body)):
                     # What stands in for a missing library is not read: the library is assumed.
+                    imported = set(bound_names(statement.body))
+                    others = bound_names(x for one in statement.handlers for x in one.body)
+                    for name in set(others) - imported:
+                        self.bindings[name].append(statement)
                     self._bind([*statement.body, *statement.orelse, *statement.finalbody])
                     continue
             for name in set(bound_names([statement])):
                 self.bindings[name].append(statement)
-            for node in in_scope([statement]):
-                if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
-                    self.stars.append(node)
-                elif isinstance(node, ast.AugAssign):
-                    self.changed[_root_name(node.target)] = node.lineno
-                elif isinstance(node, ast.Call) and self._may_change(node, statement):
-                    for argument in (*node.args, *(x.value for x in node.keywords)):
-                        self.changed[_root_name(argument)] = node.lineno
-
-    def _may_change(self, call: ast.Call, statement: ast.stmt) -> bool:
-        """A call may change what it is handed, unless it is a library's and made for its value."""
-        is_own = not all(map(_is_import, self.bindings.get(_root_name(call.func), ())))
-        is_for_value = isinstance(statement, ast.Assign | ast.AnnAssign)
-        return is_own or not is_for_value or any(x.arg == "out" for x in call.keywords)
-
-    def _follow_aliases(self) -> None:
-        """After `b = a`, what changes b may change a."""
-        pending = list(self.changed)
-        for name in pending:
-            for node in in_scope(self.bindings.get(name, ())):
-                if isinstance(node, ast.Name) and node.id not in self.changed:
-                    self.changed[node.id] = self.changed[name]
-                    pending.append(node.id)
-
-    def _note_changes(self, body: Iterable[ast.AST], local: frozenset[str]) -> None:
-        pending = [(list(body), local)]
-        for nodes, hidden in pending:
-            for node in in_scope(nodes):
-                match node:
-                    case ast.Global():
-                        self.rebound |= dict.fromkeys(node.names, node.lineno)
-                    case ast.FunctionDef() | ast.AsyncFunctionDef():
-                        own = {x.arg for x in ast.walk(node.args) if isinstance(x, ast.arg)}
-                        pending.append(([*node.body], hidden | own | set(bound_names(node.body))))
-                    case _ if isinstance(node, _SCOPES):
-                        pending.append((list(ast.iter_child_nodes(node)), hidden))
-                    case ast.Attribute() | ast.Subscript() if _root_name(node) not in hidden:
-                        if not isinstance(node.ctx, ast.Load) or _changes(node):
-                            self.changed[_root_name(node)] = node.lineno
-                        is_set = isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
-                        if is_set and any(map(_is_import, self.bindings.get(_root_name(node), ()))):
-                            self.patched.add(getattr(node, "attr", ""))
+            self._run.append(statement)
+            self.stars += [
+                x
+                for x in in_scope([statement])
+                if isinstance(x, ast.ImportFrom) and x.names[0].name == "*"
+            ]
 
     def text(self, node: ast.expr) -> str:
         """The first line of an expression, as it is written."""
@@ -173,11 +106,3 @@ def is_repeated(earlier: ast.stmt, later: ast.stmt, name: str) -> bool:
         return home, alias.name if alias.asname else name
 
     return source(earlier) == source(later)
-
-
-def _is_import(statement: ast.stmt) -> bool:
-    return isinstance(statement, ast.Import | ast.ImportFrom)
-
-
-def _changes(node: ast.AST) -> bool:
-    return isinstance(node, ast.Attribute) and node.attr in _CHANGING

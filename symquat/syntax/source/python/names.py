@@ -5,8 +5,11 @@ from __future__ import annotations
 import ast
 import builtins
 import math
+import re
 import sys
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +18,8 @@ import numpy as np
 from symquat.errors import Place
 from symquat.syntax.source.paths import current, misfit, refusal
 from symquat.syntax.source.python import library, values
-from symquat.syntax.source.python.modules import Module, bound_names, is_repeated
+from symquat.syntax.source.python.changes import bound_names
+from symquat.syntax.source.python.modules import Module, is_repeated
 from symquat.syntax.source.python.values import Builtin, Class, Function, Scope
 from symquat.syntax.source.reals import is_number
 
@@ -25,6 +29,7 @@ _KINDS = ("builtins.staticmethod", "builtins.classmethod", "builtins.property")
 _HARMLESS = ("numba.jit", "numba.njit", "typing.final", "typing.override")
 _STARS = {"math": dir(math), "numpy": np.__all__, "numpy.linalg": dir(np.linalg)}
 _INTERCEPTING = {"__new__", "__getattr__", "__getattribute__", "__setattr__", "__init_subclass__"}
+_INTERCEPTING |= {"__get__", "__set__"}
 
 
 class Names(ABC):
@@ -33,12 +38,24 @@ class Names(ABC):
     def __init__(self, modules: dict[Path, Module]) -> None:
         self.modules = modules
         self._known: dict[tuple[object, str], Any] = {}
+        self._set_at: dict[tuple[Module, str], int] = {}
+        self._reached: dict[Module, int] = {}
 
     @abstractmethod
     def value(self, node: ast.expr, scope: Scope) -> Any: ...
 
     @abstractmethod
     def bind(self, target: ast.expr, value: Any, scope: Scope) -> None: ...
+
+    @contextmanager
+    def as_of(self, module: Module, line: int) -> Iterator[None]:
+        """In the block, the file has been run only as far as this line."""
+        before, self._reached = self._reached, {**self._reached, module: line}
+        try:
+            with current().inside(Place(str(module.path), line)):
+                yield
+        finally:
+            self._reached = before
 
     def lookup(self, name: str, scope: Scope) -> Any:
         inner: Scope | None = scope
@@ -49,6 +66,9 @@ class Names(ABC):
                 raise misfit(f"'{name}' is used before it is set")
             inner = inner.parent
         if (found := self.top_level(scope.module, name)) is not ABSENT:
+            line = self._set_at[scope.module, name]
+            if line > self._reached.get(scope.module, line):
+                raise refusal(f"'{name}' is used before line {line} sets it")
             return found
         if not hasattr(builtins, name):
             raise refusal(f"'{name}' is not defined in this file")
@@ -62,11 +82,14 @@ class Names(ABC):
 
     def _top_level(self, module: Module, name: str) -> Any:
         statements = module.bindings.get(name, [])
-        if name in module.rebound:
-            raise refusal(f"'{name}' is no constant: line {module.rebound[name]} may change it")
+        others = [x for x in self.modules.values() if x is not module]
+        _insist_on_constant(name, module, module.changes.rebound.get(name))
+        for other in others if statements else ():
+            _insist_on_constant(name, other, other.changes.patched.get(name))
         for star in reversed(module.stars):
             is_later = not statements or star.lineno > statements[-1].lineno
             if is_later and (found := self._from_star(module, star, name)) is not ABSENT:
+                self._set_at[module, name] = star.lineno
                 return found
         if not statements:
             return ABSENT
@@ -76,17 +99,20 @@ class Names(ABC):
             lines = f"{earlier[-1].lineno} and {last.lineno}"
             raise refusal(f"'{name}' is no constant: lines {lines} both set it")
         found = self._defined(module, last, name)
-        if (
-            name in module.changed
-            and not is_number(found)
-            and not isinstance(found, Function | Builtin)
-        ):
-            raise refusal(f"'{name}' is no constant: line {module.changed[name]} may change it")
+        self._set_at[module, name] = last.lineno
+        if isinstance(last, ast.Assign | ast.AnnAssign):
+            _insist_on_constant(name, module, module.changes.dynamic)
+        if isinstance(found, Class):
+            _insist_on_constant(name, module, module.changes.stored.get(name))
+        elif _is_mutable(found):
+            _insist_on_constant(name, module, module.changes.changed.get(name))
+            for other in others:
+                _insist_on_constant(name, other, other.changes.borrowed.get(name))
         return found
 
     def _defined(self, module: Module, statement: ast.stmt, name: str) -> Any:
         scope = Scope(module)
-        with current().inside(Place(str(module.path), statement.lineno)):
+        with self.as_of(module, statement.lineno):
             match statement:
                 case ast.FunctionDef() if statement.name == name:
                     return self.function(statement, scope)
@@ -98,7 +124,7 @@ class Names(ABC):
                     ast.Assign(targets=[target], value=source)
                     | ast.AnnAssign(target=target, value=ast.expr() as source)
                 ):
-                    self.bind(target, values.frozen(self.value(source, scope)), scope)
+                    self.bind(target, self.value(source, scope), scope)
                     return values.frozen(scope.names[name])
             raise refusal(f"'{name}' is set in a way that is not understood")
 
@@ -136,7 +162,7 @@ class Names(ABC):
     def member(self, source: Module | Builtin, name: str) -> Any:
         if isinstance(source, Builtin):
             dotted = f"{source.name}.{name}"
-            if any(name in module.patched for module in self.modules.values()):
+            if any(name in module.changes.patched for module in self.modules.values()):
                 raise refusal(f"{dotted} may be replaced by an assignment in these files")
             return library.CONSTANTS[dotted]() if dotted in library.CONSTANTS else Builtin(dotted)
         if (found := self.top_level(source, name)) is not ABSENT:
@@ -153,7 +179,8 @@ class Names(ABC):
 
     def function(self, node: ast.FunctionDef, scope: Scope) -> Function:
         names = [x for x in self._decorators(node, scope) if x not in _HARMLESS]
-        if len(names) > 1 or not set(names) <= set(_KINDS):
+        casts = any(re.search(r"int\d|bool|\b[iub]\d", ast.unparse(x)) for x in node.decorator_list)
+        if len(names) > 1 or not set(names) <= set(_KINDS) or casts:
             raise refusal(f"the decorator of '{node.name}' is not understood")
         return Function(node, scope, kind="".join(names).removeprefix("builtins."))
 
@@ -165,6 +192,7 @@ class Names(ABC):
         base = bases[0] if len(bases) == 1 and isinstance(bases[0], Class) else None
         if (
             (bases and not is_tuple and (base is None or base.fields is not None))
+            or (bases and decorators)
             or node.keywords
             or decorators not in ([], ["dataclasses.dataclass"])
             or _INTERCEPTING.intersection(bound_names(node.body))
@@ -193,7 +221,9 @@ class Names(ABC):
             return self.class_member(owner.base, name) if owner.base else ABSENT
         # A name of the class's body must not be taken for the file's.
         scope = Scope(owner.module, own=frozenset(bound_names(owner.node.body)))
-        with current().inside(Place(str(owner.module.path), statements[-1].lineno)):
+        changes = owner.module.changes
+        _insist_on_constant(name, owner.module, changes.of_classes.get(name))
+        with self.as_of(owner.module, statements[-1].lineno):
             match statements:
                 case [*_, ast.FunctionDef() as node]:
                     for default in filter(None, (*node.args.defaults, *node.args.kw_defaults)):
@@ -207,8 +237,24 @@ class Names(ABC):
                 case [ast.Assign(targets=[ast.Name()], value=source)] | [
                     ast.AnnAssign(value=ast.expr() as source)
                 ]:
-                    return values.frozen(self.value(source, scope))
+                    if _is_mutable(found := values.frozen(self.value(source, scope))):
+                        line = changes.changed.get(owner.node.name)
+                        _insist_on_constant(name, owner.module, line)
+                    return found
             raise refusal(f"'{name}' is set in a way that is not understood")
+
+
+def _insist_on_constant(name: str, module: Module, line: int | None) -> None:
+    if line is not None:
+        is_here = str(module.path) == current().place.file
+        place = f"line {line}" + f" of {module.path.name}" * (not is_here)
+        raise refusal(f"'{name}' is no constant: {place} may change it")
+
+
+def _is_mutable(value: Any) -> bool:
+    if isinstance(value, tuple):
+        return any(map(_is_mutable, value))
+    return not is_number(value) and not isinstance(value, Function | Builtin | str | None)
 
 
 def _is_setter(statement: ast.stmt) -> bool:

@@ -1,4 +1,7 @@
-"""Python's data model: calls, attributes, operators on objects, and the built-in functions."""
+"""Python's data model: calls, attributes, items, iteration and operators.
+
+Each works on the reader's own values directly, and on an object of the file through its methods.
+"""
 
 from __future__ import annotations
 
@@ -6,17 +9,16 @@ import ast
 import operator
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
 from inspect import Parameter, Signature
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from symquat.syntax.source import reals
 from symquat.syntax.source.paths import Raised, current, misfit, refusal
 from symquat.syntax.source.python import library, values
-from symquat.syntax.source.python.modules import Module, bound_names
+from symquat.syntax.source.python.changes import bound_names
+from symquat.syntax.source.python.modules import Module
 from symquat.syntax.source.python.names import ABSENT, Names
 from symquat.syntax.source.python.values import (
     Bound,
@@ -37,14 +39,6 @@ _READING_METHODS: dict[type, tuple[str, ...]] = {
     tuple: ("index",),
     dict: ("get", "keys", "values", "items"),
     str: ("lower", "upper", "islower", "isupper", "startswith", "endswith", "index", "strip"),
-}
-_TYPES: dict[str, Any] = {
-    **{f"builtins.{x.__name__}": x for x in (list, tuple, dict, str, int)},
-    **dict.fromkeys(("builtins.float", "numpy.floating", "numpy.float64"), Real),
-    **dict.fromkeys(("numbers.Number", "numbers.Real"), (Real, int)),
-    **dict.fromkeys(("builtins.complex", "numpy.integer", "numpy.matrix", "builtins.set"), ()),
-    "builtins.bool": bool,
-    "numpy.ndarray": np.ndarray,
 }
 
 
@@ -79,6 +73,9 @@ class Objects(Names):
     @abstractmethod
     def body(self, function: Function, scope: Scope) -> Any: ...
 
+    @abstractmethod
+    def built_ins(self) -> dict[str, Callable[..., Any]]: ...
+
     def call(self, callee: Any, args: Sequence[Any], keywords: dict[str, Any] | None = None) -> Any:
         keywords = keywords or {}
         match callee:
@@ -93,7 +90,7 @@ class Objects(Names):
             case Class():
                 return self._instance(callee, args, keywords)
             case Builtin(name=name):
-                own = self._builtins().get(name.removeprefix("builtins."))
+                own = self.built_ins().get(name.removeprefix("builtins."))
                 if (known := library.CALLS.get(name, own)) is None:
                     raise refusal(f"{name.removeprefix('builtins.')} is not understood")
                 return self._known_call(known, args, keywords)
@@ -118,7 +115,8 @@ class Objects(Names):
         names = dict(bound.arguments)
         for name in [x for x in names if x not in given and isinstance(names[x], ast.expr)]:
             if function.defaults is None:
-                names[name] = values.frozen(self.value(names[name], function.scope))
+                with self.as_of(function.scope.module, function.node.lineno):
+                    names[name] = values.frozen(self.value(names[name], function.scope))
             else:
                 names[name] = function.defaults[name]
         body = function.node.body
@@ -168,10 +166,13 @@ class Objects(Names):
                 return getattr(array, name)
             if name in ("T", "real"):
                 return getattr(array, name) if array.ndim else value
-            if name in ("dtype", "flat"):
-                return library.dtype_of(array) if name == "dtype" else tuple(array.flat)
+            if name == "dtype":
+                return library.dtype_of(array)
+            if name == "flat":
+                return values.frozen(array.flatten())
             if name in library.METHODS:
-                return Bound(library.METHODS[name], value if name[:4] == "conj" else array)
+                method = library.METHODS[name]
+                return Bound(method if array is value else library.of_scalar(method), array)
             if not hasattr(np.ndarray, name) and isinstance(value, Real):
                 raise Raised("AttributeError")
         if isinstance(value, list) and name in _LIST_METHODS:
@@ -277,11 +278,27 @@ class Objects(Names):
             return values.binary(op, a, b)
         if isinstance(a, np.ndarray):
             raise refusal("an operator between an array and an object is not understood")
-        for method, other in ((self.special(a, op), b), (self.special(b, f"r{op}"), a)):
+        if isinstance(a, Real) and a.constant is None and self._passes_for_array(b):
+            raise refusal(
+                "a NumPy number on the left would take this object for an array: put it first"
+            )
+        ways = [(self.special(a, op), b), (self.special(b, f"r{op}"), a)]
+        if isinstance(a, Instance) and isinstance(b, Instance) and a.owner in b.owner.lineage()[1:]:
+            own, inherited = (self.class_member(x.owner, f"__r{op}__") for x in (b, a))
+            ways = ways if own is inherited else ways[::-1]  # a subclass's override goes first
+        for method, other in ways:
             found = self.call(method, [other]) if method else _DECLINED
             if not isinstance(found, Builtin) or found != _DECLINED:
                 return found
         raise misfit("the class does not define this operator")
+
+    def _passes_for_array(self, value: Instance) -> bool:
+        def has(name: str) -> bool:
+            return self.special(value, name) is not None
+
+        is_sequence = value.owner.is_tuple or has("array") or (has("len") and has("getitem"))
+        is_exempt = has("array_priority") or has("array_ufunc")
+        return is_sequence and not is_exempt and value.owner.module.uses_numpy
 
     def in_place(self, op: str, target: Any, value: Any) -> Any:
         if method := self.special(target, f"i{op}"):
@@ -303,7 +320,8 @@ class Objects(Names):
 
     def compare(self, op: str, a: Any, b: Any) -> Any:
         if op in ("is", "is_not"):
-            a, b = (bool(x) if isinstance(x, Test) else x for x in (a, b))
+            if a is not None and b is not None and Test in (type(a), type(b)):
+                raise refusal("NumPy's truth values are neither True nor False: drop the `is`")
             if not any(x is None or isinstance(x, bool | Class) for x in (a, b)):
                 raise refusal("`is` is understood only beside None, True and False")
             self._insist_on_known(a, b)
@@ -324,88 +342,3 @@ class Objects(Names):
         for operand in operands:
             if isinstance(operand, Builtin):
                 raise refusal(f"a comparison with {operand.name} is not understood")
-
-    def _float(self, value: Any) -> Real:
-        if method := self.special(value, "float"):
-            return real(self.call(method, []))
-        if isinstance(value, str):
-            return reals.decimal(value)
-        if isinstance(value, list | tuple | Instance | None) or as_array(value).size != 1:
-            raise Raised("TypeError")
-        return real(as_array(value).item())
-
-    def _isinstance(self, value: Any, kinds: Any) -> bool:
-        if isinstance(kinds, tuple):
-            return any(self._isinstance(value, kind) for kind in kinds)
-        if isinstance(kinds, Class):
-            return isinstance(value, Instance) and kinds in value.owner.lineage()
-        if (
-            not isinstance(kinds, Builtin)
-            or kinds.name not in _TYPES
-            or isinstance(value, Test | Text | Builtin)
-        ):
-            raise refusal("this test of a type is not understood")
-        if isinstance(value, Instance) and value.owner.is_tuple:
-            value = ()
-        return isinstance(value, _TYPES[kinds.name])
-
-    def _extreme(self, pick: Callable[[Any, Any], Any]) -> Callable[..., Any]:
-        def apply(*args: Any) -> Any:
-            parts = self.listed(args[0] if len(args) == 1 else args)
-            if not all(isinstance(x, Real | int) for x in parts):
-                raise misfit("min and max are understood of numbers only")
-            return reduce(pick, parts)
-
-        return apply
-
-    def _abs(self, x: Any) -> Any:
-        method = self.special(x, "abs")
-        return self.call(method, []) if method else values.each(library.absolute, x)
-
-    def _len(self, x: Any) -> Any:
-        if method := self.special(x, "len"):
-            return self.call(method, [])
-        if is_number(x):
-            raise Raised("TypeError")
-        return len(x.attributes if isinstance(x, Instance) and x.owner.is_tuple else x)
-
-    def _type(self, x: Any) -> Class:
-        if not isinstance(x, Instance):
-            raise refusal("type() is understood only of the file's own objects")
-        return x.owner
-
-    def _builtins(self) -> dict[str, Callable[..., Any]]:
-        items = self.items
-        return {
-            "abs": self._abs,
-            "all": lambda parts: all(map(self.truth, items(parts))),
-            "any": lambda parts: any(map(self.truth, items(parts))),
-            "bool": self.truth,
-            "enumerate": lambda parts, start=0: enumerate(items(parts), start),
-            "float": self._float,
-            "int": reals.truncated,
-            "isinstance": self._isinstance,
-            "iter": items,
-            "len": self._len,
-            "list": self.listed,
-            "map": lambda f, *parts: (
-                self.call(f, x) for x in zip(*map(items, parts), strict=False)
-            ),
-            "max": self._extreme(library.larger),
-            "min": self._extreme(library.smaller),
-            "math.fsum": lambda parts: real(values.total(self.listed(parts))),
-            "pow": lambda a, b: self.binary("pow", a, b),
-            "range": range,
-            "reversed": reversed,
-            "slice": slice,
-            "sum": lambda parts, start=0: values.total(
-                self.listed(parts)
-                if type(start) is int and not start
-                else [start, *self.listed(parts)]
-            ),
-            "tuple": lambda parts=(): tuple(self.listed(parts)),
-            "type": self._type,
-            "zip": lambda *parts, strict=False: zip(*map(items, parts), strict=strict),
-            **dict.fromkeys(("print", "warnings.warn"), lambda *_, **__: None),
-            **dict.fromkeys(("str", "repr"), lambda _: Text()),
-        }

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import ast
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from math import prod
 from typing import Any
@@ -42,6 +42,7 @@ class Function:
     scope: Scope
     defaults: dict[str, Any] | None = None  # of a top-level function, evaluated when needed
     kind: str = ""  # staticmethod, classmethod or property
+    is_frozen: bool = False
 
 
 @dataclass(eq=False)
@@ -114,6 +115,15 @@ def frozen(value: Any) -> Any:
         return tuple(map(frozen, value))
     elif isinstance(value, dict):  # no dict can be changed
         return {key: frozen(item) for key, item in value.items()}
+    elif isinstance(value, Function) and not value.is_frozen:
+        value.is_frozen, value.defaults = True, frozen(value.defaults)
+        scope: Scope | None = value.scope
+        while scope is not None:
+            scope.names, scope = frozen(scope.names), scope.parent
+    elif isinstance(value, Bound):
+        return Bound(frozen(value.function), frozen(value.first))
+    elif isinstance(value, Iterator):
+        raise refusal("this iterator outlives the call, and the first call would use it up")
     return value
 
 
@@ -123,7 +133,10 @@ def writable(value: Any) -> Any:
         or (isinstance(value, np.ndarray) and not value.flags.writeable)
         or (isinstance(value, Instance) and value.is_frozen)
     ):
-        raise refusal("this changes a constant or a default value, which outlives the call")
+        raise refusal(
+            "this changes what outlives the call, such as a constant or a default value, "
+            "or an array that may or may not be a copy"
+        )
     return value
 
 
@@ -191,7 +204,7 @@ def as_array(value: Any) -> Array:
     sized(len(value))
     parts = [as_array(x) for x in value]
     sized(sum(x.size for x in parts))
-    found: Array = uniform(np.stack(parts)) if parts else filled(0, 0)
+    found: Array = uniform(np.ascontiguousarray(np.stack(parts))) if parts else filled(0, 0)
     return found
 
 
@@ -228,6 +241,7 @@ _OF_INTEGERS = ("floordiv", "mod", "and", "or", "xor", "rshift")
 
 def of_numbers(op: str, a: Any, b: Any) -> Any:
     if is_truth(a) and is_truth(b):
+        op = "and" if op == "mul" else op  # in NumPy the product of two masks is a mask
         if op in ("and", "or") and isinstance(a, Test) and isinstance(b, Test):
             return Test(a.term & b.term if op == "and" else a.term | b.term)
         if op == "add":

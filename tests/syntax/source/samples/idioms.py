@@ -218,3 +218,39 @@ def catches(q, v):
 def changes_its_argument(q, v):
     if q[0] < 0:
         q *= -1
+
+
+def masks_multiply_to_masks(q, v):
+    v[(v > 0) * (v < 1)] = 0
+    return v + q[(v > 0).astype(int)] + np.prod(v > 0)
+
+
+def conversions_copy(q, v):
+    single, total, first = np.float32(q), sum([v]), q[0].copy()
+    single[0], old = 0, first
+    total *= 2
+    first += 1
+    other = np.asarray(v, float)
+    other[1] = 3
+    return [*q, *v, old, *(q.flat[:2] * 2)]
+
+
+def order_in_memory(q, v):
+    m = np.outer(q[:2], v).T
+    like, pair = np.zeros_like(m), np.array([m, m])
+    like.ravel()[0] = pair.ravel()[0] = 1
+    return np.append(like, pair)
+
+
+def strings_have_effects(q, v):
+    _ = f"{_double(q)}"
+    return q
+
+
+class Twist(Turn):
+    def __rmul__(self, other):
+        return other.x * self.y
+
+
+def a_subclass_goes_first(q, v):
+    return Turn(*q) * Twist(*q)
