@@ -89,6 +89,12 @@ J_r(v) := I - [v]_\times; J_r(2a) b = J_r^T(b) a  ⟼  (eye(3) - skew(2*a))*b = 
 q^\dagger = \hat{i}  ⟼  conj(q) = Quat(0, 1, 0, 0)
 \left(\begin{matrix} x \\ y \\ 3! \end{matrix}\right)^T v = M_{xy}^2 + v^2_x  ⟼  [x, y, 6].T*v = M[0, 1]^2 + v.x^2
 \varphi \le θ²  ⟼  phi <= theta^2
+\mathrm{Exp}(a)^T \mathrm{Exp}(b) = \mathrm{Exp}(b)^T  ⟼  to_matrix(from_rotvec(a)).T*to_matrix(from_rotvec(b)) = to_matrix(from_rotvec(b)).T
+\mathrm{Exp}(a)^T = \mathrm{Exp}(b)^T  ⟼  to_matrix(from_rotvec(a)).T = to_matrix(from_rotvec(b)).T
+\begin{aligned}[t] x &= \color{red}{y} \end{aligned}  ⟼  x = y
+\begin{aligned}[b]_\times v &= \begin{bmatrix*}[r] x \\ y \\ s \end{bmatrix*} \end{aligned}  ⟼  skew(b)*v = [x, y, s]
+\exp([v]_\times) = I + [v]_\times + O(\|v\|^2)  ⟼  agrees(exp(skew(v)), eye(3) + skew(v), v, 1)
+0 \le x, 0 \le \sin{\left(y\right)}^2  ⟼  0 <= x and 0 <= sin(y)^2
 """)
 
 CODE = table(r"""
@@ -125,6 +131,12 @@ sin(x) = x - x^3/6 + O(x^5)  ⟼  agrees(sin(x), x - x^3/6, x, 4)
 exp(skew(v)) = I + skew(v) + O(|v|^2)  ⟼  agrees(exp(skew(v)), eye(3) + skew(v), v, 1)
 O(x^2) + x*skew(v) + I = Exp(x*v)  ⟼  agrees(to_matrix(from_rotvec(x*v)), x*skew(v) + eye(3), x, 1)
 K := skew(v); f := 2; J := I + K; 2.0f*J = K;  ⟼  2*2*(eye(3) + skew(v)) = skew(v)
+1./v = (M^-1)'*a @@matlab  ⟼  [1/v.x, 1/v.y, 1/v.z] = (M^-1).T*a
+[x, y,↵ s, t] = eye(2) @@matlab  ⟼  [[x, y], [s, t]] = eye(2)
+abs(v) = abs(q)*pow(a, 2) @@numpy  ⟼  [abs(v.x), abs(v.y), abs(v.z)] = abs(q)*[a.x^2, a.y^2, a.z^2]
+Matrix3d m = Exp(v); m == m*m  ⟼  to_matrix(from_rotvec(v)) = to_matrix(from_rotvec(v))*to_matrix(from_rotvec(v))
+```python↵>>> assert x == y↵```  ⟼  x = y
+`x == y↵ + s and↵-x == t`  ⟼  x = y + s and -x = t
 """)
 
 REFUSED = table(r"""
@@ -189,6 +201,34 @@ q ▶\otimes [v, x] = q  ⟼  real part first
 x = 1▶; y = 2  ⟼  :=
 ▶rotate_unit(q, v) = v  ⟼  length of 1
 ▶right_jacobain(v) = M  ⟼  right_jacobian
+$[Ra] ▶= R[a]$  ⟼  cannot compare
+x &= y & s &= t \\ &▶= 1 & &= 2  ⟼  which column
+▶x > 0 \implies x > 1 \implies x > 2  ⟼  chain of arrows
+▶x > 0, y > 0 \implies xy > 0  ⟼  how far
+0 \le x▶, y \le 1  ⟼  both
+$▶4!=25$  ⟼  factorial
+\pi \le 5▶%  ⟼  comment
+$e^x = ▶2e-1$  ⟼  Euler
+x = 1. ▶y = \theta  ⟼  full stop
+R▶(\pi/2) v = v  ⟼  not a function
+\cos(s+1)▶\theta = 1  ⟼  part of the angle
+\sin{2x}^▶2 = 1  ⟼  braces do not show
+q_0 ▶\otimes q_3 = 1  ⟼  reals
+▶\mathbf{v}_0 \times \mathbf{v}_1 = 0  ⟼  declare v_0
+\|▶\vec q\| = 1  ⟼  vector part
+M▶^(-1)' = M @@matlab  ⟼  from the left
+x▶^-2^3 = x @@matlab  ⟼  from the left
+▶abs(np.cross(a, b)) = 1  ⟼  --dialect numpy
+▶np.dot(v, v.T) = M  ⟼  np.outer
+const double k = 1▶/2; k == x  ⟼  remainder
+M_PI*(1▶/2) == x  ⟼  remainder
+Matrix3d ▶m = u; m == m*m  ⟼  Matrix3d expects
+▶--x == x @@c  ⟼  changes a variable
+x ▶/= 2.0f  ⟼  divides
+▶!x == 1 @@c  ⟼  only the next value
+▶010 == 10 @@c  ⟼  octal
+f(t) := q(t); ▶f(0) = f(1)  ⟼  only at the time t
+M▶` = M  ⟼  no meaning
 """)
 
 
@@ -207,6 +247,12 @@ def test_a_refusal_points_at_the_place(marked, words):
     message, _, caret = str(raised.value).split("\n")
     assert words in message
     assert caret.index("^") - 4 == marked.index("▶")
+
+
+@pytest.mark.parametrize("text", ["x == 2\ny == 3", "x == y\n-x == -y", "\\theta = x\n\\phi = y"])
+def test_two_lines_are_not_run_together(text):
+    with pytest.raises(ParseError, match=r"line 2, column 1: .* begin a new formula"):
+        read(text)
 
 
 def test_the_users_names_win():

@@ -99,6 +99,14 @@ class Cursor:
             raise self.unexpected(repr(self.closing[opening.kind]))
         self.open.pop()
 
+    def outermost(self, start: int, end: int) -> list[str]:
+        """The kinds of the tokens that stand in no bracket, with those that open one."""
+        kinds, depth = [], 0
+        for token in self.tokens[start:end]:
+            kinds += [token.kind] * (not depth)
+            depth += (token.kind in self.closing) - (token.kind in self.closing.values())
+        return kinds
+
     def listed(self, opening: Token, item: Callable[[], T]) -> list[T]:
         self.open.append(opening.kind)
         items = []

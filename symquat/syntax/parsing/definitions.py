@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from itertools import pairwise
 
 from symquat.syntax.parsing.cursor import Cursor
+from symquat.syntax.parsing.dialects import check_declared
 from symquat.syntax.parsing.limits import check_written_out
 from symquat.syntax.parsing.names import in_latin, is_pi
 from symquat.syntax.parsing.notation import Identity, Series
-from symquat.syntax.parsing.operations import Parsed, term_of
+from symquat.syntax.parsing.operations import COMPARISONS, Parsed, term_of
 from symquat.syntax.parsing.scope import Scope, local_function
 from symquat.syntax.parsing.tokens import Source, Token, names_in_number
 from symquat.terms.term import Term, pose_name
+
+_JOINING = {*COMPARISONS, *"+-*/·×⊗∘,;?:", "and", "or", "not", "->", "<->"}
 
 
 class TextParser(Cursor, ABC):
@@ -69,6 +73,7 @@ class TextParser(Cursor, ABC):
             self.check_numbers()
             if self.next.kind == "end":
                 return None
+        self.check_lines()
         first, value = self.next, self.claim()
         if (mark := self.take(";")) and self.next.kind != "end":
             raise self.error("join conditions with `and`, and define a name with :=", mark)
@@ -77,6 +82,21 @@ class TextParser(Cursor, ABC):
             if self.definitions:
                 check_written_out(term_of(value))
             return term_of(value)
+
+    def check_lines(self) -> None:
+        """A line that could be a formula of its own is not run together with the one before."""
+        lines: list[list[int]] = [[]]
+        depth = 0
+        for at, token in enumerate(self.tokens[self.at :], self.at):
+            if not depth:
+                lines += [[]] * ("\n" in self.source.text[self.tokens[at - 1].end : token.start])
+                lines[-1].append(at)
+            depth += (token.kind in self.closing) - (token.kind in self.closing.values())
+        for above, below in pairwise([self.tokens[at] for at in line] for line in lines if line):
+            compare = all(any(x.kind in COMPARISONS for x in line) for line in (above, below))
+            if compare and above[-1].kind not in _JOINING and below[0].kind not in _JOINING - {"-"}:
+                message = "this may go on from the line before, or begin a new formula: join them"
+                raise self.error(f"{message} with `and` or \\\\, or write one line", below[0])
 
     def is_definition(self) -> bool:
         after = 1
@@ -94,7 +114,7 @@ class TextParser(Cursor, ABC):
         parameters = self.listed(opening, self.parameter) if opening else []
         if len(set(parameters)) < len(parameters):
             raise self.error("a parameter is named twice", name)
-        self.need(":=")
+        declared = self.need(":=").text
         self.defining = True
         value = self.conditional()
         if not (self.take(*self.separators) or self.next.kind == "end" or self.ends_definition()):
@@ -102,6 +122,7 @@ class TextParser(Cursor, ABC):
         self.defining = False
         with self.blaming(name):
             _check_size(value)
+            check_declared(declared, value)
             self.definitions[key] = local_function(parameters, term_of(value)) if opening else value
 
     def parameter(self) -> Term:

@@ -73,7 +73,7 @@ def frobenius(x: Parsed) -> Term:
 def _inner(a: Parsed, b: Parsed) -> Term:
     """NumPy's dot, which between vectors is Eigen's too."""
     kinds = {term_of(x).type.kind for x in (a, b)}
-    return operations.binary("@", a, b) if Kind.MATRIX in kinds else dot(a, b)
+    return binary("@", a, b, "numpy", True) if Kind.MATRIX in kinds else dot(a, b)
 
 
 def unit_matrix(q: Parsed) -> Term:
@@ -189,6 +189,32 @@ OF_MATLAB: dict[str, Function] = {
         rows, rows if columns is None else columns
     ),
 }
+
+
+def of_python(name: str, dialect: str | None) -> Function:
+    """Python's `abs` or `pow`, which take an array entry by entry."""
+    function = FUNCTIONS["power" if name == "pow" else name]
+
+    def apply(x: Parsed, *exponent: Parsed) -> Term:
+        if len(exponent) != (name == "pow"):
+            raise TermError(f"{name} takes {'two arguments' if name == 'pow' else 'one argument'}")
+        if term_of(x).type.kind not in (Kind.VECTOR, Kind.MATRIX):
+            return term_of(function(x, *exponent))
+        if not dialect:
+            raise TermError("this is ambiguous beside NumPy: give --dialect numpy")
+        return entrywise(function, x, *exponent)
+
+    return apply
+
+
+def check_declared(type_name: str, value: Parsed) -> None:
+    """`Matrix3d m = ...` must be given a matrix."""
+    if found := EIGEN_TYPE.fullmatch(type_name):
+        term = term_of(value if found[1] else operations.as_quaternion(value))
+        sizes = (int(found[2] or 4),) * (1 + (found[1] == "Matrix"))
+        expect(term, type_name, Type(Kind[(found[1] or "quat").upper()], sizes))
+
+
 CONSTANTS = {
     **dict.fromkeys(("M_PI", "EIGEN_PI", "math.pi", *(f"{space}.pi" for space in NUMPY)), pi),
     "M_PI_2": pi / 2,
@@ -218,12 +244,19 @@ def binary(symbol: str, left: Parsed, right: Parsed, dialect: str | None, numpy:
                 "or give --dialect numpy to go entry by entry"
             )
         if symbol == "@" and a.kind is Kind.VECTOR and b.shape[:-1] == (1,):
-            raise TermError("in NumPy this depends on the arrays' shapes: write np.outer or np.dot")
+            raise TermError(
+                "in NumPy this depends on the arrays' shapes: write np.outer, or drop .T"
+            )
     return function(left, right)
 
 
 def _power(base: Parsed, exponent: Parsed) -> Term:
     return power(term_of(base), term_of(exponent))
+
+
+def is_of_c(name: str) -> bool:
+    """A name that only C and C++ have."""
+    return name in CONSTANTS and name.isupper() or (name[-1:] == "f" and name[:-1] in _C)
 
 
 def advice_on_method(name: str) -> str:

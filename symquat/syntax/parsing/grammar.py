@@ -39,6 +39,7 @@ _LEVELS = {
     **dict.fromkeys(COMPARISONS, COMPARISON),
     **dict.fromkeys((*"*/@·×⊗∘", ".*", "./"), PRODUCT),
 }
+_FROM_THE_LEFT = {"^", ".^", "'", "''", ".'"}
 _SIZED_IDENTITY = re.compile(r"I_?([1-9][0-9]?)(?:x\1)?")
 # The readings of Exp, in the order in which they are preferred. Only LaTeX has the last.
 EXP_QUATERNION, EXP_MATRIX, EXP_AMONG_VECTORS = range(3)
@@ -52,6 +53,7 @@ class Parser(TextParser):
     ) -> None:
         super().__init__(source, tokens, scope, chosen)
         self.languages = {pasted.language_of(source, token) for token in tokens}
+        self.is_c = self.dialect in ("c", "eigen") or ("c" in self.languages and not self.dialect)
 
     @classmethod
     def tokens_of(cls, source: Source, scope: Scope) -> list[Token]:
@@ -99,7 +101,7 @@ class Parser(TextParser):
 
     def check_division(self, first: int) -> None:
         """Of what has been read since the token `first`."""
-        if self.dialect in ("c", "eigen") or ("c" in self.languages and not self.dialect):
+        if self.is_c:
             both = map(self.tokens.__getitem__, range(first, self.at))
             if all(x.text.isdigit() or x.kind in ("(", ")", "+", "-", "*", "/") for x in both):
                 raise TermError("in C this division drops its remainder: write 1.0 for 1")
@@ -131,8 +133,14 @@ class Parser(TextParser):
 
     def operand(self, lowest: int) -> Parsed:
         if token := self.take("-", "+", "not"):
-            inner = self.expression(NOT if token.kind == "not" else max(lowest, SIGN))
+            start, inner = (
+                self.at,
+                self.expression(NOT if token.kind == "not" else max(lowest, SIGN)),
+            )
             with self.blaming(token):
+                is_tight = token.text in ("!", "~") and (self.is_c or self.dialect)
+                if is_tight and COMPARISONS.keys() & self.outermost(start, self.at):
+                    raise TermError("in code this negates only the next value: add brackets")
                 if token.kind == "not":
                     return connect("not", term_of(inner))
                 return operations.negated(inner) if token.kind == "-" else inner
@@ -174,9 +182,10 @@ class Parser(TextParser):
                 return conj(term_of(base))
             if self.next.text == "T" and not self.taken("T") and self.take("name"):
                 return operations.attribute(base, "T")
-            if self.dialect == "matlab" and self.ahead(1).kind in ("^", ".^", "'"):
-                raise self.error("MATLAB reads this from the left: add brackets", self.ahead(1))
-            return self.binary(token.kind, base, self.expression(POWER), token)
+            start, exponent = self.at, self.expression(POWER)
+            if self.dialect == "matlab" and _FROM_THE_LEFT & {*self.outermost(start, self.at)}:
+                raise TermError("MATLAB reads this from the left: add brackets")
+            return self.binary(token.kind, base, exponent, token)
 
     def suffixed(self, value: Parsed) -> Parsed:
         while token := self.take(".", "[", "'", "''", ".'", "ᵀ", "°"):
@@ -301,6 +310,9 @@ class Parser(TextParser):
     def of_vocabulary(self, name: str) -> Callable[..., Parsed] | None:
         if self.dialect == "matlab" and name in dialects.OF_MATLAB:
             return dialects.OF_MATLAB[name]
+        is_numpy = self.dialect == "numpy" or ("numpy" in self.languages and not self.dialect)
+        if is_numpy and name in ("abs", "pow") and (name == "abs" or not self.taken(name)):
+            return dialects.of_python(name, self.dialect)
         return functions.function_named(name)
 
     def of_the_field(self, name: str, token: Token) -> Callable[..., Parsed]:

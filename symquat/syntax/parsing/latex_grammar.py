@@ -6,40 +6,37 @@ Factors side by side bind more tightly than any operator.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 
 from symquat.errors import TermError
 from symquat.syntax.parsing import dialects, notation, operations
 from symquat.syntax.parsing.cursor import CLOSING
 from symquat.syntax.parsing.functions import FUNCTIONS
-from symquat.syntax.parsing.grammar import IFF, SUM
+from symquat.syntax.parsing.grammar import EXP_QUATERNION, IFF
 from symquat.syntax.parsing.latex_layout import ENDS, STARTS
-from symquat.syntax.parsing.latex_names import Symbol, match
-from symquat.syntax.parsing.latex_operations import OF_ONE, OperationParser, is_real, type_of
+from symquat.syntax.parsing.latex_names import Symbol
+from symquat.syntax.parsing.latex_operations import OperationParser, is_real, type_of
 from symquat.syntax.parsing.operations import Parsed, as_quaternion, term_of
 from symquat.syntax.parsing.tokens import Token
 from symquat.terms.definitions import free_variables
 from symquat.terms.term import Term, as_real, connect, expect, is_zero, number
 from symquat.terms.types import VEC3, Kind
-from symquat.vocabulary.calculus import at, diff, integral
 from symquat.vocabulary.conditions import always, where
 from symquat.vocabulary.constructors import vector
 from symquat.vocabulary.functions import abs as absolute
 from symquat.vocabulary.functions import conj
-from symquat.vocabulary.jacobians import jacobian
 from symquat.vocabulary.matrices import dot
 from symquat.vocabulary.scalars import sqrt
+from symquat.vocabulary.tangents import has_tangent
 
-_SCRIPTS = ("^", "_", "superscript", "ᵀ", "conj", "†", "hat", "vee", "'", "°")
-_PRODUCTS = ("*", "·", "×", "⊗", "∘", "/")
-_OF_ANGLES = ("sin", "cos", "tan", "cot", "sec", "csc", "sinc")
+SCRIPTS = ("^", "_", "superscript", "ᵀ", "conj", "†", "hat", "vee", "'", "°")
+PRODUCTS = ("*", "·", "×", "⊗", "∘", "/")
 
 
 class _Row(list[Term]):
     """(x, y, z) serves as a vector. It is set as a row, so its transpose is that vector too."""
 
 
-class LatexParser(OperationParser):
+class FenceParser(OperationParser):
     separators = (";", ",")
     closing = {**CLOSING, "group": "}", "cases": "]", "⟨": "⟩", "⌊": "⌋"}  # noqa: RUF012
     closing |= {"|(": "|)", "‖(": "‖)", "at": "at)"}
@@ -47,7 +44,9 @@ class LatexParser(OperationParser):
     def claim(self) -> Parsed:
         first, parts = self.next, []
         while True:
-            token, value = self.next, self.expression(IFF)
+            start, token, value = self.at, self.next, self.expression(IFF)
+            if sum(kind in ("->", "<->") for kind in self.outermost(start, self.at)) > 1:
+                raise self.error("a chain of arrows is ambiguous: add brackets", token)
             if self.ahead(self.next.kind == ",").kind == "if":
                 raise self.error("give conditions with --given", self.ahead(self.next.kind == ","))
             with self.blaming(token):
@@ -55,9 +54,16 @@ class LatexParser(OperationParser):
                 is_part = parts[1:] or self.next.kind == ","
                 if is_part and type_of(value).kind is not Kind.CONDITION:
                     raise TermError("this stands apart from the rest, and is no comparison")
+            around = "".join(self.ahead(k).kind.rstrip("=") for k in range(-2, 3))
+            if around in ("<name,name<", ">name,name>") and self.next.text == ",":  # 0 < x, y < 1
+                raise self.error("the bounds may be meant for both: write each out", self.next)
             if not self.take(","):
                 break
         with self.blaming(first):
+            if len({term_of(x).op in ("implies", "iff") for x in parts if parts[1:]}) > 1:
+                raise TermError(
+                    r"it is ambiguous how far the arrow reaches: write \land for a comma"
+                )
             return connect("and", *parts) if parts[1:] else parts[0]
 
     def operand(self, lowest: int) -> Parsed:
@@ -98,19 +104,28 @@ class LatexParser(OperationParser):
         has_function = first.kind == "(" and any(map(self.is_function, inside))
         if start in self.open_angles and is_real(right) and not has_function:
             raise TermError("it is ambiguous whether this is part of the angle: add brackets")
+        if before.kind == "number" and before.text.endswith("."):
+            raise TermError(r"this may follow a full stop: write \cdot, or a comma")
         is_spaced = re.search(r"\\[,;: ]|~", self.source.text[before.end : first.start])
         if first.kind in ("(", "[") and before.kind in ("name", "ᵀ", "conj", "'") and not is_spaced:
             is_lone = [x.kind for x in inside if x.kind != "-"][1:2] in ([")"], ["]"])
             is_lone = is_lone and (first.kind == "(" or is_real(right))
-            moves = isinstance(left, Term) and any(x.type.time for x in free_variables(left))
-            if is_lone or (moves and is_real(right)):
+            may_be_function = isinstance(left, Term) and (  # as q(t + s) and R(π/2) are
+                has_tangent(left) or any(x.type.time for x in free_variables(left))
+            )
+            if is_lone or (may_be_function and is_real(right)):
                 raise TermError(
                     r"this follows a variable, not a function: write \cdot for a product"
                 )
 
+    def is_function(self, token: Token) -> bool:
+        if not isinstance(token, Symbol):
+            return False
+        return token.font == "operator" or bool(self.of_vocabulary(token.text))
+
     def factor(self) -> Parsed:
         value = self.primary()
-        while token := self.take(*_SCRIPTS):
+        while token := self.take(*SCRIPTS):
             with self.blaming(token):
                 value = self.scripted(value, token)
         return value
@@ -152,6 +167,8 @@ class LatexParser(OperationParser):
             return self.raised(value, exponent, token)
         if isinstance(value, _Row):
             return list(value)
+        if kind is Kind.QUAT and self.chosen.get("Exp") == EXP_QUATERNION:
+            raise TermError("a quaternion has no transpose")  # so Exp is a matrix
         is_letter = self.ahead(-2).kind == "name"
         if (
             kind is Kind.REAL
@@ -193,12 +210,6 @@ class LatexParser(OperationParser):
                     return FUNCTIONS["power"](radicand, number(1 / token.value))
                 case "accent":
                     return self.accented_by(token.text, self.argument(), token, str(token.start))
-                case "d/d":
-                    return self.derivative(token)
-                case "∫":
-                    return self.integral()
-                case "at":
-                    return self.evaluated(token)
                 case "cases":
                     return self.cases(token)
                 case "[;":
@@ -219,23 +230,15 @@ class LatexParser(OperationParser):
         before, first = self.ahead(-2), self.at
         value = self.inside(opening)
         last, after = self.at, self.next
-        multiplies = before.kind in (*_PRODUCTS, *ENDS, "-") or after.kind in (*_PRODUCTS, *STARTS)
-        if after.kind in _SCRIPTS or multiplies:
+        multiplies = before.kind in (*PRODUCTS, *ENDS, "-") or after.kind in (*PRODUCTS, *STARTS)
+        if after.kind in SCRIPTS or multiplies:
             kinds = self.outermost(first, last - 1)
             starts = [k for k, kind in enumerate(kinds) if kind in STARTS and kind != "{"]
-            is_loose = any(kind not in (*STARTS, *_SCRIPTS, "*", "·", "⊗") for kind in kinds[1:])
+            is_loose = any(kind not in (*STARTS, *SCRIPTS, "*", "·", "⊗") for kind in kinds[1:])
             is_compound = starts[1:] or kinds[0] == "-"
-            if is_loose or (is_compound and (after.kind in _SCRIPTS or before.kind == "/")):
+            if is_loose or (is_compound and (after.kind in SCRIPTS or before.kind == "/")):
                 raise TermError("braces do not show, so this is ambiguous: write ( )")
         return value
-
-    def outermost(self, start: int, end: int) -> list[str]:
-        """The kinds of the tokens that stand in no bracket, with those that open one."""
-        kinds, depth = [], 0
-        for token in self.tokens[start:end]:
-            kinds += [token.kind] * (not depth)
-            depth += (token.kind in self.closing) - (token.kind in self.closing.values())
-        return kinds
 
     def length(self, opening: Token) -> Term:
         inner = term_of(self.inside(opening))
@@ -277,8 +280,8 @@ class LatexParser(OperationParser):
             return notation.hat(term_of(item))
         if type_of(item).matches(VEC3) and (below == "x" or (not below and self.at == first + 2)):
             doubt = r"this is ambiguous: write [v]_\times for the matrix, or round brackets"
-            is_lone = self.at == first + 2  # nobody brackets one letter to take its component
-            if not self.choose(f"brackets {is_lone}", 2, opening, "" if is_lone else doubt):
+            is_lone = self.at == first + 2  # nobody brackets one letter to group it
+            if is_lone or not self.choose("brackets", 2, opening, doubt):
                 self.at += below == "x"
                 return notation.hat(term_of(item))
         return item
@@ -314,132 +317,6 @@ class LatexParser(OperationParser):
             else:
                 result = where(tests[0], value, result)
         return term_of(result)
-
-    def derivative(self, token: Token) -> Term:
-        order = int(token.value)
-        opening = self.need("{")
-        self.open.append("{")
-        with self.nested():
-            several = self.take("(")
-            inputs = self.listed(several, self.formula) if several else [self.primary()]
-        by = inputs[0] if len(inputs) == 1 else inputs
-        if (self.argument() if self.take("^") else number(1)) is not number(order):
-            raise TermError("the orders above and below differ")
-        self.close(opening)
-        if self.ahead(1).kind == "}":
-            self.at += 2
-            with self.nested():
-                operand = self.factor()
-            if self.next.kind in (*STARTS, *_PRODUCTS):
-                message = "it is ambiguous whether this is differentiated too: add brackets"
-                raise self.error(message, self.next)
-        else:
-            operand = self.argument()
-        term = term_of(as_quaternion(operand))
-        free = free_variables(term)
-        if free and inputs and not any(free & free_variables(term_of(x)) for x in inputs):
-            raise TermError(f"nothing here depends on {inputs[0]}: write q(t) for a function of t")
-        if by is not inputs and is_real(by) and token.text != "left":
-            return diff(term, by, order)
-        if order > 1:
-            raise TermError("only a real variable has derivatives of higher order")
-        return jacobian(term, by, "left" if token.text == "left" else "right")
-
-    def integral(self) -> Term:
-        limits = []
-        for mark in ("limit_", "limit^"):
-            self.need(mark, "both limits of the integral")
-            limits.append(term_of(self.argument()))
-        integrand = number(1) if self.next.kind == "d" else term_of(self.expression(SUM))
-        self.need("d", "the dx that ends the integral")
-        x = self.need("name", "a variable")
-        assert isinstance(x, Symbol)
-        if (found := match(x, self.known)) is None:
-            raise self.undeclared(x)
-        return integral(integrand, term_of(self.value_of(x, found)), *limits)
-
-    def evaluated(self, opening: Token) -> Term:
-        term = term_of(self.inside(opening))
-        self.need("limit_", "a subscript such as x = 0")
-        place = term_of(self.argument())
-        if place.op != "eq":
-            raise TermError("expected a subscript such as x = 0")
-        return at(term, *place.args)
-
-    def name(self, token: Token) -> Parsed:
-        assert isinstance(token, Symbol)
-        is_called = self.next.kind == "(" and self.of_vocabulary(token.text) and token.is_bare
-        found = None if token.font == "operator" or is_called else match(token, self.known)
-        if found and callable(self.definitions.get(found.name)):
-            return self.call(token, self.function_of(token)[1])
-        value = self.value_of(token, found) if found else self.standard(token)
-        if value is not None:
-            return self.at_the_time(value)
-        if token.text == "e" and token.is_bare and self.take("^"):
-            return self.applied("exp", FUNCTIONS["exp"], [self.argument()], token)
-        following = self.ahead(self.next.kind == "ᵀ").kind
-        is_word = self.is_function(token) or token.text in ("tr", "Tr", "Re", "Im", "sgn")
-        if not is_word and following != "(" and not (token.text[1:] and following in "[^"):
-            raise self.undeclared(token)
-        return self.call(token, self.function_of(token)[1])
-
-    def at_the_time(self, value: Parsed) -> Parsed:
-        """q(t) is q, and so q^*(t) is q^*."""
-        mark = self.take("ᵀ", "conj")
-        opening = self.at
-        self.at_its_time(value)
-        if mark and self.at > opening:
-            return self.scripted(value, mark)
-        self.at -= bool(mark)
-        return value
-
-    def is_function(self, token: Token) -> bool:
-        if not isinstance(token, Symbol):
-            return False
-        return token.font == "operator" or bool(self.of_vocabulary(token.text))
-
-    def call(self, token: Token, function: Callable[..., Parsed]) -> Parsed:
-        assert isinstance(token, Symbol)
-        name = self.function_of(token)[0]
-        mark, exponent = self.take("^", "superscript", "ᵀ"), None
-        if mark and mark.kind != "ᵀ":
-            exponent = term_of(self.argument()) if mark.kind == "^" else number(mark.value)
-            if exponent.op != "number" or exponent.data < 1:
-                message = rf"this is ambiguous: write 1/{name}(x), or name the inverse, as \arcsin"
-                raise self.error(message, mark)
-        if opening := self.take("(", "["):
-            given = self.listed(opening, self.formula)
-        else:
-            given = [self.bare_argument(name)]
-        if given[1:] and name in OF_ONE:  # R(w, x, y, z) needs one pair of brackets
-            given = [self.tuple_of(given, opening or token)]
-        value = self.applied(name, function, given, token)
-        if mark is None:
-            return value
-        return (
-            self.transposed(value, mark) if exponent is None else self.raised(value, exponent, mark)
-        )
-
-    def bare_argument(self, name: str) -> Parsed:
-        """The θ of sin θ, and the 2θ of sin 2θ."""
-        first = self.next
-        with self.nested():
-            value = self.inside(first) if self.take("group") else self.factor()
-            is_number = isinstance(value, Term) and value.op == "number" and first.kind != "group"
-            if is_number and self.next.kind == "name" and not self.is_function(self.next):
-                value = self.binary("*", value, self.factor(), first)
-        after = self.next
-        if after.kind == "/":
-            is_clear = self.ahead(1).text == first.text and first.kind == "name"
-            is_clear = is_clear or self.is_function(self.ahead(1))
-        else:
-            is_clear = after.kind not in STARTS or self.is_function(after)
-            if not is_clear and name in _OF_ANGLES:  # sin θ u is clear, but not sin ω t
-                self.open_angles.add(self.at)
-                return value
-        if not is_clear:
-            raise self.error(f"it is ambiguous whether {name} takes this too: add brackets", after)
-        return value
 
 
 def _are_numbers(*values: Parsed) -> bool:

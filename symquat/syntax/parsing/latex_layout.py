@@ -23,7 +23,7 @@ _BREAKS = ("row", "quad", ":=", ",", ";", "and", "or", "->", "<->")
 
 def without_layout(source: Source, tokens: Sequence[Token]) -> Iterator[Token]:
     """`tokens` ends with "end"."""
-    opened, marks = [""], 0
+    opened, marks, has_columns = [""], 0, False
     run: list[Token] = []
     last = Token("(", 0, 0)
     for at, token in enumerate(tokens):
@@ -35,7 +35,11 @@ def without_layout(source: Source, tokens: Sequence[Token]) -> Iterator[Token]:
         kinds = [x.kind for x in run]
         if run and last.kind in ENDS and _parts(source, tokens, at, kinds, opened[-1], marks):
             kind = "," if opened[-1] in ("", "(", "[") else "apart"
+            has_columns = "&" in kinds and "row" not in kinds
             yield Token(kind, run[0].start, run[-1].end, " ")
+        elif has_columns and "row" in kinds and token.kind not in STARTS and token.kind != "end":
+            message = "it is ambiguous which column this goes on from: write one formula a line"
+            raise source.error(message, token.start)
         for kind in kinds:
             marks = 0 if kind == "row" else marks + (kind == "&")
         if token.kind in OPENING:

@@ -42,8 +42,9 @@ UNSEEN = commands(
 SPACES = commands("; enspace thickspace space") | {"\\ ", "\\\n", "\\\t", "~"}
 
 _LEXEME = re.compile(
-    r"(?P<comment>^[ \t]*%.*|%[ \t\r]*$)"
+    r"(?P<comment>^[ \t]*%.*|(?<![0-9])%[ \t\r]*$)"
     r"|\\(?P<end>begin|end)\s*\{(?P<name>[a-zA-Z]+)\*?\}"
+    r"(?:(?:(?<=ed\})|(?<=edat\})|(?<=array\}))\[[tbc]\](?![_^])|(?<=matrix\*\})\[[lrc]\])?"
     r"|(?P<row>\\\\\*?(?:\[\s*-?[0-9.]+\s*(?:pt|em|ex|mm|cm)\s*\])?)"
     r"|(?P<number>\\q?quad\s*\([0-9]+(?:\.[0-9]+)*[a-z]?\)(?=\s*(?:\Z|\$|\\\\|\\\]|\\end)))"
     r"|(?P<starred>\\(?:operatorname|tag|hspace))\*"
@@ -77,6 +78,8 @@ def nodes_of(source: Source) -> list[Node]:
             opening, inside = stack.pop()
             if opening.text != (found["name"] or "{"):
                 raise source.error("this closes nothing that is open", *found.span())
+            if not found[0].endswith("}"):
+                raise source.error("an option belongs after \\begin", *found.span())
             stack[-1][1].append(opening._replace(end=found.end(), inside=tuple(inside)))
         else:
             stack[-1][1].append(Node(text, *found.span()))

@@ -40,6 +40,8 @@ class OperationParser(SymbolParser):
     def binary(self, symbol: str, left: Parsed, right: Parsed, token: Token) -> Parsed:
         if symbol in ("⊗", "∘"):
             left, right = self.composed(symbol, left), self.composed(symbol, right)
+            if is_real(left) and is_real(right):
+                raise TermError(r"\otimes is the product of quaternions, but these are reals")
         if symbol == "·" and self.is_scalar_product(left, right, token):
             return operations.call("a scalar product", dot, [left, right], {})
         plain = "*" if symbol in ("⊗", "∘") else symbol

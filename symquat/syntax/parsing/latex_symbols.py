@@ -215,6 +215,9 @@ class SymbolParser(Parser):
         self.check_spelling(found)
         if isinstance(value, Term) and value.type.kind is Kind.QUAT:
             self.evidence.add("products")
+            has_arrow = self.source.text.startswith((r"\vec", r"\overrightarrow"), symbol.start)
+            if has_arrow and not found.part and not found.name.endswith("_vec"):
+                raise TermError("this may be the quaternion or its vector part: write q or q_v")
         absorbed = []
         for accent in found.accents:
             is_part_of_name, plain = len(self.accents[symbol.text]) == 1, value
@@ -224,6 +227,8 @@ class SymbolParser(Parser):
             )
             absorbed += [accent] * (value is plain and not is_unit_vector)
         self.absorbed.add((found.name, "_".join(absorbed)))
+        if symbol.font == "bold" and found.part.isdigit() and len(term_of(value).type.shape) == 1:
+            raise TermError(f"a component is set in plain type: else declare {symbol.spelling}")
         return self.component(value, found.part, symbol) if found.part else value
 
     def check_spelling(self, found: Match) -> None:

@@ -169,7 +169,7 @@ class _Reader:
             self.emit("‖(" if text == r"\norm" else "|(", node)
             self.enclosed(inner, font)
             self.emit("‖)" if text == r"\norm" else "|)", inner)
-        elif text in (r"\label", r"\tag", r"\hspace"):
+        elif text in (r"\label", r"\tag", r"\hspace", r"\color", r"\textcolor"):
             self.argument(node, rest)
             if text == r"\hspace":
                 self.emit("quad", node)
@@ -308,6 +308,10 @@ class _Reader:
                 self.out.append(token)
 
     def number(self, token: Token, rest: deque[Node], font: str) -> None:
+        if self.source.text.startswith("!=", token.end):
+            raise self.error(r"this may be a factorial: write \ne, or a space after the !", token)
+        if re.fullmatch(r"[0-9]+e[-+][0-9]", token.text) and re.search(r"e\s*\^", self.source.text):
+            raise self.error(r"this e may be Euler's number: write e^{1} or 10^{n}", token)
         if rest and rest[0].text == "!" and not self.source.text.startswith("!=", rest[0].start):
             if not token.text.isdigit() or token.value > 100:
                 raise self.error("a factorial takes a whole number up to 100", token)

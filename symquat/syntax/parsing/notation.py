@@ -42,7 +42,8 @@ class Series:
 def big_o(size: Operand) -> Series:
     term = as_term(size)
     x, power = (term.args[0], term.data) if term.op == "pow" else (term, 1)
-    is_length = is_call(x, "norm") and x.args[0].type.kind is Kind.VECTOR
+    power *= 1 + is_call(x, "norm2")
+    is_length = is_call(x, "norm", "norm2") and x.args[0].type.kind is Kind.VECTOR
     x = x.args[0] if is_length else x
     if x.op != "variable" or not (is_length or x.type.kind is Kind.REAL) or power < 1:
         raise TermError("O takes a power of a real variable or of a length: O(x^3) or O(|v|^3)")

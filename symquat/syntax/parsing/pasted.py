@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
-from symquat.syntax.parsing.dialects import CONSTANTS, EIGEN_TYPE, NUMPY
+from symquat.syntax.parsing.dialects import CONSTANTS, EIGEN_TYPE, NUMPY, is_of_c
 from symquat.syntax.parsing.tokens import Source, Token
 
 _MODULES = (*NUMPY, "math", "std", "Eigen")
@@ -34,6 +35,11 @@ def respelt(
         is_suffix = token.text in ("f", "F") and last.kind == "number" and last.end == token.start
         if is_suffix and re.fullmatch(r"[\d.]*[.eE][-+\d]*", last.text) and not taken(token.text):
             out[-1] = replace(last, end=token.end, text=last.text + token.text)
+        elif dialect == "matlab" and _takes_the_point(last, token):  # 1./x
+            out[-1] = replace(last, end=last.end - 1)
+            out.append(replace(token, kind="." + token.kind, start=token.start - 1))
+        elif token.text == "assert" and last.kind in ("", ";") and not taken(token.text):
+            continue
         elif token.kind == "::" and [x.kind for x in out[-4:]] == ["name", "<", "name", ">"]:
             out[-4:] = [replace(out[-4], text=out[-4].text + "d"), token]  # Matrix3<T>
         elif (token.kind, owner.kind) == ("name", "name") and (
@@ -45,7 +51,22 @@ def respelt(
         else:
             out.append(token)
     out = list(_with_commas(source, out, dialect == "matlab"))
-    return list(_with_definitions(source, out, is_declared))
+    out = list(_with_definitions(source, out, is_declared))
+    languages = {dialect or language_of(source, token) for token in out} - {None}
+    for token, after in pairwise(out) if languages else ():
+        if token.text == "/=":
+            raise source.error("in code this divides: write != or a new name", token.start)
+        if languages & {"c", "eigen"}:
+            if token.text in ("+", "-") and (after.text, after.start) == (token.text, token.end):
+                raise source.error("in C this changes a variable: add a space", token.start)
+            if token.kind == "number" and re.fullmatch("0[0-9]+", token.text):
+                raise source.error("in C this number is octal: drop the 0", token.start)
+    return out
+
+
+def _takes_the_point(number: Token, after: Token) -> bool:
+    is_cut = number.kind == "number" and number.text.endswith(".") and number.end == after.start
+    return is_cut and after.text in ("*", "/", "^")
 
 
 def _with_definitions(
@@ -65,7 +86,8 @@ def _with_definitions(
             is_new = not is_declared(name.text) and name.text not in ("I", "pi", "π", *CONSTANTS)
             assigns = name.kind == "name" and tokens[own + 1].text == "="
             if assigns and (own > at or (is_new and last_use[name.text] > own)):
-                yield from (name, replace(tokens[own + 1], kind=":="))
+                type_name = tokens[own - 1].text if own > at else "="
+                yield from (name, replace(tokens[own + 1], kind=":=", text=type_name))
                 at = own + 2
         depth += (tokens[at].kind in ("(", "[", "[;", "{")) - (tokens[at].kind in (")", "]", "}"))
         yield tokens[at]
@@ -83,7 +105,9 @@ def language_of(source: Source, token: Token) -> str | None:
     if token.kind == "name" and "." in written and token.text.partition(".")[0] in NUMPY:
         return "numpy"
     is_float = token.kind == "number" and written[-1] in "fF"
-    return "c" if is_float or (token.kind == "name" and "::" in written) else None
+    is_typed = token.kind == ":=" and token.text[0].isalpha()
+    is_named = token.kind == "name" and ("::" in written or is_of_c(written))
+    return "c" if is_float or is_typed or is_named else None
 
 
 def _with_commas(source: Source, tokens: Sequence[Token], always: bool) -> Iterator[Token]:
@@ -97,6 +121,9 @@ def _with_commas(source: Source, tokens: Sequence[Token], always: bool) -> Itera
         opens = is_sign or token.kind in ("name", "number", "(", "[")
         if inside[-1] and gap and before.kind in _ENDS and opens:
             yield Token(";" if "\n" in gap else ",", before.end, token.start, " ")
+        if always and inside[-1] and token.kind == ",":
+            ends_row = "\n" in source.text[token.end : after.start]
+            token = replace(token, kind=";") if ends_row else token
         if token.kind in ("(", "[", "{"):
             is_index = before.kind in _ENDS and not (inside[-1] and gap)
             inside.append(token.kind == "[" and not is_index and (at in spaced or inside[-1]))

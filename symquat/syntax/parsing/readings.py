@@ -46,7 +46,7 @@ def read(source: Source, scope: Scope, latex: bool) -> Term | None:
     """The text's term, if it does more than define names. Those are added to the scope."""
     grammar = Parser
     if latex:
-        from symquat.syntax.parsing.latex_grammar import LatexParser
+        from symquat.syntax.parsing.latex_calls import LatexParser
 
         grammar = LatexParser
     before = sys.getrecursionlimit()

@@ -9,7 +9,7 @@ from typing import Any
 from symquat.errors import TermError
 from symquat.syntax.parsing.limits import check_written_out
 from symquat.syntax.parsing.names import Names
-from symquat.terms.definitions import replace
+from symquat.terms.definitions import free_variables, replace
 from symquat.terms.term import Term, declared_type, expect
 from symquat.vocabulary.tangents import has_tangent, is_unit
 
@@ -23,9 +23,12 @@ def local_function(parameters: Sequence[Term], body: Term) -> Callable[..., Term
         if len(arguments) != len(parameters):
             raise TermError(f"this function takes ({', '.join(map(str, parameters))})")
         changes = {}
+        moving = {x.type.time: x for x in free_variables(body)}
         for parameter, argument in zip(parameters, arguments, strict=True):
             wanted = declared_type(parameter)
             changes[parameter] = given = expect(argument, f"'{parameter}'", wanted)
+            if parameter.data in moving and given is not parameter:
+                raise TermError(f"{moving[parameter.data]} is known only at the time {parameter}")
             # The body may have relied on what the declaration promises.
             is_kept = (
                 is_unit(given)

@@ -44,7 +44,8 @@ _SYMBOL = re.compile("|".join(map(re.escape, sorted(_SYMBOLS, key=len, reverse=T
 _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([-+−]?[0-9]+))?")
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _STRING = re.compile("[\"'‘“](\\w*)[\"'’”]")
-_COMMENT = re.compile(r"#.*|/\*[\s\S]*?\*/")
+_COMMENT = re.compile(r"#.*|/\*[\s\S]*?\*/|^>>> ", re.MULTILINE)
+_MARKDOWN = re.compile(r"\s*(?:```[\w+]*\n|`+)([^`]*)`+\s*")
 INVISIBLE = "\u200b\u200c\u200d\u2060\u2061\ufeff"
 ADVICE = {
     "\\": "write solve(A, b)",
@@ -141,8 +142,9 @@ def tokenize(source: Source) -> list[Token]:
 
 
 def _tokens(source: Source) -> Iterator[Token]:
-    at, previous = 0, "("
-    while at < len(source.text):
+    quoted = _MARKDOWN.fullmatch(source.text)
+    (at, end), previous = quoted.span(1) if quoted else (0, len(source.text)), "("
+    while at < end:
         if source.text[at].isspace() or source.text[at] in INVISIBLE:
             at += 1
         elif comment := _COMMENT.match(source.text, at):
