@@ -22,6 +22,7 @@ _hooks.provide(
     result_display="symquat.syntax.latex.results:result_display",
     to_sympy="symquat.syntax.interop:to_sympy",
     from_sympy="symquat.syntax.interop:from_sympy",
+    array_entries="symquat.project.exact.arrays:entries",
 )
 
 if TYPE_CHECKING:

@@ -1,8 +1,10 @@
 """Compiles a derivation file so that it means what is written.
 
 Python would round `1/3` and `1 + 1e-30` before symquat saw them. So the syntax tree is rewritten:
-each decimal literal becomes a number of `exact`, and each arithmetic operator and each call goes
-through that module. Python also takes names such as qᵃ and qₐ for one, so those are refused.
+each decimal literal becomes a number of `exact`, and each arithmetic operator, call, subscript and
+loop goes through that package, as does each name that may be `math.pi`.
+
+Python also takes names such as qᵃ and qₐ for one, so those are refused.
 """
 
 from __future__ import annotations
@@ -13,16 +15,17 @@ import operator
 import sys
 import tokenize
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from contextlib import suppress
 from decimal import Decimal
-from fractions import Fraction
 from functools import partial
 from types import CodeType
 from typing import Any
 
 from symquat.errors import Place, SymquatError
-from symquat.project import exact
+from symquat.project.exact import arrays, calls
+from symquat.project.exact.rules import LARGEST_EXPONENT
+from symquat.project.exact.values import Exact
 
 _BINARY: dict[type, str] = {
     ast.Add: "add",
@@ -32,14 +35,9 @@ _BINARY: dict[type, str] = {
     ast.FloorDiv: "floordiv",
     ast.Mod: "mod",
     ast.Pow: "pow",
+    ast.MatMult: "matmul",
 }
 _UNARY: dict[type, str] = {ast.USub: "neg", ast.UAdd: "pos"}
-
-
-def _in_place(name: str, target: Any, value: Any) -> Any:
-    if isinstance(target, int | float | Fraction | Decimal):
-        return exact.apply(getattr(operator, name), target, value)
-    return getattr(operator, f"i{name}")(target, value)
 
 
 class _Target:
@@ -49,7 +47,7 @@ class _Target:
         self.value = value
 
     def __iadd__(self, change: tuple[str, Any]) -> Any:
-        return _in_place(change[0], self.value, change[1])
+        return calls.in_place(change[0], self.value, change[1])
 
 
 class _Owner:
@@ -72,12 +70,15 @@ class _Owner:
 
 
 BUILTINS = {
-    "_symquat_decimal": exact.Exact,
-    "_symquat_callee": exact.stand_in,
-    "_symquat_in_place": _in_place,
+    "_symquat_decimal": Exact,
+    "_symquat_constant": calls.constant,
+    "_symquat_callee": calls.stand_in,
+    "_symquat_in_place": calls.in_place,
+    "_symquat_indexed": arrays.indexed,
+    "_symquat_iterated": arrays.iterated,
     "_symquat_owner": _Owner,
     **{
-        f"_symquat_{name}": partial(exact.apply, getattr(operator, name))
+        f"_symquat_{name}": partial(calls.operate, getattr(operator, name))
         for name in (*_BINARY.values(), *_UNARY.values())
     },
 }
@@ -91,18 +92,41 @@ def compile_exactly(text: str, file: str) -> CodeType:
     nodes: list[ast.AST] = [tree]
     for node in nodes:  # a pattern cannot hold a call
         nodes += (x for x in ast.iter_child_nodes(node) if not isinstance(x, ast.pattern))
+    aliases = (x.asname for x in nodes if type(x) is ast.alias and x.name in calls.CONSTANT_NAMES)
+    constants = {*calls.CONSTANT_NAMES, *filter(None, aliases)}
+    # `dataclasses` reads the text of an annotation.
+    annotations = (getattr(x, name, None) for x in nodes for name in ("annotation", "returns"))
+    types = {part for x in annotations if x is not None for part in ast.walk(x)}
+
+    def rewritten(node: Any) -> Any:
+        if isinstance(node, ast.AST) and node not in types:
+            node = _with_hooks(node, constants)
+        return _rewritten(node, lines, file)
+
     for node in reversed(nodes):
         for name, value in ast.iter_fields(node):
-            if type(value) is list:
-                value[:] = (_rewritten(item, lines, file) for item in value)
-            else:
-                setattr(node, name, _rewritten(value, lines, file))
+            new = list(map(rewritten, value)) if type(value) is list else rewritten(value)
+            setattr(node, name, new)
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(3 * limit)  # as much depth as Python allows itself for source text
     try:
         return compile(tree, file, "exec", dont_inherit=True)
     finally:
         sys.setrecursionlimit(limit)
+
+
+def _with_hooks(node: ast.AST, constants: Container[str]) -> ast.AST:
+    """With those for what may be `math.pi`, and for what may take an entry of an array."""
+    match node:
+        case ast.Name(name, ast.Load()) | ast.Attribute(_, name, ast.Load()) if name in constants:
+            return _call("constant", node, node)
+        case ast.Subscript(ctx=ast.Load() | ast.Store()):
+            node.value = _call("indexed", node.value, node.value)
+        case ast.For() | ast.comprehension():
+            node.iter = _call("iterated", node.iter, node.iter)
+        case ast.Starred(ctx=ast.Load()) | ast.Assign(targets=[ast.Tuple() | ast.List()]):
+            node.value = _call("iterated", node.value, node.value)
+    return node
 
 
 def _rewritten(node: Any, lines: Sequence[str], file: str) -> Any:
@@ -114,7 +138,7 @@ def _rewritten(node: Any, lines: Sequence[str], file: str) -> Any:
         return _call(_BINARY[type(node.op)], node, node.left, node.right)
     if kind is ast.UnaryOp and type(node.op) in _UNARY and type(node.operand) is not ast.Constant:
         return _call(_UNARY[type(node.op)], node, node.operand)
-    if kind is ast.Call:
+    if kind is ast.Call and not getattr(node.func, "id", "").startswith("_symquat_"):
         node.func = _call("callee", node.func, node.func)
     if kind is ast.AugAssign and type(node.op) in _BINARY:
         return _augmented(node)
@@ -139,8 +163,8 @@ def _decimal(node: ast.Constant, lines: Sequence[str], file: str) -> ast.expr:
         found = lines[node.lineno - 1].encode()[node.col_offset : node.end_col_offset].decode()
         written = found if float(found) == node.value else written
     value = Decimal(written)
-    if not value.is_finite() or abs(value.adjusted()) > exact.LARGEST_EXPONENT:
-        message = f"the exponent of {written} is past the limit of {exact.LARGEST_EXPONENT}"
+    if not value.is_finite() or abs(value.adjusted()) > LARGEST_EXPONENT:
+        message = f"the exponent of {written} is past the limit of {LARGEST_EXPONENT}"
         raise SymquatError(message, Place(file, node.lineno))
     return _call("decimal", node, node, ast.copy_location(ast.Constant(str(value)), node))
 

@@ -338,6 +338,8 @@ def as_term(value: object) -> Term:
         return value
     if isinstance(value, bool):
         raise TermError(f"got Python's {value} where a formula belongs; write Eq(a, b)")
+    if hasattr(value, "_formula_"):  # math.sqrt(2), in a derivation file
+        return as_term(value._formula_())
     if isinstance(value, numbers.Rational):
         return number(Fraction(int(value.numerator), int(value.denominator)))
     if hasattr(value, "_mpf_"):  # mpmath's text drops digits
@@ -355,7 +357,7 @@ def as_term(value: object) -> Term:
             return array(cells, (len(items), items[0].type.size))
         return array(items, (len(items),))
     if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
-        return as_term(value.tolist())
+        return as_term(hook("array_entries")(value).tolist())
     if any(str(base.__module__).startswith("sympy.") for base in type(value).__mro__):
         return _built_above("from_sympy", value)
     raise TermError(f"cannot use a {type(value).__name__} in a formula")

@@ -1,24 +1,32 @@
 """Numbers in derivation files: exact in formulas, and Python's own floats everywhere else."""
 
+import copy
 import functools
+import json
 import math
 import operator
+import pickle
+import re
 import statistics
 from decimal import Decimal
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 import sympy
 
 from symquat import Real, SymquatError, var
+from symquat.checker.points.evaluation import Evaluation
+from symquat.cli import main
 from symquat.project.literals import BUILTINS, compile_exactly
+from symquat.terms.lowering import lower_one
 from symquat.terms.term import as_term
 
 
 def run(text):
     scope = {"math": math, "np": np, "x": var("x", Real), "sympy": sympy, **BUILTINS}
-    scope |= {"Fraction": Fraction, "Decimal": Decimal}
+    scope |= {"Fraction": Fraction, "Decimal": Decimal, "copy": copy, "pickle": pickle}
     scope |= {"functools": functools, "operator": operator, "statistics": statistics}
     exec(compile_exactly(text, "file.py"), scope)
     return scope["value"]
@@ -57,12 +65,8 @@ def test_formulas_take_the_exact_value_from_either_side():
     "text",
     [
         "2**3",
-        "2**0.5",
         "(-8) ** (1/3)",
         "0.5 * 1j",
-        "0.5 * math.pi",
-        "math.pi / 3",
-        "math.sqrt(2)",
         "float(3)",
         "np.float64(3) * 0.5",
         "Decimal(1) / 4",
@@ -125,7 +129,47 @@ TINY = Fraction(1, 10**30)
         ("float(1 + 1e-30)", 1 + TINY),
         ("float('1e-400')", Fraction(1, 10**400)),
         ("float(1) + float('1e-30')", 1 + TINY),
-        ("math.pi + 1e-30", Fraction(str(math.pi)) + TINY),
+        ("(math.pi + 1e-10 - math.pi) * 1e10", 1),
+        pytest.param("0.9**10000", Fraction(9, 10) ** 10000, id="long power"),
+        pytest.param(
+            "-abs(0.9**10000) * Fraction(2) + 1", 1 - 2 * Fraction(9, 10) ** 10000, id="of it"
+        ),
+        ("math.copysign(1 + 1e-30, 0)", 1 + TINY),
+        ("math.sqrt(2) / math.sqrt(8)", Fraction(1, 2)),
+        ("math.exp(math.log(2))", 2),
+        ("(2**0.5) ** 2", 2),
+        ("math.sin(0.3) ** 2 + np.cos(0.3) ** 2", 1),
+        ("math.tan(math.pi / 4) + math.cos(np.pi / 2)", 1),
+        ("math.log(8) / math.log(2)", 3),
+        ("3 * math.pi % math.pi + 7 // math.pi", 2),
+        ("round(math.pi, 3)", Fraction("3.142")),
+        ("math.floor(math.cos(1e-20)) + math.ceil(math.exp(-1000)) + int(math.sqrt(3) ** 2)", 4),
+        ("(math.sin(math.pi) == 0) + (math.cos(1e-20) < 1) + bool(math.exp(-1000))", 3),
+        ("0\nfrom math import pi as turn\nvalue = math.sin(turn)", 0),
+        ("copy.deepcopy(math.sqrt(2)) * pickle.loads(pickle.dumps(np.sqrt(2)))", 2),
+        ("statistics.fmean([1, 1e-30])", (1 + TINY) / 2),
+        ("np.float64(1 + 1e-30)", 1 + TINY),
+        ("np.float32(1 + 1e-30)", 1 + TINY),
+        ("np.add(1, 1e-30).item()", 1 + TINY),
+        ("np.arange(3)[1] / 3", Fraction(1, 3)),
+        ("np.array([1 + 1e-30])[0]", 1 + TINY),
+        ("float(np.array(1 + 1e-30))", 1 + TINY),
+        ("np.array([1, 1e-30], dtype=float).sum()", 1 + TINY),
+        ("np.mean([1, 1e-30])", (1 + TINY) / 2),
+        ("(np.ones(2) + 1e-30).tolist()[1]", 1 + TINY),
+        ("np.array([1, 1e-15]) @ [1, 1e-15]", 1 + TINY),
+        ("(np.eye(3) / 3).T[::-1].reshape(9)[[2, 3]][0]", Fraction(1, 3)),
+        ("max(np.array([1, 1 + 1e-30]))", 1 + TINY),
+        ("[y for y in np.ones(1) / 3][0]", Fraction(1, 3)),
+        ("0\n_, value = np.ones(2) / 3", Fraction(1, 3)),
+        ("np.zeros((2, 2))\nvalue[0][1] = 1\nvalue[0, 1] += 1e-30\nvalue = value[0, 1]", 1 + TINY),
+        ("np.ones(2)\nvalue += 1e-30\nvalue[0] = 1\nvalue = value[1] - value[0]", TINY),
+        ("np.linalg.det([[1, 1e-15], [1e-15, 1]])", 1 - TINY),
+        ("np.linalg.inv(np.diag([3.0, 7.0]))[1, 1]", Fraction(1, 7)),
+        ("np.sort([1 / 3, 0.1])[1]", Fraction(1, 3)),
+        ("np.linalg.norm([1, 1]) ** 2", 2),
+        ("([1, 1] / np.sqrt(2))[0] * math.sqrt(2)", 1),
+        ("np.cross([1, 0, 0], np.cos(np.radians([0, 60, 90])))[2]", Fraction(1, 2)),
         ("math.sqrt(1e-60)", TINY),
         ("functools.partial(math.fmod, 370.1)(360)", Fraction("10.1")),
         ("math.sqrt(0.01)", Fraction(1, 10)),
@@ -168,11 +212,13 @@ def test_every_operator_and_mix_is_exact(text, exact):
 @pytest.mark.parametrize(
     "text",
     [
-        "0.9**10000",
-        "0.9**10000 + 1",
-        "-abs(0.9**10000) * Fraction(2)",
-        "1.0001**10000",
+        "2**0.5",
         "2**1e-30",
+        "1.0001**10000",
+        "0.999**20000",
+        "0.5 * math.pi",
+        "math.pi / 3 + 1e-30",
+        "math.sqrt(2)",
         "math.exp(-1000)",
         "math.cos(1e-10)",
         "math.sin(1e-10)",
@@ -180,17 +226,130 @@ def test_every_operator_and_mix_is_exact(text, exact):
         "np.cos(1e-10)",
         "math.cos(math.pi + 1e-9)",
         "math.cos(math.pi + 1e-30)",
-        "math.cos(math.nextafter(math.pi, 4))",
         "math.sin(math.radians(90.0000001))",
         "math.exp(-1000 * math.pi)",
+        "math.e ** math.pi % 1.5",
+        "math.fmod(10, math.pi) + math.ldexp(math.sqrt(3), -2) + math.fabs(-math.e)",
+        "math.sinh(0.3) + 2 * math.cosh(0.3) + 3 * math.tanh(0.3)",
+        "math.asinh(0.3) + 2 * math.acosh(1.3) + 3 * math.atanh(0.3)",
+        "math.asin(0.3) + 2 * math.acos(0.3) + 3 * math.atan(0.3) + math.atan2(-1.0, -2.0)",
+        "math.log(3.0, 7.0) + 2 * math.log10(3.0) + 3 * math.log1p(0.3) + math.expm1(0.3)",
+        "math.hypot(1.0, 2.0) + math.degrees(1.0) + math.cbrt(2.0) + math.tan(2.0)",
+    ],
+)
+def test_a_function_of_exact_numbers_keeps_its_meaning_and_is_pythons_float(text):
+    value = run(f"value = {text}")
+    assert isinstance(value, float) and float(value) == eval(text)
+    near = Evaluation({}).near(lower_one(as_term(value)), 768)
+    with mpmath.workdps(120):
+        names = {"math": mpmath, "np": mpmath}
+        expected = eval(re.sub(r"(\d+\.\d+|1e-\d+)", r"math.mpf('\1')", text), names)
+        assert mpmath.almosteq(mpmath.mpf(near.numerator) / near.denominator, expected, 1e-100, 0)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "math.cos(1.5707963267948966)",
+        "math.sin(math.nextafter(math.pi / 2, math.pi / 2)) - 1",
+        "math.cos(math.nextafter(math.pi, 4)) + 1",
         "math.exp(-1e400)",
-        "math.copysign(1 + 1e-30, 0)",
+    ],
+)
+def test_what_only_rounds_to_zero_is_not_zero(text):
+    assert as_term(run(f"value = {text}")).op != "number"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "math.erf(10)",
+        "math.erf(0.5 + 1e-30) + 1",
         "Decimal(2) ** Decimal('1e-40')",
+        "Fraction(math.exp(-1000))",
+        "np.add.reduce([1 + 1e-30])",
+        "np.median([1 + 1e-30])",
+        "np.linalg.eigvalsh(np.diag([1 + 1e-30, 2]))",
+        "np.linspace(0, 1 + 1e-30, 2)[1] * 2",
     ],
 )
 def test_a_rounded_number_does_not_pass_for_exact(text):
     with pytest.raises(SymquatError, match="rounded"):
         run(f"value = x * ({text})")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "math.erf(1)",
+        "np.random.seed(0) or np.random.gamma(2.0)",
+        "np.linalg.eigvalsh([[2, 1], [1, 3.5]])[0] * 2",
+        "functools.reduce(lambda r, _: (r + 2 / r) / 2, range(40), 1.0)",
+        "sum(math.sin(k) for k in range(300))",
+    ],
+)
+def test_a_float_that_is_plainly_rounded_stands_for_its_decimals(text):
+    assert float(as_term(run(f"value = {text}")).data) == pytest.approx(eval(text), rel=1e-13)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "np.sqrt(2).dtype, np.sqrt(2).round(2), np.sqrt(2)[None], ~(np.sqrt(2) > 1)",
+        "np.sqrt(2) * np.ones(2, np.float32), np.pi * np.ones(2, np.float32)",
+        "np.linspace(0, 2 * np.pi, 5)[1:] ** 2, np.sum(np.eye(2) / 3, axis=0, keepdims=True)",
+        "np.block([[np.eye(2) / 3, np.zeros((2, 1))], [0.5, 0.1, 1]]), np.array([1.5], dtype=int)",
+        "np.random.default_rng(0).normal(0, 0.1, 3) / 3, np.sort(np.array([0.3, 1 / 7]))",
+        "np.where(np.array([0.1, 0.3]) > 0.2, np.pi, 0), np.zeros(0) / 3, np.full(300, 1 / 3)[:2]",
+    ],
+)
+def test_numpy_computes_what_it_would_have(text):
+    for value, expected in zip(run(f"value = {text}"), eval(text), strict=True):
+        assert np.array_equal(value, expected)
+        assert getattr(value, "dtype", None) == getattr(expected, "dtype", None)
+
+
+CLAIMS = """
+import math
+import numpy as np
+from symquat import *
+
+c, s = math.cos(0.3), math.sin(0.3)
+TURN = np.array([[c, -s], [s, c]])
+
+@identity
+def half(x: Real):
+    return Eq(math.sqrt(2) / math.sqrt(8) * x, x / math.exp(math.log(2)))
+
+@identity
+def turn(v: Vector[2]):
+    return Eq(Matrix(TURN) * v, Vector(c * v[0] - s * v[1], s * v[0] + c * v[1]))
+
+@identity(given=lambda x: [x >= 0, x <= math.pi])
+def undone(x: Real):
+    return Eq(acos(cos(x)), x)
+
+@identity
+def absorbed(x: Real):
+    return Eq(np.float64(1 + 1e-30) * x, x)
+
+@identity
+def digits(x: Real):
+    return Eq(math.pi * x, 3.141592653589793 * x)
+"""
+
+
+def test_claims_are_about_the_numbers_that_were_written(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "pyproject.toml").write_text("[tool.symquat]\n")
+    (tmp_path / "derivations").mkdir()
+    (tmp_path / "derivations/claims.py").write_text(CLAIMS)
+    assert main(["verify", "--json"]) == 1
+    found = {x["name"]: x["verdict"] for x in json.loads(capfd.readouterr().out)["claims"]}
+    assert found == {
+        **dict.fromkeys(("half", "turn", "undone"), "proved"),
+        **dict.fromkeys(("absorbed", "digits"), "refuted"),
+    }
 
 
 def test_augmented_assignment_keeps_its_meaning():
