@@ -136,11 +136,41 @@ def test_a_careful_program_is_not_blamed_for_its_definition():
     assert measure(spec, [2 * ex.apply("exp", -x)]).is_poor
 
 
-def test_the_parameters_of_a_large_model_are_modest_unless_they_have_ranges():
+def test_a_variance_that_cancels_is_found_in_a_large_model():
     model = "P: Symmetric[4], h: Vector[4], noise: Real"
     left = "dot(h, P * h) - dot(h, P * h)**2 / (dot(h, P * h) + noise)"
-    assert 1 / 16 <= math.fabs(found_in(model, left).at["noise"]) <= 16
+    assert found_in(model, left).error > 1e12
     assert found_in(model, left, ranges={"noise": (1e-12, 1e-10)}).error > 1e9
+
+
+@pytest.mark.parametrize("format_", [FLOAT64, FLOAT32], ids=["float64", "float32"])
+@pytest.mark.parametrize(
+    ("arguments", "formula"),
+    [
+        ("P: Symmetric[4], R: Real", "P - outer(P[:, 0], P[:, 0]) / (P[0, 0] + R)"),
+        ("P: Matrix[4, 4], R: Matrix[2, 2]", "P - P[:, :2] * solve(P[:2, :2] + R, P[:2, :])"),
+        ("P: Vector[5], R: Vector[5]", "Vector(*(p - p * p / (p + r) for p, r in zip(P, R)))"),
+    ],
+)
+def test_each_variance_is_measured_with_the_parameters_far_apart(arguments, formula, format_):
+    assert found_in(arguments, formula, format_).is_poor
+
+
+def test_ranges_keep_a_model_from_scales_that_it_never_has():
+    model, update = "P: Symmetric[4], R: Real", "P - outer(P[:, 0], P[:, 0]) / (P[0, 0] + R)"
+    assert found_in(model, update, ranges={"P": (0.1, 10), "R": (0.1, 10)}).error < 100
+
+
+def test_josephs_form_is_accurate_at_those_scales():
+    gain, row = "(P[:, :1] / (P[0, 0] + R))", "eye(4)[:1, :]"
+    rest = f"(eye(4) - {gain} * {row})"
+    joseph = f"{rest} * P * {rest}.T + {gain} * R * {gain}.T"
+    assert found_in("P: Symmetric[4], R: Real", joseph, given=lambda R: R > 0).error < 8
+
+
+def test_a_parameter_whose_scale_a_function_fixes_stays_modest():
+    found = found_in("K: Vector[10]", "1 - cos(sum(k * k for k in K))")
+    assert all(1 / 16 <= math.fabs(k) <= 16 for k in found.at["K"])
 
 
 def test_nothing_measured_is_a_warning():

@@ -3,7 +3,7 @@
 | module | job |
 |---|---|
 | `arithmetic` | runs expressions in floats and at high precision, alike on every machine |
-| `inputs`, `domain` | draw hard inputs, and keep them inside the types and `given=` |
+| `inputs`, `scales`, `domain` | draw hard inputs, and keep them inside the types and `given=` |
 | `reference` | says what an error is |
 | `search` | looks for the largest |
 | `blame` | names the subexpression |

@@ -4,11 +4,6 @@ Magnitudes are drawn evenly in the exponent, or beside a landmark: 1, a multiple
 of the formula. Directions lie beside an axis (a small angle), beside a plane (a half turn) or
 beside a diagonal. Matrices are ill-conditioned, or rotations. Two arguments are nearly equal,
 opposite or parallel. Only operations that IEEE 754 fixes are used, so every machine draws the same.
-
-Any large model loses digits if its parameters are absurd: a focal length of 1e-13, or a covariance
-1e15 times the noise. So in a kernel of many numbers, parameters are kept *modest*, near 1, unless
-`ranges` speaks of them. Rotations, 3-vectors, twists, poses and what goes into a small
-subformula never are.
 """
 
 from __future__ import annotations
@@ -17,18 +12,17 @@ import math
 import random
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import reduce
-from operator import or_
 from typing import TypeAlias, TypeVar
 
 import numpy as np
 
 from symquat.codegen.verify.rounding.arithmetic import Format
+from symquat.codegen.verify.rounding.scales import MODEST, Scales
 from symquat.declare.kernels import Specification
 from symquat.terms.dag import walk
-from symquat.terms.expr import COMPARISONS, FUNCTIONS, ZERO, symbols_of
+from symquat.terms.expr import COMPARISONS, symbols_of
 from symquat.terms.lowering import lower
-from symquat.terms.term import Term, declared_type
+from symquat.terms.term import declared_type
 from symquat.terms.types import Kind
 
 Point: TypeAlias = list[list[float]]  # the entries of each argument, row by row
@@ -36,20 +30,17 @@ T = TypeVar("T")
 
 _LANDMARKS = (1.0, 1.0, 1.0, 0.5, 2.0, math.pi / 2, math.pi, math.pi, 2 * math.pi)
 _FEW = 4  # with more arguments than this, no more than two are extreme at once
-_MANY = 8  # numbers, in a kernel or a subformula
-_MODEST = 16.0
 
 
 class Sampler:
-    def __init__(self, spec: Specification, format_: Format) -> None:
-        self.format = format_
+    def __init__(self, spec: Specification, format_: Format, scales: Scales) -> None:
+        self.format, self.scales, self.modest = format_, scales, scales.modest
         self.types = list(map(declared_type, spec.inputs))
         ranges = {name: (least, greatest) for name, least, greatest in spec.ranges}
         self.ranges = [
             None if x.type.unit or x.type.rotation else ranges.get(x.data) for x in spec.inputs
         ]
         self.constants = _constants(spec, format_)
-        self.modest = [x and not y for x, y in zip(_parameters(spec), self.ranges, strict=True)]
         places = range(len(self.types))
         read = set(symbols_of(x for term in spec.outputs.values() for x in lower(term)))
         self.used = [i for i in places if not read.isdisjoint(lower(spec.inputs[i]))] or [*places]
@@ -69,11 +60,13 @@ class Sampler:
         return options[self.below(len(options))]
 
     def draw(self) -> Point:
-        """The first few are unremarkable."""
+        """The first few are unremarkable, but for the scales of a large model's parameters."""
         self.drawn += 1
         count, reach = len(self.types), self.format.reach
-        if self.drawn <= 3 or not count:
-            return [self._argument(i, self._power(1), plain=True) for i in range(count)]
+        if self.drawn <= max(3, 1 + len(self.scales.far_draws)) or not count:
+            scales = dict(enumerate(self.scales.far_draws, 2)).get(self.drawn, {})
+            plain = (self._argument(i, self._power(1), plain=True) for i in range(count))
+            return [[x * scales.get(i, 1.0) for x in values] for i, values in enumerate(plain)]
         spread = self.one_of((1, 3, reach // 4))
         sizes = [self._power(spread) for _ in range(count)]
         way = self.below(8)
@@ -166,10 +159,11 @@ class Sampler:
         if type_.symmetric:
             n = type_.shape[0]
             values = [values[min(r, c) * n + max(r, c)] for r in range(n) for c in range(n)]
-        if self.modest[i] and len(type_.shape) < 2 and any(values):
-            return [math.copysign(min(max(abs(x), 1 / _MODEST), _MODEST), x) for x in values]
         if self.modest[i] and any(values):
-            limits = 1 / _MODEST, _MODEST
+            scale = self.scales.around(i, values)
+            limits = low, high = scale / MODEST, scale * MODEST
+            if len(type_.shape) < 2:
+                return [math.copysign(min(max(abs(x), low), high), x) for x in values]
         if not type_.unit and limits is None:
             return values
         size, (least, greatest) = self._size(i, values), limits or (1.0, 1.0)
@@ -223,7 +217,7 @@ class Sampler:
 
     def _argument(self, i: int, size: float, plain: bool = False) -> list[float]:
         type_, limits = self.types[i], self.ranges[i]
-        limits = (1 / _MODEST, _MODEST) if self.modest[i] else limits
+        limits = (1 / MODEST, MODEST) if self.modest[i] else limits
         if limits and not plain and not (limits[0] <= size <= limits[1] and self.random() < 0.5):
             size = self._within(*limits)
         if not type_.shape:
@@ -346,36 +340,6 @@ def _middle(a: float, b: float) -> float:
     if a == b or (a > 0) != (b > 0) or 0.25 * abs(a) < abs(b) < 4 * abs(a) or not (a and b):
         return a / 2 + b / 2
     return math.copysign(math.sqrt(abs(a)) * math.sqrt(abs(b)), a)
-
-
-def _parameters(spec: Specification) -> list[bool]:
-    """For each argument, whether it is a parameter of a large model."""
-    symbols = dict.fromkeys(part for variable in spec.inputs for part in lower(variable))
-    if len(symbols) <= _MANY:
-        return [False] * len(spec.inputs)
-    uses = {symbol: 1 << index for index, symbol in enumerate(symbols)}
-    summed = curved = 0  # the symbols of small sums, and of small exponentials and the like
-    for part in walk(x for term in spec.outputs.values() for x in lower(term)):
-        uses[part] = reduce(or_, (uses[arg] for arg in part.args), uses.get(part, 0))
-        if uses[part].bit_count() <= _MANY:
-            summed |= uses[part] * (part.op in ("add", "sub"))
-            curved |= uses[part] * (part.op in FUNCTIONS and part.op not in ("sqrt", "abs"))
-    stated = walk(x for term in spec.hypotheses for x in lower(term))
-    scaled = set(symbols_of(x for x in stated if x.op in COMPARISONS and ZERO not in x.args))
-
-    def is_parameter(variable: Term) -> bool:
-        type_, parts = variable.type, lower(variable)
-        if (
-            type_.unit
-            or type_.rotation
-            or type_.kind is Kind.QUAT
-            or type_.shape in ((3,), (6,), (7,))
-        ):
-            return False
-        free = curved if type_.shape else curved | summed
-        return not any(part in scaled or uses[part] & free for part in parts)
-
-    return list(map(is_parameter, spec.inputs))
 
 
 def _constants(spec: Specification, format_: Format) -> list[float]:

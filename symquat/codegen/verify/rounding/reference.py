@@ -22,6 +22,7 @@ from symquat.codegen.analyse.compensation import recovered_errors
 from symquat.codegen.verify.rounding.arithmetic import Decimals, Format, Tape
 from symquat.codegen.verify.rounding.domain import DIGITS, Domain
 from symquat.codegen.verify.rounding.inputs import Point
+from symquat.codegen.verify.rounding.scales import Scales
 from symquat.declare.kernels import Specification
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
@@ -69,6 +70,16 @@ def groups_of(spec: Specification) -> list[Sequence[int]]:
     return [group for group in measured if group]
 
 
+def _variances(spec: Specification) -> Iterator[Sequence[int]]:
+    """The diagonal of each square output that has the shape of an input."""
+    start, shapes = 0, [x.type.shape for x in spec.inputs if not x.type.rotation]
+    for term in spec.outputs.values():
+        shape = term.type.shape
+        if shape in shapes and shape[1:] == shape[:1] != ():
+            yield from ([start + index] for index in range(0, term.type.size, shape[0] + 1))
+        start += term.type.size
+
+
 def _separate(term: Term) -> Iterator[int]:
     while term.op in ("cast", "hint") or (term.op == "call" and term.data.latex is not None):
         term = term.data.body if term.op == "call" else term.args[0]
@@ -94,6 +105,9 @@ class Reference:
         self.groups = (
             groups_of(spec) if self.roots == own else [[i] for i in range(len(self.roots))]
         )
+        # A gain at a far scale comes from a nearly singular system in most filters, so is left out.
+        self.far_groups = [*(x for x in self.groups if len(x) == 1), *_variances(spec)]
+        self.scales = Scales(spec, self.format, self.roots == own and bool(self.far_groups))
         defined = ex.all_of(map(lower_one, requirements(*spec.outputs.values())))
         self.tape = Tape([*self.roots, defined], domain.symbols)
         self.epsilon = Decimal(self.format.epsilon)
@@ -123,33 +137,26 @@ class Reference:
         with Decimals(DIGITS).active():
             start, computed = list(map(Decimal, self.domain.flat(point))), list(map(Decimal, got))
             before: Values | None = None
-            found = Miss(0.0)
+            found, groups = Miss(0.0), self.far_groups if self.scales.is_far(point) else self.groups
             for digits in _LADDER:
                 exact = self.at(start, digits)
                 if exact is None or any(abs(x) > self.greatest for x in exact):
                     return None
-                if before is not None and self._agree(before, exact):
+                if before is not None and _agree(before, exact, groups):
                     # Two precisions also agree if both have lost the same very small term.
                     if found.error <= _WIDE or not 0 < abs(got[found.component]) < _FAINT:
                         break
                     continue
-                found = self._allowing(start, exact, computed, digits, to_beat)
+                found = self._allowing(
+                    [_Group(x, exact, computed, self) for x in groups], start, digits, to_beat
+                )
                 # A zero may be all that too few digits have left.
                 if found.error <= to_beat and (before is not None or any(exact)):
                     break
                 before = exact
         return found
 
-    def _agree(self, before: Values, after: Values) -> bool:
-        return all(
-            _distance(before, after, group) <= _AGREEMENT * max(abs(after[i]) for i in group)
-            for group in self.groups
-        )
-
-    def _allowing(
-        self, start: Values, exact: Values, computed: Values, digits: int, to_beat: float
-    ) -> Miss:
-        suspects = [_Group(group, exact, computed, self) for group in self.groups]
+    def _allowing(self, suspects: list[_Group], start: Values, digits: int, to_beat: float) -> Miss:
         bound = 0.0
         for is_wide, nudge in [*((False, x) for x in self.near), *((True, x) for x in self.wide)]:
             bound = max([bound, *(x.error for x in suspects if x.error <= to_beat)])
@@ -162,7 +169,7 @@ class Reference:
         if not suspects:
             return Miss(bound)
         worst = max(suspects, key=lambda x: x.error)
-        return Miss(worst.error, worst.index, exact[worst.index], digits)
+        return Miss(worst.error, worst.index, worst.exact[worst.index], digits)
 
 
 class _Group:
@@ -195,6 +202,13 @@ class _Group:
     def _update(self) -> None:
         error = math.inf if self.is_lost else float(self.gap / self.allowed)
         self.error = min(error, self.all_digits)
+
+
+def _agree(before: Values, after: Values, groups: Sequence[Sequence[int]]) -> bool:
+    return all(
+        _distance(before, after, group) <= _AGREEMENT * max(abs(after[i]) for i in group)
+        for group in groups
+    )
 
 
 def _distance(first: Values, second: Values, members: Sequence[int]) -> Decimal:

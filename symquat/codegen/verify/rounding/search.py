@@ -41,7 +41,7 @@ class Inputs:
 
     def __init__(self, reference: Reference) -> None:
         self.domain = reference.domain
-        self.sampler = Sampler(self.domain.spec, self.domain.format)
+        self.sampler = Sampler(self.domain.spec, self.domain.format, reference.scales)
         self.pool: list[Point] = []
 
     def draw(self) -> Point | None:
