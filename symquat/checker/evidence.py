@@ -6,7 +6,7 @@ obligation. A point is evaluated rigorously. An answer that fails is as good as 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -188,8 +188,7 @@ def _point(question: Locate, data: Any) -> Point:
     return point
 
 
-def _check_statement(certificate: Certificate, question: Certify) -> None:
-    symbols = {str(x.data): x for x in ex.symbols_of([*question.given, question.goal])}
+def read_nodes(certificate: Certificate, symbols: Mapping[str, Expr]) -> list[Expr]:
     read: list[Expr] = []
     for node in certificate["nodes"]:
         if node[0] == "const":
@@ -201,6 +200,12 @@ def _check_statement(certificate: Certificate, question: Certify) -> None:
         else:
             args = tuple(read[index] for index in operands(node))
             read.append(ex.node(node[0], args, node[2] if node[0] == "pow" else None))
+    return read
+
+
+def _check_statement(certificate: Certificate, question: Certify) -> None:
+    symbols = {str(x.data): x for x in ex.symbols_of([*question.given, question.goal])}
+    read = read_nodes(certificate, symbols)
     require(read[certificate["goal"]] is question.goal, "it has another goal")
     assumed = {read[index] for index in certificate["given"]}
     require(assumed <= set(question.given), "it assumes more")

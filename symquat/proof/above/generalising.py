@@ -26,9 +26,9 @@ from symquat.proof.above.pieces import (
     components,
     joined,
     leaves,
-    replaced,
     side_condition,
 )
+from symquat.proof.engine.numbering import replaced
 from symquat.proof.points import approximate, samples
 from symquat.proof.points.floats import close
 from symquat.proof.points.glances import at_random, random_values

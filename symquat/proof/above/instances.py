@@ -17,7 +17,8 @@ from symquat.checker.parts import terms_of
 from symquat.checker.words import conjuncts
 from symquat.declare.claims import Statement
 from symquat.errors import Stuck, TermError
-from symquat.proof.above.pieces import components, replaced
+from symquat.proof.above.pieces import components
+from symquat.proof.engine.numbering import replaced
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
 from symquat.terms.definitions import replace_in_all, variables_of

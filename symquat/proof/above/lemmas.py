@@ -19,16 +19,15 @@ from symquat.proof.above.pieces import (
     Piece,
     by_the_engine,
     components,
+    from_facts,
     joined,
-    leaves,
     side_condition,
 )
 from symquat.proof.points import approximate, samples
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
-from symquat.terms.expr import Expr, Symbol
+from symquat.terms.expr import Expr
 from symquat.terms.term import Term
-from symquat.terms.types import REAL
 
 _MOST_INSTANCES, _MOST_REWRITINGS, _SAMPLES = 24, 3, 6
 _STEPS_WITH_LEMMAS, _STEPS_FOR_A_LEMMA = 10_000, 600_000  # lemmas that fit leave little to do
@@ -100,17 +99,7 @@ def _from(
     chosen: Sequence[Instance], given: Sequence[Expr], goal: Expr, deadline: Deadline
 ) -> Piece:
     facts = [x.conclusion for x in chosen]
-    return _hiding([part for x in chosen for part in x.hidden], facts, given, goal, deadline)
-
-
-def _hiding(
-    parts: Sequence[Expr], facts: list[Expr], given: Sequence[Expr], goal: Expr, deadline: Deadline
-) -> Piece:
-    # These names sort last, so that an equation eliminates them before any other variable.
-    hidden = {x: ex.var(Symbol(f"~{k:04}", REAL)) for k, x in enumerate(dict.fromkeys(parts))}
-    shown = set().union(*(leaves(x, hidden) for x in (goal, *facts)))
-    kept = [x for x in given if leaves(x, hidden) <= shown]
-    return by_the_engine([*kept, *facts], goal, deadline, hidden)
+    return from_facts([part for x in chosen for part in x.hidden], facts, given, goal, deadline)
 
 
 def _comparisons(condition: Expr) -> list[Expr]:
@@ -148,7 +137,7 @@ def _proof_of(lemma: Lemma, earlier: Sequence[Lemma], deadline: Deadline) -> Pie
             links.append(link)
         if statement.chained:
             sides = [x for step in steps for side in step.args for x in components(side) if x.args]
-            pieces.append(_hiding(sides, links, (), goal, share))
+            pieces.append(from_facts(sides, links, (), goal, share))
         elif goal not in links[-1:]:
             pieces.append(shown(statement.conclusion, goal, [*known, *links]))
         return joined(given, goal, pieces)

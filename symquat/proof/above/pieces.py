@@ -7,20 +7,20 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from symquat.checker.certificates import FORMAT, InvalidCertificate, check
-from symquat.checker.certificates.polynomial import read_number, write_number
-from symquat.checker.certificates.replay import operands
-from symquat.checker.evidence import Certificate
+from symquat.checker.certificates import InvalidCertificate, check
+from symquat.checker.evidence import Certificate, read_nodes
 from symquat.deadline import Deadline
 from symquat.errors import Stuck
+from symquat.proof.engine.numbering import Numbering, replaced
 from symquat.proof.engine.search import Search
 from symquat.proof.trail import Trail, recording
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
-from symquat.terms.expr import Expr
+from symquat.terms.expr import Expr, Symbol
 from symquat.terms.lowering import lower
 from symquat.terms.special import elementary
 from symquat.terms.term import Term
+from symquat.terms.types import REAL
 
 _NODE_FIELDS = ("node", "ratio")  # of a step
 _BRANCHES = ("true", "false", "proof", "then")
@@ -35,16 +35,7 @@ class Piece:
 
     @cached_property
     def nodes(self) -> list[Expr]:
-        read: list[Expr] = []
-        for node in self.certificate["nodes"]:
-            if node[0] == "const":
-                read.append(ex.const(read_number(node[1])))
-            elif node[0] == "var":
-                read.append(self.meaning[self.certificate["variables"][node[1]]])
-            else:
-                args = tuple(read[index] for index in operands(node))
-                read.append(ex.node(node[0], args, node[2] if node[0] == "pow" else None))
-        return read
+        return read_nodes(self.certificate, self.meaning)
 
     def mentioned(self) -> set[Expr]:
         """The nodes that the proof speaks of."""
@@ -79,15 +70,6 @@ def components(term: Term) -> list[Expr]:
     return list(term.memo["elementary"])
 
 
-def replaced(roots: Sequence[Expr], values: Mapping[Expr, Expr]) -> list[Expr]:
-    """Nothing is folded, so that it can be undone."""
-    done = dict(values)
-    for old in walk(roots, lambda part: () if part in values else part.args):
-        if old not in done:
-            done[old] = ex.node(old.op, tuple(done[arg] for arg in old.args), old.data)
-    return [done[root] for root in roots]
-
-
 def leaves(root: Expr, hidden: Mapping[Expr, Expr]) -> set[Expr]:
     """The variables and hidden expressions that it is built from."""
     parts = walk([root], lambda part: () if part in hidden else part.args)
@@ -103,6 +85,17 @@ def by_the_engine(
     meaning |= {str(x.data): old for old, x in (hidden or {}).items()}
     with recording(Trail()):  # where this gets stuck says nothing of the claim as it was written
         return Piece(Search(assumed, wanted, deadline).certificate(), meaning)
+
+
+def from_facts(
+    parts: Sequence[Expr], facts: list[Expr], given: Sequence[Expr], goal: Expr, deadline: Deadline
+) -> Piece:
+    """With these parts as variables, and only those conditions that bring in nothing else."""
+    # These names sort last, so that an equation eliminates them before any other variable.
+    hidden = {x: ex.var(Symbol(f"~{k:04}", REAL)) for k, x in enumerate(dict.fromkeys(parts))}
+    shown = set().union(*(leaves(x, hidden) for x in (goal, *facts)))
+    kept = [x for x in given if leaves(x, hidden) <= shown]
+    return by_the_engine([*kept, *facts], goal, deadline, hidden)
 
 
 def bearing_on(condition: Expr, given: Sequence[Expr]) -> list[Expr]:
@@ -123,33 +116,16 @@ def side_condition(given: Sequence[Expr], condition: Expr, deadline: Deadline) -
 
 def joined(given: Sequence[Expr], goal: Expr, pieces: Sequence[Piece]) -> Piece:
     """Each piece may assume the goals of those before it. Raises Stuck if they do not fit."""
-    numbers: dict[Expr, int] = {}
-
-    def number(root: Expr) -> int:
-        for node in walk([root], lambda node: () if node in numbers else node.args):
-            numbers.setdefault(node, len(numbers))
-        return numbers[root]
-
-    stated = {"given": list(map(number, given)), "goal": number(goal)}
+    number = Numbering(given, goal)
     proof = pieces[-1].renumbered(pieces[-1].certificate["proof"], number)
     for piece in reversed(pieces[:-1]):
         lemma = number(piece.nodes[piece.certificate["goal"]])
         own = piece.renumbered(piece.certificate["proof"], number)
         proof = {"lemma": lemma, "proof": own, "then": proof}
-    position = {x: index for index, x in enumerate(ex.symbols_of(numbers))}
-
-    def written(node: Expr) -> list[Any]:
-        if node.op == "const":
-            return ["const", write_number(*node.data.as_integer_ratio())]
-        if node.op == "var":
-            return ["var", position[node]]
-        return [node.op, *(numbers[arg] for arg in node.args), *[node.data] * (node.op == "pow")]
-
-    meaning = {str(x.data): x for x in position}
-    certificate = {"format": FORMAT, "kind": "cases", "variables": list(meaning)}
-    whole = certificate | {"nodes": list(map(written, numbers)), **stated, "proof": proof}
+    variables = ex.symbols_of(number.numbers)
+    whole = number.certificate(variables, proof)
     try:
         check(whole)  # what a variable stands for may coincide with another part of a proof
     except InvalidCertificate as error:
         raise Stuck("the parts of a proof do not fit together") from error
-    return Piece(whole, meaning)
+    return Piece(whole, {str(x.data): x for x in variables})

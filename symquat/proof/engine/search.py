@@ -12,8 +12,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from symquat.checker.certificates import FORMAT
-from symquat.checker.certificates.polynomial import write_number
 from symquat.deadline import Allowance, Deadline
 from symquat.errors import Stuck
 from symquat.proof.engine import nodes
@@ -21,15 +19,15 @@ from symquat.proof.engine.algebra.steps import Empty, Restart, Split, Step, expo
 from symquat.proof.engine.goals import make_choices_for, work_on
 from symquat.proof.engine.inference import filing
 from symquat.proof.engine.invariants import Restatement, in_scalar_products
+from symquat.proof.engine.numbering import Numbering, replacing
 from symquat.proof.engine.remedies import REMEDIES, Attempt, Doubt
 from symquat.proof.engine.solvers import new_case
 from symquat.proof.engine.state.case import Case
 from symquat.proof.engine.state.generators import Plan
 from symquat.proof.engine.state.guide import Guide
 from symquat.proof.engine.tactics import deductions
-from symquat.proof.trail import note_case
+from symquat.proof.trail import Trail, note_case, recording
 from symquat.terms import expr as ex
-from symquat.terms.dag import walk
 from symquat.terms.expr import COMPARISONS, Expr, Symbol
 from symquat.terms.types import REAL
 
@@ -51,6 +49,7 @@ class Search:
         goal: Expr,
         deadline: Deadline,
         doubt: Doubt | None = None,
+        numbering: Numbering | None = None,
     ) -> None:
         self.given = list(given)
         self.goal = goal
@@ -61,29 +60,19 @@ class Search:
             ex.symbols_of([goal, *given]), key=lambda v: (-v.data.order, v.data.name, v.data.index)
         )
         self.plan = Plan()
-        self.numbers: dict[Expr, int] = {}
+        self.numbering = numbering or Numbering(given, goal)
         self.guesses: set[Expr] = set()
 
     def certificate(self) -> dict[str, Any]:
         """Raises Stuck or OutOfTime if there is none to be found."""
-        given, goal = [self.number(node) for node in self.given], self.number(self.goal)
-        proof = self.in_scalar_products() or self.proof()
-        position = {variable: index for index, variable in enumerate(self.variables)}
-        return {
-            "format": FORMAT,
-            "kind": "cases",
-            "variables": [str(variable.data) for variable in self.variables],
-            "nodes": [self.describe(node, position) for node in self.numbers],
-            "given": given,
-            "goal": goal,
-            "proof": proof,
-        }
+        return self.numbering.certificate(self.variables, self.in_scalar_products() or self.proof())
 
     def proof(self) -> dict[str, Any]:
         return self.in_parts(self.goal, Guide(self.variables, tuple(self.given), self.deadline))
 
     def in_scalar_products(self) -> dict[str, Any] | None:
-        with suppress(Stuck):
+        # The cases of a restatement are in terms that would mean nothing to the user.
+        with suppress(Stuck), recording(Trail()):
             share = Allowance(self.deadline, _STEPS_IN_SCALAR_PRODUCTS)
             if (found := in_scalar_products(self.given, self.goal, share)) is not None:
                 return self.at_once() or self.restated(found, share)
@@ -93,10 +82,9 @@ class Search:
         """Components show some squares that scalar products hide, so they get a brief try first."""
         if any(condition.op == "eq" for condition in self.given):
             return None  # an equation hides them too
-        search = Search(self.given, self.goal, Allowance(self.deadline, _STEPS_AT_ONCE))
-        search.numbers = self.numbers
+        share = Allowance(self.deadline, _STEPS_AT_ONCE)
         with suppress(Stuck):
-            return search.proof()
+            return Search(self.given, self.goal, share, numbering=self.numbering).proof()
         return None
 
     def restated(self, found: Restatement, deadline: Deadline) -> dict[str, Any]:
@@ -106,8 +94,8 @@ class Search:
         blind = Guide(self.variables, [ex.FALSE], deadline)
         plain = [c for c in self.given if c.op == "eq" and c.args[1] is ex.ONE]
         for lemma in reversed(found.lemmas):
-            search = Search(plain, lemma, deadline)
-            search.variables, search.numbers = self.variables, self.numbers
+            search = Search(plain, lemma, deadline, numbering=self.numbering)
+            search.variables = self.variables
             proof = {"lemma": self.number(lemma), "proof": search.cases([], blind), "then": proof}
         return proof
 
@@ -134,17 +122,7 @@ class Search:
         return self.cases([], guide.blind())  # points that only nearly fit can mislead
 
     def number(self, root: Expr) -> int:
-        for node in walk([root], lambda node: () if node in self.numbers else node.args):
-            self.numbers.setdefault(node, len(self.numbers))
-        return self.numbers[root]
-
-    def describe(self, node: Expr, position: dict[Expr, int]) -> list[Any]:
-        if node.op == "const":
-            return ["const", write_number(node.data.numerator, node.data.denominator)]
-        if node.op == "var":
-            return ["var", position[node]]
-        exponent = [node.data] if node.op == "pow" else []
-        return [node.op, *(self.numbers[arg] for arg in node.args), *exponent]
+        return self.numbering(root)
 
     def cases(self, path: list[tuple[Expr, bool]], guide: Guide) -> dict[str, Any]:
         note_case(path)
@@ -206,20 +184,12 @@ class _Generalised(Search):
     ) -> None:
         # These names sort first, so that the equations that define them eliminate them.
         general = {part: ex.var(Symbol(f" {k:04}", REAL)) for k, part in enumerate(opaque)}
-        self.whole_search, self.meant = whole, {new: old for old, new in general.items()}
-        *hypotheses, goal = _replaced([*given, whole.goal], general)
-        super().__init__(hypotheses, goal, deadline)
+        self.meant = {new: old for old, new in general.items()}
+        *hypotheses, goal = replacing([*given, whole.goal], general)
+        super().__init__(hypotheses, goal, deadline, numbering=whole.numbering)
 
     def number(self, root: Expr) -> int:
-        return self.whole_search.number(*_replaced([root], self.meant))
+        return self.numbering(*replacing([root], self.meant))
 
     def leaf(self, last: Step) -> dict[str, Any]:
         return {"generalise": list(map(self.number, self.variables)), **super().leaf(last)}
-
-
-def _replaced(roots: Sequence[Expr], values: dict[Expr, Expr]) -> list[Expr]:
-    """Nothing is folded, so that it can be undone. `values` remembers the work."""
-    for old in walk(roots, lambda part: () if part in values else part.args):
-        if old not in values:
-            values[old] = ex.node(old.op, tuple(values[arg] for arg in old.args), old.data)
-    return [values[root] for root in roots]
