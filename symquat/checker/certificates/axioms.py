@@ -75,6 +75,7 @@ AXIOMS = {
     "sin_above_cubic": "a >= 0 -> sin(a) >= a - a**3/6",
     "sin_below_quintic": "a >= 0 -> sin(a) <= a - a**3/6 + a**5/120",
     "sin_above_chord": "0 <= a, a <= pi()/2 -> pi()*sin(a) >= 2*a",
+    "sin_concave": "0 <= a, a <= b, b <= pi() -> b*sin(a) >= a*sin(b)",
     "cos_above_quadratic": "-> cos(a) >= 1 - a**2/2",
     "cos_below_quartic": "-> cos(a) <= 1 - a**2/2 + a**4/24",
     "tan_above_angle": "0 < a, a <= pi() -> sin(a) > a*cos(a)",

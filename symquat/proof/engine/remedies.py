@@ -18,8 +18,9 @@ from symquat.proof.engine.algebra.steps import Poly, Restart, Split
 from symquat.proof.engine.inference import bounds, filing
 from symquat.proof.engine.inference.equations import complete
 from symquat.proof.engine.inference.quotients import tidy
-from symquat.proof.engine.state.case import Case
+from symquat.proof.engine.state.case import Case, Effort
 from symquat.proof.engine.tactics import deductions
+from symquat.proof.engine.tactics.one_variable import in_one_variable
 from symquat.terms import expr as ex
 from symquat.terms import primitives
 from symquat.terms.dag import walk
@@ -144,6 +145,21 @@ def _estimate_at_half_angles(attempt: Attempt) -> bool:
     return bounds.learn_estimates(attempt.case, [angles[0].poly / 2], [])
 
 
+def _cut_an_endless_range(attempt: Attempt) -> None:
+    if attempt.stuck_on.op in ("lt", "le") and attempt.case.guide.points:
+        p, sign, _ = nodes.comparison(attempt.case, attempt.stuck_on, True)
+        in_one_variable(attempt.case, p, sign, Effort.FULL, may_cut=True)
+
+
+def _estimate_by_chords(attempt: Attempt) -> bool:
+    """Jordan's inequality and its kin, which are tight at both ends of a range."""
+    case = attempt.case
+    if not case.guide.points or attempt.guesses_here or attempt.stuck_on.op not in ("lt", "le"):
+        return False
+    angles, _ = _arguments(case, [attempt.goal])
+    return len(angles) <= 2 and bounds.learn_chords(case, angles, attempt.stuck_on)
+
+
 def _find_contradiction_if_no_samples(attempt: Attempt) -> None:
     if not attempt.case.guide.points:
         deductions.find_contradiction(attempt.case, widely=True)
@@ -186,6 +202,8 @@ REMEDIES: tuple[Callable[[Attempt], bool | None], ...] = (
     _find_plain_contradiction,
     _estimate_functions,
     _estimate_at_half_angles,
+    _estimate_by_chords,
+    _cut_an_endless_range,
     _allow_programmes,
     _find_contradiction_if_no_samples,
     _split_on_alternatives,

@@ -17,6 +17,8 @@ from symquat.proof.engine.algebra import polys
 from symquat.proof.engine.algebra.steps import Poly
 from symquat.proof.engine.inference import axioms
 from symquat.proof.engine.state.case import Case, Effort
+from symquat.terms.dag import walk
+from symquat.terms.expr import Expr
 
 _QUADRANT_AXIOMS = (
     *("atan2_upper_half", "atan2_lower_half", "atan2_off_axis", "atan2_short_of_pi"),
@@ -111,6 +113,27 @@ def learn_estimates(case: Case, angles: list[Poly], exponents: list[Poly]) -> bo
     for a in (*exponents, *(-a for a in exponents), *gaps):
         for name in _EXP_BOUNDS:
             progress |= _learn(case, name, Effort.LINEAR, a=a)
+    return progress
+
+
+def learn_chords(case: Case, angles: list[Poly], goal: Expr) -> bool:
+    """The sine is concave, so it lies above its chord from 0 to any larger angle.
+
+    The chord ends at the other angle or, if the goal has π in it, where the range of this one does.
+    """
+    progress = False
+    for a, b in permutations(angles, 2):
+        progress |= _learn(case, "sin_concave", Effort.LINEAR, a=a, b=b)
+    if len(angles) != 1 or not any(part.op == "pi" for part in walk([goal])):
+        return progress
+    (angle,), pi = angles, case.apply("pi")
+    for a in (angle, -angle):
+        if case.prove(a, ">=", Effort.LINEAR):
+            ends = (pi * QQ(twelfths, 12) for twelfths in (2, 3, 4, 6, 8, 12))
+            end = next((b for b in ends if case.prove(b - a, ">=", Effort.LINEAR)), None)
+            for k in (1, 2) if end is not None else ():
+                progress |= _learn(case, "sin_concave", Effort.LINEAR, a=a / k, b=end / k)
+                progress |= _learn(case, "sin_non_negative", Effort.LINEAR, a=a / k)
     return progress
 
 

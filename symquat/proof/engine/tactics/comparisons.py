@@ -11,6 +11,7 @@ These lists are tried on the goal only, never on side conditions, so a costly me
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import combinations_with_replacement, takewhile
 from typing import TypeAlias
 
 from sympy.polys.domains import QQ
@@ -23,6 +24,7 @@ from symquat.proof.engine.inference.positivstellensatz import Product, from_sum,
 from symquat.proof.engine.inference.quotients import cleared, factor, fraction, tidy
 from symquat.proof.engine.state.case import Case, Effort
 from symquat.proof.engine.tactics.factors import splittings
+from symquat.proof.engine.tactics.one_variable import in_one_variable
 from symquat.proof.engine.tactics.signs import Tactic, first_success
 from symquat.proof.engine.tactics.subdivision import by_subdivision
 
@@ -170,6 +172,31 @@ def _by_a_zero_component(case: Case, p: Poly, sign: str, effort: Effort) -> Fact
     return None
 
 
+def _by_a_bound_on_a_root(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
+    """A root that depends on directions is often at most a product of lengths, as |u × v| is."""
+    above, times = cleared(case, p, sign, effort)
+    roots = case.generators.all_atoms("sqrt")
+    lengths = [x.poly for x in roots if all(max(m) == sum(m) == 2 for m in x.args[0])][:3]
+    for root in case.generators.atoms_in(above, "sqrt") if sign != "!=" else ():
+        parts = polys.by_power(above, root.index)
+        if root.poly in lengths or set(parts) != {0, 1} or len(parts[1]) > 1:
+            continue
+        groups = (g for n in range(3) for g in combinations_with_replacement(lengths, n))
+        for bound in (polys.product(case.ring.one, group) for group in groups):
+            wanted = (
+                (parts[0] + parts[1] * bound, sign),
+                (-parts[1], ">="),
+                (bound - root.poly, ">="),
+            )
+            if not all(case.plausible(*question) for question in wanted):
+                continue
+            proofs = takewhile(bool, (case.prove(*question) for question in wanted))
+            if len(facts := list(filter(None, proofs))) == len(wanted):
+                products = [Product(QQ.one, facts[:1]), Product(QQ.one, facts[1:])]
+                return from_sum(case, p, sign, products, times)
+    return None
+
+
 CHEAP_EQUATION_TACTICS: tuple[EquationTactic, ...] = (_as_zero_angle, _as_zero_exponent)
 # These pay only on a short polynomial, and once the equations have been completed.
 COSTLY_EQUATION_TACTICS: tuple[EquationTactic, ...] = (
@@ -183,5 +210,7 @@ INEQUALITY_TACTICS: tuple[Tactic, ...] = (
     _by_cosines,
     _by_sine,
     by_subdivision,
+    in_one_variable,
+    _by_a_bound_on_a_root,
     _by_a_zero_component,
 )

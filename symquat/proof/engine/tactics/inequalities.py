@@ -89,6 +89,15 @@ def by_comparing_two_roots(case: Case, p: Poly, sign: str, effort: Effort) -> Fa
     return by_squaring(case, p, sign, effort) if two_roots and effort < Effort.FULL else None
 
 
+def from_squares(case: Case, p: Poly, sign: str, larger: Fact, excess: Fact) -> Fact | None:
+    """The sign of p = a + b, from a >= 0 and that of a² - b²."""
+    # With d = -(a + b): d² + 2 a d + (a² - b²) = 0.
+    d = Denial(p, sign)
+    parts = [Product(QQ.one, (d, d)), Product(QQ.one, (excess,))]
+    first, second = parts if sign == ">=" else parts[::-1]
+    return refute(case, d, first, [second, Product(QQ(2), (larger, d))])
+
+
 def by_squaring(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
     """a + b has the sign of whichever has the larger square."""
     for pair in splittings(case, p):
@@ -99,11 +108,7 @@ def by_squaring(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
             if (larger := case.prove(a, ">=", effort)) and (
                 excess := case.prove(gap, sign, effort)
             ):
-                # With d = -(a + b): d² + 2 a d + (a² - b²) = 0.
-                d = Denial(p, sign)
-                parts = [Product(QQ.one, (d, d)), Product(QQ.one, (excess,))]
-                first, second = parts if sign == ">=" else parts[::-1]
-                return refute(case, d, first, [second, Product(QQ(2), (larger, d))])
+                return from_squares(case, p, sign, larger, excess)
         first_sign = case.plausible(pair[1], ">=") and case.prove(pair[0], ">=", effort)
         if first_sign and (second_sign := case.prove(pair[1], sign, effort)):
             parts = [Product(QQ.one, (second_sign,)), Product(QQ.one, (first_sign,))]

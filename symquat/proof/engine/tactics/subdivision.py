@@ -39,8 +39,8 @@ _LONGEST = 400
 
 def by_subdivision(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
     above, times = cleared(case, p, sign, effort)
-    form, lengths = _in_lengths(case, above)
-    free = _free(case, form, lengths)
+    form, lengths = in_lengths(case, above)
+    free = free_in(case, form, lengths)
     if len(free) not in _ORDERS or len(form) > _LONGEST or not case.plausible(above, sign):
         return None
     ranges = []
@@ -51,7 +51,9 @@ def by_subdivision(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | Non
     for atom in case.generators.atoms_in(form, "abs"):
         if atom.index not in lengths:
             case.split_on(atom.args[0], "le")
-    known = [f for f in filing.known_signs(case) if set(_free(case, f.poly, lengths)) <= set(free)]
+    known = [
+        f for f in filing.known_signs(case) if set(free_in(case, f.poly, lengths)) <= set(free)
+    ]
     for atom in case.generators.all_atoms("sqrt"):
         if atom.index in case.generators.reach(form) and atom.index not in free:
             known += filter(None, [case.prove(atom.args[0], ">=", Effort.LINEAR)])
@@ -72,22 +74,22 @@ def _text(value: Fraction) -> str:
     return write_number(value.numerator, value.denominator)
 
 
-def _free(case: Case, p: Poly, lengths: Sequence[int]) -> list[int]:
+def free_in(case: Case, p: Poly, lengths: Sequence[int]) -> list[int]:
     """The generators that p is a function of, with these atoms counted as variables."""
     found: set[int] = set()
     for index in polys.generators(p):
         atom = None if index in lengths else case.generators.atoms.get(index)
-        found |= {x for a in atom.args for x in _free(case, a, lengths)} if atom else {index}
+        found |= {x for a in atom.args for x in free_in(case, a, lengths)} if atom else {index}
     return sorted(found)
 
 
-def _in_lengths(case: Case, p: Poly) -> tuple[Poly, list[int]]:
+def in_lengths(case: Case, p: Poly) -> tuple[Poly, list[int]]:
     """p with sums of squares written as the squares of their roots, where that saves variables."""
     lengths: list[int] = []
     for atom in case.generators.all_atoms("sqrt"):
-        if len(_free(case, atom.args[0], lengths)) > 1 and len(p) <= 10 * _LONGEST:
+        if len(free_in(case, atom.args[0], lengths)) > 1 and len(p) <= 10 * _LONGEST:
             other, more = p.rem(atom.args[0] - atom.poly**2), [*lengths, atom.index]
-            if len(_free(case, other, more)) < len(_free(case, p, lengths)):
+            if len(free_in(case, other, more)) < len(free_in(case, p, lengths)):
                 p, lengths = other, more
     return p, lengths
 
@@ -110,7 +112,7 @@ def _bounds_to_try(case: Case, index: int, side: int) -> Iterator[Fraction]:
             rest = parts.get(0, case.ring.zero) / abs(parts[1].LC)
             if rest.is_ground:
                 stated.append(Fraction(int(rest.LC.numerator), int(rest.LC.denominator)))
-            elif not _free(case, rest, ()):
+            elif not free_in(case, rest, ()):
                 near = approximate(case.generators.expression(rest), {})
                 stated += [Fraction(math.floor(1024 * near) + 1, 1024)] * math.isfinite(near)
     yield from sorted(stated)[:1]
