@@ -23,6 +23,7 @@ from symquat.checker.questions import Answer, Locate, Settle
 from symquat.deadline import Deadline, OutOfTime, WorkLimit, turn
 from symquat.declare.claims import Statement
 from symquat.errors import Stuck
+from symquat.proof.above.distances import by_geometry
 from symquat.proof.above.generalising import can_hide, with_fewer_hypotheses, with_subterms_hidden
 from symquat.proof.above.instances import Lemma
 from symquat.proof.above.lemmas import with_lemmas
@@ -42,6 +43,7 @@ _SPELL = 2.0  # seconds of seeking a proof, between two glances
 _TRUST = 8  # the glances at what looks true are so many times shorter
 _STEPS_OF_PATIENCE = 15_000  # after which all else is tried; twice that if it looks true
 _STEPS_ON_TRUST = 3000
+_STEPS_BEFORE_GEOMETRY = 4000
 _TURNS = ((5000, 40_000), (45_000, 150_000))  # steps as written, and with subterms hidden
 
 
@@ -99,7 +101,7 @@ class _Settling:
         self.deadline, self.lemmas = deadline, lemmas
         self.hunts: dict[tuple[bool, tuple[Expr, ...]], _Hunt] = {}
         self.is_counted = isinstance(deadline, WorkLimit)  # then seconds must decide nothing
-        self.has_widened = False
+        self.has_widened = self.has_tried_geometry = False
         self.glance = math.inf if self.is_counted else _GLANCE / (_TRUST if self.looks_true else 1)
         self.glances = 1
         self.share = WorkLimit(within=deadline, ring=self.interrupt)
@@ -134,7 +136,9 @@ class _Settling:
                         return found.certificate
                     break
         patience = WorkLimit(_STEPS_OF_PATIENCE * (1 + self.looks_true), share, ring=self.widen)
-        with patience.metering() as limit:
+        with WorkLimit(
+            _STEPS_BEFORE_GEOMETRY, patience, ring=self.try_geometry
+        ).metering() as limit:
             return Search(given, goal, limit, self.doubt).certificate()
 
     @cached_property
@@ -174,9 +178,16 @@ class _Settling:
             self.glances += 1
             self.share.wind(_SPELL)
 
+    def try_geometry(self) -> None:
+        if not self.has_tried_geometry:
+            self.has_tried_geometry = True
+            if found := by_geometry(self.given, self.goal, self.problem.conclusion, self.share):
+                raise _Settled({"certificate": found.certificate})
+
     def widen(self) -> None:
         if not self.has_widened:
             self.has_widened = True
+            self.try_geometry()
             self.doubt()
             # This work is no part of the attempt that it interrupts.
             with WorkLimit(within=self.share).metering() as limit:
