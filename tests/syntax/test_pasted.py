@@ -201,6 +201,9 @@ q ▶\otimes [v, x] = q  ⟼  real part first
 x = 1▶; y = 2  ⟼  :=
 ▶rotate_unit(q, v) = v  ⟼  length of 1
 ▶right_jacobain(v) = M  ⟼  right_jacobian
+x = y \; ▶(2)  ⟼  equation's number
+▶\begin{bmatrix} x \; y \end{bmatrix} v = v  ⟼  one entry
+(x \quad ▶-y \quad s) = v  ⟼  new entry
 $[Ra] ▶= R[a]$  ⟼  cannot compare
 x &= y & s &= t \\ &▶= 1 & &= 2  ⟼  which column
 ▶x > 0 \implies x > 1 \implies x > 2  ⟼  chain of arrows

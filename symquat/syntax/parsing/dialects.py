@@ -24,7 +24,7 @@ from symquat.vocabulary.functions import norm2, vec
 from symquat.vocabulary.matrices import dot, eye, skew
 from symquat.vocabulary.rotations import from_axis_angle, to_matrix
 from symquat.vocabulary.scalars import pi, sinc, sqrt
-from symquat.vocabulary.tangents import has_tangent, is_unit
+from symquat.vocabulary.tangents import entries, has_tangent, is_unit
 
 Function = Callable[..., Parsed]
 
@@ -57,8 +57,7 @@ def _each(name: str) -> Function:
 
 
 def _entries(value: Parsed) -> list[Term]:
-    term = expect(term_of(value), "this", Kind.VECTOR, Kind.MATRIX)
-    return [entry(term, k) for k in range(term.type.size)]
+    return entries(expect(term_of(value), "this", Kind.VECTOR, Kind.MATRIX))
 
 
 def _squares(value: Parsed) -> Term:

@@ -106,6 +106,9 @@ class FenceParser(OperationParser):
             raise TermError("it is ambiguous whether this is part of the angle: add brackets")
         if before.kind == "number" and before.text.endswith("."):
             raise TermError(r"this may follow a full stop: write \cdot, or a comma")
+        is_label = first.kind == "(" and [x.kind for x in inside] == ["number", ")"]
+        if is_label and self.next.kind in ("end", ","):
+            raise TermError(r"this may be the equation's number: write \cdot, or \tag")
         is_spaced = re.search(r"\\[,;: ]|~", self.source.text[before.end : first.start])
         if first.kind in ("(", "[") and before.kind in ("name", "ᵀ", "conj", "'") and not is_spaced:
             is_lone = [x.kind for x in inside if x.kind != "-"][1:2] in ([")"], ["]"])
@@ -213,7 +216,10 @@ class FenceParser(OperationParser):
                 case "cases":
                     return self.cases(token)
                 case "[;":
-                    return operations.grid(self.rows(token, self.formula))
+                    rows = self.rows(token, self.formula)
+                    if [*map(len, rows)] == [1] and is_real(rows[0][0]):
+                        raise TermError("this has only one entry: write & between entries")
+                    return operations.grid(rows)
                 case "group":
                     return self.group(token)
                 case "|(" | "‖(":

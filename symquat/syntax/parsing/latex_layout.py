@@ -80,7 +80,7 @@ def _parts(
         return is_wide or "&" in run
     if kind not in ("+", "-") or not (is_wide or "&" in run):
         return False
-    if inside == "[" and "row" not in run:
+    if inside in ("[", "(") and "row" not in run and (inside == "[" or "&" not in run):
         message = "this may be a new entry or a sum: write a comma, or no space"
         raise source.error(message, tokens[at].start)
     relation = _relation(tokens, range(at, len(tokens)))

@@ -1,4 +1,8 @@
-"""What a LaTeX symbol means: a name with its accents and subscript, a constant or a function."""
+"""What a LaTeX symbol means: a name with its accents and subscript, a constant or a function.
+
+`latex_names` finds the declared name. The accents that are left over are applied from the inside
+out, and then the subscript, as a component. A letter that nobody declared may be a constant.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""The tokens of pasted code, respelt as those of plain text."""
+"""The tokens of pasted code, respelt as those of plain text.
+
+Three passes join what the tokenizer took apart (`np.cross`, `2.0f`), put commas between MATLAB's
+entries, and turn assignments into definitions. What code means otherwise than plain text does, and
+cannot be respelt, is refused.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""From the paths through a function to one term for each of its results."""
+"""From the paths through a function to one term for each of its results.
+
+The paths form a decision tree, which is folded from its leaves. A test with a value on both sides
+becomes `where`. With a value on one side only it becomes a condition of the domain, by `provided`.
+"""
 
 from __future__ import annotations
 

@@ -153,6 +153,15 @@ def test_constants_are_what_a_compiler_makes_them(text, header, written, tmp_pat
     assert holds(Eq(f(t), 2 * t))
 
 
+def test_a_default_is_not_taken_for_a_guard(written, tmp_path):
+    text = '#include "config.h"\n#include "k.h"\nfloat f(float t) { return K * t; }'
+    (tmp_path / "k.h").write_text("#ifndef K_H\n#define K_H\n#define K 2\n#endif\n")
+    assert holds(Eq(written("c", text)(t), 2 * t))
+    (tmp_path / "k.h").write_text("#ifndef K\n#define K 2\n#endif\n")
+    with pytest.raises(SymquatError, match="K may be defined"):
+        written("c", text)
+
+
 def test_a_c_file_may_be_saved_as_utf_16(tmp_path):
     (tmp_path / "f.c").write_text("float f(float t) { return 2 * t; } // °\r\n", "utf-16")
     assert holds(Eq(from_source(tmp_path / "f.c", "f")(t), 2 * t))

@@ -112,6 +112,8 @@ REFUSED = {
     "for an array": "class A:\n  def __len__(s): pass\n  __getitem__ = __len__\ndef f(q): return q[0] * A()  #!",
     "class 'D' is built": "class D:  #!\n  def __get__(s): pass\ndef f(q): return D()",
     "class 'B' is built": "from dataclasses import dataclass\nclass A: pass\n@dataclass\nclass B(A): x: int  #!\ndef f(q): return B(1)",
+    "sum of two truth": "def f(q):\n  return np.abs(q[:1] > 0) + np.abs(q[:1] > 1)  #!",
+    "catching its own": "def f(q):\n  OSError = KeyError\n  try:  #!\n    raise OSError\n  except KeyError:\n    return q",
     "not Python": "def f(q):\n  return q +  #!",
 }
 
@@ -136,6 +138,10 @@ def test_what_is_not_understood_is_refused_with_its_line(message, written):
         "G.reshape(2, 2)[0] = 5",
         "np.copyto(G.reshape(2, 2), 3)",
         "c.set(2)",
+        "globals().update(g=abs)",
+        "D = C\nD.k = 2",
+        "def patch(x): x.k = 2\npatch(C)",
+        "def start(): np.copyto(G, 2)\nOK = start()",
         "class E(C):\n  @classmethod\n  def tune(cls): cls.k = 2",
         "import util\nutil.J = 3",
         "from util import T\nT[0] = 3",
@@ -148,6 +154,6 @@ def test_a_constant_that_is_changed_on_import_is_refused(change, written, tmp_pa
         "class C:\n  k = 1\n  def set(self, k): self.k = k\nc = C()\n"
         "def f(q): return q * K * G * c.k * g()\n"
     )
-    assert holds(Eq(written("py", text + "print(G)")(q), q))
+    assert holds(Eq(written("py", text + "print(G)\n__all__ = list(globals())")(q), q))
     with pytest.raises(SymquatError, match="is no constant"):
         written("py", text + change)(q)

@@ -95,6 +95,10 @@ class _Preprocessor(Preprocessor):  # type: ignore[misc]
             raise Unreadable("this shift is too large", self.place)
         if directive.value in ("elifdef", "elifndef"):
             raise Unreadable(f"#{directive.value} is not read: write #elif defined", self.place)
+        name, *value = text.split() or [""]
+        if directive.value == "define" and name == self.guard and value not in ([], ["1"]):
+            self.guard = None  # it was a default, and no guard
+            self._insist_on_known(name)
         file, opens = directive.source, directive.value in ("if", "ifdef", "ifndef")
         self.open_ifs[file] += opens - (directive.value == "endif")
         if self.open_ifs[file] == 1 and (opens or directive.value in ("elif", "else")):
@@ -148,7 +152,7 @@ class _Preprocessor(Preprocessor):  # type: ignore[misc]
         self.guard = macro
 
     def _insist_on_known(self, name: str) -> None:
-        if self.missing and name != self.guard and not name.startswith("_"):
+        if self.missing and name != self.guard and not re.match("_[_A-Z]", name):
             self.doubt = (
                 f'{name} may be defined in "{self.missing[0]}", which was not found: '
                 "give its folder with include= or -I"

@@ -3,7 +3,7 @@
 Everywhere in the file, a `global` statement counts, and so does a store into a global or a call of
 a method such as `append`. Code that runs on import is held to more, since what it does is sure to
 happen: whatever it hands to a call may be changed, and so may whatever a changed name was made
-from. A function that it calls for its effect is taken to run on import too.
+from. The functions that it calls, and all that those name, are taken to run on import too.
 """
 
 from __future__ import annotations
@@ -84,11 +84,11 @@ class Changes:
         self.rebound: dict[str, int] = {}
         self.stored: dict[str, int] = {}  # into, by this very name
         self.patched: dict[str, int] = {}  # attributes that are set on something imported
-        self.of_classes: dict[str, int] = {}  # attributes that are set on a class by its methods
+        self.of_classes: dict[str, int] = {}  # attributes that may be set on a class
         self.borrowed: dict[str, int] = {}  # other files' names, whose contents are changed here
         self.dynamic: int | None = None  # where any name may be set
         self._note_stores(body)
-        self.changed = dict(self.stored)
+        self.changed: dict[str, int] = {}  # in any way
         self._note_calls(on_import)
         for name, line in self.changed.items():
             for statement in filter(is_import, bindings.get(name, ())):
@@ -128,11 +128,14 @@ class Changes:
             self.of_classes |= dict.fromkeys([name, *path], node.lineno)
 
     def _note_calls(self, on_import: Sequence[ast.stmt]) -> None:
-        for node in in_scope(on_import):
-            if isinstance(node, ast.Call) and getattr(node.func, "id", "") in _DYNAMIC:
-                self.dynamic = node.lineno
+        self._note_handed(on_import, {})
+        self.dynamic = next((self.changed[x] for x in _DYNAMIC if x in self.changed), None)
         self._note_handed(on_import, dict(self.stored))
-        called = list(dict.fromkeys(_mentioned(_for_effect(on_import))))
+        called = _mentioned(_for_effect(on_import))
+        for node in in_scope(on_import):
+            name = getattr(node.func, "id", "") if isinstance(node, ast.Call) else ""
+            called += [name for x in self._bindings.get(name, ()) if isinstance(x, ast.FunctionDef)]
+        called = list(dict.fromkeys(called))
         seen = set(called)
         for name in called:
             statements = self._bindings.get(name, ())
@@ -149,6 +152,8 @@ class Changes:
             match node:
                 case ast.AugAssign(target=part) | (ast.Subscript(ctx=ast.Store()) as part):
                     found |= dict.fromkeys(_roots(part), node.lineno)
+                case ast.Attribute(ctx=ast.Store()) if _roots(node) != ["self"]:
+                    self.of_classes[node.attr] = node.lineno
                 case ast.Call() if self._may_change(node):
                     handed = (x for part in (*node.args, *node.keywords) for x in _roots(part))
                     found |= dict.fromkeys(handed, node.lineno)

@@ -159,6 +159,8 @@ def _clip(a: Any, a_min: Any, a_max: Any) -> Any:
 
 
 def absolute(x: Any) -> Any:
+    if values.is_truth(x):
+        return x
     return abs(x) if isinstance(x, int) else FUNCTIONS["fabs"](x)
 
 

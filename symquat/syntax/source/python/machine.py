@@ -117,7 +117,9 @@ class Machine(BuiltIns):
                     raise Raised("AssertionError")
             case ast.Raise():
                 kind = node.exc.func if isinstance(node.exc, ast.Call) else node.exc
-                raise Raised(scope.module.text(kind) if kind else "an exception")
+                text = scope.module.text(kind) if kind else "an exception"
+                is_own = text in scope.own or text in scope.module.bindings
+                raise Raised("its own " * is_own + text)
             case ast.Try() if not node.finalbody:
                 return self._try(node, scope)
             case ast.With(items=[ast.withitem(ast.Call(func=manager), None)]) if self._is_quiet(

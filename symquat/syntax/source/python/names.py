@@ -1,4 +1,9 @@
-"""What a name means: in a function, at a file's top level, in a class, or in an import."""
+"""What a name means: in a function, at a file's top level, in a class, or in an import.
+
+The top level is evaluated lazily, one name at a time, so that the rest of a file does no harm. That
+gives the value that running the file would, provided that one statement sets the name, that it
+stands before the use, and that `changes` finds nothing to alter it. Otherwise it is refused.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +23,7 @@ import numpy as np
 from symquat.errors import Place
 from symquat.syntax.source.paths import current, misfit, refusal
 from symquat.syntax.source.python import library, values
-from symquat.syntax.source.python.changes import bound_names
+from symquat.syntax.source.python.changes import bound_names, is_import
 from symquat.syntax.source.python.modules import Module, is_repeated
 from symquat.syntax.source.python.values import Builtin, Class, Function, Scope
 from symquat.syntax.source.reals import is_number
@@ -33,8 +38,6 @@ _INTERCEPTING |= {"__get__", "__set__"}
 
 
 class Names(ABC):
-    """The top level is evaluated one name at a time, so that the rest of a file does no harm."""
-
     def __init__(self, modules: dict[Path, Module]) -> None:
         self.modules = modules
         self._known: dict[tuple[object, str], Any] = {}
@@ -100,7 +103,7 @@ class Names(ABC):
             raise refusal(f"'{name}' is no constant: lines {lines} both set it")
         found = self._defined(module, last, name)
         self._set_at[module, name] = last.lineno
-        if isinstance(last, ast.Assign | ast.AnnAssign):
+        if not is_import(last):
             _insist_on_constant(name, module, module.changes.dynamic)
         if isinstance(found, Class):
             _insist_on_constant(name, module, module.changes.stored.get(name))
