@@ -104,6 +104,7 @@ REFUSED = {
     "steps": "def f(q):\n  while True: pass  #!",
     "neither True nor False": "def f(q):\n  return q * ((q[0] > 0) is True)  #!",
     "may not be a copy": "def f(q):\n  a = q.astype('f4')\n  np.asarray(a, float)[0] = 0  #!\n  return a",
+    "may or may not": "def f(q):\n  a = q.astype('f4')\n  b = np.asarray(a[1:], float)\n  a[1] = 0  #!\n  return b",
     "float32 or float64": "def f(q):\n  return np.finfo(q.astype('f4').dtype).eps  #!",
     "before line 4": "from math import *\nK = 2 * pi  #!\npi = 3\ndef f(q): return K * q",
     "before line 3": "def f(q, g=abs): return g(q)  #!\ndef abs(x): return x",

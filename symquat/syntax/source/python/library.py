@@ -15,87 +15,13 @@ import numpy as np
 
 from symquat.syntax.parsing.limits import LARGEST_EXPONENT
 from symquat.syntax.source import reals
-from symquat.syntax.source.paths import current, misfit, refusal
-from symquat.syntax.source.python import values
-from symquat.syntax.source.python.values import Array, Builtin, as_array, each, filled, uniform
+from symquat.syntax.source.paths import misfit, refusal
+from symquat.syntax.source.python import dtypes, values
+from symquat.syntax.source.python.values import Array, as_array, each, filled, uniform
 from symquat.syntax.source.reals import FUNCTIONS, UNSET, Real, Test, chosen, real
 from symquat.terms.term import Term, as_term, connect
 from symquat.vocabulary import matrices, scalars
 from symquat.vocabulary.functions import inverse
-
-DOUBLE, INTEGER = Builtin("numpy.float64"), Builtin("numpy.int64")
-SINGLE, EITHER = Builtin("numpy.float32"), Builtin("numpy.floating")
-_PRECISIONS = {
-    "double": ("float", "float64", "double", "float_", "f8", "d"),
-    "single": ("float32", "single", "f4", "f"),
-    "either": ("floating",),
-    "int": ("int", "int64"),
-}
-
-
-def _precision(dtype: Any) -> str:
-    name = dtype.name.rpartition(".")[2] if isinstance(dtype, Builtin) else dtype
-    for kind, names in _PRECISIONS.items():
-        if isinstance(name, str) and name in names:
-            return kind
-    raise (misfit if isinstance(dtype, Real | np.ndarray) else refusal)(
-        "this dtype is not understood"
-    )
-
-
-def _array(source: Any, dtype: Any = None, *, copy: bool | None = True, ndmin: int = 0) -> Array:
-    found = as_array(source)
-    kind = None if dtype is None else _precision(dtype)
-    own = "truth" if any(map(values.is_truth, found.flat)) else _precision(dtype_of(found))
-    if kind and own == "either" and kind != "int" and found is source and not copy:
-        values.frozen(found)  # whether NumPy copies it is not known, so nothing may depend on that
-    elif kind and kind != own:
-        found = as_array(each(_whole if kind == "int" else real, found))
-    elif copy:
-        found = found.copy(order="K")
-    current().has_singles |= kind == "single"
-    return found[(None,) * min(ndmin - found.ndim, 64) + (...,)] if ndmin > found.ndim else found
-
-
-def _whole(value: Any) -> int:
-    return int(bool(value)) if values.is_truth(value) else reals.truncated(value)
-
-
-def _asarray(source: Any, dtype: Any = None) -> Array:
-    return _array(source, dtype, copy=None)
-
-
-def _full(shape: Any, fill_value: Any, dtype: Any = None) -> Array:
-    return _array(filled(shape, as_array(fill_value).item()), dtype)
-
-
-def _constant(value: Any) -> Callable[..., Array]:
-    return lambda shape, dtype=None: _full(shape, value, DOUBLE if dtype is None else dtype)
-
-
-def _like(value: Any) -> Callable[..., Array]:
-    def make(a: Any, dtype: Any = None) -> Array:
-        found = np.empty_like(as_array(a))  # it keeps the order in memory
-        found.fill(value)
-        return _array(found, dtype_of(as_array(a)) if dtype is None else dtype)
-
-    return make
-
-
-def dtype_of(array: Array) -> Builtin:
-    """Widths are not followed. Once there is a float32, only the arguments are known as doubles."""
-    if any(map(values.is_truth, array.flat)):
-        raise refusal("the dtype of truth values is not understood")
-    if not values.is_real(array):
-        return INTEGER
-    is_argument = all(x.place is None and not isinstance(x, reals.Missing) for x in array.flat)
-    return EITHER if current().has_singles and not is_argument else DOUBLE
-
-
-def _eye(N: int, M: int | None = None, *, dtype: Any = None) -> Array:
-    found = filled((N, N if M is None else M), 0)
-    np.fill_diagonal(found, 1)
-    return _array(found, DOUBLE if dtype is None else dtype)
 
 
 def _along(fold: Callable[[list[Any]], Any]) -> Callable[..., Any]:
@@ -122,7 +48,7 @@ def of_scalar(method: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _product(parts: Sequence[Any]) -> Any:
-    first = _whole(parts[0]) if values.is_truth(parts[0]) else parts[0]
+    first = dtypes.whole(parts[0]) if values.is_truth(parts[0]) else parts[0]
     return reduce(partial(values.of_numbers, "mul"), parts[1:], first)
 
 
@@ -265,7 +191,7 @@ def _insert(arr: Any, obj: int, new: Any) -> Any:
     if not -len(parts) <= operator.index(obj) <= len(parts):
         raise misfit("this index is out of range")
     parts[obj:obj] = as_array(new).flat
-    return _array(parts, dtype_of(as_array(arr)))
+    return dtypes.array(parts, dtypes.dtype_of(as_array(arr)))
 
 
 def _split(ary: Any, indices_or_sections: Any, axis: int = 0) -> Any:
@@ -286,19 +212,6 @@ def _of_math(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def _extreme_index(better: Callable[[Any, Any], Any]) -> Callable[[list[Any]], int]:
     return lambda xs: reduce(lambda k, j: j if better(xs[j], xs[k]) else k, range(len(xs)))
-
-
-class Limits:
-    """`np.finfo` and `sys.float_info`."""
-
-    def __init__(self, dtype: Any) -> None:
-        if (kind := _precision(dtype)) == "int":
-            raise misfit("integers have no epsilon")
-        if kind == "either":
-            raise refusal("it is not known whether this is float32 or float64")
-        digits, least = (52, 1022) if kind == "double" else (23, 126)
-        self.numbers = dict.fromkeys(("eps", "epsilon"), Fraction(1, 2**digits))
-        self.numbers |= dict.fromkeys(("tiny", "smallest_normal"), Fraction(1, 2**least))
 
 
 _AS_IN_C = (
@@ -354,22 +267,22 @@ NUMPY: dict[str, Callable[..., Any]] = {
         name: _joining(getattr(np, name))
         for name in ("concatenate", "stack", "hstack", "vstack", "column_stack")
     },
-    **dict.fromkeys(("asarray", "asanyarray"), _asarray),
+    **dict.fromkeys(("asarray", "asanyarray"), dtypes.asarray),
     **dict.fromkeys(("max", "amax"), _along(partial(reduce, larger))),
     **dict.fromkeys(("min", "amin"), _along(partial(reduce, smaller))),
-    **dict.fromkeys(("float64", "double"), lambda x: _unboxed(_asarray(x, DOUBLE))),
-    "float32": lambda x: _unboxed(_asarray(x, SINGLE)),
-    "array": _array,
-    "copy": lambda a: _array(a),
-    "zeros": _constant(0),
-    "ones": _constant(1),
-    "empty": _constant(UNSET),
-    "full": _full,
-    "zeros_like": _like(0),
-    "ones_like": _like(1),
-    "empty_like": _like(UNSET),
-    "eye": _eye,
-    "identity": lambda n, dtype=None: _eye(n, dtype=dtype),
+    **dict.fromkeys(("float64", "double"), lambda x: _unboxed(dtypes.asarray(x, dtypes.DOUBLE))),
+    "float32": lambda x: _unboxed(dtypes.asarray(x, dtypes.SINGLE)),
+    "array": dtypes.array,
+    "copy": lambda a: dtypes.array(a),
+    "zeros": dtypes.constant(0),
+    "ones": dtypes.constant(1),
+    "empty": dtypes.constant(UNSET),
+    "full": dtypes.full,
+    "zeros_like": dtypes.like(0),
+    "ones_like": dtypes.like(1),
+    "empty_like": dtypes.like(UNSET),
+    "eye": dtypes.eye,
+    "identity": lambda n, dtype=None: dtypes.eye(n, dtype=dtype),
     "diag": _diag,
     "append": lambda arr, new: _joining(np.concatenate)([arr, new], None),
     "dot": lambda a, b: values.product(np.dot, a, b),
@@ -382,7 +295,7 @@ NUMPY: dict[str, Callable[..., Any]] = {
     "block": _block,
     "insert": _insert,
     "split": _split,
-    "ascontiguousarray": lambda a, dtype=None: np.ascontiguousarray(_asarray(a, dtype)),
+    "ascontiguousarray": lambda a, dtype=None: np.ascontiguousarray(dtypes.asarray(a, dtype)),
     "linalg.matrix_power": _matrix_power,
     "cross": _cross,
     "trace": lambda a: _along(values.total)(np.diagonal(as_array(a)), -1),
@@ -398,7 +311,7 @@ NUMPY: dict[str, Callable[..., Any]] = {
     "isclose": _isclose,
     "allclose": lambda *args, **options: every(list(as_array(_isclose(*args, **options)).flat)),
     "isscalar": reals.is_number,
-    "finfo": Limits,
+    "finfo": dtypes.Limits,
     "linalg.norm": _norm,
     "linalg.det": _linear(matrices.det),
     "linalg.inv": _linear(inverse),
@@ -417,7 +330,7 @@ CONSTANTS: dict[str, Callable[[], Any]] = {
     **dict.fromkeys(("math.nan", "math.inf", "numpy.nan", "numpy.inf"), lambda: reals.NOT_FINITE),
     "math.tau": lambda: 2 * reals.half_turn(),
     "numpy.newaxis": lambda: None,
-    "sys.float_info": lambda: Limits(DOUBLE),
+    "sys.float_info": lambda: dtypes.Limits(dtypes.DOUBLE),
 }
 _AS_FUNCTIONS = "dot sum prod mean min max all any argmax argmin trace clip squeeze ravel swapaxes"
 # Methods of arrays.
@@ -429,6 +342,6 @@ METHODS: dict[str, Callable[..., Any]] = {
     "item": lambda a, *index: a.item(*index),
     "reshape": lambda a, *shape: a.reshape(*shape),
     "transpose": lambda a, *axes: a.transpose(*axes),
-    "astype": lambda a, dtype, copy=True: _array(a, dtype, copy=copy),
+    "astype": lambda a, dtype, copy=True: dtypes.array(a, dtype, copy=copy),
     "fill": lambda a, value: values.assign(a, ..., value),
 }

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from symquat.syntax.source.paths import Raised, current, misfit, refusal
-from symquat.syntax.source.python import library, values
+from symquat.syntax.source.python import dtypes, library, values
 from symquat.syntax.source.python.changes import bound_names
 from symquat.syntax.source.python.modules import Module
 from symquat.syntax.source.python.names import ABSENT, Names
@@ -158,7 +158,7 @@ class Objects(Names):
             return self._of_object(value, name)
         if len(name) == 1 and name in (letters := self.components.get(id(value), (0, ""))[1]):
             return value[letters.index(name)]
-        if isinstance(value, library.Limits) and name in value.numbers:
+        if isinstance(value, dtypes.Limits) and name in value.numbers:
             return real(value.numbers[name])
         if isinstance(value, (np.ndarray, Real)):
             array = as_array(value)
@@ -167,7 +167,7 @@ class Objects(Names):
             if name in ("T", "real"):
                 return getattr(array, name) if array.ndim else value
             if name == "dtype":
-                return library.dtype_of(array)
+                return dtypes.dtype_of(array)
             if name == "flat":
                 return values.frozen(array.flatten())
             if name in library.METHODS:
