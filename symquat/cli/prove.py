@@ -154,7 +154,7 @@ def _kernels() -> Mapping[str, Callable[..., Any]]:
 @contextmanager
 def _quick_imports() -> Iterator[None]:
     """Modules are never garbage, yet searching them for it takes much of a short run."""
-    if "sympy" in sys.modules or not gc.isenabled():
+    if "symquat.proof.prover" in sys.modules or not gc.isenabled():
         yield
         return
     gc.disable()

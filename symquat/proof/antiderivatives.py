@@ -11,9 +11,6 @@ import math
 from functools import cache
 from itertools import pairwise
 
-import sympy
-from sympy.polys.polyerrors import BasePolynomialError
-
 from symquat.checker.obligations import Problem
 from symquat.deadline import Deadline
 from symquat.errors import SymquatError
@@ -138,10 +135,12 @@ def _from_sympy(whole: Term, x: Term) -> Term | None:
 
 def _integrated(integrand: Term, x: Term) -> Term | None:
     """Remembered, since SymPy takes seconds and one integral often stands in several steps."""
+    import sympy
+
     from_sympy, to_sympy = hook("from_sympy"), hook("to_sympy")
     if integrand not in _known:
         try:
             _known[integrand] = from_sympy(sympy.integrate(to_sympy(integrand), to_sympy(x)))
-        except (SymquatError, NotImplementedError, ValueError, BasePolynomialError):
+        except (SymquatError, NotImplementedError, ValueError, sympy.BasePolynomialError):
             _known[integrand] = None
     return _known[integrand]

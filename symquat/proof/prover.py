@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -22,6 +23,8 @@ from symquat.proof.settling import Lemmas
 from symquat.terms.definitions import variables_of
 from symquat.terms.term import Term
 from symquat.terms.types import Kind
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # a search makes many objects, and few cycles
 
 
 def prove(
@@ -92,10 +95,15 @@ def _limited(
     timeout: float | None,
     explain: Callable[[Result], Result] = lambda result: result,
 ) -> Result:
+    before = gc.get_threshold()
     try:
+        if 0 < before[0] < _OBJECTS_BETWEEN_COLLECTIONS:
+            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         return work(Deadline(timeout))
     except OutOfTime:
         return explain(Result(Verdict.UNDECIDED, f"stopped at the time limit of {timeout:g} s"))
+    finally:
+        gc.set_threshold(*before)
 
 
 def _with_hints(statement: Statement, result: Result, deadline: Deadline) -> Result:

@@ -40,8 +40,9 @@ Lemmas: TypeAlias = Callable[[], Sequence[Statement]]  # called only if they are
 
 _GLANCE = 1.0  # seconds of seeking a counterexample that a brief search has missed
 _SPELL = 2.0  # seconds of seeking a proof, between two glances
+_EARLY_GLANCES = 2  # after which the spells grow longer
 _TRUST = 8  # the glances at what looks true are so many times shorter
-_STEPS_OF_PATIENCE = 15_000  # after which all else is tried; twice that if it looks true
+_STEPS_OF_PATIENCE = 30_000  # after which all else is tried; twice that if it looks true
 _STEPS_ON_TRUST = 3000
 _STEPS_BEFORE_GEOMETRY = 4000
 _TURNS = ((5000, 40_000), (45_000, 150_000))  # steps as written, and with subterms hidden
@@ -176,7 +177,7 @@ class _Settling:
         else:
             self.doubt()
             self.glances += 1
-            self.share.wind(_SPELL)
+            self.share.wind(_SPELL * max(1, self.glances - _EARLY_GLANCES))
 
     def try_geometry(self) -> None:
         if not self.has_tried_geometry:

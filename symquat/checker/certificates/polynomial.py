@@ -9,7 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cached_property, lru_cache, reduce
+from functools import lru_cache, reduce
 from math import gcd, lcm
 from operator import or_
 
@@ -39,6 +39,21 @@ def _check_degree(degree: int) -> None:
         raise ValueError("a degree is too large")
 
 
+@lru_cache(maxsize=16384)
+def _read_monomial(text: str) -> tuple[int, tuple[int, ...]]:
+    """A product of powers, and the variables in it."""
+    monomial, total, variables = 0, 0, []
+    for power in text.split("*"):
+        match = _POWER.fullmatch(power)
+        if match is None or int(match[1]) > _MOST_VARIABLES:
+            raise ValueError(f"{power!r} is not a power of a variable")
+        variables.append(int(match[1]))
+        monomial += int(match[2] or 1) << (_FIELD * int(match[1]))
+        total += int(match[2] or 1)
+    _check_degree(total)
+    return monomial, tuple(variables)
+
+
 def _powers(monomial: int) -> list[tuple[int, int]]:
     """The fields that are not zero, in order, with their places."""
     powers = []
@@ -52,10 +67,15 @@ def _powers(monomial: int) -> list[tuple[int, int]]:
 class Polynomial:
     """Whole coefficients over one denominator, in lowest terms."""
 
+    __slots__ = ("_degree", "denominator", "terms")
+
     def __init__(self, terms: dict[int, int], denominator: int = 1) -> None:
+        """The terms are kept, and must not be changed afterwards."""
         common = gcd(denominator, *terms.values()) if denominator > 1 else 1
-        self.terms = {monomial: c // common for monomial, c in terms.items() if c}
-        self.denominator = denominator // common
+        if common > 1 or not all(terms.values()):
+            terms = {monomial: c // common for monomial, c in terms.items() if c}
+        self.terms, self.denominator = terms, denominator // common
+        self._degree: int | None = None
 
     @classmethod
     def number(cls, value: Fraction | int) -> Polynomial:
@@ -70,10 +90,12 @@ class Polynomial:
         """The value, if there is no variable in it."""
         return None if any(self.terms) else Fraction(self.terms.get(0, 0), self.denominator)
 
-    @cached_property
+    @property
     def degree(self) -> int:
-        # As in casting out nines, the remainder is the sum of the fields.
-        return max((monomial % _FULL for monomial in self.terms), default=0)
+        if self._degree is None:
+            # As in casting out nines, the remainder is the sum of the fields.
+            self._degree = max(map(_FULL.__rmod__, self.terms)) if self.terms else 0
+        return self._degree
 
     def variables(self) -> list[int]:
         """Those that occur, in order."""
@@ -105,21 +127,14 @@ class Polynomial:
         """Parse a polynomial, and add its variables to `seen`."""
         parsed = []
         for term in text.split(" + "):
-            coefficient, *powers = term.split("*")
-            monomial = total = 0
-            for power in powers:
-                match = _POWER.fullmatch(power)
-                if match is None or int(match[1]) > _MOST_VARIABLES:
-                    raise ValueError(f"{power!r} is not a power of a variable")
-                seen.add(int(match[1]))
-                monomial += int(match[2] or 1) << (_FIELD * int(match[1]))
-                total += int(match[2] or 1)
-            _check_degree(total)
-            parsed.append((monomial, read_number(coefficient)))
-        denominator = lcm(*(c.denominator for _, c in parsed))
+            coefficient, star, powers = term.partition("*")
+            monomial, variables = _read_monomial(powers) if star else (0, ())
+            seen.update(variables)
+            parsed.append((monomial, *read_number(coefficient).as_integer_ratio()))
+        denominator = lcm(*[below for _, _, below in parsed])
         terms: dict[int, int] = {}
-        for monomial, c in parsed:
-            terms[monomial] = terms.get(monomial, 0) + c.numerator * (denominator // c.denominator)
+        for monomial, above, below in parsed:
+            terms[monomial] = terms.get(monomial, 0) + above * (denominator // below)
         return cls(terms, denominator)
 
     def expanded(self) -> Iterator[tuple[Fraction, list[tuple[int, int]]]]:
@@ -141,24 +156,31 @@ class Polynomial:
     def __neg__(self) -> Polynomial:
         return Polynomial({m: -c for m, c in self.terms.items()}, self.denominator)
 
-    def __add__(self, other: Polynomial) -> Polynomial:
+    def __add__(self, other: Polynomial, sign: int = 1) -> Polynomial:
         denominator = lcm(self.denominator, other.denominator)
-        mine, theirs = denominator // self.denominator, denominator // other.denominator
-        terms = {monomial: c * mine for monomial, c in self.terms.items()}
+        mine, theirs = denominator // self.denominator, sign * denominator // other.denominator
+        terms = {m: c * mine for m, c in self.terms.items()} if mine > 1 else self.terms.copy()
         for monomial, c in other.terms.items():
-            terms[monomial] = terms.get(monomial, 0) + c * theirs
+            if total := terms.get(monomial, 0) + c * theirs:
+                terms[monomial] = total
+            else:
+                del terms[monomial]
         return Polynomial(terms, denominator)
 
     def __sub__(self, other: Polynomial) -> Polynomial:
-        return self + -other
+        return self.__add__(other, -1)
 
     def __mul__(self, other: Polynomial) -> Polynomial:
-        _check_degree(self.degree + other.degree)
+        _check_degree(degree := self.degree + other.degree)
         terms: dict[int, int] = {}
+        get, inner = terms.get, other.terms.items()
         for m, c in self.terms.items():
-            for n, d in other.terms.items():
-                terms[m + n] = terms.get(m + n, 0) + c * d
-        return Polynomial(terms, self.denominator * other.denominator)
+            for n, d in inner:
+                monomial = m + n
+                terms[monomial] = get(monomial, 0) + c * d
+        product = Polynomial(terms, self.denominator * other.denominator)
+        product._degree = degree if terms else 0
+        return product
 
     def __pow__(self, exponent: int) -> Polynomial:
         if type(exponent) is not int or exponent < 1:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable
 
-from symquat.checker.interpreter.balls import Unsure, Value, dot, gaps, padded
+from symquat.checker.interpreter.balls import Unsure, Value, dot, gaps, padded, sums
 from symquat.checker.interpreter.functions import FUNCTIONS, pi, quotient, sqrt
 from symquat.checker.interpreter.logic import Answer, Truth
 from symquat.checker.interpreter.matrices import routine
@@ -114,7 +114,7 @@ def _compared(scope: Scope, term: Term, a: Value, b: Value) -> Truth:
 OPERATIONS: dict[str, Callable[..., Value | Truth]] = {
     "number": _number,
     "pi": lambda scope, term: [pi(scope)],
-    "add": lambda scope, term, a, b: gaps(a, [-y for y in b]),
+    "add": lambda scope, term, a, b: sums(a, b),
     "sub": lambda scope, term, a, b: gaps(a, b),
     "neg": lambda scope, term, a: [-x for x in a],
     "mul": lambda scope, term, a, b: _product(scope, term.args[0].type, a, term.args[1].type, b),

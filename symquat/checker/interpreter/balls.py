@@ -145,6 +145,11 @@ def padded(value: Value, size: int) -> Value:
     return value if len(value) >= size else value + [value[0].whole(0)] * (size - len(value))
 
 
+def sums(a: Value, b: Value) -> Value:
+    """The components of a + b."""
+    return [x + y for x, y in zip(padded(a, len(b)), padded(b, len(a)), strict=True)]
+
+
 def gaps(a: Value, b: Value) -> Value:
     """The components of a - b."""
     return [x - y for x, y in zip(padded(a, len(b)), padded(b, len(a)), strict=True)]

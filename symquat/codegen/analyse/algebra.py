@@ -14,10 +14,10 @@ from functools import lru_cache
 from math import prod
 from typing import TypeAlias
 
-from sympy.polys.domains import QQ
-
 from symquat.deadline import spend
 from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.rationals import QQ
+from symquat.proof.engine.algebra.rings import ring_of
 from symquat.proof.engine.algebra.steps import Poly
 from symquat.terms.dag import walk
 from symquat.terms.expr import ONE, ZERO, Expr
@@ -27,7 +27,7 @@ _MOST_ATOMS = 28
 _MOST_TERMS, _MOST_FACTORED = 200, 12
 _HIGHEST_POWER = 24
 _MOST_OPERATIONS = 16  # in what is multiplied out though it may not need to be
-_RING = polys.ring_of(_MOST_ATOMS)
+_RING = ring_of(_MOST_ATOMS)
 
 Operand: TypeAlias = "Ratio | int | Fraction"
 
@@ -71,7 +71,7 @@ def factors_of(p: Poly) -> tuple[Fraction, Counter[Poly]]:
     """A number and primitive factors, as far as those are cheap to find."""
     lowest = tuple(map(min, zip(*p, strict=True)))
     found = Counter({_RING.gens[index]: n for index, n in enumerate(lowest) if n})
-    c, rest = polys.primitive(p.quo_term((lowest, QQ.one)))
+    c, rest = polys.primitive(p.new({_RING.monomial_ldiv(m, lowest): c for m, c in p.items()}))
     if len(rest) > 1:
         found.update(dict(polys.split_fully(rest)) if len(rest) <= _MOST_FACTORED else [rest])
     return _fraction(c), found

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeAlias
 
-from sympy.polys.domains import QQ
-
+from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Denial, Fact, Split, Value
 from symquat.proof.engine.inference.equations import add_equation
 from symquat.proof.engine.inference.positivstellensatz import Product, prove_zero, refute
@@ -65,7 +65,8 @@ def _in_proportion(case: Case, choice: Expr, scales: list[Expr], value: Evaluate
     above = fraction(case, a.poly)[0]
     for scale in (scale for scale in scales if scale in case.values.of_nodes):
         k = case.values.of_nodes[scale]
-        for n in range(1, above.degree(k.poly) + 1 if above and k.poly.is_generator else 0):
+        index = polys.as_generator(k.poly)
+        for n in range(1, max((m[index] + 1 for m in above if index >= 0), default=0)):
             if equal := prove_zero(case, a.poly - k.poly**n * b.poly):
                 ratio = ex.select(test, scale, 1)
                 open_ratio = value(case, ratio)

@@ -16,12 +16,12 @@ from fractions import Fraction
 from itertools import combinations, combinations_with_replacement
 from typing import NamedTuple
 
-from sympy.polys.domains import QQ
-
 from symquat.checker.points.point import whole_variables
 from symquat.deadline import Deadline
 from symquat.errors import Stuck
 from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.rationals import QQ
+from symquat.proof.engine.algebra.rings import ring_of
 from symquat.proof.engine.algebra.steps import Number, Poly
 from symquat.terms import expr as ex
 from symquat.terms.dag import walk
@@ -76,7 +76,7 @@ class _Invariants:
         self.vectors, self.given, self.goal, self.deadline = vectors, given, goal, deadline
         components = [x for vector in vectors for x in vector]
         self.scalars = [x for x in ex.symbols_of([goal, *given]) if x not in components]
-        self.ring = polys.ring_of(-(-(len(components) + len(self.scalars)) // 4) * 4)
+        self.ring = ring_of(-(-(len(components) + len(self.scalars)) // 4) * 4)
         self.values = dict(zip([*components, *self.scalars], self.ring.gens, strict=False))
         self.ones = {c.args[0] for c in given if c.op == "eq" and c.args[1] is ex.ONE}
         self.pairs = list(combinations_with_replacement(range(len(vectors)), 2))

@@ -11,11 +11,10 @@ from __future__ import annotations
 from contextlib import suppress
 from functools import lru_cache
 
-from sympy.polys.domains import QQ
-
 from symquat.errors import Stuck
 from symquat.proof.engine import choices
 from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Fact, Number, Poly, Split, Step, Value
 from symquat.proof.engine.inference.equations import add_equation, complete, split_if_definite
 from symquat.proof.engine.inference.positivstellensatz import Product, cofactors_of_zero, from_sum

@@ -32,9 +32,10 @@ from symquat.terms.special import closed_form
 
 Ratio: TypeAlias = tuple[Polynomial, Polynomial]
 
-_SHORT_EQUATION = 40
+SHORT_EQUATION = 40
 _LARGEST_EQUATION = 3000
 _ONE = Polynomial.number(1)
+(_FIRST_UNKNOWN,) = Polynomial.variable(MOST_ATOMS).terms  # later variables pack higher
 _ARITHMETIC = ("add", "sub", "mul", "div", "neg", "pow")
 
 
@@ -133,7 +134,7 @@ class _System:
         return self.collected[polynomial]
 
     def _as_number(self, polynomial: Polynomial) -> Number | None:
-        has_unknown = max(polynomial.variables(), default=0) >= MOST_ATOMS
+        has_unknown = max(polynomial.terms, default=0) >= _FIRST_UNKNOWN
         return None if has_unknown else self.field.number(polynomial)
 
     def _constant(self, value: Expr) -> Number:
@@ -147,7 +148,11 @@ class _System:
         operands = [ratio for x in part.args if (ratio := self.ratios[x]) is not None]
         if part.op == "const":
             return Polynomial.number(part.data), _ONE
-        numbers = [x for a, b in operands if b == _ONE and (x := self._as_number(a)) is not None]
+        numbers = [
+            x
+            for a, b in operands
+            if (b is _ONE or b == _ONE) and (x := self._as_number(a)) is not None
+        ]
         if part.op != "var" and len(numbers) == len(part.args):
             return polynomial_of(self.field.apply(part.op, numbers, part.data)), _ONE
         if part.op not in _ARITHMETIC:
@@ -163,7 +168,7 @@ class _System:
         """An operation on a/b and c/d. A constant denominator is always 1."""
         if not self.stay_near:  # there the coefficients are long, and one allowance must do
             self.field.allow_more_work()
-        times = self.field.product
+        times = self._times
         spend(10 + 3 * (len(a.terms) + len(b.terms)) * (len(c.terms) + len(d.terms)))
         match part.op:
             case "neg":
@@ -181,6 +186,9 @@ class _System:
                 return top, bottom
         c = c if part.op == "add" else -c
         return (a + c, b) if b == d else (times(a, d) + times(c, b), times(b, d))
+
+    def _times(self, a: Polynomial, b: Polynomial) -> Polynomial:
+        return a if b is _ONE else b if a is _ONE else self.field.product(a, b)
 
     def _expression(self, poly: Terms) -> Expr:
         atoms = list(self.atoms)
@@ -201,7 +209,7 @@ class _System:
             for x, value in (equation.args, equation.args[::-1]) if equation.op == "sub" else ():
                 if x.op == "var" and not x.data.type.unit:
                     parts = walk([value])
-                    if len(parts) > _SHORT_EQUATION and x not in parts:
+                    if len(parts) > SHORT_EQUATION and x not in parts:
                         self.pending = [other for other in self.pending if other is not equation]
                         return {x: value}
         return {}

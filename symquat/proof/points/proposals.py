@@ -19,12 +19,13 @@ from symquat.deadline import Deadline
 from symquat.proof.points import constraints, guesses
 from symquat.proof.points.constraints import Literal, Look
 from symquat.proof.points.descent import descend
-from symquat.proof.points.equations import solve
+from symquat.proof.points.equations import SHORT_EQUATION, solve
 from symquat.proof.points.floats import Program, approximate, to_floats
 from symquat.proof.points.guesses import Assignment, Guesser
 from symquat.proof.points.newton import boxed
 from symquat.proof.points.roots import recognised
 from symquat.terms import expr as ex
+from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
 
 _QUICK = ("plain", "small", "generic", "special", "wide", "special", "landmark", "edge", "edge")
@@ -51,6 +52,7 @@ class Proposals:
         self.blocks = whole_variables([*variables, *occurring])
         self.random = Random(seed)
         self.solutions = 0  # how often equations have been solved, which is what takes time
+        self._all_are_needed = False
         self._latest: tuple[dict[Expr, float], dict[Expr, float]] | None = None
         certain = list(constraints.literals(self.whole, {}, None))
         self.guesser = Guesser(self.blocks, self.program, certain, self.random)
@@ -141,7 +143,8 @@ class Proposals:
         equations = [*constraints.equations_of(chosen, self.random), *extra]
         point: Assignment | None = guess
         if extra or not all(abs(approximate(x, memo)) < 1e-14 for x in equations):
-            point = self._solved(equations, guess, generic)
+            point = None if extra else self._by_the_short(equations, guess, generic)
+            point = point or self._solved(equations, guess, generic)
         for _ in range(repairs):
             if point is None:
                 break
@@ -159,6 +162,20 @@ class Proposals:
                 break
             point = better
         return point
+
+    def _by_the_short(
+        self, equations: Sequence[Expr], near: Assignment, generic: bool
+    ) -> Assignment | None:
+        """Long equations, such as an argument's earlier steps, often follow from the short ones."""
+        if self._all_are_needed:
+            return None
+        short = [x for x in equations if len(walk([x])) <= SHORT_EQUATION]
+        if 0 < len(short) < len(equations) and (point := self._solved(short, near, generic)):
+            memo = to_floats(point)
+            if all(abs(approximate(x, memo)) < 1e-12 for x in equations):
+                return point
+        self._all_are_needed = True
+        return None
 
     def _solved(
         self, equations: Sequence[Expr], near: Assignment, generic: bool

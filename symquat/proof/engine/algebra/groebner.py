@@ -14,10 +14,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import itemgetter, sub
 from typing import Any, TypeAlias
 
 from symquat.deadline import Deadline
-from symquat.proof.engine.algebra.polys import Monomial, multiply, term
+from symquat.proof.engine.algebra.polys import multiply, term
+from symquat.proof.engine.algebra.rings import Monomial
 from symquat.proof.engine.algebra.steps import Denial, Fact, Poly
 
 Cofactors: TypeAlias = list[tuple[Fact, Poly]]
@@ -33,6 +35,15 @@ class Rule:
 
     def __post_init__(self) -> None:
         self.needs = [(index, e) for index, e in enumerate(self.lead) if e]
+
+    def quotient(self, p: Poly) -> Poly | None:
+        """Of the terms that are multiples of `lead`, if there are any, by the leading term."""
+        hit = p
+        for index, e in self.needs:
+            if not (hit := [m for m in hit if m[index] >= e]):
+                return None
+        quotient = p.new({tuple(map(sub, m, self.lead)): p[m] for m in hit})
+        return quotient if (scale := self.fact.poly[self.lead]) == 1 else quotient / scale
 
 
 def equation_from(poly: Poly, cofactors: Cofactors, multiplier: tuple[Fact, ...] = ()) -> Fact:
@@ -54,7 +65,8 @@ class Ideal:
         self.variables = variables
         self.deadline = deadline
         self.rules: list[Rule] = []
-        self.pairs: list[tuple[Rule, Rule]] = []  # whose S-polynomials are still to be reduced
+        # Those whose S-polynomials are still to be reduced, with the degree of each.
+        self.pairs: list[tuple[int, Rule, Rule]] = []
         self.given_full_budget = False
 
     def rank(self, m: Monomial) -> Any:
@@ -70,17 +82,14 @@ class Ideal:
             self.deadline.check()
             highest = list(map(max, zip(*p, strict=True)))
             for rule in reversed(self.rules):
-                if any(highest[index] < e for index, e in rule.needs):
-                    continue
-                hit = list(p)
                 for index, e in rule.needs:
-                    hit = [m for m in hit if m[index] >= e]
-                if hit:
-                    divide, scale = p.ring.monomial_ldiv, rule.fact.poly[rule.lead]
-                    quotient = p.new({divide(m, rule.lead): p[m] / scale for m in hit})
-                    p = p - multiply(quotient, rule.fact.poly)
-                    found[rule.fact] = found.get(rule.fact, 0) + quotient
-                    changed = True
+                    if highest[index] < e:
+                        break
+                else:
+                    if quotient := rule.quotient(p):
+                        p = p - multiply(quotient, rule.fact.poly)
+                        found[rule.fact] = quotient + found.get(rule.fact, 0)
+                        changed = True
         return p, [(fact, cofactor) for fact, cofactor in found.items() if cofactor]
 
     def normal(self, p: Poly) -> Poly:
@@ -103,11 +112,11 @@ class Ideal:
                 for rule in self.rules
                 if not rule.eliminates and any(m[solved_for] for m in rule.fact.poly)
             ]
-        self.rules = [rule for rule in self.rules if rule not in stale]
-        self.pairs = [pair for pair in self.pairs if pair[0] not in stale and pair[1] not in stale]
-        self.pairs += [
-            (rule, new) for rule in self.rules if any(rule.lead[i] for i, _ in new.needs)
-        ]
+        if gone := set(stale):
+            self.rules = [rule for rule in self.rules if rule not in gone]
+            self.pairs = [pair for pair in self.pairs if gone.isdisjoint(pair)]
+        overlapping = (rule for rule in self.rules if any(rule.lead[i] for i, _ in new.needs))
+        self.pairs += [(sum(map(max, rule.lead, new.lead)), rule, new) for rule in overlapping]
         self.rules.append(new)
         return [rule.fact for rule in stale]
 
@@ -115,9 +124,8 @@ class Ideal:
         """Buchberger's algorithm, until about `budget` terms are handled. True if a rule is new."""
         progress = False
         while self.pairs and budget > 0:
-            ring = self.pairs[0][0].fact.poly.ring
-            pair = min(self.pairs, key=lambda p: sum(ring.monomial_lcm(p[0].lead, p[1].lead)))
-            self.pairs.remove(pair)
+            _, *pair = self.pairs.pop(self.pairs.index(min(self.pairs, key=itemgetter(0))))
+            ring = pair[0].fact.poly.ring
             common = ring.monomial_lcm(pair[0].lead, pair[1].lead)
             parts = [
                 (r.fact, term(ring, ring.monomial_ldiv(common, r.lead), sign / r.fact.poly[r.lead]))
@@ -137,5 +145,5 @@ class Ideal:
             (index, exponent), *others = rule.needs
             poly = rule.fact.poly
             if exponent == 2 and not others and sum(1 for m in poly if m[index]) == 1:
-                found[index] = term(poly.ring, rule.lead) - poly.quo_ground(poly[rule.lead])
+                found[index] = term(poly.ring, rule.lead) - poly / poly[rule.lead]
         return found

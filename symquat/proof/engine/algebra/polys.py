@@ -1,7 +1,8 @@
-"""Arithmetic, square roots and factors of SymPy's ring elements. Nothing changes its arguments.
+"""Arithmetic, square roots and factors of polynomials.
 
 Sums of squares are found by completing the square (Lagrange's reduction of a quadratic form), or
-by the LDLᵀ decomposition of one Gram matrix. Factoring is SymPy's, after the cheap cases.
+by the LDLᵀ decomposition of one Gram matrix. Factoring is SymPy's, after the cheap cases; it
+is imported only then.
 """
 
 from __future__ import annotations
@@ -9,58 +10,26 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterable
 from functools import cache, lru_cache
-from itertools import permutations
-from math import gcd, isqrt, lcm
-from typing import Any, TypeAlias
-
-from sympy.polys.domains import QQ, ZZ
-from sympy.polys.polyerrors import HeuristicGCDFailed
-from sympy.polys.rings import PolyRing
+from itertools import count, permutations
+from math import gcd, isqrt, lcm, prod
+from typing import Any
 
 from symquat.deadline import spend
 from symquat.errors import Stuck
+from symquat.proof.engine.algebra.rationals import QQ
+from symquat.proof.engine.algebra.rings import Monomial
 from symquat.proof.engine.algebra.steps import Number, Poly
 
-Monomial: TypeAlias = tuple[int, ...]
 _LARGEST_PRODUCT = 3_000_000
 _LARGEST_GRAM = 100
 _LARGEST_FACTORED = (60, 8, 12)  # terms, variables, degree: SymPy cannot be interrupted
-
-
-@cache
-def ring_of(size: int, domain: Any = QQ) -> Any:
-    return PolyRing([f"x{i}" for i in range(size)], domain)
 
 
 def multiply(a: Poly, b: Poly) -> Poly:
     if len(a) * len(b) > _LARGEST_PRODUCT:
         raise Stuck("the polynomials grew too large")
     spend(len(a) * len(b) * (1 + a.ring.ngens // 8))
-    if len(a) == 1 or len(b) == 1:
-        single, other = (a, b) if len(a) == 1 else (b, a)
-        ((monomial, c),) = single.items()
-        if c != 1:
-            return other.mul_term((monomial, c))
-        return other.mul_monom(monomial) if any(monomial) else other
-    # In whole numbers, since without gmpy2 SymPy's rationals are most of the cost.
-    (left, below_left), (right, below_right) = _whole(a), _whole(b)
-    times, below = a.ring.monomial_mul, below_left * below_right
-    found: dict[Monomial, int] = {}
-    for m, c in left:
-        for n, d in right:
-            key = times(m, n)
-            found[key] = found.get(key, 0) + c * d
-    return a.new({m: _rational(c, below) for m, c in found.items() if c})
-
-
-def _whole(p: Poly) -> tuple[list[tuple[Monomial, int]], int]:
-    below = lcm(*(c.denominator for c in p.values()))
-    return [(m, c.numerator * (below // c.denominator)) for m, c in p.items()], below
-
-
-@lru_cache(maxsize=4096)
-def _rational(numerator: int, denominator: int) -> Number:
-    return QQ(numerator, denominator)
+    return a * b
 
 
 def product(one: Poly, factors: Iterable[Poly]) -> Poly:
@@ -96,7 +65,7 @@ def degree(p: Poly) -> int:
 
 
 def term(ring: Any, monomial: Monomial, coefficient: Number = QQ.one) -> Poly:
-    return ring.zero.new({monomial: coefficient})
+    return ring.new({monomial: coefficient})
 
 
 def by_power(p: Poly, index: int) -> dict[int, Poly]:
@@ -114,7 +83,7 @@ def primitive(p: Poly) -> tuple[Number, Poly]:
     values = p.values()
     c = QQ(gcd(*(int(v.numerator) for v in values)), lcm(*(int(v.denominator) for v in values)))
     c = -c if p[max(p)] < 0 else c
-    return c, p if c == 1 else p.mul_ground(1 / c)
+    return c, p if c == 1 else p / c
 
 
 def exact_quotient(p: Poly, divisor: Poly) -> Poly | None:
@@ -130,7 +99,7 @@ def exact_quotient(p: Poly, divisor: Poly) -> Poly | None:
     heapq.heapify(waiting)
     while waiting:
         top = heapq.heappop(waiting)[1]
-        if not rest[top]:
+        if rest[top] is QQ.zero:
             continue
         step = ring.monomial_div(top, lead)
         if step is None:
@@ -212,10 +181,17 @@ def gram_squares(p: Poly) -> list[tuple[Number, Poly]]:
     return squares
 
 
-def _compact(p: Poly, used: list[int]) -> Poly:
+@cache
+def _sympy_ring(size: int) -> Any:
+    from sympy import ZZ, ring
+
+    return ring([f"x{i}" for i in range(size)], ZZ)[0]
+
+
+def _compact(p: Poly, used: list[int]) -> Any:
     """A primitive polynomial in a ring of only these generators, where SymPy is far quicker."""
-    terms = {tuple(m[i] for i in used): ZZ(int(c.numerator)) for m, c in p.items()}
-    return ring_of(len(used), ZZ).zero.new(terms)
+    terms = {tuple(m[i] for i in used): c.numerator for m, c in p.items()}
+    return _sympy_ring(len(used)).from_dict(terms)
 
 
 def _spread(p: Poly, used: list[int], ring: Any) -> Poly:
@@ -225,13 +201,15 @@ def _spread(p: Poly, used: list[int], ring: Any) -> Poly:
         for index, exponent in zip(used, m, strict=True):
             wide[index] = exponent
         terms[tuple(wide)] = QQ(int(c))
-    return primitive(ring.zero.new(terms))[1]
+    return primitive(ring.new(terms))[1]
 
 
 def common_divisor(a: Poly, b: Poly) -> Poly:
     used = sorted({*generators(a), *generators(b)})
     if a.is_ground or b.is_ground or len(a) + len(b) > 2000 or len(used) > 14:
         return a.ring.one
+    from sympy import HeuristicGCDFailed
+
     try:
         found = _compact(primitive(a)[1], used).gcd(_compact(primitive(b)[1], used))
     except HeuristicGCDFailed:
@@ -239,12 +217,28 @@ def common_divisor(a: Poly, b: Poly) -> Poly:
     return _spread(found, used, a.ring)
 
 
+def _has_one_factor(parts: dict[int, Poly]) -> bool:
+    """Whether these are the coefficients of a line, or of a quadratic with no rational root."""
+    if max(parts) != 2:
+        return max(parts) == 1
+    for start in (2, 5):  # a discriminant that is a square is one at every point
+        c, b, a = (_at_whole_numbers(parts.get(k, {}), start) for k in range(3))
+        if (square := b * b - 4 * a * c) < 0 or isqrt(square) ** 2 != square:
+            return True
+    return False
+
+
+def _at_whole_numbers(p: Poly, start: int) -> int:
+    return sum(c.numerator * prod(map(pow, count(start), m)) for m, c in p.items())
+
+
 def split_fully(p: Poly) -> list[tuple[Poly, int]]:
     """The factors of a primitive polynomial that no generator divides, as far as is cheap."""
     used = generators(p)
     for index in used:
         parts = by_power(p, index)
-        if max(parts) == 1 and min(map(len, parts.values())) == 1:
+        # With a coefficient of one term, every factor has this generator in it.
+        if min(map(len, parts.values())) == 1 and _has_one_factor(parts):
             return [(p, 1)]
     if len(p) > 2 and all(sum(m) == max(m) and max(m) in (0, 2) for m in p):
         return [(p, 1)]  # a diagonal quadratic form of rank above 2

@@ -15,10 +15,9 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
-from sympy.polys.domains import QQ
-from sympy.polys.matrices.sdm import sdm_irref
 
 from symquat.deadline import Deadline
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Number
 
 Entry: TypeAlias = tuple[int, int, int]  # a block, and a row and a later or equal column in it
@@ -119,6 +118,8 @@ def _near(x: float, tolerance: float) -> Number:
 
 def rounded(least: float, blocks: Sequence[Any], equations: Sequence[Equation]) -> list[Matrix]:
     """Matrices near these that meet the equations exactly."""
+    from sympy.polys.matrices.sdm import sdm_irref
+
     entries = [(n, i, j) for n, x in enumerate(blocks) for j in range(len(x)) for i in range(j + 1)]
     column = {entry: k for k, entry in enumerate(entries)}
     rows = {k: {column[entry]: c for entry, c in row.items()} for k, row in enumerate(equations)}

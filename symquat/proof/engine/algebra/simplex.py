@@ -11,10 +11,9 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from math import gcd, lcm
 
-from sympy.polys.domains import QQ
-
 from symquat.deadline import Deadline
-from symquat.proof.engine.algebra.polys import Monomial
+from symquat.proof.engine.algebra.rationals import QQ
+from symquat.proof.engine.algebra.rings import Monomial
 from symquat.proof.engine.algebra.steps import Number, Poly
 
 _MOST_WORK = 400_000

@@ -10,15 +10,14 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import count
 from typing import Any, TypeAlias
 
-from sympy.polys.rings import PolyElement
-
 from symquat.checker.certificates.polynomial import write_number
 from symquat.checker.certificates.replay import DENIAL
+from symquat.proof.engine.algebra.rings import Polynomial
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
 
-Poly: TypeAlias = Any  # an element of a SymPy ring
-Number: TypeAlias = Any  # an element of SymPy's QQ
+Poly: TypeAlias = Any  # a `Polynomial`
+Number: TypeAlias = Any  # a `QQ`
 _serials = count()
 
 
@@ -113,7 +112,7 @@ def export(last: Step, node_number: Callable[[Expr], int]) -> list[dict[str, Any
     def write(item: Any) -> Any:
         if isinstance(item, Step):
             return DENIAL if isinstance(item, Denial) else position[item]
-        if isinstance(item, PolyElement):
+        if isinstance(item, Polynomial):
             return write_polynomial(item)
         if isinstance(item, Expr):
             return node_number(item)

@@ -11,10 +11,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import gcd, lcm
 
-from sympy.polys.domains import QQ
-
 from symquat.proof.engine.algebra import polys
 from symquat.proof.engine.algebra.groebner import Rule
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Number, Poly, Restart
 from symquat.proof.engine.functions import roots
 from symquat.proof.engine.inference import axioms

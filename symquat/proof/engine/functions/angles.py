@@ -11,9 +11,8 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from sympy.polys.domains import QQ
-
 from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Number, Poly
 from symquat.proof.engine.functions import roots
 from symquat.proof.engine.inference import axioms, constants
@@ -113,7 +112,7 @@ def _offsets(case: Case, values: list[float], other: Poly) -> Iterator[tuple[Num
         for guess in dict.fromkeys(round(gap) for gap in gaps[:3]):
             agreeing = sum(abs(gap - guess) < 1e-4 for gap in gaps)
             if agreeing >= 0.9 * len(gaps) and (not other or guess % 30 == 0):
-                yield QQ.convert(k), QQ(guess, 120)
+                yield QQ(k), QQ(guess, 120)
 
 
 def _recognise(case: Case, y: Poly, x: Poly) -> bool:

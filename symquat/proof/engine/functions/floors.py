@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Poly
 from symquat.proof.engine.inference import axioms
 from symquat.proof.engine.state.case import Case, Effort
@@ -15,7 +16,7 @@ def floor(case: Case, p: Poly) -> None:
 
     nearby = sorted(range(-_FARTHEST, _FARTHEST + 1), key=abs)
     value = next((k for k in nearby if is_known(p - k, ">=") and is_known(k + 1 - p, ">")), None)
-    constant = p.coeff(1)
+    constant = p.get(p.ring.zero_monom, QQ.zero)
     whole = constant.numerator // constant.denominator if value is None else value
     if value == 0 or 0 < abs(whole) <= _FARTHEST:
         axioms.define(

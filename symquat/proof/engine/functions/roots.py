@@ -8,10 +8,10 @@ relations is the usual normal form.
 
 from __future__ import annotations
 
-from sympy.ntheory import factorint
-from sympy.polys.domains import QQ
+import math
 
 from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Denial, Fact, Number, Poly, Split
 from symquat.proof.engine.inference import axioms
 from symquat.proof.engine.inference.equations import add_equation
@@ -19,6 +19,8 @@ from symquat.proof.engine.inference.positivstellensatz import Product, divisor_o
 from symquat.proof.engine.inference.quotients import factor, fraction
 from symquat.proof.engine.state.case import Case, Effort
 from symquat.terms import expr as ex
+
+_TRIAL_DIVISORS = 1000
 
 
 def insist(case: Case, p: Poly, sign: str) -> Fact | None:
@@ -41,9 +43,21 @@ def prime_powers(value: Number) -> dict[int, int]:
     """The factors of |value|; a large one may be left whole."""
     found: dict[int, int] = {}
     for whole, direction in ((abs(value.numerator), 1), (value.denominator, -1)):
-        for prime, count in factorint(int(whole), limit=1000).items():
+        for prime, count in _factors(whole).items():
             found[int(prime)] = direction * int(count)
     return found
+
+
+def _factors(whole: int) -> dict[int, int]:
+    if not 0 < whole < _TRIAL_DIVISORS**2:
+        from sympy import factorint
+
+        return dict(factorint(whole, limit=_TRIAL_DIVISORS))
+    found: dict[int, int] = {}
+    for prime in range(2, math.isqrt(whole) + 1):
+        while whole % prime == 0:
+            found[prime], whole = found.get(prime, 0) + 1, whole // prime
+    return found | {whole: 1} if whole > 1 else found
 
 
 def factored(case: Case, p: Poly) -> tuple[Number, dict[Poly, int]]:

@@ -11,9 +11,8 @@ import math
 from collections.abc import Iterator
 from itertools import combinations, permutations
 
-from sympy.polys.domains import QQ
-
 from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Poly
 from symquat.proof.engine.inference import axioms
 from symquat.proof.engine.state.case import Case, Effort

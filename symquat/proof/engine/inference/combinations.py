@@ -11,10 +11,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, product
 
-from sympy.polys.domains import QQ
-
 from symquat.proof.engine.algebra import polys
-from symquat.proof.engine.algebra.polys import Monomial
+from symquat.proof.engine.algebra.rationals import QQ
+from symquat.proof.engine.algebra.rings import Monomial
 from symquat.proof.engine.algebra.simplex import cancelling_weights
 from symquat.proof.engine.algebra.steps import Denial, Fact, Poly
 from symquat.proof.engine.inference.positivstellensatz import Product, refute

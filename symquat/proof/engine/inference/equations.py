@@ -7,9 +7,8 @@ real radical are taken first. An equation that gives a generator outright then e
 
 from __future__ import annotations
 
-from sympy.polys.domains import QQ
-
 from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Denial, Empty, Fact, Poly
 from symquat.proof.engine.inference import filing
 from symquat.proof.engine.inference.positivstellensatz import Product, absurdity, from_sum, refute

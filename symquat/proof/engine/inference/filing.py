@@ -8,9 +8,8 @@ case.
 
 from __future__ import annotations
 
-from sympy.polys.domains import QQ
-
 from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Denial, Empty, Fact, Poly
 from symquat.proof.engine.inference.positivstellensatz import (
     Product,

@@ -14,10 +14,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from sympy.polys.domains import QQ
-
 from symquat.proof.engine.algebra import polys
 from symquat.proof.engine.algebra.groebner import Cofactors, equation_from
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Denial, Fact, Number, Poly
 from symquat.proof.engine.inference.quotients import without_reciprocal
 from symquat.proof.engine.state.case import Case

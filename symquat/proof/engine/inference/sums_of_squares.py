@@ -17,10 +17,9 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, combinations_with_replacement
 from typing import NamedTuple
 
-from sympy.polys.domains import QQ
-
 from symquat.proof.engine.algebra import polys
-from symquat.proof.engine.algebra.polys import Monomial
+from symquat.proof.engine.algebra.rationals import QQ
+from symquat.proof.engine.algebra.rings import Monomial
 from symquat.proof.engine.algebra.steps import Denial, Fact, Number, Poly
 from symquat.proof.engine.inference.combinations import connected
 from symquat.proof.engine.inference.positivstellensatz import Product, refute

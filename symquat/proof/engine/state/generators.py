@@ -10,10 +10,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from sympy.polys.domains import QQ
-
 from symquat.proof.engine.algebra import polys
-from symquat.proof.engine.algebra.polys import ring_of
+from symquat.proof.engine.algebra.rationals import QQ
+from symquat.proof.engine.algebra.rings import ring_of
 from symquat.proof.engine.algebra.steps import Fact, Number, Poly, Restart
 from symquat.terms import expr as ex
 from symquat.terms.expr import Expr
@@ -46,7 +45,6 @@ class Generators:
     def __init__(self, variables: Sequence[Expr], plan: Plan) -> None:
         self.variables = {variable: index for index, variable in enumerate(variables)}
         self.plan = plan
-        # Few distinct sizes, since SymPy compiles code for each.
         self.ring = ring_of(-(-(len(variables) + plan.spare) // 4) * 4)
         self.meanings = list(variables)
         self.atoms: dict[int, Atom] = {}

@@ -14,9 +14,8 @@ from collections.abc import Callable, Iterator
 from itertools import combinations_with_replacement, takewhile
 from typing import TypeAlias
 
-from sympy.polys.domains import QQ
-
 from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Denial, Fact, Poly
 from symquat.proof.engine.inference import axioms, filing
 from symquat.proof.engine.inference.combinations import combine

@@ -9,9 +9,8 @@ from __future__ import annotations
 
 from itertools import combinations
 
-from sympy.polys.domains import QQ
-
 from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Denial, Empty, Fact, Poly
 from symquat.proof.engine.inference import axioms, bounds, filing
 from symquat.proof.engine.inference.combinations import combine

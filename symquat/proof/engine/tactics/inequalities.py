@@ -8,9 +8,8 @@ from __future__ import annotations
 
 from collections import Counter
 
-from sympy.polys.domains import QQ
-
 from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Denial, Fact, Poly
 from symquat.proof.engine.inference import bounds, filing
 from symquat.proof.engine.inference.combinations import combine

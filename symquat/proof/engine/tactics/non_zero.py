@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import combinations
 
-from sympy.polys.domains import QQ
-
 from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Denial, Fact, Poly
 from symquat.proof.engine.inference import filing
 from symquat.proof.engine.inference.positivstellensatz import Product, divisor_of, from_sum, refute

@@ -9,9 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from math import comb
 
-from sympy.polys.domains import QQ
-
 from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Fact, Number, Poly
 from symquat.proof.engine.inference.positivstellensatz import Product, from_sum
 from symquat.proof.engine.inference.quotients import cleared

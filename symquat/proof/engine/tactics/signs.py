@@ -12,8 +12,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from sympy.polys.domains import QQ
-
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Fact, Poly
 from symquat.proof.engine.inference import constants, filing
 from symquat.proof.engine.inference.positivstellensatz import Product, from_sum, prove_zero

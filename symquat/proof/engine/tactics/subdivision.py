@@ -14,13 +14,12 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from sympy.polys.domains import QQ
-
 from symquat.checker.certificates.intervals import signs
 from symquat.checker.certificates.polynomial import Polynomial, write_number
 from symquat.checker.certificates.ranges import Box, Formulas
 from symquat.checker.certificates.replay import SIGNS
 from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.steps import Fact, Poly
 from symquat.proof.engine.inference import filing
 from symquat.proof.engine.inference.constants import naming, plain
@@ -88,7 +87,7 @@ def in_lengths(case: Case, p: Poly) -> tuple[Poly, list[int]]:
     lengths: list[int] = []
     for atom in case.generators.all_atoms("sqrt"):
         if len(free_in(case, atom.args[0], lengths)) > 1 and len(p) <= 10 * _LONGEST:
-            other, more = p.rem(atom.args[0] - atom.poly**2), [*lengths, atom.index]
+            other, more = p.div(atom.args[0] - atom.poly**2)[1], [*lengths, atom.index]
             if len(free_in(case, other, more)) < len(free_in(case, p, lengths)):
                 p, lengths = other, more
     return p, lengths
