@@ -30,6 +30,8 @@ def read_number(text: str) -> Fraction:
 
 
 def write_number(numerator: int, denominator: int) -> str:
+    if denominator == 1 and numerator.bit_length() <= 2000:
+        return str(numerator)
     above, below = (hex(n) if n.bit_length() > 2000 else str(n) for n in (numerator, denominator))
     return above if denominator == 1 else f"{above}/{below}"
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterable
 from functools import cache, lru_cache
-from itertools import count, permutations
+from itertools import compress, count, permutations
 from math import gcd, isqrt, lcm, prod
 from typing import Any
 
@@ -48,7 +48,7 @@ def power(base: Poly, exponent: int) -> Poly:
 
 def generators(p: Poly) -> list[int]:
     """The indices of the generators that occur, in rising order."""
-    return [i for i, exponents in enumerate(zip(*p, strict=True)) if any(exponents)]
+    return list(compress(count(), map(any, zip(*p, strict=True))))
 
 
 def as_generator(p: Poly) -> int:

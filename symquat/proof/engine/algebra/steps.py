@@ -7,12 +7,13 @@ that led nowhere never reach a certificate.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from itertools import count
 from typing import Any, TypeAlias
 
 from symquat.checker.certificates.polynomial import write_number
 from symquat.checker.certificates.replay import DENIAL
-from symquat.proof.engine.algebra.rings import Polynomial
+from symquat.proof.engine.algebra.rings import Monomial, Polynomial
 from symquat.terms.dag import walk
 from symquat.terms.expr import Expr
 
@@ -95,12 +96,13 @@ def _steps_in(item: object) -> Iterator[Step]:
         yield from _steps_in(list(item.values()))
 
 
+@lru_cache(maxsize=16384)
+def _write_monomial(monomial: Monomial) -> str:
+    return "".join(f"*x{i}" + (f"^{e}" if e > 1 else "") for i, e in enumerate(monomial) if e)
+
+
 def write_polynomial(poly: Poly) -> str:
-    terms = (
-        write_number(int(c.numerator), int(c.denominator))
-        + "".join(f"*x{i}" + (f"^{e}" if e > 1 else "") for i, e in enumerate(monomial) if e)
-        for monomial, c in sorted(poly.items(), reverse=True)
-    )
+    terms = [write_number(c.numerator, c.denominator) + _write_monomial(m) for m, c in poly.terms()]
     return " + ".join(terms) or "0"
 
 

@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from symquat.proof.engine.algebra import polys
-from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.rings import ring_of
 from symquat.proof.engine.algebra.steps import Fact, Number, Poly, Restart
 from symquat.terms import expr as ex
@@ -50,7 +49,7 @@ class Generators:
         self.atoms: dict[int, Atom] = {}
 
     def number(self, value: Fraction | int) -> Poly:
-        return self.ring.ground_new(QQ(value.numerator, value.denominator))
+        return self.ring.ground_new(value)
 
     def new(self, meaning: Expr) -> int:
         if len(self.meanings) == self.ring.ngens:
