@@ -41,19 +41,21 @@ def _check_degree(degree: int) -> None:
         raise ValueError("a degree is too large")
 
 
+@lru_cache(maxsize=4096)
+def _read_power(text: str) -> tuple[int, int, int]:
+    """The monomial, its variable and its degree."""
+    match = _POWER.fullmatch(text)
+    if match is None or (index := int(match[1])) > _MOST_VARIABLES:
+        raise ValueError(f"{text!r} is not a power of a variable")
+    return (exponent := int(match[2] or 1)) << _FIELD * index, index, exponent
+
+
 @lru_cache(maxsize=16384)
 def _read_monomial(text: str) -> tuple[int, tuple[int, ...]]:
     """A product of powers, and the variables in it."""
-    monomial, total, variables = 0, 0, []
-    for power in text.split("*"):
-        match = _POWER.fullmatch(power)
-        if match is None or int(match[1]) > _MOST_VARIABLES:
-            raise ValueError(f"{power!r} is not a power of a variable")
-        variables.append(int(match[1]))
-        monomial += int(match[2] or 1) << (_FIELD * int(match[1]))
-        total += int(match[2] or 1)
-    _check_degree(total)
-    return monomial, tuple(variables)
+    powers, variables, exponents = zip(*map(_read_power, text.split("*")), strict=True)
+    _check_degree(sum(exponents))
+    return sum(powers), variables
 
 
 def _powers(monomial: int) -> list[tuple[int, int]]:

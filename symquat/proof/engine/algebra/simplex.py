@@ -11,12 +11,13 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from math import gcd, lcm
 
-from symquat.deadline import Deadline
+from symquat.deadline import Deadline, spend
 from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.rings import Monomial
 from symquat.proof.engine.algebra.steps import Number, Poly
 
 _MOST_WORK = 400_000
+_SLIGHT_WORK = 20_000  # which counts as no more than its pivots
 
 
 def _cancellable(columns: Sequence[Poly]) -> list[int]:
@@ -54,11 +55,12 @@ def cancelling_weights(
         deadline.check()
         if rows[i][j] < 0:
             rows[i] = {k: -c for k, c in rows[i].items()}
-        basic[i] = j
+        basic[i], before = j, max(work, _SLIGHT_WORK)
         for index, other in enumerate(rows):
             if index != i and j in other:
                 rows[index] = _eliminated(other, rows[i], j)
                 work += len(other) + len(rows[i])
+        spend(max(0, work - before))
 
     for i in range(len(rows) - 1):
         if rows[i] and work < _MOST_WORK:
