@@ -44,8 +44,9 @@ _EARLY_GLANCES = 2  # after which the spells grow longer
 _TRUST = 8  # the glances at what looks true are so many times shorter
 _STEPS_OF_PATIENCE = 30_000  # after which all else is tried; twice that if it looks true
 _STEPS_ON_TRUST = 3000
-_STEPS_BEFORE_GEOMETRY = 4000
-_TURNS = ((5000, 40_000), (45_000, 150_000))  # steps as written, and with subterms hidden
+_STEPS_BEFORE_GEOMETRY = 4000  # for an inequality; equations are mostly quicker without it
+_STEPS_HIDING_IN_A_BOUND = 40_000
+_TURNS = ((6000, 25_000), (45_000, 150_000))  # steps as written, and with subterms hidden
 
 
 class _Settled(Exception):
@@ -137,9 +138,8 @@ class _Settling:
                         return found.certificate
                     break
         patience = WorkLimit(_STEPS_OF_PATIENCE * (1 + self.looks_true), share, ring=self.widen)
-        with WorkLimit(
-            _STEPS_BEFORE_GEOMETRY, patience, ring=self.try_geometry
-        ).metering() as limit:
+        early = _STEPS_BEFORE_GEOMETRY if self.is_inequality else math.inf
+        with WorkLimit(early, patience, ring=self.try_geometry).metering() as limit:
             return Search(given, goal, limit, self.doubt).certificate()
 
     @cached_property
@@ -200,7 +200,7 @@ class _Settling:
         others = [Lemma(x) for x in self.lemmas() if not self.is_this(x)]
         found = with_lemmas(given, goal, problem.conclusion, others, deadline)
         if found is None and self.is_inequality:
-            with turn(deadline, _TURNS[0][1]) as limit:
+            with turn(deadline, _STEPS_HIDING_IN_A_BOUND) as limit:
                 found = with_subterms_hidden(given, goal, problem.conclusion, limit)
         return found or with_fewer_hypotheses(given, goal, problem.hypotheses, deadline)
 
