@@ -29,9 +29,11 @@ from symquat.checker.questions import (
     Settle,
     Source,
 )
+from symquat.checker.squares import Squares
 from symquat.errors import Stuck
 from symquat.terms import expr as ex
-from symquat.terms.definitions import variables_of
+from symquat.terms.dag import walk
+from symquat.terms.definitions import is_call, variables_of
 from symquat.terms.domain import unit_constraints
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower_one
@@ -89,17 +91,29 @@ class Evidence:
         return None
 
     def _shows_in_words(self, problem: Problem, thorough: bool) -> bool:
-        equations = list(filter(words.is_equation, words.conjuncts(*problem.hypotheses)))
-        before = len(self.certificates)
-        for part in words.conjuncts(problem.conclusion):
-            for goal in (part, words.without_traces(part)):
-                with suppress(Stuck):
-                    if goal is not None and self.rewrite(words.in_words(goal, equations, thorough)):
-                        break
-            else:
+        known, before = list(words.statements_in(*problem.hypotheses)), len(self.certificates)
+        for part in words.statements_in(problem.conclusion):
+            if not self._part_in_words(part, known, thorough):
                 del self.certificates[before:]
                 return False
         return True
+
+    def _part_in_words(self, part: Term, known: Sequence[Term], thorough: bool) -> bool:
+        if words.is_inequality(part):
+            with suppress(Stuck):
+                squares = Squares(part, known, thorough)
+                with self._answer(squares.question) as answer:
+                    questions = squares.equations(answer["squares"])
+                return all(map(self.rewrite, questions))
+            return False
+        equations = list(filter(words.is_equation, known))
+        ways = [(part, False), (words.without_traces(part), False)]
+        ways += [(part, True)] * any(is_call(x, "block") for x in walk([part]))
+        for goal, blocks in ways:
+            with suppress(Stuck):
+                if goal is not None:
+                    return bool(self.rewrite(words.in_words(goal, equations, thorough, blocks)))
+        return False
 
     def counterexample(self, problem: Problem, thorough: bool) -> Point | None:
         return self._locate(self._failure(problem, thorough))

@@ -6,7 +6,7 @@ reason why there is none.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -78,6 +78,22 @@ class Rewrite:
     thorough: bool = True
 
 
-Question: TypeAlias = Certify | Locate | Settle | Divide | Integrate | Rewrite
+@dataclass(frozen=True)
+class Decompose:
+    """The "squares" that add up to the node `goal`; see `squares`. The rest is advice.
+
+    Each of the `signs` is a node that is not negative, whether it is positive, and whether real.
+    """
+
+    nodes: Sequence[Sequence[Any]]
+    given: Sequence[Sequence[int]]
+    goal: int
+    strict: bool
+    signs: Sequence[tuple[int, bool, bool]]
+    transposed: Mapping[int, int]
+    thorough: bool
+
+
+Question: TypeAlias = Certify | Decompose | Locate | Settle | Divide | Integrate | Rewrite
 Answer: TypeAlias = dict[str, Any]
 Source: TypeAlias = Callable[[Question], Answer]

@@ -10,6 +10,7 @@ from symquat.checker.points.point import Point
 from symquat.checker.questions import (
     Answer,
     Certify,
+    Decompose,
     Divide,
     Integrate,
     Locate,
@@ -23,7 +24,7 @@ from symquat.proof.antiderivatives import antiderivative, corners
 from symquat.proof.engine.search import Search
 from symquat.proof.points import find_point
 from symquat.proof.settling import Lemmas, settle
-from symquat.proof.words import rewriting
+from symquat.proof.words import rewriting, squares
 from symquat.terms import expr as ex
 from symquat.terms.expr import Expr
 from symquat.terms.lowering import lower, lower_one
@@ -46,6 +47,8 @@ def answer(question: Question, deadline: Deadline, lemmas: Lemmas = tuple) -> An
                 if (primitive := antiderivative(integrand, x, path, deadline)) is None:
                     raise Stuck("SymPy knows no antiderivative")
                 return {"expressions": write_expressions(lower(primitive))}
+            case Decompose():
+                return {"squares": squares(question, deadline)}
             case Rewrite():
                 return {"proof": rewriting(question, deadline)}
     except Stuck as stuck:

@@ -7,7 +7,9 @@ import pytest
 
 from symquat import Element, Real, chain, inverse, var
 from symquat.checker.evidence import Evidence
+from symquat.checker.questions import Decompose
 from symquat.checker.results import Verdict
+from symquat.checker.squares import Squares
 from symquat.checker.verdicts import replay
 from symquat.checker.words import in_words
 from symquat.deadline import Deadline
@@ -15,6 +17,7 @@ from symquat.declare.claims import statement_of
 from symquat.errors import Stuck
 from symquat.proof.answers import answer
 from symquat.proof.prover import decide, prove
+from symquat.proof.words import squares
 from symquat.syntax.parsing import read_statement
 from symquat.terms.types import MAT3, QUAT, REAL, Kind, Type
 
@@ -90,6 +93,16 @@ PAIRS = [
     ("A*A.T = In ; A.T*A = In", "A*A.T", "A*A"),
     ("(D*E)*(D*E).T = Im", ").T", ")"),
     ("trace(to_matrix(q)*S*to_matrix(q).T) = trace(S)", ".T", ""),
+    ("det(In + K*H) = det(Im + H*K)", "Im +", "Im -"),
+    ("det(A + outer(x, y)) = det(A)*(1 + dot(y, solve(A, x)))", "1 +", "1 -"),
+    ("det(In - GAIN*H)*det(H*P*H.T + R) = det(R)", "In -", "In +"),
+    ("det(inverse(P) + H.T*solve(R, H))*det(P)*det(R) = det(H*P*H.T + R)", "*det(R)", ""),
+    ("[[A, K], [H, C]].T*[[x], [z]] = [[A.T*x + H.T*z], [K.T*x + C.T*z]]", "A.T*x", "A*x"),
+    (
+        "inverse([[A, K], [0, C]]) = [[inverse(A), -inverse(A)*K*inverse(C)], [0, inverse(C)]]",
+        "-inverse",
+        "inverse",
+    ),
 ]
 IN_ENTRIES = "trace(inverse(a*In))"  # its false neighbour tests that the two inverses differ
 
@@ -121,13 +134,20 @@ def test_its_neighbour_is_refuted(text, old, new):
         "K*inverse(H*K)*H = In",
         "cholesky(C)*cholesky(C).T = C",
         "skew(z).T*C = skew(z)*C",
+        "det(In + a*In) = det(Im + a*Im)",
+        "det(In + A*B*F) = det(In + B*A*F)",
+        "det(In + a*K*H) = det(Im + H*K)",
+        "det(In + K*H) = 1 + trace(K*H)",
+        "det(A + B) = det(A)*det(In + B)",
+        "[[A, K], [H, C]] = [[C, H], [K, A]]",
+        "[[P, K], [H, R]].T = [[P, K], [H, R]]",
     ],
 )
 def test_what_depends_on_size_or_symmetry_has_no_proof(text):
     stated = statement(text)
     evidence = Evidence(lambda question: answer(question, Deadline(60)))
     with pytest.raises(Stuck):
-        evidence.rewrite(in_words(stated.conclusion, stated.hypotheses))
+        evidence.rewrite(in_words(stated.conclusion, stated.hypotheses, blocks=True))
 
 
 @pytest.mark.slow
@@ -145,6 +165,62 @@ def test_an_inverse_that_cannot_exist_proves_nothing():
 def test_one_part_does_not_lend_its_inverse_to_another():
     text = "inverse(C)*C = Im and z = 0 ; C*z = 0"
     assert decide(statement(text, 2, 2), timeout=60).verdict is Verdict.REFUTED
+
+
+DEFINITE = " ; positive_definite(P) ; positive_definite(R)"
+INEQUALITIES = [
+    ("positive_definite((In - GAIN*H)*P)" + DEFINITE, "In -", "-In +"),
+    ("dot(x, F*P*F.T*x) >= 0" + DEFINITE, ">=", ">"),
+    ("dot(x, inverse(P)*x) > 0 ; x != 0" + DEFINITE, "x != 0", "y != 0"),
+    ("positive_definite(F*P*F.T) ; det(F) != 0" + DEFINITE, "det(F)", "det(A)"),
+    ("trace(inverse(inverse(P) + H.T*inverse(R)*H)) <= trace(P)" + DEFINITE, "<=", "<"),
+    ("(GAIN*H*P)[2, 2] >= 0" + DEFINITE, "2, 2] >=", "2, 2] >"),
+    ("2*dot(x, y) <= dot(x, P*x) + dot(y, solve(P, y))" + DEFINITE, "2*", "3*"),
+    ("positive_definite(a*P + (1 - a)*inverse(P)) ; 0 < a < 1" + DEFINITE, "1 - a", "a - 1"),
+]
+
+
+@pytest.mark.parametrize(("text", "old", "new"), INEQUALITIES)
+def test_an_inequality_is_a_sum_of_squares_of_words_and_its_neighbour_is_not(text, old, new):
+    result = decide(statement(text), timeout=60)
+    assert (result.verdict, result.rules) == (Verdict.PROVED, ("words",)), result.reason
+    stored = json.loads(json.dumps(result.evidence))
+    assert replay(statement(text), stored).verdict is Verdict.PROVED
+    false = statement(text.replace(old, new))
+    with pytest.raises(Stuck):
+        squares(Squares(false.conclusion, false.hypotheses, False).question, Deadline(60))
+
+
+@pytest.mark.parametrize(
+    "text", ["P[0, 1] >= 0", "P[0, 0] >= P[1, 1]", "trace(In) <= trace(Im)", "P[0, 0] >= trace(P)"]
+)
+def test_different_measures_of_a_matrix_are_not_compared(text):
+    with pytest.raises(Stuck):
+        Squares(statement(text).conclusion, [], False)
+
+
+ONE = [["1", []]]
+
+
+@pytest.mark.parametrize(
+    ("text", "proposal"),
+    [
+        ("trace(-P) >= 0 ; positive_definite(P)", [["-1", [0], ONE, []]]),
+        ("trace(a*P) > 0 ; positive_definite(P) ; a >= 0", [["1", [0, 1], ONE, ONE]]),
+        ("positive_definite(P) ; positive_definite(Q)", [["1", [0], ONE, ONE]]),
+        (
+            "trace(P*Q*Q) >= 0 ; positive_definite(P) ; positive_definite(Q) ; P*Q = Q*P",
+            [["1/4", [0, 1, 1], ONE, []]],
+        ),
+    ],
+)
+def test_squares_that_show_nothing_are_refused(text, proposal):
+    def source(question):
+        honest = not isinstance(question, Decompose)
+        return answer(question, Deadline(60)) if honest else {"squares": proposal}
+
+    stated = statement(text)
+    assert not Evidence(source)._part_in_words(stated.conclusion, stated.hypotheses, False)
 
 
 i, j = var("i", Element), var("j", Element)

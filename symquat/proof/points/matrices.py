@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import product
 from random import Random
 
 from symquat.checker.points.evaluation import Evaluation
@@ -21,6 +22,7 @@ from symquat.terms.types import Kind, Type
 
 _MANY = 40  # components
 _STYLES = ("identity", "dominant", "permutation", "symmetric", "dominant", "diagonal", "any")
+_SCALES = (Fraction(1), Fraction(1, 4))  # of reals, since a weight lies between 0 and 1
 
 
 def are_many(variables: Sequence[Expr]) -> bool:
@@ -33,11 +35,13 @@ def proposals(
     """With a seed, the plainest point is left out."""
     random, blocks = Random(seed or 0), whole_variables(variables)
     definitions = [found for condition in conditions if (found := _definitions(condition))]
-    for style in _STYLES[seed is not None :]:
+    has_reals = any(block[0].data.type.kind is Kind.REAL for block in blocks)
+    for scale, style in product(_SCALES if has_reals else _SCALES[:1], _STYLES[seed is not None :]):
         point: Assignment = {}
         for block in blocks:
             values = _drawn(block[0].data.type, style, random)
-            point |= zip(block, map(ex.const, values), strict=True)
+            factor = scale if block[0].data.type.kind is Kind.REAL else 1
+            point |= zip(block, (ex.const(factor * x) for x in values), strict=True)
         for _ in definitions:  # one may use a variable that a later one defines
             before = dict(point)
             for definition in definitions:

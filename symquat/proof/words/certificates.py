@@ -27,10 +27,8 @@ def rewriting(question: Rewrite, deadline: Deadline) -> list[list[list[Any]]]:
     share = Deadline(deadline.remaining / 2) if question.thorough else WorkLimit(_QUICK_STEPS)
     deadline.check()
     try:
-        values: list[Polynomial] = []
-        for node in question.nodes:
-            values.append(_value(node, values, share))
-        *zeros, goal = (_sum(values[a], values[b], -1) for a, b in (*question.given, question.goal))
+        values, pairs = values_of(question.nodes, share), (*question.given, question.goal)
+        *zeros, goal = (combined((1, values[a]), (-1, values[b])) for a, b in pairs)
         completion = Completion(zeros, share)
         last = completion.express(goal)
     except OutOfTime:
@@ -41,11 +39,19 @@ def rewriting(question: Rewrite, deadline: Deadline) -> list[list[list[Any]]]:
     return _needed([*completion.sums, last], len(zeros))
 
 
-def _sum(left: Polynomial, right: Polynomial, sign: int) -> Polynomial:
-    total = dict(left)
-    for monomial, coefficient in right.items():
-        add_to(total, monomial, sign * coefficient)
+def combined(*terms: tuple[Fraction | int, Polynomial]) -> Polynomial:
+    total: Polynomial = {}
+    for factor, polynomial in terms:
+        for monomial, coefficient in polynomial.items():
+            add_to(total, monomial, factor * coefficient)
     return total
+
+
+def values_of(nodes: Sequence[Sequence[Any]], deadline: Deadline) -> list[Polynomial]:
+    values: list[Polynomial] = []
+    for node in nodes:
+        values.append(_value(node, values, deadline))
+    return values
 
 
 def _value(node: Sequence[Any], values: Sequence[Polynomial], deadline: Deadline) -> Polynomial:
@@ -56,9 +62,9 @@ def _value(node: Sequence[Any], values: Sequence[Polynomial], deadline: Deadline
         case ["real", _]:
             return {Monomial(reals=letter): Fraction(1)}
         case ["add" | "sub" as op, a, b]:
-            return _sum(values[a], values[b], 1 if op == "add" else -1)
+            return combined((1, values[a]), (1 if op == "add" else -1, values[b]))
         case ["neg", a]:
-            return _sum({}, values[a], -1)
+            return combined((-1, values[a]))
         case ["mul", a, b]:
             return product(values[a], values[b], deadline)
         case ["pow", a, exponent]:
@@ -69,7 +75,7 @@ def _value(node: Sequence[Any], values: Sequence[Polynomial], deadline: Deadline
     return {Monomial(word=letter): Fraction(1)}
 
 
-def _written(value: Fraction) -> str:
+def written(value: Fraction) -> str:
     return write_number(value.numerator, value.denominator)
 
 
@@ -82,7 +88,7 @@ def _needed(sums: Sequence[Sequence[Multiple]], given: int) -> list[list[list[An
     place = {old: new for new, old in enumerate(sorted(kept | set(range(given))))}
     return [
         [
-            [_written(m.coefficient), [*m.reals, *m.before], place[m.zero], list(m.after)]
+            [written(m.coefficient), [*m.reals, *m.before], place[m.zero], list(m.after)]
             for m in sums[index - given]
         ]
         for index in place

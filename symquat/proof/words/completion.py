@@ -108,6 +108,15 @@ class Completion:
                 used += self._reduce(rest)
         return used
 
+    def complete(self, longest: int) -> None:
+        """Resolve the overlaps of up to so many letters."""
+        while self._pending and self._pending[0][0] <= longest and len(self.sums) < MOST_RULES:
+            self._learn(heappop(self._pending)[2])
+
+    def normal(self, polynomial: Polynomial) -> Polynomial:
+        self._reduce(rest := dict(polynomial))
+        return rest
+
     def _queue(self, length: int, multiples: list[Multiple]) -> None:
         heappush(self._pending, (length, next(self._serial), multiples))
 

@@ -5,9 +5,8 @@ monomials and the Gram matrix G is to be positive semidefinite, so that the mult
 squares. The sum of all must reduce to zero by the equations, which is linear in the entries of G.
 The degree is raised in turn, as in Lasserre's hierarchy.
 
-Two things keep the matrices small. If changing the signs of some generators changes no fact, then
-monomials that it treats differently need not share a matrix. And a monomial whose square nothing
-could cancel is dropped.
+If changing the signs of some generators changes no fact, then monomials that it treats differently
+need not share a matrix. That keeps the matrices small.
 """
 
 from __future__ import annotations
@@ -15,9 +14,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, combinations_with_replacement
-from typing import NamedTuple
 
 from symquat.proof.engine.algebra import polys
+from symquat.proof.engine.algebra.gram import Block, Programme
+from symquat.proof.engine.algebra.polys import Monomial
 from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.rings import Monomial
 from symquat.proof.engine.algebra.steps import Denial, Fact, Number, Poly
@@ -26,18 +26,9 @@ from symquat.proof.engine.inference.positivstellensatz import Product, refute
 from symquat.proof.engine.state.case import Case
 
 _MOST_FACTS, _MOST_FACTORS, _MOST_MONOMIALS = 9, 3, 300
-_MOST_PRODUCTS, _MOST_UNKNOWNS, _MOST_EQUATIONS = 5000, 3000, 700
-_MOST_ROUNDS = 6
+_MOST_PRODUCTS = 5000
 _COST_OF_AN_ATTEMPT = 200  # in entries of Gram matrices
 _LONGEST = 200
-
-
-class _Block(NamedTuple):
-    """The product of these facts, times a sum of squares of combinations of the roots."""
-
-    facts: tuple[Fact, ...]
-    roots: Sequence[Poly]
-    positive: bool = False
 
 
 def by_sums_of_squares(case: Case, denial: Denial, known: Sequence[Fact]) -> Fact | None:
@@ -49,7 +40,8 @@ def by_sums_of_squares(case: Case, denial: Denial, known: Sequence[Fact]) -> Fac
         size = sum(len(b.roots) * (len(b.roots) + 1) // 2 for b in blocks)
         if size <= min(_MOST_PRODUCTS, case.memo.room_for_programmes):
             case.memo.room_for_programmes -= size
-            if parts := _solved(case, blocks):
+            if found := _InACase(case).solved(blocks):
+                parts = [Product(c, b.label, None if b.positive else x) for c, b, x in found]
                 return refute(case, denial, parts[0], parts[1:])
     return None
 
@@ -98,7 +90,7 @@ def _is_plainly_square(fact: Fact) -> bool:
 
 def _blocks(
     case: Case, facts: Sequence[Fact], monomials: Sequence[Monomial], degree: int
-) -> Iterator[_Block]:
+) -> Iterator[Block[Poly]]:
     symmetry = _Symmetry([*(f.poly for f in facts), *(r.fact.poly for r in case.ideal.rules)])
     for count in range(_MOST_FACTORS + 1):
         for chosen in combinations(facts, count):
@@ -106,14 +98,14 @@ def _blocks(
             if room < 0:
                 continue
             if all(fact.sign == ">" for fact in chosen):
-                yield _Block(chosen, [case.ring.one], positive=True)
+                yield Block(chosen, [case.ring.one], positive=True)
             groups = defaultdict(list)
             for m in monomials:
                 if 2 * sum(m) <= room:
                     groups[symmetry.kind(m)].append(polys.term(case.ring, m))
-            yield from (_Block(chosen, roots) for roots in groups.values())
+            yield from (Block(chosen, roots) for roots in groups.values())
     if facts[0].sign == ">" and 2 * polys.degree(facts[0].poly) <= degree:
-        yield _Block((facts[0], facts[0]), [case.ring.one], positive=True)
+        yield Block((facts[0], facts[0]), [case.ring.one], positive=True)
 
 
 def _monomials(
@@ -150,73 +142,22 @@ class _Symmetry:
         return parity
 
 
-def _solved(case: Case, blocks: Sequence[_Block]) -> list[Product] | None:
-    """Products that add up to zero, the first of them positive."""
-    from symquat.proof.engine.algebra import semidefinite  # NumPy is slow to import
+class _InACase(Programme[Poly]):
+    """The label of a block is the facts that it is multiplied by."""
 
-    for _ in range(_MOST_ROUNDS):
-        blocks, equations = _programme(case, blocks)
-        sizes = [len(block.roots) for block in blocks]
-        too_large = sum(k * (k + 1) // 2 for k in sizes) > _MOST_UNKNOWNS
-        if not any(b.positive for b in blocks) or too_large or len(equations) > _MOST_EQUATIONS:
-            return None
-        least, matrices = semidefinite.most_definite(sizes, equations, case.deadline)
-        if not least > -1e-5:
-            return None
-        if (faces := semidefinite.faces(least, matrices)) is None:
-            break
-        blocks = [
-            block._replace(roots=[_combination(row, block.roots) for row in face])
-            for block, face in zip(blocks, faces, strict=True)
-        ]
-    else:
-        return None
-    parts: list[Product] = []
-    for block, gram in zip(blocks, semidefinite.rounded(least, matrices, equations), strict=True):
-        if (squares := semidefinite.weighted_squares(gram)) is None:
-            return None
-        for weight, row in squares:
-            root = None if block.positive else _combination(row, block.roots)
-            parts.insert(0 if block.positive else len(parts), Product(weight, block.facts, root))
-    return parts
+    def __init__(self, case: Case) -> None:
+        super().__init__(case.deadline)
+        self.case = case
+        self.factors: dict[Sequence[Fact], tuple[Poly, dict[Poly, Poly]]] = {}
 
+    def entry(self, label: Sequence[Fact], a: Poly, b: Poly) -> Poly:
+        if label not in self.factors:
+            self.factors[label] = Product(QQ.one, label).expand(self.case), {}
+        factor, seen = self.factors[label]
+        if (pair := polys.multiply(a, b)) not in seen:
+            seen[pair] = self.case.ideal.normal(polys.multiply(factor, pair))
+        return seen[pair]
 
-def _combination(weights: Sequence[Number], roots: Sequence[Poly]) -> Poly:
-    return sum((root * c for c, root in zip(weights, roots, strict=True) if c), roots[0].ring.zero)
-
-
-def _programme(
-    case: Case, blocks: Sequence[_Block]
-) -> tuple[list[_Block], list[dict[tuple[int, int, int], Number]]]:
-    """The blocks without the roots that cannot take part, and an equation for each monomial."""
-    rows: dict[Monomial, dict[tuple[int, int, int], Number]] = defaultdict(dict)
-    for n, block in enumerate(blocks):
-        factor, seen = Product(QQ.one, block.facts).expand(case), {}
-        for i, j in combinations_with_replacement(range(len(block.roots)), 2):
-            if (pair := polys.multiply(block.roots[i], block.roots[j])) not in seen:
-                seen[pair] = case.ideal.normal(polys.multiply(factor, pair))
-            for m, c in seen[pair].items():
-                rows[m][n, i, j] = c if i == j else 2 * c
-    dead = {(n, i) for n, b in enumerate(blocks) for i, x in enumerate(b.roots) if not x}
-    equations, count = list(rows.values()), -1
-    while count < len(dead):
-        case.deadline.check()
-        count = len(dead)
-        equations = [
-            {(n, i, j): c for (n, i, j), c in row.items() if not {(n, i), (n, j)} & dead}
-            for row in equations
-        ]
-        for row in equations:
-            if all(i == j for _, i, j in row) and len({c > 0 for c in row.values()}) == 1:
-                dead |= {(n, i) for n, i, _ in row}
-    kept: list[_Block] = []
-    place: dict[tuple[int, int], tuple[int, int]] = {}
-    for n, block in enumerate(blocks):
-        if alive := [i for i in range(len(block.roots)) if (n, i) not in dead]:
-            place |= {(n, i): (len(kept), k) for k, i in enumerate(alive)}
-            kept.append(block._replace(roots=[block.roots[i] for i in alive]))
-    return kept, [
-        {(*place[n, i], place[n, j][1]): c for (n, i, j), c in row.items()}
-        for row in equations
-        if row
-    ]
+    def combination(self, weights: Sequence[Number], roots: Sequence[Poly]) -> Poly:
+        terms = (root * c for c, root in zip(weights, roots, strict=True) if c)
+        return sum(terms, roots[0].ring.zero)
