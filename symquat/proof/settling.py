@@ -23,6 +23,7 @@ from symquat.checker.questions import Answer, Locate, Settle
 from symquat.deadline import Deadline, OutOfTime, WorkLimit, turn
 from symquat.declare.claims import Statement
 from symquat.errors import Stuck
+from symquat.proof.above.definite import with_factors
 from symquat.proof.above.distances import by_geometry
 from symquat.proof.above.generalising import can_hide, with_fewer_hypotheses, with_subterms_hidden
 from symquat.proof.above.instances import Lemma
@@ -182,8 +183,9 @@ class _Settling:
     def try_geometry(self) -> None:
         if not self.has_tried_geometry:
             self.has_tried_geometry = True
-            if found := by_geometry(self.given, self.goal, self.problem.conclusion, self.share):
-                raise _Settled({"certificate": found.certificate})
+            for method in (with_factors, by_geometry)[not self.is_inequality :]:
+                if found := method(self.given, self.goal, self.problem.conclusion, self.share):
+                    raise _Settled({"certificate": found.certificate})
 
     def widen(self) -> None:
         if not self.has_widened:

@@ -5,7 +5,8 @@ d(m, b). Sample points show which terms are distances, and which m leaves both p
 subterm, the origin, or a with one of its operands changed to that of b.
 
 A claim that stays the same when everything is turned is proved with one unit quaternion set to 1,
-"without loss of generality", and then applied to the others as seen from that one.
+"without loss of generality", and then applied to the others as seen from that one. Likewise a
+rotation vector is laid along the x axis.
 """
 
 from __future__ import annotations
@@ -32,20 +33,22 @@ from symquat.proof.above.pieces import (
     joined,
     side_condition,
 )
+from symquat.proof.engine.invariants import in_scalar_products
 from symquat.proof.engine.numbering import replaced
 from symquat.proof.points import approximate, samples
 from symquat.proof.points.glances import at_random
 from symquat.terms import expr as ex
+from symquat.terms.builders import where
 from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call, replace_in_all, variables_of
 from symquat.terms.domain import unit_constraints
 from symquat.terms.expr import Expr
 from symquat.terms.term import Term, array, entry, is_zero, number, variable
-from symquat.terms.types import QUAT, VEC3, Kind, Type
-from symquat.vocabulary.constructors import quat
+from symquat.terms.types import QUAT, REAL, VEC3, Kind, Type
+from symquat.vocabulary.constructors import quat, vector
 from symquat.vocabulary.functions import abs as length
-from symquat.vocabulary.functions import conj, norm, normalize
-from symquat.vocabulary.matrices import dot
+from symquat.vocabulary.functions import conj, norm, norm2, normalize
+from symquat.vocabulary.matrices import cross, dot
 from symquat.vocabulary.rotations import angle_between, homogeneous_matrix, rotate, to_axis_angle
 from symquat.vocabulary.scalars import acos
 
@@ -411,8 +414,12 @@ class _Geometry:
         turns = [x for x in own if x.type.matches(QUAT)]
         vectors = [x for x in own if x.type.matches(VEC3)]
         p = next((x for x in turns if x.type.unit), None)
-        if not atoms or any(x.type.shape for x in claim.args) or p is None:
+        if not atoms or any(x.type.shape for x in claim.args):
             return False
+        if claim.op != "eq" and in_scalar_products(self.given, *components(claim), self.deadline):
+            return False  # the engine has a shorter way
+        if p is None:
+            return not turns and claim.op != "eq" and self.along_the_axes(claim, vectors)
         if len(turns) < 2 or len(turns) + len(vectors) > _MOST_VECTORS + 1:
             return False
         wanted, others = list(map(self.values, atoms)), [x for x in turns if x is not p]
@@ -422,23 +429,47 @@ class _Geometry:
             change = {p: _ONE, **dict(zip([*others, *vectors], chosen, strict=True))}
             moved = replace_in_all(atoms, change)
             if all(_are_close(self.values(x), y) for x, y in zip(moved, wanted, strict=True)):
-                self.seen_from(p, claim, change)
+                self.specialise(claim, {p: _ONE}, {x: change[x] for x in change if x is not p})
                 return True
         return False
 
-    def seen_from(self, p: Term, claim: Term, change: Mapping[Term, Term]) -> None:
-        """Prove the claim for p = 1, under the hypotheses that survive the change."""
-        values = {
-            x: value
-            for old, new in change.items()
-            for x, value in zip(components(old), components(new), strict=True)
-        }
-        fixed = {x: values.pop(x) for x in components(p)}
-        special, *atoms = replace_in_all([claim, *_atoms(claim)], {p: _ONE})
-        plain = [x for x in ex.substitute(self.given, fixed) if 1 < len(walk([x])) <= _PLAIN]
+    def along_the_axes(self, claim: Term, vectors: Sequence[Term]) -> bool:
+        """A vector under a sine is turned onto the x axis, and another into the xy plane."""
+        waves = [x for x in walk(components(claim)) if x.op in ("sin", "cos")]
+        turning = [v for v in vectors if components(v)[0] in ex.symbols_of(waves)]
+        if len(turning) != 1 or len(vectors) > 2:
+            return False
+        (v,), (t, x, y) = turning, (variable(f"#{name}", REAL) for name in "txy")
+        fixed, change = {v: vector(t, 0, 0)}, {t: norm(v)}
+        for a in (a for a in vectors if a is not v):
+            fixed[a] = vector(x, y, 0)
+            change[x] = where(norm2(v) == 0, norm(a), dot(v, a) / norm(v))
+            change[y] = where(norm2(v) == 0, 0, norm(cross(v, a)) / norm(v))
+        atoms = _atoms(claim)
+        moved = replace_in_all(replace_in_all(atoms, fixed), change)
+        if not all(_are_close(*map(self.values, pair)) for pair in zip(atoms, moved, strict=True)):
+            return False
+        self.specialise(claim, fixed, change, components(t >= 0))
+        return True
+
+    def specialise(
+        self,
+        claim: Term,
+        fixed: Mapping[Term, Term],
+        change: Mapping[Term, Term],
+        more: Sequence[Expr] = (),
+    ) -> None:
+        """Prove the claim with some variables `fixed`, and apply that with others changed."""
+        put, values = (
+            dict(zip(_lowered(*x.keys()), _lowered(*x.values()), strict=True))
+            for x in (fixed, change)
+        )
+        special, *atoms = replace_in_all([claim, *_atoms(claim)], fixed)
+        plain = [x for x in ex.substitute(self.given, put) if 1 < len(walk([x])) <= _PLAIN]
         pairs = zip(plain, replaced(plain, values), strict=True)
         kept = [x for x, moved in pairs if all(approximate(moved, at) == 1 for at in self.points)]
-        fact, values = self.apply(self.directly(special, list(dict.fromkeys(kept))), values)
+        general = self.directly(special, list(dict.fromkeys([*more, *kept])))
+        fact, values = self.apply(general, values)
         shown, moved = _lowered(*_atoms(claim)), replaced(_lowered(*atoms), values)
         links = [link for pair in zip(shown, moved, strict=True) for link in self.equate(*pair)]
         self.conclude(claim, [*links, fact], moved)

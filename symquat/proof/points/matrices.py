@@ -29,6 +29,11 @@ def are_many(variables: Sequence[Expr]) -> bool:
     return len(variables) > _MANY and any(x.data.type.size > 9 for x in variables)
 
 
+def hold_a_covariance(variables: Sequence[Expr]) -> bool:
+    """Its minors are too long to be solved for, even where the entries are few."""
+    return any(x.data.type.symmetric and x.data.type.size > 9 for x in variables)
+
+
 def proposals(
     variables: Sequence[Expr], conditions: Sequence[Expr], deadline: Deadline, seed: int | None
 ) -> Iterator[Assignment]:

@@ -76,10 +76,11 @@ def hunt(
     """The search of `find_point`, which can be paused: it gives None for each try that fails."""
     if ex.FALSE in conditions:
         return
-    if (is_opaque := has_calls(conditions)) or matrices.are_many(variables):
+    is_large = (is_opaque := has_calls(conditions)) or matrices.are_many(variables)
+    if is_large or matrices.hold_a_covariance(variables):
         for guess in matrices.proposals(variables, conditions, deadline, seed if generic else None):
             yield _confirmed(guess, conditions, PRECISIONS[0], accept, deadline)
-        if is_opaque or not thorough:
+        if is_opaque or (is_large and not thorough):
             return
     proposals = Proposals(variables, conditions, deadline, seed)
     judge = _Judge(proposals, conditions, thorough, accept)

@@ -17,7 +17,6 @@ from itertools import combinations, combinations_with_replacement
 
 from symquat.proof.engine.algebra import polys
 from symquat.proof.engine.algebra.gram import Block, Programme
-from symquat.proof.engine.algebra.polys import Monomial
 from symquat.proof.engine.algebra.rationals import QQ
 from symquat.proof.engine.algebra.rings import Monomial
 from symquat.proof.engine.algebra.steps import Denial, Fact, Number, Poly

@@ -7,6 +7,7 @@ sum of squares, or a step (squaring both sides, completing a square) that leaves
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 
 from symquat.proof.engine.algebra import polys
 from symquat.proof.engine.algebra.rationals import QQ
@@ -64,14 +65,20 @@ def by_a_known_part(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | No
     return None
 
 
-def by_coefficients(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
-    """Σ cᵢ mᵢ², where the mᵢ hold the generators that occur only squared, and each cᵢ >= 0."""
-    even = [index for index in polys.generators(p) if not any(m[index] % 2 for m in p)]
+def by_squared_monomials(case: Case, p: Poly, among: Sequence[int]) -> dict[Poly, Poly]:
+    """The coefficient of each m², where m holds those generators that occur only squared."""
+    even = [index for index in among if not any(m[index] % 2 for m in p)]
     groups: dict[Poly, Poly] = {}
     for m, c in p.items():
         root = polys.term(case.ring, tuple(e // 2 * (i in even) for i, e in enumerate(m)))
         rest = polys.term(case.ring, tuple(e * (i not in even) for i, e in enumerate(m)), c)
         groups[root] = groups.get(root, 0) + rest
+    return groups
+
+
+def by_coefficients(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
+    """Σ cᵢ mᵢ², where the mᵢ hold the generators that occur only squared, and each cᵢ >= 0."""
+    groups = by_squared_monomials(case, p, polys.generators(p))
     if sign != ">=" or len(groups) < 2 or not all(case.plausible(c, sign) for c in groups.values()):
         return None
     parts = []
@@ -79,6 +86,29 @@ def by_coefficients(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | No
         if (fact := case.prove(c, sign)) is None:
             return None
         parts.append(Product(QQ.one, (fact,), root))
+    return from_sum(case, p, sign, parts)
+
+
+def by_weights(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
+    """Σ cᵢ mᵢ, where the mᵢ hold the variables that are positive, and each cᵢ >= 0."""
+    own = set(polys.generators(p))
+    stated = (f for f in filing.known_signs(case) if f.sign == ">" and len(f.poly) == 1)
+    found = ((polys.as_generator(fact.poly), fact) for fact in stated)
+    weights = {i: fact for i, fact in found if i in own and i not in case.generators.atoms}
+    if len(weights) < 2 or len(weights) == len(own):
+        return None
+    groups: dict[tuple[Fact, ...], Poly] = {}
+    for m, c in p.items():
+        facts = tuple(fact for index, fact in weights.items() for _ in range(m[index]))
+        rest = polys.term(case.ring, tuple(e * (i not in weights) for i, e in enumerate(m)), c)
+        groups[facts] = groups.get(facts, 0) + rest
+    if not all(case.plausible(c, ">=") for c in groups.values()):
+        return None
+    parts = []
+    for facts, c in sorted(groups.items(), key=lambda pair: len(pair[1])):
+        if (fact := case.prove(c, ">=" if parts else sign)) is None:
+            return None
+        parts.append(Product(QQ.one, (fact, *facts)))
     return from_sum(case, p, sign, parts)
 
 

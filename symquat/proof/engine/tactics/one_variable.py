@@ -1,7 +1,8 @@
 """Signs in one variable that subdivision cannot show as they stand.
 
 A root that vanishes has no Taylor series, so it is squared away first. A range without end is cut
-in two: far out, a polynomial outweighs the sines and cosines in its coefficients.
+in two: far out, a polynomial outweighs the sines and cosines in its coefficients. Other
+variables may occur squared, and then each coefficient is taken by itself.
 """
 
 from __future__ import annotations
@@ -15,11 +16,11 @@ from symquat.proof.engine.algebra.steps import Fact, Number, Poly
 from symquat.proof.engine.inference.positivstellensatz import Product, from_sum
 from symquat.proof.engine.inference.quotients import cleared
 from symquat.proof.engine.state.case import Case, Effort
-from symquat.proof.engine.tactics.inequalities import from_squares
+from symquat.proof.engine.tactics.inequalities import by_squared_monomials, from_squares
 from symquat.proof.engine.tactics.subdivision import by_subdivision, free_in, in_lengths
 
 _CUTS = (2, 4, 6, 8, 12, 16, 24, 32)
-_LONGEST = 80
+_LONGEST, _MOST_FREE = 80, 3
 
 
 def in_one_variable(
@@ -36,18 +37,44 @@ def in_one_variable(
         for atom in case.generators.atoms_in(form, "abs") if may_cut else ():
             case.split_on(atom.args[0], "le")
         fact = _far_out(case, form, sign, free[0], may_cut)
+    elif sign == ">=" and len(groups := _coefficients(case, above)) > 1:
+        found = [(root, _by_any_means(case, c, may_cut)) for root, c in groups.items()]
+        parts = [Product(QQ.one, (known,), root) for root, known in found if known]
+        fact = from_sum(case, above, sign, parts) if len(parts) == len(found) else None
     for a, gap in () if fact else _squarings(case, above):
         if case.plausible(gap, sign) and case.plausible(a, ">="):
-            excess = len(free_in(case, *in_lengths(case, gap))) == 1 and (
-                by_subdivision(case, gap, sign, effort)
-                or in_one_variable(case, gap, sign, effort, may_cut)
-            )
+            excess = by_subdivision(case, gap, sign, effort) if _is_of_one(case, gap) else None
+            if len(free_in(case, *in_lengths(case, gap))) <= _MOST_FREE:
+                excess = excess or in_one_variable(case, gap, sign, effort, may_cut)
             if excess and (larger := case.prove(a, ">=")):
                 fact = from_squares(case, above, sign, larger, excess)
             break
     if fact is None or fact.poly == p:
         return fact
     return from_sum(case, p, sign, [Product(QQ.one, (fact,))], times)
+
+
+def _is_of_one(case: Case, p: Poly) -> bool:
+    return len(free_in(case, *in_lengths(case, p))) <= 1
+
+
+def _coefficients(case: Case, p: Poly) -> dict[Poly, Poly]:
+    """Those of the squares of the other variables, if each is a function of one and may be >= 0."""
+    waves = [x for x in case.generators.atoms.values() if x.function not in ("sqrt", "abs")]
+    inside = {i for x in waves for i in free_in(case, x.poly, ())}
+    others = [i for i in polys.generators(p) if i not in inside and i not in case.generators.atoms]
+    groups = by_squared_monomials(case, p, others)
+    fit = all(_is_of_one(case, c) and case.plausible(c, ">=") for c in groups.values())
+    return groups if fit else {}
+
+
+def _by_any_means(case: Case, p: Poly, may_cut: bool) -> Fact | None:
+    return (
+        case.prove(p, ">=", Effort.LINEAR)
+        or by_subdivision(case, p, ">=", Effort.FULL)
+        or in_one_variable(case, p, ">=", Effort.FULL, may_cut)
+        or case.prove(p, ">=")
+    )
 
 
 def _squarings(case: Case, p: Poly) -> Iterator[tuple[Poly, Poly]]:

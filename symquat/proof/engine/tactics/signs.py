@@ -36,6 +36,7 @@ FULL_TACTICS: tuple[Tactic, ...] = (
     inequalities.by_gram_matrix,
     inequalities.by_a_known_part,
     inequalities.by_coefficients,
+    inequalities.by_weights,
     inequalities.by_squaring,
     inequalities.by_products_of_known,
     inequalities.by_completing_a_square,
