@@ -14,7 +14,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeAlias
 
 from symquat.checker.evidence import Certificate
@@ -64,8 +64,8 @@ class _Hunt:
         *assumed, failure = wanted.conditions
         self.deadline, self.limit = deadline, WorkLimit(within=deadline)
         conditions = [*assumed, *case, failure]
-        self.start = lambda: hunt(
-            wanted.symbols, conditions, self.limit, thorough=thorough, accept=wanted.accept
+        self.start = partial(
+            hunt, wanted.symbols, conditions, self.limit, thorough=thorough, accept=wanted.accept
         )
         self.tries, self.seconds = self.start(), 0.0
 

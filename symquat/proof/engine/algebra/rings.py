@@ -26,8 +26,8 @@ class Ring:
     def __init__(self, size: int) -> None:
         self.ngens, self.zero_monom = size, (0,) * size
         # With a class for each ring, a polynomial is as quick to make as a dict.
-        self.new: Any = type("Polynomial", (Polynomial,), {"ring": self})
-        self.new.new = self.new
+        own: Any = type("Polynomial", (Polynomial,), {"ring": self})
+        self.new = own.new = own
         self.zero, self.one = self.new(), self.ground_new(1)
         units = ((0,) * index + (1,) + (0,) * (size - index - 1) for index in range(size))
         self.gens = tuple(self.new({unit: QQ.one}) for unit in units)
