@@ -4,10 +4,9 @@ A series is made of derivatives at x = 0. Taken blindly, those of `where(a > 0, 
 undefined for a > 0, and a claim about them would hold for lack of that branch.
 
 So the conditions for being defined and smooth are searched for a *tie*: a comparison whose sides
-can plainly meet at x = 0, such as `x != 0` above. A `where` that holds a tie, or feeds one, is
+can meet at x = 0, such as `x != 0` above. A `where` that holds a tie, or feeds one, is
 moved to the outside (Shannon expansion, outermost first). An `at` or a `diff` that does is first
-written out. A branch that still has no series is an error. So is a tie that was not plain, such as
-that of `x + abs(a) - a`, if `ties` finds it.
+written out. A branch that still has no series is an error. `ties` finds those that are not plain.
 """
 
 from __future__ import annotations
@@ -30,7 +29,7 @@ from symquat.terms.types import Kind
 from symquat.vocabulary.calculus import at, diff
 from symquat.vocabulary.expansions import is_undefined
 from symquat.vocabulary.matrices import zeros
-from symquat.vocabulary.ties import refuse_hidden_tie
+from symquat.vocabulary.ties import always_vanishes, is_tied_everywhere, refuse_hidden_tie
 
 _MOST_CHOICES = 64
 _CLOSED = ("where", "diff", "at", "integral")
@@ -66,7 +65,8 @@ class _Cases:
         tests = [part for part in parts if part.op in ex.COMPARISONS and part in moving]
         gaps = ex.substitute([test.args[0] - test.args[1] for test in tests], {x: ZERO})
         zeros = _may_be_zero(gaps)
-        return [test for test, gap in zip(tests, gaps, strict=True) if gap in zeros]
+        pairs = zip(tests, gaps, strict=True)
+        return [test for test, gap in pairs if gap in zeros or (gap.args and always_vanishes(gap))]
 
     def expanded(self, term: Term) -> Term:
         ties = self.ties_of(term)
@@ -99,7 +99,7 @@ class _Cases:
                 raise TermError(f"the series of {term} has more than {_MOST_CHOICES} branches")
             then, otherwise = (self.expanded(_chosen(term, test, way)) for way in (True, False))
             for branch, region in ((then, truth), (otherwise, ex.negate(truth))):
-                if is_undefined(branch) and not _is_thin(region):
+                if not _is_thin(region) and (is_undefined(branch) or is_tied_everywhere(branch)):
                     raise TermError(
                         f"found no series of {term} about {self.x} = 0 where {lift(region)}"
                     )
