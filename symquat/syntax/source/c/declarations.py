@@ -158,7 +158,7 @@ class Declarations(ABC):
                 offset += size(fields[-1].type)
             if not 0 < offset <= memory.MOST_CELLS:
                 raise refusal(f"a struct must have from 1 to {memory.MOST_CELLS} entries")
-            return Record(fields, fields, self._may_have_gaps(node, fields))
+            return Record(fields, fields, self._padded_from(node, fields))
         fields = [Field(part.name, self._or_opaque(part), 0) for part in node.decls]
         known = [x for x in fields if not isinstance(x.type, Opaque)]
         if not known or known[0] is not fields[0]:
@@ -174,13 +174,16 @@ class Declarations(ABC):
         other = Opaque(refusal("this union takes the bits of one type for another"))
         fields = [x if x in alike else Field(x.name, other, 0) for x in fields]
         laid_out = [max(alike, key=lambda x: size(x.type))]
-        return Record(fields, laid_out, alike != fields or self._may_have_gaps(node, laid_out))
+        return Record(fields, laid_out, self._padded_from(node, laid_out) if alike == fields else 0)
 
-    def _may_have_gaps(self, node: Node, fields: list[Field]) -> bool:
+    def _padded_from(self, node: Node, fields: list[Field]) -> int:
         step, of_member = self.unit.aligned.get(node, (1, False))
-        sizes = [sum(getattr(leaf, "bytes", 0) for leaf in leaves(x.type)) for x in fields]
+        widths = [[getattr(leaf, "bytes", 0) for leaf in leaves(x.type)] for x in fields]
+        sizes, is_mixed = list(map(sum, widths)), len({x for row in widths for x in row}) > 1
         is_row = not of_member and all(isinstance(x.type, Scalar) for x in fields)
-        return any(x % step for x in ([sum(sizes)] if is_row else sizes))
+        if is_mixed or (not is_row and any(x % step for x in sizes)):
+            return 0
+        return fields[-1].offset if sum(sizes) % step else memory.MOST_CELLS
 
     def named(self, name: str) -> Any:
         """A variable's address, or the value of a constant that has none."""

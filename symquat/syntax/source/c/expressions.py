@@ -11,6 +11,7 @@ import operator
 import re
 from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
@@ -307,10 +308,14 @@ class Expressions(Declarations):
 
 
 def _bytes(start: Address, count: int) -> Address:
-    leaf = only_leaf(start.block.types if start.block else [])
+    first = start.block.types[start.offset : start.offset + 1] if start.block else []
+    leaf = only_leaf([replace(x, is_padded=False) for x in first if isinstance(x, Scalar)])
     if count < 1 or count % leaf.bytes:
         raise refusal("this takes only some of the bytes of a number")
-    return start.at(0, ArrayOf(leaf, count // leaf.bytes))
+    last = start.at(0, leaf).moved(count // leaf.bytes - 1)
+    return last.at(
+        start.offset - last.offset, ArrayOf(leaf, count // leaf.bytes)
+    )  # astray if it is
 
 
 def _kind_of(value: Any) -> CType:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import cycle
 from typing import Any, TypeAlias
 
 from symquat.syntax.parsing.limits import LARGEST_SIZE
@@ -26,7 +27,7 @@ class Scalar:
     bytes: int
     is_real: bool = False
     is_unsigned: bool = False
-    is_padded: bool = field(default=False, compare=False)  # it lies in a record that may have gaps
+    is_padded: bool = field(default=False, compare=False)  # a gap may follow it in its record
 
 
 @dataclass(frozen=True)
@@ -49,19 +50,23 @@ class Field:
 
 @dataclass(eq=False)
 class Record:
-    """A struct or a union. `fields` overlap in a union, and `laid_out` are those that fill it."""
+    """A struct or a union. `fields` overlap in a union, and `laid_out` are those that fill it.
+
+    A gap may follow each field from the offset `padded_from` on.
+    """
 
     fields: list[Field]
     laid_out: list[Field]
-    is_padded: bool = False
+    padded_from: int
 
     @cached_property
     def leaves(self) -> list[CType]:
-        found = [leaf for part in self.laid_out for leaf in leaves(part.type)]
-        return [
-            replace(x, is_padded=True) if self.is_padded and isinstance(x, Scalar) else x
-            for x in found
-        ]
+        found: list[CType] = []
+        for part in self.laid_out:
+            found += leaves(part.type)
+            if part.offset >= self.padded_from and isinstance(found[-1], Scalar):
+                found[-1] = replace(found[-1], is_padded=True)
+        return found
 
     def member(self, name: str) -> Field | None:
         for part in self.fields:
@@ -146,17 +151,27 @@ class Block:
 
 @dataclass(frozen=True)
 class Address:
-    """Where an object lies. As a value it is a pointer to that object; NULL has no block."""
+    """Where an object lies. As a value it is a pointer to that object; NULL has no block.
+
+    It `is_astray` once it has stepped over other types or a gap, where cells do not measure bytes.
+    """
 
     block: Block | None
     offset: int
     type: CType
+    is_astray: bool = False
 
     def moved(self, count: int) -> Address:
-        return Address(self.block, self.offset + count * size(self.type), self.type)
+        step = leaves(self.type)
+        offset = self.offset + count * len(step)
+        start, end = sorted((max(self.offset, 0), max(offset, 0)))
+        passed = self.block.types[start:end] if self.block else []
+        current().spend(len(passed) // LARGEST_SIZE)
+        strays = any(x != y or is_padded([x]) > is_padded([y]) for x, y in zip(passed, cycle(step)))
+        return Address(self.block, offset, self.type, self.is_astray or strays)
 
     def at(self, offset: int, type_: CType) -> Address:
-        return Address(self.block, self.offset + offset, type_)
+        return Address(self.block, self.offset + offset, type_, self.is_astray)
 
     def _span(self) -> tuple[Block, range]:
         wanted, block = leaves(self.type), self.block
@@ -165,6 +180,8 @@ class Address:
             raise refusal("this follows a pointer that is null, or whose object is gone")
         if not 0 <= self.offset <= len(block.cells) - len(wanted):
             raise misfit("this reaches outside its array")
+        if self.is_astray:
+            raise refusal("this pointer has left its member, so it depends on the struct's padding")
         if block.types[self.offset : self.offset + len(wanted)] != wanted:
             raise refusal("this takes the bits of one type for another, which is not understood")
         return block, range(self.offset, self.offset + len(wanted))

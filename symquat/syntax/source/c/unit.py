@@ -134,7 +134,7 @@ class Unit:
             braces += (word == "{") - (word == "}")
             own = int(word.removeprefix(_ALIGNED)) if word.startswith(_ALIGNED) else 0
             widest = max(widest, own, self._alignments.get(word, 0))
-            of_member |= bool(own and braces)
+            of_member |= bool(braces and (own or word in self._alignments))
         for part in (x for node in nodes for x in below(node)) if widest else ():
             if isinstance(part, c_ast.Struct | c_ast.Union | c_ast.Typedef):
                 self.aligned[part] = widest, of_member

@@ -284,7 +284,7 @@ NUMPY: dict[str, Callable[..., Any]] = {
     "eye": dtypes.eye,
     "identity": lambda n, dtype=None: dtypes.eye(n, dtype=dtype),
     "diag": _diag,
-    "append": lambda arr, new: _joining(np.concatenate)([arr, new], None),
+    "append": lambda arr, new, axis=None: _joining(np.concatenate)([arr, new], axis),
     "dot": lambda a, b: values.product(np.dot, a, b),
     "matmul": lambda a, b: values.product(np.matmul, a, b),
     "inner": lambda a, b: values.product(np.inner, a, b),
