@@ -95,6 +95,11 @@ q^\dagger = \hat{i}  ⟼  conj(q) = Quat(0, 1, 0, 0)
 \begin{aligned}[b]_\times v &= \begin{bmatrix*}[r] x \\ y \\ s \end{bmatrix*} \end{aligned}  ⟼  skew(b)*v = [x, y, s]
 \exp([v]_\times) = I + [v]_\times + O(\|v\|^2)  ⟼  agrees(exp(skew(v)), eye(3) + skew(v), v, 1)
 0 \le x, 0 \le \sin{\left(y\right)}^2  ⟼  0 <= x and 0 <= sin(y)^2
+\underbrace{q q^*}_{\text{real}} p = \overbrace{(x + y)}^{\approx 1} p  ⟼  q*conj(q)*p = (x + y)*p
+\mathbf{R}_{33} = \mathbf{R}_{12} + \mathbf{q}_x \mathbf{q}_w  ⟼  R[2, 2] = R[0, 1] + q.x*q.w
+0 < x < 1, 0 < y, \mathbf q_{0:2} = \mathbf q_{1:3}  ⟼  0 < x < 1 and 0 < y and q[0:3] = q[1:4]
+K := x, K > 0 \lor K < 1  ⟼  x > 0 or x < 1
+(u v u^*) \cdot a > |x||-y|  ⟼  dot(u*pure(v)*conj(u), pure(a)) > abs(x)*abs(-y)
 """)
 
 CODE = table(r"""
@@ -137,6 +142,13 @@ abs(v) = abs(q)*pow(a, 2) @@numpy  ⟼  [abs(v.x), abs(v.y), abs(v.z)] = abs(q)*
 Matrix3d m = Exp(v); m == m*m  ⟼  to_matrix(from_rotvec(v)) = to_matrix(from_rotvec(v))*to_matrix(from_rotvec(v))
 ```python↵>>> assert x == y↵```  ⟼  x = y
 `x == y↵ + s and↵-x == t`  ⟼  x = y + s and -x = t
+x == y↵ - s and t > 0  ⟼  x = y - s and t > 0
+q * +p == q  ⟼  q*p = q
+x == y // remark  ⟼  x = y
+x == y % q's norm isn't 1 @@matlab  ⟼  x = y
+x == y // s is left out  ⟼  x = y
+auto k = 1.0; double m = 1; k/2 == m/2 + (x > 0 ? x : 3)/2  ⟼  1/2 = 1/2 + where(x > 0, x, 3)/2
+np.array([x, y, s, t]) + p == q  ⟼  Quat(x, y, s, t) + p = q
 """)
 
 REFUSED = table(r"""
@@ -232,6 +244,36 @@ x ▶/= 2.0f  ⟼  divides
 ▶010 == 10 @@c  ⟼  octal
 f(t) := q(t); ▶f(0) = f(1)  ⟼  only at the time t
 M▶` = M  ⟼  no meaning
+▶{a \cdot b} \times v = 0  ⟼  braces do not show
+y \textcolor{red}▶{+ x} = x y  ⟼  braces do not show
+-1 \le \sin x▶, \cos x \le 1  ⟼  both
+(x > 0 ? 1 : 3)▶/2 == y  ⟼  remainder
+auto k = 1; auto m = k + 1; 1▶/m == x  ⟼  remainder
+std::max(1, 2)▶/4 == x  ⟼  remainder
+Vector3d(1▶/2, 0, 0) == v  ⟼  remainder
+x == y /▶/ theta  ⟼  expected a value
+x == y /▶/ s and t > 0  ⟼  expected a value
+x == y ▶% period  ⟼  no meaning
+q▶*np.array([1, -1, -1, -1]) == conj(q)  ⟼  cannot multiply
+q▶.*[1; -1; -1; -1] == conj(q) @@matlab  ⟼  cannot multiply
+np.array([x, y, s, t]) ▶+ 1 == q  ⟼  cannot add
+▶np.matmul(v, v.T) == M  ⟼  np.outer
+▶\underbrace{x + y}_a s = t  ⟼  write ( )
+\underbrace{x}_a▶^2 = t  ⟼  on the brace
+\int_0^1 dx\, ▶x^2 = 1  ⟼  under the integral
+\int_0^1 x\,dx^▶2 = 1  ⟼  under the integral
+|2|x▶| - 1| = \theta  ⟼  may close another
+q \otimes q▶\{\omega \Delta t\} = p  ⟼  not a function
+\hat k ▶\cdot v = v_z  ⟼  ambiguous
+(u v u^*) ▶\cdot a = v \cdot (u^* a u)  ⟼  ambiguous
+x = 0, ▶y = 0 \lor x = 1, y = 1  ⟼  how far
+|x| = x \quad ▶(x > 0)  ⟼  --given
+\sin 2▶\cdot\theta = 1  ⟼  ambiguous
+\cos(x + y)▶t = 1  ⟼  part of the angle
+\sin(1 - t)▶\frac\theta2 = 1  ⟼  part of the angle
+$[x, y, s, t]▶[x, y, s, t]^T = 1$  ⟼  row and a column
+▶\mathbf R_{01} \mathbf R_{12} = \mathbf R_{12} \mathbf R_{01}  ⟼  declare R_01
+▶\mathbf q_x \mathbf q_y = \mathbf q_y \mathbf q_x  ⟼  declare q_x
 """)
 
 
@@ -258,7 +300,13 @@ def test_two_lines_are_not_run_together(text):
         read(text)
 
 
+def test_a_remainder_that_opens_a_line_is_no_comment():
+    with pytest.raises(ParseError, match="line 2"):
+        read("x == (y\n % 2\n)")
+
+
 def test_the_users_names_win():
+    assert str(read("1/2*M_PI = 1", flags="--real M_PI").conclusion) == "1/2*M_PI == 1"
     flags = "--real I,Exp,hat,O,right_jacobian,np,f,e,i"
     text = "I*Exp*hat*O*right_jacobian*np = 2.0f"
     assert str(read(text, flags=flags).conclusion) == "I*Exp*hat*O*right_jacobian*np == 2*f"

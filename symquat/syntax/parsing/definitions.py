@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from symquat.syntax.parsing.cursor import Cursor
 from symquat.syntax.parsing.dialects import check_declared
@@ -16,7 +16,8 @@ from symquat.syntax.parsing.scope import Scope, local_function
 from symquat.syntax.parsing.tokens import Source, Token, names_in_number
 from symquat.terms.term import Term, pose_name
 
-_JOINING = {*COMPARISONS, *"+-*/·×⊗∘,;?:", "and", "or", "not", "->", "<->"}
+_CONNECTIVES = ("and", "or", "->", "<->")
+_JOINING = {*COMPARISONS, *"+-*/·×⊗∘,;?:", "not", *_CONNECTIVES}
 
 
 class TextParser(Cursor, ABC):
@@ -37,6 +38,10 @@ class TextParser(Cursor, ABC):
 
     @abstractmethod
     def name(self, token: Token) -> Parsed: ...
+
+    @abstractmethod
+    def is_integer(self, first: int) -> bool:
+        """Whether the text is C, and what has been read since the token `first` an integer."""
 
     def claim(self) -> Parsed:
         return self.conditional()
@@ -93,7 +98,10 @@ class TextParser(Cursor, ABC):
                 lines[-1].append(at)
             depth += (token.kind in self.closing) - (token.kind in self.closing.values())
         for above, below in pairwise([self.tokens[at] for at in line] for line in lines if line):
-            compare = all(any(x.kind in COMPARISONS for x in line) for line in (above, below))
+            near = (
+                takewhile(lambda x: x.kind not in _CONNECTIVES, x) for x in (above[::-1], below)
+            )
+            compare = all(any(x.kind in COMPARISONS for x in part) for part in near)
             if compare and above[-1].kind not in _JOINING and below[0].kind not in _JOINING - {"-"}:
                 message = "this may go on from the line before, or begin a new formula: join them"
                 raise self.error(f"{message} with `and` or \\\\, or write one line", below[0])
@@ -116,7 +124,9 @@ class TextParser(Cursor, ABC):
             raise self.error("a parameter is named twice", name)
         declared = self.need(":=").text
         self.defining = True
-        value = self.conditional()
+        first, value = self.at, self.conditional()
+        if declared == "auto" and self.is_integer(first):
+            self.scope.integers.add(key)
         if not (self.take(*self.separators) or self.next.kind == "end" or self.ends_definition()):
             raise self.unexpected("an operator, or the ; that ends a definition")
         self.defining = False

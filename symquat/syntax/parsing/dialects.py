@@ -30,6 +30,7 @@ Function = Callable[..., Parsed]
 
 NUMPY = ("np", "numpy", "jnp")
 EIGEN_TYPE = re.compile(r"(?:Eigen\.)?(?:(Matrix|Vector)([2-9])|Quaternion)[df](?:\.(\w+))?")
+_ONLY_EIGEN = ("squaredNorm", "toRotationMatrix", "cwiseProduct", "asDiagonal")
 _IN_ALL = "sin cos tan sqrt exp log floor"
 _OF_C = f"{_IN_ALL} asin acos atan atan2"
 
@@ -157,7 +158,7 @@ _OF_NUMPY: dict[str, Function] = {
     "hypot": _C["hypot"],
     "linalg.norm": frobenius,
     "linalg.inv": FUNCTIONS["inverse"],
-    "matmul": lambda a, b: operations.binary("@", a, b),
+    "matmul": lambda a, b: binary("@", a, b, "numpy", True),
     "sinc": lambda x: sinc(pi * term_of(x)),
     "square": lambda x: entrywise(lambda y: y**2, x),
     "zeros": lambda shape: FUNCTIONS["zeros"](*(shape[:3] if isinstance(shape, list) else [shape])),
@@ -227,9 +228,13 @@ def binary(symbol: str, left: Parsed, right: Parsed, dialect: str | None, numpy:
     """An operator as the dialect means it. `numpy` says that the text calls NumPy."""
     plain = symbol.lstrip(".")
     function = _power if plain == "^" else partial(operations.binary, plain)
-    if plain == symbol and dialect != "eigen" and dialect != "numpy" and not numpy:
+    if plain == symbol and not dialect and not numpy:
         return function(left, right)
     a, b = (term_of(x).type if isinstance(x, Term | list) else REAL for x in (left, right))
+    of_arrays = plain != symbol or dialect == "numpy" or numpy
+    if (of_arrays and plain in "*/") or (plain in "+-" and Kind.QUAT not in (a.kind, b.kind)):
+        # These go entry by entry, so four entries must not pass for a quaternion.
+        left, right = (term_of(x) if isinstance(x, list) else x for x in (left, right))
     if dialect == "eigen" and symbol == "*" and a.kind is Kind.QUAT and b.matches(VEC3):
         return unit_matrix(left) * term_of(right)
     first, second = (x.kind in (Kind.VECTOR, Kind.MATRIX) for x in (a, b))
@@ -255,7 +260,8 @@ def _power(base: Parsed, exponent: Parsed) -> Term:
 
 def is_of_c(name: str) -> bool:
     """A name that only C and C++ have."""
-    return name in CONSTANTS and name.isupper() or (name[-1:] == "f" and name[:-1] in _C)
+    is_eigen = name in _ONLY_EIGEN or bool(EIGEN_TYPE.fullmatch(name))
+    return is_eigen or name in CONSTANTS and name.isupper() or (name[-1] == "f" and name[:-1] in _C)
 
 
 def advice_on_method(name: str) -> str:

@@ -40,6 +40,7 @@ _LEVELS = {
     **dict.fromkeys((*"*/@·×⊗∘", ".*", "./"), PRODUCT),
 }
 _FROM_THE_LEFT = {"^", ".^", "'", "''", ".'"}
+_KEEPING_INTEGERS = {*"()+-*/:,", "abs", "min", "max", "std.abs", "std.min", "std.max"}
 _SIZED_IDENTITY = re.compile(r"I_?([1-9][0-9]?)(?:x\1)?")
 # The readings of Exp, in the order in which they are preferred. Only LaTeX has the last.
 EXP_QUATERNION, EXP_MATRIX, EXP_AMONG_VECTORS = range(3)
@@ -52,21 +53,24 @@ class Parser(TextParser):
         self, source: Source, tokens: list[Token], scope: Scope, chosen: Mapping[str, int]
     ) -> None:
         super().__init__(source, tokens, scope, chosen)
-        self.languages = {pasted.language_of(source, token) for token in tokens}
+        self.languages = {pasted.language_of(source, token, self.taken) for token in tokens}
         self.is_c = self.dialect in ("c", "eigen") or ("c" in self.languages and not self.dialect)
+        self.tests: set[int] = set()  # the places of the tokens before each ?
 
     @classmethod
     def tokens_of(cls, source: Source, scope: Scope) -> list[Token]:
         def is_declared(name: str) -> bool:
             return bool(scope.names.fitting(name)) or in_latin(name) in scope.definitions
 
-        return pasted.respelt(source, tokenize(source), is_declared, scope.dialect)
+        tokens = tokenize(source, is_declared, scope.dialect)
+        return pasted.respelt(source, tokens, is_declared, scope.dialect)
 
     def conditional(self) -> Parsed:
         """An expression, or C's `test ? a : b`."""
-        test = self.expression(IFF)
+        first, test = self.at, self.expression(IFF)
         if (mark := self.take("?")) is None:
             return test
+        self.tests.update(range(first, self.at))
         with self.nested(), self.blaming(mark):
             then, _, otherwise = self.conditional(), self.need(":"), self.conditional()
             return where(term_of(test), term_of(then), term_of(otherwise))
@@ -84,8 +88,8 @@ class Parser(TextParser):
                 self.at += 2 if token.kind == self.ahead(1).kind == "|" else 1
                 right = self.expression(level + (level != IMPLIES), level == IMPLIES)
                 with self.blaming(token):
-                    if symbol == "/":
-                        self.check_division(first)
+                    if symbol == "/" and self.is_integer(first):
+                        raise TermError("in C this division drops its remainder: write 1.0 for 1")
                     if symbol in "·×" and operations.is_vector(right):
                         if vector_product and vector_product + symbol != "×·":
                             message = "this chain of vector products is ambiguous: add brackets"
@@ -99,19 +103,20 @@ class Parser(TextParser):
     def binary(self, symbol: str, left: Parsed, right: Parsed, token: Token) -> Parsed:
         return dialects.binary(symbol, left, right, self.dialect, "numpy" in self.languages)
 
-    def check_division(self, first: int) -> None:
-        """Of what has been read since the token `first`."""
-        if self.is_c:
-            both = map(self.tokens.__getitem__, range(first, self.at))
-            if all(x.text.isdigit() or x.kind in ("(", ")", "+", "-", "*", "/") for x in both):
-                raise TermError("in C this division drops its remainder: write 1.0 for 1")
+    def is_integer(self, first: int) -> bool:
+        read = (self.tokens[at].text for at in range(first, self.at) if at not in self.tests)
+        return self.is_c and all(
+            x.isdigit() or x in _KEEPING_INTEGERS or in_latin(x) in self.scope.integers
+            for x in read
+        )
 
     def check_star(self, left: Parsed) -> None:
         """In `q* - p` the star is meant as a conjugate, and would be read as a product."""
         before, star, sign = (self.ahead(count) for count in (-1, 0, 1))
         clings = before.end == star.start and star.end < sign.start
         of_quaternion = isinstance(left, Term) and left.type.kind is Kind.QUAT
-        if star.kind == "*" and of_quaternion and (sign.kind == "+" or clings and sign.kind == "-"):
+        is_sum = sign.kind == "+" and (before.end == star.start or sign.end < self.ahead(2).start)
+        if star.kind == "*" and of_quaternion and (is_sum or clings and sign.kind == "-"):
             message = "this is ambiguous: write conj(q) for a conjugate, or q*(-p) for a product"
             raise self.error(message, star)
 

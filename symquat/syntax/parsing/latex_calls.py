@@ -69,12 +69,16 @@ class LatexParser(FenceParser):
         for mark in ("limit_", "limit^"):
             self.need(mark, "both limits of the integral")
             limits.append(term_of(self.argument()))
-        integrand = number(1) if self.next.kind == "d" else term_of(self.expression(SUM))
+        is_empty = self.next.kind == "d"
+        integrand = number(1) if is_empty else term_of(self.expression(SUM))
         self.need("d", "the dx that ends the integral")
         x = self.need("name", "a variable")
         assert isinstance(x, Symbol)
         if (found := match(x, self.known)) is None:
             raise self.undeclared(x)
+        if self.next.kind in (*SCRIPTS, *(STARTS + PRODUCTS) * is_empty):
+            message = "it is ambiguous whether this is under the integral: add brackets"
+            raise self.error(message, self.next)
         return integral(integrand, term_of(self.value_of(x, found)), *limits)
 
     def evaluated(self, opening: Token) -> Term:
@@ -137,10 +141,11 @@ class LatexParser(FenceParser):
         )
 
     def is_multiple(self, given: list[Parsed], after: Token) -> bool:
-        """Whether the brackets may be those of cos(n + 1)θ."""
+        """Whether the brackets may be those of cos(n + 1)θ or cos(a + b)t."""
         is_sum = len(given) == 1 and getattr(given[0], "op", "") in ("add", "sub")
         is_counted = is_sum and any(x.op == "number" for x in given[0].args)
-        return is_counted and after.kind == "name" and not self.is_function(after)
+        is_factor = after.kind in ("name", "frac") and not self.is_function(after)
+        return is_counted and is_factor or (is_sum and after.text == "t")
 
     def bare_argument(self, name: str) -> Parsed:
         """The θ of sin θ, and the 2θ of sin 2θ."""
@@ -157,6 +162,9 @@ class LatexParser(FenceParser):
         if after.kind == "/":
             is_clear = self.ahead(1).text == first.text and first.kind == "name"
             is_clear = is_clear or self.is_function(self.ahead(1))
+        elif after.kind in PRODUCTS and name in _OF_ANGLES:  # sin 2·θ and sin ω·t
+            is_short = getattr(value, "op", "") == "number" or self.ahead(1).text == "t"
+            is_clear = not is_short or self.is_function(self.ahead(1))
         else:
             is_clear = after.kind not in STARTS or self.is_function(after)
             if not is_clear and name in _OF_ANGLES:  # sin θ u is clear, but not sin ω t

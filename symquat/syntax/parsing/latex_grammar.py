@@ -15,7 +15,7 @@ from symquat.syntax.parsing.grammar import EXP_QUATERNION, IFF
 from symquat.syntax.parsing.latex_layout import ENDS, STARTS
 from symquat.syntax.parsing.latex_names import Symbol
 from symquat.syntax.parsing.latex_operations import OperationParser, is_real, type_of
-from symquat.syntax.parsing.operations import Parsed, as_quaternion, term_of
+from symquat.syntax.parsing.operations import COMPARISONS, Parsed, as_quaternion, term_of
 from symquat.syntax.parsing.tokens import Token
 from symquat.terms.definitions import free_variables
 from symquat.terms.term import Term, as_real, connect, expect, is_zero, number
@@ -24,7 +24,6 @@ from symquat.vocabulary.conditions import always, where
 from symquat.vocabulary.constructors import vector
 from symquat.vocabulary.functions import abs as absolute
 from symquat.vocabulary.functions import conj
-from symquat.vocabulary.matrices import dot
 from symquat.vocabulary.scalars import sqrt
 from symquat.vocabulary.tangents import has_tangent
 
@@ -42,11 +41,18 @@ class FenceParser(OperationParser):
     closing |= {"|(": "|)", "‖(": "‖)", "at": "at)"}
 
     def claim(self) -> Parsed:
-        first, parts = self.next, []
+        first = self.next
+        parts: list[Parsed] = []
         while True:
             start, token, value = self.at, self.next, self.expression(IFF)
-            if sum(kind in ("->", "<->") for kind in self.outermost(start, self.at)) > 1:
+            kinds = self.outermost(start, self.at)
+            comma = self.tokens[start - 1] if parts else self.tokens[-1]
+            if sum(kind in ("->", "<->") for kind in kinds) > 1:
                 raise self.error("a chain of arrows is ambiguous: add brackets", token)
+            if "or" in kinds and "," in (comma.text, self.next.text):
+                raise self.error(r"it is ambiguous how far `or` reaches: write \land", token)
+            if parts and kinds == ["("] and getattr(value, "op", "") in COMPARISONS.values():
+                raise self.error("give conditions with --given", token)
             if self.ahead(self.next.kind == ",").kind == "if":
                 raise self.error("give conditions with --given", self.ahead(self.next.kind == ","))
             with self.blaming(token):
@@ -54,9 +60,8 @@ class FenceParser(OperationParser):
                 is_part = parts[1:] or self.next.kind == ","
                 if is_part and type_of(value).kind is not Kind.CONDITION:
                     raise TermError("this stands apart from the rest, and is no comparison")
-            around = "".join(self.ahead(k).kind.rstrip("=") for k in range(-2, 3))
-            if around in ("<name,name<", ">name,name>") and self.next.text == ",":  # 0 < x, y < 1
-                raise self.error("the bounds may be meant for both: write each out", self.next)
+            if comma.text == "," and _may_share_bounds(*map(term_of, parts[-2:])):
+                raise self.error("the bounds may be meant for both: write each out", comma)
             if not self.take(","):
                 break
         with self.blaming(first):
@@ -106,6 +111,12 @@ class FenceParser(OperationParser):
             raise TermError("it is ambiguous whether this is part of the angle: add brackets")
         if before.kind == "number" and before.text.endswith("."):
             raise TermError(r"this may follow a full stop: write \cdot, or a comma")
+        is_bar = self.source.text[first.start : first.end] in ("|", r"\|")
+        closed = [x for x in self.tokens[:start] if x.kind in ("|)", "‖)")] if is_bar else []
+        if closed and closed[-1] is not before and inside[0].kind in ("+", "-"):  # |2|x| - 1|
+            raise TermError(r"this bar may close another: write \lvert and \rvert")
+        if {type(left), type(right)} == {list, _Row}:
+            raise TermError("this may be a row and a column: write them as a bmatrix")
         is_label = first.kind == "(" and [x.kind for x in inside] == ["number", ")"]
         if is_label and self.next.kind in ("end", ","):
             raise TermError(r"this may be the equation's number: write \cdot, or \tag")
@@ -116,7 +127,8 @@ class FenceParser(OperationParser):
             may_be_function = isinstance(left, Term) and (  # as q(t + s) and R(π/2) are
                 has_tangent(left) or any(x.type.time for x in free_variables(left))
             )
-            if is_lone or (may_be_function and is_real(right)):
+            is_map = first.text == r"\{" and type_of(left).kind in (Kind.QUAT, Kind.MATRIX)  # q{θn}
+            if is_lone or is_map or (may_be_function and is_real(right)):
                 raise TermError(
                     r"this follows a variable, not a function: write \cdot for a product"
                 )
@@ -242,6 +254,8 @@ class FenceParser(OperationParser):
             starts = [k for k, kind in enumerate(kinds) if kind in STARTS and kind != "{"]
             is_loose = any(kind not in (*STARTS, *SCRIPTS, "*", "·", "⊗") for kind in kinds[1:])
             is_compound = starts[1:] or kinds[0] == "-"
+            is_loose |= before.kind in ENDS and kinds[0] in ("+", "-")  # y {-x} shows as y - x
+            is_loose |= "·" in kinds and "×" in (before.kind, after.kind)
             if is_loose or (is_compound and (after.kind in SCRIPTS or before.kind == "/")):
                 raise TermError("braces do not show, so this is ambiguous: write ( )")
         return value
@@ -266,9 +280,7 @@ class FenceParser(OperationParser):
         first = self.at
         items = self.listed(opening, self.formula)
         if opening.kind == "⟨":
-            if any(type_of(item).kind is Kind.QUAT for item in items):
-                items = [self.quaternion(term_of(item)) for item in items]
-            return operations.call("a scalar product", dot, items, {})
+            return self.scalar_product(items)
         if len(items) != 1:
             return self.tuple_of(items, opening)
         (item,), below = items, self.next.text if self.next.kind == "_" else ""
@@ -323,6 +335,13 @@ class FenceParser(OperationParser):
             else:
                 result = where(tests[0], value, result)
         return term_of(result)
+
+
+def _may_share_bounds(first: Term, second: Term) -> bool:
+    """As 0 < x, y < 1 and -1 ≤ sin x, cos x ≤ 1 may."""
+    a, b = (x.args[k] if x.op == "and" else x for x, k in ((first, -1), (second, 0)))
+    is_one_way = {a.op, b.op} <= {"lt", "le"} or {a.op, b.op} <= {"gt", "ge"}
+    return is_one_way and all(free_variables(x) for x in (a.args[1], b.args[0]))
 
 
 def _are_numbers(*values: Parsed) -> bool:

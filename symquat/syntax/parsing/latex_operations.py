@@ -15,7 +15,7 @@ from symquat.syntax.parsing.grammar import EXP_QUATERNION
 from symquat.syntax.parsing.latex_symbols import DOT_ADVICE, SymbolParser
 from symquat.syntax.parsing.operations import Parsed, as_quaternion, term_of
 from symquat.syntax.parsing.tokens import Token
-from symquat.terms.definitions import is_call
+from symquat.terms.definitions import is_call, variables_of
 from symquat.terms.term import Term, as_real, number
 from symquat.terms.types import QUAT, VEC3, Kind, Type
 from symquat.vocabulary.constructors import quat, vector
@@ -43,7 +43,7 @@ class OperationParser(SymbolParser):
             if is_real(left) and is_real(right):
                 raise TermError(r"\otimes is the product of quaternions, but these are reals")
         if symbol == "·" and self.is_scalar_product(left, right, token):
-            return operations.call("a scalar product", dot, [left, right], {})
+            return self.scalar_product([left, right])
         plain = "*" if symbol in ("⊗", "∘") else symbol
         try:
             value = operations.binary(plain, left, right)
@@ -60,6 +60,11 @@ class OperationParser(SymbolParser):
                 self.evidence |= {"other products"} if of_quaternions else set()
             return as_real(value)
         return value
+
+    def scalar_product(self, items: list[Parsed]) -> Parsed:
+        if any(type_of(item).kind is Kind.QUAT for item in items):
+            items = [self.quaternion(term_of(as_quaternion(item))) for item in items]
+        return operations.call("a scalar product", dot, items, {})
 
     def composed(self, symbol: str, value: Parsed) -> Parsed:
         value = as_quaternion(value)
@@ -81,7 +86,8 @@ class OperationParser(SymbolParser):
         undoes = any(
             isinstance(x, Term) and (x.op == "conj" or is_call(x, "inverse")) for x in pair
         )
-        if undoes or Kind.VECTOR in kinds:
+        has_unit = any(isinstance(x, Term) and x.op == "quat" and not variables_of(x) for x in pair)
+        if undoes or (Kind.VECTOR in kinds and not has_unit):  # in k·v, k is as likely an axis
             self.evidence.add("dots multiply")
         if all(isinstance(x, list) for x in (left, right)):
             return False

@@ -231,9 +231,19 @@ class SymbolParser(Parser):
             )
             absorbed += [accent] * (value is plain and not is_unit_vector)
         self.absorbed.add((found.name, "_".join(absorbed)))
-        if symbol.font == "bold" and found.part.isdigit() and len(term_of(value).type.shape) == 1:
-            raise TermError(f"a component is set in plain type: else declare {symbol.spelling}")
-        return self.component(value, found.part, symbol) if found.part else value
+        part, topic = found.part, f"parts of {found.name}"
+        if symbol.font == "bold" and part:
+            advice, type_ = (
+                f"set a component in plain type, or declare {symbol.spelling}",
+                term_of(value).type,
+            )
+            if part.isdigit() and len(type_.shape) == 1:
+                raise TermError(advice)
+            if type_.kind in (Kind.MATRIX, Kind.QUAT):  # R_12 and q_x may be rotations of their own
+                self.doubt(topic, advice, symbol)
+        if re.fullmatch(r"|[wv]|xyz|vec|.+[…:].+|(.+),?\1", part):
+            self.evidence.add(topic)
+        return self.component(value, part, symbol) if part else value
 
     def check_spelling(self, found: Match) -> None:
         """A bold v and a plain one, or φ and ϕ, are two things to whoever writes both."""

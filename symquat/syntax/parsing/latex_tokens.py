@@ -162,6 +162,12 @@ class _Reader:
             self.accent(node, self.argument(node, rest), font)
         elif text in tex.FRACTIONS:
             self.fraction(node, self.argument(node, rest), self.argument(node, rest), font)
+        elif text in (r"\underbrace", r"\overbrace"):
+            self.group(self.argument(node, rest)._replace(start=node.start), font)
+            if rest and rest[0].text == "_^"[text == r"\overbrace"]:
+                self.argument(rest.popleft(), rest)
+            if rest and rest[0].text in ("^", "_"):
+                raise self.error("this script stands on the brace: add brackets", rest[0])
         elif text == r"\sqrt":
             self.root(node, rest, font)
         elif text in (r"\norm", r"\abs"):

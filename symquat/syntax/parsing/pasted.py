@@ -8,12 +8,12 @@ cannot be respelt, is refused.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from symquat.syntax.parsing.dialects import CONSTANTS, EIGEN_TYPE, NUMPY, is_of_c
-from symquat.syntax.parsing.tokens import Source, Token
+from symquat.syntax.parsing.tokens import IsDeclared, Source, Token
 
 _MODULES = (*NUMPY, "math", "std", "Eigen")
 _DECLARING = ("const", "constexpr", "static", "auto", "double", "float", "Scalar")
@@ -21,7 +21,7 @@ _ENDS = ("name", "number", ")", "]", "'", "''", ".'", "superscript")
 
 
 def respelt(
-    source: Source, tokens: Sequence[Token], is_declared: Callable[[str], bool], dialect: str | None
+    source: Source, tokens: Sequence[Token], is_declared: IsDeclared, dialect: str | None
 ) -> list[Token]:
     """The tokens with `np.cross` as one name and `2.0f` as one number."""
     local = {
@@ -57,7 +57,7 @@ def respelt(
             out.append(token)
     out = list(_with_commas(source, out, dialect == "matlab"))
     out = list(_with_definitions(source, out, is_declared))
-    languages = {dialect or language_of(source, token) for token in out} - {None}
+    languages = {dialect or language_of(source, token, is_declared) for token in out} - {None}
     for token, after in pairwise(out) if languages else ():
         if token.text == "/=":
             raise source.error("in code this divides: write != or a new name", token.start)
@@ -75,7 +75,7 @@ def _takes_the_point(number: Token, after: Token) -> bool:
 
 
 def _with_definitions(
-    source: Source, tokens: Sequence[Token], is_declared: Callable[[str], bool]
+    source: Source, tokens: Sequence[Token], is_declared: IsDeclared
 ) -> Iterator[Token]:
     """`const double s = ...` defines s, and so does `s = ...` if s is new and is used later."""
     last_use = {token.text: at for at, token in enumerate(tokens) if token.kind == "name"}
@@ -99,12 +99,12 @@ def _with_definitions(
         at += 1
 
 
-def _declares(token: Token, is_declared: Callable[[str], bool]) -> bool:
+def _declares(token: Token, is_declared: IsDeclared) -> bool:
     is_type = token.text in _DECLARING or bool(EIGEN_TYPE.fullmatch(token.text))
     return token.kind == "name" and is_type and not is_declared(token.text)
 
 
-def language_of(source: Source, token: Token) -> str | None:
+def language_of(source: Source, token: Token, is_declared: IsDeclared) -> str | None:
     """What a respelt token tells about the text."""
     written = source.text[token.start : token.end]
     if token.kind == "name" and "." in written and token.text.partition(".")[0] in NUMPY:
@@ -112,7 +112,8 @@ def language_of(source: Source, token: Token) -> str | None:
     is_float = token.kind == "number" and written[-1] in "fF"
     is_typed = token.kind == ":=" and token.text[0].isalpha()
     is_named = token.kind == "name" and ("::" in written or is_of_c(written))
-    return "c" if is_float or is_typed or is_named else None
+    is_c = is_float or is_typed or token.kind == "?" or (is_named and not is_declared(written))
+    return "c" if is_c else None
 
 
 def _with_commas(source: Source, tokens: Sequence[Token], always: bool) -> Iterator[Token]:

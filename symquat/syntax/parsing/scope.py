@@ -52,6 +52,7 @@ class Scope:
 
     `settled` holds the conventions that earlier texts have shown, such as where indices start.
     `letters` and `accents` say how LaTeX has written each name, so that two are not taken for one.
+    `integers` are the local names that C would take for integers.
     """
 
     variables: Mapping[str, Term]
@@ -59,6 +60,7 @@ class Scope:
     kernels: Kernels = dict
     dialect: str | None = None
     definitions: dict[str, Any] = field(default_factory=dict)
+    integers: set[str] = field(default_factory=set)
     settled: dict[str, int] = field(default_factory=dict)
     letters: dict[str, str] = field(default_factory=dict)
     accents: dict[str, set[str]] = field(default_factory=dict)

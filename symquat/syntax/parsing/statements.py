@@ -46,7 +46,7 @@ def read_statement(
 
             moving.update(functions_of_time(source, types, kernels))
         else:
-            moving.update(_functions_of_time(source, names, types, dialect != "matlab"))
+            moving.update(_functions_of_time(source, names, types, dialect))
     moving |= {
         names.declared[decomposed(name.removesuffix(suffix))]
         for name, _ in declared
@@ -104,9 +104,9 @@ def _checked(declared: Sequence[tuple[str, Type]]) -> dict[str, Type]:
 
 
 def _functions_of_time(
-    source: Source, names: Names, types: Mapping[str, Type], by_primes: bool
+    source: Source, names: Names, types: Mapping[str, Type], dialect: str | None
 ) -> Iterator[str]:
-    tokens = tokenize(source)
+    tokens = tokenize(source, lambda name: bool(names.fitting(name)), dialect)
     for place, token in enumerate(tokens):
         if token.kind != "name" or (place and tokens[place - 1].kind == "."):
             continue
@@ -124,7 +124,7 @@ def _functions_of_time(
             if called or dotted:
                 message = f"{name}' is declared, so {name} cannot be a function of {TIME}"
                 raise source.error(message, token.start, token.end)
-        elif called or dotted or (primed and by_primes):
+        elif called or dotted or (primed and dialect != "matlab"):
             yield name
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -45,6 +45,9 @@ _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([-+−]?[0-9]+))?")
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _STRING = re.compile("[\"'‘“](\\w*)[\"'’”]")
 _COMMENT = re.compile(r"#.*|/\*[\s\S]*?\*/|^>>> ", re.MULTILINE)
+_REMARK = re.compile(
+    r"(//+|%+) +(?P<word>[^\W\d]\w*)(?P<prose>[.,:]? +(?!(and|or|if|else)\b)\w)?(.*)"
+)
 _MARKDOWN = re.compile(r"\s*(?:```[\w+]*\n|`+)([^`]*)`+\s*")
 INVISIBLE = "\u200b\u200c\u200d\u2060\u2061\ufeff"
 ADVICE = {
@@ -55,6 +58,8 @@ ADVICE = {
 }
 KEYWORDS = ("and", "or", "not")
 _WINDOW = 36
+
+IsDeclared = Callable[[str], bool]
 
 
 class ParseError(SymquatError):
@@ -136,12 +141,14 @@ def names_in_number(source: Source, number: Token) -> list[str]:
     return [longest[: number.end - start], longest, longest + "'" * (primes.end() if primes else 0)]
 
 
-def tokenize(source: Source) -> list[Token]:
+def tokenize(source: Source, is_declared: IsDeclared, dialect: str | None) -> list[Token]:
     source.check_length()
-    return [*_tokens(source), Token("end", len(source.text), len(source.text))]
+    end = len(source.text)
+    return [*_tokens(source, is_declared, dialect), Token("end", end, end)]
 
 
-def _tokens(source: Source) -> Iterator[Token]:
+def _tokens(source: Source, is_declared: IsDeclared, dialect: str | None) -> Iterator[Token]:
+    mark, depth = {"matlab": "%", "c": "//", "eigen": "//"}.get(dialect or "", "#"), 0
     quoted = _MARKDOWN.fullmatch(source.text)
     (at, end), previous = quoted.span(1) if quoted else (0, len(source.text)), "("
     while at < end:
@@ -149,17 +156,30 @@ def _tokens(source: Source) -> Iterator[Token]:
             at += 1
         elif comment := _COMMENT.match(source.text, at):
             at = comment.end()
-        elif source.text.startswith(("//", "%"), at) and _may_open_comment(source, at, previous):
+        elif source.text.startswith(mark, at) or _is_remark(
+            source.text, at, previous, depth, is_declared
+        ):
             at = (source.text + "\n").index("\n", at)
         else:
             token = token_at(source, at, previous)
             at, previous = token.end, token.kind
+            depth += (previous in ("(", "[")) - (previous in (")", "]"))
             yield token
 
 
-def _may_open_comment(source: Source, at: int, previous: str) -> bool:
-    """Elsewhere // and % may be a division and a remainder."""
-    return previous == ";" or not source.text[source.text.rfind("\n", 0, at) + 1 : at].strip()
+def _is_remark(text: str, at: int, previous: str, depth: int, is_declared: IsDeclared) -> bool:
+    """After a value, // and % may be a division and a remainder, unless plain words follow."""
+    if not text.startswith(("//", "%"), at):
+        return False
+    opens_line = not text[text.rfind("\n", 0, at) + 1 : at].strip()
+    if previous in (";", ",", "(", "[") or (opens_line and not depth):
+        return True
+    if (found := _REMARK.match(text, at)) is None:
+        return False
+    word = found["word"]
+    is_plain = len(word) > 3 and word.isalpha() and word[1:].islower() and not found[5].strip()
+    is_name = is_declared(word) or re.search(rf"\b{word}\b", text[:at])
+    return bool(found["prose"]) or (text[at] == "/" and is_plain and not is_name)
 
 
 def token_at(source: Source, at: int, previous: str = "") -> Token:
