@@ -9,6 +9,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from dataclasses import replace as changed
 from functools import cached_property
 from typing import Any, Literal, get_args, get_origin, overload
 
@@ -23,12 +24,13 @@ from symquat.declare.declarations import (
     parameters_of,
     pinned_given,
 )
+from symquat.declare.marks import roundings
 from symquat.declare.outputs import VALUES, declared_types, is_name, named_parts, repacked
 from symquat.declare.pinning import Pinned
 from symquat.declare.tolerances import Range, error_limit, insist_on_inputs, ranges_of
 from symquat.declare.tracing import Trace, Use
 from symquat.errors import TermError
-from symquat.terms.definitions import call, variables_of
+from symquat.terms.definitions import call, replace_in_all, variables_of
 from symquat.terms.term import Term, as_real, as_term, declared_type, variable
 from symquat.terms.types import Kind, Type, common_type
 from symquat.vocabulary.constructors import Annotation
@@ -140,7 +142,7 @@ class Kernel(Declaration):
         self._tracing = True  # a fast form may call its own definition
         try:
             with located(self.place):
-                return {choice: self._trace(choice) for choice in self.choices or (None,)}
+                return {choice: _rounded(self._trace(choice)) for choice in self.choices or (None,)}
         finally:
             self._tracing = False
 
@@ -257,6 +259,28 @@ class Kernel(Declaration):
     ) -> Trace:
         values = self._values(choice, inputs)
         return tracing.trace(form, values, self.function.annotation("return"), named)
+
+
+def _rounded(spec: Specification) -> Specification:
+    """With the nearest float for each constant that Python computed, such as `math.cos(0.3)`."""
+    terms = [*spec.outputs.values(), *(spec.fast or {}).values(), *spec.hypotheses, *spec.defaults]
+    if not (changes := roundings(terms)):
+        return spec
+    terms += (term for _, term in spec.names)
+    terms += (term for use in spec.calls for term in (*use.arguments, use.result))
+    new = dict(zip(terms, replace_in_all(terms, changes), strict=True))
+    return changed(
+        spec,
+        outputs={name: new[term] for name, term in spec.outputs.items()},
+        fast=spec.fast and {name: new[term] for name, term in spec.fast.items()},
+        hypotheses=tuple(new[term] for term in spec.hypotheses),
+        defaults=tuple(new[term] for term in spec.defaults),
+        names=tuple((name, new[term]) for name, term in spec.names),
+        calls=tuple(
+            changed(use, arguments=tuple(new[x] for x in use.arguments), result=new[use.result])
+            for use in spec.calls
+        ),
+    )
 
 
 def _is_constrained(type_: Type) -> bool:

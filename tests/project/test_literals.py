@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 import sympy
 
-from symquat import Real, SymquatError, var
+from symquat import Real, SymquatError, Verdict, cos, prove, var
 from symquat.checker.points.evaluation import Evaluation
 from symquat.cli import main
 from symquat.project.literals import BUILTINS, compile_exactly
@@ -350,6 +350,20 @@ def test_claims_are_about_the_numbers_that_were_written(tmp_path, monkeypatch, c
         **dict.fromkeys(("half", "turn", "undone"), "proved"),
         **dict.fromkeys(("absorbed", "digits"), "refuted"),
     }
+
+
+def test_a_kernel_has_the_nearest_float_and_a_claim_about_it_the_constant():
+    turn = run(
+        "from symquat import Real, kernel\n"
+        "@kernel(given=lambda y: y < math.pi)\n"
+        "def value(y: Real = math.e): return y * (1 - math.cos(1e-9))"
+    )
+    (y,), spec = turn.specification.inputs, turn.specification
+    assert spec.outputs["result"] is y * Fraction("5e-19")
+    assert spec.hypotheses[0] is (y < Fraction(repr(math.pi)))
+    assert spec.defaults[0].data == Fraction(repr(math.e))
+    assert prove(turn(y) == y * (1 - cos(Fraction("1e-9")))).verdict is Verdict.PROVED
+    assert prove(turn(y) == y * Fraction("5e-19")).verdict is Verdict.REFUTED
 
 
 def test_augmented_assignment_keeps_its_meaning():

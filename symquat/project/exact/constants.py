@@ -44,6 +44,14 @@ def rational(term: Term) -> Fraction | None:
     return None
 
 
+def nearest_float(term: Term) -> Fraction | None:
+    """As its shortest decimal. None if there is no such float, or it is zero."""
+    with suppress(OverflowError):
+        if found := stepped(float, term):
+            return Fraction(repr(found))
+    return None
+
+
 def stepped(step: Callable[[Fraction], Any], term: Term) -> Any:
     """A monotone step function of it, such as the floor. None if that is not known."""
     at, value = Evaluation({}), lower_one(term)

@@ -19,6 +19,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NoReturn
 
+from symquat.declare.marks import precomputed
 from symquat.errors import TermError
 from symquat.project.exact import constants, rules
 from symquat.project.exact.rules import LARGEST_EXPONENT, Operation
@@ -288,8 +289,10 @@ class Constant(Exact):
         return None
 
     def _formula_(self) -> Term:
-        exact = self.rational()
-        return lift(lower_one(_term(self))) if exact is None else number(exact)
+        if (exact := self.rational()) is not None:
+            return number(exact)
+        term = lift(lower_one(_term(self)))
+        return precomputed(term, rounded) if (rounded := constants.nearest_float(term)) else term
 
     def as_integer_ratio(self) -> tuple[int, int]:
         exact = self.rational()
