@@ -23,7 +23,7 @@ from symquat.terms.builders import norm2, provided
 from symquat.terms.dag import walk
 from symquat.terms.definitions import call, is_call, meaning, replace, variables_of
 from symquat.terms.domain import has_integral, requirements
-from symquat.terms.expr import symbols_of
+from symquat.terms.expr import ONE, ZERO, substitute, symbols_of
 from symquat.terms.lowering import lower, lower_one
 from symquat.terms.term import Operand, Term, as_term, compare, connect, expect, variable
 from symquat.terms.types import REAL, Kind
@@ -40,6 +40,7 @@ from symquat.vocabulary.expansions import (
     polynomial,
 )
 from symquat.vocabulary.matrices import in_arithmetic
+from symquat.vocabulary.scalars import asin, sqrt
 
 _SIGNS = {"both": (1, -1), "right": (1,), "left": (-1,)}
 _COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
@@ -105,11 +106,12 @@ def _body(term: Term, x: Term, order: int, side: str, vanishes: bool) -> Term:
         return waiting == 0 if vanishes else waiting
     if not x.type.shape:
         series = _Series(x, order, _SIGNS[side], vanishes, side == "both")
-        return by_branches(in_arithmetic(term), x, series.of_branch)
+        return by_branches(_with_plain_roots(in_arithmetic(term), x), x, series.of_branch)
     if any(is_call(part, "hold") for part in walk([term], meaning)):
         raise TermError(f"a series in {x} cannot keep a value held; put hold outside it")
     sphere = Sphere(variables_of(x))
     along = in_arithmetic(replace(term, {one: h * one for one in variables_of(x)}))
+    along = _with_plain_roots(along, h)
     try:
         found = by_branches(along, h, _Series(h, order, (1,), vanishes, True, sphere).of_branch)
         closed = (*requirements(found), *[found] * vanishes)
@@ -123,6 +125,18 @@ def _body(term: Term, x: Term, order: int, side: str, vanishes: bool) -> Term:
     except TermError as error:
         raise TermError(str(error).replace(h.data, f"norm({x})")) from None
     return found if vanishes else at(found, h, 1)
+
+
+def _with_plain_roots(term: Term, x: Term) -> Term:
+    """At u = 1, acos(u) has the corner of a root, which 2 asin √((1 - u)/2) shows."""
+
+    def step(part: Term) -> Term:
+        if part.op != "function" or part.data[0] != "acos" or x not in set(variables_of(part)):
+            return part
+        (start,) = substitute(lower(part.args[0]), {lower_one(x): ZERO})
+        return 2 * asin(sqrt((1 - part.args[0]) / 2)) if start is ONE else part
+
+    return rewritten(term, step)
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,6 +61,7 @@ SERIES = {
         eye(3) - k / 2,
         1,
     ),
+    "acos at 1": (1 + acos(1 - x) ** 2, 1 + 2 * x + x**2 / 3, 2),
 }
 
 
@@ -87,6 +88,8 @@ def test_a_wrong_last_coefficient_is_refuted(term, series, order):
         agrees(cos(x) / x, -x / 2, x, 1),
         agrees(abs(x), x, x, 1),
         agrees(sqrt(x**2) / x, 1, x, 0),
+        agrees(acos(cos(x)), x, x, 1),
+        agrees(acos(1 - x), 0, x, 0, "right"),
         agrees((a + x) / x, 1, x, 0),
     ],
     ids=str,

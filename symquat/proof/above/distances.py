@@ -55,7 +55,7 @@ from symquat.vocabulary.scalars import acos
 _SAMPLES, _MOST_PLACES, _MOST_SUMMANDS, _MOST_VECTORS, _LARGEST_GOAL = 16, 16, 5, 3, 5000
 _LONGEST = 9  # of a vector or a matrix that is taken for a point
 _PLAIN = 60  # nodes of a hypothesis that is worth carrying over
-_STEPS = 150_000
+_STEPS = 100_000
 _NOISE = 1e-7
 _ONE = quat(1, 0, 0, 0)
 
@@ -406,8 +406,8 @@ class _Geometry:
         return [self.show(scale * side == total)]
 
     def is_like(self, a: Term, b: Term) -> bool:
-        pair = tuple(_lowered(a, b))
-        return a is b or pair not in self.differences(*pair)
+        x, y = _lowered(a, b)
+        return x is y or list(self.differences(x, y)) != [(x, y)]
 
     def by_symmetry(self, claim: Term) -> bool:
         own, atoms = variables_of(claim), _atoms(claim)
@@ -449,7 +449,7 @@ class _Geometry:
         moved = replace_in_all(replace_in_all(atoms, fixed), change)
         if not all(_are_close(*map(self.values, pair)) for pair in zip(atoms, moved, strict=True)):
             return False
-        self.specialise(claim, fixed, change, components(t >= 0))
+        self.specialise(claim, fixed, change, _lowered(*(z >= 0 for z in change if z is not x)))
         return True
 
     def specialise(

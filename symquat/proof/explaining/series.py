@@ -25,6 +25,7 @@ from symquat.terms.lowering import lower, lower_one, sides
 from symquat.terms.term import Term, variable
 from symquat.terms.types import REAL, Kind
 from symquat.vocabulary.calculus import at, diff
+from symquat.vocabulary.expansions import is_undefined
 from symquat.vocabulary.names import FUNCTIONS
 
 _HEAVIEST = 30
@@ -65,6 +66,8 @@ class Comparison:
         what = what if order else "the constant term"
         with suppress(TermError):
             equation = (self if is_real else self._along_a_ray()).coefficients(order)
+            if is_undefined(equation):
+                return f"{what} does not exist for one side of the claim, as at a corner"
             for index, pair in enumerate(zip(*sides(equation), strict=True)):
                 if not holds(ex.compare("eq", *pair)):
                     left, right = self._texts(pair)
@@ -139,10 +142,11 @@ def _at_first_order(result: Result, claim: Term, point: Point) -> Result:
     reason = series.difference(order, point.holds if is_real else lambda x: approximate(x, floats))
     if is_call(claim, "agrees"):  # its variable has no value, and its parts are derivatives
         values: Sequence[Value | None] = (None, None)
-        with suppress(TermError):  # also for a vector
-            equation = series.coefficients(order)
-            shape = max((side.type.shape for side in equation.args), key=len)
-            values = point.show_sides(*sides(equation), shape) if is_real else values
+        if is_real:
+            with suppress(TermError):
+                equation = series.coefficients(order)
+                shape = max((side.type.shape for side in equation.args), key=len)
+                values = point.show_sides(*sides(equation), shape)
         used = {x.data.name for x in ex.symbols_of(lower(claim))}
         rest = {k: v for k, v in counterexample.point.items() if k != str(series.x) or k in used}
         counterexample = replace(

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import combinations, permutations
+from itertools import combinations, islice, permutations, product
 
 from symquat.proof.engine.algebra import polys
 from symquat.proof.engine.algebra.rationals import QQ
@@ -129,8 +129,8 @@ def learn_chords(case: Case, angles: list[Poly], goal: Expr) -> bool:
     for a in (angle, -angle):
         if case.prove(a, ">=", Effort.LINEAR):
             ends = (pi * QQ(twelfths, 12) for twelfths in (2, 3, 4, 6, 8, 12))
-            end = next((b for b in ends if case.prove(b - a, ">=", Effort.LINEAR)), None)
-            for k in (1, 2) if end is not None else ():
+            beyond = (b for b in ends if case.prove(b - a, ">=", Effort.LINEAR))
+            for end, k in product(islice(beyond, 1), (1, 2)):
                 progress |= _learn(case, "sin_concave", Effort.LINEAR, a=a / k, b=end / k)
                 progress |= _learn(case, "sin_non_negative", Effort.LINEAR, a=a / k)
     return progress

@@ -105,7 +105,7 @@ def by_weights(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
     if not all(case.plausible(c, ">=") for c in groups.values()):
         return None
     parts = []
-    for facts, c in sorted(groups.items(), key=lambda pair: len(pair[1])):
+    for facts, c in sorted(groups.items(), key=lambda pair: polys.degree(pair[1])):
         if (fact := case.prove(c, ">=" if parts else sign)) is None:
             return None
         parts.append(Product(QQ.one, (fact, *facts)))
