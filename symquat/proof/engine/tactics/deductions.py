@@ -48,7 +48,9 @@ def _root_from_newer(case: Case, atom: Atom) -> Fact | None:
             if _ratio_varies(case, atom.poly, candidate):
                 continue
             other_scale, other = polys.primitive(case.ideal.normal(candidate**2))
-            root = other == square and polys.approximate_root(case.ring(scale / other_scale))
+            root = other == square and polys.approximate_root(
+                case.ring.ground_new(scale / other_scale)
+            )
             if root:
                 return axioms.derive(case, "root_value", a=atom.args[0], b=candidate * root)
     return None
