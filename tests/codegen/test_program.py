@@ -108,6 +108,16 @@ def test_the_usual_case_leaves_the_rare_branch_out():
     assert "sqrt" not in {part.op for part in operations_of(program)}
 
 
+def test_a_test_that_only_the_rare_branch_has_is_left_out_too():
+    @kernel
+    def nested(x: Real, y: Real):
+        return where(unlikely(x > 1), where(unlikely(y > 2), x, y), x * y)
+
+    assert schedule(computation_of(nested).usual_case(), STYLE).usual is ex.negate(
+        ex.compare("gt", local("x"), 1)
+    )
+
+
 def test_reserved_names_are_avoided():
     program = schedule(computation_of(pieces), replace(STYLE, reserved=["both"]))
     assert program.body[0].name == "both2"

@@ -79,7 +79,8 @@ class Computation:
         outputs, rare = list(self.outputs), list(self.unlikely)
         usual: list[Expr] = []
         while True:
-            order = {part: index for index, part in enumerate(walk([*outputs, *usual]))}
+            parts = enumerate(walk([*outputs, *usual]))
+            order = {x: index for index, part in parts for x in (*part.args, part)}  # by last use
             present = [test for test in rare if _positive(test) in order]
             if not present:
                 break
