@@ -1,8 +1,11 @@
 """The libraries that `xp` is tested on, behind one interface, and a judge of their derivatives."""
 
 import importlib
+import sys
+from contextlib import ExitStack, contextmanager, nullcontext
 from functools import cache
 from itertools import accumulate
+from unittest.mock import patch
 
 import mpmath
 import numpy as np
@@ -13,6 +16,15 @@ from symquat.terms.lowering import lower
 
 DIFFERENTIATING = [pytest.param(name, marks=pytest.mark.slow) for name in ("jax", "torch")]
 EVERY = ["numpy", "strict", *DIFFERENTIATING]
+
+
+@contextmanager
+def as_if_large():
+    """Tensors of two rows or more are done as large ones are: in blocks, and in two passes."""
+    with ExitStack() as stack:
+        for name in [name for name in sys.modules if name.endswith("._xp_torch")]:
+            stack.enter_context(patch.multiple(sys.modules[name], MANY_ROWS=2, BLOCK=16))
+        yield
 
 
 class Plain:
@@ -46,8 +58,11 @@ class Jax(Plain):
         return self.back(self.jax.grad(function)(self.array(x)))
 
     def jacobians(self, function, rows):
+        """A row alone is often usual, and then takes the shorter program; all together seldom."""
         jax = self.jax
-        yield self.back(jax.jit(jax.vmap(jax.jacrev(function)))(self.array(rows)))
+        jacobian = jax.jit(jax.vmap(jax.jacrev(function)))
+        yield self.back(jacobian(self.array(rows)))
+        yield np.array([jacobian(self.array([row] * len(rows)))[0] for row in rows])
 
 
 class Torch(Plain):
@@ -65,8 +80,10 @@ class Torch(Plain):
     def jacobians(self, function, rows):
         """By autograd, and by both modes of `torch.func`."""
         torch, rows = self.module, self.array(rows)
-        summed = torch.autograd.functional.jacobian(lambda x: function(x).sum(0), rows)
-        yield self.back(summed.movedim(1, 0))
+        for size in (nullcontext, as_if_large):
+            with size():
+                summed = torch.autograd.functional.jacobian(lambda x: function(x).sum(0), rows)
+            yield self.back(summed.movedim(1, 0))
         for mode in (torch.func.jacrev, torch.func.jacfwd):
             yield self.back(torch.vmap(mode(function))(rows))
 

@@ -20,7 +20,13 @@ from symquat.codegen.verify.comparison import compare
 from symquat.errors import SymquatError
 
 sys.path.append(str(Path(__file__).parents[1]))
-from array_libraries import DIFFERENTIATING, EVERY, assert_right_slopes, library  # noqa: E402
+from array_libraries import (  # noqa: E402
+    DIFFERENTIATING,
+    EVERY,
+    as_if_large,
+    assert_right_slopes,
+    library,
+)
 
 XP = BACKENDS["xp"]
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -269,6 +275,14 @@ def test_it_needs_no_library_but_the_users(package):
         ("heading", "values", "v[1]", "v[2]"),
         ("heading", "slopes", ", v_x)", ", v_y)"),
         ("heading", "slopes", "_xp.gate(", "_xp.with_slope("),
+        ("heading", "usual_values", "either(1e60,", "either(1e61,"),
+        ("heading", "usual_values", " & ", " | "),
+        ("heading", "usual_values", "v_x / ", "v_y / "),
+        ("heading", "usual_slopes", "1e-7)", "1e-60)"),
+        ("heading", "usual_slopes", "_xp.sqrt(", "_xp.abs("),
+        ("error", "usual_slopes", "<= 7.5", "<= 75.0"),
+        ("error", "usual_slopes", "!= 0.0", "!= 1.0"),
+        ("error", "values", "stumpff1(", "stumpff1_usual("),
         ("pinned", "slopes", "_xp.with_slope(", "_xp.with_slope(1.0 + "),
         ("error", "values", "stumpff1(_xp, ", "stumpff2(_xp, "),
         ("error", "values", "stumpff1(_xp, ", "stumpff1("),
@@ -279,14 +293,30 @@ def test_it_needs_no_library_but_the_users(package):
 def test_a_changed_text_is_refused(built, name, role, old, new):
     (declared,), (found,) = ([x for x in each if x.name == name] for each in (KERNELS, built))
     plan, signature = Plan.of(declared.specification), Signature.of(declared)
-    check, source = plan.check(signature), found.variants[0].code["xp"].sources[role]
+    check, sources = plan.check(signature), found.variants[0].code["xp"].sources
     check.single = plan.single.check(signature)
-    check.confirm(XP.roles, dict.fromkeys([role, f"{role}_in_float32"], source))
-    assert old in source
+    sources = {x: text for x, text in sources.items() if x.startswith(("values", role))}
+    check.confirm(XP.roles, sources)
+    assert old in sources[role]
+    changed = dict.fromkeys([role, f"{role}_in_float32"], sources[role].replace(old, new))
     with pytest.raises(Unreadable):
-        check.confirm(
-            XP.roles, dict.fromkeys([role, f"{role}_in_float32"], source.replace(old, new))
-        )
+        check.confirm(XP.roles, sources | changed)
+
+
+def test_a_function_for_the_usual_rows_cannot_stand_for_all(built):
+    plan, signature = Plan.of(heading.specification), Signature.of(heading)
+    sources = built[KERNELS.index(heading)].variants[0].code["xp"].sources
+    for role, text in [("values", "usual_values"), ("usual_values", "usual_values")]:
+        with pytest.raises(Unreadable):
+            plan.check(signature).confirm(XP.roles, {role: sources[text]})
+
+
+def test_the_usual_rows_need_no_scaling_and_no_gate(built):
+    sources = built[KERNELS.index(heading)].variants[0].code["xp"].sources
+    assert "binary_scale" in sources["values"] and "gate" in sources["slopes"]
+    assert "with_slope" not in sources["slopes"]  # at a length of 0 there is no result
+    for role in ("usual_values", "usual_slopes"):
+        assert not any(word in sources[role] for word in ("binary_scale", "gate", "where"))
 
 
 @pytest.mark.parametrize(
@@ -294,6 +324,8 @@ def test_a_changed_text_is_refused(built, name, role, old, new):
     [
         ("xp", "((x, y), out)", "((y, x), out)"),
         ("xp", "_columns.heading__slopes", "_columns.drag__values"),
+        ("xp", "_columns.heading__usual_values", "_columns.error__usual_values"),
+        ("_xp_special", "return stumpff1_polynomial(x)", "return stumpff0_polynomial(x)"),
         ("_xp_columns", "v[1]", "v[0]"),
         ("_xp_special", "4096.0", "8192.0"),
         ("_xp_special", "xp.where(far, value, near)", "xp.where(far, near, value)"),
@@ -343,7 +375,22 @@ def test_a_bad_row_spoils_no_slope_of_a_shared_argument(own, autodiff):
         return autodiff.gradient(loss, np.array([0.1, 0.2, 0.3]))
 
     good = [0.5, 0.5, -0.5, 0.5]
-    assert_allclose(slope([good, [np.nan, 0, 0, 0], [0, 0, 0, 0]]), slope([good]))
+    rows = [good, [np.nan, 0, 0, 0], [0, 0, 0, 0]]
+    assert_allclose(slope(rows), slope([good]))
+    with as_if_large():
+        assert_allclose(slope(rows), slope([good]))
+
+
+def test_large_arrays_with_and_without_rare_rows(own, autodiff):
+    q = np.array([[[1, 0, 0, 0]], [[0.5, 0.5, -0.5, 0.5]], [[0, 0.6, 0, 0.8]]])
+    usual = np.random.default_rng(1).uniform(-1, 1, size=(2000, 3))
+    mixed = usual.copy()
+    mixed[[0, 7, -1]] = [[0, 9, 0], [np.nan, 0, 0], [1e-200, 0, 0]]
+    for v in (usual, mixed):
+        assert_allclose(autodiff.wrapped(own.xp.error)(q, v), own.batch.error(q, v), 0, 1e-14)
+        with as_if_large():
+            found = autodiff.wrapped(own.xp.error)(q, v[:40])
+        assert_allclose(found, own.batch.error(q, v[:40]), 0, 1e-14)
 
 
 def test_a_scan_has_slopes(own, autodiff):

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pytest
 from accuracy import Trial, subjects
-from array_libraries import assert_right_slopes, library
+from array_libraries import as_if_large, assert_right_slopes, library
 from numpy.testing import assert_allclose
 from symquat_kernels import xp
 
@@ -90,6 +90,9 @@ def test_within_four_epsilons(lib, subject):
         if lib is library("jax"):
             keep_normal(trial)
         assert (worst := trial.worst("xp", lib.wrapped)).error <= 4, (dtype, worst)
+        if lib is library("torch"):  # in JAX the usual rows always take the shorter program
+            with as_if_large():
+                assert (worst := trial.worst("xp", lib.wrapped)).error <= 4, (dtype, worst)
 
 
 @pytest.mark.parametrize("axis", [[1, 0, 0], [-1, 0, 0], [0, -0.6, 0.8]])
@@ -107,6 +110,36 @@ def test_second_derivatives_at_the_identity(lib):
     assert_allclose(lib.back(there_and_back(lib.array(np.zeros(3)))), 2 * np.eye(3), atol=1e-14)
 
 
+def test_second_derivatives_of_usual_rows(lib):
+    def loss(v):
+        return (xp.to_rotvec(xp.from_rotvec(v)) ** 2).sum()
+
+    v = lib.array(np.array([[0.3, -1.2, 2], [0.5, 0, 0]]))
+    if lib is library("jax"):
+        found = lib.jax.jacrev(lib.jax.grad(loss))(v)
+    else:
+        with as_if_large():
+            found = lib.module.autograd.functional.hessian(loss, v, vectorize=True)
+    assert_allclose(lib.back(found).reshape(6, 6), 2 * np.eye(6), atol=1e-13)
+
+
+def test_under_vmap_a_choice_still_computes_one_side():
+    jax = library("jax").jax
+    for function in (xp.normalize, jax.grad(lambda q: xp.normalize(q)[0])):
+        assert "stablehlo.case" in jax.jit(jax.vmap(function)).lower(np.ones((99, 4))).as_text()
+
+
+def test_large_tensors_give_the_same_bits_and_keep_no_hooks():
+    torch = library("torch").module
+    m = xp.to_matrix(torch.asarray(np.random.default_rng(0).normal(size=(5000, 4))))
+    m[3] = torch.eye(3)
+    found = xp.from_matrix(m)
+    assert found.is_contiguous() and torch.equal(found[:9], xp.from_matrix(m[:9]))
+    q = found.index_fill(0, torch.tensor(5), 0.0).requires_grad_()
+    (xp.normalize(q).nansum() + q.sum()).backward()
+    assert q.grad[5].tolist() == [1, 1, 1, 1]
+
+
 def test_a_scan_under_vmap(lib):
     vmap = lib.jax.vmap if lib is library("jax") else lib.module.vmap
     omega = np.random.default_rng(0).normal(size=(2, 5, 3))
@@ -122,8 +155,9 @@ def test_half_precision_is_computed_in_float32(lib):
 
 def test_no_data_is_read():
     torch = library("torch").module
-    q = torch.empty(5, 4, device="meta", requires_grad=True)
-    assert xp.slerp(q, [1, 0, 0, 0], 0.5).device == q.device
+    for rows in (5, 50_000):
+        q = torch.empty(rows, 4, device="meta", requires_grad=True)
+        assert xp.slerp(q, [1, 0, 0, 0], 0.5).device == q.device
 
 
 def test_jax_without_float64():

@@ -6,6 +6,7 @@
 | reach | the condition under which a value reaches an output |
 | smoothing | the definition, without branches that only fill in a point |
 | slopes | the same values, by a program whose automatic derivative is right |
+| usual | shorter programs for both, which leave out the rare rows |
 | printer, routines | the text |
 | description | how the text is read back |
 """

@@ -1,7 +1,8 @@
 """What `verify` is told of `xp`. Unlike the printer, this is trusted.
 
 A function takes the array library, as `_xp`, and then each argument by component. One text serves
-both precisions, so it is read twice: `_xp.either(a, b)` is a in float64, and b in float32.
+both precisions, so it is read twice: `_xp.either(a, b)` is a in float64, and b in float32. A
+function for the usual rows returns their test after its values.
 """
 
 from __future__ import annotations
@@ -22,7 +23,8 @@ from symquat.terms import expr as ex
 from symquat.terms.expr import Expr
 
 NAME = "xp"
-FUNCTIONS = ("values", "slopes")  # the second is used under differentiation, if there is one
+# The runtime knows them by these ends of their names. Only the first must be there.
+FUNCTIONS = ("values", "slopes", "usual_values", "usual_slopes")
 IN_FLOAT32 = "_in_float32"
 _CALLS = library_calls("_xp", "array_api") | {
     "_xp.atan2": "atan2",
@@ -72,6 +74,7 @@ def _after_the_library(name: str, args: Sequence[ast.expr]) -> Sequence[ast.expr
 @dataclass(frozen=True)
 class _Reader:
     single: bool
+    is_whole: bool
 
     def __call__(
         self, source: str, signature: Signature, inputs: Sequence[Sequence[Expr]]
@@ -83,11 +86,19 @@ class _Reader:
             raise Unreadable(f"the text cannot be read: {error}") from error
         if type(result) is not tuple or not all(isinstance(part, Expr) for part in result):
             raise Unreadable("a result has the wrong shape")
-        return Meaning(result, limits=reading.limits)
+        if self.is_whole:
+            return Meaning(result, limits=reading.limits)
+        if not result or result[-1].op not in (*ex.COMPARISONS, "not", "and", "or"):
+            raise Unreadable("it does not say which rows are usual")
+        return Meaning(result[:-1], result[-1], reading.limits)
 
 
 ROLES = {
-    role + IN_FLOAT32 * single: Role(_Reader(single), single=single)
+    role + IN_FLOAT32 * single: Role(
+        _Reader(single, is_whole=not role.startswith("usual_")),
+        completed_by="values" + IN_FLOAT32 * single,
+        single=single,
+    )
     for single in (False, True)
     for role in FUNCTIONS
 }

@@ -32,7 +32,12 @@ def for_both_precisions(computation: Computation) -> Computation:
         pending.pop()
     known = computation.labels
     labels = {new: known[old] for (old, _), new in done.items() if old in known}
-    return replace(computation, outputs=[done[x] for x in roots], labels={**known, **labels})
+    rare = [*computation.unlikely, *computation.single.unlikely]
+    for test in computation.unlikely:
+        rare += (new for (old, _), new in done.items() if old is test)
+        rare += (ex.negate(new) for (old, _), new in done.items() if old is ex.negate(test))
+    outputs, rare = [done[x] for x in roots], list(dict.fromkeys(rare))
+    return replace(computation, outputs=outputs, unlikely=rare, labels={**known, **labels})
 
 
 def _alike(a: Expr, b: Expr) -> bool:

@@ -1,7 +1,8 @@
 """The text of the modules `xp` and `_xp_columns`.
 
 `values` computes every row in full, both sides of each choice. `slopes` gives the same values, and
-takes its place under differentiation. Of a scan they are one step.
+takes its place under differentiation. `usual_values` and `usual_slopes` are shorter, and say last
+which rows they got right. Of a scan they are all one step.
 """
 
 from __future__ import annotations
@@ -9,6 +10,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from symquat.codegen.approximation import Routine
 from symquat.codegen.backends.interface import Package
 from symquat.codegen.backends.python.dialect import SIGN, Dialect, Text, library_functions
 from symquat.codegen.backends.python.functions import array_names, function_of
@@ -19,6 +21,7 @@ from symquat.codegen.backends.xp.description import FUNCTIONS, IN_FLOAT32, NAME
 from symquat.codegen.backends.xp.precision import for_both_precisions
 from symquat.codegen.backends.xp.routines import ROUTINES
 from symquat.codegen.backends.xp.slopes import differentiable
+from symquat.codegen.backends.xp.usual import usual_slopes, usual_values
 from symquat.codegen.compiled import Code, Function, Variant
 from symquat.codegen.program import Call, Computation, local, schedule
 from symquat.codegen.signature import Signature
@@ -67,17 +70,28 @@ class _Standard(Dialect):
         return self.call("_xp.where", value.args)
 
 
+class _Usual(_Standard):
+    def routine_name(self, routine: Routine) -> str:
+        return routine.near
+
+
 def code_of(computation: Computation) -> Code:
     values, called = for_both_precisions(computation), set[str]()
-    functions = {"values": _function("values", values, called)}
-    if list((slopes := differentiable(values)).outputs) != list(values.outputs):
-        functions["slopes"] = _function("slopes", slopes, called)
+    slopes = differentiable(values)
+    programs = {
+        "values": values,
+        "usual_values": usual_values(values),
+        "usual_slopes": usual_slopes(values, slopes),
+        "slopes": slopes if list(slopes.outputs) != list(values.outputs) else None,
+    }
+    functions = {role: _function(role, x, called) for role, x in programs.items() if x}
     functions |= {role + IN_FLOAT32: function for role, function in functions.items()}
     return Code(functions, sorted(called))
 
 
 def _function(role: str, computation: Computation, called: set[str]) -> Function:
-    dialect, arrays = _Standard(), array_names(computation.signature.inputs)
+    dialect = _Standard() if computation.is_whole else _Usual()
+    arrays = array_names(computation.signature.inputs)
     program = schedule(computation, dialect.style(arrays))
     body = [
         f"{INDENT}{name} = {array}[{index}]"
@@ -86,7 +100,8 @@ def _function(role: str, computation: Computation, called: set[str]) -> Function
         if name
     ]
     body += dialect.lines(program.body, 1)
-    body += bracketed("return ", [dialect.code(x) for output in program.outputs for x in output], 1)
+    results = [*(x for output in program.outputs for x in output), *filter(None, [program.usual])]
+    body += bracketed("return ", list(map(dialect.code, results)), 1)
     called |= dialect.called
     name, kind = f"{computation.signature.stem(computation.choice)}__{role}", dialect.needs("_Any")
     typed = [f"{parameter}: {kind}" for parameter in ("_xp", *arrays)]

@@ -47,6 +47,21 @@ def reaches(roots: Sequence[Expr]) -> dict[Expr, Reach]:
     return found
 
 
+def never_zero(roots: Sequence[Expr], reach: dict[Expr, Reach]) -> set[Expr]:
+    """The values that, wherever they reach an output, are also a factor of a divisor."""
+    divides: dict[Expr, Reach] = {}
+    for part in reversed(walk(roots)):
+        edges = [(part.args[1], reach[part])] if part.op == "div" and part in reach else []
+        if part in divides and part.op in ("mul", "div", "neg", "abs", "sqrt", "select"):
+            for place, test in carriers(part):
+                paths = divides[part][:_MOST_PATHS]
+                paths = paths if test is None else tuple(_with(path, test) for path in paths)
+                edges.append((part.args[place], paths))
+        for operand, paths in edges:
+            divides[operand] = _union(divides[operand], paths) if operand in divides else paths
+    return {part for part, paths in divides.items() if implies(reach[part], paths)}
+
+
 def implies(narrow: Reach, wide: Reach) -> bool:
     return all(any(set(other) <= set(path) for other in wide) for path in narrow)
 

@@ -30,7 +30,12 @@ def _product(xp: Library, a: Real, b: Real) -> tuple[Real, Real]:
     total = large + middle
     return total, ((large - total) + middle) + a_low * b_low
 '''
+_USUAL = '''
 
+def {name}(xp: Library, x: Real) -> Real:
+    """The same for x up to {limit:g}."""
+    return {value}
+'''
 
 # These two cancel nowhere, so only their slopes need a polynomial.
 _FOR_VALUES = {
@@ -61,8 +66,11 @@ def _recipe(op: str, order: int | None) -> Recipe | None:
     found = recipes.tail(op, order, TailStyle("xp", "array_api", _guard))
     if found is None:
         return None
-    head = f"def {found.name}("
-    return replace(found, code=found.code.replace(head, f"{head}xp: Library, "))
+    head, usual = f"def {found.name}(", f"{found.name}_usual"
+    choice = f" if xp.slopes or xp.fuses else {found.name}(xp, x)" * (found.near in _FOR_VALUES)
+    code = found.code.replace(head, f"{head}xp: Library, ")
+    code += _USUAL.format(name=usual, limit=found.limit, value=f"{found.near}(x){choice}")
+    return replace(found, code=code, near=usual)
 
 
 ROUTINES = Routines(ModuleStyle("xp", _PREAMBLE, horner, (["from typing import Any"], [])), _recipe)

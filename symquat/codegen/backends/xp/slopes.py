@@ -4,7 +4,8 @@ Automatic differentiation goes wrong on a correct program in three ways.
 
 1. Going backwards, a branch that is not taken gets the weight 0, and 0 times its NaN is NaN. So
    wherever such a branch reads a value that is also used elsewhere, it reads it through a `gate`,
-   which lets a slope back only in the rows that take the branch.
+   which lets a slope back only in the rows that take the branch. Sums and choices need none, as
+   they pass a 0 on unspoilt.
 2. A branch that holds on a thin set, as in `where(x == 0, 1, ...)`, has the right value and any
    slope. In rows that sit on such a tie the slope is taken from the definition, by `with_slope`,
    unless that sits on a thin branch which the program does not have.
@@ -25,7 +26,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import reduce
 
-from symquat.codegen.backends.xp.reach import carriers, condition, implies, reaches
+from symquat.codegen.backends.xp.reach import (
+    ALWAYS,
+    Reach,
+    carriers,
+    condition,
+    implies,
+    never_zero,
+    reaches,
+)
 from symquat.codegen.backends.xp.smoothing import smoothed
 from symquat.codegen.program import Computation, is_mask
 from symquat.terms import expr as ex
@@ -38,8 +47,12 @@ _ORDINARY = 1000  # a bound beyond this, or below its reciprocal, only guards th
 def differentiable(computation: Computation) -> Computation:
     labels = dict(computation.labels)
     outputs = _with_slopes_at_ties(computation.outputs, computation.definition, labels)
-    outputs = _gated(_with_sided_abs(outputs, labels), labels)
-    return replace(computation, outputs=outputs, labels=labels)
+    return gated(replace(computation, outputs=_with_sided_abs(outputs, labels), labels=labels))
+
+
+def tied(roots: Sequence[Expr]) -> list[Expr]:
+    """The ways in which a row can sit on a tie."""
+    return list(_ties(roots, thin_only=False).values())
 
 
 def _with_slopes_at_ties(
@@ -66,10 +79,12 @@ def _with_slopes_at_ties(
 def _ties(roots: Sequence[Expr], thin_only: bool) -> dict[tuple[str, Expr], Expr]:
     """For each way of sitting on a tie, the condition that a row does and that it matters."""
     found: dict[tuple[str, Expr], Expr] = {}
-    for part, reach in reaches(roots).items():
+    every = reaches(roots)
+    divisors = never_zero(roots, every)  # a row in which one is 0 has no result
+    for part, reach in every.items():
         if part.op == "select":
             tie = _unsteady(part.args[0], thin_only)
-        elif part.op in ("sqrt", "abs") and not thin_only:
+        elif part.op in ("sqrt", "abs") and not thin_only and part not in divisors:
             tie = ex.compare("eq", part.args[0], 0)
         else:
             continue
@@ -138,24 +153,49 @@ def _with_sided_abs(roots: Sequence[Expr], labels: dict[Expr, str]) -> list[Expr
     return _rebuilt(roots, labels, step)
 
 
-def _gated(roots: Sequence[Expr], labels: dict[Expr, str]) -> list[Expr]:
-    reach, varying = reaches(roots), set[Expr]()
+def gated(computation: Computation) -> Computation:
+    roots, labels = computation.outputs, dict(computation.labels)
+    reach = reaches(roots)
+    gates = _leaks(roots, reach)
 
     def step(part: Expr, args: list[Expr]) -> Expr:
         if part not in reach:
             return part
-        moving = [place for place, _ in carriers(part) if part.args[place] in varying]
-        if moving or part.op == "var":
-            varying.add(part)
-        for place in moving if part.op != "result" else ():
-            operand = part.args[place]
-            source = operand.args[0] if operand.op == "result" else operand
-            if not implies(reach[source], reach[part]):
+        for place, operand in enumerate(part.args):
+            if (part, place) in gates:
                 args[place] = ex.node("gate", (condition(reach[part]), args[place]))
                 labels.setdefault(args[place], _name(operand, labels))
         return ex.node(part.op, tuple(args), part.data)
 
-    return _rebuilt(roots, labels, step)
+    return replace(computation, outputs=_rebuilt(roots, labels, step), labels=labels)
+
+
+def _leaks(roots: Sequence[Expr], reach: dict[Expr, Reach]) -> set[tuple[Expr, int]]:
+    """The operands to which a NaN could come back, in rows that use them but not the operation."""
+    order, varying = [part for part in walk(roots) if part in reach], set[Expr]()
+    for part in order:
+        if part.op == "var" or any(part.args[place] in varying for place, _ in carriers(part)):
+            varying.add(part)
+    found, spoilt = set[tuple[Expr, int]](), set[Expr]()
+    for part in reversed(order):
+        is_clean = reach[part] == ALWAYS or (part not in spoilt and _keeps_zero(part))
+        if is_clean or part.op == "result":
+            continue
+        for place, _ in carriers(part):
+            operand = part.args[place]
+            source = operand.args[0] if operand.op == "result" else operand
+            if implies(reach[source], reach[part]):
+                spoilt.add(operand)
+            elif operand in varying:
+                found.add((part, place))
+    return found
+
+
+def _keeps_zero(part: Expr) -> bool:
+    """Whether its slopes are finite whatever its operands are."""
+    if part.op == "mul":  # a constant may overflow in float32
+        return any(x.op == "const" and abs(x.data) < _ORDINARY for x in part.args)
+    return part.op in ("add", "sub", "neg", "select", "with_slope")
 
 
 def _name(value: Expr, labels: dict[Expr, str]) -> str:
