@@ -53,6 +53,16 @@ def _(x: Real) -> Real:
 
 
 @kernel
+def corrected(x: Real, bias: Real) -> Real:
+    return x * (1 + bias) + bias * bias
+
+
+@corrected.fast
+def _(x: Real, bias: Real) -> Real:
+    return where(sq.unlikely((bias < 0) | (bias > 0)), x + bias * (x + bias), x)
+
+
+@kernel
 def drag(v: Vec3) -> Vec3:
     return sq.norm(v) * v + v
 
@@ -114,7 +124,7 @@ def filtered(level: Vec3, sample: Vec3, gain: Real) -> Vec3:
 
 
 KERNELS = (filled_in, by_mode, pinned, drag, limited, error, heading, minor, filtered)
-KERNELS += (solved, volume, factor, main_axis, line)
+KERNELS += (solved, volume, factor, main_axis, line, corrected)
 SQUARE = np.random.default_rng(0).normal(size=(7, 7))
 POSITIVE = SQUARE[:4] @ SQUARE[:4].T
 SINGULAR = np.vstack([SQUARE[:6], SQUARE[:1]]) * [1, 0, 1, 1, 1, 1, 1] + np.eye(7)[6] * 0.5
@@ -345,6 +355,7 @@ def test_a_fault_in_the_files_cannot_ship(built, module, old, new):
         (filled_in, [(0, 2), (1e-9, 2), (0.5, 0)]),
         (by_mode, [(0, [2, 0, 0, 0]), (1, [1, 0, 0, 0]), (0, [0, 1, 0, 0])]),
         (pinned, [(0,), (1,)]),
+        (corrected, [(2, 0), (2, 1)]),
         (drag, [([0, 0, 0],), ([1, 2, 2],)]),
         (limited, [([0, 0, 0], 1), ([1, 2, 2], 1)]),
         (error, [([1, 0, 0, 0], [0, 0, 0]), ([-1, 0, 0, 0], [0, 0, 0]), ([1, 0, 0, 0], [0, 4, 0])]),

@@ -50,9 +50,9 @@ def differentiable(computation: Computation) -> Computation:
     return gated(replace(computation, outputs=_with_sided_abs(outputs, labels), labels=labels))
 
 
-def tied(roots: Sequence[Expr]) -> list[Expr]:
-    """The ways in which a row can sit on a tie."""
-    return list(_ties(roots, thin_only=False).values())
+def tied(roots: Sequence[Expr], tests: Sequence[Expr]) -> list[Expr]:
+    """The ways in which a row can sit on a tie, within the values or of these tests."""
+    return [*_ties(roots, thin_only=False).values(), *(_unsteady(x, False) for x in tests)]
 
 
 def _with_slopes_at_ties(

@@ -31,12 +31,20 @@ def usual_values(values: Computation) -> Computation | None:
 def usual_slopes(values: Computation, slopes: Computation) -> Computation | None:
     undefined = [ex.negate(x.args[0]) for x in values.outputs if is_mask(x)]
     rare = dict.fromkeys([*values.unlikely, *_equations(values.outputs), *undefined])
-    case = replace(values, unlikely=list(rare)).usual_case(ROUTINES.within_limit)
+    values = replace(values, unlikely=list(rare))
+    case = values.usual_case(ROUTINES.within_limit)
     corners = list(_edges(case.outputs))
     if any(part.op == "with_slope" for part in walk(slopes.outputs)):
-        corners += tied(case.outputs)
+        # The rows that an author calls usual may be a thin set themselves.
+        corners += tied(case.outputs, _conjuncts(values.usual_case().usual))
     usual = ex.all_of([case.usual, *map(ex.negate, corners)])
+    if any(ex.negate(test) in _conjuncts(usual) for test in _conjuncts(usual)):
+        return None
     return _if_shorter(gated(replace(case, usual=usual)), slopes)
+
+
+def _conjuncts(test: Expr) -> Sequence[Expr]:
+    return test.args if test.op == "and" else [test]
 
 
 def _equations(roots: Sequence[Expr]) -> list[Expr]:

@@ -28,7 +28,7 @@ class Jax(Differentiating):
         return self.where(x == 0.0, x - self.fixed(x) if self.slopes else 0.0, x)  # XLA drops + 0
 
     def columns(self, x: Array) -> Arrays:
-        return list(_layout()[0].bind(x)) if self.slopes else _taken_apart(x)
+        return list(_layout()[0].bind(x)) if self.slopes and x.shape[-1] else _taken_apart(x)
 
     def stacked(self, parts: Arrays, lead: tuple[int, ...]) -> Array:
         full = [self.module.broadcast_to(self.array(x), lead) for x in parts]
