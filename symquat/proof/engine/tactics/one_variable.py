@@ -1,14 +1,14 @@
 """Signs in one variable that subdivision cannot show as they stand.
 
 A root that vanishes has no Taylor series, so it is squared away first. A range without end is cut
-in two: far out, a polynomial outweighs the sines and cosines in its coefficients. Other
-variables may occur squared, and then each coefficient is taken by itself.
+in two: far out, a polynomial outweighs the sines, cosines and angles in its coefficients.
+Other variables may occur squared, and then each coefficient is taken by itself.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from math import comb
+from math import comb, prod
 
 from symquat.proof.engine.algebra import polys
 from symquat.proof.engine.algebra.rationals import QQ
@@ -19,6 +19,7 @@ from symquat.proof.engine.state.case import Case, Effort
 from symquat.proof.engine.tactics.inequalities import by_squared_monomials, from_squares
 from symquat.proof.engine.tactics.subdivision import by_subdivision, free_in, in_lengths
 
+_BOUNDS = {"sin": 1, "cos": 1, "atan2": 4}
 _CUTS = (2, 4, 6, 8, 12, 16, 24, 32)
 _LONGEST, _MOST_FREE = 80, 3
 
@@ -87,8 +88,8 @@ def _squarings(case: Case, p: Poly) -> Iterator[tuple[Poly, Poly]]:
 
 
 def _far_out(case: Case, p: Poly, sign: str, index: int, may_cut: bool) -> Fact | None:
-    """Each product of sines and cosines is at least -1; what is left is a polynomial."""
-    waves = {atom.index for atom in case.generators.atoms_in(p, "sin", "cos")}
+    """Each product of bounded functions is taken at its worst; what is left is a polynomial."""
+    waves = {x.index: _BOUNDS[x.function] for x in case.generators.atoms_in(p, *_BOUNDS)}
     if not waves or set(polys.generators(p)) != {index, *waves}:
         return None
     for side in (1, -1):
@@ -98,8 +99,9 @@ def _far_out(case: Case, p: Poly, sign: str, index: int, may_cut: bool) -> Fact 
         for m, c in p.items():
             k, wave = m[index], polys.term(case.ring, (*m[:index], 0, *m[index + 1 :]))
             c *= side**k
-            least[k] = least.get(k, 0) + (c if wave == 1 else -abs(c))
-            rests += [(k, abs(c), 1 + wave * (c / abs(c)))] * (wave != 1)
+            most = prod(bound ** m[i] for i, bound in waves.items())
+            least[k] = least.get(k, 0) + (c if wave == 1 else -abs(c) * most)
+            rests += [(k, abs(c), most + wave * (c / abs(c)))] * (wave != 1)
         shifts = ((cut, _shifted(least, cut)) for cut in _CUTS)
         cut, rising = next(((c, s) for c, s in shifts if min(s) >= 0 < s[0]), (None, []))
         if cut is None:
