@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import cycle, islice
 from random import Random
 
@@ -142,9 +143,9 @@ class Proposals:
         chosen, memo = self.choose(floats), self._values(floats)
         equations = [*constraints.equations_of(chosen, self.random), *extra]
         point: Assignment | None = guess
+        solved = self._solved if extra else self._by_the_short
         if extra or not all(abs(approximate(x, memo)) < 1e-14 for x in equations):
-            point = None if extra else self._by_the_short(equations, guess, generic)
-            point = point or self._solved(equations, guess, generic)
+            point = solved(equations, guess, generic)
         for _ in range(repairs):
             if point is None:
                 break
@@ -158,7 +159,7 @@ class Proposals:
                 margin *= Fraction(self.random.randint(1, 96), 97)
             touching = missed.op == "le" and not generic and self.random.random() < 0.4
             equations.append(missed.gap + (0 if touching else margin))
-            if (better := self._solved(equations, point, generic)) is None:
+            if (better := solved(equations, point, generic)) is None:
                 break
             point = better
         return point
@@ -167,15 +168,13 @@ class Proposals:
         self, equations: Sequence[Expr], near: Assignment, generic: bool
     ) -> Assignment | None:
         """Long equations, such as an argument's earlier steps, often follow from the short ones."""
-        if self._all_are_needed:
-            return None
-        short = [x for x in equations if len(walk([x])) <= SHORT_EQUATION]
+        short = [] if self._all_are_needed else list(filter(_is_short, equations))
         if 0 < len(short) < len(equations) and (point := self._solved(short, near, generic)):
             memo = to_floats(point)
             if all(abs(approximate(x, memo)) < 1e-12 for x in equations):
                 return point
-        self._all_are_needed = True
-        return None
+            self._all_are_needed = True
+        return self._solved(equations, near, generic)
 
     def _solved(
         self, equations: Sequence[Expr], near: Assignment, generic: bool
@@ -254,6 +253,11 @@ class Proposals:
                 for x in dict.fromkeys(block):
                     any(map(adopted, self.guesser.simpler((x,), best)[:3]))
         return best
+
+
+@lru_cache(maxsize=1024)
+def _is_short(equation: Expr) -> bool:
+    return len(walk([equation])) <= SHORT_EQUATION
 
 
 def _coincidences(values: Sequence[float]) -> int:
