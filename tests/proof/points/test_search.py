@@ -161,3 +161,10 @@ def test_samples_meet_the_conditions_and_vary():
 )
 def test_the_simplest_fraction_between_two(low, high, simplest):
     assert simplest_between(Fraction(low), Fraction(high)) == Fraction(simplest)
+
+
+@pytest.mark.parametrize("right", ["norm2(u)*norm2(v)", "norm2(u)*norm2(v) + x - 3"])
+def test_a_long_equation_is_met_whether_or_not_the_short_ones_imply_it(right):
+    wanted = conditions(f"dot(u, v) == 0 and norm2(cross(u, v)) == {right} and u != 0")
+    point = find_point([], wanted, Deadline(), generic=True)
+    assert all(map(point.holds, wanted))

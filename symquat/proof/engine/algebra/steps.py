@@ -6,7 +6,7 @@ that led nowhere never reach a certificate.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from itertools import count
 from typing import Any, TypeAlias
@@ -20,6 +20,7 @@ from symquat.terms.expr import Expr
 Poly: TypeAlias = Any  # a `Polynomial`
 Number: TypeAlias = Any  # a `QQ`
 _serials = count()
+_SEQUENCES = (list, tuple)
 
 
 class Step:
@@ -31,8 +32,8 @@ class Step:
         self.serial = next(_serials)
 
     @property
-    def args(self) -> list[Step]:
-        return [*self.uses, *_steps_in(self.fields)]
+    def args(self) -> Sequence[Step]:
+        return _steps_in(self.fields.values(), list(self.uses)) if self.fields else self.uses
 
 
 class Fact(Step):
@@ -86,14 +87,15 @@ class Restart(Exception):
     """The case needs a larger ring or a finer base angle, and must be begun again."""
 
 
-def _steps_in(item: object) -> Iterator[Step]:
-    if isinstance(item, Step):
-        yield item
-    elif isinstance(item, list | tuple):
-        for part in item:
-            yield from _steps_in(part)
-    elif type(item) is dict:
-        yield from _steps_in(list(item.values()))
+def _steps_in(parts: Iterable[object], found: list[Step]) -> list[Step]:
+    for part in parts:
+        if isinstance(part, Step):
+            found.append(part)
+        elif isinstance(part, _SEQUENCES):
+            _steps_in(part, found)
+        elif type(part) is dict:
+            _steps_in(part.values(), found)
+    return found
 
 
 @lru_cache(maxsize=16384)
