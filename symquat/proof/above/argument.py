@@ -18,10 +18,12 @@ from symquat.proof.above.generalising import with_subterms_hidden
 from symquat.proof.above.pieces import (
     Piece,
     bearing_on,
+    by_the_engine,
     components,
     from_facts,
     side_condition,
 )
+from symquat.proof.engine.invariants import in_scalar_products
 from symquat.proof.points import approximate, samples
 from symquat.proof.points.glances import at_random
 from symquat.terms import expr as ex
@@ -94,6 +96,8 @@ class Argument:
         (goal,) = components(claim)
         own = set(ex.symbols_of([goal]))
         near = [x for x in given if own.issuperset(ex.symbols_of([x]))]
+        if in_scalar_products(near, goal, self.deadline):
+            return by_the_engine(near, goal, self.deadline)
         found = with_subterms_hidden(bearing_on(goal, near), goal, claim, self.deadline)
         return found or side_condition(near, goal, self.deadline)
 

@@ -119,6 +119,11 @@ def _in_quaternions(claim: Term, goal: Expr) -> Term:
     return replace_in_all([claim], matrices)[0]
 
 
+def _gap(claim: Term) -> Term:
+    small, large = claim.args if claim.op == "le" else claim.args[::-1]
+    return large - small
+
+
 def _summands(term: Term) -> list[tuple[int, Term]]:
     """Each with its sign, and with products multiplied out."""
     if not combines_reals(term) or term.op not in ("add", "sub", "neg", "mul", "div"):
@@ -165,9 +170,18 @@ def _triangle(metric: _Metric, deadline: Deadline) -> Piece:
     corners = _corners(metric.type)
     sides, units = _sides(metric, corners), lowered(*unit_constraints(*corners))
     (goal,) = components(sides[0] <= sides[1] + sides[2])
-    if not metric.type.unit:
-        return by_the_engine(units, goal, deadline)
     is_turn, work = metric.type.kind is Kind.QUAT, Argument(units, goal, deadline)
+    if not metric.type.unit:  # for lengths, two vectors are less work than three points
+        x, y = (variable(f"#{name}", metric.type) for name in "xy")
+        general = by_the_engine((), *components(norm(x + y) <= norm(x) + norm(y)), deadline)
+        legs = lowered(*(_flat(a) - _flat(b) for a, b in _pairs(corners)[1:]))
+        fact, values = work.apply(general, dict(zip(lowered(x, y), legs, strict=True)))
+        shown = lowered(*sides)
+        (whole,) = replaced(components(norm(x + y)), values)
+        last = from_facts(
+            [*shown, whole], [*work.equate(shown[0], whole), fact], (), goal, deadline
+        )
+        return joined(units, goal, [*work.pieces, last])
     products = [dot(*pair) for pair in _pairs(corners)]
     cosines = list(map(length, products)) if is_turn else products
     arcs = [acos(x) for x in cosines]
@@ -205,14 +219,35 @@ class _Geometry(Argument):
         if is_abs(small) and len(_summands(gap := small.args[0])) > 1 and len(atoms_of(gap)) > 1:
             self.conclude(claim, [self.show(side <= large) for side in (gap, -gap)])
             return True
-        signed = _summands(large - small)
+        if choices := self.choices(claim):
+            self.conclude(claim, list(map(self.show, choices)))
+            return True
+        if found := self.best_parting(claim):
+            self.conclude(claim, *self.parted(*found))
+            return True
+        return by_symmetry(self, claim)
+
+    def best_parting(self, claim: Term) -> tuple[Term, _Parting] | None:
+        signed = _summands(_gap(claim))
         below, above = ([x for sign, x in signed if sign == wanted] for wanted in (-1, 1))
         if len(below) == 1 < len(above) <= _MOST_SUMMANDS:
             partings = (x for view in self.views(below[0]) for x in self.partings(*view, above))
             if best := min(partings, key=lambda x: round(x.slack, 3), default=None):
-                self.conclude(claim, *self.parted(below[0], best))
-                return True
-        return by_symmetry(self, claim)
+                return below[0], best
+        return None
+
+    def choices(self, claim: Term) -> list[Term]:
+        """The claim with each operand of a minimum or maximum in its place, or one that will do."""
+        parts = walk([claim], lambda part: part.args if combines_reals(part) else ())
+        stronger: list[Term] = []
+        for extreme in (part for part in parts if is_call(part, "minimum", "maximum")):
+            options = [replace_in_all([claim], {extreme: x})[0] for x in extreme.args]
+            gaps = list(zip(*(self.values(_gap(x)) for x in (claim, *options)), strict=True))
+            if all(own <= min(others) + NOISE for own, *others in gaps):
+                return options
+            if all(own >= max(others) - NOISE for own, *others in gaps):
+                stronger += (x for x in options if min(self.values(x)) == 1)
+        return sorted(stronger, key=lambda x: self.best_parting(x) is None)[:1]
 
     def show(self, claim: Term) -> Expr:
         (goal,) = components(claim)

@@ -34,6 +34,7 @@ from symquat.vocabulary.matrices import cross, dot
 from symquat.vocabulary.rotations import rotate
 
 NO_TURN = quat(1, 0, 0, 0)
+_ORIGIN = vector(0, 0, 0)
 _MOST_VECTORS = 3
 _PLAIN = 60  # nodes of a hypothesis that is worth carrying over
 
@@ -49,16 +50,23 @@ def by_symmetry(work: Argument, claim: Term) -> bool:
         return False  # the engine has a shorter way
     if p is None:
         return not turns and claim.op != "eq" and _along_the_axes(work, claim, vectors)
+    wanted = list(map(work.values, atoms))
+
+    def keeps_the_values(change: Mapping[Term, Term]) -> bool:
+        moved = map(work.values, replace_in_all(atoms, change))
+        return all(map(are_close, moved, wanted))
+
+    idle = {v: _ORIGIN for v in vectors if keeps_the_values({v: _ORIGIN})}
+    vectors = [v for v in vectors if v not in idle]
     if len(turns) < 2 or len(turns) + len(vectors) > _MOST_VECTORS + 1:
         return False
-    wanted, others = list(map(work.values, atoms)), [x for x in turns if x is not p]
+    others = [x for x in turns if x is not p]
     choices = [(conj(p) * q, q * conj(p), q) for q in others]
     choices += [(v, rotate(p, v), rotate(conj(p), v)) for v in vectors]
     for chosen in product(*choices):
-        change = {p: NO_TURN, **dict(zip([*others, *vectors], chosen, strict=True))}
-        moved = replace_in_all(atoms, change)
-        if all(are_close(work.values(x), y) for x, y in zip(moved, wanted, strict=True)):
-            _specialise(work, claim, {p: NO_TURN}, {x: change[x] for x in change if x is not p})
+        change = dict(zip([*others, *vectors], chosen, strict=True))
+        if keeps_the_values({p: NO_TURN, **change}):
+            _specialise(work, claim, {p: NO_TURN, **idle}, change)
             return True
     return False
 

@@ -21,7 +21,16 @@ from symquat.terms.expr import Expr
 from symquat.terms.types import Kind, Type
 
 _MANY = 40  # components
-_STYLES = ("identity", "dominant", "permutation", "symmetric", "dominant", "diagonal", "any")
+_STYLES = (
+    "identity",
+    "dominant",
+    "permutation",
+    "symmetric",
+    "dominant",
+    "diagonal",
+    "any",
+    "zero",
+)
 _SCALES = (Fraction(1), Fraction(1, 4))  # of reals, since a weight lies between 0 and 1
 
 
@@ -84,7 +93,9 @@ def _drawn(type_: Type, style: str, random: Random) -> list[int]:
         return [int((j + turn) % rows == i) for i in range(rows) for j in range(columns)]
     if style == "permutation" and not type_.symmetric:
         places[: min(rows, columns)] = random.sample(range(min(rows, columns)), min(rows, columns))
-    if style in ("identity", "permutation"):
+    if style == "zero" and not type_.symmetric and type_.kind is Kind.MATRIX:
+        return [0] * type_.size
+    if style in ("identity", "permutation", "zero"):
         return [int(places[j] == i) for i in range(rows) for j in range(columns)]
     spread = (0,) if style == "diagonal" else (-1, 0, 1, 1)
     cells = [[random.choice(spread) for _ in range(columns)] for _ in range(rows)]

@@ -102,7 +102,7 @@ class _Squares(Programme[Polynomial]):
                     yield chosen
 
     def roots(self, reach: int) -> list[Monomial]:
-        whole = [*self.goal, *self.rules.normal(self.goal)]
+        whole = [*self.goal, *self.rules.normal(self.goal), *self.spelt_out()]
         ends = {m.word[k:] for m in whole for k in range(len(m.word) // 2, len(m.word) + 1)}
         before = [piece for piece in self.pieces(reach + 1) if len(piece) > 1]
         ends |= {piece[:-1] + end for end in ends for piece in before if piece[-1:] == end[:1]}
@@ -110,6 +110,13 @@ class _Squares(Programme[Polynomial]):
         forms = ({Monomial(end, some): Fraction(1)} for end in ends for some in reals)
         found = {m for p in forms for m in self.rules.normal(p)}
         return sorted(found, key=lambda m: (len(m.word) + len(m.reals), m))[:_MOST_ROOTS]
+
+    def spelt_out(self) -> Iterator[Monomial]:
+        """The goal's words, with a letter that a relation defines changed for what it equals."""
+        for word, reals in self.goal:
+            for k, letter in enumerate(word):
+                for p in (p for p in self.zeros if Monomial((letter,)) in p):
+                    yield from (Monomial(word[:k] + m.word + word[k + 1 :], reals) for m in p)
 
     def pieces(self, longest: int) -> list[Letters]:
         """The runs of letters in the relations and the goal."""
