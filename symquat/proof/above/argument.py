@@ -6,6 +6,7 @@ arithmetic alone, with the lengths and angles as variables.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -91,6 +92,9 @@ class Argument:
 
     def values(self, real: Term) -> list[float]:
         return [value for (value,) in self.at(real)]
+
+    def is_unit(self, term: Term) -> bool:
+        return all(are_close([math.hypot(*value)], [1]) for value in self.at(term))
 
     def directly(self, claim: Term, given: Sequence[Expr]) -> Piece:
         (goal,) = components(claim)

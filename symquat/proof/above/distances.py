@@ -173,7 +173,7 @@ def _triangle(metric: _Metric, deadline: Deadline) -> Piece:
     is_turn, work = metric.type.kind is Kind.QUAT, Argument(units, goal, deadline)
     if not metric.type.unit:  # for lengths, two vectors are less work than three points
         x, y = (variable(f"#{name}", metric.type) for name in "xy")
-        general = by_the_engine((), *components(norm(x + y) <= norm(x) + norm(y)), deadline)
+        general = by_the_engine((), components(norm(x + y) <= norm(x) + norm(y))[0], deadline)
         legs = lowered(*(_flat(a) - _flat(b) for a, b in _pairs(corners)[1:]))
         fact, values = work.apply(general, dict(zip(lowered(x, y), legs, strict=True)))
         shown = lowered(*sides)
@@ -188,8 +188,8 @@ def _triangle(metric: _Metric, deadline: Deadline) -> Piece:
     (link,) = components(sides[0] == (1 + is_turn) * arcs[0])
     general, links = side_condition(units, link, deadline), []
     for pair in _pairs(corners):
-        values = zip(lowered(corners[0], corners[2]), lowered(*pair), strict=True)
-        links.append(work.apply(general, dict(values))[0])
+        ends = zip(lowered(corners[0], corners[2]), lowered(*pair), strict=True)
+        links.append(work.apply(general, dict(ends))[0])
     signed, facts = (
         lowered(a * a <= 1, b * b <= 1, c * c <= 1, a * a + b * b + c * c <= 1 + 2 * a * b * c)
         for a, b, c in (products, cosines)
@@ -309,8 +309,7 @@ class _Geometry(Argument):
             facts += self.compare(scale, side, reduce(add, group))
         corners, values = _corners(metric.type), dict[Expr, Expr]()
         for corner, place in zip(corners, places, strict=True):
-            lengths = [math.hypot(*value) for value in self.at(place)]
-            as_it_is = not metric.type.unit or are_close(lengths, [1] * len(lengths))
+            as_it_is = not metric.type.unit or self.is_unit(place)
             own = components(place if as_it_is else normalize(place))
             values |= zip(components(corner), own, strict=True)
         if metric.type not in self.triangles:

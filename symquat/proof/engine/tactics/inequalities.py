@@ -104,7 +104,7 @@ def by_weights(case: Case, p: Poly, sign: str, effort: Effort) -> Fact | None:
         groups[facts] = groups.get(facts, 0) + rest
     if not all(case.plausible(c, ">=") for c in groups.values()):
         return None
-    parts = []
+    parts: list[Product] = []
     for facts, c in sorted(groups.items(), key=lambda pair: polys.degree(pair[1])):
         if (fact := case.prove(c, ">=" if parts else sign)) is None:
             return None
