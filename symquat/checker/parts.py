@@ -7,7 +7,6 @@ is defined there. So what one part needs must not excuse another.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from itertools import product
 from math import prod
 
@@ -18,9 +17,10 @@ from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call, meaning
 from symquat.terms.domain import has_integral, requirements
 from symquat.terms.lowering import lower_one
-from symquat.terms.primitives import names
+from symquat.terms.primitives import PRIMITIVES, names
 from symquat.terms.term import Term, connect, is_zero
 from symquat.vocabulary.calculus import at
+from symquat.vocabulary.ties import fails_on_a_region
 
 _MOST_PARTS = 256
 _PIECEWISE = ("select", *names(lambda row: row.has_corners))
@@ -54,17 +54,18 @@ def is_divisor(need: Term, in_branch: bool = False) -> bool:
     """Whether it only says that something is not zero, perhaps within one branch.
 
     That takes little from a domain, unless the thing can be zero on a whole region: if it has
-    branches or corners, as `maximum(x, 0)` has, or in a branch is zero at an arbitrary point.
+    branches or corners, as `maximum(x, 0)` has, or is zero at an arbitrary point.
     """
     if need.op in ("implies", "or"):
         return is_divisor(need.args[-1], in_branch=True)
     if need.op != "ne" or not is_zero(need.args[1]) or has_integral(need):
         return False
     test = lower_one(need)
-    if any(part.op in _PIECEWISE for part in walk([test])):
+    used = {part.op for part in walk([test])}
+    if test is ex.FALSE or not used.isdisjoint(_PIECEWISE):
         return False
-    point = {x: ex.const(Fraction(37 + n * n, 101)) for n, x in enumerate(ex.symbols_of([test]))}
-    return not in_branch or ex.substitute([test], point)[0] is not ex.FALSE
+    # Outside a branch, the witness shows that a rational function is not zero everywhere.
+    return (not in_branch and used.isdisjoint(PRIMITIVES)) or not fails_on_a_region(test)
 
 
 def _is_wider(part: Sequence[Term], whole: Sequence[Term]) -> bool:

@@ -4,7 +4,8 @@
 if that fails in one branch or region alone, a claim would hold for lack of it. So conditions are
 tried at sample points: two sides that are equal at a random point are equal all around it.
 
-The samples only ever refuse a series. A region that they miss is still left out by `requires`.
+The samples only ever refuse a series, or have a requirement printed. A region that they miss is
+still left out by `requires`.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache, partial
+from itertools import islice
 from random import Random
 from typing import Any
 
@@ -24,7 +26,7 @@ from symquat.terms.lowering import lift, lower_one, symbols
 from symquat.terms.primitives import PRIMITIVES
 from symquat.terms.term import Term
 
-_SAMPLES, _DIGITS = 24, 130
+_SAMPLES, _FEW_SAMPLES, _DIGITS = 24, 8, 130
 _NOISE, _NEAR_ZERO = 1e-100, 1e-12
 _LARGEST_EXPONENT = 50  # past it, 1 + exp(-a) would pass for 1
 _PLAIN = {
@@ -38,6 +40,13 @@ _PLAIN = {
 @lru_cache(maxsize=1024)
 def always_vanishes(gap: Expr) -> bool:
     return _at_all_samples(gap, lambda found: found[gap] == 0)
+
+
+@lru_cache(maxsize=1024)
+def fails_on_a_region(need: Expr) -> bool:
+    """Whether a tie makes it false at one of a few samples, and so all around that one."""
+    points = islice(_samples([need]), _FEW_SAMPLES)
+    return any(_fails_by_a_tie(need, _values([need], point)) for point in points)
 
 
 def is_tied_everywhere(series: Term) -> bool:

@@ -277,6 +277,10 @@ def test_restrictions_are_what_is_required_beyond_divisors_and_hypotheses():
         diff(abs(maximum(x, 0)), x) == 1,
         x / (abs(x) + x) == 0.5,
         where(a > 0, 1 / (x - x), 2) == 2,
+        where(a > 0, 1 / sin(pi), 2) == 2,
+        where(a > 0, 1 / (sin(x) ** 2 + cos(x) ** 2 - 1), 2) == 2,
+        where(a > 0, 1 / ((x + 1) ** 2 - x * x - 2 * x - 1), 2) == 2,
+        (gap := asin(sin(x)) - x) / gap == 1,
     ],
     ids=str,
 )
@@ -286,8 +290,9 @@ def test_a_divisor_that_is_zero_on_a_whole_region_is_a_restriction(claim):
 
 
 def test_a_divisor_within_a_branch_is_no_restriction():
-    result = prove(where(a > 0, x / x, 1) == 1)
-    assert result.verdict == "proved" and not result.restrictions
+    for divisor in (x, sin(x), 1 - cos(x)):
+        result = prove(where(a > 0, divisor / divisor, 1) == 1)
+        assert result.verdict == "proved" and not result.restrictions
 
 
 def test_a_bound_variable_gives_way_to_a_namesake():
