@@ -18,6 +18,18 @@ def multiply(p: Quat, q: Quat) -> Quat:
     return p * q
 
 
+@multiply.fast
+def _(p: Quat, q: Quat) -> Quat:
+    # In pairs, the sums of q * conj(q) cancel exactly. These pairs also suit vector registers,
+    # whether w is stored first or last.
+    return Quat(
+        (p.w * q.w - p.y * q.y) - (p.z * q.z + p.x * q.x),
+        (p.x * q.w - p.z * q.y) + (p.w * q.x + p.y * q.z),
+        (p.z * q.x - p.x * q.z) + (p.w * q.y + p.y * q.w),
+        (p.w * q.z - p.y * q.x) + (p.x * q.y + p.z * q.w),
+    )
+
+
 @kernel(rests_on=["conj_mul"])
 def conj(q: Quat) -> Quat:
     """The conjugate, which is the opposite rotation."""

@@ -15,6 +15,7 @@ from symquat import (
     dot,
     kernel,
     product_difference,
+    pure,
     sqrt,
     stumpff,
     unlikely,
@@ -46,11 +47,12 @@ def _(p: Quat, q: Quat, t: Real) -> Quat:
     # A zero needs no mark here: the angle per length is then 1/0, and it is multiplied by 0.
     start, end = (where(extreme(p, q), near_one(x), x) for x in (p, q))
     whole = conj(start) * end
-    part = t * half_angle_per_length(whole)
-    angle2 = part * part * squares(vec(whole))
+    # The products are grouped so that as few as possible have to wait for the angle.
+    ratio, across = half_angle_per_length(whole), start * pure(vec(whole))
+    angle2 = (ratio * ratio) * (t * t * squares(vec(whole)))
     shrink = 1 / sqrt(squares(start))
-    sine = stumpff(1, angle2) * (part * (canonical_sign(whole) * shrink))
-    return start * Quat(stumpff(0, angle2) * shrink, sine * vec(whole))
+    sine = stumpff(1, angle2) * (t * ratio * (canonical_sign(whole) * shrink))
+    return stumpff(0, angle2) * shrink * start + sine * across
 
 
 @kernel(rests_on=["short_power_polar", "short_power_sign", "short_power_add"])

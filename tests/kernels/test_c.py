@@ -105,3 +105,10 @@ def test_a_program_with_eigen(compiler, tmp_path):
     source, program = Path(__file__).with_name("with_eigen.cpp"), tmp_path / "program"
     run(compiler, "-std=c++14", "-O2", "-march=native", *WARNINGS, *folders, source, "-o", program)
     assert run(program) == "0 failures\n"
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_a_product_with_the_conjugate_is_exactly_real(dtype):
+    for q in np.random.default_rng(0).normal(size=(20, 4)):
+        (product,) = shipped().row("multiply", None, dtype, q, q * [1, -1, -1, -1])
+        assert not product[1:].any()
