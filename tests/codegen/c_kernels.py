@@ -20,6 +20,7 @@ from symquat import (
     solve,
     sqrt,
     stumpff,
+    to_rotvec,
     where,
 )
 from symquat.terms.builders import function
@@ -92,6 +93,28 @@ def special(x: Real, y: Real):
     series = [stumpff(order, x) for order in range(7)]
     tails = [function("atan_tail", x, order=order) for order in range(3)]
     return Vector(*series, *tails, atan2(y, x - 2 + y * y + 3), product_difference(x, y, y, 3))
+
+
+@kernel(given=lambda square, x: (square >= 0) & ((square > 0) | (x > 0)))
+def angles(square: Real, x: Real):
+    """An angle over its sine, as one quotient. In `turned` it is a choice between two."""
+    return Vector(function("arc", square, x), x)
+
+
+@angles.fast
+def _(square: Real, x: Real):
+    is_zero, root = square == 0, sqrt(square)
+    return Vector(where(is_zero, 1, atan2(root, x)) / where(is_zero, x, root), x)
+
+
+@kernel
+def turned(q: Quat):
+    return to_rotvec(q)
+
+
+@kernel
+def oblong(m: Matrix[9, 8], x: Real, by: Matrix[2, 3] = ((1, 2, 3), (4, 5, 6))):
+    return {"wide": x * m.T, "small": m[1, 0] * by}
 
 
 @kernel(given=lambda a: det(a) != 0)

@@ -9,6 +9,7 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
+import mpmath
 import numpy as np
 import pytest
 from symquat.library.kernels.algebra import norm
@@ -49,9 +50,8 @@ def kernels(awkward):
 def toy(kernels):
     """A small package, and its headers."""
     names = ("commented", "covariance", "new", "norm", "optional", "special", "with_matrix_default")
-    package = Package(
-        "toy", [in_c(kernels[name]) for name in (*names, "leading", "rarely", "long_arrays")]
-    )
+    names += ("leading", "rarely", "long_arrays", "angles", "turned", "oblong")
+    package = Package("toy", [in_c(kernels[name]) for name in names])
     return package, C.files(package)
 
 
@@ -112,6 +112,17 @@ def test_float_has_its_own_limits_and_shorter_polynomials(toy):
     assert single.count("\n") < double.count("\n")
 
 
+def test_an_angle_over_its_sine_is_one_call(toy):
+    for name, call in (("angles", "detail_arc_quotient("), ("turned", "detail_arc(")):
+        assert call in source_of(toy, name) and "atan2" not in source_of(toy, name)
+
+
+def test_an_entry_that_is_still_in_its_array_has_no_variable(toy):
+    source = source_of(toy, "long_arrays")
+    assert " s_00 " not in source and "s[0]" in source
+    assert source.count(" m_01 = m[1];") + source.count(" m_10 = m[9];") == 1
+
+
 def test_a_constant_beyond_float_leaves_out_that_function_and_says_so(kernels):
     found = in_c(kernels["beyond_float"])
     text = assemble([found], "toy")[H]
@@ -163,6 +174,14 @@ FAULTS = [
     ("long_arrays", "double", "result[79] =", "result[79] = v[2] < 0.0 ? 0.0 :", "reads after"),
     ("special", "double", "detail_atan2(", "atan2(", "unexpected C"),
     ("special", "double", "stumpff3(", "stumpff3_polynomial(", "unexpected C"),
+    ("angles", "double", "quotient(square, x)", "quotient(x, square)", "not equal"),
+    ("angles", "double", "arc_quotient(", "arc_pieces(", "unexpected C"),
+    ("angles", "float", "quotient_f32(", "quotient(", "unexpected C"),
+    ("angles", "double", ", 2, result)", ", 1, result)", "masked in part"),
+    ("angles", "double", ", 2, result)", ", 3, result)", "masked in part"),
+    ("angles", "double", "detail_mask(", "detail_mask(x > 1.0 && ", "not equal"),
+    ("angles", "double", "result[1] =", "detail_mask(x > 1.0, 2, result); result[1] =", "before"),
+    ("turned", "double", ", 3, result)", ", 4, q)", "is no output"),
 ]
 
 
@@ -190,6 +209,16 @@ def test_float_is_not_held_to_the_limits_of_double(kernels, toy):
         (H, "x <= 10.0f", "x <= 20.0f"),
         (H, "0.16666667f", "0.16666677f"),
         (H, "0.16666666666666666", "0.1666666666666668"),
+        (H, "{1.5707963267948966,", "{1.570796326794897,"),
+        (H, "{1.0f, -0.3333", "{1.0f, -0.3334"),
+        (H, "{1.5707963267948966,", "{1.5707963267948966 + 1.0,"),
+        (H, "{1.5707963267948966,", "{1e999,"),
+        (H, "roughly * 32.0 + 0.5", "roughly * 32.0 + 0.9"),
+        (H, "row[2] * x + row[1]", "row[1] * x + row[2]"),
+        (H, "wide[8] = x * m_10", "wide[1] = x * m_10"),
+        (HPP, "::toy_detail_columns_oblong(", "::toy_oblong("),
+        (HPP, "double, 9, 8>> &m", "double, 9, 8, Eigen::RowMajor>> &m"),
+        (HPP, "double, 8, 9> wide", "double, 8, 9, Eigen::RowMajor> wide"),
         (H, "bits >> 23", "bits >> 22"),
         (H, "#include <math.h>\n", "#include <math.h>\n#define sqrt cbrt\n"),
         (H, "#pragma STDC FP_CONTRACT OFF", "#pragma STDC FP_CONTRACT ON"),
@@ -311,6 +340,53 @@ def test_the_wrappers_compile_and_keep_their_defaults(header, compiler, tmp_path
     flags = [*c_calls.WARNINGS, "-std=c++17", "-isystem", "/usr/include/eigen3"]
     c_calls.run(compiler, *flags, tmp_path / "main.cpp", "-o", tmp_path / "main")
     assert c_calls.run(tmp_path / "main") == "4 2 3 8"
+
+
+LONG_MATRICES = """
+int main() {
+    using Square = Eigen::Matrix<double, 9, 9>;
+    const Square m = Square::Random(), s = Square::Random();
+    const Square full = s.selfadjointView<Eigen::Upper>();
+    const Eigen::Matrix<double, 9, 9, Eigen::RowMajor> rows = m;
+    const Eigen::Vector3d v(4, 0, 0);
+    const Square wanted = 2 * m.transpose() + full;
+    const Eigen::Matrix<float, 9, 9> single = m.cast<float>();
+    const auto [wide, small] = toy::oblong(single.leftCols<8>(), 2);
+    std::printf("%d%d%d%d%d",
+        toy::long_arrays(m, s, v) == wanted,
+        toy::long_arrays(rows, Eigen::Map<const Square>(s.data()), v) == wanted,
+        toy::long_arrays(Eigen::MatrixXd(m), s.selfadjointView<Eigen::Upper>(), v) == wanted,
+        wide == 2 * single.leftCols<8>().transpose(),
+        small == single(1, 0) * Eigen::Matrix<float, 2, 3>({{1, 2, 3}, {4, 5, 6}}));
+}
+"""
+
+
+@pytest.mark.slow
+def test_long_matrices_keep_their_order_in_cpp(toy, tmp_path):
+    for path, text in toy[1].items():
+        (tmp_path / Path(path).name).write_text(text, "utf-8")
+    (tmp_path / "main.cpp").write_text(f'#include <cstdio>\n#include "toy.hpp"\n{LONG_MATRICES}')
+    flags = [*c_calls.WARNINGS, "-std=c++17", "-isystem", "/usr/include/eigen3"]
+    c_calls.run("g++", *flags, tmp_path / "main.cpp", "-o", tmp_path / "main")
+    assert c_calls.run(tmp_path / "main") == "11111"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+def test_an_angle_over_its_sine_in_every_piece_and_at_any_length(library, dtype):
+    info = np.finfo(dtype)
+    lengths = [1, 3, info.tiny**0.5, info.max**0.5 * 0.9, *(1 + info.eps**0.5 / n for n in (2, 40))]
+    for cosine, length in product(np.arange(-7, 65) / 64, lengths):
+        square, x = dtype((1 - cosine**2) * length**2), dtype(cosine * length)
+        root = mpmath.sqrt(float(square))
+        exact = mpmath.atan2(root, float(x)) / root if root else 1 / float(x)
+        (got,) = library.row("angles", None, dtype, square, x)
+        assert abs(float(got[0]) / exact - 1) <= 2.5 * info.eps, (cosine, length)
+        for k in (2, 0.125) if 1 <= length <= 3 else ():
+            assert k * library.row("angles", None, dtype, k * k * square, k * x)[0][0] == got[0]
+    for row in ((-1, 2**0.5), (np.nan, 1), (1, np.nan), (0, 0)):
+        assert np.isnan(library.row("angles", None, dtype, *row)[0]).all()
 
 
 @pytest.mark.slow

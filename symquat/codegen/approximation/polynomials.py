@@ -22,13 +22,53 @@ from symquat.terms.taylor import Series
 # Errors are measured against the value at 0, the first coefficient.
 _DROPPED = Fraction(1, 2**57)
 TOLERANCE = Fraction(1, 2**52)
+_GRAIN = 2**100  # a series is moved in whole multiples of its reciprocal
+_TERMS_MOVED = 14
+
+
+@dataclass(frozen=True)
+class Moved:
+    """The series at `centre + slope * x`, as one in x. It is known for |x| ≤ `reach`."""
+
+    series: Series
+    centre: Fraction
+    slope: Fraction
+    reach: Fraction
+
+    def coefficient(self, n: int) -> Fraction:
+        """Nearly: `truncated` allows for the difference."""
+        return _moved(self)[0][n]
+
+    def truncated(self, radius: Fraction) -> tuple[list[Fraction], Fraction]:
+        """As `Series.truncated`."""
+        if radius > self.reach or abs(self.centre) + abs(self.slope) * self.reach > 1:
+            raise SymquatError("a series is moved further than its error is known")
+        return _moved(self)
+
+
+@cache
+def _moved(moved: Moved) -> tuple[list[Fraction], Fraction]:
+    """Each synthetic division by (y - centre) leaves the next coefficient as its remainder.
+
+    It is done in whole numbers. As |y| ≤ 1, rounding down moves the sum by a grain at most.
+    """
+    centre, step = moved.centre, abs(moved.slope) * moved.reach
+    exact, error = moved.series.truncated(abs(centre) + step)
+    rest, kept = [int(part * _GRAIN) for part in exact], []
+    error += Fraction(len(rest) * (_TERMS_MOVED + 1), _GRAIN)
+    for n in range(min(_TERMS_MOVED, len(rest))):
+        for i in reversed(range(len(rest) - 1)):
+            rest[i] += rest[i + 1] * centre.numerator // centre.denominator
+        kept.append(Fraction(rest.pop(0), _GRAIN) * moved.slope**n)
+    quotient = Fraction(sum(map(abs, rest)), _GRAIN)
+    return kept, error + quotient * step ** len(kept)
 
 
 @dataclass(frozen=True)
 class Polynomial:
     """Stands for a series from `low` to `high`. The constant coefficient comes first."""
 
-    series: Series
+    series: Series | Moved
     low: Fraction
     high: Fraction
     coefficients: tuple[float | Fraction, ...]
@@ -88,7 +128,9 @@ def _bound(polynomial: Polynomial) -> Fraction:
 
 
 @cache
-def fit(series: Series, low: Fraction, high: Fraction, dropped: Fraction = _DROPPED) -> Polynomial:
+def fit(
+    series: Series | Moved, low: Fraction, high: Fraction, dropped: Fraction = _DROPPED
+) -> Polynomial:
     """The series with its smallest Chebyshev terms dropped. Its value at 0 is kept."""
     radius = max(-low, high)
     first, *rest = series.truncated(radius)[0]

@@ -77,6 +77,10 @@ def _public_names(package: Package) -> Iterator[tuple[str, str]]:
         for variant in kernel.variants:
             choice = "" if variant.choice is None else f"({variant.choice!r})"
             owner = f"kernel {kernel.name}{choice}"
-            for name, precision, _ in description.functions(package.name, kernel, variant):
+            place = package.name, kernel, variant
+            for name, precision, _ in (
+                *description.functions(*place),
+                *description.wrapped(*place),
+            ):
                 yield name, f"the float version of {owner}" if precision.suffix else owner
             yield inside + names.wrapper(kernel.signature, variant.choice), owner

@@ -1,7 +1,8 @@
 """What the C header must be. Unlike the printers, this is trusted.
 
 Without its comments, the header is a fixed frame around functions. Each of those is a kernel's
-checked text under its public name, a fixed routine, or a polynomial, which is bounded afresh.
+checked text under its public name, that text with its matrices by columns, a fixed routine, or
+polynomials, which are bounded afresh.
 """
 
 from __future__ import annotations
@@ -14,9 +15,9 @@ from typing import NamedTuple
 
 from symquat.codegen.approximation.polynomials import Polynomial
 from symquat.codegen.backends.c import names, routines
-from symquat.codegen.backends.c.parsing import lines_of, without_comments
+from symquat.codegen.backends.c.parsing import definition, lines_of, without_comments
 from symquat.codegen.backends.c.precision import FLOAT, PRECISIONS, Precision
-from symquat.codegen.backends.c.reading import PLACEHOLDER, Reader
+from symquat.codegen.backends.c.reading import LONG, PLACEHOLDER, Reader
 from symquat.codegen.backends.interface import Package
 from symquat.codegen.compiled import CompiledKernel, Variant
 from symquat.codegen.signature import Signature, Slot
@@ -38,6 +39,14 @@ _OPENING = """\
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
+
+#ifndef SYMQUAT_USUALLY
+#ifdef __GNUC__
+#define SYMQUAT_USUALLY(test) __builtin_expect(test, 1)
+#else
+#define SYMQUAT_USUALLY(test) (test)
+#endif
+#endif
 
 #ifdef __clang__
 #pragma clang diagnostic push
@@ -98,6 +107,49 @@ def functions(
             yield name, precision, renamed(source, package).replace(PLACEHOLDER, name, 1)
 
 
+def is_long_matrix(slot: Slot) -> bool:
+    return slot.size > LONG and len(slot.shape) == 2 and min(slot.shape) > 1
+
+
+def has_twin(signature: Signature) -> bool:
+    """Whether C++ calls a twin that takes matrices by columns, which saves copying a long one."""
+    return any(map(is_long_matrix, (*signature.inputs, *signature.outputs)))
+
+
+def by_columns(slot: Slot) -> list[int]:
+    """The address of each entry, row by row, where the columns lie end to end."""
+    rows, columns = (*slot.shape, 1, 1)[:2]
+    return [j * rows + i for i in range(rows) for j in range(columns)]
+
+
+def wrapped(
+    package: str, kernel: CompiledKernel, variant: Variant
+) -> Iterator[tuple[str, Precision, str]]:
+    """As `functions`, for those that C++ calls. A twin differs only in its name and its indices."""
+    signature, prefix = kernel.signature, names.prefix(package)
+    for name, precision, source in functions(package, kernel, variant):
+        if has_twin(signature):
+            twin = f"{prefix}{names.DETAIL}_columns_{name.removeprefix(prefix)}"
+            yield twin, precision, _in_columns(source.replace(name, twin, 1), signature)
+        else:
+            yield name, precision, source
+
+
+def _in_columns(source: str, signature: Signature) -> str:
+    head, brace, body = source.partition("{")
+    parameters = definition(head + "{}").decl.type.args.params
+    pairs = zip(parameters, (*signature.inputs, *signature.outputs), strict=False)
+    places = {parameter.name: by_columns(slot) for parameter, slot in pairs}
+    moved, count = re.subn(
+        r"(\w+)\[(\d+)\]",
+        lambda x: f"{x[1]}[{places[x[1]][int(x[2])]}]" if x[1] in places else x[0],
+        body,
+    )
+    if count != body.count("["):
+        raise Unreadable("an index is not written in the usual way")
+    return head + brace + moved
+
+
 def confirm_header(text: str, package: Package) -> None:
     code, parts = without_comments(text), frame(package.name)
     found = {function[1]: function for function in _FUNCTION.finditer(code)}
@@ -118,7 +170,8 @@ def confirm_header(text: str, package: Package) -> None:
     for kernel in package.kernels:
         for variant in kernel.variants:
             called.update(routines.CALL.findall("".join(variant.code[NAME].sources.values())))
-            for name, _, source in functions(package.name, kernel, variant):
+            place = package.name, kernel, variant
+            for name, _, source in dict.fromkeys([*functions(*place), *wrapped(*place)]):
                 if lines_of(take(name, variant.code[NAME].facts["fuses"])) != lines_of(source):
                     raise Unreadable(f"{name} is not the function that was proved")
     for name in routines.with_callees(called):
@@ -138,6 +191,9 @@ def _regions(code: str, parts: Frame) -> tuple[range, range]:
 
 def _confirm_routine(name: str, public: str, source: str, package: str) -> None:
     stem, precision = routines.parts(name)
+    if stem == routines.PIECES:
+        _confirm_pieces(public, source, package, precision)
+        return
     if (found := routines.series_of(stem)) is None:
         if lines_of(source) != lines_of(without_comments(renamed(routines.source(name), package))):
             raise Unreadable(f"{public} is not the usual routine")
@@ -147,7 +203,28 @@ def _confirm_routine(name: str, public: str, source: str, package: str) -> None:
     signature = Signature(name, (slot,), (slot,))
     (value,) = Reader(precision)(source.replace(public, PLACEHOLDER, 1), signature, [[x]]).outputs
     polynomial = Polynomial(series, Fraction(0), reach, _coefficients(value, precision))
-    if polynomial.bound > precision.epsilon * series.coefficient(0):
+    _confirm_bound(public, polynomial, precision)
+
+
+def _confirm_pieces(public: str, source: str, package: str, precision: Precision) -> None:
+    """The usual routine around a table of literals, each row of which is bounded."""
+    number = rf"-?\d+(?:\.\d+(?:e-?\d+)?|e-?\d+){precision.letter}"
+    found = re.findall(rf"{{((?:{number},\s+)*{number})}},", source)
+    rows, pieces = [re.split(r",\s+", row) for row in found], routines.piece_series()
+    if (len(rows), len(set(map(len, rows)))) != (len(pieces), 1) or (
+        lines_of(source) != lines_of(renamed(routines.with_table(rows, precision), package))
+    ):
+        raise Unreadable(f"{public} is not the usual routine")
+    for series, row in zip(pieces, rows, strict=True):
+        values = [Fraction(literal.removesuffix(precision.letter)) for literal in row]
+        if not all(map(precision.holds, values)):
+            raise Unreadable(f"{public} has a number outside the range of a {precision.type}")
+        rounded, reach = tuple(map(precision.rounded, values)), routines.REACH
+        _confirm_bound(public, Polynomial(series, -reach, reach, rounded), precision)
+
+
+def _confirm_bound(public: str, polynomial: Polynomial, precision: Precision) -> None:
+    if polynomial.bound > precision.epsilon * polynomial.series.coefficient(0):
         raise Unreadable(f"{public} may be further from its series than rounding")
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from symquat.codegen.backends.c import routines
 from symquat.codegen.backends.c.names import DETAIL, Scope
 from symquat.codegen.backends.c.precision import PI, Precision, spelt
 from symquat.codegen.compiled import KernelFailure
-from symquat.codegen.program import is_literal, is_number_test
+from symquat.codegen.program import is_literal, is_number_test, local
 from symquat.terms.expr import Expr
 from symquat.terms.primitives import spellings
 
@@ -58,8 +58,11 @@ def number(value: Fraction, precision: Precision) -> Text:
 class Dialect:
     """Prints the values of one function. `called` collects the routines that they need."""
 
-    def __init__(self, precision: Precision, scope: Scope) -> None:
+    def __init__(
+        self, precision: Precision, scope: Scope, inputs: Iterable[str | None] = ()
+    ) -> None:
         self.precision, self.scope = precision, scope
+        self.inputs = {local(name) for name in inputs if name}
         self.called: set[str] = set()
         self._texts: dict[Expr, Text] = {}
 
@@ -77,7 +80,7 @@ class Dialect:
 
     def _spelt(self, value: Expr) -> Text:
         op, args, letter = value.op, value.args, self.precision.letter
-        if is_number_test(value):
+        if is_number_test(value) and args[0] in self.inputs:
             return Text(f"!isnan({self.code(args[0])})", SIGN)
         if op in _MIRRORED and args[0].op == "const":
             return self._infix(args[1], _MIRRORED[op], COMPARISON, args[0])
@@ -104,6 +107,8 @@ class Dialect:
             case "select":
                 test, then, otherwise = (self.text(arg).within(LOGIC) for arg in args)
                 return Text(f"{test} ? {then} : {otherwise}", CHOICE)
+            case "arc" | "arc_quotient":
+                return Text(self.routine(op, list(map(self.code, args))))
             case "scale":
                 return Text(self.routine("binary_scale", [self._largest(args)]))
         operands, name = list(map(self.code, args)), routines.name_of(op, value.data)

@@ -1,7 +1,8 @@
 """The text of the C++ header, which wraps each C function for Eigen's types.
 
 Eigen keeps w last and matrices by columns. So a quaternion is passed by its named components, and
-a matrix through a copy that is kept by rows.
+a matrix through a copy that is kept by rows. A kernel with a long matrix has a twin that takes
+columns, and needs no copy.
 """
 
 from __future__ import annotations
@@ -12,14 +13,15 @@ from typing import Any
 from symquat.codegen.backends.c import description, eigen_reading, header, names
 from symquat.codegen.backends.c.eigen_reading import is_quaternion
 from symquat.codegen.backends.c.layout import INDENT, comment, listed
-from symquat.codegen.backends.c.precision import DOUBLE, FLOAT, Precision
+from symquat.codegen.backends.c.precision import DOUBLE, Precision
 from symquat.codegen.backends.c.reading import is_returned
 from symquat.codegen.backends.interface import Package
 from symquat.codegen.signature import Signature, Slot
 
 _INTRODUCTION = (
     "The kernels of the C header for Eigen 3.4 or later, in double and in float. An argument "
-    "detail::In<T> takes a T, or any map, block or expression of that size and scalar type."
+    "detail::In<T> or detail::View<T> takes a T, or any map, block or expression of that size and "
+    "scalar type."
 )
 
 
@@ -32,7 +34,7 @@ def text_of(package: Package) -> str:
             parts.append(comment([f"What {signature.name} gives."]) + _record(signature))
         for variant in kernel.variants:
             doc = comment(header.about(kernel, variant))
-            for callee, precision, _ in description.functions(package.name, kernel, variant):
+            for callee, precision, _ in description.wrapped(package.name, kernel, variant):
                 text = _Wrapper(signature, precision).text(variant.choice, callee)
                 parts.append(doc * (precision is DOUBLE) + text)
     return comment([header.MARK, _INTRODUCTION]) + "\n".join([*parts, closing])
@@ -59,6 +61,7 @@ class _Wrapper:
         self.signature, self.precision, self.real = signature, precision, precision.type
         self.scope = names.Scope([eigen_reading.record(signature)])
         self.inputs, self.outputs = self.scope.parameters(signature)
+        self.by_rows = not description.has_twin(signature)
 
     def text(self, choice: str | None, callee: str) -> str:
         signature, real = self.signature, self.real
@@ -70,11 +73,12 @@ class _Wrapper:
         head = listed(f"inline {returns} {names.wrapper(signature, choice)}(", parameters, ")")
         lines = (line for text in self._body(callee, returns) for line in f"{text};".splitlines())
         body = "".join(f"{INDENT}{line}\n" for line in lines)
-        return f"{eigen_reading.SECOND_CHOICE * (self.precision is FLOAT)}{head}\n{{\n{body}}}\n"
+        return f"{eigen_reading.preamble(signature, self.precision)}{head}\n{{\n{body}}}\n"
 
     def _parameter(self, slot: Slot, name: str) -> str:
-        type_ = _type(slot, self.real, by_rows=True)
-        text = f"const detail::In<{type_}> &{name}" if slot.shape else f"{type_} {name}"
+        type_ = _type(slot, self.real, self.by_rows)
+        taker = "View" if description.is_long_matrix(slot) else "In"
+        text = f"const detail::{taker}<{type_}> &{name}" if slot.shape else f"{type_} {name}"
         if not eigen_reading.has_default(self.signature, slot, self.precision):
             return text
         if not slot.shape:
@@ -105,7 +109,7 @@ class _Wrapper:
                 passed.append(name)
                 values.append(f"{_type(slot, real)}({', '.join(f'{name}[{i}]' for i in range(4))})")
             else:
-                yield f"{_type(slot, real, by_rows=True)} {name}"
+                yield f"{_type(slot, real, self.by_rows)} {name}"
                 passed.append(f"{name}.data()" if slot.shape else f"&{name}")
                 values.append(name)
         yield listed(f"::{callee}(", passed, ")")

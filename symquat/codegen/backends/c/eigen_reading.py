@@ -32,10 +32,13 @@ from symquat.codegen.signature import Signature, Slot
 from symquat.codegen.verify.checking import Unreadable
 
 # Where both fit equally, as for an int, C++ prefers the function that is no template.
-SECOND_CHOICE = "template <int = 0>\n"
+_SECOND_CHOICE = "template <int = 0>\n"
+# Inlined, a long result would be computed entry by entry onto the stack, and stored at the end.
+_APART = "EIGEN_DONT_INLINE\n"
 
 _DEFINITION = re.compile(
-    r"^(?:template <int = 0>\n)?inline .*?^}$|^template <class Scalar> .*?^};$", re.M | re.S
+    rf"^(?:{_SECOND_CHOICE})?(?:{_APART})?inline .*?^}}$|^template <class Scalar> .*?^}};$",
+    re.M | re.S,
 )
 _NUMBER = r"-?\d[\d.]*(?:e-?\d+)?f?"
 _DEFAULT = re.compile(rf"(\w+) = (?:({_NUMBER})|(T__\w+)\(([^()]*)\))")
@@ -44,7 +47,7 @@ _TYPES = (
     (r"Eigen::Quaternion<(\w+)>", r"T__quaternion_\1"),
     (r"Eigen::Matrix<(\w+), (\d+), (\d+)>", r"T__columns_\1_\2_\3"),
     (r"Eigen::Matrix<(\w+), (\d+), (\d+), Eigen::RowMajor>", r"T__rows_\1_\2_\3"),
-    (r"const detail::In<(T__\w+)> &", r"const \1 "),
+    (r"const detail::(?:In|View)<(T__\w+)> &", r"const \1 "),
     (r"(\w+)<(double|float)>", r"T__record_\2_\1"),
     (r"(?<= )::(\w+)", r"global__\1"),
 )
@@ -56,6 +59,10 @@ def frame(package: str) -> tuple[str, str]:
     support = (files(__package__) / "runtime" / "eigen.hpp").read_text("utf-8")
     top = f"#ifndef {guard}\n#define {guard}\n\n{includes}\nnamespace {names.namespace(package)} {{"
     return f"{top}\n\n{support}", "}\n\n#endif\n"
+
+
+def preamble(signature: Signature, precision: Precision) -> str:
+    return _SECOND_CHOICE * (precision is FLOAT) + _APART * description.has_twin(signature)
 
 
 def is_quaternion(slot: Slot) -> bool:
@@ -208,15 +215,23 @@ class _Run:
             raise Unreadable("the C function is given the wrong number of arguments")
         for index, (slot, arg) in enumerate(zip(signature.inputs, args, strict=False)):
             owner, order = self.memory(arg, by_value=not slot.shape)
-            if [owner.entries[n] for n in order] != _labels("in", index, slot):
+            if [owner.entries[n] for n in order] != self.as_taken("in", index, slot):
                 raise Unreadable(f"{slot.name} is not passed in order")
         targets = islice(args, len(signature.inputs), None)
         for index, (slot, arg) in enumerate(zip(outputs, targets, strict=True)):
             owner, order = self.memory(arg, by_value=False)
             if len(order) != slot.size or any(owner.entries):
                 raise Unreadable(f"{slot.name} has no room of its own")
-            for n, label in zip(order, _labels("out", index, slot), strict=True):
+            for n, label in zip(order, self.as_taken("out", index, slot), strict=True):
                 owner.entries[n] = label
+
+    def as_taken(self, side: str, index: int, slot: Slot) -> list[Hashable]:
+        """The entry that the C function has at each address."""
+        labels = _labels(side, index, slot)
+        if not description.has_twin(self.signature):
+            return labels
+        at = dict(zip(description.by_columns(slot), labels, strict=True))
+        return [at[address] for address in range(slot.size)]
 
 
 def _labels(side: str, index: int, slot: Slot) -> list[Hashable]:
@@ -238,7 +253,7 @@ def _confirm_defaults(head: str, signature: Signature, precision: Precision) -> 
             wanted = "{{" + "}, {".join(rows) + "}}"
         if (lone or listed, type_ or precision.type) != (
             wanted,
-            _type(slot, precision.type, "rows"),
+            _type(slot, precision.type, "columns" if description.has_twin(signature) else "rows"),
         ):
             raise Unreadable(f"{slot.name} has the wrong default value")
 
@@ -247,9 +262,9 @@ def _confirm_wrapper(
     text: str, signature: Signature, name: str, callee: str, precision: Precision
 ) -> None:
     real, slots = precision.type, signature.outputs
-    if text.startswith(SECOND_CHOICE) != (precision is FLOAT):
-        raise Unreadable("the wrong precision is preferred")
-    plain, types = _as_c(text.removeprefix(SECOND_CHOICE))
+    if not text.startswith(f"{preamble(signature, precision)}inline "):
+        raise Unreadable("the wrong precision is preferred, or it is inlined wrongly")
+    plain, types = _as_c(text.removeprefix(preamble(signature, precision)))
     head, brace, body = plain.partition("\n{\n")
     _confirm_defaults(head, signature, precision)
     body = re.sub(r"T__(?=quaternion_\w+\()", "new__", body)
@@ -301,7 +316,7 @@ def confirm_header(text: str, package: Package) -> None:
                 _confirm_record(next(found, ""), signature)
             for variant in kernel.variants:
                 name = names.wrapper(signature, variant.choice)
-                for callee, precision, _ in description.functions(package.name, kernel, variant):
+                for callee, precision, _ in description.wrapped(package.name, kernel, variant):
                     _confirm_wrapper(next(found, ""), signature, name, callee, precision)
         except Unreadable as error:
             raise Unreadable(f"in the wrapper of {kernel.name}, {error}") from None

@@ -42,6 +42,9 @@ def text_of(package: Package) -> str:
 def _functions(package: str, kernel: CompiledKernel, variant: Variant) -> Iterator[str]:
     for _, precision, source in description.functions(package, kernel, variant):
         yield comment(_documented(package, kernel, variant, precision)) + source
+    if description.has_twin(kernel.signature):
+        for _, _, source in description.wrapped(package, kernel, variant):
+            yield comment(["For the C++ header: the same, with matrices by columns."]) + source
 
 
 def _documented(

@@ -4,9 +4,9 @@ Both sides of an `if` are run, and a variable on which they differ becomes a cho
 that test output pointers are run once each, which covers every pattern of NULL: a value that was
 computed under such a test may be read only under one that implies it, and an output must be written
 under the test of its own pointer alone. No input may be read after any output has been written, so
-arrays may overlap; between `LONG` ones that holds for each index. Each literal and each call must
-be of the function's precision, and nothing is an integer but indices and conditions. Whatever is
-not known here is refused.
+arrays may overlap; between `LONG` ones that holds for each index, unless the input's own entry was
+written there. Each literal and each call must be of the function's precision, and nothing is an
+integer but indices and conditions. Whatever is not known here is refused.
 """
 
 from __future__ import annotations
@@ -38,6 +38,10 @@ _LITERAL = re.compile(r"\d+(\.\d+(e-?\d+)?|e-?\d+)")
 
 def is_returned(signature: Signature) -> bool:
     return [slot.shape for slot in signature.outputs] == [()]
+
+
+def is_streamed(signature: Signature) -> bool:
+    return [slot.size > LONG for slot in signature.outputs] == [True]
 
 
 def is_condition(value: Expr) -> bool:
@@ -81,7 +85,7 @@ class _Reading:
     truths: Mapping[Expr, bool] = field(default_factory=dict)
     optional: frozenset[str] = frozenset()  # the outputs that may be NULL
     guard: frozenset[str] = frozenset()  # empty outside all tests of pointers
-    written: set[int] = field(default_factory=set)  # the indices, in any output
+    written: dict[int, Expr] = field(default_factory=dict)  # the last at each index, in any output
     streams: bool = False  # whether the output is a lone long one
     depth: int = 0
 
@@ -119,6 +123,8 @@ class _Reading:
             case "Cast" if declared(tree.to_type) == "void" and kind(tree.expr) == "ID":
                 if tree.expr.name not in self.scope:
                     raise unexpected(tree)
+            case "FuncCall" if self.callee(tree)[0] == "mask":
+                self.mask(tree)
             case "FuncCall":
                 self.subroutine(tree)
             case _:
@@ -194,13 +200,28 @@ class _Reading:
         return found
 
     def store(self, target: Tree, value: Expr) -> None:
-        name, array, index = self.place(target)
+        self.write(*self.place(target), value)
+
+    def mask(self, tree: Tree) -> None:
+        args = self.callee(tree)[1]
+        if len(args) != 3:
+            raise unexpected(tree)
+        test, array = self.condition(args[0]), self.array(args[2])
+        values = [entry for entry in array.entries if entry is not None]
+        if len(values) != len(array.entries):
+            raise Unreadable(f"an entry of {args[2].name} is not written before it is masked")
+        if len(values) != whole(args[1]):
+            raise Unreadable(f"{args[2].name} is masked in part, or beyond its end")
+        for index, value in enumerate(values):
+            self.write(args[2].name, array, index, ex.node("select", (test, value, ex.node("nan"))))
+
+    def write(self, name: str, array: _Array, index: int, value: Expr) -> None:
         if array.role not in ("output", "pointer"):
             raise Unreadable(f"{name} is written to, and is no output")
         if self.guard != self.optional & {name}:
             raise Unreadable(f"{name} is not written exactly when it is wanted")
         array.entries[index] = value
-        self.written.add(index)
+        self.written[index] = value
 
     def subroutine(self, tree: Tree) -> None:
         name, args = self.callee(tree)
@@ -255,8 +276,8 @@ class _Reading:
             case "BinaryOp", op if op in _MIRRORED:
                 return ex.node(_MIRRORED[op], (self.real(tree.right), self.real(tree.left)))
             case "FuncCall", _ if len(args := self.callee(tree)[1]) == 1:
-                if tree.name.name == "isnan":
-                    return ex.negate(ex.node("eq", (self.real(args[0]),) * 2))
+                if tree.name.name == "isnan" and (tested := self.real(args[0])).op == "var":
+                    return ex.negate(ex.node("eq", (tested, tested)))
         raise unexpected(tree)
 
     def real(self, tree: Tree) -> Expr:
@@ -281,11 +302,12 @@ class _Reading:
                 return ex.node("select", (self.condition(tree.cond), *sides))
             case "ArrayRef", _:
                 _, array, index = self.place(tree)
-                is_long = self.streams and len(array.entries) > LONG
-                if array.role == "input" and (index in self.written if is_long else self.written):
+                is_long, given = self.streams and len(array.entries) > LONG, array.entries[index]
+                is_lost = self.written.get(index, given) is not given if is_long else self.written
+                if array.role == "input" and is_lost:
                     raise Unreadable("it reads after writing, though an output may be an input")
-                if array.role in ("input", "local") and (found := array.entries[index]):
-                    return found
+                if array.role in ("input", "local") and given:
+                    return given
             case "FuncCall", _:
                 return self.call(tree)
         raise unexpected(tree)
@@ -302,6 +324,8 @@ class _Reading:
         name, args = self.callee(tree)
         if name == "binary_scale" and len(args) == 1:
             return ex.node("scale", tuple(self.compared(args[0])))
+        if name in ("arc", "arc_quotient") and len(args) == 2:
+            return routines.arcs(*map(self.real, args))[name]
         found = routines.meaning(name) if name else _library(self.precision).get(tree.name.name)
         if found is None:
             raise unexpected(tree)
@@ -349,7 +373,7 @@ class Reader:
         for name, array in zip(targets, arrays, strict=True):
             reading.declare(name, array)
         reading.optional = frozenset(targets if len(targets) > 1 else ())
-        reading.streams = [slot.size > LONG for slot in signature.outputs] == [True]
+        reading.streams = is_streamed(signature)
         body = list(function.body.block_items or ())
         last = body.pop() if body and is_returned(signature) else None
         for statement in body:

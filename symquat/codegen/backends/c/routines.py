@@ -8,17 +8,21 @@ trusted, as the C library is, but for the polynomials, which are fitted and read
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from importlib.resources import files
 from math import factorial
 from string import Template
 
-from symquat.codegen.approximation.polynomials import Polynomial, fit, rounded_up
+from symquat.codegen.approximation.polynomials import Moved, Polynomial, fit, rounded_up
 from symquat.codegen.approximation.recipes import LARGEST_ORDER
 from symquat.codegen.backends.c.names import DETAIL
 from symquat.codegen.backends.c.precision import DOUBLE, FLOAT, PI, Precision
+from symquat.terms import expr as ex
+from symquat.terms.expr import Expr
 from symquat.terms.runtime import _linear
 from symquat.terms.subroutines import Subroutine
 from symquat.terms.taylor import Series
@@ -26,6 +30,10 @@ from symquat.terms.taylor import Series
 _POLYNOMIAL = "_polynomial"
 _LARGEST_FLOAT_ORDER = 24  # beyond it, coefficients underflow
 _HORNER_UP_TO = 6
+PIECES = "arc_pieces"
+_STEPS = 32  # of the cosine, from 0 to 1
+# Half a step, and more than a rounded index or the `SLACK` of a length can add to it.
+REACH = Fraction(33, 64 * _STEPS)
 _LIBRARY = re.compile(r"\b(?:atan2?|cos|fabs|fma|sin|sqrt)(?=\()|\b\d+\.\d+\b")
 CALL = re.compile(rf"\b{DETAIL}_\w+(?=\()")
 
@@ -40,6 +48,17 @@ def meaning(name: str) -> tuple[str, int | None] | None:
         return name, None
     found = re.fullmatch(r"(stumpff|atan_tail)(0|[1-9]\d*)", name)
     return (found[1], int(found[2])) if found else None
+
+
+def arcs(square: Expr, x: Expr) -> dict[str, Expr]:
+    """What the routines `arc` and `arc_quotient` stand for. The two are equal."""
+    root, is_zero = ex.node("sqrt", (square,)), ex.node("eq", (square, ex.ZERO))
+    sides = (ex.ONE, x), (ex.node("atan2", (root, x)), root)
+    apart = (ex.node("select", (is_zero, *pair)) for pair in zip(*sides, strict=True))
+    return {
+        "arc": ex.node("select", (is_zero, *(ex.node("div", pair) for pair in sides))),
+        "arc_quotient": ex.node("div", tuple(apart)),
+    }
 
 
 def largest_order(precision: Precision) -> int:
@@ -86,8 +105,9 @@ def _with_order(op: str, order: int) -> str:
         near = f"{name}{_POLYNOMIAL}(x / (1.0 + x)) / (1.0 + x)"
         far, steps, leading = "atan(root) / root", [], [2 * k + 1 for k in range(order)]
     steps += (f"(1.0 / {divisor}.0 - value) / x" for divisor in leading)
-    lines = [f"if (x <= {limit}) {{", f"    return {near};", "}", "const double root = sqrt(x);"]
-    lines += [f"double value = {far};", *(f"value = {step};" for step in steps), "return value;"]
+    lines = [f"if (SYMQUAT_USUALLY(x <= {limit})) {{", f"    return {near};", "}"]
+    lines += ["const double root = sqrt(x);", f"double value = {far};"]
+    lines += [*(f"value = {step};" for step in steps), "return value;"]
     return _function(name, f"The sum of {doc}, for all x >= 0.", lines, DOUBLE)
 
 
@@ -119,10 +139,13 @@ def _numbers(precision: Precision) -> dict[str, object]:
     }
     return {
         "ALL_ONES": 2 ** (size - bits) - 1,
+        "BELOW_FOURS": f"{2**bits - 1:#x}u",  # the bits that a factor of 4 leaves alone
         "Bits": f"uint{size}_t",
         "FMA": f"FMA{precision.letter.upper()}",
         "FRACTION_BITS": bits - 1,
         "MOST_SWEEPS": _linear.MOST_SWEEPS,
+        "ONE": f"{(2 ** (size - bits - 1) - 1) << (bits - 1):#x}u",
+        "SLACK": f"{2 ** (bits // 2 - 3):#x}u",  # in units of the last place
         **{name: precision.literal(value) for name, value in reals.items()},
     }
 
@@ -133,9 +156,9 @@ def _in_precision(template: str, precision: Precision) -> str:
     return Template(text).substitute(_numbers(precision))
 
 
-def _summed(coefficients: Sequence[str], real: str) -> list[str]:
+def _summed(coefficients: Sequence[str], real: str, leading: int = 2) -> list[str]:
     """Horner's rule, which rounds least. A long tail goes by Estrin's, which waits less."""
-    split = len(coefficients) - 1 if len(coefficients) <= _HORNER_UP_TO else 2
+    split = len(coefficients) - 1 if len(coefficients) <= _HORNER_UP_TO else leading
     lines: list[str] = []
 
     def named(value: str) -> str:
@@ -162,10 +185,54 @@ def _polynomial(full_name: str, series: Series, reach: Fraction, precision: Prec
     return _function(full_name, doc, lines, precision)
 
 
+def piece_series() -> list[Moved]:
+    """acos(c) / sqrt(1 - c²) around each step of c. It is Euler's series at (1 - c) / 2."""
+    series, slope = Series("atan_euler", 0), Fraction(-1, 2)
+    return [Moved(series, (1 - Fraction(n, _STEPS)) / 2, slope, REACH) for n in range(_STEPS + 1)]
+
+
+def with_table(rows: Sequence[Sequence[str]], precision: Precision) -> str:
+    """The routine that sums the nearest piece. `rows` has the coefficients of each."""
+    real, f, count = precision.type, precision.letter, len(rows[0])
+    lines = [
+        f"static const {real} table[{_STEPS + 1}][{count}] = {{",
+        *(line for row in rows for line in _row(row)),
+        "};",
+        f"const int step = (int)(roughly * {_STEPS}.0{f} + 0.5{f});",
+        f"const {real} *row = table[step >= 0 && step < {_STEPS} ? step : {_STEPS}];",
+        f"const {real} x = cosine - ({real})step * {1 / _STEPS}{f};",
+        *_summed([f"row[{n}]" for n in range(count)], real, leading=1),
+    ]
+    head = f"{real} {DETAIL}_{PIECES}{precision.suffix}({real} roughly, {real} cosine)"
+    return f"static inline {head}\n{{\n" + "".join(f"    {line}\n" for line in lines) + "}\n"
+
+
+def _row(literals: Sequence[str]) -> list[str]:
+    return textwrap.wrap(
+        f"{{{', '.join(literals)}}},",
+        width=96,
+        initial_indent=" " * 4,
+        subsequent_indent=" " * 5,
+        break_on_hyphens=False,
+    )
+
+
+def _pieces(precision: Precision) -> str:
+    fits = [fit(series, -REACH, REACH, precision.epsilon / 8) for series in piece_series()]
+    count = max(len(each.coefficients) for each in fits)
+    rows = [[*map(precision.rounded, x.coefficients), *[0.0] * count][:count] for x in fits]
+    pairs = zip(fits, rows, strict=True)
+    error = rounded_up(max(replace(x, coefficients=tuple(row)).bound for x, row in pairs))
+    doc = f"/* acos(c) / sqrt(1 - c*c) for c from 0 to 1, within {error} before rounding. */\n"
+    return doc + with_table([list(map(precision.literal, row)) for row in rows], precision)
+
+
 @cache
 def source(full_name: str) -> str:
     """One routine, under its comment."""
     name, precision = parts(full_name)
+    if name == PIECES:
+        return _pieces(precision)
     if found := series_of(name):
         return _polynomial(full_name, *found, precision)
     op, order = meaning(name) or (name, None)

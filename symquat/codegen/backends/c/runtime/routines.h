@@ -59,6 +59,46 @@ static inline double detail_atan2(double y, double x)
     return y < 0.0 ? -angle : angle;
 }
 
+/* An angle over its sine: atan2(sqrt(square), x) / sqrt(square), or 1 / x. */
+static inline double detail_arc(double square, double x)
+{
+    const double norm2 = square + x * x;
+    double excess = 0.5 * norm2 - 0.5, scale = 1.0;
+    $Bits bits;
+    memcpy(&bits, &norm2, sizeof bits);
+    bits -= $ONE - $SLACK;
+    /* A length of 1 + excess needs no root, if the square of that excess is lost in rounding. */
+    if (!SYMQUAT_USUALLY(bits <= 2 * $SLACK && !(x < 0.0) && !(square < 0.0))) {
+        if (!(x >= 0.0 && square >= 0.0 && norm2 > $LEAST_SQUARE && norm2 < $LARGE)) {
+            return square == 0.0 ? 1.0 / x : atan2(sqrt(square), x) / sqrt(square);
+        }
+        const double length = sqrt(norm2), cosine = x / length;
+        if (SYMQUAT_USUALLY((bits & $BELOW_FOURS) > 2 * $SLACK)) {
+            return detail_arc_pieces(cosine, cosine) / length;
+        }
+        /* As near to another power of two, which must change no digit. */
+        scale = detail_binary_scale(1.5 * length);
+        excess = 0.5 * (norm2 * scale * scale) - 0.5;
+        x *= scale;
+    }
+    const double value = detail_arc_pieces(x, x - x * excess);
+    return scale * (value - value * excess);
+}
+
+/* An angle over its sine, for a formula that chooses its dividend and its divisor apart. */
+static inline double detail_arc_quotient(double square, double x)
+{
+    return detail_arc(square, x);
+}
+
+/* Makes an output NaN, unless it is defined. */
+static inline void detail_mask(int is_defined, int count, double *values)
+{
+    for (int i = 0; !is_defined && i < count; i++) {
+        values[i] = (double)NAN;
+    }
+}
+
 /* Copies the results of a routine, or gives NaN for each if there are none. */
 static inline void detail_deliver(int exists, int count, const double *from, double *to)
 {
