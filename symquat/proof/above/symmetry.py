@@ -1,6 +1,6 @@
 """Claims that stay the same when everything is turned: "without loss of generality".
 
-One quaternion is set to 1, or a rotation vector is laid along the x axis. That special case is
+One unit quaternion is set to 1, or a rotation vector is laid along the x axis. That special case is
 proved, and applied to the other variables as they are seen from there.
 """
 
@@ -43,13 +43,13 @@ def by_symmetry(work: Argument, claim: Term) -> bool:
     own, atoms = variables_of(claim), atoms_of(claim)
     turns = [x for x in own if x.type.matches(QUAT)]
     vectors = [x for x in own if x.type.matches(VEC3)]
-    p = max(turns, key=work.is_unit, default=None)
+    p = next((x for x in turns if x.type.unit), None)
     if not atoms or any(x.type.shape for x in claim.args):
         return False
     if claim.op != "eq" and in_scalar_products(work.given, components(claim)[0], work.deadline):
         return False  # the engine has a shorter way
     if p is None:
-        return claim.op != "eq" and _along_the_axes(work, claim, vectors)
+        return not turns and claim.op != "eq" and _along_the_axes(work, claim, vectors)
     wanted = list(map(work.values, atoms))
 
     def keeps_the_values(change: Mapping[Term, Term]) -> bool:
