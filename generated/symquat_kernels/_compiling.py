@@ -109,4 +109,4 @@ def stored(function: Any, signature: tuple[Any, ...], options: dict[str, Any]) -
     return _numba.njit(signature, **options)(function)  # no cache can be kept
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

@@ -3,6 +3,9 @@
 
 The text is one straight run, so nothing is decided here. The package's own routines are taken in
 where they too have no branch. Any other function stays a call, for Numba to compile.
+
+One thing is rewritten. A float32 has 24 significant bits, so the product of two is exact in
+float64, and fusing it with a sum saves an operation and changes no bit of the result.
 """
 
 from __future__ import annotations
@@ -23,6 +26,7 @@ _OPERATORS = {ast.Add: "fadd", ast.Sub: "fsub", ast.Mult: "fmul", ast.Div: "fdiv
 _OPERATORS |= {ast.BitAnd: "and_", ast.BitOr: "or_"}
 _RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 _INSTRUCTIONS = {abs: "fabs", math.fabs: "fabs", math.sqrt: "sqrt", np.rint: "rint"}
+_FLOAT32, _FLOAT64 = 24, 53  # significant bits
 
 
 @dataclass(eq=False)
@@ -36,6 +40,7 @@ class Node:
     | compare | the relation |
     | call | the function, and how its operands are nested |
     | result | which of those of a call |
+    | fused | of `a*b + c`, whether `a` and whether `c` is negated |
 
     The data of arithmetic says whether it may be fused.
     """
@@ -43,21 +48,47 @@ class Node:
     op: str
     args: tuple[Node, ...]
     data: Any
+    bits: float  # at most so many are significant, before any rounding
     results: int = 0  # how many of a call's are wanted
 
 
 class Graph:
-    """`nodes` has operands first, `outputs` the columns of each array that is written."""
+    """`nodes` has operands first, `outputs` the columns of each array that is written.
 
-    def __init__(self, loop: Any, texts: Mapping[str, str], fuse: bool) -> None:
-        self.texts = texts
+    `formats` has "d" or "f" for each array.
+    """
+
+    def __init__(self, loop: Any, texts: Mapping[str, str], fuse: bool, formats: str) -> None:
+        self.texts, self.formats = texts, formats
         self.nodes: dict[Any, Node] = {}
         self.outputs: dict[int, dict[int, Node]] = {}
         self.usual = self.constant(True)
         _Function(self, loop, fuse).turn()
 
     def node(self, op: str, *args: Node, data: Any = None) -> Node:
-        return self.nodes.setdefault((op, args, data), Node(op, args, data))
+        key = op, args, data
+        return self.nodes.setdefault(key, Node(*key, self.bits(*key)))
+
+    def bits(self, op: str, args: Sequence[Node], data: Any) -> float:
+        """A constant's exponent counts too, so a product of few bits is far from overflow."""
+        match op:
+            case "load" if self.formats[data[0]] == "f":
+                return _FLOAT32
+            case "constant" if isinstance(data, str) and math.isfinite(float.fromhex(data)):
+                return max(part.bit_length() for part in float.fromhex(data).as_integer_ratio())
+            case "fmul" | "fneg" | "fabs":
+                return sum(arg.bits for arg in args)
+            case "select":
+                return max(arg.bits for arg in args[1:])
+        return math.inf
+
+    def arithmetic(self, op: str, a: Node, b: Node, fuse: bool) -> Node:
+        if op in ("fadd", "fsub") and not fuse:
+            is_less = op == "fsub"
+            for product, other, signs in (b, a, (is_less, False)), (a, b, (False, is_less)):
+                if product.op == "fmul" and product.bits <= _FLOAT64:
+                    return self.node("fused", *product.args, other, data=signs)
+        return self.node(op, a, b, data=fuse)
 
     def result(self, call: Node, index: int) -> Node:
         call.results = max(call.results, index + 1)
@@ -120,7 +151,7 @@ class _Function:
                 return constant(ast.literal_eval(above) / below)
             case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
                 operands = self.value(left), self.value(right)
-                return node(_OPERATORS[type(op)], *operands, data=self.fuse)
+                return self.graph.arithmetic(_OPERATORS[type(op)], *operands, self.fuse)
             case ast.Constant(float(number) | bool(number)):
                 return constant(number)
             case ast.UnaryOp(ast.USub(), ast.Constant(float(number))):
@@ -183,4 +214,4 @@ def _column(index: ast.expr) -> int:
     return 0
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

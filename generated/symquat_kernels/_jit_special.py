@@ -262,4 +262,4 @@ def stumpff3(x: Real) -> Real:
     return (1.0 / 1.0 - value) / x
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

@@ -5,6 +5,7 @@ Emitting them directly spares Numba's inference of types, whose time grows faste
 also settles what a compiler would guess:
 
 - Rows become lanes by half registers, so that no shuffle need cross the middle of a register.
+  Float32 is converted as it lies in memory, four in a run, and so is shuffled only as float64.
 - A processor can hold only so many waiting operations, and stands idle behind a long chain of them.
   So the loop is cut by depth into stages (loop fission), each of which runs over a tile of rows and
   leaves on the stack what later ones need. Every stage asks for some of the rows ahead, so that
@@ -15,7 +16,7 @@ All arithmetic is in float64, whatever the arrays hold. A row is read before any
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numba
@@ -29,6 +30,7 @@ utilities = _numba.core.cgutils
 FORMATS = {"d": ir.DoubleType(), "f": ir.FloatType()}
 _TRUTH, _INDEX, _MASK, _SIZE = ir.IntType(1), ir.IntType(32), ir.IntType(64), utilities.intp_t
 _CYCLES = {"fadd": 3, "fsub": 3, "fmul": 3, "fma": 4, "rint": 3, "fdiv": 13, "sqrt": 20}
+_CYCLES["fused"] = 4
 _CYCLES["call"] = 0  # so that its results are in its stage
 _DEEPEST_STAGE = 25  # cycles
 _TILE = 8  # blocks
@@ -66,11 +68,16 @@ class _Lanes:
                 return list(map(self.gathered, zip(*lanes, strict=True)))
             case "result":
                 return args[0][node.data]
-        kind, name = ir.FunctionType(self.real, [self.real] * len(args)), f"llvm.{node.op}"
-        function = utilities.get_or_insert_function(
-            builder.module, kind, f"{name}.v{self.width}f64"
-        )
-        return builder.call(function, args)
+            case "fused":  # unlike fma, it is two instructions where the processor lacks the one
+                pairs = zip(args[::2], node.data, strict=True)
+                a, c = (builder.fneg(x) if is_negated else x for x, is_negated in pairs)
+                return self.intrinsic("fmuladd", [a, args[1], c])
+        return self.intrinsic(node.op, args)
+
+    def intrinsic(self, op: str, args: Sequence[Any]) -> Any:
+        kind, name = ir.FunctionType(self.real, [self.real] * len(args)), f"{op}.v{self.width}f64"
+        function = utilities.get_or_insert_function(self.builder.module, kind, f"llvm.{name}")
+        return self.builder.call(function, args)
 
     def called(self, node: Node, args: Sequence[Any], lane: int) -> list[Any]:
         """The results for one lane of a function that Numba compiles."""
@@ -117,38 +124,54 @@ class _Lanes:
         kind = ir.VectorType(start.type.pointee, count)
         return self.builder.bitcast(self.builder.gep(start, [_INDEX(offset)]), kind.as_pointer())
 
+    def read(self, start: Any, offset: int, count: int) -> Any:
+        return self.builder.load(self.place(start, offset, count), align=4)
+
+    def fenced(self, vector: Any) -> Any:
+        """The same vector. LLVM will not move a shuffle across this, to the side of float32."""
+        return self.intrinsic("arithmetic.fence", [vector])
+
     def load(self, start: Any, size: int, column: int) -> Any:
-        """One column of rows of this size. The compiler shares the loads with its neighbour's."""
-        builder = self.builder
+        """One column of rows of this size. The compiler shares the work with its neighbours'."""
+        is_wide = start.type.pointee == FORMATS["d"]
         if size == 1 or self.width == 1:
-            found = builder.load(self.place(start, column, self.width), align=4)
-            return found if found.type == self.real else builder.fpext(found, self.real)
-        first = min(column - column % 2, size - 2)
-        pairs = [builder.load(self.place(start, k * size + first, 2), align=4) for k in range(4)]
-        halves = [self.shuffled(pairs[k], pairs[k + 2], range(4)) for k in (0, 1)]
-        a, b = (x if x.type == self.real else builder.fpext(x, self.real) for x in halves)
-        return self.shuffled(a, b, [column - first + k for k in (0, 4, 2, 6)])
+            found = self.read(start, column, self.width)
+            return found if is_wide else self.builder.fpext(found, self.real)
+
+        def halves(place: int) -> tuple[Any, int]:
+            """The pair that holds this place, beside that of two rows on. And which of it."""
+            if is_wide:
+                which = max(column % 2, column + 2 - size)  # so that the pair is within the row
+                a, b = (self.read(start, x - which, 2) for x in (place, place + 2 * size))
+                return self.shuffled(a, b, range(4)), which
+            which = place % 2
+            (m, i), (n, j) = (divmod(x - which, 4) for x in (place, place + 2 * size))
+            runs = (self.builder.fpext(self.read(start, 4 * k, 4), self.real) for k in (m, n))
+            a, b = map(self.fenced, runs)
+            return self.shuffled(a, b, [i, i + 1, j + 4, j + 5]), which
+
+        (a, i), (b, j) = halves(column), halves(size + column)
+        return self.shuffled(a, b, [i, j + 4, i + 2, j + 6])
 
     def store(self, start: Any, columns: Sequence[Any]) -> None:
-        for offset, piece in sorted(self.pieces(columns, start.type.pointee), key=lambda x: x[0]):
-            self.builder.store(piece, self.place(start, offset, piece.type.count), align=4)
+        pieces = columns if 1 in (len(columns), self.width) else self.pairs(columns)
+        if start.type.pointee == FORMATS["f"]:
+            if pieces is not columns:
+                both = zip(pieces[::2], pieces[1::2], strict=True)
+                pieces = [self.fenced(self.shuffled(a, b, range(4))) for a, b in both]
+            narrow = ir.VectorType(FORMATS["f"], self.width)
+            pieces = [self.builder.fptrunc(piece, narrow) for piece in pieces]
+        for k, piece in enumerate(pieces):
+            count = piece.type.count
+            self.builder.store(piece, self.place(start, k * count, count), align=4)
 
-    def pieces(self, columns: Sequence[Any], number: Any) -> Iterator[tuple[int, Any]]:
-        """The rows end to end, in pieces with their offsets."""
-        size, kind = len(columns), ir.VectorType(number, self.width)
-
-        def rounded(vector: Any) -> Any:
-            return vector if kind == self.real else self.builder.fptrunc(vector, kind)
-
-        if size == 1 or self.width == 1:
-            yield from enumerate(map(rounded, columns))
-            return
-        # Two rows make whole pairs, and the other two make the same in the upper halves.
+    def pairs(self, columns: Sequence[Any]) -> list[Any]:
+        """Four rows end to end. Two make whole pairs, and the others do so in the upper halves."""
+        size, both = len(columns), []
         for offset in range(0, 2 * size, 2):
             (i, a), (j, b) = divmod(offset, size), divmod(offset + 1, size)
-            both = rounded(self.shuffled(columns[a], columns[b], [i, j + 4, i + 2, j + 6]))
-            yield offset, self.shuffled(both, both, [0, 1])
-            yield offset + 2 * size, self.shuffled(both, both, [2, 3])
+            both.append(self.shuffled(columns[a], columns[b], [i, j + 4, i + 2, j + 6]))
+        return [self.shuffled(x, x, half) for half in ([0, 1], [2, 3]) for x in both]
 
 
 def _stages(graph: Graph, roots: Sequence[Node], may_cut: bool) -> tuple[dict[Node, int], int]:
@@ -177,15 +200,13 @@ def parameters(arrays: int) -> list[Any]:
     return [_numba.types.voidptr] * arrays + [_numba.intp] * (arrays + 1)
 
 
-def vectorised(
-    context: Any, module: Any, graph: Graph, formats: str, sizes: Sequence[int], width: int
-) -> Any:
+def vectorised(context: Any, module: Any, graph: Graph, sizes: Sequence[int], width: int) -> Any:
     """A function of each array's start, of its bytes from one block of rows to the next, and of
     the number of blocks. It gives 1 if all rows were usual, else 0.
 
     It is called as Numba's functions are, since those that it calls may run out of memory.
     """
-    n, convention = len(formats), context.call_conv
+    n, formats, convention = len(sizes), graph.formats, context.call_conv
     kind = convention.get_function_type(_numba.intp, parameters(n))
     function = ir.Function(module, kind, module.get_unique_name("blocks"))
     function.linkage = "internal"
@@ -266,4 +287,4 @@ def vectorised(
     return function
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

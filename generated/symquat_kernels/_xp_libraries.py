@@ -7,38 +7,58 @@ differentiation, or what their library lacks of it. None is imported unless its 
 
 from __future__ import annotations
 
-import importlib
 import math
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
-from functools import cache, partial, reduce
-from typing import Any, Protocol
+from functools import partial, reduce
+from operator import add, or_
+from typing import Any, Protocol, Self
+
+from ._types import Slots
 
 Array = Any
 Arrays = Sequence[Array]
+Columns = Sequence[Arrays]  # for each argument, its components
 Step = Callable[[Arrays, Arrays], Arrays]
 _OLDER_NAMES = {"asin": "arcsin", "acos": "arccos", "atan": "arctan", "atan2": "arctan2"}
 
 
 class Work(Protocol):
-    """A kernel, from arrays of the working type to others."""
+    """A kernel, from arrays of the working type to others. See `Kernel` in `_xp_support`."""
+
+    outputs: Slots
+    functions: Mapping[str, Callable[..., Arrays]]
 
     def __hash__(self) -> int: ...
-    def evaluate(self, xp: Library, arrays: Arrays) -> Arrays: ...
+    def leads(self, arrays: Arrays) -> list[tuple[int, ...]]: ...
+    def lead(self, arrays: Arrays) -> tuple[int, ...]: ...
     def spread(self, xp: Library, arrays: Arrays) -> Arrays: ...
-    def sound_rows(self, xp: Library, arrays: Arrays, outputs: Arrays) -> Arrays: ...
+    def columns(self, xp: Library, arrays: Arrays) -> Columns: ...
+    def parts(self, xp: Library, columns: Columns) -> tuple[Arrays, Array]: ...
+    def joined(self, xp: Library, parts: Arrays, lead: tuple[int, ...]) -> Arrays: ...
+    def evaluate(self, xp: Library, arrays: Arrays) -> Arrays: ...
+    def by_output(self, parts: Arrays) -> list[Arrays]: ...
 
 
 class Library:
-    """With `slopes`, the work is being differentiated. A slope that is infinite is given as 0."""
+    """With `slopes`, the work is being differentiated. A slope that is infinite is given as 0.
+
+    With `usual`, only the usual rows are wanted, in which no slope is infinite.
+    """
 
     pi, nan = math.pi, math.nan
+    fuses = False  # whether a chain of operations becomes one loop
 
-    def __init__(self, module: Any, dtype: Any, device: Any = None, slopes: bool = False) -> None:
-        self.module, self.dtype, self.slopes = module, dtype, slopes
+    def __init__(
+        self, module: Any, dtype: Any, device: Any = None, slopes: bool = False, usual: bool = False
+    ) -> None:
+        self.module, self.dtype, self.slopes, self.usual = module, dtype, slopes, usual
         self.device, self.placed = device, {} if device is None else {"device": device}
         self.is_single = dtype == module.float32
+
+    def way(self, slopes: bool = False, usual: bool = False) -> Self:
+        return type(self)(self.module, self.dtype, self.device, slopes, usual)
 
     def __getattr__(self, name: str) -> Callable[..., Array]:
         """Any other function of the standard that goes entry by entry."""
@@ -73,7 +93,7 @@ class Library:
         return self.fixed(value) - self.where(nothing == 0.0, nothing, 0.0)
 
     def _steep(self, name: str, x: Array, edge: float) -> Array:
-        if not self.slopes:
+        if self.usual or not self.slopes:
             return self._call(name, x)
         still = self.fixed(x)
         at_edge = (abs(still) if edge else still) == edge
@@ -91,7 +111,9 @@ class Library:
 
     def abs(self, x: Array) -> Array:
         """At 0 the slope is that on the right, whatever the library's own is."""
-        return self.where(x < 0.0, -x, self.unsigned(x)) if self.slopes else self._call("abs", x)
+        if self.usual or not self.slopes:
+            return self._call("abs", x)
+        return self.where(x < 0.0, -x, self.unsigned(x))
 
     def unsigned(self, x: Array) -> Array:
         """With 0.0 for -0.0."""
@@ -161,14 +183,6 @@ class Library:
     def usual_type(module: Any) -> Any:
         return module.asarray(0.0).dtype
 
-    def gated(self, work: Work, arrays: Arrays) -> Arrays:
-        """Under differentiation. No slope comes back from a row that has no result."""
-        arrays = work.spread(self, arrays)
-        still = list(map(self.fixed, arrays))
-        plain = type(self)(self.module, self.dtype, self.device)
-        sound = work.sound_rows(plain, still, work.evaluate(plain, still))
-        return work.evaluate(self, list(map(self.gate, sound, arrays)))
-
 
 class NumPy(Library):
     """Before version 2 it has no namespace of the standard."""
@@ -194,132 +208,23 @@ class NumPy(Library):
         return "i" if dtype.kind in "iub" else str(dtype.kind)
 
 
-class _WithBits(Library):
+class Differentiating(Library):
+    """What JAX and PyTorch have in common."""
+
+    def sound_rows(self, work: Work, columns: Columns, parts: Arrays) -> Array:
+        """Those that have some output finite throughout, and no NaN given."""
+        by_output = work.by_output(parts)
+        sound = reduce(or_, (self.summed(lambda x: x - x, own) == 0.0 for own in by_output))
+        if len(by_output) > 1:
+            sound = sound & (self.summed(abs, [x for own in columns for x in own]) >= 0.0)
+        return self.module.broadcast_to(sound, columns[0][0].shape)
+
+    def summed(self, function: Callable[[Array], Array], parts: Arrays) -> Array:
+        return reduce(add, (function(self.fixed(x)) for x in parts))
+
     def scale_of(self, size: Array) -> Array:
         """By the bits of the exponent."""
         xp = self.module
         whole, one, top = self.either((xp.int64, 1 << 52, 2046), (xp.int32, 1 << 23, 254))
         exponent = xp.clip(size.view(whole) & ((top + 1) * one), one, (top - 1) * one)
         return (top * one - exponent).view(self.dtype)
-
-
-class Jax(_WithBits):
-    def fixed(self, x: Array) -> Array:
-        return sys.modules["jax"].lax.stop_gradient(self.array(x))
-
-    def unsigned(self, x: Array) -> Array:
-        return self.where(x == 0.0, x - self.fixed(x) if self.slopes else 0.0, x)  # XLA drops + 0
-
-    def run(self, work: Work, arrays: Arrays) -> Arrays:
-        outputs: Arrays = _compiled(work, self.dtype)(*arrays)
-        return outputs
-
-    def scan(self, step: Step, state: Arrays, drivers: Arrays) -> Arrays:
-        scan = sys.modules["jax"].lax.scan
-        return list(scan(lambda before, row: (step(before, row),) * 2, state, drivers)[1])
-
-
-@cache
-def _compiled(work: Work, dtype: Any) -> Any:
-    jax = sys.modules["jax"]
-    values = jax.custom_jvp(lambda *arrays: work.evaluate(Jax(jax.numpy, dtype), arrays))
-
-    def slopes(arrays: Arrays, rates: Arrays) -> Any:
-        zero = jax.custom_derivatives.SymbolicZero
-        moving = {i: rate for i, rate in enumerate(rates) if not isinstance(rate, zero)}
-
-        def function(moved: dict[int, Array]) -> Arrays:
-            every = [moved.get(i, array) for i, array in enumerate(arrays)]
-            return Jax(jax.numpy, dtype, slopes=True).gated(work, every)
-
-        return jax.jvp(function, [{i: arrays[i] for i in moving}], [moving])
-
-    values.defjvp(slopes, symbolic_zeros=True)
-    return jax.jit(values)
-
-
-class Torch(_WithBits):
-    """Tensors have no namespace of the standard, but `torch` itself is nearly one."""
-
-    def array(self, x: Array) -> Array:
-        if type(x) is float:
-            return self.module.scalar_tensor(x, dtype=self.dtype, device=self.device)
-        return super().array(x)
-
-    def fixed(self, x: Array) -> Array:
-        return self.array(x).detach() if self.slopes else self.array(x)
-
-    def cast(self, x: Array, dtype: Any) -> Array:
-        return x.to(dtype)
-
-    def columns(self, x: Array) -> Arrays:
-        parts: Arrays = x.movedim(-1, 0).contiguous().unbind()
-        return parts
-
-    def moved(self, x: Array, axis: int, place: int) -> Array:
-        return x.movedim(axis, place)
-
-    def largest(self, x: Array, axis: int) -> Array:
-        return x.amax(axis)
-
-    def together(self, arrays: Arrays) -> Arrays:
-        return list(self.module.broadcast_tensors(*map(self.array, arrays)))
-
-    def rows(self, x: Array) -> Arrays:
-        parts: Arrays = x.unbind()
-        return parts
-
-    def run(self, work: Work, arrays: Arrays) -> Arrays:
-        torch, xp = self.module, Torch(self.module, self.dtype, self.device, slopes=True)
-        if any(map(self._is_transformed, arrays)):
-            return xp.gated(work, arrays)
-        if not torch.is_grad_enabled() or not any(x.requires_grad for x in arrays):
-            return work.evaluate(self, arrays)
-        # Plain autograd can be told of the rows without a result afterwards, which saves a pass.
-        arrays = [x.view_as(x) for x in work.spread(self, arrays)]
-        outputs = work.evaluate(xp, arrays)
-        with torch.no_grad():
-            sound = work.sound_rows(self, arrays, outputs)
-        for array, rows in zip(arrays, sound, strict=True):
-            if array.requires_grad:
-                array.register_hook(partial(_only_in, rows))
-        return outputs
-
-    def _is_transformed(self, x: Array) -> bool:
-        """Under `torch.func`, a tensor does not say whether it is being differentiated."""
-        torch = self.module
-        unwrap = getattr(torch.func, "debug_unwrap", None)
-        if unwrap is None or torch.compiler.is_compiling() or torch.jit.is_tracing():
-            return True
-        return unwrap(x) is not x or torch.autograd.forward_ad.unpack_dual(x).tangent is not None
-
-    @staticmethod
-    def kind(module: Any, dtype: Any) -> str:
-        return "f" if dtype.is_floating_point else "other" if dtype.is_complex else "i"
-
-    @staticmethod
-    def usual_type(module: Any) -> Any:
-        return module.get_default_dtype()
-
-
-def _only_in(rows: Array, slope: Array) -> Array:
-    return slope if slope is None else slope.where(rows, 0.0)
-
-
-def library_of(value: Any) -> tuple[type[Library], Any] | None:
-    """The class and the module for an array, or None for anything else."""
-    torch, jax, numpy = sys.modules.get("torch"), sys.modules.get("jax"), sys.modules.get("numpy")
-    if torch and isinstance(value, torch.Tensor):
-        return Torch, torch
-    if jax and isinstance(value, jax.Array):
-        return Jax, jax.numpy
-    if numpy and isinstance(value, numpy.ndarray | numpy.generic):
-        return NumPy, numpy
-    if hasattr(value, "__array_namespace__"):
-        return Library, value.__array_namespace__()
-    return None
-
-
-def default_library() -> tuple[type[Library], Any]:
-    """For a call that has only numbers and lists."""
-    return NumPy, importlib.import_module("numpy")

@@ -47,6 +47,11 @@ def atan_tail0(xp: Library, x: Real) -> Real:
     return xp.where(far, value, near)
 
 
+def atan_tail0_usual(xp: Library, x: Real) -> Real:
+    """The same for x up to 1."""
+    return atan_tail0_near(x)
+
+
 def atan_tail1_polynomial(x: Real) -> Real:
     """Within 2.3e-17 of its series for x from 0 to 0.5, before rounding."""
     p = 1.6431266439077405 * x - 6.514839298257774
@@ -84,6 +89,11 @@ def atan_tail1(xp: Library, x: Real) -> Real:
     value = xp.atan(root) / root
     value = (1.0 / 1.0 - value) / x
     return xp.where(far, value, near)
+
+
+def atan_tail1_usual(xp: Library, x: Real) -> Real:
+    """The same for x up to 1."""
+    return atan_tail1_near(x)
 
 
 def product_difference(xp: Library, a: Real, b: Real, c: Real, d: Real) -> Real:
@@ -130,6 +140,11 @@ def stumpff0(xp: Library, x: Real) -> Real:
     return xp.where(far, value, near)
 
 
+def stumpff0_usual(xp: Library, x: Real) -> Real:
+    """The same for x up to 7.5."""
+    return stumpff0_polynomial(x) if xp.slopes or xp.fuses else stumpff0(xp, x)
+
+
 def stumpff1_polynomial(x: Real) -> Real:
     """Within 5.9e-17 of its series for x from 0 to 10, before rounding."""
     p = 1.772909437880297e-20 * x - 8.182082773179554e-18
@@ -156,6 +171,11 @@ def stumpff1(xp: Library, x: Real) -> Real:
     return xp.where(far, value, near)
 
 
+def stumpff1_usual(xp: Library, x: Real) -> Real:
+    """The same for x up to 10."""
+    return stumpff1_polynomial(x) if xp.slopes or xp.fuses else stumpff1(xp, x)
+
+
 def stumpff2_polynomial(x: Real) -> Real:
     """Within 2.1e-17 of its series for x from 0 to 10, before rounding."""
     p = 8.12570616437185e-22 * x - 4.094174894275278e-19
@@ -177,6 +197,11 @@ def stumpff2(xp: Library, x: Real) -> Real:
     root = xp.sqrt(x)
     value = 2.0 * xp.sin(0.5 * root) ** 2 / x
     return xp.where(far, value, near)
+
+
+def stumpff2_usual(xp: Library, x: Real) -> Real:
+    """The same for x up to 10."""
+    return stumpff2_polynomial(x)
 
 
 def stumpff3_polynomial(x: Real) -> Real:
@@ -201,3 +226,8 @@ def stumpff3(xp: Library, x: Real) -> Real:
     value = xp.sin(root) / root
     value = (1.0 / 1.0 - value) / x
     return xp.where(far, value, near)
+
+
+def stumpff3_usual(xp: Library, x: Real) -> Real:
+    """The same for x up to 10."""
+    return stumpff3_polynomial(x)

@@ -3,21 +3,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import reduce
+import importlib
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice, zip_longest
 from math import prod
 from numbers import Real
-from operator import and_, or_
 from typing import Any
 
 from ._types import Shape, Slots, choose
-from ._xp_libraries import Array, Arrays, Jax, Library, NumPy, default_library, library_of
+from ._xp_jax import Jax
+from ._xp_libraries import Array, Arrays, Columns, Library, NumPy
+from ._xp_torch import Torch
 
 __all__ = ["Kernel", "Reduction", "Scan", "choose"]
 
-Columns = Callable[..., tuple[Array, ...]]
 _LISTS = (list, tuple, range)
+
+
+def library_of(value: Any) -> tuple[type[Library], Any] | None:
+    """The class and the module for an array, or None for anything else."""
+    torch, jax, numpy = sys.modules.get("torch"), sys.modules.get("jax"), sys.modules.get("numpy")
+    if torch and isinstance(value, torch.Tensor):
+        return Torch, torch
+    if jax and isinstance(value, jax.Array):
+        return Jax, jax.numpy
+    if numpy and isinstance(value, numpy.ndarray | numpy.generic):
+        return NumPy, numpy
+    if hasattr(value, "__array_namespace__"):
+        return Library, value.__array_namespace__()
+    return None
+
+
+def default_library() -> tuple[type[Library], Any]:
+    """For a call that has only numbers and lists."""
+    return NumPy, importlib.import_module("numpy")
 
 
 def _leaves(value: Any) -> Iterator[Any]:
@@ -61,16 +81,14 @@ def _floats(value: Any) -> Any:
 
 
 class Kernel:
+    """Each function's name ends in its role, after two underscores."""
+
     def __init__(
-        self,
-        name: str,
-        inputs: Slots,
-        outputs: Slots,
-        values: Columns,
-        slopes: Columns | None = None,
+        self, name: str, inputs: Slots, outputs: Slots, *functions: Callable[..., Arrays]
     ) -> None:
         self.name, self.inputs, self.outputs = name, inputs, outputs
-        self.values, self.slopes = values, slopes or values
+        roles = {function.__name__.rpartition("__")[2]: function for function in functions}
+        self.functions: Mapping[str, Callable[..., Arrays]] = {"slopes": roles["values"]} | roles
 
     def run(self, arguments: Sequence[Any], out: Any) -> Array:
         return self.run_all(arguments, out if out is None or isinstance(out, tuple) else (out,))[0]
@@ -81,11 +99,12 @@ class Kernel:
         return results if out is None else self.stored(xp, results, out)
 
     def compute(self, xp: Library, arrays: Arrays) -> Arrays:
-        self.broadcast(self.leads(arrays))
         return xp.run(self, arrays)
 
     def converted(self, arguments: Sequence[Any]) -> tuple[Library, Arrays, Any]:
         """The library, the arrays in its working type, and the type of the result."""
+        if xp := self.ready_for(arguments):
+            return xp, arguments, xp.dtype
         given: dict[tuple[type[Library], Any], list[Array]] = {}
         for (name, shape), value in zip(self.inputs, arguments, strict=True):
             for leaf in _leaves(value):
@@ -105,6 +124,21 @@ class Kernel:
                 raise ValueError(f"{self.name}: {name} must have {_wanted(shape)}, not {actual}")
         xp, dtype = self.library(given)
         return xp, [_converted(xp, value) for value in arguments], dtype
+
+    def ready_for(self, arguments: Sequence[Any]) -> Library | None:
+        """The library, if the arguments are right as they are. On few rows this saves most time."""
+        first = arguments[0] if arguments else None
+        kind, module = library_of(first) or (NumPy, None)
+        if first is None or kind is NumPy or not first.ndim:
+            return None
+        for x, (_, shape) in zip(arguments, self.inputs, strict=True):
+            is_alike = type(x) is type(first) and x.dtype == first.dtype
+            if not is_alike or x.shape[x.ndim - len(shape) :] != shape:
+                return None
+        for dtype in (module.float32, module.float64):
+            if first.dtype == dtype:
+                return kind(module, dtype, None if kind is Jax else first.device)
+        return None
 
     def library(self, given: dict[tuple[type[Library], Any], list[Array]]) -> tuple[Library, Any]:
         """NumPy's arrays give way to another library's, as numbers and lists do."""
@@ -129,6 +163,8 @@ class Kernel:
         return [tuple(x.shape[: x.ndim - len(shape)]) for x, (_, shape) in pairs]
 
     def broadcast(self, leads: Sequence[Shape]) -> Shape:
+        if leads and leads.count(leads[0]) == len(leads):
+            return leads[0]
         lead: list[int] = []
         for sizes in zip_longest(*map(reversed, leads), fillvalue=1):
             size, *others = [n for n in sizes if n != 1] or [1]
@@ -139,35 +175,39 @@ class Kernel:
             lead.insert(0, size)
         return tuple(lead)
 
+    def lead(self, arrays: Arrays) -> Shape:
+        return self.broadcast(self.leads(arrays))
+
     def spread(self, xp: Library, arrays: Arrays) -> Arrays:
-        lead, pairs = self.broadcast(self.leads(arrays)), zip(arrays, self.inputs, strict=True)
+        lead, pairs = self.lead(arrays), zip(arrays, self.inputs, strict=True)
         return [xp.module.broadcast_to(x, lead + shape) for x, (_, shape) in pairs]
 
+    def columns(self, xp: Library, arrays: Arrays) -> Columns:
+        found = []
+        for x, (_, shape) in zip(arrays, self.inputs, strict=True):
+            if len(shape) > 1:
+                x = xp.module.reshape(x, (*x.shape[: -len(shape)], prod(shape)))
+            found.append(xp.columns(x) if shape else [x])
+        return found
+
+    def parts(self, xp: Library, columns: Columns) -> tuple[Arrays, Array]:
+        """The components of all outputs, and the rows in which they are right."""
+        role = "usual_" * xp.usual + ("slopes" if xp.slopes else "values")
+        found = self.functions[role](xp, *columns)
+        return (found[:-1], found[-1]) if xp.usual else (found, True)
+
+    def by_output(self, parts: Arrays) -> list[Arrays]:
+        each = iter(parts)
+        return [list(islice(each, prod(shape))) for _, shape in self.outputs]
+
+    def joined(self, xp: Library, parts: Arrays, lead: Shape) -> Arrays:
+        stacks = (xp.stacked(own, lead) for own in self.by_output(parts))
+        pairs = zip(stacks, self.outputs, strict=True)
+        return [x if len(s) == 1 else xp.module.reshape(x, lead + s) for x, (_, s) in pairs]
+
     def evaluate(self, xp: Library, arrays: Arrays) -> Arrays:
-        leads, reshape = self.leads(arrays), xp.module.reshape
-        columns = [
-            xp.columns(x if len(shape) == 1 else reshape(x, (*lead, prod(shape)))) if shape else [x]
-            for x, lead, (_, shape) in zip(arrays, leads, self.inputs, strict=True)
-        ]
-        parts = iter((self.slopes if xp.slopes else self.values)(xp, *columns))
-        lead = self.broadcast(leads)
-        return [
-            reshape(xp.stacked(list(islice(parts, prod(shape))), lead), lead + shape)
-            for _, shape in self.outputs
-        ]
-
-    def sound_rows(self, xp: Library, arrays: Arrays, outputs: Arrays) -> Arrays:
-        """For each argument, the rows that have some output finite throughout, and no NaN given."""
-
-        def total(x: Array, shape: Shape) -> Array:
-            return xp.module.sum(x, axis=tuple(range(-len(shape), 0))) if shape else x
-
-        results = zip(outputs, self.outputs, strict=True)
-        sound = reduce(or_, (total(x - x, shape) == 0.0 for x, (_, shape) in results))
-        if len(outputs) > 1:
-            given = zip(arrays, self.inputs, strict=True)
-            sound = reduce(and_, (~xp.isnan(total(abs(x), s)) for x, (_, s) in given), sound)
-        return [sound[(..., *[None] * len(shape))] for _, shape in self.inputs]
+        lead = self.lead(arrays)
+        return self.joined(xp, self.parts(xp, self.columns(xp, arrays))[0], lead)
 
     def stored(self, xp: Library, results: Arrays, out: Any) -> Arrays:
         if isinstance(xp, Jax):
@@ -212,7 +252,7 @@ class Reduction:
     def run(self, arguments: Sequence[Any], out: Any) -> Any:
         term = self.term
         xp, arrays, dtype = term.converted(arguments)
-        lead = term.broadcast(term.leads(arrays))
+        lead = term.lead(arrays)
         (terms,) = xp.run(term, arrays)
         found = self.finish(xp.total(terms, len(lead) - 1) if lead else terms)
         is_record = isinstance(found, tuple)

@@ -911,10 +911,10 @@ def multiply(p: _ArrayLike, q: _ArrayLike, *, out: _Out = None) -> _FloatArray:
     Returns:
         result: shape (..., 4), w first
 
-    Worst error found: 0.7 epsilons, at p = [-1.4499999997442377,
-    1.6580058738846266e-05, 1.4744357519749328e-05, 1.579292737847942e-05], q =
-    [0.002772576210703033, 0.0007553297507743408, -0.009766998896117087,
-    0.010860909819926956]. Operations: 28.
+    Worst error found: 0.6 epsilons, at p = [1.6807863996509458,
+    1.0256746170009112, -3.6592398839775306, 5.378436392996968], q =
+    [5.159744490307672, -3.93606957497969, 2.46990286169254,
+    -0.29406283250665544]. Operations: 28.
     """
     return _for_multiply.run((p, q), out)
 
@@ -1742,7 +1742,7 @@ _for_slerp = _support.Kernel(
     (("result", (4,)),),
     _loops.slerp__loop,
     _loops.slerp__careful_loop,
-    cost=204,
+    cost=207,
 )
 
 
@@ -1765,11 +1765,11 @@ def slerp(
     Returns:
         result: shape (..., 4), w first
 
-    Defined where p != 0; q != 0. Worst error found: 1.7 epsilons, at p =
-    [4.890058603897703, -33.409479388855395, 9.946543883231792,
-    -0.016691166447742548], q = [-3.404910221881069, 24.442641227877147,
-    -7.045194755912572, -0.3144541823880579], t = 0.5059999999999918. Operations:
-    110.
+    Defined where p != 0; q != 0. Worst error found: 1 epsilons, at p =
+    [3.3294963931373163, 0.00015667656589652616, 0.1420563327233298,
+    -0.0004337014678726769], q = [0.00043613233661650083, 0.11089293014587218,
+    -1.962268959234103e-06, -1.6894943848442482e-06], t = 1.85607421875.
+    Operations: 113.
     """
     return _for_slerp.run((p, q, t), out)
 
@@ -2326,4 +2326,4 @@ def mean(q: _ArrayLike, weights: _ArrayLike = 1.0, *, out: _Out = None) -> _Floa
     return _for_mean.run((q, weights), out)
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

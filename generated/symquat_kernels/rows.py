@@ -309,4 +309,4 @@ __all__ = [
 ]
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

@@ -16,6 +16,8 @@ _for_angle_between = _support.Kernel(
     (("result", ()),),
     _columns.angle_between__values,
     _columns.angle_between__slopes,
+    _columns.angle_between__usual_values,
+    _columns.angle_between__usual_slopes,
 )
 
 
@@ -50,6 +52,8 @@ _for_angle_between_vectors = _support.Kernel(
     (("result", ()),),
     _columns.angle_between_vectors__values,
     _columns.angle_between_vectors__slopes,
+    _columns.angle_between_vectors__usual_values,
+    _columns.angle_between_vectors__usual_slopes,
 )
 
 
@@ -81,6 +85,7 @@ _for_canonical = _support.Kernel(
     (("q", (4,)),),
     (("result", (4,)),),
     _columns.canonical__values,
+    _columns.canonical__usual_slopes,
 )
 
 
@@ -239,6 +244,8 @@ _for_exp = _support.Kernel(
     (("result", (4,)),),
     _columns.exp__values,
     _columns.exp__slopes,
+    _columns.exp__usual_values,
+    _columns.exp__usual_slopes,
 )
 
 
@@ -264,6 +271,8 @@ _for_from_axis_angle = _support.Kernel(
     (("result", (4,)),),
     _columns.from_axis_angle__values,
     _columns.from_axis_angle__slopes,
+    _columns.from_axis_angle__usual_values,
+    _columns.from_axis_angle__usual_slopes,
 )
 
 
@@ -487,6 +496,7 @@ _for_from_matrix = _support.Kernel(
     (("result", (4,)),),
     _columns.from_matrix__values,
     _columns.from_matrix__slopes,
+    _columns.from_matrix__usual_slopes,
 )
 
 
@@ -521,6 +531,8 @@ _for_from_mrp = _support.Kernel(
     (("result", (4,)),),
     _columns.from_mrp__values,
     _columns.from_mrp__slopes,
+    _columns.from_mrp__usual_values,
+    _columns.from_mrp__usual_slopes,
 )
 
 
@@ -547,6 +559,8 @@ _for_from_rotvec = _support.Kernel(
     (("result", (4,)),),
     _columns.from_rotvec__values,
     _columns.from_rotvec__slopes,
+    _columns.from_rotvec__usual_values,
+    _columns.from_rotvec__usual_slopes,
 )
 
 
@@ -572,6 +586,8 @@ _for_from_two_vectors = _support.Kernel(
     (("result", (4,)),),
     _columns.from_two_vectors__values,
     _columns.from_two_vectors__slopes,
+    _columns.from_two_vectors__usual_values,
+    _columns.from_two_vectors__usual_slopes,
 )
 
 
@@ -628,6 +644,8 @@ _for_integrate = _support.Kernel(
     (("result", (4,)),),
     _columns.integrate__values,
     _columns.integrate__slopes,
+    _columns.integrate__usual_values,
+    _columns.integrate__usual_slopes,
 )
 
 
@@ -666,6 +684,8 @@ _for_inverse = _support.Kernel(
     (("result", (4,)),),
     _columns.inverse__values,
     _columns.inverse__slopes,
+    _columns.inverse__usual_values,
+    _columns.inverse__usual_slopes,
 )
 
 
@@ -715,6 +735,8 @@ _for_left_quotient = _support.Kernel(
     (("result", (4,)),),
     _columns.left_quotient__values,
     _columns.left_quotient__slopes,
+    _columns.left_quotient__usual_values,
+    _columns.left_quotient__usual_slopes,
 )
 
 
@@ -743,6 +765,8 @@ _for_log = _support.Kernel(
     (("result", (4,)),),
     _columns.log__values,
     _columns.log__slopes,
+    _columns.log__usual_values,
+    _columns.log__usual_slopes,
 )
 
 
@@ -796,6 +820,8 @@ _for_misorientation_distribution = _support.Kernel(
     (("result", ()),),
     _columns.misorientation_distribution__values,
     _columns.misorientation_distribution__slopes,
+    _columns.misorientation_distribution__usual_values,
+    _columns.misorientation_distribution__usual_slopes,
 )
 
 
@@ -833,10 +859,10 @@ def multiply(p: _Any, q: _Any, *, out: _Any = None) -> _Any:
     Returns:
         result: shape (..., 4), w first
 
-    Worst error found: 0.7 epsilons, at p = [-1.4499999997442377,
-    1.6580058738846266e-05, 1.4744357519749328e-05, 1.579292737847942e-05], q =
-    [0.002772576210703033, 0.0007553297507743408, -0.009766998896117087,
-    0.010860909819926956]. Operations: 28.
+    Worst error found: 0.6 epsilons, at p = [1.6807863996509458,
+    1.0256746170009112, -3.6592398839775306, 5.378436392996968], q =
+    [5.159744490307672, -3.93606957497969, 2.46990286169254,
+    -0.29406283250665544]. Operations: 28.
     """
     return _for_multiply.run((p, q), out)
 
@@ -876,6 +902,8 @@ _for_norm = _support.Kernel(
     (("result", ()),),
     _columns.norm__values,
     _columns.norm__slopes,
+    _columns.norm__usual_values,
+    _columns.norm__usual_slopes,
 )
 
 
@@ -926,6 +954,8 @@ _for_normalize = _support.Kernel(
     (("result", (4,)),),
     _columns.normalize__values,
     _columns.normalize__slopes,
+    _columns.normalize__usual_values,
+    _columns.normalize__usual_slopes,
 )
 
 
@@ -978,6 +1008,8 @@ _for_pose_between = _support.Kernel(
     (("result", (7,)),),
     _columns.pose_between__values,
     _columns.pose_between__slopes,
+    _columns.pose_between__usual_values,
+    _columns.pose_between__usual_slopes,
 )
 
 
@@ -1011,6 +1043,7 @@ _for_pose_from_matrix = _support.Kernel(
     (("result", (7,)),),
     _columns.pose_from_matrix__values,
     _columns.pose_from_matrix__slopes,
+    _columns.pose_from_matrix__usual_slopes,
 )
 
 
@@ -1042,6 +1075,8 @@ _for_pose_from_twist = _support.Kernel(
     (("result", (7,)),),
     _columns.pose_from_twist__values,
     _columns.pose_from_twist__slopes,
+    _columns.pose_from_twist__usual_values,
+    _columns.pose_from_twist__usual_slopes,
 )
 
 
@@ -1067,6 +1102,8 @@ _for_pose_interpolate = _support.Kernel(
     (("result", (7,)),),
     _columns.pose_interpolate__values,
     _columns.pose_interpolate__slopes,
+    _columns.pose_interpolate__usual_values,
+    _columns.pose_interpolate__usual_slopes,
 )
 
 
@@ -1108,6 +1145,8 @@ _for_pose_inverse = _support.Kernel(
     (("result", (7,)),),
     _columns.pose_inverse__values,
     _columns.pose_inverse__slopes,
+    _columns.pose_inverse__usual_values,
+    _columns.pose_inverse__usual_slopes,
 )
 
 
@@ -1135,6 +1174,8 @@ _for_pose_multiply = _support.Kernel(
     (("result", (7,)),),
     _columns.pose_multiply__values,
     _columns.pose_multiply__slopes,
+    _columns.pose_multiply__usual_values,
+    _columns.pose_multiply__usual_slopes,
 )
 
 
@@ -1165,6 +1206,8 @@ _for_pose_to_matrix = _support.Kernel(
     (("result", (4, 4)),),
     _columns.pose_to_matrix__values,
     _columns.pose_to_matrix__slopes,
+    _columns.pose_to_matrix__usual_values,
+    _columns.pose_to_matrix__usual_slopes,
 )
 
 
@@ -1192,6 +1235,8 @@ _for_pose_to_twist = _support.Kernel(
     (("result", (6,)),),
     _columns.pose_to_twist__values,
     _columns.pose_to_twist__slopes,
+    _columns.pose_to_twist__usual_values,
+    _columns.pose_to_twist__usual_slopes,
 )
 
 
@@ -1220,6 +1265,8 @@ _for_pose_transform = _support.Kernel(
     (("result", (3,)),),
     _columns.pose_transform__values,
     _columns.pose_transform__slopes,
+    _columns.pose_transform__usual_values,
+    _columns.pose_transform__usual_slopes,
 )
 
 
@@ -1249,6 +1296,8 @@ _for_power = _support.Kernel(
     (("result", (4,)),),
     _columns.power__values,
     _columns.power__slopes,
+    _columns.power__usual_values,
+    _columns.power__usual_slopes,
 )
 
 
@@ -1276,6 +1325,8 @@ _for_propagate = _support.Scan(
     (("result", (4,)),),
     _columns.propagate__values,
     _columns.propagate__slopes,
+    _columns.propagate__usual_values,
+    _columns.propagate__usual_slopes,
 )
 
 
@@ -1337,6 +1388,8 @@ _for_random_rotation = _support.Kernel(
     (("result", (4,)),),
     _columns.random_rotation__values,
     _columns.random_rotation__slopes,
+    _columns.random_rotation__usual_values,
+    _columns.random_rotation__usual_slopes,
 )
 
 
@@ -1389,6 +1442,8 @@ _for_right_jacobian = _support.Kernel(
     (("v", (3,)),),
     (("result", (3, 3)),),
     _columns.right_jacobian__values,
+    _columns.right_jacobian__usual_values,
+    _columns.right_jacobian__usual_slopes,
 )
 
 
@@ -1413,6 +1468,8 @@ _for_right_jacobian_inverse = _support.Kernel(
     (("v", (3,)),),
     (("result", (3, 3)),),
     _columns.right_jacobian_inverse__values,
+    _columns.right_jacobian_inverse__usual_values,
+    _columns.right_jacobian_inverse__usual_slopes,
 )
 
 
@@ -1464,6 +1521,8 @@ _for_right_quotient = _support.Kernel(
     (("result", (4,)),),
     _columns.right_quotient__values,
     _columns.right_quotient__slopes,
+    _columns.right_quotient__usual_values,
+    _columns.right_quotient__usual_slopes,
 )
 
 
@@ -1492,6 +1551,8 @@ _for_rotate = _support.Kernel(
     (("result", (3,)),),
     _columns.rotate__values,
     _columns.rotate__slopes,
+    _columns.rotate__usual_values,
+    _columns.rotate__usual_slopes,
 )
 
 
@@ -1520,6 +1581,8 @@ _for_rotate_inverse = _support.Kernel(
     (("result", (3,)),),
     _columns.rotate_inverse__values,
     _columns.rotate_inverse__slopes,
+    _columns.rotate_inverse__usual_values,
+    _columns.rotate_inverse__usual_slopes,
 )
 
 
@@ -1576,6 +1639,8 @@ _for_rotation_power = _support.Kernel(
     (("result", (4,)),),
     _columns.rotation_power__values,
     _columns.rotation_power__slopes,
+    _columns.rotation_power__usual_values,
+    _columns.rotation_power__usual_slopes,
 )
 
 
@@ -1630,6 +1695,8 @@ _for_slerp = _support.Kernel(
     (("result", (4,)),),
     _columns.slerp__values,
     _columns.slerp__slopes,
+    _columns.slerp__usual_values,
+    _columns.slerp__usual_slopes,
 )
 
 
@@ -1652,11 +1719,11 @@ def slerp(
     Returns:
         result: shape (..., 4), w first
 
-    Defined where p != 0; q != 0. Worst error found: 1.7 epsilons, at p =
-    [4.890058603897703, -33.409479388855395, 9.946543883231792,
-    -0.016691166447742548], q = [-3.404910221881069, 24.442641227877147,
-    -7.045194755912572, -0.3144541823880579], t = 0.5059999999999918. Operations:
-    110.
+    Defined where p != 0; q != 0. Worst error found: 1 epsilons, at p =
+    [3.3294963931373163, 0.00015667656589652616, 0.1420563327233298,
+    -0.0004337014678726769], q = [0.00043613233661650083, 0.11089293014587218,
+    -1.962268959234103e-06, -1.6894943848442482e-06], t = 1.85607421875.
+    Operations: 113.
     """
     return _for_slerp.run((p, q, t), out)
 
@@ -1667,6 +1734,8 @@ _for_to_axis_angle = _support.Kernel(
     (("axis", (3,)), ("angle", ())),
     _columns.to_axis_angle__values,
     _columns.to_axis_angle__slopes,
+    _columns.to_axis_angle__usual_values,
+    _columns.to_axis_angle__usual_slopes,
 )
 
 
@@ -1700,6 +1769,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__XYX__values,
         _columns.to_euler__XYX__slopes,
+        _columns.to_euler__XYX__usual_values,
+        _columns.to_euler__XYX__usual_slopes,
     ),
     "XYZ": _support.Kernel(
         "to_euler",
@@ -1707,6 +1778,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__XYZ__values,
         _columns.to_euler__XYZ__slopes,
+        _columns.to_euler__XYZ__usual_values,
+        _columns.to_euler__XYZ__usual_slopes,
     ),
     "XZX": _support.Kernel(
         "to_euler",
@@ -1714,6 +1787,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__XZX__values,
         _columns.to_euler__XZX__slopes,
+        _columns.to_euler__XZX__usual_values,
+        _columns.to_euler__XZX__usual_slopes,
     ),
     "XZY": _support.Kernel(
         "to_euler",
@@ -1721,6 +1796,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__XZY__values,
         _columns.to_euler__XZY__slopes,
+        _columns.to_euler__XZY__usual_values,
+        _columns.to_euler__XZY__usual_slopes,
     ),
     "YXY": _support.Kernel(
         "to_euler",
@@ -1728,6 +1805,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__YXY__values,
         _columns.to_euler__YXY__slopes,
+        _columns.to_euler__YXY__usual_values,
+        _columns.to_euler__YXY__usual_slopes,
     ),
     "YXZ": _support.Kernel(
         "to_euler",
@@ -1735,6 +1814,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__YXZ__values,
         _columns.to_euler__YXZ__slopes,
+        _columns.to_euler__YXZ__usual_values,
+        _columns.to_euler__YXZ__usual_slopes,
     ),
     "YZX": _support.Kernel(
         "to_euler",
@@ -1742,6 +1823,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__YZX__values,
         _columns.to_euler__YZX__slopes,
+        _columns.to_euler__YZX__usual_values,
+        _columns.to_euler__YZX__usual_slopes,
     ),
     "YZY": _support.Kernel(
         "to_euler",
@@ -1749,6 +1832,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__YZY__values,
         _columns.to_euler__YZY__slopes,
+        _columns.to_euler__YZY__usual_values,
+        _columns.to_euler__YZY__usual_slopes,
     ),
     "ZXY": _support.Kernel(
         "to_euler",
@@ -1756,6 +1841,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__ZXY__values,
         _columns.to_euler__ZXY__slopes,
+        _columns.to_euler__ZXY__usual_values,
+        _columns.to_euler__ZXY__usual_slopes,
     ),
     "ZXZ": _support.Kernel(
         "to_euler",
@@ -1763,6 +1850,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__ZXZ__values,
         _columns.to_euler__ZXZ__slopes,
+        _columns.to_euler__ZXZ__usual_values,
+        _columns.to_euler__ZXZ__usual_slopes,
     ),
     "ZYX": _support.Kernel(
         "to_euler",
@@ -1770,6 +1859,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__ZYX__values,
         _columns.to_euler__ZYX__slopes,
+        _columns.to_euler__ZYX__usual_values,
+        _columns.to_euler__ZYX__usual_slopes,
     ),
     "ZYZ": _support.Kernel(
         "to_euler",
@@ -1777,6 +1868,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__ZYZ__values,
         _columns.to_euler__ZYZ__slopes,
+        _columns.to_euler__ZYZ__usual_values,
+        _columns.to_euler__ZYZ__usual_slopes,
     ),
     "xyx": _support.Kernel(
         "to_euler",
@@ -1784,6 +1877,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__xyx__values,
         _columns.to_euler__xyx__slopes,
+        _columns.to_euler__xyx__usual_values,
+        _columns.to_euler__xyx__usual_slopes,
     ),
     "xyz": _support.Kernel(
         "to_euler",
@@ -1791,6 +1886,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__xyz__values,
         _columns.to_euler__xyz__slopes,
+        _columns.to_euler__xyz__usual_values,
+        _columns.to_euler__xyz__usual_slopes,
     ),
     "xzx": _support.Kernel(
         "to_euler",
@@ -1798,6 +1895,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__xzx__values,
         _columns.to_euler__xzx__slopes,
+        _columns.to_euler__xzx__usual_values,
+        _columns.to_euler__xzx__usual_slopes,
     ),
     "xzy": _support.Kernel(
         "to_euler",
@@ -1805,6 +1904,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__xzy__values,
         _columns.to_euler__xzy__slopes,
+        _columns.to_euler__xzy__usual_values,
+        _columns.to_euler__xzy__usual_slopes,
     ),
     "yxy": _support.Kernel(
         "to_euler",
@@ -1812,6 +1913,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__yxy__values,
         _columns.to_euler__yxy__slopes,
+        _columns.to_euler__yxy__usual_values,
+        _columns.to_euler__yxy__usual_slopes,
     ),
     "yxz": _support.Kernel(
         "to_euler",
@@ -1819,6 +1922,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__yxz__values,
         _columns.to_euler__yxz__slopes,
+        _columns.to_euler__yxz__usual_values,
+        _columns.to_euler__yxz__usual_slopes,
     ),
     "yzx": _support.Kernel(
         "to_euler",
@@ -1826,6 +1931,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__yzx__values,
         _columns.to_euler__yzx__slopes,
+        _columns.to_euler__yzx__usual_values,
+        _columns.to_euler__yzx__usual_slopes,
     ),
     "yzy": _support.Kernel(
         "to_euler",
@@ -1833,6 +1940,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__yzy__values,
         _columns.to_euler__yzy__slopes,
+        _columns.to_euler__yzy__usual_values,
+        _columns.to_euler__yzy__usual_slopes,
     ),
     "zxy": _support.Kernel(
         "to_euler",
@@ -1840,6 +1949,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__zxy__values,
         _columns.to_euler__zxy__slopes,
+        _columns.to_euler__zxy__usual_values,
+        _columns.to_euler__zxy__usual_slopes,
     ),
     "zxz": _support.Kernel(
         "to_euler",
@@ -1847,6 +1958,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__zxz__values,
         _columns.to_euler__zxz__slopes,
+        _columns.to_euler__zxz__usual_values,
+        _columns.to_euler__zxz__usual_slopes,
     ),
     "zyx": _support.Kernel(
         "to_euler",
@@ -1854,6 +1967,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__zyx__values,
         _columns.to_euler__zyx__slopes,
+        _columns.to_euler__zyx__usual_values,
+        _columns.to_euler__zyx__usual_slopes,
     ),
     "zyz": _support.Kernel(
         "to_euler",
@@ -1861,6 +1976,8 @@ _for_to_euler = {
         (("result", (3,)),),
         _columns.to_euler__zyz__values,
         _columns.to_euler__zyz__slopes,
+        _columns.to_euler__zyz__usual_values,
+        _columns.to_euler__zyz__usual_slopes,
     ),
 }
 
@@ -1923,6 +2040,8 @@ _for_to_matrix = _support.Kernel(
     (("result", (3, 3)),),
     _columns.to_matrix__values,
     _columns.to_matrix__slopes,
+    _columns.to_matrix__usual_values,
+    _columns.to_matrix__usual_slopes,
 )
 
 
@@ -1975,6 +2094,8 @@ _for_to_mrp = _support.Kernel(
     (("result", (3,)),),
     _columns.to_mrp__values,
     _columns.to_mrp__slopes,
+    _columns.to_mrp__usual_values,
+    _columns.to_mrp__usual_slopes,
 )
 
 
@@ -2005,6 +2126,8 @@ _for_to_rotvec = _support.Kernel(
     (("result", (3,)),),
     _columns.to_rotvec__values,
     _columns.to_rotvec__slopes,
+    _columns.to_rotvec__usual_values,
+    _columns.to_rotvec__usual_slopes,
 )
 
 
@@ -2054,6 +2177,8 @@ _for_unflip = _support.Scan(
     (("result", (4,)),),
     _columns.unflip__values,
     _columns.unflip__slopes,
+    _columns.unflip__usual_values,
+    _columns.unflip__usual_slopes,
 )
 
 
@@ -2109,6 +2234,7 @@ _for_align_vectors = _support.Reduction(
         (("result", (3, 3)),),
         _columns.align_vectors__values,
         _columns.align_vectors__slopes,
+        _columns.align_vectors__usual_slopes,
     ),
     nearest_rotation,
 )
@@ -2150,6 +2276,8 @@ _for_mean = _support.Reduction(
         (("result", (3, 3)),),
         _columns.mean__values,
         _columns.mean__slopes,
+        _columns.mean__usual_values,
+        _columns.mean__usual_slopes,
     ),
     nearest_rotation,
 )

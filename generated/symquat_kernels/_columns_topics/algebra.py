@@ -198,10 +198,10 @@ def multiply__columns(p: _Array, q: _Array) -> tuple[_Array, ...]:
     q_y = q[2]
     q_z = q[3]
     return (
-        p_w * q_w - p_x * q_x - p_y * q_y - p_z * q_z,
-        p_w * q_x + p_x * q_w + p_y * q_z - p_z * q_y,
-        p_w * q_y - p_x * q_z + p_y * q_w + p_z * q_x,
-        p_w * q_z + p_x * q_y - p_y * q_x + p_z * q_w,
+        (p_w * q_w - p_y * q_y) - (p_z * q_z + p_x * q_x),
+        (p_x * q_w - p_z * q_y) + (p_w * q_x + p_y * q_z),
+        (p_z * q_x - p_x * q_z) + (p_w * q_y + p_y * q_w),
+        (p_w * q_z - p_y * q_x) + (p_x * q_y + p_z * q_w),
         True,
     )
 

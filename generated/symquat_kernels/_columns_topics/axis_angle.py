@@ -71,16 +71,14 @@ def from_rotvec__columns(v: _Array) -> tuple[_Array, ...]:
     v_x = v[0]
     v_y = v[1]
     v_z = v[2]
-    v_norm2 = v_x * v_x + v_y * v_y + v_z * v_z
-    square = 0.25 * v_norm2
+    square = 0.25 * (v_x * v_x + v_y * v_y + v_z * v_z)
     half_stumpff1_square = 0.5 * _special.stumpff1(square)
-    not_square_is_high = _np.logical_not(square > 1e60)
     return (
         _special.stumpff0(square),
         half_stumpff1_square * v_x,
         half_stumpff1_square * v_y,
         half_stumpff1_square * v_z,
-        (v_norm2 > 1e-60) & (v_norm2 < 1e60) & not_square_is_high,
+        _np.logical_not(square > 1e60),
     )
 
 
@@ -246,13 +244,13 @@ def to_axis_angle__columns(q: _Array) -> tuple[_Array, ...]:
     q_xyz_norm2 = q_xx + q_yy + q_zz
     q_xyz_norm = _np.sqrt(q_xyz_norm2)
     q_norm2 = (q_w * q_w + q_xx) + (q_yy + q_zz)
-    all_so_far = (q_xyz_norm2 > 1e-60) & (q_xyz_norm2 < 1e60) & (q_norm2 > 1e-60)
+    all_so_far = (q_norm2 > 1e-60) & (q_norm2 < 1e60) & (q_xyz_norm2 > 1e-60)
     return (
         sign * (q_x / q_xyz_norm),
         sign * (q_y / q_xyz_norm),
         sign * (q_z / q_xyz_norm),
         2.0 * _special.atan2(q_xyz_norm, _np.abs(q_w)),
-        all_so_far & (q_norm2 < 1e60),
+        all_so_far & (q_xyz_norm2 < 1e60),
     )
 
 

@@ -28,7 +28,7 @@ def exp__columns(q: _Array) -> tuple[_Array, ...]:
         exp_q_w * usual_x,
         exp_q_w * usual_y,
         exp_q_w * usual_z,
-        (square > 1e-60) & (square < 1e60) & _np.logical_not(square > 1e60),
+        _np.logical_not(square > 1e60),
     )
 
 

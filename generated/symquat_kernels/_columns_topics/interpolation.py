@@ -219,14 +219,13 @@ def rotation_power__columns(q: _Array, ts: _Array) -> tuple[_Array, ...]:
     result_stumpff_argument = result_so_far + result_factor5 * result_factor5
     result_factor6 = _special.stumpff1(result_stumpff_argument)
     q_norm2 = (q_w * q_w + q_xx) + (q_yy + q_zz)
-    all_so_far = (result_stumpff_argument > 1e-60) & (result_stumpff_argument < 1e60)
-    all_so_far2 = all_so_far & _np.logical_not(result_stumpff_argument > 1e60)
+    any_so_far = _np.logical_not(result_stumpff_argument > 1e60)
     return (
         _special.stumpff0(result_stumpff_argument),
         result_factor6 * result_factor3,
         result_factor6 * result_factor4,
         result_factor6 * result_factor5,
-        all_so_far2 & (q_norm2 > 1e-60) & (q_norm2 < 1e60),
+        any_so_far & (q_norm2 > 1e-60) & (q_norm2 < 1e60),
     )
 
 
@@ -319,31 +318,27 @@ def slerp__columns(p: _Array, q: _Array, ts: _Array) -> tuple[_Array, ...]:
     result_angle = _special.atan2(result_root, abs_p_dot_q)
     result_denominator = _np.where(result_condition, abs_p_dot_q, result_root)
     result_factor5 = _np.where(result_condition, 1.0, result_angle) / result_denominator
-    result_factor6 = t * result_factor5
-    result_stumpff_argument = result_factor6 * result_factor6 * result_factor4
+    result_stumpff_argument = result_factor5 * result_factor5 * (t * t * result_factor4)
     p_norm2 = (p_w * p_w + p_x * p_x) + (p_y * p_y + p_z * p_z)
     per_p_norm = 1.0 / _np.sqrt(p_norm2)
-    result_factor7 = _special.stumpff0(result_stumpff_argument) * per_p_norm
+    result_factor6 = _special.stumpff0(result_stumpff_argument) * per_p_norm
     result_part = _np.where(result_factor2 == 0.0, result_factor3, result_factor2)
     result_part2 = _np.where(result_factor == 0.0, result_part, result_factor)
     result_condition2 = _np.where(p_dot_q == 0.0, result_part2, p_dot_q) < 0.0
     signed_per_p_norm = _np.where(result_condition2, -1.0, 1.0) * per_p_norm
-    result_factor8 = _special.stumpff1(result_stumpff_argument)
-    result_factor9 = result_factor8 * (result_factor6 * signed_per_p_norm)
-    result_factor10 = result_factor9 * result_factor
-    result_factor11 = result_factor9 * result_factor2
-    result_factor12 = result_factor9 * result_factor3
-    result_w_so_far = p_w * result_factor7 - p_x * result_factor10 - p_y * result_factor11
-    result_x_so_far = p_w * result_factor10 + p_x * result_factor7 + p_y * result_factor12
-    result_y_so_far = p_w * result_factor11 - p_x * result_factor12 + p_y * result_factor7
-    result_z_so_far = p_w * result_factor12 + p_x * result_factor11
+    result_factor7 = _special.stumpff1(result_stumpff_argument)
+    result_factor8 = result_factor7 * (t * result_factor5 * signed_per_p_norm)
+    result_w_factor = p_x * result_factor + p_y * result_factor2 + p_z * result_factor3
+    result_x_factor = p_w * result_factor + p_y * result_factor3 - p_z * result_factor2
+    result_y_factor = p_w * result_factor2 - p_x * result_factor3 + p_z * result_factor
+    result_z_factor = p_w * result_factor3 + p_x * result_factor2 - p_y * result_factor
     q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
     all_so_far = (p_norm2 > 1e-60) & (p_norm2 < 1e60) & (q_norm2 > 1e-60)
     return (
-        result_w_so_far - p_z * result_factor12,
-        result_x_so_far - p_z * result_factor11,
-        result_y_so_far + p_z * result_factor10,
-        result_z_so_far - p_y * result_factor10 + p_z * result_factor7,
+        result_factor6 * p_w - result_factor8 * result_w_factor,
+        result_factor6 * p_x + result_factor8 * result_x_factor,
+        result_factor6 * p_y + result_factor8 * result_y_factor,
+        result_factor6 * p_z + result_factor8 * result_z_factor,
         all_so_far & (q_norm2 < 1e60),
     )
 
@@ -384,9 +379,9 @@ def slerp__careful_columns(p: _Array, q: _Array, ts: _Array) -> tuple[_Array, ..
     start_wxy_dot_end_wxy = start_w * end_w + start_x * end_x + start_y * end_y
     whole_w = start_wxy_dot_end_wxy + start_z * end_z
     cosine = _np.abs(whole_w)
-    part_numerator = _np.where(square_is_zero, 1.0, _special.atan2(sine, cosine))
-    part = t * (part_numerator / _np.where(square_is_zero, cosine, sine))
-    angle2 = part * part * square
+    ratio_numerator = _np.where(square_is_zero, 1.0, _special.atan2(sine, cosine))
+    ratio = ratio_numerator / _np.where(square_is_zero, cosine, sine)
+    angle2 = ratio * ratio * (t * t * square)
     start_wx_norm2 = start_w * start_w + start_x * start_x
     start_norm = _np.sqrt(start_wx_norm2 + (start_y * start_y + start_z * start_z))
     shrink = 1.0 / start_norm
@@ -394,21 +389,19 @@ def slerp__careful_columns(p: _Array, q: _Array, ts: _Array) -> tuple[_Array, ..
     leading_part = _np.where(whole_y == 0.0, whole_z, whole_y)
     leading_part2 = _np.where(whole_x == 0.0, leading_part, whole_x)
     leading = _np.where(whole_w == 0.0, leading_part2, whole_w)
-    part_signed_shrink = part * (_np.where(leading < 0.0, -1.0, 1.0) * shrink)
-    sine2 = _special.stumpff1(angle2) * part_signed_shrink
-    sine_whole_x = sine2 * whole_x
-    sine_whole_y = sine2 * whole_y
-    result_w_so_far = start_w * stumpff0_angle2_shrink - start_x * sine_whole_x
-    sine_whole_z = sine2 * whole_z
-    result_x_so_far = start_w * sine_whole_x + start_x * stumpff0_angle2_shrink
-    result_y_so_far = start_w * sine_whole_y - start_x * sine_whole_z
-    result_y_so_far2 = result_y_so_far + start_y * stumpff0_angle2_shrink
-    result_z_so_far = start_w * sine_whole_z + start_x * sine_whole_y
-    result_z_so_far2 = result_z_so_far - start_y * sine_whole_x
+    t_ratio_signed_shrink = t * ratio * (_np.where(leading < 0.0, -1.0, 1.0) * shrink)
+    sine2 = _special.stumpff1(angle2) * t_ratio_signed_shrink
+    result_w_term = sine2 * (start_x * whole_x + start_y * whole_y + start_z * whole_z)
+    across_x = start_w * whole_x + start_y * whole_z - start_z * whole_y
+    sine_across_x = sine2 * across_x
+    across_y = start_w * whole_y - start_x * whole_z + start_z * whole_x
+    sine_across_y = sine2 * across_y
+    across_z = start_w * whole_z + start_x * whole_y - start_y * whole_x
+    sine_across_z = sine2 * across_z
     return (
-        result_w_so_far - start_y * sine_whole_y - start_z * sine_whole_z,
-        result_x_so_far + start_y * sine_whole_z - start_z * sine_whole_y,
-        result_y_so_far2 + start_z * sine_whole_x,
-        result_z_so_far2 + start_z * stumpff0_angle2_shrink,
+        stumpff0_angle2_shrink * start_w - result_w_term,
+        stumpff0_angle2_shrink * start_x + sine_across_x,
+        stumpff0_angle2_shrink * start_y + sine_across_y,
+        stumpff0_angle2_shrink * start_z + sine_across_z,
         True,
     )

@@ -58,8 +58,7 @@ def integrate__columns(q: _Array, omega: _Array, dts: _Array) -> tuple[_Array, .
     omega_dt_y = omega_y * dt
     omega_dt_z = omega_z * dt
     omega_dt_xy_norm2 = omega_dt_x * omega_dt_x + omega_dt_y * omega_dt_y
-    omega_dt_norm2 = omega_dt_xy_norm2 + omega_dt_z * omega_dt_z
-    square = 0.25 * omega_dt_norm2
+    square = 0.25 * (omega_dt_xy_norm2 + omega_dt_z * omega_dt_z)
     usual_w = _special.stumpff0(square)
     half_stumpff1_square = 0.5 * _special.stumpff1(square)
     usual_x = half_stumpff1_square * omega_dt_x
@@ -75,14 +74,13 @@ def integrate__columns(q: _Array, omega: _Array, dts: _Array) -> tuple[_Array, .
     result_radicand = result_numerator * result_numerator + result_term + result_term3
     result_root = _np.sqrt(result_radicand)
     q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    is_usual = (omega_dt_norm2 > 1e-60) & (omega_dt_norm2 < 1e60)
-    all_so_far = is_usual & _np.logical_not(square > 1e60) & (q_norm2 > 1e-60)
+    not_square_is_high = _np.logical_not(square > 1e60)
     return (
         result_numerator / result_root,
         result_numerator2 / result_root,
         result_numerator3 / result_root,
         result_numerator4 / result_root,
-        all_so_far & (q_norm2 < 1e60),
+        not_square_is_high & (q_norm2 > 1e-60) & (q_norm2 < 1e60),
     )
 
 

@@ -292,7 +292,7 @@ def pose_from_twist__columns(twist: _Array) -> tuple[_Array, ...]:
         ratio * (cosine_v_x + half_cross_v_x) + along_x,
         ratio * (cosine_v_y + half_cross_v_y) + along_y,
         ratio * (cosine_v_z + half_cross_v_z) + along_z,
-        (square > 1e-60) & (square < 1e60) & _np.logical_not(square > 1e60),
+        _np.logical_not(square > 1e60),
     )
 
 

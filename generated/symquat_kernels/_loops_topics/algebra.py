@@ -238,10 +238,10 @@ def multiply__loop(p: _Array, q: _Array, result: _Array, count: int) -> bool:
         q_x = q[4 * i + 1]
         q_y = q[4 * i + 2]
         q_z = q[4 * i + 3]
-        result[4 * i] = p_w * q_w - p_x * q_x - p_y * q_y - p_z * q_z
-        result[4 * i + 1] = p_w * q_x + p_x * q_w + p_y * q_z - p_z * q_y
-        result[4 * i + 2] = p_w * q_y - p_x * q_z + p_y * q_w + p_z * q_x
-        result[4 * i + 3] = p_w * q_z + p_x * q_y - p_y * q_x + p_z * q_w
+        result[4 * i] = (p_w * q_w - p_y * q_y) - (p_z * q_z + p_x * q_x)
+        result[4 * i + 1] = (p_x * q_w - p_z * q_y) + (p_w * q_x + p_y * q_z)
+        result[4 * i + 2] = (p_z * q_x - p_x * q_z) + (p_w * q_y + p_y * q_w)
+        result[4 * i + 3] = (p_w * q_z - p_y * q_x) + (p_x * q_y + p_z * q_w)
     return all_usual
 
 
@@ -486,4 +486,4 @@ def right_quotient__careful_loop(
     return all_usual
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

@@ -90,11 +90,10 @@ def from_rotvec__loop(v: _Array, result: _Array, count: int) -> bool:
         v_x = v[3 * i]
         v_y = v[3 * i + 1]
         v_z = v[3 * i + 2]
-        v_norm2 = v_x * v_x + v_y * v_y + v_z * v_z
-        square = 0.25 * v_norm2
+        square = 0.25 * (v_x * v_x + v_y * v_y + v_z * v_z)
         abs_square = _math.fabs(square)
-        all_so_far = (v_norm2 > 1e-60) & (v_norm2 < 1e60) & (not (square > 1e60))
-        result_w_condition = all_so_far & (abs_square <= 7.5) & (abs_square <= 10.0)
+        not_square_is_high = not (square > 1e60)
+        result_w_condition = not_square_is_high & (abs_square <= 7.5) & (abs_square <= 10.0)
         usual_w = _special.stumpff0_polynomial(square)
         half_stumpff1_square = 0.5 * _special.stumpff1_polynomial(square)
         result[4 * i] = _support.only_if(result_w_condition, usual_w)
@@ -287,11 +286,11 @@ def to_axis_angle__loop(q: _Array, axis: _Array, angles: _Array, count: int) -> 
         q_xx = q_x * q_x
         q_yy = q_y * q_y
         q_zz = q_z * q_z
-        q_xyz_norm2 = q_xx + q_yy + q_zz
         q_norm2 = (q_w * q_w + q_xx) + (q_yy + q_zz)
+        q_xyz_norm2 = q_xx + q_yy + q_zz
         q_xyz_norm = _math.sqrt(q_xyz_norm2)
-        all_so_far = (q_xyz_norm2 > 1e-60) & (q_xyz_norm2 < 1e60) & (q_norm2 > 1e-60)
-        all_so_far2 = all_so_far & (q_norm2 < 1e60)
+        all_so_far = (q_norm2 > 1e-60) & (q_norm2 < 1e60) & (q_xyz_norm2 > 1e-60)
+        all_so_far2 = all_so_far & (q_xyz_norm2 < 1e60)
         axis_x_condition = all_so_far2 & (_math.fabs(q_xyz_norm) <= 1e300)
         leading_part = (q_z if q_y == 0.0 else q_y) if q_x == 0.0 else q_x
         leading = leading_part if q_w == 0.0 else q_w
@@ -484,4 +483,4 @@ def to_rotvec__careful_loop(q: _Array, result: _Array, count: int) -> bool:
     return all_usual
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

@@ -20,8 +20,8 @@ def exp__loop(q: _Array, result: _Array, count: int) -> bool:
         q_z = q[4 * i + 3]
         square = q_x * q_x + q_y * q_y + q_z * q_z
         abs_square = _math.fabs(square)
-        all_so_far = (square > 1e-60) & (square < 1e60) & (not (square > 1e60))
-        result_w_condition = all_so_far & (abs_square <= 7.5) & (abs_square <= 10.0)
+        not_square_is_high = not (square > 1e60)
+        result_w_condition = not_square_is_high & (abs_square <= 7.5) & (abs_square <= 10.0)
         exp_q_w = _math.exp(q_w)
         usual_w = _special.stumpff0_polynomial(square)
         stumpff1_square = _special.stumpff1_polynomial(square)
@@ -286,4 +286,4 @@ def power__careful_loop(q: _Array, ts: _Array, result: _Array, count: int) -> bo
     return all_usual
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

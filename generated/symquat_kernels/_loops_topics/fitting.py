@@ -205,4 +205,4 @@ def mean__careful_loop(q: _Array, weightss: _Array, result: _Array, count: int) 
     return all_usual
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

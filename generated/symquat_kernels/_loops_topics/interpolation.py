@@ -264,11 +264,10 @@ def rotation_power__loop(q: _Array, ts: _Array, result: _Array, count: int) -> b
         result_stumpff_argument = result_so_far + result_factor5 * result_factor5
         q_norm2 = (q_w * q_w + q_xx) + (q_yy + q_zz)
         result_w_size = _math.fabs(result_stumpff_argument)
-        all_so_far = (result_stumpff_argument > 1e-60) & (result_stumpff_argument < 1e60)
-        all_so_far2 = all_so_far & (not (result_stumpff_argument > 1e60))
-        all_so_far3 = all_so_far2 & (q_norm2 > 1e-60) & (q_norm2 < 1e60)
-        all_so_far4 = all_so_far3 & (_math.fabs(q_xyz_norm) <= 1e300)
-        result_w_condition = all_so_far4 & (result_w_size <= 7.5) & (result_w_size <= 10.0)
+        all_so_far = (not (result_stumpff_argument > 1e60)) & (q_norm2 > 1e-60)
+        all_so_far2 = all_so_far & (q_norm2 < 1e60)
+        all_so_far3 = all_so_far2 & (_math.fabs(q_xyz_norm) <= 1e300)
+        result_w_condition = all_so_far3 & (result_w_size <= 7.5) & (result_w_size <= 10.0)
         result_w_part = _special.stumpff0_polynomial(result_stumpff_argument)
         result_factor6 = _special.stumpff1_polynomial(result_stumpff_argument)
         result[4 * i] = _support.only_if(result_w_condition, result_w_part)
@@ -393,34 +392,34 @@ def slerp__loop(p: _Array, q: _Array, ts: _Array, result: _Array, count: int) ->
         result_angle = _special.atan2_near(result_root, abs_p_dot_q)
         result_denominator = abs_p_dot_q if result_condition else result_root
         result_factor5 = (1.0 if result_condition else result_angle) / result_denominator
-        result_factor6 = t * result_factor5
-        result_stumpff_argument = result_factor6 * result_factor6 * result_factor4
+        result_stumpff_argument = result_factor5 * result_factor5 * (t * t * result_factor4)
         result_w_size = _math.fabs(result_stumpff_argument)
         all_so_far = (p_norm2 > 1e-60) & (p_norm2 < 1e60) & (q_norm2 > 1e-60)
         all_so_far2 = all_so_far & (q_norm2 < 1e60)
         all_so_far3 = all_so_far2 & (_math.fabs(result_root) <= 1e300)
         result_w_condition = all_so_far3 & (result_w_size <= 7.5) & (result_w_size <= 10.0)
         per_p_norm = 1.0 / _math.sqrt(p_norm2)
-        result_factor7 = _special.stumpff0_polynomial(result_stumpff_argument)
-        result_factor8 = result_factor7 * per_p_norm
+        result_factor6 = _special.stumpff0_polynomial(result_stumpff_argument)
+        result_factor7 = result_factor6 * per_p_norm
         result_part = result_factor3 if result_factor2 == 0.0 else result_factor2
         result_part2 = result_part if result_factor == 0.0 else result_factor
         result_condition2 = (result_part2 if p_dot_q == 0.0 else p_dot_q) < 0.0
         signed_per_p_norm = (-1.0 if result_condition2 else 1.0) * per_p_norm
-        result_factor9 = _special.stumpff1_polynomial(result_stumpff_argument)
-        result_factor10 = result_factor9 * (result_factor6 * signed_per_p_norm)
-        result_factor11 = result_factor10 * result_factor
-        result_factor12 = result_factor10 * result_factor2
-        result_w_so_far = p_w * result_factor8 - p_x * result_factor11
-        result_factor13 = result_factor10 * result_factor3
-        result_w_part = result_w_so_far - p_y * result_factor12 - p_z * result_factor13
-        result_x_so_far = p_w * result_factor11 + p_x * result_factor8
-        result_y_so_far = p_w * result_factor12 - p_x * result_factor13
-        result_z_so_far = p_w * result_factor13 + p_x * result_factor12
+        result_factor8 = _special.stumpff1_polynomial(result_stumpff_argument)
+        result_factor9 = result_factor8 * (t * result_factor5 * signed_per_p_norm)
+        result_w_so_far = p_x * result_factor + p_y * result_factor2
+        result_w_term = result_factor9 * (result_w_so_far + p_z * result_factor3)
+        result_w_part = result_factor7 * p_w - result_w_term
+        result_x_so_far = p_w * result_factor + p_y * result_factor3
+        result_x_term = result_factor9 * (result_x_so_far - p_z * result_factor2)
+        result_y_so_far = p_w * result_factor2 - p_x * result_factor3
+        result_y_term = result_factor9 * (result_y_so_far + p_z * result_factor)
+        result_z_so_far = p_w * result_factor3 + p_x * result_factor2
+        result_z_term = result_factor9 * (result_z_so_far - p_y * result_factor)
         result[4 * i] = _support.only_if(result_w_condition, result_w_part)
-        result[4 * i + 1] = result_x_so_far + p_y * result_factor13 - p_z * result_factor12
-        result[4 * i + 2] = result_y_so_far + p_y * result_factor8 + p_z * result_factor11
-        result[4 * i + 3] = result_z_so_far - p_y * result_factor11 + p_z * result_factor8
+        result[4 * i + 1] = result_factor7 * p_x + result_x_term
+        result[4 * i + 2] = result_factor7 * p_y + result_y_term
+        result[4 * i + 3] = result_factor7 * p_z + result_z_term
         all_usual &= result_w_condition
     return all_usual
 
@@ -480,14 +479,17 @@ def slerp__careful_loop(
         start_wx_norm2 = start_w * start_w + start_x * start_x
         start_norm2 = start_wx_norm2 + (start_y * start_y + start_z * start_z)
         shrink = 1.0 / _math.sqrt(start_norm2)
+        across_x = start_w * whole_x + start_y * whole_z - start_z * whole_y
+        across_y = start_w * whole_y - start_x * whole_z + start_z * whole_x
+        across_z = start_w * whole_z + start_x * whole_y - start_y * whole_x
         if square_is_zero:
             cosine_or_sine = cosine
-            part_numerator = 1.0
+            ratio_numerator = 1.0
         else:
             cosine_or_sine = _math.sqrt(square)
-            part_numerator = _special.atan2(cosine_or_sine, cosine)
-        part = t * (part_numerator / cosine_or_sine)
-        angle2 = part * part * square
+            ratio_numerator = _special.atan2(cosine_or_sine, cosine)
+        ratio = ratio_numerator / cosine_or_sine
+        angle2 = ratio * ratio * (t * t * square)
         stumpff0_angle2_shrink = _special.stumpff0(angle2) * shrink
         if whole_w != 0.0:
             leading = whole_w
@@ -495,23 +497,17 @@ def slerp__careful_loop(
             leading = whole_z if whole_y == 0.0 else whole_y
         else:
             leading = whole_x
-        part_signed_shrink = part * ((-1.0 if leading < 0.0 else 1.0) * shrink)
-        sine = _special.stumpff1(angle2) * part_signed_shrink
-        sine_whole_x = sine * whole_x
-        sine_whole_y = sine * whole_y
-        result_w_so_far = start_w * stumpff0_angle2_shrink - start_x * sine_whole_x
-        sine_whole_z = sine * whole_z
-        result_w_so_far2 = result_w_so_far - start_y * sine_whole_y
-        result_x_so_far = start_w * sine_whole_x + start_x * stumpff0_angle2_shrink
-        result_x_so_far2 = result_x_so_far + start_y * sine_whole_z
-        result_y_so_far = start_w * sine_whole_y - start_x * sine_whole_z
-        result_y_so_far2 = result_y_so_far + start_y * stumpff0_angle2_shrink
-        result_z_so_far = start_w * sine_whole_z + start_x * sine_whole_y
-        result_z_so_far2 = result_z_so_far - start_y * sine_whole_x
-        result[4 * i] = result_w_so_far2 - start_z * sine_whole_z
-        result[4 * i + 1] = result_x_so_far2 - start_z * sine_whole_y
-        result[4 * i + 2] = result_y_so_far2 + start_z * sine_whole_x
-        result[4 * i + 3] = result_z_so_far2 + start_z * stumpff0_angle2_shrink
+        t_ratio_signed_shrink = t * ratio * ((-1.0 if leading < 0.0 else 1.0) * shrink)
+        sine = _special.stumpff1(angle2) * t_ratio_signed_shrink
+        start_xyz_dot_whole_xyz = start_x * whole_x + start_y * whole_y + start_z * whole_z
+        result_w_term = stumpff0_angle2_shrink * start_w
+        sine_across_x = sine * across_x
+        sine_across_y = sine * across_y
+        sine_across_z = sine * across_z
+        result[4 * i] = result_w_term - sine * start_xyz_dot_whole_xyz
+        result[4 * i + 1] = stumpff0_angle2_shrink * start_x + sine_across_x
+        result[4 * i + 2] = stumpff0_angle2_shrink * start_y + sine_across_y
+        result[4 * i + 3] = stumpff0_angle2_shrink * start_z + sine_across_z
     return all_usual
 
 
@@ -524,4 +520,4 @@ def unflip__scan(state: _Array, driver1: _Array, states: _Array) -> None:
         state[3] = states[i, 3] = after[3]
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

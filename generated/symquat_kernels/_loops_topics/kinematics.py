@@ -72,14 +72,11 @@ def integrate__loop(
         omega_dt_y = omega_y * dt
         omega_dt_z = omega_z * dt
         omega_dt_xy_norm2 = omega_dt_x * omega_dt_x + omega_dt_y * omega_dt_y
-        omega_dt_norm2 = omega_dt_xy_norm2 + omega_dt_z * omega_dt_z
-        square = 0.25 * omega_dt_norm2
+        square = 0.25 * (omega_dt_xy_norm2 + omega_dt_z * omega_dt_z)
         q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
         abs_square = _math.fabs(square)
-        is_usual = (omega_dt_norm2 > 1e-60) & (omega_dt_norm2 < 1e60)
-        all_so_far = is_usual & (not (square > 1e60)) & (q_norm2 > 1e-60)
-        all_so_far2 = all_so_far & (q_norm2 < 1e60) & (abs_square <= 7.5)
-        result_w_condition = all_so_far2 & (abs_square <= 10.0)
+        all_so_far = (not (square > 1e60)) & (q_norm2 > 1e-60) & (q_norm2 < 1e60)
+        result_w_condition = all_so_far & (abs_square <= 7.5) & (abs_square <= 10.0)
         usual_w = _special.stumpff0_polynomial(square)
         half_stumpff1_square = 0.5 * _special.stumpff1_polynomial(square)
         usual_x = half_stumpff1_square * omega_dt_x
@@ -352,4 +349,4 @@ def propagate__scan(
         state[3] = states[i, 3] = after[3]
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

@@ -279,10 +279,9 @@ def pose_from_twist__loop(twist: _Array, result: _Array, count: int) -> bool:
         square = twist_0 * twist_0 + twist_1 * twist_1 + twist_2 * twist_2
         quarter_square = 0.25 * square
         abs_quarter_square = _math.fabs(quarter_square)
-        all_so_far = (square > 1e-60) & (square < 1e60) & (not (square > 1e60))
-        all_so_far2 = all_so_far & (abs_quarter_square <= 7.5)
-        all_so_far3 = all_so_far2 & (abs_quarter_square <= 10.0)
-        result_w_condition = all_so_far3 & (_math.fabs(square) <= 10.0)
+        all_so_far = (not (square > 1e60)) & (abs_quarter_square <= 7.5)
+        all_so_far2 = all_so_far & (abs_quarter_square <= 10.0)
+        result_w_condition = all_so_far2 & (_math.fabs(square) <= 10.0)
         cosine = _special.stumpff0_polynomial(quarter_square)
         ratio = _special.stumpff1_polynomial(quarter_square)
         half_ratio = 0.5 * ratio
@@ -1410,4 +1409,4 @@ def pose_transform__careful_loop(
     return all_usual
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

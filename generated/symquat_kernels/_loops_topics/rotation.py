@@ -457,4 +457,4 @@ def to_matrix_unit__loop(q: _Array, result: _Array, count: int) -> bool:
     return all_usual
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

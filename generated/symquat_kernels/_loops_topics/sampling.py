@@ -149,4 +149,4 @@ def random_rotation__careful_loop(u: _Array, result: _Array, count: int) -> bool
     return all_usual
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

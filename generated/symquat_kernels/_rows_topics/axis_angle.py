@@ -367,4 +367,4 @@ def to_rotvec(q: _Vector) -> _Vec3:
     return result_factor * tame_x, result_factor * tame_y, result_factor * tame_z
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

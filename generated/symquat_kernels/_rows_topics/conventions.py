@@ -78,4 +78,4 @@ def to_xyzw(q: _Vector) -> _Vec4:
     return q_x, q_y, q_z, q_w
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

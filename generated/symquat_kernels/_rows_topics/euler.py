@@ -2336,4 +2336,4 @@ to_euler_zyx = _to_euler__zyx
 to_euler_zyz = _to_euler__zyz
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

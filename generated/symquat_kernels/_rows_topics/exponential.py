@@ -219,4 +219,4 @@ def power(q: _Vector, t: float) -> _Vec4:
     )
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

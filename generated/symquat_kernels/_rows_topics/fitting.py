@@ -167,4 +167,4 @@ def _mean(q: _Vector, weights: float) -> _Mat3:
 mean_term = _mean
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

@@ -272,11 +272,11 @@ def slerp(p: _Vector, q: _Vector, t: float) -> _Vec4:
     Returns:
         result: shape (4,), w first
 
-    Defined where p != 0; q != 0. Worst error found: 1.7 epsilons, at p =
-    [4.890058603897703, -33.409479388855395, 9.946543883231792,
-    -0.016691166447742548], q = [-3.404910221881069, 24.442641227877147,
-    -7.045194755912572, -0.3144541823880579], t = 0.5059999999999918. Operations:
-    110.
+    Defined where p != 0; q != 0. Worst error found: 1 epsilons, at p =
+    [3.3294963931373163, 0.00015667656589652616, 0.1420563327233298,
+    -0.0004337014678726769], q = [0.00043613233661650083, 0.11089293014587218,
+    -1.962268959234103e-06, -1.6894943848442482e-06], t = 1.85607421875.
+    Operations: 113.
     """
     p_w, p_x, p_y, p_z = _support.widened(p, 4)
     q_w, q_x, q_y, q_z = _support.widened(q, 4)
@@ -318,14 +318,17 @@ def slerp(p: _Vector, q: _Vector, t: float) -> _Vec4:
     start_wx_norm2 = start_w * start_w + start_x * start_x
     start_norm = _math.sqrt(start_wx_norm2 + (start_y * start_y + start_z * start_z))
     shrink = 1.0 / start_norm
+    across_x = start_w * whole_x + start_y * whole_z - start_z * whole_y
+    across_y = start_w * whole_y - start_x * whole_z + start_z * whole_x
+    across_z = start_w * whole_z + start_x * whole_y - start_y * whole_x
     if square_is_zero:
         cosine_or_sine = cosine
-        part_numerator = 1.0
+        ratio_numerator = 1.0
     else:
         cosine_or_sine = _math.sqrt(square)
-        part_numerator = _special.atan2(cosine_or_sine, cosine)
-    part = t * (part_numerator / cosine_or_sine)
-    angle2 = part * part * square
+        ratio_numerator = _special.atan2(cosine_or_sine, cosine)
+    ratio = ratio_numerator / cosine_or_sine
+    angle2 = ratio * ratio * (t * t * square)
     stumpff0_angle2_shrink = _special.stumpff0(angle2) * shrink
     if whole_w != 0.0:
         leading = whole_w
@@ -333,22 +336,17 @@ def slerp(p: _Vector, q: _Vector, t: float) -> _Vec4:
         leading = whole_z if whole_y == 0.0 else whole_y
     else:
         leading = whole_x
-    part_signed_shrink = part * ((-1.0 if leading < 0.0 else 1.0) * shrink)
-    sine = _special.stumpff1(angle2) * part_signed_shrink
-    sine_whole_x = sine * whole_x
-    sine_whole_y = sine * whole_y
-    result_w_so_far = start_w * stumpff0_angle2_shrink - start_x * sine_whole_x
-    sine_whole_z = sine * whole_z
-    result_x_so_far = start_w * sine_whole_x + start_x * stumpff0_angle2_shrink
-    result_y_so_far = start_w * sine_whole_y - start_x * sine_whole_z
-    result_y_so_far2 = result_y_so_far + start_y * stumpff0_angle2_shrink
-    result_z_so_far = start_w * sine_whole_z + start_x * sine_whole_y
-    result_z_so_far2 = result_z_so_far - start_y * sine_whole_x
+    t_ratio_signed_shrink = t * ratio * ((-1.0 if leading < 0.0 else 1.0) * shrink)
+    sine = _special.stumpff1(angle2) * t_ratio_signed_shrink
+    sine_start_xyz_dot_whole_xyz = sine * (start_x * whole_x + start_y * whole_y + start_z * whole_z)  # fmt: skip
+    sine_across_x = sine * across_x
+    sine_across_y = sine * across_y
+    sine_across_z = sine * across_z
     return (
-        result_w_so_far - start_y * sine_whole_y - start_z * sine_whole_z,
-        result_x_so_far + start_y * sine_whole_z - start_z * sine_whole_y,
-        result_y_so_far2 + start_z * sine_whole_x,
-        result_z_so_far2 + start_z * stumpff0_angle2_shrink,
+        stumpff0_angle2_shrink * start_w - sine_start_xyz_dot_whole_xyz,
+        stumpff0_angle2_shrink * start_x + sine_across_x,
+        stumpff0_angle2_shrink * start_y + sine_across_y,
+        stumpff0_angle2_shrink * start_z + sine_across_z,
     )
 
 
@@ -393,4 +391,4 @@ def _unflip(q0: _Vector, q: _Vector) -> _Vec4:
 unflip_step = _unflip
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

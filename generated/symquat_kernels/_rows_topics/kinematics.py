@@ -341,4 +341,4 @@ def right_jacobian_inverse(v: _Vector) -> _Mat3:
     )
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

@@ -907,4 +907,4 @@ def pose_transform(pose: _Vector, x: _Vector) -> _Vec3:
     )
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

@@ -389,4 +389,4 @@ def to_matrix_unit(q: _Vector) -> _Mat3:
     )
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

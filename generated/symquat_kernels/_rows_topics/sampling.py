@@ -109,4 +109,4 @@ def random_rotation(u: _Vector) -> _Vec4:
     )
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

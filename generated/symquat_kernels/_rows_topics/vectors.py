@@ -116,4 +116,4 @@ def vec(q: _Vector) -> _Vec3:
     return q_x, q_y, q_z
 
 
-_DIGEST = "8fdeac93be4642d7"
+_DIGEST = "c484aca26c5ae130"

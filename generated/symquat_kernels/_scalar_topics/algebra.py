@@ -207,18 +207,18 @@ def multiply(p: _Vector, q: _Vector) -> _Vec4:
     Returns:
         result: shape (4,), w first
 
-    Worst error found: 0.7 epsilons, at p = [-1.4499999997442377,
-    1.6580058738846266e-05, 1.4744357519749328e-05, 1.579292737847942e-05], q =
-    [0.002772576210703033, 0.0007553297507743408, -0.009766998896117087,
-    0.010860909819926956]. Operations: 28.
+    Worst error found: 0.6 epsilons, at p = [1.6807863996509458,
+    1.0256746170009112, -3.6592398839775306, 5.378436392996968], q =
+    [5.159744490307672, -3.93606957497969, 2.46990286169254,
+    -0.29406283250665544]. Operations: 28.
     """
     p_w, p_x, p_y, p_z = p
     q_w, q_x, q_y, q_z = q
     return (
-        p_w * q_w - p_x * q_x - p_y * q_y - p_z * q_z,
-        p_w * q_x + p_x * q_w + p_y * q_z - p_z * q_y,
-        p_w * q_y - p_x * q_z + p_y * q_w + p_z * q_x,
-        p_w * q_z + p_x * q_y - p_y * q_x + p_z * q_w,
+        (p_w * q_w - p_y * q_y) - (p_z * q_z + p_x * q_x),
+        (p_x * q_w - p_z * q_y) + (p_w * q_x + p_y * q_z),
+        (p_z * q_x - p_x * q_z) + (p_w * q_y + p_y * q_w),
+        (p_w * q_z - p_y * q_x) + (p_x * q_y + p_z * q_w),
     )
 
 

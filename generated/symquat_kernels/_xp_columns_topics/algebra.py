@@ -96,6 +96,38 @@ def inverse__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     )
 
 
+def inverse__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        q_w / q_norm2,
+        -(q_x / q_norm2),
+        -(q_y / q_norm2),
+        -(q_z / q_norm2),
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
+    )
+
+
+def inverse__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        q_w / q_norm2,
+        -(q_x / q_norm2),
+        -(q_y / q_norm2),
+        -(q_z / q_norm2),
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
+    )
+
+
 def left_matrix__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -274,6 +306,62 @@ def left_quotient__slopes(_xp: _Any, p: _Any, q: _Any) -> tuple[_Any, ...]:
     )
 
 
+def left_quotient__usual_values(_xp: _Any, p: _Any, q: _Any) -> tuple[_Any, ...]:
+    p_w = p[0]
+    p_x = p[1]
+    p_y = p[2]
+    p_z = p[3]
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    q_w_over_q_norm2 = q_w / q_norm2
+    q_x_over_q_norm2 = q_x / q_norm2
+    q_y_over_q_norm2 = q_y / q_norm2
+    result_w_so_far = q_w_over_q_norm2 * p_w + q_x_over_q_norm2 * p_x
+    q_z_over_q_norm2 = q_z / q_norm2
+    result_x_so_far = q_w_over_q_norm2 * p_x - q_x_over_q_norm2 * p_w
+    result_y_so_far = q_w_over_q_norm2 * p_y + q_x_over_q_norm2 * p_z
+    result_z_so_far = q_w_over_q_norm2 * p_z - q_x_over_q_norm2 * p_y
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        result_w_so_far + q_y_over_q_norm2 * p_y + q_z_over_q_norm2 * p_z,
+        result_x_so_far - q_y_over_q_norm2 * p_z + q_z_over_q_norm2 * p_y,
+        result_y_so_far - q_y_over_q_norm2 * p_w - q_z_over_q_norm2 * p_x,
+        result_z_so_far + q_y_over_q_norm2 * p_x - q_z_over_q_norm2 * p_w,
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
+    )
+
+
+def left_quotient__usual_slopes(_xp: _Any, p: _Any, q: _Any) -> tuple[_Any, ...]:
+    p_w = p[0]
+    p_x = p[1]
+    p_y = p[2]
+    p_z = p[3]
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    q_w_over_q_norm2 = q_w / q_norm2
+    q_x_over_q_norm2 = q_x / q_norm2
+    q_y_over_q_norm2 = q_y / q_norm2
+    result_w_so_far = q_w_over_q_norm2 * p_w + q_x_over_q_norm2 * p_x
+    q_z_over_q_norm2 = q_z / q_norm2
+    result_x_so_far = q_w_over_q_norm2 * p_x - q_x_over_q_norm2 * p_w
+    result_y_so_far = q_w_over_q_norm2 * p_y + q_x_over_q_norm2 * p_z
+    result_z_so_far = q_w_over_q_norm2 * p_z - q_x_over_q_norm2 * p_y
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        result_w_so_far + q_y_over_q_norm2 * p_y + q_z_over_q_norm2 * p_z,
+        result_x_so_far - q_y_over_q_norm2 * p_z + q_z_over_q_norm2 * p_y,
+        result_y_so_far - q_y_over_q_norm2 * p_w - q_z_over_q_norm2 * p_x,
+        result_z_so_far + q_y_over_q_norm2 * p_x - q_z_over_q_norm2 * p_w,
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
+    )
+
+
 def multiply__values(_xp: _Any, p: _Any, q: _Any) -> tuple[_Any, ...]:
     p_w = p[0]
     p_x = p[1]
@@ -284,10 +372,10 @@ def multiply__values(_xp: _Any, p: _Any, q: _Any) -> tuple[_Any, ...]:
     q_y = q[2]
     q_z = q[3]
     return (
-        p_w * q_w - p_x * q_x - p_y * q_y - p_z * q_z,
-        p_w * q_x + p_x * q_w + p_y * q_z - p_z * q_y,
-        p_w * q_y - p_x * q_z + p_y * q_w + p_z * q_x,
-        p_w * q_z + p_x * q_y - p_y * q_x + p_z * q_w,
+        (p_w * q_w - p_y * q_y) - (p_z * q_z + p_x * q_x),
+        (p_x * q_w - p_z * q_y) + (p_w * q_x + p_y * q_z),
+        (p_z * q_x - p_x * q_z) + (p_w * q_y + p_y * q_w),
+        (p_w * q_z - p_y * q_x) + (p_x * q_y + p_z * q_w),
     )
 
 
@@ -370,6 +458,29 @@ def norm__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     return (_xp.where(is_tied, result_part3, result_part2),)
 
 
+def norm__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return _xp.sqrt(q_norm2), (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far
+
+
+def norm__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        _xp.sqrt(q_norm2),
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far & (q_norm2 != 0.0),
+    )
+
+
 def norm2__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -420,96 +531,82 @@ def normalize__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_x = q[1]
     q_y = q[2]
     q_z = q[3]
-    q_wx_norm2 = q_w * q_w + q_x * q_x
-    q_yy = q_y * q_y
-    q_zz = q_z * q_z
-    q_norm2 = q_wx_norm2 + (q_yy + q_zz)
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
     range_test_condition = q_norm2 < _xp.either(1e60, 10000000.0)
     is_usual = (_xp.either(1e-60, 1e-7) < q_norm2) & range_test_condition
     q_scale = _xp.binary_scale((q_w, q_x, q_y, q_z))
-    scaled_q_w = q_scale * q_w
-    scaled_q_x = q_scale * q_x
-    scaled_q_y = q_scale * q_y
-    scaled_q_z = q_scale * q_z
-    scaled_q_wx_norm2 = scaled_q_w * scaled_q_w + scaled_q_x * scaled_q_x
-    scaled_q_yz_norm2 = scaled_q_y * scaled_q_y + scaled_q_z * scaled_q_z
-    square = scaled_q_wx_norm2 + scaled_q_yz_norm2
-    one_or_nan = square / square
-    tame_w = one_or_nan * scaled_q_w
-    tame_x = one_or_nan * scaled_q_x
-    tame_y = one_or_nan * scaled_q_y
-    tame_z = one_or_nan * scaled_q_z
-    tame_wx_norm2 = tame_w * tame_w + tame_x * tame_x
-    tame_norm2 = tame_wx_norm2 + (tame_y * tame_y + tame_z * tame_z)
-    square2 = _xp.where(is_usual, q_norm2, tame_norm2)
-    q_norm = _xp.sqrt(q_wx_norm2 + q_yy + q_zz)
-    is_tied_so_far = q_w / q_norm + q_x / q_norm + q_y / q_norm + q_z / q_norm
-    is_tied = (square2 == 0.0) & (is_tied_so_far - is_tied_so_far == 0.0)
-    not_is_tied = _xp.logical_not(is_tied)
-    gated_q_w = _xp.gate(not_is_tied, q_w)
-    gated_q_condition = not_is_tied & _xp.logical_not(is_usual)
-    gated_q_w2 = _xp.gate(gated_q_condition, q_w)
-    scaled_gated_q_w2 = q_scale * gated_q_w2
-    gated_q_x = _xp.gate(gated_q_condition, q_x)
+    not_is_usual = _xp.logical_not(is_usual)
+    gated_q_w = _xp.gate(not_is_usual, q_w)
+    scaled_gated_q_w = q_scale * gated_q_w
+    gated_q_x = _xp.gate(not_is_usual, q_x)
     scaled_gated_q_x = q_scale * gated_q_x
-    scaled_gated_q_w2_squared = scaled_gated_q_w2 * scaled_gated_q_w2
-    gated_q_y = _xp.gate(gated_q_condition, q_y)
+    scaled_gated_q_w_squared = scaled_gated_q_w * scaled_gated_q_w
+    gated_q_y = _xp.gate(not_is_usual, q_y)
     scaled_gated_q_y = q_scale * gated_q_y
-    gated_q_z = _xp.gate(gated_q_condition, q_z)
+    gated_q_z = _xp.gate(not_is_usual, q_z)
     scaled_gated_q_z = q_scale * gated_q_z
     scaled_gated_q_y_squared = scaled_gated_q_y * scaled_gated_q_y
-    square_so_far = scaled_gated_q_w2_squared + scaled_gated_q_x * scaled_gated_q_x
+    scaled_gated_q_wx_norm2 = scaled_gated_q_w_squared + scaled_gated_q_x * scaled_gated_q_x
     scaled_gated_q_yz_norm2 = scaled_gated_q_y_squared + scaled_gated_q_z * scaled_gated_q_z
-    square3 = square_so_far + scaled_gated_q_yz_norm2
-    one_or_nan2 = square3 / square3
-    tame_w2 = one_or_nan2 * scaled_gated_q_w2
-    value_w = _xp.where(is_usual, gated_q_w, tame_w2)
-    gated_condition = not_is_tied & is_usual
-    gated_q_condition2 = is_tied | is_usual
-    gated_q_w3 = _xp.gate(gated_q_condition2, q_w)
-    gated_q_x2 = _xp.gate(gated_q_condition2, q_x)
-    gated_part = gated_q_w3 * gated_q_w3 + gated_q_x2 * gated_q_x2
-    gated = _xp.gate(gated_condition, gated_part)
-    gated_q_y2 = _xp.gate(gated_q_condition2, q_y)
-    gated_q_y2_squared = gated_q_y2 * gated_q_y2
-    gated2 = _xp.gate(gated_condition, gated_q_y2_squared)
-    gated_q_z2 = _xp.gate(gated_q_condition2, q_z)
-    gated_q_z2_squared = gated_q_z2 * gated_q_z2
-    gated3 = _xp.gate(gated_condition, gated_q_z2_squared)
-    tame_x2 = one_or_nan2 * scaled_gated_q_x
-    tame_y2 = one_or_nan2 * scaled_gated_q_y
-    tame_z2 = one_or_nan2 * scaled_gated_q_z
-    square_so_far2 = tame_w2 * tame_w2 + tame_x2 * tame_x2
-    square_part = square_so_far2 + (tame_y2 * tame_y2 + tame_z2 * tame_z2)
-    square4 = _xp.where(is_usual, gated + (gated2 + gated3), square_part)
-    sqrt_square4 = _xp.sqrt(square4)
-    value_w_over_sqrt_square4 = value_w / sqrt_square4
-    gated_q_w4 = _xp.gate(is_tied, q_w)
-    gated4 = _xp.gate(is_tied, gated_part)
-    gated5 = _xp.gate(is_tied, gated_q_y2_squared)
-    gated6 = _xp.gate(is_tied, gated_q_z2_squared)
-    result_root = _xp.sqrt(gated4 + gated5 + gated6)
-    result_w_part = _xp.with_slope(value_w_over_sqrt_square4, gated_q_w4 / result_root)
-    gated_q_x3 = _xp.gate(not_is_tied, q_x)
-    value_x = _xp.where(is_usual, gated_q_x3, tame_x2)
-    value_x_over_sqrt_square4 = value_x / sqrt_square4
-    gated_q_x4 = _xp.gate(is_tied, q_x)
-    result_x_part = _xp.with_slope(value_x_over_sqrt_square4, gated_q_x4 / result_root)
-    gated_q_y3 = _xp.gate(not_is_tied, q_y)
-    value_y = _xp.where(is_usual, gated_q_y3, tame_y2)
-    value_y_over_sqrt_square4 = value_y / sqrt_square4
-    gated_q_y4 = _xp.gate(is_tied, q_y)
-    result_y_part = _xp.with_slope(value_y_over_sqrt_square4, gated_q_y4 / result_root)
-    gated_q_z3 = _xp.gate(not_is_tied, q_z)
-    value_z = _xp.where(is_usual, gated_q_z3, tame_z2)
-    value_z_over_sqrt_square4 = value_z / sqrt_square4
-    gated_q_z4 = _xp.gate(is_tied, q_z)
-    result_z_part = _xp.with_slope(value_z_over_sqrt_square4, gated_q_z4 / result_root)
+    square = scaled_gated_q_wx_norm2 + scaled_gated_q_yz_norm2
+    one_or_nan = square / square
+    tame_w = one_or_nan * scaled_gated_q_w
+    value_w = _xp.where(is_usual, q_w, tame_w)
+    gated_q_w2 = _xp.gate(is_usual, q_w)
+    gated_q_x2 = _xp.gate(is_usual, q_x)
+    gated_q_y2 = _xp.gate(is_usual, q_y)
+    gated_q_z2 = _xp.gate(is_usual, q_z)
+    square_so_far = gated_q_w2 * gated_q_w2 + gated_q_x2 * gated_q_x2
+    tame_x = one_or_nan * scaled_gated_q_x
+    tame_y = one_or_nan * scaled_gated_q_y
+    tame_z = one_or_nan * scaled_gated_q_z
+    tame_wx_norm2 = tame_w * tame_w + tame_x * tame_x
+    square_part = square_so_far + (gated_q_y2 * gated_q_y2 + gated_q_z2 * gated_q_z2)
+    tame_norm2 = tame_wx_norm2 + (tame_y * tame_y + tame_z * tame_z)
+    square2 = _xp.where(is_usual, square_part, tame_norm2)
+    sqrt_square2 = _xp.sqrt(square2)
+    value_x = _xp.where(is_usual, q_x, tame_x)
+    value_y = _xp.where(is_usual, q_y, tame_y)
+    value_z = _xp.where(is_usual, q_z, tame_z)
     return (
-        _xp.where(is_tied, result_w_part, value_w_over_sqrt_square4),
-        _xp.where(is_tied, result_x_part, value_x_over_sqrt_square4),
-        _xp.where(is_tied, result_y_part, value_y_over_sqrt_square4),
-        _xp.where(is_tied, result_z_part, value_z_over_sqrt_square4),
+        value_w / sqrt_square2,
+        value_x / sqrt_square2,
+        value_y / sqrt_square2,
+        value_z / sqrt_square2,
+    )
+
+
+def normalize__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    q_norm = _xp.sqrt(q_norm2)
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        q_w / q_norm,
+        q_x / q_norm,
+        q_y / q_norm,
+        q_z / q_norm,
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
+    )
+
+
+def normalize__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    q_norm = _xp.sqrt(q_norm2)
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        q_w / q_norm,
+        q_x / q_norm,
+        q_y / q_norm,
+        q_z / q_norm,
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
     )
 
 
@@ -686,4 +783,60 @@ def right_quotient__slopes(_xp: _Any, p: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_usual, result_x_part, tame_x * q_scale_over_p_scale),
         _xp.where(is_usual, result_y_part, tame_y * q_scale_over_p_scale),
         _xp.where(is_usual, result_z_part, tame_z * q_scale_over_p_scale),
+    )
+
+
+def right_quotient__usual_values(_xp: _Any, p: _Any, q: _Any) -> tuple[_Any, ...]:
+    p_w = p[0]
+    p_x = p[1]
+    p_y = p[2]
+    p_z = p[3]
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    q_w_over_q_norm2 = q_w / q_norm2
+    q_x_over_q_norm2 = q_x / q_norm2
+    q_y_over_q_norm2 = q_y / q_norm2
+    result_w_so_far = p_w * q_w_over_q_norm2 + p_x * q_x_over_q_norm2
+    q_z_over_q_norm2 = q_z / q_norm2
+    result_x_so_far = p_x * q_w_over_q_norm2 - p_w * q_x_over_q_norm2
+    result_y_so_far = p_x * q_z_over_q_norm2 - p_w * q_y_over_q_norm2
+    result_z_term = p_w * q_z_over_q_norm2 + p_x * q_y_over_q_norm2
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        result_w_so_far + p_y * q_y_over_q_norm2 + p_z * q_z_over_q_norm2,
+        result_x_so_far - p_y * q_z_over_q_norm2 + p_z * q_y_over_q_norm2,
+        result_y_so_far + p_y * q_w_over_q_norm2 - p_z * q_x_over_q_norm2,
+        p_y * q_x_over_q_norm2 - result_z_term + p_z * q_w_over_q_norm2,
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
+    )
+
+
+def right_quotient__usual_slopes(_xp: _Any, p: _Any, q: _Any) -> tuple[_Any, ...]:
+    p_w = p[0]
+    p_x = p[1]
+    p_y = p[2]
+    p_z = p[3]
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    q_w_over_q_norm2 = q_w / q_norm2
+    q_x_over_q_norm2 = q_x / q_norm2
+    q_y_over_q_norm2 = q_y / q_norm2
+    result_w_so_far = p_w * q_w_over_q_norm2 + p_x * q_x_over_q_norm2
+    q_z_over_q_norm2 = q_z / q_norm2
+    result_x_so_far = p_x * q_w_over_q_norm2 - p_w * q_x_over_q_norm2
+    result_y_so_far = p_x * q_z_over_q_norm2 - p_w * q_y_over_q_norm2
+    result_z_term = p_w * q_z_over_q_norm2 + p_x * q_y_over_q_norm2
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        result_w_so_far + p_y * q_y_over_q_norm2 + p_z * q_z_over_q_norm2,
+        result_x_so_far - p_y * q_z_over_q_norm2 + p_z * q_y_over_q_norm2,
+        result_y_so_far + p_y * q_w_over_q_norm2 - p_z * q_x_over_q_norm2,
+        p_y * q_x_over_q_norm2 - result_z_term + p_z * q_w_over_q_norm2,
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
     )

@@ -51,85 +51,89 @@ def from_axis_angle__slopes(_xp: _Any, axis: _Any, angles: _Any) -> tuple[_Any, 
     axis_norm2 = axis_x * axis_x + axis_y * axis_y + axis_z * axis_z
     range_test_condition = axis_norm2 < _xp.either(1e60, 10000000.0)
     is_usual = (_xp.either(1e-60, 1e-7) < axis_norm2) & range_test_condition
-    axis_scale = _xp.binary_scale((axis_x, axis_y, axis_z))
-    scaled_axis_x = axis_scale * axis_x
-    scaled_axis_y = axis_scale * axis_y
-    scaled_axis_z = axis_scale * axis_z
-    scaled_axis_xy_norm2 = scaled_axis_x * scaled_axis_x + scaled_axis_y * scaled_axis_y
-    square = scaled_axis_xy_norm2 + scaled_axis_z * scaled_axis_z
-    one_or_nan = square / square
-    tame_x = one_or_nan * scaled_axis_x
-    tame_y = one_or_nan * scaled_axis_y
-    tame_z = one_or_nan * scaled_axis_z
-    tame_norm2 = tame_x * tame_x + tame_y * tame_y + tame_z * tame_z
-    square2 = _xp.where(is_usual, axis_norm2, tame_norm2)
     half_angle = 0.5 * angle
     w = _xp.cos(half_angle)
-    sin_half_angle = _xp.sin(half_angle)
-    axis_norm = _xp.sqrt(axis_norm2)
-    is_tied_so_far = w + sin_half_angle * (axis_x / axis_norm)
-    is_tied_so_far2 = is_tied_so_far + sin_half_angle * (axis_y / axis_norm)
-    is_tied_so_far3 = is_tied_so_far2 + sin_half_angle * (axis_z / axis_norm)
-    is_tied = (square2 == 0.0) & (is_tied_so_far3 - is_tied_so_far3 == 0.0)
-    not_is_tied = _xp.logical_not(is_tied)
-    gated_w = _xp.gate(not_is_tied, w)
-    gated_condition = not_is_tied & _xp.logical_not(is_usual)
-    gated_w2 = _xp.gate(gated_condition, w)
-    gated_axis_x = _xp.gate(gated_condition, axis_x)
+    not_is_usual = _xp.logical_not(is_usual)
+    gated_w = _xp.gate(not_is_usual, w)
+    axis_scale = _xp.binary_scale((axis_x, axis_y, axis_z))
+    gated_axis_x = _xp.gate(not_is_usual, axis_x)
     scaled_gated_axis_x = axis_scale * gated_axis_x
-    gated_axis_y = _xp.gate(gated_condition, axis_y)
+    gated_axis_y = _xp.gate(not_is_usual, axis_y)
     scaled_gated_axis_y = axis_scale * gated_axis_y
     scaled_gated_axis_x_squared = scaled_gated_axis_x * scaled_gated_axis_x
     scaled_gated_axis_y_squared = scaled_gated_axis_y * scaled_gated_axis_y
-    gated_axis_z = _xp.gate(gated_condition, axis_z)
+    gated_axis_z = _xp.gate(not_is_usual, axis_z)
     scaled_gated_axis_z = axis_scale * gated_axis_z
     scaled_gated_axis_xy_norm2 = scaled_gated_axis_x_squared + scaled_gated_axis_y_squared
     scaled_gated_axis_z_squared = scaled_gated_axis_z * scaled_gated_axis_z
-    square3 = scaled_gated_axis_xy_norm2 + scaled_gated_axis_z_squared
-    one_or_nan2 = square3 / square3
-    safe_gated_w = _xp.where(is_usual, gated_w, gated_w2 * one_or_nan2)
-    gated_w3 = _xp.gate(is_tied, w)
-    result_w_part = _xp.with_slope(safe_gated_w, gated_w3)
-    gated = _xp.gate(not_is_tied, sin_half_angle)
-    gated_axis_x2 = _xp.gate(not_is_tied, axis_x)
-    tame_x2 = one_or_nan2 * scaled_gated_axis_x
-    value_x = _xp.where(is_usual, gated_axis_x2, tame_x2)
-    gated_axis_condition = is_tied | is_usual
-    gated_axis_x3 = _xp.gate(gated_axis_condition, axis_x)
-    gated_axis_y2 = _xp.gate(gated_axis_condition, axis_y)
-    gated_axis_z2 = _xp.gate(gated_axis_condition, axis_z)
-    gated_so_far = gated_axis_x3 * gated_axis_x3 + gated_axis_y2 * gated_axis_y2
-    gated_part = gated_so_far + gated_axis_z2 * gated_axis_z2
-    gated2 = _xp.gate(not_is_tied, gated_part)
-    tame_y2 = one_or_nan2 * scaled_gated_axis_y
-    tame_z2 = one_or_nan2 * scaled_gated_axis_z
-    square_part = tame_x2 * tame_x2 + tame_y2 * tame_y2 + tame_z2 * tame_z2
-    square4 = _xp.where(is_usual, gated2, square_part)
-    sqrt_square4 = _xp.sqrt(square4)
-    result_x_part = gated * (value_x / sqrt_square4)
-    gated3 = _xp.gate(is_tied, sin_half_angle)
-    gated_axis_x4 = _xp.gate(is_tied, axis_x)
-    gated4 = _xp.gate(is_tied, gated_part)
-    sqrt_gated4 = _xp.sqrt(gated4)
-    result_x_part2 = gated3 * (gated_axis_x4 / sqrt_gated4)
-    result_x_part3 = _xp.with_slope(result_x_part, result_x_part2)
-    gated_axis_y3 = _xp.gate(not_is_tied, axis_y)
-    value_y = _xp.where(is_usual, gated_axis_y3, tame_y2)
-    result_y_part = gated * (value_y / sqrt_square4)
-    gated_axis_y4 = _xp.gate(is_tied, axis_y)
-    result_y_part2 = gated3 * (gated_axis_y4 / sqrt_gated4)
-    result_y_part3 = _xp.with_slope(result_y_part, result_y_part2)
-    gated_axis_z3 = _xp.gate(not_is_tied, axis_z)
-    value_z = _xp.where(is_usual, gated_axis_z3, tame_z2)
-    result_z_part = gated * (value_z / sqrt_square4)
-    gated_axis_z4 = _xp.gate(is_tied, axis_z)
-    result_z_part2 = gated3 * (gated_axis_z4 / sqrt_gated4)
-    result_z_part3 = _xp.with_slope(result_z_part, result_z_part2)
+    square = scaled_gated_axis_xy_norm2 + scaled_gated_axis_z_squared
+    one_or_nan = square / square
+    sin_half_angle = _xp.sin(half_angle)
+    tame_x = one_or_nan * scaled_gated_axis_x
+    value_x = _xp.where(is_usual, axis_x, tame_x)
+    gated_axis_x2 = _xp.gate(is_usual, axis_x)
+    gated_axis_y2 = _xp.gate(is_usual, axis_y)
+    gated_axis_z2 = _xp.gate(is_usual, axis_z)
+    square_so_far = gated_axis_x2 * gated_axis_x2 + gated_axis_y2 * gated_axis_y2
+    tame_y = one_or_nan * scaled_gated_axis_y
+    tame_z = one_or_nan * scaled_gated_axis_z
+    tame_norm2 = tame_x * tame_x + tame_y * tame_y + tame_z * tame_z
+    square_part = square_so_far + gated_axis_z2 * gated_axis_z2
+    square2 = _xp.where(is_usual, square_part, tame_norm2)
+    sqrt_square2 = _xp.sqrt(square2)
+    value_y = _xp.where(is_usual, axis_y, tame_y)
+    value_z = _xp.where(is_usual, axis_z, tame_z)
     return (
-        _xp.where(is_tied, result_w_part, safe_gated_w),
-        _xp.where(is_tied, result_x_part3, result_x_part),
-        _xp.where(is_tied, result_y_part3, result_y_part),
-        _xp.where(is_tied, result_z_part3, result_z_part),
+        _xp.where(is_usual, w, gated_w * one_or_nan),
+        sin_half_angle * (value_x / sqrt_square2),
+        sin_half_angle * (value_y / sqrt_square2),
+        sin_half_angle * (value_z / sqrt_square2),
+    )
+
+
+def from_axis_angle__usual_values(
+    _xp: _Any,
+    axis: _Any,
+    angles: _Any,
+) -> tuple[_Any, ...]:
+    axis_x = axis[0]
+    axis_y = axis[1]
+    axis_z = axis[2]
+    angle = angles[0]
+    half_angle = 0.5 * angle
+    sin_half_angle = _xp.sin(half_angle)
+    axis_norm2 = axis_x * axis_x + axis_y * axis_y + axis_z * axis_z
+    axis_norm = _xp.sqrt(axis_norm2)
+    any_so_far = axis_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        _xp.cos(half_angle),
+        sin_half_angle * (axis_x / axis_norm),
+        sin_half_angle * (axis_y / axis_norm),
+        sin_half_angle * (axis_z / axis_norm),
+        (_xp.either(1e-60, 1e-7) < axis_norm2) & any_so_far,
+    )
+
+
+def from_axis_angle__usual_slopes(
+    _xp: _Any,
+    axis: _Any,
+    angles: _Any,
+) -> tuple[_Any, ...]:
+    axis_x = axis[0]
+    axis_y = axis[1]
+    axis_z = axis[2]
+    angle = angles[0]
+    half_angle = 0.5 * angle
+    sin_half_angle = _xp.sin(half_angle)
+    axis_norm2 = axis_x * axis_x + axis_y * axis_y + axis_z * axis_z
+    axis_norm = _xp.sqrt(axis_norm2)
+    any_so_far = axis_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        _xp.cos(half_angle),
+        sin_half_angle * (axis_x / axis_norm),
+        sin_half_angle * (axis_y / axis_norm),
+        sin_half_angle * (axis_z / axis_norm),
+        (_xp.either(1e-60, 1e-7) < axis_norm2) & any_so_far,
     )
 
 
@@ -172,38 +176,21 @@ def from_rotvec__slopes(_xp: _Any, v: _Any) -> tuple[_Any, ...]:
     v_x = v[0]
     v_y = v[1]
     v_z = v[2]
-    is_tied_part = _xp.either(1e60, 10000000.0)
+    gated_part = _xp.either(1e60, 10000000.0)
     v_norm2 = v_x * v_x + v_y * v_y + v_z * v_z
     square = 0.25 * v_norm2
-    is_tied_condition = is_tied_part < square
-    is_usual = (_xp.either(1e-60, 1e-7) < v_norm2) & (v_norm2 < is_tied_part)
-    not_is_usual = _xp.logical_not(is_usual)
-    v_scale = _xp.binary_scale((v_x, v_y, v_z))
-    scaled_v_x = v_scale * v_x
-    scaled_v_y = v_scale * v_y
-    scaled_v_z = v_scale * v_z
-    scaled_v_xy_norm2 = scaled_v_x * scaled_v_x + scaled_v_y * scaled_v_y
-    scaled_v_norm2_is_zero = scaled_v_xy_norm2 + scaled_v_z * scaled_v_z == 0.0
-    is_tied_condition2 = is_tied_condition & not_is_usual & scaled_v_norm2_is_zero
-    is_tied_condition3 = is_tied_condition & is_usual & (v_norm2 == 0.0)
-    usual_w = _special.stumpff0(_xp, square)
-    half_stumpff1_square = 0.5 * _special.stumpff1(_xp, square)
-    usual_x = half_stumpff1_square * v_x
-    usual_y = half_stumpff1_square * v_y
-    usual_z = half_stumpff1_square * v_z
-    is_tied_so_far = usual_w + usual_x + usual_y + usual_z
-    is_tied_condition4 = is_tied_condition3 | is_tied_condition2
-    is_tied = is_tied_condition4 & (is_tied_so_far - is_tied_so_far == 0.0)
-    not_is_tied = _xp.logical_not(is_tied)
-    gated_condition = _xp.logical_not(is_tied_condition)
-    gated_v_condition = gated_condition | is_tied | is_usual
+    gated_condition = gated_part < square
+    is_usual = (_xp.either(1e-60, 1e-7) < v_norm2) & (v_norm2 < gated_part)
+    gated_condition2 = _xp.logical_not(gated_condition)
+    gated_v_condition = gated_condition2 | is_usual
     gated_v_x = _xp.gate(gated_v_condition, v_x)
     gated_v_y = _xp.gate(gated_v_condition, v_y)
     gated_v_z = _xp.gate(gated_v_condition, v_z)
     gated_v_xy_norm2 = gated_v_x * gated_v_x + gated_v_y * gated_v_y
     gated_v_norm2 = gated_v_xy_norm2 + gated_v_z * gated_v_z
-    gated = _xp.gate(not_is_tied & is_tied_condition & is_usual, gated_v_norm2)
-    gated_v_condition2 = not_is_tied & is_tied_condition & not_is_usual
+    gated = _xp.gate(gated_condition & is_usual, gated_v_norm2)
+    v_scale = _xp.binary_scale((v_x, v_y, v_z))
+    gated_v_condition2 = gated_condition & _xp.logical_not(is_usual)
     gated_v_x2 = _xp.gate(gated_v_condition2, v_x)
     scaled_gated_v_x2 = v_scale * gated_v_x2
     gated_v_y2 = _xp.gate(gated_v_condition2, v_y)
@@ -216,46 +203,62 @@ def from_rotvec__slopes(_xp: _Any, v: _Any) -> tuple[_Any, ...]:
     safe_sqrt_gated = _xp.where(is_usual, _xp.sqrt(gated), angle_root / v_scale)
     angle = 0.5 * safe_sqrt_gated
     huge_w = _xp.cos(angle)
-    gated_condition2 = is_tied | gated_condition
     gated2 = _xp.gate(gated_condition2, gated_v_norm2)
     square2 = 0.25 * gated2
-    usual_w2 = _special.stumpff0(_xp, square2)
-    gated_usual_w = _xp.gate(not_is_tied, usual_w2)
-    result_w_part = _xp.where(is_tied_condition, huge_w, gated_usual_w)
-    gated_usual_w2 = _xp.gate(is_tied, usual_w2)
-    result_w_part2 = _xp.with_slope(result_w_part, gated_usual_w2)
+    usual_w = _special.stumpff0(_xp, square2)
     sin_angle = _xp.sin(angle)
-    gated_v_condition3 = not_is_tied & is_tied_condition
-    gated_v_x3 = _xp.gate(gated_v_condition3, v_x)
+    gated_v_x3 = _xp.gate(gated_condition, v_x)
     huge_x = sin_angle * (gated_v_x3 / safe_sqrt_gated)
     half_stumpff1_square2 = 0.5 * _special.stumpff1(_xp, square2)
     gated_v_x4 = _xp.gate(gated_condition2, v_x)
-    usual_x2 = half_stumpff1_square2 * gated_v_x4
-    gated_usual_x = _xp.gate(not_is_tied, usual_x2)
-    result_x_part = _xp.where(is_tied_condition, huge_x, gated_usual_x)
-    gated_usual_x2 = _xp.gate(is_tied, usual_x2)
-    result_x_part2 = _xp.with_slope(result_x_part, gated_usual_x2)
-    gated_v_y3 = _xp.gate(gated_v_condition3, v_y)
+    usual_x = half_stumpff1_square2 * gated_v_x4
+    gated_v_y3 = _xp.gate(gated_condition, v_y)
     huge_y = sin_angle * (gated_v_y3 / safe_sqrt_gated)
     gated_v_y4 = _xp.gate(gated_condition2, v_y)
-    usual_y2 = half_stumpff1_square2 * gated_v_y4
-    gated_usual_y = _xp.gate(not_is_tied, usual_y2)
-    result_y_part = _xp.where(is_tied_condition, huge_y, gated_usual_y)
-    gated_usual_y2 = _xp.gate(is_tied, usual_y2)
-    result_y_part2 = _xp.with_slope(result_y_part, gated_usual_y2)
-    gated_v_z3 = _xp.gate(gated_v_condition3, v_z)
+    usual_y = half_stumpff1_square2 * gated_v_y4
+    gated_v_z3 = _xp.gate(gated_condition, v_z)
     huge_z = sin_angle * (gated_v_z3 / safe_sqrt_gated)
     gated_v_z4 = _xp.gate(gated_condition2, v_z)
-    usual_z2 = half_stumpff1_square2 * gated_v_z4
-    gated_usual_z = _xp.gate(not_is_tied, usual_z2)
-    result_z_part = _xp.where(is_tied_condition, huge_z, gated_usual_z)
-    gated_usual_z2 = _xp.gate(is_tied, usual_z2)
-    result_z_part2 = _xp.with_slope(result_z_part, gated_usual_z2)
+    usual_z = half_stumpff1_square2 * gated_v_z4
     return (
-        _xp.where(is_tied, result_w_part2, result_w_part),
-        _xp.where(is_tied, result_x_part2, result_x_part),
-        _xp.where(is_tied, result_y_part2, result_y_part),
-        _xp.where(is_tied, result_z_part2, result_z_part),
+        _xp.where(gated_condition, huge_w, usual_w),
+        _xp.where(gated_condition, huge_x, usual_x),
+        _xp.where(gated_condition, huge_y, usual_y),
+        _xp.where(gated_condition, huge_z, usual_z),
+    )
+
+
+def from_rotvec__usual_values(_xp: _Any, v: _Any) -> tuple[_Any, ...]:
+    v_x = v[0]
+    v_y = v[1]
+    v_z = v[2]
+    square = 0.25 * (v_x * v_x + v_y * v_y + v_z * v_z)
+    half_stumpff1_square = 0.5 * _special.stumpff1_usual(_xp, square)
+    abs_square = _xp.abs(square)
+    any_so_far = _xp.logical_not(_xp.either(1e60, 10000000.0) < square)
+    return (
+        _special.stumpff0_usual(_xp, square),
+        half_stumpff1_square * v_x,
+        half_stumpff1_square * v_y,
+        half_stumpff1_square * v_z,
+        any_so_far & (abs_square <= 7.5) & (abs_square <= 10.0),
+    )
+
+
+def from_rotvec__usual_slopes(_xp: _Any, v: _Any) -> tuple[_Any, ...]:
+    v_x = v[0]
+    v_y = v[1]
+    v_z = v[2]
+    square = 0.25 * (v_x * v_x + v_y * v_y + v_z * v_z)
+    half_stumpff1_square = 0.5 * _special.stumpff1_usual(_xp, square)
+    abs_square = _xp.abs(square)
+    any_so_far = _xp.logical_not(_xp.either(1e60, 10000000.0) < square)
+    return (
+        _special.stumpff0_usual(_xp, square),
+        half_stumpff1_square * v_x,
+        half_stumpff1_square * v_y,
+        half_stumpff1_square * v_z,
+        any_so_far & (abs_square <= 7.5) & (abs_square <= 10.0),
     )
 
 
@@ -370,14 +373,15 @@ def from_two_vectors__slopes(_xp: _Any, a: _Any, b: _Any) -> tuple[_Any, ...]:
     lengths = _xp.sqrt(a_norm2) * _xp.sqrt(b_norm2)
     is_tied_part3 = lengths + along
     is_tied_part4 = (product_xx + product_yy + product_zz) / (lengths - along)
-    is_tied_part5 = _xp.where(along_is_negative, is_tied_part4, is_tied_part3)
-    is_tied_so_far = is_tied_part5 * is_tied_part5 + product_xx
-    is_tied_part6 = is_tied_so_far + (product_yy + product_zz)
-    is_tied_condition5 = is_tied_part < is_tied_part6
-    is_tied_condition6 = is_tied_part6 < is_tied_part2
+    is_tied_factor = _xp.where(along_is_negative, is_tied_part4, is_tied_part3)
+    is_tied_so_far = is_tied_factor * is_tied_factor + product_xx
+    is_tied_part5 = is_tied_so_far + (product_yy + product_zz)
+    is_tied_condition5 = is_tied_part < is_tied_part5
+    is_tied_condition6 = is_tied_part5 < is_tied_part2
     all_so_far = is_tied_condition & is_tied_condition2 & is_tied_condition3
     all_so_far2 = all_so_far & is_tied_condition4 & is_tied_condition5
     is_usual = all_so_far2 & is_tied_condition6
+    not_is_usual = _xp.logical_not(is_usual)
     a_scale = _xp.binary_scale((a_x, a_y, a_z))
     u_y = a_scale * a_y
     b_scale = _xp.binary_scale((b_x, b_y, b_z))
@@ -394,75 +398,51 @@ def from_two_vectors__slopes(_xp: _Any, a: _Any, b: _Any) -> tuple[_Any, ...]:
     scaled_product_y2 = product_scale * product_y2
     scaled_product_x2_squared = scaled_product_x2 * scaled_product_x2
     scaled_product_z2 = product_scale * product_z2
-    opposite_so_far = scaled_product_x2_squared + scaled_product_y2 * scaled_product_y2
-    opposite_condition = opposite_so_far + scaled_product_z2 * scaled_product_z2 == 0.0
+    is_tied_so_far2 = scaled_product_x2_squared + scaled_product_y2 * scaled_product_y2
+    is_tied_condition7 = is_tied_so_far2 + scaled_product_z2 * scaled_product_z2 == 0.0
     along2 = u_x * v_x + u_y * v_y + u_z * v_z
+    along2_is_zero = along2 == 0.0
     along2_is_negative = along2 < 0.0
-    opposite = opposite_condition & along2_is_negative
-    careful_so_far = product_x2 * product_x2 + product_y2 * product_y2
-    u_xx = u_x * u_x
+    all_so_far3 = not_is_usual & (is_tied_condition7 | along2_is_zero)
+    all_so_far4 = all_so_far3 & is_tied_condition7
+    opposite = is_tied_condition7 & along2_is_negative
     u_zz = u_z * u_z
+    u_xx = u_x * u_x
+    not_opposite = _xp.logical_not(opposite)
     u_norm2 = u_xx + u_y * u_y + u_zz
     v_norm2 = v_x * v_x + v_y * v_y + v_z * v_z
-    lengths2 = _xp.sqrt(u_norm2) * _xp.sqrt(v_norm2)
-    careful_part = (careful_so_far + product_z2 * product_z2) / (lengths2 - along2)
-    careful_part2 = _xp.where(along2_is_negative, careful_part, lengths2 + along2)
-    careful_factor = _xp.where(opposite, 0.0, careful_part2)
-    u_zz_below_u_xx = u_zz < u_xx
-    across_x = _xp.where(u_zz_below_u_xx, -u_y, 0.0)
-    careful_factor2 = _xp.where(opposite, across_x, product_x2)
-    across_y = _xp.where(u_zz_below_u_xx, u_x, -u_z)
-    careful_factor3 = _xp.where(opposite, across_y, product_y2)
-    across_z = _xp.where(u_zz_below_u_xx, 0.0, u_y)
-    careful_factor4 = _xp.where(opposite, across_z, product_z2)
-    binary_scale = _xp.binary_scale((careful_factor, careful_factor2, careful_factor3, careful_factor4))  # fmt: skip
-    careful_w = binary_scale * careful_factor
-    turn_w = _xp.where(is_usual, is_tied_part5, careful_w)
-    careful_x = binary_scale * careful_factor2
-    turn_x = _xp.where(is_usual, product_x, careful_x)
-    careful_y = binary_scale * careful_factor3
-    turn_y = _xp.where(is_usual, product_y, careful_y)
-    careful_z = binary_scale * careful_factor4
-    turn_z = _xp.where(is_usual, product_z, careful_z)
-    turn_wx_norm2 = turn_w * turn_w + turn_x * turn_x
-    not_is_usual = _xp.logical_not(is_usual)
-    along2_is_zero = along2 == 0.0
-    all_so_far3 = not_is_usual & (opposite_condition | along2_is_zero)
-    all_so_far4 = all_so_far3 & opposite_condition
-    not_opposite = _xp.logical_not(opposite)
-    any_so_far = (turn_wx_norm2 + (turn_y * turn_y + turn_z * turn_z) == 0.0) | (all_so_far4 & (along2_is_negative | along2_is_zero))  # fmt: skip
-    any_so_far2 = any_so_far | (all_so_far2 & is_tied_condition6 & (along == 0.0))
-    any_so_far3 = any_so_far2 | (not_is_usual & opposite & (u_zz == u_xx))
-    any_so_far4 = any_so_far3 | (not_is_usual & not_opposite & along2_is_zero)
-    any_so_far5 = any_so_far4 | (not_is_usual & not_opposite & (u_norm2 == 0.0))
-    any_so_far6 = any_so_far5 | (not_is_usual & not_opposite & (v_norm2 == 0.0))
-    any_so_far7 = any_so_far6 | (all_so_far2 & is_tied_condition6 & (a_norm2 == 0.0))
+    any_so_far = (all_so_far4 & (along2_is_negative | along2_is_zero)) | (all_so_far2 & is_tied_condition6 & (along == 0.0))  # fmt: skip
+    any_so_far2 = any_so_far | (not_is_usual & opposite & (u_zz == u_xx))
+    any_so_far3 = any_so_far2 | (not_is_usual & not_opposite & along2_is_zero)
+    any_so_far4 = any_so_far3 | (not_is_usual & not_opposite & (u_norm2 == 0.0))
+    any_so_far5 = any_so_far4 | (not_is_usual & not_opposite & (v_norm2 == 0.0))
+    any_so_far6 = any_so_far5 | (all_so_far2 & is_tied_condition6 & (a_norm2 == 0.0))
     a_y_b_z_minus_a_z_b_y = a_y * b_z - a_z * b_y
     a_z_b_x_minus_a_x_b_z = a_z * b_x - a_x * b_z
     is_tied_term = a_y_b_z_minus_a_z_b_y * a_y_b_z_minus_a_z_b_y
     a_x_b_y_minus_a_y_b_x = a_x * b_y - a_y * b_x
-    is_tied_so_far2 = is_tied_term + a_z_b_x_minus_a_x_b_z * a_z_b_x_minus_a_x_b_z
-    is_tied_part7 = is_tied_so_far2 + a_x_b_y_minus_a_y_b_x * a_x_b_y_minus_a_y_b_x
-    is_tied_condition7 = (is_tied_part7 == 0.0) & along_is_negative
-    is_tied_condition8 = _xp.logical_not(is_tied_condition7)
-    is_tied_numerator = _xp.where(is_tied_condition7, 0.0, is_tied_part3)
+    is_tied_so_far3 = is_tied_term + a_z_b_x_minus_a_x_b_z * a_z_b_x_minus_a_x_b_z
+    is_tied_part6 = is_tied_so_far3 + a_x_b_y_minus_a_y_b_x * a_x_b_y_minus_a_y_b_x
+    is_tied_condition8 = (is_tied_part6 == 0.0) & along_is_negative
+    is_tied_condition9 = _xp.logical_not(is_tied_condition8)
+    is_tied_numerator = _xp.where(is_tied_condition8, 0.0, is_tied_part3)
     a_zz_below_a_xx = a_zz < a_xx
-    is_tied_part8 = _xp.where(a_zz_below_a_xx, -a_y, 0.0)
-    is_tied_numerator2 = _xp.where(is_tied_condition7, is_tied_part8, a_y_b_z_minus_a_z_b_y)
+    is_tied_part7 = _xp.where(a_zz_below_a_xx, -a_y, 0.0)
+    is_tied_numerator2 = _xp.where(is_tied_condition8, is_tied_part7, a_y_b_z_minus_a_z_b_y)
     is_tied_term2 = is_tied_numerator2 * is_tied_numerator2
-    is_tied_part9 = _xp.where(a_zz_below_a_xx, a_x, -a_z)
-    is_tied_numerator3 = _xp.where(is_tied_condition7, is_tied_part9, a_z_b_x_minus_a_x_b_z)
-    is_tied_so_far3 = is_tied_numerator * is_tied_numerator + is_tied_term2
-    is_tied_part10 = _xp.where(a_zz_below_a_xx, 0.0, a_y)
-    is_tied_numerator4 = _xp.where(is_tied_condition7, is_tied_part10, a_x_b_y_minus_a_y_b_x)
-    is_tied_so_far4 = is_tied_so_far3 + is_tied_numerator3 * is_tied_numerator3
-    is_tied_root = _xp.sqrt(is_tied_so_far4 + is_tied_numerator4 * is_tied_numerator4)
-    is_tied_so_far5 = is_tied_numerator / is_tied_root + is_tied_numerator2 / is_tied_root
-    is_tied_so_far6 = is_tied_so_far5 + is_tied_numerator3 / is_tied_root
-    is_tied_so_far7 = is_tied_so_far6 + is_tied_numerator4 / is_tied_root
-    is_tied_condition9 = any_so_far7 | (all_so_far2 & is_tied_condition6 & (b_norm2 == 0.0))
-    is_tied_condition10 = is_tied_so_far7 - is_tied_so_far7 == 0.0
-    is_tied = is_tied_condition9 & is_tied_condition8 & is_tied_condition10
+    is_tied_part8 = _xp.where(a_zz_below_a_xx, a_x, -a_z)
+    is_tied_numerator3 = _xp.where(is_tied_condition8, is_tied_part8, a_z_b_x_minus_a_x_b_z)
+    is_tied_so_far4 = is_tied_numerator * is_tied_numerator + is_tied_term2
+    is_tied_part9 = _xp.where(a_zz_below_a_xx, 0.0, a_y)
+    is_tied_numerator4 = _xp.where(is_tied_condition8, is_tied_part9, a_x_b_y_minus_a_y_b_x)
+    is_tied_so_far5 = is_tied_so_far4 + is_tied_numerator3 * is_tied_numerator3
+    is_tied_root = _xp.sqrt(is_tied_so_far5 + is_tied_numerator4 * is_tied_numerator4)
+    is_tied_so_far6 = is_tied_numerator / is_tied_root + is_tied_numerator2 / is_tied_root
+    is_tied_so_far7 = is_tied_so_far6 + is_tied_numerator3 / is_tied_root
+    is_tied_so_far8 = is_tied_so_far7 + is_tied_numerator4 / is_tied_root
+    is_tied_condition10 = any_so_far6 | (all_so_far2 & is_tied_condition6 & (b_norm2 == 0.0))
+    is_tied_condition11 = is_tied_so_far8 - is_tied_so_far8 == 0.0
+    is_tied = is_tied_condition10 & is_tied_condition9 & is_tied_condition11
     not_is_tied = _xp.logical_not(is_tied)
     gated_condition = not_is_tied & is_usual & along_is_negative
     gated_condition2 = not_is_tied & is_usual
@@ -480,7 +460,7 @@ def from_two_vectors__slopes(_xp: _Any, a: _Any, b: _Any) -> tuple[_Any, ...]:
     product_z3 = _special.product_difference(_xp, gated_a_x, gated_b_y, gated_a_y, gated_b_x)
     gated_product_z = _xp.gate(gated_condition, product_z3)
     gated_product_xy_norm2 = gated_product_x_squared + gated_product_y * gated_product_y
-    gated_condition3 = is_tied & is_tied_condition8
+    gated_condition3 = is_tied & is_tied_condition9
     gated_condition4 = gated_condition3 | gated_condition2
     gated_a_x2 = _xp.gate(gated_condition4, a_x)
     gated_a_y2 = _xp.gate(gated_condition4, a_y)
@@ -491,121 +471,217 @@ def from_two_vectors__slopes(_xp: _Any, a: _Any, b: _Any) -> tuple[_Any, ...]:
     gated_b_z2 = _xp.gate(gated_condition4, b_z)
     lengths_so_far2 = gated_b_x2 * gated_b_x2 + gated_b_y2 * gated_b_y2
     lengths_root = _xp.sqrt(lengths_so_far2 + gated_b_z2 * gated_b_z2)
-    lengths3 = _xp.sqrt(lengths_so_far + gated_a_z2 * gated_a_z2) * lengths_root
-    gated_lengths = _xp.gate(gated_condition, lengths3)
+    lengths2 = _xp.sqrt(lengths_so_far + gated_a_z2 * gated_a_z2) * lengths_root
+    gated_lengths = _xp.gate(gated_condition, lengths2)
     along_so_far = gated_a_x2 * gated_b_x2 + gated_a_y2 * gated_b_y2
     along3 = along_so_far + gated_a_z2 * gated_b_z2
     gated_along = _xp.gate(gated_condition, along3)
     gated_product_norm2 = gated_product_xy_norm2 + gated_product_z * gated_product_z
-    gated_condition5 = not_is_tied & is_usual & _xp.logical_not(along_is_negative)
-    gated_condition6 = gated_condition3 | gated_condition5
-    gated_lengths2 = _xp.gate(gated_condition6, lengths3)
-    gated_along2 = _xp.gate(gated_condition6, along3)
-    gated_part = gated_lengths2 + gated_along2
+    gated_part = lengths2 + along3
     gated = _xp.gate(gated_condition2, gated_part)
     turn_w_part = gated_product_norm2 / (gated_lengths - gated_along)
-    gated_condition7 = not_is_tied & not_is_usual & not_opposite & along2_is_negative
-    gated_condition8 = not_is_tied & not_is_usual & not_opposite
+    careful_so_far = product_x2 * product_x2 + product_y2 * product_y2
+    lengths3 = _xp.sqrt(u_norm2) * _xp.sqrt(v_norm2)
+    careful_part = (careful_so_far + product_z2 * product_z2) / (lengths3 - along2)
+    careful_part2 = _xp.where(along2_is_negative, careful_part, lengths3 + along2)
+    u_zz_below_u_xx = u_zz < u_xx
+    across_x = _xp.where(u_zz_below_u_xx, -u_y, 0.0)
+    across_y = _xp.where(u_zz_below_u_xx, u_x, -u_z)
+    across_z = _xp.where(u_zz_below_u_xx, 0.0, u_y)
+    careful_part3 = _xp.where(opposite, across_x, product_x2)
+    careful_part4 = _xp.where(opposite, across_y, product_y2)
+    careful_part5 = _xp.where(opposite, across_z, product_z2)
+    careful_part6 = _xp.where(opposite, 0.0, careful_part2)
+    binary_scale = _xp.binary_scale((careful_part6, careful_part3, careful_part4, careful_part5))
+    gated_condition5 = not_is_tied & not_is_usual & not_opposite & along2_is_negative
+    gated_condition6 = not_is_tied & not_is_usual & not_opposite
     gated_a_y3 = _xp.gate(not_is_tied & not_is_usual, a_y)
     u_y2 = a_scale * gated_a_y3
-    gated_u_y = _xp.gate(gated_condition8, u_y2)
-    gated_b_z3 = _xp.gate(gated_condition8, b_z)
+    gated_u_y = _xp.gate(gated_condition6, u_y2)
+    gated_b_z3 = _xp.gate(gated_condition6, b_z)
     v_z2 = b_scale * gated_b_z3
     not_u_zz_below_u_xx = _xp.logical_not(u_zz_below_u_xx)
     gated_a_z_condition = not_is_tied & not_is_usual & not_u_zz_below_u_xx
-    gated_a_z3 = _xp.gate(gated_condition8 | gated_a_z_condition, a_z)
+    gated_a_z3 = _xp.gate(gated_condition6 | gated_a_z_condition, a_z)
     u_z2 = a_scale * gated_a_z3
-    gated_u_z = _xp.gate(gated_condition8, u_z2)
-    gated_b_y3 = _xp.gate(gated_condition8, b_y)
+    gated_u_z = _xp.gate(gated_condition6, u_z2)
+    gated_b_y3 = _xp.gate(gated_condition6, b_y)
     v_y2 = b_scale * gated_b_y3
     product_x4 = _special.product_difference(_xp, gated_u_y, v_z2, gated_u_z, v_y2)
-    gated_product_x2 = _xp.gate(gated_condition7, product_x4)
-    gated_b_x3 = _xp.gate(gated_condition8, b_x)
+    gated_product_x2 = _xp.gate(gated_condition5, product_x4)
+    gated_b_x3 = _xp.gate(gated_condition6, b_x)
     v_x2 = b_scale * gated_b_x3
-    gated_a_x_condition = gated_condition8 | (not_is_tied & not_is_usual & u_zz_below_u_xx)
+    gated_a_x_condition = gated_condition6 | (not_is_tied & not_is_usual & u_zz_below_u_xx)
     gated_a_x3 = _xp.gate(gated_a_x_condition, a_x)
     u_x2 = a_scale * gated_a_x3
-    gated_u_x = _xp.gate(gated_condition8, u_x2)
+    gated_u_x = _xp.gate(gated_condition6, u_x2)
     product_y4 = _special.product_difference(_xp, gated_u_z, v_x2, gated_u_x, v_z2)
-    gated_product_y2 = _xp.gate(gated_condition7, product_y4)
+    gated_product_y2 = _xp.gate(gated_condition5, product_y4)
     gated_product_x2_squared = gated_product_x2 * gated_product_x2
     product_z4 = _special.product_difference(_xp, gated_u_x, v_y2, gated_u_y, v_x2)
-    gated_product_z2 = _xp.gate(gated_condition7, product_z4)
+    gated_product_z2 = _xp.gate(gated_condition5, product_z4)
     careful_w_so_far = gated_product_x2_squared + gated_product_y2 * gated_product_y2
     gated_u_xy_norm2 = gated_u_x * gated_u_x + gated_u_y * gated_u_y
     gated_u_norm = _xp.sqrt(gated_u_xy_norm2 + gated_u_z * gated_u_z)
     lengths4 = gated_u_norm * _xp.sqrt(v_x2 * v_x2 + v_y2 * v_y2 + v_z2 * v_z2)
-    gated_lengths3 = _xp.gate(gated_condition7, lengths4)
+    gated_lengths2 = _xp.gate(gated_condition5, lengths4)
     along4 = gated_u_x * v_x2 + gated_u_y * v_y2 + gated_u_z * v_z2
-    gated_along3 = _xp.gate(gated_condition7, along4)
+    gated_along2 = _xp.gate(gated_condition5, along4)
     careful_w_numerator = careful_w_so_far + gated_product_z2 * gated_product_z2
-    gated_condition9 = gated_condition8 & _xp.logical_not(along2_is_negative)
-    gated_lengths4 = _xp.gate(gated_condition9, lengths4)
-    gated_along4 = _xp.gate(gated_condition9, along4)
-    careful_w_part = careful_w_numerator / (gated_lengths3 - gated_along3)
-    careful_w_part2 = gated_lengths4 + gated_along4
+    gated_condition7 = gated_condition6 & _xp.logical_not(along2_is_negative)
+    gated_lengths3 = _xp.gate(gated_condition7, lengths4)
+    gated_along3 = _xp.gate(gated_condition7, along4)
+    careful_w_part = careful_w_numerator / (gated_lengths2 - gated_along2)
+    careful_w_part2 = gated_lengths3 + gated_along3
     careful_w_part3 = _xp.where(along2_is_negative, careful_w_part, careful_w_part2)
-    careful_w2 = binary_scale * _xp.where(opposite, 0.0, careful_w_part3)
+    careful_w = binary_scale * _xp.where(opposite, 0.0, careful_w_part3)
     turn_w_part2 = _xp.where(along_is_negative, turn_w_part, gated)
-    turn_w2 = _xp.where(is_usual, turn_w_part2, careful_w2)
+    turn_w = _xp.where(is_usual, turn_w_part2, careful_w)
     gated_u_y_condition = not_is_tied & not_is_usual & opposite & u_zz_below_u_xx
     gated_u_y2 = _xp.gate(gated_u_y_condition, u_y2)
     across_x2 = _xp.where(u_zz_below_u_xx, -gated_u_y2, 0.0)
-    careful_x2 = binary_scale * _xp.where(opposite, across_x2, product_x4)
-    turn_x2 = _xp.where(is_usual, product_x3, careful_x2)
+    careful_x = binary_scale * _xp.where(opposite, across_x2, product_x4)
+    turn_x = _xp.where(is_usual, product_x3, careful_x)
     gated_u_condition = not_is_tied & not_is_usual & opposite
     gated_u_x2 = _xp.gate(gated_u_condition, u_x2)
     gated_u_z_condition = not_is_tied & not_is_usual & opposite & not_u_zz_below_u_xx
     gated_u_z2 = _xp.gate(gated_u_z_condition, u_z2)
     across_y2 = _xp.where(u_zz_below_u_xx, gated_u_x2, -gated_u_z2)
-    careful_y2 = binary_scale * _xp.where(opposite, across_y2, product_y4)
-    turn_y2 = _xp.where(is_usual, product_y3, careful_y2)
+    careful_y = binary_scale * _xp.where(opposite, across_y2, product_y4)
+    turn_y = _xp.where(is_usual, product_y3, careful_y)
     gated_u_y3 = _xp.gate(gated_u_condition, u_y2)
     across_z2 = _xp.where(u_zz_below_u_xx, 0.0, gated_u_y3)
-    careful_z2 = binary_scale * _xp.where(opposite, across_z2, product_z4)
-    turn_z2 = _xp.where(is_usual, product_z3, careful_z2)
-    result_so_far = turn_w2 * turn_w2 + turn_x2 * turn_x2
-    result_root = _xp.sqrt(result_so_far + (turn_y2 * turn_y2 + turn_z2 * turn_z2))
-    result_w_part = turn_w2 / result_root
+    careful_z = binary_scale * _xp.where(opposite, across_z2, product_z4)
+    turn_z = _xp.where(is_usual, product_z3, careful_z)
+    turn_wx_norm2 = turn_w * turn_w + turn_x * turn_x
+    turn_norm = _xp.sqrt(turn_wx_norm2 + (turn_y * turn_y + turn_z * turn_z))
+    turn_w_over_turn_norm = turn_w / turn_norm
     gated2 = _xp.gate(is_tied, gated_part)
-    result_numerator = _xp.where(is_tied_condition7, 0.0, gated2)
-    gated_a_y4 = _xp.gate(is_tied & is_tied_condition7 & a_zz_below_a_xx, a_y)
+    result_numerator = _xp.where(is_tied_condition8, 0.0, gated2)
+    gated_a_y4 = _xp.gate(is_tied & is_tied_condition8 & a_zz_below_a_xx, a_y)
     gated_a_y5 = _xp.gate(gated_condition3, a_y)
     gated_b_z4 = _xp.gate(gated_condition3, b_z)
     gated_a_z4 = _xp.gate(gated_condition3, a_z)
     gated_b_y4 = _xp.gate(gated_condition3, b_y)
     result_part = gated_a_y5 * gated_b_z4 - gated_a_z4 * gated_b_y4
     result_part2 = _xp.where(a_zz_below_a_xx, -gated_a_y4, 0.0)
-    result_numerator2 = _xp.where(is_tied_condition7, result_part2, result_part)
+    result_numerator2 = _xp.where(is_tied_condition8, result_part2, result_part)
     result_term = result_numerator2 * result_numerator2
-    gated_a_condition = is_tied & is_tied_condition7
+    gated_a_condition = is_tied & is_tied_condition8
     gated_a_x4 = _xp.gate(gated_a_condition, a_x)
-    gated_a_z_condition2 = is_tied & is_tied_condition7 & _xp.logical_not(a_zz_below_a_xx)
+    gated_a_z_condition2 = is_tied & is_tied_condition8 & _xp.logical_not(a_zz_below_a_xx)
     gated_a_z5 = _xp.gate(gated_a_z_condition2, a_z)
     gated_b_x4 = _xp.gate(gated_condition3, b_x)
     gated_a_x5 = _xp.gate(gated_condition3, a_x)
     result_part3 = _xp.where(a_zz_below_a_xx, gated_a_x4, -gated_a_z5)
     result_part4 = gated_a_z4 * gated_b_x4 - gated_a_x5 * gated_b_z4
-    result_numerator3 = _xp.where(is_tied_condition7, result_part3, result_part4)
-    result_so_far2 = result_numerator * result_numerator + result_term
+    result_numerator3 = _xp.where(is_tied_condition8, result_part3, result_part4)
+    result_so_far = result_numerator * result_numerator + result_term
     gated_a_y6 = _xp.gate(gated_a_condition, a_y)
     result_part5 = gated_a_x5 * gated_b_y4 - gated_a_y5 * gated_b_x4
     result_part6 = _xp.where(a_zz_below_a_xx, 0.0, gated_a_y6)
-    result_numerator4 = _xp.where(is_tied_condition7, result_part6, result_part5)
-    result_so_far3 = result_so_far2 + result_numerator3 * result_numerator3
-    result_root2 = _xp.sqrt(result_so_far3 + result_numerator4 * result_numerator4)
-    result_w_part2 = _xp.with_slope(result_w_part, result_numerator / result_root2)
-    result_x_part = turn_x2 / result_root
-    result_x_part2 = _xp.with_slope(result_x_part, result_numerator2 / result_root2)
-    result_y_part = turn_y2 / result_root
-    result_y_part2 = _xp.with_slope(result_y_part, result_numerator3 / result_root2)
-    result_z_part = turn_z2 / result_root
-    result_z_part2 = _xp.with_slope(result_z_part, result_numerator4 / result_root2)
+    result_numerator4 = _xp.where(is_tied_condition8, result_part6, result_part5)
+    result_so_far2 = result_so_far + result_numerator3 * result_numerator3
+    result_root = _xp.sqrt(result_so_far2 + result_numerator4 * result_numerator4)
+    result_w_part = result_numerator / result_root
+    result_w_part2 = _xp.with_slope(turn_w_over_turn_norm, result_w_part)
+    turn_x_over_turn_norm = turn_x / turn_norm
+    result_x_part = result_numerator2 / result_root
+    result_x_part2 = _xp.with_slope(turn_x_over_turn_norm, result_x_part)
+    turn_y_over_turn_norm = turn_y / turn_norm
+    result_y_part = result_numerator3 / result_root
+    result_y_part2 = _xp.with_slope(turn_y_over_turn_norm, result_y_part)
+    turn_z_over_turn_norm = turn_z / turn_norm
+    result_z_part = result_numerator4 / result_root
+    result_z_part2 = _xp.with_slope(turn_z_over_turn_norm, result_z_part)
     return (
-        _xp.where(is_tied, result_w_part2, result_w_part),
-        _xp.where(is_tied, result_x_part2, result_x_part),
-        _xp.where(is_tied, result_y_part2, result_y_part),
-        _xp.where(is_tied, result_z_part2, result_z_part),
+        _xp.where(is_tied, result_w_part2, turn_w_over_turn_norm),
+        _xp.where(is_tied, result_x_part2, turn_x_over_turn_norm),
+        _xp.where(is_tied, result_y_part2, turn_y_over_turn_norm),
+        _xp.where(is_tied, result_z_part2, turn_z_over_turn_norm),
+    )
+
+
+def from_two_vectors__usual_values(_xp: _Any, a: _Any, b: _Any) -> tuple[_Any, ...]:
+    a_x = a[0]
+    a_y = a[1]
+    a_z = a[2]
+    b_x = b[0]
+    b_y = b[1]
+    b_z = b[2]
+    along = a_x * b_x + a_y * b_y + a_z * b_z
+    product_x = _special.product_difference(_xp, a_y, b_z, a_z, b_y)
+    product_xx = product_x * product_x
+    product_y = _special.product_difference(_xp, a_z, b_x, a_x, b_z)
+    product_yy = product_y * product_y
+    product_z = _special.product_difference(_xp, a_x, b_y, a_y, b_x)
+    product_zz = product_z * product_z
+    a_norm2 = a_x * a_x + a_y * a_y + a_z * a_z
+    b_norm2 = b_x * b_x + b_y * b_y + b_z * b_z
+    lengths = _xp.sqrt(a_norm2) * _xp.sqrt(b_norm2)
+    result_part = (product_xx + product_yy + product_zz) / (lengths - along)
+    result_numerator = _xp.where(along < 0.0, result_part, lengths + along)
+    result_so_far = result_numerator * result_numerator + product_xx
+    result_radicand = result_so_far + (product_yy + product_zz)
+    result_root = _xp.sqrt(result_radicand)
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_norm2) & (a_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < b_norm2) & (b_norm2 < any_so_far2)
+    all_so_far3 = all_so_far2 & (any_so_far < result_radicand)
+    return (
+        result_numerator / result_root,
+        product_x / result_root,
+        product_y / result_root,
+        product_z / result_root,
+        all_so_far3 & (result_radicand < any_so_far2),
+    )
+
+
+def from_two_vectors__usual_slopes(_xp: _Any, a: _Any, b: _Any) -> tuple[_Any, ...]:
+    a_x = a[0]
+    a_y = a[1]
+    a_z = a[2]
+    b_x = b[0]
+    b_y = b[1]
+    b_z = b[2]
+    along = a_x * b_x + a_y * b_y + a_z * b_z
+    along_is_negative = along < 0.0
+    product_x = _special.product_difference(_xp, a_y, b_z, a_z, b_y)
+    product_xx = product_x * product_x
+    gated = _xp.gate(along_is_negative, product_xx)
+    product_y = _special.product_difference(_xp, a_z, b_x, a_x, b_z)
+    product_yy = product_y * product_y
+    gated2 = _xp.gate(along_is_negative, product_yy)
+    product_z = _special.product_difference(_xp, a_x, b_y, a_y, b_x)
+    product_zz = product_z * product_z
+    gated3 = _xp.gate(along_is_negative, product_zz)
+    a_norm2 = a_x * a_x + a_y * a_y + a_z * a_z
+    b_norm2 = b_x * b_x + b_y * b_y + b_z * b_z
+    lengths = _xp.sqrt(a_norm2) * _xp.sqrt(b_norm2)
+    gated_lengths = _xp.gate(along_is_negative, lengths)
+    gated_along = _xp.gate(along_is_negative, along)
+    result_part = lengths + along
+    result_part2 = (gated + gated2 + gated3) / (gated_lengths - gated_along)
+    result_numerator = _xp.where(along_is_negative, result_part2, result_part)
+    product_yz_norm2 = product_yy + product_zz
+    result_radicand = result_numerator * result_numerator + product_xx + product_yz_norm2
+    result_root = _xp.sqrt(result_radicand)
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    any_so_far3 = (product_xx + product_yy + product_zz) / (lengths - along)
+    any_so_far4 = _xp.where(along_is_negative, any_so_far3, result_part)
+    any_so_far5 = any_so_far4 * any_so_far4 + product_xx + product_yz_norm2
+    all_so_far = (any_so_far < a_norm2) & (a_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < b_norm2) & (b_norm2 < any_so_far2)
+    all_so_far3 = all_so_far2 & (any_so_far < any_so_far5)
+    all_so_far4 = all_so_far3 & (any_so_far5 < any_so_far2) & (a_norm2 != 0.0)
+    return (
+        result_numerator / result_root,
+        product_x / result_root,
+        product_y / result_root,
+        product_z / result_root,
+        all_so_far4 & (b_norm2 != 0.0) & (along != 0.0),
     )
 
 
@@ -736,16 +812,9 @@ def to_axis_angle__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w_is_zero = q_w == 0.0
     leading_part = _xp.where(q_x == 0.0, _xp.where(q_y == 0.0, q_z, q_y), q_x)
     leading = _xp.where(q_w_is_zero, leading_part, q_w)
-    one_or_nan2 = square2 / square2
-    tame_x2 = one_or_nan2 * scaled_q_x2
-    tame_y2 = one_or_nan2 * scaled_q_y2
-    tame_z2 = one_or_nan2 * scaled_q_z2
-    square_part = tame_x2 * tame_x2 + tame_y2 * tame_y2 + tame_z2 * tame_z2
-    square3 = _xp.where(is_usual3, q_xyz_norm2, square_part)
     any_so_far = (_xp.where(is_usual, q_w, tame_w) == 0.0) | (is_tied_condition & is_tied_condition2 & (safe_q_norm2 == 0.0))  # fmt: skip
     any_so_far2 = any_so_far | (not_is_usual2 & scaled_safe_q_norm2_is_zero)
     any_so_far3 = any_so_far2 | (square2_is_zero & rare)
-    any_so_far4 = any_so_far3 | (not_no_turn & (leading == 0.0))
     q_xyz_norm2_is_zero = q_xyz_norm2 == 0.0
     not_q_w_is_zero = _xp.logical_not(q_w_is_zero)
     is_tied_condition3 = q_xyz_norm2_is_zero | q_w_is_zero
@@ -765,7 +834,7 @@ def to_axis_angle__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     abs_q_w = _xp.abs(q_w)
     is_tied_term4 = 2.0 * _xp.atan2(_xp.sqrt(q_xyz_norm2), abs_q_w)
     is_tied_so_far = is_tied_term + is_tied_term2 + is_tied_term3 + is_tied_term4
-    is_tied_condition7 = any_so_far4 | (not_no_turn & (square3 == 0.0))
+    is_tied_condition7 = any_so_far3 | (not_no_turn & (leading == 0.0))
     is_tied_condition8 = is_tied_so_far - is_tied_so_far == 0.0
     is_tied_condition9 = _xp.logical_not(is_tied_condition5)
     is_tied = is_tied_condition7 & is_tied_condition9 & is_tied_condition8
@@ -781,10 +850,10 @@ def to_axis_angle__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     gated_q_z = _xp.gate(gated_q_condition, q_z)
     scaled_gated_q_z = q_scale2 * gated_q_z
     square_so_far2 = scaled_gated_q_x2_squared + scaled_gated_q_y * scaled_gated_q_y
-    square4 = square_so_far2 + scaled_gated_q_z * scaled_gated_q_z
-    one_or_nan3 = square4 / square4
-    tame_x3 = one_or_nan3 * scaled_gated_q_x2
-    value_x = _xp.where(is_usual3, gated_q_x, tame_x3)
+    square3 = square_so_far2 + scaled_gated_q_z * scaled_gated_q_z
+    one_or_nan2 = square3 / square3
+    tame_x2 = one_or_nan2 * scaled_gated_q_x2
+    value_x = _xp.where(is_usual3, gated_q_x, tame_x2)
     gated_q_condition2 = is_tied | (not_no_turn & is_usual3)
     gated_q_x3 = _xp.gate(gated_q_condition2, q_x)
     gated_q_y2 = _xp.gate(gated_q_condition2, q_y)
@@ -792,12 +861,12 @@ def to_axis_angle__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     gated_so_far = gated_q_x3 * gated_q_x3 + gated_q_y2 * gated_q_y2
     gated_part = gated_so_far + gated_q_z2 * gated_q_z2
     gated = _xp.gate(gated_condition, gated_part)
-    tame_y3 = one_or_nan3 * scaled_gated_q_y
-    tame_z3 = one_or_nan3 * scaled_gated_q_z
-    square_part2 = tame_x3 * tame_x3 + tame_y3 * tame_y3 + tame_z3 * tame_z3
-    square5 = _xp.where(is_usual3, gated, square_part2)
-    sqrt_square5 = _xp.sqrt(square5)
-    gated_part2 = _xp.where(no_turn, 1.0, sign * (value_x / sqrt_square5))
+    tame_y2 = one_or_nan2 * scaled_gated_q_y
+    tame_z2 = one_or_nan2 * scaled_gated_q_z
+    square_part = tame_x2 * tame_x2 + tame_y2 * tame_y2 + tame_z2 * tame_z2
+    square4 = _xp.where(is_usual3, gated, square_part)
+    sqrt_square4 = _xp.sqrt(square4)
+    gated_part2 = _xp.where(no_turn, 1.0, sign * (value_x / sqrt_square4))
     gated_condition2 = not_is_tied & _xp.logical_not(is_usual)
     gated2 = _xp.gate(gated_condition2, gated_part2)
     gated_q_w = _xp.gate(gated_condition2, q_w)
@@ -812,9 +881,9 @@ def to_axis_angle__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     scaled_gated_q_y3_squared = scaled_gated_q_y3 * scaled_gated_q_y3
     square_term = scaled_gated_q_y3_squared + scaled_gated_q_z3 * scaled_gated_q_z3
     square_so_far3 = scaled_gated_q_w * scaled_gated_q_w + scaled_gated_q_x4_squared
-    square6 = square_so_far3 + square_term
-    one_or_nan4 = square6 / square6
-    axis_x = _xp.where(is_usual, gated_part2, gated2 * one_or_nan4)
+    square5 = square_so_far3 + square_term
+    one_or_nan3 = square5 / square5
+    axis_x = _xp.where(is_usual, gated_part2, gated2 * one_or_nan3)
     gated_q_condition3 = is_tied & _xp.logical_not(is_tied_condition6)
     gated_q_x5 = _xp.gate(gated_q_condition3, q_x)
     signed_gated_q_x5 = sign * gated_q_x5
@@ -827,42 +896,39 @@ def to_axis_angle__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     axis_root = _xp.sqrt(axis_so_far + signed_gated_q_z4 * signed_gated_q_z4)
     axis_x_part = _xp.where(is_tied_condition6, 1.0, signed_gated_q_x5 / axis_root)
     gated_q_y5 = _xp.gate(gated_condition, q_y)
-    value_y = _xp.where(is_usual3, gated_q_y5, tame_y3)
-    gated_part3 = _xp.where(no_turn, 0.0, sign * (value_y / sqrt_square5))
+    value_y = _xp.where(is_usual3, gated_q_y5, tame_y2)
+    gated_part3 = _xp.where(no_turn, 0.0, sign * (value_y / sqrt_square4))
     gated3 = _xp.gate(gated_condition2, gated_part3)
-    axis_y = _xp.where(is_usual, gated_part3, gated3 * one_or_nan4)
+    axis_y = _xp.where(is_usual, gated_part3, gated3 * one_or_nan3)
     axis_y_part = _xp.where(is_tied_condition6, 0.0, signed_gated_q_y4 / axis_root)
     gated_q_z5 = _xp.gate(gated_condition, q_z)
-    value_z = _xp.where(is_usual3, gated_q_z5, tame_z3)
-    gated_part4 = _xp.where(no_turn, 0.0, sign * (value_z / sqrt_square5))
+    value_z = _xp.where(is_usual3, gated_q_z5, tame_z2)
+    gated_part4 = _xp.where(no_turn, 0.0, sign * (value_z / sqrt_square4))
     gated4 = _xp.gate(gated_condition2, gated_part4)
-    axis_z = _xp.where(is_usual, gated_part4, gated4 * one_or_nan4)
+    axis_z = _xp.where(is_usual, gated_part4, gated4 * one_or_nan3)
     axis_z_part = _xp.where(is_tied_condition6, 0.0, signed_gated_q_z4 / axis_root)
     gated_condition3 = not_is_tied & is_usual2
-    gated_q_x6 = _xp.gate(not_is_tied, q_x)
-    tame_x4 = one_or_nan4 * scaled_gated_q_x4
-    safe_gated_q_x6 = _xp.where(is_usual, gated_q_x6, tame_x4)
-    gated5 = _xp.gate(gated_condition3, safe_gated_q_x6)
-    gated_q_y6 = _xp.gate(not_is_tied, q_y)
-    tame_y4 = one_or_nan4 * scaled_gated_q_y3
-    safe_gated_q_y6 = _xp.where(is_usual, gated_q_y6, tame_y4)
-    gated6 = _xp.gate(gated_condition3, safe_gated_q_y6)
-    gated_q_z6 = _xp.gate(not_is_tied, q_z)
-    tame_z4 = one_or_nan4 * scaled_gated_q_z3
-    safe_gated_q_z6 = _xp.where(is_usual, gated_q_z6, tame_z4)
-    gated7 = _xp.gate(gated_condition3, safe_gated_q_z6)
+    tame_x3 = one_or_nan3 * scaled_gated_q_x4
+    safe_q_x2 = _xp.where(is_usual, q_x, tame_x3)
+    gated5 = _xp.gate(gated_condition3, safe_q_x2)
+    tame_y3 = one_or_nan3 * scaled_gated_q_y3
+    safe_q_y2 = _xp.where(is_usual, q_y, tame_y3)
+    gated6 = _xp.gate(gated_condition3, safe_q_y2)
+    tame_z3 = one_or_nan3 * scaled_gated_q_z3
+    safe_q_z2 = _xp.where(is_usual, q_z, tame_z3)
+    gated7 = _xp.gate(gated_condition3, safe_q_z2)
     gated_condition4 = not_is_tied & not_is_usual2
-    gated8 = _xp.gate(gated_condition4, safe_gated_q_x6)
+    gated8 = _xp.gate(gated_condition4, safe_q_x2)
     scaled_gated8 = safe_q_scale * gated8
-    gated9 = _xp.gate(gated_condition4, safe_gated_q_y6)
+    gated9 = _xp.gate(gated_condition4, safe_q_y2)
     scaled_gated9 = safe_q_scale * gated9
-    gated10 = _xp.gate(gated_condition4, safe_gated_q_z6)
+    gated10 = _xp.gate(gated_condition4, safe_q_z2)
     scaled_gated10 = safe_q_scale * gated10
     angle_so_far = scaled_gated8 * scaled_gated8 + scaled_gated9 * scaled_gated9
     angle_root = _xp.sqrt(angle_so_far + scaled_gated10 * scaled_gated10)
     angle_root2 = _xp.sqrt(gated5 * gated5 + gated6 * gated6 + gated7 * gated7)
     gated_q_w2 = _xp.gate(not_is_tied, q_w)
-    tame_w2 = one_or_nan4 * scaled_gated_q_w
+    tame_w2 = one_or_nan3 * scaled_gated_q_w
     angle_atan2_argument = _xp.where(is_usual2, angle_root2, angle_root / safe_q_scale)
     abs_safe_gated_q_w2 = _xp.abs(_xp.where(is_usual, gated_q_w2, tame_w2))
     angle_part = 2.0 * _xp.atan2(angle_atan2_argument, abs_safe_gated_q_w2)
@@ -877,6 +943,57 @@ def to_axis_angle__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, _xp.with_slope(axis_y, axis_y_part), axis_y),
         _xp.where(is_tied, _xp.with_slope(axis_z, axis_z_part), axis_z),
         _xp.where(is_tied, angle_part3, angle_part),
+    )
+
+
+def to_axis_angle__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    leading_part = _xp.where(q_x == 0.0, _xp.where(q_y == 0.0, q_z, q_y), q_x)
+    leading = _xp.where(q_w == 0.0, leading_part, q_w)
+    sign = _xp.where(leading < 0.0, -1.0, 1.0)
+    q_xx = q_x * q_x
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    q_xyz_norm2 = q_xx + q_yy + q_zz
+    q_xyz_norm = _xp.sqrt(q_xyz_norm2)
+    any_so_far = _xp.either(1e-60, 1e-7)
+    q_norm2 = (q_w * q_w + q_xx) + (q_yy + q_zz)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    is_usual = (any_so_far < q_norm2) & (q_norm2 < any_so_far2)
+    return (
+        sign * (q_x / q_xyz_norm),
+        sign * (q_y / q_xyz_norm),
+        sign * (q_z / q_xyz_norm),
+        2.0 * _xp.atan2(q_xyz_norm, _xp.abs(q_w)),
+        is_usual & (any_so_far < q_xyz_norm2) & (q_xyz_norm2 < any_so_far2),
+    )
+
+
+def to_axis_angle__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    sign = _xp.where(q_w < 0.0, -1.0, 1.0)
+    q_xx = q_x * q_x
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    q_xyz_norm2 = q_xx + q_yy + q_zz
+    q_xyz_norm = _xp.sqrt(q_xyz_norm2)
+    any_so_far = _xp.either(1e-60, 1e-7)
+    q_norm2 = (q_w * q_w + q_xx) + (q_yy + q_zz)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    is_usual = (any_so_far < q_norm2) & (q_norm2 < any_so_far2)
+    all_so_far = is_usual & (any_so_far < q_xyz_norm2) & (q_xyz_norm2 < any_so_far2)
+    return (
+        sign * (q_x / q_xyz_norm),
+        sign * (q_y / q_xyz_norm),
+        sign * (q_z / q_xyz_norm),
+        2.0 * _xp.atan2(q_xyz_norm, _xp.abs(q_w)),
+        all_so_far & (q_w != 0.0),
     )
 
 
@@ -947,11 +1064,8 @@ def to_rotvec__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     square2_is_zero = square2 == 0.0
     tame_w = one_or_nan * scaled_q_w
     tame_w2 = _xp.where(is_usual, q_w, tame_w)
-    not_square2_is_zero = _xp.logical_not(square2_is_zero)
     leading_part = _xp.where(q_x == 0.0, _xp.where(q_y == 0.0, q_z, q_y), q_x)
     leading = _xp.where(q_w == 0.0, leading_part, q_w)
-    any_so_far = square2_is_zero | (tame_w2 == 0.0)
-    any_so_far2 = any_so_far | (not_square2_is_zero & square2_is_zero)
     q_xyz_norm2 = q_xx + q_yy + q_zz
     q_xyz_norm = _xp.sqrt(q_xyz_norm2)
     abs_q_w = _xp.abs(q_w)
@@ -964,10 +1078,10 @@ def to_rotvec__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     sign = _xp.where(leading_is_negative, -1.0, 1.0)
     is_tied_so_far = is_tied_factor2 * (sign * q_x) + is_tied_factor2 * (sign * q_y)
     is_tied_so_far2 = is_tied_so_far + is_tied_factor2 * (sign * q_z)
-    is_tied_condition = is_tied_so_far2 - is_tied_so_far2 == 0.0
-    is_tied = (any_so_far2 | (leading == 0.0)) & is_tied_condition
+    is_tied_condition = square2_is_zero | (tame_w2 == 0.0) | (leading == 0.0)
+    is_tied = is_tied_condition & (is_tied_so_far2 - is_tied_so_far2 == 0.0)
     not_is_tied = _xp.logical_not(is_tied)
-    gated_condition = not_is_tied & not_square2_is_zero
+    gated_condition = not_is_tied & _xp.logical_not(square2_is_zero)
     gated_q_x = _xp.gate(not_is_tied, q_x)
     gated_q_condition = not_is_tied & _xp.logical_not(is_usual)
     gated_q_w = _xp.gate(gated_q_condition, q_w)
@@ -1014,15 +1128,12 @@ def to_rotvec__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     gated_so_far = gated_q_x3 * gated_q_x3 + gated_q_y3 * gated_q_y3
     gated_part = gated_so_far + gated_q_z3 * gated_q_z3
     gated = _xp.gate(gated_condition2, gated_part)
-    gated_q_w3 = _xp.gate(is_tied & leading_is_negative, q_w)
-    gated_q_w4 = _xp.gate(is_tied, q_w)
-    gated_part2 = _xp.where(leading_is_negative, -gated_q_w3, gated_q_w4)
-    gated_part3 = _xp.with_slope(abs_q_w, gated_part2)
-    gated2 = _xp.gate(gated_condition2, gated_part3)
+    gated_part2 = _xp.with_slope(abs_q_w, _xp.where(leading_is_negative, -q_w, q_w))
+    gated2 = _xp.gate(gated_condition2, gated_part2)
     gated_condition3 = is_tied & _xp.logical_not(q_xyz_norm_below_abs_q_w)
     gated3 = _xp.gate(gated_condition3, gated_part)
     sqrt_gated3 = _xp.sqrt(gated3)
-    gated4 = _xp.gate(gated_condition3, gated_part3)
+    gated4 = _xp.gate(gated_condition3, gated_part2)
     result_part = _special.atan_tail0(_xp, gated / gated2 / gated2) / gated2
     result_part2 = _xp.atan2(sqrt_gated3, gated4) / sqrt_gated3
     result_factor3 = 2.0 * _xp.where(q_xyz_norm_below_abs_q_w, result_part, result_part2)
@@ -1035,4 +1146,54 @@ def to_rotvec__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part2, result_x_part),
         _xp.where(is_tied, result_y_part2, result_y_part),
         _xp.where(is_tied, result_z_part2, result_z_part),
+    )
+
+
+def to_rotvec__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    leading_part = _xp.where(q_x == 0.0, _xp.where(q_y == 0.0, q_z, q_y), q_x)
+    leading = _xp.where(q_w == 0.0, leading_part, q_w)
+    q_xx = q_x * q_x
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    q_xyz_norm2 = q_xx + q_yy + q_zz
+    q_xyz_norm2_is_zero = q_xyz_norm2 == 0.0
+    q_xyz_norm = _xp.sqrt(q_xyz_norm2)
+    abs_q_w = _xp.abs(q_w)
+    result_numerator = _xp.where(q_xyz_norm2_is_zero, 1.0, _xp.atan2(q_xyz_norm, abs_q_w))
+    result_denominator = _xp.where(q_xyz_norm2_is_zero, abs_q_w, q_xyz_norm)
+    twice_sign = 2.0 * _xp.where(leading < 0.0, -1.0, 1.0)
+    result_factor = twice_sign * (result_numerator / result_denominator)
+    q_norm2 = (q_w * q_w + q_xx) + (q_yy + q_zz)
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        result_factor * q_x,
+        result_factor * q_y,
+        result_factor * q_z,
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
+    )
+
+
+def to_rotvec__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_xx = q_x * q_x
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    q_xyz_norm2 = q_xx + q_yy + q_zz
+    q_xyz_norm = _xp.sqrt(q_xyz_norm2)
+    result_factor = _xp.atan2(q_xyz_norm, _xp.abs(q_w)) / q_xyz_norm
+    result_factor2 = 2.0 * _xp.where(q_w < 0.0, -1.0, 1.0) * result_factor
+    q_norm2 = (q_w * q_w + q_xx) + (q_yy + q_zz)
+    all_so_far = (q_xyz_norm2 != 0.0) & (_xp.either(1e-60, 1e-7) < q_norm2)
+    return (
+        result_factor2 * q_x,
+        result_factor2 * q_y,
+        result_factor2 * q_z,
+        all_so_far & (q_norm2 < _xp.either(1e60, 10000000.0)) & (q_w != 0.0),
     )

@@ -904,6 +904,62 @@ def to_euler__XYX__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     )
 
 
+def to_euler__XYX__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_wz = q_w * q_z
+    q_xy = q_x * q_y
+    both_1 = q_wz + q_xy
+    q_wy = q_w * q_y
+    q_xz = q_x * q_z
+    both_0 = q_wy - q_xz
+    q_wx_norm2 = q_w * q_w + q_x * q_x
+    q_yz_norm2 = q_y * q_y + q_z * q_z
+    along = 0.5 * (q_wx_norm2 - q_yz_norm2)
+    between_1 = q_xy - q_wz
+    between_0 = q_wy + q_xz
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wx_norm2) & (q_wx_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(_xp.sqrt(q_wx_norm2 * q_yz_norm2), along),
+        _xp.atan2(between_1, between_0),
+        all_so_far & (any_so_far < q_yz_norm2) & (q_yz_norm2 < any_so_far2),
+    )
+
+
+def to_euler__XYX__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_wz = q_w * q_z
+    q_xy = q_x * q_y
+    both_1 = q_wz + q_xy
+    q_wy = q_w * q_y
+    q_xz = q_x * q_z
+    both_0 = q_wy - q_xz
+    q_wx_norm2 = q_w * q_w + q_x * q_x
+    q_yz_norm2 = q_y * q_y + q_z * q_z
+    q_wx_norm2_q_yz_norm2 = q_wx_norm2 * q_yz_norm2
+    along = 0.5 * (q_wx_norm2 - q_yz_norm2)
+    between_1 = q_xy - q_wz
+    between_0 = q_wy + q_xz
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wx_norm2) & (q_wx_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < q_yz_norm2) & (q_yz_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(_xp.sqrt(q_wx_norm2_q_yz_norm2), along),
+        _xp.atan2(between_1, between_0),
+        all_so_far2 & (q_wx_norm2_q_yz_norm2 != 0.0),
+    )
+
+
 def to_euler__XYZ__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -1152,6 +1208,70 @@ def to_euler__XYZ__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part2, atan2_y1_x1),
         _xp.where(is_tied, _xp.with_slope(middle, result_y_angle), middle),
         _xp.where(is_tied, result_z_part2, atan2_y3_x3),
+    )
+
+
+def to_euler__XYZ__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_0 = q_w + q_y
+    b_1 = q_x - q_z
+    a_0_b_1 = a_0 * b_1
+    a_1 = q_x + q_z
+    b_0 = q_w - q_y
+    a_1_b_0 = a_1 * b_0
+    both_1 = a_0_b_1 + a_1_b_0
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    both_0 = a_0_b_0 - a_1_b_1
+    along = 2.0 * (q_w * q_y + q_x * q_z)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    between_1 = a_1_b_0 - a_0_b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2 * b_01_norm2)),
+        _xp.atan2(between_1, between_0),
+        all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2),
+    )
+
+
+def to_euler__XYZ__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_0 = q_w + q_y
+    b_1 = q_x - q_z
+    a_0_b_1 = a_0 * b_1
+    a_1 = q_x + q_z
+    b_0 = q_w - q_y
+    a_1_b_0 = a_1 * b_0
+    both_1 = a_0_b_1 + a_1_b_0
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    both_0 = a_0_b_0 - a_1_b_1
+    along = 2.0 * (q_w * q_y + q_x * q_z)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    a_01_norm2_b_01_norm2 = a_01_norm2 * b_01_norm2
+    between_1 = a_1_b_0 - a_0_b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2_b_01_norm2)),
+        _xp.atan2(between_1, between_0),
+        all_so_far2 & (a_01_norm2_b_01_norm2 != 0.0),
     )
 
 
@@ -1410,6 +1530,62 @@ def to_euler__XZX__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     )
 
 
+def to_euler__XZX__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_xz = q_x * q_z
+    q_wy = q_w * q_y
+    both_1 = q_xz - q_wy
+    q_wz = q_w * q_z
+    q_xy = q_x * q_y
+    both_0 = q_wz + q_xy
+    q_wx_norm2 = q_w * q_w + q_x * q_x
+    q_zy_norm2 = q_z * q_z + q_y * q_y
+    along = 0.5 * (q_wx_norm2 - q_zy_norm2)
+    between_1 = q_wy + q_xz
+    between_0 = q_wz - q_xy
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wx_norm2) & (q_wx_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(_xp.sqrt(q_wx_norm2 * q_zy_norm2), along),
+        _xp.atan2(between_1, between_0),
+        all_so_far & (any_so_far < q_zy_norm2) & (q_zy_norm2 < any_so_far2),
+    )
+
+
+def to_euler__XZX__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_xz = q_x * q_z
+    q_wy = q_w * q_y
+    both_1 = q_xz - q_wy
+    q_wz = q_w * q_z
+    q_xy = q_x * q_y
+    both_0 = q_wz + q_xy
+    q_wx_norm2 = q_w * q_w + q_x * q_x
+    q_zy_norm2 = q_z * q_z + q_y * q_y
+    q_wx_norm2_q_zy_norm2 = q_wx_norm2 * q_zy_norm2
+    along = 0.5 * (q_wx_norm2 - q_zy_norm2)
+    between_1 = q_wy + q_xz
+    between_0 = q_wz - q_xy
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wx_norm2) & (q_wx_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < q_zy_norm2) & (q_zy_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(_xp.sqrt(q_wx_norm2_q_zy_norm2), along),
+        _xp.atan2(between_1, between_0),
+        all_so_far2 & (q_wx_norm2_q_zy_norm2 != 0.0),
+    )
+
+
 def to_euler__XZY__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -1659,6 +1835,68 @@ def to_euler__XZY__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part2, atan2_y1_x1),
         _xp.where(is_tied, _xp.with_slope(middle, result_y_angle), middle),
         _xp.where(is_tied, result_z_part2, atan2_y3_x3),
+    )
+
+
+def to_euler__XZY__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_0 = q_w + q_z
+    b_1 = q_x + q_y
+    a_0_b_1 = a_0 * b_1
+    a_1 = q_x - q_y
+    b_0 = q_w - q_z
+    a_1_b_0 = a_1 * b_0
+    both_1 = a_0_b_1 + a_1_b_0
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    both_0 = a_0_b_0 - a_1_b_1
+    along = 2.0 * (q_w * q_z - q_x * q_y)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2 * b_01_norm2)),
+        _xp.atan2(-(a_1_b_0 - a_0_b_1), between_0),
+        all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2),
+    )
+
+
+def to_euler__XZY__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_0 = q_w + q_z
+    b_1 = q_x + q_y
+    a_0_b_1 = a_0 * b_1
+    a_1 = q_x - q_y
+    b_0 = q_w - q_z
+    a_1_b_0 = a_1 * b_0
+    both_1 = a_0_b_1 + a_1_b_0
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    both_0 = a_0_b_0 - a_1_b_1
+    along = 2.0 * (q_w * q_z - q_x * q_y)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    a_01_norm2_b_01_norm2 = a_01_norm2 * b_01_norm2
+    between_0 = a_0_b_0 + a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2_b_01_norm2)),
+        _xp.atan2(-(a_1_b_0 - a_0_b_1), between_0),
+        all_so_far2 & (a_01_norm2_b_01_norm2 != 0.0),
     )
 
 
@@ -1924,6 +2162,62 @@ def to_euler__YXY__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     )
 
 
+def to_euler__YXY__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_yx = q_y * q_x
+    q_wz = q_w * q_z
+    both_1 = q_yx - q_wz
+    q_wx = q_w * q_x
+    q_yz = q_y * q_z
+    both_0 = q_wx + q_yz
+    q_wy_norm2 = q_w * q_w + q_y * q_y
+    q_xz_norm2 = q_x * q_x + q_z * q_z
+    along = 0.5 * (q_wy_norm2 - q_xz_norm2)
+    between_1 = q_wz + q_yx
+    between_0 = q_wx - q_yz
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wy_norm2) & (q_wy_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(_xp.sqrt(q_wy_norm2 * q_xz_norm2), along),
+        _xp.atan2(between_1, between_0),
+        all_so_far & (any_so_far < q_xz_norm2) & (q_xz_norm2 < any_so_far2),
+    )
+
+
+def to_euler__YXY__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_yx = q_y * q_x
+    q_wz = q_w * q_z
+    both_1 = q_yx - q_wz
+    q_wx = q_w * q_x
+    q_yz = q_y * q_z
+    both_0 = q_wx + q_yz
+    q_wy_norm2 = q_w * q_w + q_y * q_y
+    q_xz_norm2 = q_x * q_x + q_z * q_z
+    q_wy_norm2_q_xz_norm2 = q_wy_norm2 * q_xz_norm2
+    along = 0.5 * (q_wy_norm2 - q_xz_norm2)
+    between_1 = q_wz + q_yx
+    between_0 = q_wx - q_yz
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wy_norm2) & (q_wy_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < q_xz_norm2) & (q_xz_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(_xp.sqrt(q_wy_norm2_q_xz_norm2), along),
+        _xp.atan2(between_1, between_0),
+        all_so_far2 & (q_wy_norm2_q_xz_norm2 != 0.0),
+    )
+
+
 def to_euler__YXZ__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -2174,6 +2468,68 @@ def to_euler__YXZ__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part2, atan2_y1_x1),
         _xp.where(is_tied, _xp.with_slope(middle, result_y_angle), middle),
         _xp.where(is_tied, result_z_part2, atan2_y3_x3),
+    )
+
+
+def to_euler__YXZ__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_0 = q_w + q_x
+    b_1 = q_y + q_z
+    a_0_b_1 = a_0 * b_1
+    a_1 = q_y - q_z
+    b_0 = q_w - q_x
+    a_1_b_0 = a_1 * b_0
+    both_1 = a_0_b_1 + a_1_b_0
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    both_0 = a_0_b_0 - a_1_b_1
+    along = 2.0 * (q_w * q_x - q_y * q_z)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2 * b_01_norm2)),
+        _xp.atan2(-(a_1_b_0 - a_0_b_1), between_0),
+        all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2),
+    )
+
+
+def to_euler__YXZ__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_0 = q_w + q_x
+    b_1 = q_y + q_z
+    a_0_b_1 = a_0 * b_1
+    a_1 = q_y - q_z
+    b_0 = q_w - q_x
+    a_1_b_0 = a_1 * b_0
+    both_1 = a_0_b_1 + a_1_b_0
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    both_0 = a_0_b_0 - a_1_b_1
+    along = 2.0 * (q_w * q_x - q_y * q_z)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    a_01_norm2_b_01_norm2 = a_01_norm2 * b_01_norm2
+    between_0 = a_0_b_0 + a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2_b_01_norm2)),
+        _xp.atan2(-(a_1_b_0 - a_0_b_1), between_0),
+        all_so_far2 & (a_01_norm2_b_01_norm2 != 0.0),
     )
 
 
@@ -2436,6 +2792,70 @@ def to_euler__YZX__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     )
 
 
+def to_euler__YZX__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_0 = q_w + q_z
+    b_1 = q_y - q_x
+    a_0_b_1 = a_0 * b_1
+    a_1 = q_y + q_x
+    b_0 = q_w - q_z
+    a_1_b_0 = a_1 * b_0
+    both_1 = a_0_b_1 + a_1_b_0
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    both_0 = a_0_b_0 - a_1_b_1
+    along = 2.0 * (q_w * q_z + q_y * q_x)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    between_1 = a_1_b_0 - a_0_b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2 * b_01_norm2)),
+        _xp.atan2(between_1, between_0),
+        all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2),
+    )
+
+
+def to_euler__YZX__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_0 = q_w + q_z
+    b_1 = q_y - q_x
+    a_0_b_1 = a_0 * b_1
+    a_1 = q_y + q_x
+    b_0 = q_w - q_z
+    a_1_b_0 = a_1 * b_0
+    both_1 = a_0_b_1 + a_1_b_0
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    both_0 = a_0_b_0 - a_1_b_1
+    along = 2.0 * (q_w * q_z + q_y * q_x)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    a_01_norm2_b_01_norm2 = a_01_norm2 * b_01_norm2
+    between_1 = a_1_b_0 - a_0_b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2_b_01_norm2)),
+        _xp.atan2(between_1, between_0),
+        all_so_far2 & (a_01_norm2_b_01_norm2 != 0.0),
+    )
+
+
 def to_euler__YZY__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -2692,6 +3112,62 @@ def to_euler__YZY__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part2, atan2_y1_x1),
         _xp.where(is_tied, _xp.with_slope(middle, result_y_angle), middle),
         _xp.where(is_tied, result_z_part2, atan2_y3_x3),
+    )
+
+
+def to_euler__YZY__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_wx = q_w * q_x
+    q_yz = q_y * q_z
+    both_1 = q_wx + q_yz
+    q_wz = q_w * q_z
+    q_yx = q_y * q_x
+    both_0 = q_wz - q_yx
+    q_wy_norm2 = q_w * q_w + q_y * q_y
+    q_zx_norm2 = q_z * q_z + q_x * q_x
+    along = 0.5 * (q_wy_norm2 - q_zx_norm2)
+    between_1 = q_yz - q_wx
+    between_0 = q_wz + q_yx
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wy_norm2) & (q_wy_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(_xp.sqrt(q_wy_norm2 * q_zx_norm2), along),
+        _xp.atan2(between_1, between_0),
+        all_so_far & (any_so_far < q_zx_norm2) & (q_zx_norm2 < any_so_far2),
+    )
+
+
+def to_euler__YZY__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_wx = q_w * q_x
+    q_yz = q_y * q_z
+    both_1 = q_wx + q_yz
+    q_wz = q_w * q_z
+    q_yx = q_y * q_x
+    both_0 = q_wz - q_yx
+    q_wy_norm2 = q_w * q_w + q_y * q_y
+    q_zx_norm2 = q_z * q_z + q_x * q_x
+    q_wy_norm2_q_zx_norm2 = q_wy_norm2 * q_zx_norm2
+    along = 0.5 * (q_wy_norm2 - q_zx_norm2)
+    between_1 = q_yz - q_wx
+    between_0 = q_wz + q_yx
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wy_norm2) & (q_wy_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < q_zx_norm2) & (q_zx_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(_xp.sqrt(q_wy_norm2_q_zx_norm2), along),
+        _xp.atan2(between_1, between_0),
+        all_so_far2 & (q_wy_norm2_q_zx_norm2 != 0.0),
     )
 
 
@@ -2953,6 +3429,70 @@ def to_euler__ZXY__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     )
 
 
+def to_euler__ZXY__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_0 = q_w + q_x
+    b_1 = q_z - q_y
+    a_0_b_1 = a_0 * b_1
+    a_1 = q_z + q_y
+    b_0 = q_w - q_x
+    a_1_b_0 = a_1 * b_0
+    both_1 = a_0_b_1 + a_1_b_0
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    both_0 = a_0_b_0 - a_1_b_1
+    along = 2.0 * (q_w * q_x + q_z * q_y)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    between_1 = a_1_b_0 - a_0_b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2 * b_01_norm2)),
+        _xp.atan2(between_1, between_0),
+        all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2),
+    )
+
+
+def to_euler__ZXY__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_0 = q_w + q_x
+    b_1 = q_z - q_y
+    a_0_b_1 = a_0 * b_1
+    a_1 = q_z + q_y
+    b_0 = q_w - q_x
+    a_1_b_0 = a_1 * b_0
+    both_1 = a_0_b_1 + a_1_b_0
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    both_0 = a_0_b_0 - a_1_b_1
+    along = 2.0 * (q_w * q_x + q_z * q_y)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    a_01_norm2_b_01_norm2 = a_01_norm2 * b_01_norm2
+    between_1 = a_1_b_0 - a_0_b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2_b_01_norm2)),
+        _xp.atan2(between_1, between_0),
+        all_so_far2 & (a_01_norm2_b_01_norm2 != 0.0),
+    )
+
+
 def to_euler__ZXZ__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -3211,6 +3751,62 @@ def to_euler__ZXZ__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     )
 
 
+def to_euler__ZXZ__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_wy = q_w * q_y
+    q_zx = q_z * q_x
+    both_1 = q_wy + q_zx
+    q_wx = q_w * q_x
+    q_zy = q_z * q_y
+    both_0 = q_wx - q_zy
+    q_wz_norm2 = q_w * q_w + q_z * q_z
+    q_xy_norm2 = q_x * q_x + q_y * q_y
+    along = 0.5 * (q_wz_norm2 - q_xy_norm2)
+    between_1 = q_zx - q_wy
+    between_0 = q_wx + q_zy
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wz_norm2) & (q_wz_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(_xp.sqrt(q_wz_norm2 * q_xy_norm2), along),
+        _xp.atan2(between_1, between_0),
+        all_so_far & (any_so_far < q_xy_norm2) & (q_xy_norm2 < any_so_far2),
+    )
+
+
+def to_euler__ZXZ__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_wy = q_w * q_y
+    q_zx = q_z * q_x
+    both_1 = q_wy + q_zx
+    q_wx = q_w * q_x
+    q_zy = q_z * q_y
+    both_0 = q_wx - q_zy
+    q_wz_norm2 = q_w * q_w + q_z * q_z
+    q_xy_norm2 = q_x * q_x + q_y * q_y
+    q_wz_norm2_q_xy_norm2 = q_wz_norm2 * q_xy_norm2
+    along = 0.5 * (q_wz_norm2 - q_xy_norm2)
+    between_1 = q_zx - q_wy
+    between_0 = q_wx + q_zy
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wz_norm2) & (q_wz_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < q_xy_norm2) & (q_xy_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(_xp.sqrt(q_wz_norm2_q_xy_norm2), along),
+        _xp.atan2(between_1, between_0),
+        all_so_far2 & (q_wz_norm2_q_xy_norm2 != 0.0),
+    )
+
+
 def to_euler__ZYX__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -3463,6 +4059,68 @@ def to_euler__ZYX__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part2, atan2_y1_x1),
         _xp.where(is_tied, _xp.with_slope(middle, result_y_angle), middle),
         _xp.where(is_tied, result_z_part2, atan2_y3_x3),
+    )
+
+
+def to_euler__ZYX__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_0 = q_w + q_y
+    b_1 = q_z + q_x
+    a_0_b_1 = a_0 * b_1
+    a_1 = q_z - q_x
+    b_0 = q_w - q_y
+    a_1_b_0 = a_1 * b_0
+    both_1 = a_0_b_1 + a_1_b_0
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    both_0 = a_0_b_0 - a_1_b_1
+    along = 2.0 * (q_w * q_y - q_z * q_x)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2 * b_01_norm2)),
+        _xp.atan2(-(a_1_b_0 - a_0_b_1), between_0),
+        all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2),
+    )
+
+
+def to_euler__ZYX__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_0 = q_w + q_y
+    b_1 = q_z + q_x
+    a_0_b_1 = a_0 * b_1
+    a_1 = q_z - q_x
+    b_0 = q_w - q_y
+    a_1_b_0 = a_1 * b_0
+    both_1 = a_0_b_1 + a_1_b_0
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    both_0 = a_0_b_0 - a_1_b_1
+    along = 2.0 * (q_w * q_y - q_z * q_x)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    a_01_norm2_b_01_norm2 = a_01_norm2 * b_01_norm2
+    between_0 = a_0_b_0 + a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2_b_01_norm2)),
+        _xp.atan2(-(a_1_b_0 - a_0_b_1), between_0),
+        all_so_far2 & (a_01_norm2_b_01_norm2 != 0.0),
     )
 
 
@@ -3727,6 +4385,62 @@ def to_euler__ZYZ__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     )
 
 
+def to_euler__ZYZ__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_zy = q_z * q_y
+    q_wx = q_w * q_x
+    both_1 = q_zy - q_wx
+    q_wy = q_w * q_y
+    q_zx = q_z * q_x
+    both_0 = q_wy + q_zx
+    q_wz_norm2 = q_w * q_w + q_z * q_z
+    q_yx_norm2 = q_y * q_y + q_x * q_x
+    along = 0.5 * (q_wz_norm2 - q_yx_norm2)
+    between_1 = q_wx + q_zy
+    between_0 = q_wy - q_zx
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wz_norm2) & (q_wz_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(_xp.sqrt(q_wz_norm2 * q_yx_norm2), along),
+        _xp.atan2(between_1, between_0),
+        all_so_far & (any_so_far < q_yx_norm2) & (q_yx_norm2 < any_so_far2),
+    )
+
+
+def to_euler__ZYZ__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_zy = q_z * q_y
+    q_wx = q_w * q_x
+    both_1 = q_zy - q_wx
+    q_wy = q_w * q_y
+    q_zx = q_z * q_x
+    both_0 = q_wy + q_zx
+    q_wz_norm2 = q_w * q_w + q_z * q_z
+    q_yx_norm2 = q_y * q_y + q_x * q_x
+    q_wz_norm2_q_yx_norm2 = q_wz_norm2 * q_yx_norm2
+    along = 0.5 * (q_wz_norm2 - q_yx_norm2)
+    between_1 = q_wx + q_zy
+    between_0 = q_wy - q_zx
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wz_norm2) & (q_wz_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < q_yx_norm2) & (q_yx_norm2 < any_so_far2)
+    return (
+        _xp.atan2(both_1, both_0),
+        _xp.atan2(_xp.sqrt(q_wz_norm2_q_yx_norm2), along),
+        _xp.atan2(between_1, between_0),
+        all_so_far2 & (q_wz_norm2_q_yx_norm2 != 0.0),
+    )
+
+
 def to_euler__xyx__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -3976,6 +4690,62 @@ def to_euler__xyx__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part2, atan2_y1_x1),
         _xp.where(is_tied, _xp.with_slope(middle, result_y_angle), middle),
         _xp.where(is_tied, result_z_part2, atan2_y3_x3),
+    )
+
+
+def to_euler__xyx__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_xy = q_x * q_y
+    q_wz = q_w * q_z
+    between_1 = q_xy - q_wz
+    q_wy = q_w * q_y
+    q_xz = q_x * q_z
+    between_0 = q_wy + q_xz
+    q_wx_norm2 = q_w * q_w + q_x * q_x
+    q_yz_norm2 = q_y * q_y + q_z * q_z
+    along = 0.5 * (q_wx_norm2 - q_yz_norm2)
+    both_1 = q_wz + q_xy
+    both_0 = q_wy - q_xz
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wx_norm2) & (q_wx_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(_xp.sqrt(q_wx_norm2 * q_yz_norm2), along),
+        _xp.atan2(both_1, both_0),
+        all_so_far & (any_so_far < q_yz_norm2) & (q_yz_norm2 < any_so_far2),
+    )
+
+
+def to_euler__xyx__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_xy = q_x * q_y
+    q_wz = q_w * q_z
+    between_1 = q_xy - q_wz
+    q_wy = q_w * q_y
+    q_xz = q_x * q_z
+    between_0 = q_wy + q_xz
+    q_wx_norm2 = q_w * q_w + q_x * q_x
+    q_yz_norm2 = q_y * q_y + q_z * q_z
+    q_wx_norm2_q_yz_norm2 = q_wx_norm2 * q_yz_norm2
+    along = 0.5 * (q_wx_norm2 - q_yz_norm2)
+    both_1 = q_wz + q_xy
+    both_0 = q_wy - q_xz
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wx_norm2) & (q_wx_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < q_yz_norm2) & (q_yz_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(_xp.sqrt(q_wx_norm2_q_yz_norm2), along),
+        _xp.atan2(both_1, both_0),
+        all_so_far2 & (q_wx_norm2_q_yz_norm2 != 0.0),
     )
 
 
@@ -4240,6 +5010,68 @@ def to_euler__xyz__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     )
 
 
+def to_euler__xyz__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_1 = q_z - q_x
+    b_0 = q_w - q_y
+    a_1_b_0 = a_1 * b_0
+    a_0 = q_w + q_y
+    b_1 = q_z + q_x
+    a_0_b_1 = a_0 * b_1
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    along = 2.0 * (q_w * q_y - q_z * q_x)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    both_1 = a_0_b_1 + a_1_b_0
+    both_0 = a_0_b_0 - a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(-(a_1_b_0 - a_0_b_1), between_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2 * b_01_norm2)),
+        _xp.atan2(both_1, both_0),
+        all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2),
+    )
+
+
+def to_euler__xyz__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_1 = q_z - q_x
+    b_0 = q_w - q_y
+    a_1_b_0 = a_1 * b_0
+    a_0 = q_w + q_y
+    b_1 = q_z + q_x
+    a_0_b_1 = a_0 * b_1
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    along = 2.0 * (q_w * q_y - q_z * q_x)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    a_01_norm2_b_01_norm2 = a_01_norm2 * b_01_norm2
+    both_1 = a_0_b_1 + a_1_b_0
+    both_0 = a_0_b_0 - a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(-(a_1_b_0 - a_0_b_1), between_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2_b_01_norm2)),
+        _xp.atan2(both_1, both_0),
+        all_so_far2 & (a_01_norm2_b_01_norm2 != 0.0),
+    )
+
+
 def to_euler__xzx__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -4493,6 +5325,62 @@ def to_euler__xzx__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part2, atan2_y1_x1),
         _xp.where(is_tied, _xp.with_slope(middle, result_y_angle), middle),
         _xp.where(is_tied, result_z_part2, atan2_y3_x3),
+    )
+
+
+def to_euler__xzx__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_wy = q_w * q_y
+    q_xz = q_x * q_z
+    between_1 = q_wy + q_xz
+    q_wz = q_w * q_z
+    q_xy = q_x * q_y
+    between_0 = q_wz - q_xy
+    q_wx_norm2 = q_w * q_w + q_x * q_x
+    q_zy_norm2 = q_z * q_z + q_y * q_y
+    along = 0.5 * (q_wx_norm2 - q_zy_norm2)
+    both_1 = q_xz - q_wy
+    both_0 = q_wz + q_xy
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wx_norm2) & (q_wx_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(_xp.sqrt(q_wx_norm2 * q_zy_norm2), along),
+        _xp.atan2(both_1, both_0),
+        all_so_far & (any_so_far < q_zy_norm2) & (q_zy_norm2 < any_so_far2),
+    )
+
+
+def to_euler__xzx__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_wy = q_w * q_y
+    q_xz = q_x * q_z
+    between_1 = q_wy + q_xz
+    q_wz = q_w * q_z
+    q_xy = q_x * q_y
+    between_0 = q_wz - q_xy
+    q_wx_norm2 = q_w * q_w + q_x * q_x
+    q_zy_norm2 = q_z * q_z + q_y * q_y
+    q_wx_norm2_q_zy_norm2 = q_wx_norm2 * q_zy_norm2
+    along = 0.5 * (q_wx_norm2 - q_zy_norm2)
+    both_1 = q_xz - q_wy
+    both_0 = q_wz + q_xy
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wx_norm2) & (q_wx_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < q_zy_norm2) & (q_zy_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(_xp.sqrt(q_wx_norm2_q_zy_norm2), along),
+        _xp.atan2(both_1, both_0),
+        all_so_far2 & (q_wx_norm2_q_zy_norm2 != 0.0),
     )
 
 
@@ -4762,6 +5650,70 @@ def to_euler__xzy__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     )
 
 
+def to_euler__xzy__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_1 = q_y + q_x
+    b_0 = q_w - q_z
+    a_1_b_0 = a_1 * b_0
+    a_0 = q_w + q_z
+    b_1 = q_y - q_x
+    a_0_b_1 = a_0 * b_1
+    between_1 = a_1_b_0 - a_0_b_1
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    along = 2.0 * (q_w * q_z + q_y * q_x)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    both_1 = a_0_b_1 + a_1_b_0
+    both_0 = a_0_b_0 - a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2 * b_01_norm2)),
+        _xp.atan2(both_1, both_0),
+        all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2),
+    )
+
+
+def to_euler__xzy__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_1 = q_y + q_x
+    b_0 = q_w - q_z
+    a_1_b_0 = a_1 * b_0
+    a_0 = q_w + q_z
+    b_1 = q_y - q_x
+    a_0_b_1 = a_0 * b_1
+    between_1 = a_1_b_0 - a_0_b_1
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    along = 2.0 * (q_w * q_z + q_y * q_x)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    a_01_norm2_b_01_norm2 = a_01_norm2 * b_01_norm2
+    both_1 = a_0_b_1 + a_1_b_0
+    both_0 = a_0_b_0 - a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2_b_01_norm2)),
+        _xp.atan2(both_1, both_0),
+        all_so_far2 & (a_01_norm2_b_01_norm2 != 0.0),
+    )
+
+
 def to_euler__yxy__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -5023,6 +5975,62 @@ def to_euler__yxy__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part2, atan2_y1_x1),
         _xp.where(is_tied, _xp.with_slope(middle, result_y_angle), middle),
         _xp.where(is_tied, result_z_part2, atan2_y3_x3),
+    )
+
+
+def to_euler__yxy__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_wz = q_w * q_z
+    q_yx = q_y * q_x
+    between_1 = q_wz + q_yx
+    q_wx = q_w * q_x
+    q_yz = q_y * q_z
+    between_0 = q_wx - q_yz
+    q_wy_norm2 = q_w * q_w + q_y * q_y
+    q_xz_norm2 = q_x * q_x + q_z * q_z
+    along = 0.5 * (q_wy_norm2 - q_xz_norm2)
+    both_1 = q_yx - q_wz
+    both_0 = q_wx + q_yz
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wy_norm2) & (q_wy_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(_xp.sqrt(q_wy_norm2 * q_xz_norm2), along),
+        _xp.atan2(both_1, both_0),
+        all_so_far & (any_so_far < q_xz_norm2) & (q_xz_norm2 < any_so_far2),
+    )
+
+
+def to_euler__yxy__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_wz = q_w * q_z
+    q_yx = q_y * q_x
+    between_1 = q_wz + q_yx
+    q_wx = q_w * q_x
+    q_yz = q_y * q_z
+    between_0 = q_wx - q_yz
+    q_wy_norm2 = q_w * q_w + q_y * q_y
+    q_xz_norm2 = q_x * q_x + q_z * q_z
+    q_wy_norm2_q_xz_norm2 = q_wy_norm2 * q_xz_norm2
+    along = 0.5 * (q_wy_norm2 - q_xz_norm2)
+    both_1 = q_yx - q_wz
+    both_0 = q_wx + q_yz
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wy_norm2) & (q_wy_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < q_xz_norm2) & (q_xz_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(_xp.sqrt(q_wy_norm2_q_xz_norm2), along),
+        _xp.atan2(both_1, both_0),
+        all_so_far2 & (q_wy_norm2_q_xz_norm2 != 0.0),
     )
 
 
@@ -5291,6 +6299,70 @@ def to_euler__yxz__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     )
 
 
+def to_euler__yxz__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_1 = q_z + q_y
+    b_0 = q_w - q_x
+    a_1_b_0 = a_1 * b_0
+    a_0 = q_w + q_x
+    b_1 = q_z - q_y
+    a_0_b_1 = a_0 * b_1
+    between_1 = a_1_b_0 - a_0_b_1
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    along = 2.0 * (q_w * q_x + q_z * q_y)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    both_1 = a_0_b_1 + a_1_b_0
+    both_0 = a_0_b_0 - a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2 * b_01_norm2)),
+        _xp.atan2(both_1, both_0),
+        all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2),
+    )
+
+
+def to_euler__yxz__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_1 = q_z + q_y
+    b_0 = q_w - q_x
+    a_1_b_0 = a_1 * b_0
+    a_0 = q_w + q_x
+    b_1 = q_z - q_y
+    a_0_b_1 = a_0 * b_1
+    between_1 = a_1_b_0 - a_0_b_1
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    along = 2.0 * (q_w * q_x + q_z * q_y)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    a_01_norm2_b_01_norm2 = a_01_norm2 * b_01_norm2
+    both_1 = a_0_b_1 + a_1_b_0
+    both_0 = a_0_b_0 - a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2_b_01_norm2)),
+        _xp.atan2(both_1, both_0),
+        all_so_far2 & (a_01_norm2_b_01_norm2 != 0.0),
+    )
+
+
 def to_euler__yzx__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -5545,6 +6617,68 @@ def to_euler__yzx__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part2, atan2_y1_x1),
         _xp.where(is_tied, _xp.with_slope(middle, result_y_angle), middle),
         _xp.where(is_tied, result_z_part2, atan2_y3_x3),
+    )
+
+
+def to_euler__yzx__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_1 = q_x - q_y
+    b_0 = q_w - q_z
+    a_1_b_0 = a_1 * b_0
+    a_0 = q_w + q_z
+    b_1 = q_x + q_y
+    a_0_b_1 = a_0 * b_1
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    along = 2.0 * (q_w * q_z - q_x * q_y)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    both_1 = a_0_b_1 + a_1_b_0
+    both_0 = a_0_b_0 - a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(-(a_1_b_0 - a_0_b_1), between_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2 * b_01_norm2)),
+        _xp.atan2(both_1, both_0),
+        all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2),
+    )
+
+
+def to_euler__yzx__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_1 = q_x - q_y
+    b_0 = q_w - q_z
+    a_1_b_0 = a_1 * b_0
+    a_0 = q_w + q_z
+    b_1 = q_x + q_y
+    a_0_b_1 = a_0 * b_1
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    along = 2.0 * (q_w * q_z - q_x * q_y)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    a_01_norm2_b_01_norm2 = a_01_norm2 * b_01_norm2
+    both_1 = a_0_b_1 + a_1_b_0
+    both_0 = a_0_b_0 - a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(-(a_1_b_0 - a_0_b_1), between_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2_b_01_norm2)),
+        _xp.atan2(both_1, both_0),
+        all_so_far2 & (a_01_norm2_b_01_norm2 != 0.0),
     )
 
 
@@ -5811,6 +6945,62 @@ def to_euler__yzy__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     )
 
 
+def to_euler__yzy__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_yz = q_y * q_z
+    q_wx = q_w * q_x
+    between_1 = q_yz - q_wx
+    q_wz = q_w * q_z
+    q_yx = q_y * q_x
+    between_0 = q_wz + q_yx
+    q_wy_norm2 = q_w * q_w + q_y * q_y
+    q_zx_norm2 = q_z * q_z + q_x * q_x
+    along = 0.5 * (q_wy_norm2 - q_zx_norm2)
+    both_1 = q_wx + q_yz
+    both_0 = q_wz - q_yx
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wy_norm2) & (q_wy_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(_xp.sqrt(q_wy_norm2 * q_zx_norm2), along),
+        _xp.atan2(both_1, both_0),
+        all_so_far & (any_so_far < q_zx_norm2) & (q_zx_norm2 < any_so_far2),
+    )
+
+
+def to_euler__yzy__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_yz = q_y * q_z
+    q_wx = q_w * q_x
+    between_1 = q_yz - q_wx
+    q_wz = q_w * q_z
+    q_yx = q_y * q_x
+    between_0 = q_wz + q_yx
+    q_wy_norm2 = q_w * q_w + q_y * q_y
+    q_zx_norm2 = q_z * q_z + q_x * q_x
+    q_wy_norm2_q_zx_norm2 = q_wy_norm2 * q_zx_norm2
+    along = 0.5 * (q_wy_norm2 - q_zx_norm2)
+    both_1 = q_wx + q_yz
+    both_0 = q_wz - q_yx
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wy_norm2) & (q_wy_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < q_zx_norm2) & (q_zx_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(_xp.sqrt(q_wy_norm2_q_zx_norm2), along),
+        _xp.atan2(both_1, both_0),
+        all_so_far2 & (q_wy_norm2_q_zx_norm2 != 0.0),
+    )
+
+
 def to_euler__zxy__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -6067,6 +7257,68 @@ def to_euler__zxy__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part2, atan2_y1_x1),
         _xp.where(is_tied, _xp.with_slope(middle, result_y_angle), middle),
         _xp.where(is_tied, result_z_part2, atan2_y3_x3),
+    )
+
+
+def to_euler__zxy__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_1 = q_y - q_z
+    b_0 = q_w - q_x
+    a_1_b_0 = a_1 * b_0
+    a_0 = q_w + q_x
+    b_1 = q_y + q_z
+    a_0_b_1 = a_0 * b_1
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    along = 2.0 * (q_w * q_x - q_y * q_z)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    both_1 = a_0_b_1 + a_1_b_0
+    both_0 = a_0_b_0 - a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(-(a_1_b_0 - a_0_b_1), between_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2 * b_01_norm2)),
+        _xp.atan2(both_1, both_0),
+        all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2),
+    )
+
+
+def to_euler__zxy__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_1 = q_y - q_z
+    b_0 = q_w - q_x
+    a_1_b_0 = a_1 * b_0
+    a_0 = q_w + q_x
+    b_1 = q_y + q_z
+    a_0_b_1 = a_0 * b_1
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    along = 2.0 * (q_w * q_x - q_y * q_z)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    a_01_norm2_b_01_norm2 = a_01_norm2 * b_01_norm2
+    both_1 = a_0_b_1 + a_1_b_0
+    both_0 = a_0_b_0 - a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(-(a_1_b_0 - a_0_b_1), between_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2_b_01_norm2)),
+        _xp.atan2(both_1, both_0),
+        all_so_far2 & (a_01_norm2_b_01_norm2 != 0.0),
     )
 
 
@@ -6331,6 +7583,62 @@ def to_euler__zxz__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     )
 
 
+def to_euler__zxz__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_zx = q_z * q_x
+    q_wy = q_w * q_y
+    between_1 = q_zx - q_wy
+    q_wx = q_w * q_x
+    q_zy = q_z * q_y
+    between_0 = q_wx + q_zy
+    q_wz_norm2 = q_w * q_w + q_z * q_z
+    q_xy_norm2 = q_x * q_x + q_y * q_y
+    along = 0.5 * (q_wz_norm2 - q_xy_norm2)
+    both_1 = q_wy + q_zx
+    both_0 = q_wx - q_zy
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wz_norm2) & (q_wz_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(_xp.sqrt(q_wz_norm2 * q_xy_norm2), along),
+        _xp.atan2(both_1, both_0),
+        all_so_far & (any_so_far < q_xy_norm2) & (q_xy_norm2 < any_so_far2),
+    )
+
+
+def to_euler__zxz__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_zx = q_z * q_x
+    q_wy = q_w * q_y
+    between_1 = q_zx - q_wy
+    q_wx = q_w * q_x
+    q_zy = q_z * q_y
+    between_0 = q_wx + q_zy
+    q_wz_norm2 = q_w * q_w + q_z * q_z
+    q_xy_norm2 = q_x * q_x + q_y * q_y
+    q_wz_norm2_q_xy_norm2 = q_wz_norm2 * q_xy_norm2
+    along = 0.5 * (q_wz_norm2 - q_xy_norm2)
+    both_1 = q_wy + q_zx
+    both_0 = q_wx - q_zy
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wz_norm2) & (q_wz_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < q_xy_norm2) & (q_xy_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(_xp.sqrt(q_wz_norm2_q_xy_norm2), along),
+        _xp.atan2(both_1, both_0),
+        all_so_far2 & (q_wz_norm2_q_xy_norm2 != 0.0),
+    )
+
+
 def to_euler__zyx__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -6584,6 +7892,70 @@ def to_euler__zyx__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part2, atan2_y1_x1),
         _xp.where(is_tied, _xp.with_slope(middle, result_y_angle), middle),
         _xp.where(is_tied, result_z_part2, atan2_y3_x3),
+    )
+
+
+def to_euler__zyx__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_1 = q_x + q_z
+    b_0 = q_w - q_y
+    a_1_b_0 = a_1 * b_0
+    a_0 = q_w + q_y
+    b_1 = q_x - q_z
+    a_0_b_1 = a_0 * b_1
+    between_1 = a_1_b_0 - a_0_b_1
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    along = 2.0 * (q_w * q_y + q_x * q_z)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    both_1 = a_0_b_1 + a_1_b_0
+    both_0 = a_0_b_0 - a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2 * b_01_norm2)),
+        _xp.atan2(both_1, both_0),
+        all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2),
+    )
+
+
+def to_euler__zyx__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    a_1 = q_x + q_z
+    b_0 = q_w - q_y
+    a_1_b_0 = a_1 * b_0
+    a_0 = q_w + q_y
+    b_1 = q_x - q_z
+    a_0_b_1 = a_0 * b_1
+    between_1 = a_1_b_0 - a_0_b_1
+    a_0_b_0 = a_0 * b_0
+    a_1_b_1 = a_1 * b_1
+    between_0 = a_0_b_0 + a_1_b_1
+    along = 2.0 * (q_w * q_y + q_x * q_z)
+    a_01_norm2 = a_0 * a_0 + a_1 * a_1
+    b_01_norm2 = b_0 * b_0 + b_1 * b_1
+    a_01_norm2_b_01_norm2 = a_01_norm2 * b_01_norm2
+    both_1 = a_0_b_1 + a_1_b_0
+    both_0 = a_0_b_0 - a_1_b_1
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < a_01_norm2) & (a_01_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < b_01_norm2) & (b_01_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(along, _xp.sqrt(a_01_norm2_b_01_norm2)),
+        _xp.atan2(both_1, both_0),
+        all_so_far2 & (a_01_norm2_b_01_norm2 != 0.0),
     )
 
 
@@ -6846,4 +8218,60 @@ def to_euler__zyz__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part2, atan2_y1_x1),
         _xp.where(is_tied, _xp.with_slope(middle, result_y_angle), middle),
         _xp.where(is_tied, result_z_part2, atan2_y3_x3),
+    )
+
+
+def to_euler__zyz__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_wx = q_w * q_x
+    q_zy = q_z * q_y
+    between_1 = q_wx + q_zy
+    q_wy = q_w * q_y
+    q_zx = q_z * q_x
+    between_0 = q_wy - q_zx
+    q_wz_norm2 = q_w * q_w + q_z * q_z
+    q_yx_norm2 = q_y * q_y + q_x * q_x
+    along = 0.5 * (q_wz_norm2 - q_yx_norm2)
+    both_1 = q_zy - q_wx
+    both_0 = q_wy + q_zx
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wz_norm2) & (q_wz_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(_xp.sqrt(q_wz_norm2 * q_yx_norm2), along),
+        _xp.atan2(both_1, both_0),
+        all_so_far & (any_so_far < q_yx_norm2) & (q_yx_norm2 < any_so_far2),
+    )
+
+
+def to_euler__zyz__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_wx = q_w * q_x
+    q_zy = q_z * q_y
+    between_1 = q_wx + q_zy
+    q_wy = q_w * q_y
+    q_zx = q_z * q_x
+    between_0 = q_wy - q_zx
+    q_wz_norm2 = q_w * q_w + q_z * q_z
+    q_yx_norm2 = q_y * q_y + q_x * q_x
+    q_wz_norm2_q_yx_norm2 = q_wz_norm2 * q_yx_norm2
+    along = 0.5 * (q_wz_norm2 - q_yx_norm2)
+    both_1 = q_zy - q_wx
+    both_0 = q_wy + q_zx
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    all_so_far = (any_so_far < q_wz_norm2) & (q_wz_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < q_yx_norm2) & (q_yx_norm2 < any_so_far2)
+    return (
+        _xp.atan2(between_1, between_0),
+        _xp.atan2(_xp.sqrt(q_wz_norm2_q_yx_norm2), along),
+        _xp.atan2(both_1, both_0),
+        all_so_far2 & (q_wz_norm2_q_yx_norm2 != 0.0),
     )

@@ -48,40 +48,21 @@ def exp__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_x = q[1]
     q_y = q[2]
     q_z = q[3]
-    is_tied_part = _xp.either(1e60, 10000000.0)
-    square = q_x * q_x + q_y * q_y + q_z * q_z
-    is_tied_condition = is_tied_part < square
-    is_usual = (_xp.either(1e-60, 1e-7) < square) & (square < is_tied_part)
-    not_is_usual = _xp.logical_not(is_usual)
-    q_scale = _xp.binary_scale((q_x, q_y, q_z))
-    scaled_q_x = q_scale * q_x
-    scaled_q_y = q_scale * q_y
-    scaled_q_z = q_scale * q_z
-    scaled_q_xy_norm2 = scaled_q_x * scaled_q_x + scaled_q_y * scaled_q_y
-    scaled_q_norm2_is_zero = scaled_q_xy_norm2 + scaled_q_z * scaled_q_z == 0.0
-    is_tied_condition2 = is_tied_condition & not_is_usual & scaled_q_norm2_is_zero
-    is_tied_condition3 = is_tied_condition & is_usual & (square == 0.0)
     exp_q_w = _xp.exp(q_w)
-    usual_w = _special.stumpff0(_xp, square)
-    stumpff1_square = _special.stumpff1(_xp, square)
-    usual_x = stumpff1_square * q_x
-    usual_y = stumpff1_square * q_y
-    usual_z = stumpff1_square * q_z
-    is_tied_so_far = exp_q_w * usual_w + exp_q_w * usual_x + exp_q_w * usual_y
-    is_tied_so_far2 = is_tied_so_far + exp_q_w * usual_z
-    is_tied_condition4 = is_tied_so_far2 - is_tied_so_far2 == 0.0
-    is_tied = (is_tied_condition3 | is_tied_condition2) & is_tied_condition4
-    not_is_tied = _xp.logical_not(is_tied)
-    gated = _xp.gate(not_is_tied, exp_q_w)
-    gated_condition = _xp.logical_not(is_tied_condition)
-    gated_q_condition = gated_condition | is_tied | is_usual
+    gated_part = _xp.either(1e60, 10000000.0)
+    square = q_x * q_x + q_y * q_y + q_z * q_z
+    gated_condition = gated_part < square
+    is_usual = (_xp.either(1e-60, 1e-7) < square) & (square < gated_part)
+    gated_condition2 = _xp.logical_not(gated_condition)
+    gated_q_condition = gated_condition2 | is_usual
     gated_q_x = _xp.gate(gated_q_condition, q_x)
     gated_q_y = _xp.gate(gated_q_condition, q_y)
     gated_q_z = _xp.gate(gated_q_condition, q_z)
     gated_q_xy_norm2 = gated_q_x * gated_q_x + gated_q_y * gated_q_y
     square2 = gated_q_xy_norm2 + gated_q_z * gated_q_z
-    gated_square = _xp.gate(not_is_tied & is_tied_condition & is_usual, square2)
-    gated_q_condition2 = not_is_tied & is_tied_condition & not_is_usual
+    gated_square = _xp.gate(gated_condition & is_usual, square2)
+    q_scale = _xp.binary_scale((q_x, q_y, q_z))
+    gated_q_condition2 = gated_condition & _xp.logical_not(is_usual)
     gated_q_x2 = _xp.gate(gated_q_condition2, q_x)
     scaled_gated_q_x2 = q_scale * gated_q_x2
     gated_q_y2 = _xp.gate(gated_q_condition2, q_y)
@@ -93,46 +74,73 @@ def exp__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     angle_root = _xp.sqrt(angle_so_far + scaled_gated_q_z2 * scaled_gated_q_z2)
     angle = _xp.where(is_usual, _xp.sqrt(gated_square), angle_root / q_scale)
     huge_w = _xp.cos(angle)
-    gated_condition2 = is_tied | gated_condition
     gated_square2 = _xp.gate(gated_condition2, square2)
-    usual_w2 = _special.stumpff0(_xp, gated_square2)
-    gated_usual_w = _xp.gate(not_is_tied, usual_w2)
-    result_w_part = gated * _xp.where(is_tied_condition, huge_w, gated_usual_w)
-    gated2 = _xp.gate(is_tied, exp_q_w)
-    gated_usual_w2 = _xp.gate(is_tied, usual_w2)
-    result_w_part2 = _xp.with_slope(result_w_part, gated2 * gated_usual_w2)
+    usual_w = _special.stumpff0(_xp, gated_square2)
     sin_angle = _xp.sin(angle)
-    gated_q_condition3 = not_is_tied & is_tied_condition
-    gated_q_x3 = _xp.gate(gated_q_condition3, q_x)
+    gated_q_x3 = _xp.gate(gated_condition, q_x)
     huge_x = sin_angle * (gated_q_x3 / angle)
     stumpff1_gated_square2 = _special.stumpff1(_xp, gated_square2)
     gated_q_x4 = _xp.gate(gated_condition2, q_x)
-    usual_x2 = stumpff1_gated_square2 * gated_q_x4
-    gated_usual_x = _xp.gate(not_is_tied, usual_x2)
-    result_x_part = gated * _xp.where(is_tied_condition, huge_x, gated_usual_x)
-    gated_usual_x2 = _xp.gate(is_tied, usual_x2)
-    result_x_part2 = _xp.with_slope(result_x_part, gated2 * gated_usual_x2)
-    gated_q_y3 = _xp.gate(gated_q_condition3, q_y)
+    usual_x = stumpff1_gated_square2 * gated_q_x4
+    gated_q_y3 = _xp.gate(gated_condition, q_y)
     huge_y = sin_angle * (gated_q_y3 / angle)
     gated_q_y4 = _xp.gate(gated_condition2, q_y)
-    usual_y2 = stumpff1_gated_square2 * gated_q_y4
-    gated_usual_y = _xp.gate(not_is_tied, usual_y2)
-    result_y_part = gated * _xp.where(is_tied_condition, huge_y, gated_usual_y)
-    gated_usual_y2 = _xp.gate(is_tied, usual_y2)
-    result_y_part2 = _xp.with_slope(result_y_part, gated2 * gated_usual_y2)
-    gated_q_z3 = _xp.gate(gated_q_condition3, q_z)
+    usual_y = stumpff1_gated_square2 * gated_q_y4
+    gated_q_z3 = _xp.gate(gated_condition, q_z)
     huge_z = sin_angle * (gated_q_z3 / angle)
     gated_q_z4 = _xp.gate(gated_condition2, q_z)
-    usual_z2 = stumpff1_gated_square2 * gated_q_z4
-    gated_usual_z = _xp.gate(not_is_tied, usual_z2)
-    result_z_part = gated * _xp.where(is_tied_condition, huge_z, gated_usual_z)
-    gated_usual_z2 = _xp.gate(is_tied, usual_z2)
-    result_z_part2 = _xp.with_slope(result_z_part, gated2 * gated_usual_z2)
+    usual_z = stumpff1_gated_square2 * gated_q_z4
     return (
-        _xp.where(is_tied, result_w_part2, result_w_part),
-        _xp.where(is_tied, result_x_part2, result_x_part),
-        _xp.where(is_tied, result_y_part2, result_y_part),
-        _xp.where(is_tied, result_z_part2, result_z_part),
+        exp_q_w * _xp.where(gated_condition, huge_w, usual_w),
+        exp_q_w * _xp.where(gated_condition, huge_x, usual_x),
+        exp_q_w * _xp.where(gated_condition, huge_y, usual_y),
+        exp_q_w * _xp.where(gated_condition, huge_z, usual_z),
+    )
+
+
+def exp__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    exp_q_w = _xp.exp(q_w)
+    square = q_x * q_x + q_y * q_y + q_z * q_z
+    usual_w = _special.stumpff0_usual(_xp, square)
+    stumpff1_square = _special.stumpff1_usual(_xp, square)
+    usual_x = stumpff1_square * q_x
+    usual_y = stumpff1_square * q_y
+    usual_z = stumpff1_square * q_z
+    abs_square = _xp.abs(square)
+    any_so_far = _xp.logical_not(_xp.either(1e60, 10000000.0) < square)
+    return (
+        exp_q_w * usual_w,
+        exp_q_w * usual_x,
+        exp_q_w * usual_y,
+        exp_q_w * usual_z,
+        any_so_far & (abs_square <= 7.5) & (abs_square <= 10.0),
+    )
+
+
+def exp__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    exp_q_w = _xp.exp(q_w)
+    square = q_x * q_x + q_y * q_y + q_z * q_z
+    usual_w = _special.stumpff0_usual(_xp, square)
+    stumpff1_square = _special.stumpff1_usual(_xp, square)
+    usual_x = stumpff1_square * q_x
+    usual_y = stumpff1_square * q_y
+    usual_z = stumpff1_square * q_z
+    abs_square = _xp.abs(square)
+    any_so_far = _xp.logical_not(_xp.either(1e60, 10000000.0) < square)
+    return (
+        exp_q_w * usual_w,
+        exp_q_w * usual_x,
+        exp_q_w * usual_y,
+        exp_q_w * usual_z,
+        any_so_far & (abs_square <= 7.5) & (abs_square <= 10.0),
     )
 
 
@@ -204,11 +212,10 @@ def log__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     is_tied_part2 = _xp.either(1e60, 10000000.0)
     is_tied_condition2 = square < is_tied_part2
     q_xyz_norm2 = q_xx + q_yy + q_zz
-    is_tied_condition3 = is_tied_part < q_xyz_norm2
-    is_tied_condition4 = q_xyz_norm2 < is_tied_part2
-    all_so_far = is_tied_condition & is_tied_condition2 & is_tied_condition3
-    is_usual = all_so_far & is_tied_condition4
-    not_is_usual = _xp.logical_not(is_usual)
+    is_usual = is_tied_condition & is_tied_condition2
+    all_so_far = is_usual & (is_tied_part < q_xyz_norm2)
+    is_usual2 = all_so_far & (q_xyz_norm2 < is_tied_part2)
+    not_is_usual2 = _xp.logical_not(is_usual2)
     q_scale = _xp.binary_scale((q_x, q_y, q_z))
     tame_x = q_scale * q_x
     tame_y = q_scale * q_y
@@ -216,64 +223,55 @@ def log__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     tame_norm2 = tame_x * tame_x + tame_y * tame_y + tame_z * tame_z
     tame_sine = _xp.sqrt(tame_norm2)
     tame_sine_is_zero = tame_sine == 0.0
-    q_xyz_norm2_is_zero = q_xyz_norm2 == 0.0
-    any_so_far = (not_is_usual & tame_sine_is_zero) | (not_is_usual & (tame_norm2 == 0.0))
-    any_so_far2 = any_so_far | (all_so_far & is_tied_condition4 & q_xyz_norm2_is_zero)
-    is_tied_condition5 = q_xyz_norm2_is_zero & (q_w < 0.0)
-    is_tied_condition6 = _xp.logical_not(is_tied_condition5)
+    is_tied_condition3 = is_tied_condition & is_tied_condition2 & (0.5 == square)
+    is_tied_condition4 = not_is_usual2 & (tame_norm2 == 0.0)
+    is_tied_condition5 = not_is_usual2 & tame_sine_is_zero
+    is_tied_condition6 = (q_xyz_norm2 == 0.0) & (q_w < 0.0)
+    is_tied_condition7 = _xp.logical_not(is_tied_condition6)
     sine = _xp.sqrt(q_xyz_norm2)
     sine_below_q_w = sine < q_w
     is_tied_part3 = _special.atan_tail0(_xp, q_xyz_norm2 / q_w / q_w) / q_w
     atan2_sine_q_w_over_sine = _xp.atan2(sine, q_w) / sine
     is_tied_factor = _xp.where(sine_below_q_w, is_tied_part3, atan2_sine_q_w_over_sine)
-    is_tied_term = _xp.where(is_tied_condition5, _xp.pi, is_tied_factor * q_x)
+    is_tied_term = _xp.where(is_tied_condition6, _xp.pi, is_tied_factor * q_x)
     is_tied_so_far = _xp.log(_xp.sqrt(q_wx_norm2 + q_yy + q_zz)) + is_tied_term
-    is_tied_term2 = _xp.where(is_tied_condition5, 0.0, is_tied_factor * q_y)
-    is_tied_term3 = _xp.where(is_tied_condition5, 0.0, is_tied_factor * q_z)
+    is_tied_term2 = _xp.where(is_tied_condition6, 0.0, is_tied_factor * q_y)
+    is_tied_term3 = _xp.where(is_tied_condition6, 0.0, is_tied_factor * q_z)
     is_tied_so_far2 = is_tied_so_far + is_tied_term2 + is_tied_term3
-    is_tied_condition7 = any_so_far2 | (is_tied_condition & is_tied_condition2 & (0.5 == square))
-    is_tied_condition8 = is_tied_so_far2 - is_tied_so_far2 == 0.0
-    is_tied = is_tied_condition7 & is_tied_condition6 & is_tied_condition8
-    is_usual2 = is_tied_condition & is_tied_condition2
+    is_tied_condition8 = is_tied_condition5 | is_tied_condition4 | is_tied_condition3
+    is_tied_condition9 = is_tied_so_far2 - is_tied_so_far2 == 0.0
+    is_tied = is_tied_condition8 & is_tied_condition7 & is_tied_condition9
     not_is_tied = _xp.logical_not(is_tied)
-    gated_condition = not_is_tied & is_usual2
-    gated_condition2 = is_tied | is_usual2
-    gated_q_w = _xp.gate(gated_condition2, q_w)
-    gated_q_x = _xp.gate(is_usual2 | is_tied | is_usual, q_x)
+    gated_condition = not_is_tied & is_usual
+    gated_q_w = _xp.gate(is_tied | is_usual, q_w)
+    gated_q_x = _xp.gate(is_usual | is_tied | is_usual2, q_x)
     gated_q_x_squared = gated_q_x * gated_q_x
-    gated = _xp.gate(gated_condition2, gated_q_x_squared)
-    gated_q_w_squared_plus_gated = gated_q_w * gated_q_w + gated
-    gated2 = _xp.gate(gated_condition, gated_q_w_squared_plus_gated)
-    gated_q_condition = is_tied | is_usual | is_usual2
+    gated_q_wx_norm2 = gated_q_w * gated_q_w + gated_q_x_squared
+    gated = _xp.gate(gated_condition, gated_q_wx_norm2)
+    gated_q_condition = is_tied | is_usual2 | is_usual
     gated_q_y = _xp.gate(gated_q_condition, q_y)
     gated_q_y_squared = gated_q_y * gated_q_y
-    gated3 = _xp.gate(gated_condition, gated_q_y_squared)
+    gated2 = _xp.gate(gated_condition, gated_q_y_squared)
     gated_q_z = _xp.gate(gated_q_condition, q_z)
     gated_q_z_squared = gated_q_z * gated_q_z
-    gated4 = _xp.gate(gated_condition, gated_q_z_squared)
-    square2 = gated2 + (gated3 + gated4)
+    gated3 = _xp.gate(gated_condition, gated_q_z_squared)
+    square2 = gated + (gated2 + gated3)
     square_is_high = square > 0.5
-    gated_condition3 = not_is_tied & is_usual2 & square_is_high
-    gated_q_w2 = _xp.gate(gated_condition3, q_w)
-    gated_condition4 = is_tied & is_tied_condition6
-    gated_condition5 = not_is_tied & is_usual
-    gated_condition6 = gated_condition3 | gated_condition4 | gated_condition5
-    gated5 = _xp.gate(gated_condition6, gated_q_x_squared)
-    gated6 = _xp.gate(gated_condition6, gated_q_y_squared)
-    gated7 = _xp.gate(gated_condition6, gated_q_z_squared)
-    gated_part = gated5 + gated6 + gated7
-    gated8 = _xp.gate(gated_condition3, gated_part)
-    gated_square = _xp.gate(gated_condition3, square2)
-    lost_so_far = (gated_q_w2 - 1.0) * (gated_q_w2 + 1.0) + gated8
+    gated_condition2 = not_is_tied & is_usual & square_is_high
+    gated_q_w2 = _xp.gate(gated_condition2, q_w)
+    gated_q_xyz_norm2 = gated_q_x_squared + gated_q_y_squared + gated_q_z_squared
+    gated4 = _xp.gate(gated_condition2, gated_q_xyz_norm2)
+    gated_square = _xp.gate(gated_condition2, square2)
+    lost_so_far = (gated_q_w2 - 1.0) * (gated_q_w2 + 1.0) + gated4
     lost = lost_so_far - (gated_square - 1.0)
     usual_term = _xp.where(square_is_high, lost / gated_square, 0.0)
     usual = 0.5 * (_xp.log(square2) + usual_term)
-    gated_condition7 = not_is_tied & _xp.logical_not(is_usual2)
+    gated_condition3 = not_is_tied & _xp.logical_not(is_usual)
     q_scale2 = _xp.binary_scale((q_w, q_x, q_y, q_z))
-    gated_condition8 = not_is_tied & not_is_usual
-    gated_q_w3 = _xp.gate(gated_condition8 | gated_condition7, q_w)
+    gated_condition4 = not_is_tied & not_is_usual2
+    gated_q_w3 = _xp.gate(gated_condition4 | gated_condition3, q_w)
     scaled_gated_q_w3 = q_scale2 * gated_q_w3
-    gated_q_condition2 = gated_condition7 | gated_condition8
+    gated_q_condition2 = gated_condition3 | gated_condition4
     gated_q_x2 = _xp.gate(gated_q_condition2, q_x)
     scaled_gated_q_x2 = q_scale2 * gated_q_x2
     scaled_gated_q_w3_squared = scaled_gated_q_w3 * scaled_gated_q_w3
@@ -285,74 +283,134 @@ def log__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     square_so_far = scaled_gated_q_w3_squared + scaled_gated_q_x2 * scaled_gated_q_x2
     square_term = scaled_gated_q_y2_squared + scaled_gated_q_z2 * scaled_gated_q_z2
     square3 = square_so_far + square_term
-    gated_square2 = _xp.gate(gated_condition7, square3)
+    gated_square2 = _xp.gate(gated_condition3, square3)
     one_or_nan = square3 / square3
-    gated9 = _xp.gate(gated_condition7, one_or_nan)
-    careful = 0.5 * _xp.log(gated_square2 * gated9) - _xp.log(q_scale2)
-    safe_usual = _xp.where(is_usual2, usual, careful)
-    gated10 = _xp.gate(is_tied, gated_q_w_squared_plus_gated)
-    gated11 = _xp.gate(is_tied, gated_q_y_squared)
-    gated12 = _xp.gate(is_tied, gated_q_z_squared)
-    result_w_part = _xp.log(_xp.sqrt(gated10 + gated11 + gated12))
+    gated5 = _xp.gate(gated_condition3, one_or_nan)
+    careful = 0.5 * _xp.log(gated_square2 * gated5) - _xp.log(q_scale2)
+    safe_usual = _xp.where(is_usual, usual, careful)
+    gated6 = _xp.gate(is_tied, gated_q_wx_norm2)
+    gated7 = _xp.gate(is_tied, gated_q_y_squared)
+    gated8 = _xp.gate(is_tied, gated_q_z_squared)
+    result_w_part = _xp.log(_xp.sqrt(gated6 + gated7 + gated8))
     result_w_part2 = _xp.with_slope(safe_usual, result_w_part)
-    gated_condition9 = is_tied & is_tied_condition6 & _xp.logical_not(sine_below_q_w)
-    gated_condition10 = gated_condition5 | gated_condition9
-    gated13 = _xp.gate(gated_condition10, gated_part)
-    sine2 = _xp.sqrt(gated13)
-    gated_q_w4 = _xp.gate(gated_condition10, q_w)
+    gated_condition5 = not_is_tied & is_usual2
+    gated_condition6 = is_tied & is_tied_condition7 & _xp.logical_not(sine_below_q_w)
+    gated_condition7 = gated_condition5 | gated_condition6
+    gated9 = _xp.gate(gated_condition7, gated_q_xyz_norm2)
+    sine2 = _xp.sqrt(gated9)
+    gated_q_w4 = _xp.gate(gated_condition7, q_w)
     atan2_sine2_gated_q_w4 = _xp.atan2(sine2, gated_q_w4)
-    gated14 = _xp.gate(not_is_tied, atan2_sine2_gated_q_w4)
-    gated_q_x3 = _xp.gate(gated_condition8, q_x)
+    gated10 = _xp.gate(not_is_tied, atan2_sine2_gated_q_w4)
+    gated_q_x3 = _xp.gate(gated_condition4, q_x)
     tame_x2 = q_scale * gated_q_x3
-    gated_q_y3 = _xp.gate(gated_condition8, q_y)
+    gated_q_y3 = _xp.gate(gated_condition4, q_y)
     tame_y2 = q_scale * gated_q_y3
-    gated_q_z3 = _xp.gate(gated_condition8, q_z)
+    gated_q_z3 = _xp.gate(gated_condition4, q_z)
     tame_z2 = q_scale * gated_q_z3
     tame_sine2 = _xp.sqrt(tame_x2 * tame_x2 + tame_y2 * tame_y2 + tame_z2 * tame_z2)
-    gated15 = _xp.gate(gated_condition8, scaled_gated_q_w3)
-    angle = _xp.atan2(tame_sine2 * (q_scale2 / q_scale), gated15)
-    gated16 = _xp.gate(gated_condition8, one_or_nan)
-    angle2 = _xp.where(is_usual, gated14, angle * gated16)
+    gated11 = _xp.gate(gated_condition4, scaled_gated_q_w3)
+    angle = _xp.atan2(tame_sine2 * (q_scale2 / q_scale), gated11)
+    gated12 = _xp.gate(gated_condition4, one_or_nan)
+    angle2 = _xp.where(is_usual2, gated10, angle * gated12)
     gated_q_x4 = _xp.gate(gated_condition5, q_x)
     gated_sine = _xp.gate(gated_condition5, sine2)
-    gated_tame_condition = not_is_tied & not_is_usual & _xp.logical_not(tame_sine_is_zero)
+    gated_tame_condition = not_is_tied & not_is_usual2 & _xp.logical_not(tame_sine_is_zero)
     gated_tame_x = _xp.gate(gated_tame_condition, tame_x2)
     gated_tame_sine = _xp.gate(gated_tame_condition, tame_sine2)
     axis_x = _xp.where(tame_sine_is_zero, 1.0, gated_tame_x / gated_tame_sine)
-    axis_x2 = _xp.where(is_usual, gated_q_x4 / gated_sine, axis_x)
+    axis_x2 = _xp.where(is_usual2, gated_q_x4 / gated_sine, axis_x)
     angle2_axis_x2 = angle2 * axis_x2
-    gated_condition11 = is_tied & is_tied_condition6 & sine_below_q_w
-    gated17 = _xp.gate(gated_condition11, gated_part)
-    gated_q_w5 = _xp.gate(gated_condition11, q_w)
-    result_numerator = _special.atan_tail0(_xp, gated17 / gated_q_w5 / gated_q_w5)
-    gated18 = _xp.gate(gated_condition9, atan2_sine2_gated_q_w4)
-    gated_sine2 = _xp.gate(gated_condition9, sine2)
+    gated_condition8 = is_tied & is_tied_condition7 & sine_below_q_w
+    gated13 = _xp.gate(gated_condition8, gated_q_xyz_norm2)
+    gated_q_w5 = _xp.gate(gated_condition8, q_w)
+    result_numerator = _special.atan_tail0(_xp, gated13 / gated_q_w5 / gated_q_w5)
+    gated14 = _xp.gate(gated_condition6, atan2_sine2_gated_q_w4)
+    gated_sine2 = _xp.gate(gated_condition6, sine2)
     result_part = result_numerator / gated_q_w5
-    result_factor = _xp.where(sine_below_q_w, result_part, gated18 / gated_sine2)
-    gated_q_x5 = _xp.gate(gated_condition4, q_x)
-    result_x_part = _xp.where(is_tied_condition5, _xp.pi, result_factor * gated_q_x5)
+    result_factor = _xp.where(sine_below_q_w, result_part, gated14 / gated_sine2)
+    gated_q_condition3 = is_tied & is_tied_condition7
+    gated_q_x5 = _xp.gate(gated_q_condition3, q_x)
+    result_x_part = _xp.where(is_tied_condition6, _xp.pi, result_factor * gated_q_x5)
     result_x_part2 = _xp.with_slope(angle2_axis_x2, result_x_part)
     gated_q_y4 = _xp.gate(gated_condition5, q_y)
     gated_tame_y = _xp.gate(gated_tame_condition, tame_y2)
     axis_y = _xp.where(tame_sine_is_zero, 0.0, gated_tame_y / gated_tame_sine)
-    axis_y2 = _xp.where(is_usual, gated_q_y4 / gated_sine, axis_y)
+    axis_y2 = _xp.where(is_usual2, gated_q_y4 / gated_sine, axis_y)
     angle2_axis_y2 = angle2 * axis_y2
-    gated_q_y5 = _xp.gate(gated_condition4, q_y)
-    result_y_part = _xp.where(is_tied_condition5, 0.0, result_factor * gated_q_y5)
+    gated_q_y5 = _xp.gate(gated_q_condition3, q_y)
+    result_y_part = _xp.where(is_tied_condition6, 0.0, result_factor * gated_q_y5)
     result_y_part2 = _xp.with_slope(angle2_axis_y2, result_y_part)
     gated_q_z4 = _xp.gate(gated_condition5, q_z)
     gated_tame_z = _xp.gate(gated_tame_condition, tame_z2)
     axis_z = _xp.where(tame_sine_is_zero, 0.0, gated_tame_z / gated_tame_sine)
-    axis_z2 = _xp.where(is_usual, gated_q_z4 / gated_sine, axis_z)
+    axis_z2 = _xp.where(is_usual2, gated_q_z4 / gated_sine, axis_z)
     angle2_axis_z2 = angle2 * axis_z2
-    gated_q_z5 = _xp.gate(gated_condition4, q_z)
-    result_z_part = _xp.where(is_tied_condition5, 0.0, result_factor * gated_q_z5)
+    gated_q_z5 = _xp.gate(gated_q_condition3, q_z)
+    result_z_part = _xp.where(is_tied_condition6, 0.0, result_factor * gated_q_z5)
     result_z_part2 = _xp.with_slope(angle2_axis_z2, result_z_part)
     return (
         _xp.where(is_tied, result_w_part2, safe_usual),
         _xp.where(is_tied, result_x_part2, angle2_axis_x2),
         _xp.where(is_tied, result_y_part2, angle2_axis_y2),
         _xp.where(is_tied, result_z_part2, angle2_axis_z2),
+    )
+
+
+def log__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_xx = q_x * q_x
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    square = (q_w * q_w + q_xx) + (q_yy + q_zz)
+    q_xyz_norm2 = q_xx + q_yy + q_zz
+    lost = ((q_w - 1.0) * (q_w + 1.0) + q_xyz_norm2) - (square - 1.0)
+    usual_factor = _xp.log(square) + _xp.where(square > 0.5, lost / square, 0.0)
+    sine = _xp.sqrt(q_xyz_norm2)
+    atan2_sine_q_w = _xp.atan2(sine, q_w)
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    is_usual = (any_so_far < square) & (square < any_so_far2)
+    return (
+        0.5 * usual_factor,
+        atan2_sine_q_w * (q_x / sine),
+        atan2_sine_q_w * (q_y / sine),
+        atan2_sine_q_w * (q_z / sine),
+        is_usual & (any_so_far < q_xyz_norm2) & (q_xyz_norm2 < any_so_far2),
+    )
+
+
+def log__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_xx = q_x * q_x
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    square = (q_w * q_w + q_xx) + (q_yy + q_zz)
+    square_is_high = square > 0.5
+    gated_q_w = _xp.gate(square_is_high, q_w)
+    q_xyz_norm2 = q_xx + q_yy + q_zz
+    gated = _xp.gate(square_is_high, q_xyz_norm2)
+    gated_square = _xp.gate(square_is_high, square)
+    lost_so_far = (gated_q_w - 1.0) * (gated_q_w + 1.0) + gated
+    lost = lost_so_far - (gated_square - 1.0)
+    usual_term = _xp.where(square_is_high, lost / gated_square, 0.0)
+    sine = _xp.sqrt(q_xyz_norm2)
+    atan2_sine_q_w = _xp.atan2(sine, q_w)
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    is_usual = (any_so_far < square) & (square < any_so_far2)
+    all_so_far = is_usual & (any_so_far < q_xyz_norm2) & (q_xyz_norm2 < any_so_far2)
+    return (
+        0.5 * (_xp.log(square) + usual_term),
+        atan2_sine_q_w * (q_x / sine),
+        atan2_sine_q_w * (q_y / sine),
+        atan2_sine_q_w * (q_z / sine),
+        all_so_far & (0.5 != square),
     )
 
 
@@ -429,11 +487,10 @@ def power__slopes(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     is_tied_part2 = _xp.either(1e60, 10000000.0)
     is_tied_condition2 = square < is_tied_part2
     q_xyz_norm2 = q_xx + q_yy + q_zz
-    is_tied_condition3 = is_tied_part < q_xyz_norm2
-    is_tied_condition4 = q_xyz_norm2 < is_tied_part2
-    all_so_far = is_tied_condition & is_tied_condition2 & is_tied_condition3
-    is_usual = all_so_far & is_tied_condition4
-    not_is_usual = _xp.logical_not(is_usual)
+    is_usual = is_tied_condition & is_tied_condition2
+    all_so_far = is_usual & (is_tied_part < q_xyz_norm2)
+    is_usual2 = all_so_far & (q_xyz_norm2 < is_tied_part2)
+    not_is_usual2 = _xp.logical_not(is_usual2)
     q_scale = _xp.binary_scale((q_x, q_y, q_z))
     tame_x = q_scale * q_x
     tame_y = q_scale * q_y
@@ -441,21 +498,21 @@ def power__slopes(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     tame_norm2 = tame_x * tame_x + tame_y * tame_y + tame_z * tame_z
     tame_sine = _xp.sqrt(tame_norm2)
     tame_sine_is_zero = tame_sine == 0.0
-    q_xyz_norm2_is_zero = q_xyz_norm2 == 0.0
-    any_so_far = (not_is_usual & tame_sine_is_zero) | (not_is_usual & (tame_norm2 == 0.0))
-    any_so_far2 = any_so_far | (all_so_far & is_tied_condition4 & q_xyz_norm2_is_zero)
-    is_tied_condition5 = q_xyz_norm2_is_zero & (q_w < 0.0)
-    is_tied_condition6 = _xp.logical_not(is_tied_condition5)
+    is_tied_condition3 = is_tied_condition & is_tied_condition2 & (0.5 == square)
+    is_tied_condition4 = not_is_usual2 & (tame_norm2 == 0.0)
+    is_tied_condition5 = not_is_usual2 & tame_sine_is_zero
+    is_tied_condition6 = (q_xyz_norm2 == 0.0) & (q_w < 0.0)
+    is_tied_condition7 = _xp.logical_not(is_tied_condition6)
     is_tied_factor = _xp.exp(t * _xp.log(_xp.sqrt(q_wx_norm2 + q_yy + q_zz)))
     sine = _xp.sqrt(q_xyz_norm2)
     sine_below_q_w = sine < q_w
     is_tied_part3 = _special.atan_tail0(_xp, q_xyz_norm2 / q_w / q_w) / q_w
     atan2_sine_q_w_over_sine = _xp.atan2(sine, q_w) / sine
     is_tied_factor2 = _xp.where(sine_below_q_w, is_tied_part3, atan2_sine_q_w_over_sine)
-    is_tied_factor3 = t * _xp.where(is_tied_condition5, _xp.pi, is_tied_factor2 * q_x)
-    is_tied_factor4 = t * _xp.where(is_tied_condition5, 0.0, is_tied_factor2 * q_y)
+    is_tied_factor3 = t * _xp.where(is_tied_condition6, _xp.pi, is_tied_factor2 * q_x)
+    is_tied_factor4 = t * _xp.where(is_tied_condition6, 0.0, is_tied_factor2 * q_y)
     is_tied_term = is_tied_factor3 * is_tied_factor3
-    is_tied_factor5 = t * _xp.where(is_tied_condition5, 0.0, is_tied_factor2 * q_z)
+    is_tied_factor5 = t * _xp.where(is_tied_condition6, 0.0, is_tied_factor2 * q_z)
     is_tied_so_far = is_tied_term + is_tied_factor4 * is_tied_factor4
     is_tied_stumpff_argument = is_tied_so_far + is_tied_factor5 * is_tied_factor5
     is_tied_factor6 = _special.stumpff1(_xp, is_tied_stumpff_argument)
@@ -464,50 +521,41 @@ def power__slopes(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     is_tied_term3 = is_tied_factor * (is_tied_factor6 * is_tied_factor4)
     is_tied_term4 = is_tied_factor * (is_tied_factor6 * is_tied_factor5)
     is_tied_so_far3 = is_tied_so_far2 + is_tied_term3 + is_tied_term4
-    is_tied_condition7 = any_so_far2 | (is_tied_condition & is_tied_condition2 & (0.5 == square))
-    is_tied_condition8 = is_tied_so_far3 - is_tied_so_far3 == 0.0
-    is_tied = is_tied_condition7 & is_tied_condition6 & is_tied_condition8
+    is_tied_condition8 = is_tied_condition5 | is_tied_condition4 | is_tied_condition3
+    is_tied_condition9 = is_tied_so_far3 - is_tied_so_far3 == 0.0
+    is_tied = is_tied_condition8 & is_tied_condition7 & is_tied_condition9
     not_is_tied = _xp.logical_not(is_tied)
     gated_t = _xp.gate(not_is_tied, t)
-    is_usual2 = is_tied_condition & is_tied_condition2
-    gated_condition = not_is_tied & is_usual2
-    gated_condition2 = is_tied | is_usual2
-    gated_q_w = _xp.gate(gated_condition2, q_w)
-    gated_q_x = _xp.gate(is_usual2 | is_tied | is_usual, q_x)
+    gated_condition = not_is_tied & is_usual
+    gated_q_w = _xp.gate(is_tied | is_usual, q_w)
+    gated_q_x = _xp.gate(is_usual | is_tied | is_usual2, q_x)
     gated_q_x_squared = gated_q_x * gated_q_x
-    gated = _xp.gate(gated_condition2, gated_q_x_squared)
-    gated_q_w_squared_plus_gated = gated_q_w * gated_q_w + gated
-    gated2 = _xp.gate(gated_condition, gated_q_w_squared_plus_gated)
-    gated_q_condition = is_tied | is_usual | is_usual2
+    gated_q_wx_norm2 = gated_q_w * gated_q_w + gated_q_x_squared
+    gated = _xp.gate(gated_condition, gated_q_wx_norm2)
+    gated_q_condition = is_tied | is_usual2 | is_usual
     gated_q_y = _xp.gate(gated_q_condition, q_y)
     gated_q_y_squared = gated_q_y * gated_q_y
-    gated3 = _xp.gate(gated_condition, gated_q_y_squared)
+    gated2 = _xp.gate(gated_condition, gated_q_y_squared)
     gated_q_z = _xp.gate(gated_q_condition, q_z)
     gated_q_z_squared = gated_q_z * gated_q_z
-    gated4 = _xp.gate(gated_condition, gated_q_z_squared)
-    square2 = gated2 + (gated3 + gated4)
+    gated3 = _xp.gate(gated_condition, gated_q_z_squared)
+    square2 = gated + (gated2 + gated3)
     square_is_high = square > 0.5
-    gated_condition3 = not_is_tied & is_usual2 & square_is_high
-    gated_q_w2 = _xp.gate(gated_condition3, q_w)
-    gated_condition4 = is_tied & is_tied_condition6
-    gated_condition5 = not_is_tied & is_usual
-    gated_condition6 = gated_condition3 | gated_condition4 | gated_condition5
-    gated5 = _xp.gate(gated_condition6, gated_q_x_squared)
-    gated6 = _xp.gate(gated_condition6, gated_q_y_squared)
-    gated7 = _xp.gate(gated_condition6, gated_q_z_squared)
-    gated_part = gated5 + gated6 + gated7
-    gated8 = _xp.gate(gated_condition3, gated_part)
-    gated_square = _xp.gate(gated_condition3, square2)
-    lost_so_far = (gated_q_w2 - 1.0) * (gated_q_w2 + 1.0) + gated8
+    gated_condition2 = not_is_tied & is_usual & square_is_high
+    gated_q_w2 = _xp.gate(gated_condition2, q_w)
+    gated_q_xyz_norm2 = gated_q_x_squared + gated_q_y_squared + gated_q_z_squared
+    gated4 = _xp.gate(gated_condition2, gated_q_xyz_norm2)
+    gated_square = _xp.gate(gated_condition2, square2)
+    lost_so_far = (gated_q_w2 - 1.0) * (gated_q_w2 + 1.0) + gated4
     lost = lost_so_far - (gated_square - 1.0)
     usual_term = _xp.where(square_is_high, lost / gated_square, 0.0)
     usual = 0.5 * (_xp.log(square2) + usual_term)
-    gated_condition7 = not_is_tied & _xp.logical_not(is_usual2)
+    gated_condition3 = not_is_tied & _xp.logical_not(is_usual)
     q_scale2 = _xp.binary_scale((q_w, q_x, q_y, q_z))
-    gated_condition8 = not_is_tied & not_is_usual
-    gated_q_w3 = _xp.gate(gated_condition8 | gated_condition7, q_w)
+    gated_condition4 = not_is_tied & not_is_usual2
+    gated_q_w3 = _xp.gate(gated_condition4 | gated_condition3, q_w)
     scaled_gated_q_w3 = q_scale2 * gated_q_w3
-    gated_q_condition2 = gated_condition7 | gated_condition8
+    gated_q_condition2 = gated_condition3 | gated_condition4
     gated_q_x2 = _xp.gate(gated_q_condition2, q_x)
     scaled_gated_q_x2 = q_scale2 * gated_q_x2
     scaled_gated_q_w3_squared = scaled_gated_q_w3 * scaled_gated_q_w3
@@ -519,52 +567,54 @@ def power__slopes(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     square_so_far = scaled_gated_q_w3_squared + scaled_gated_q_x2 * scaled_gated_q_x2
     square_term = scaled_gated_q_y2_squared + scaled_gated_q_z2 * scaled_gated_q_z2
     square3 = square_so_far + square_term
-    gated_square2 = _xp.gate(gated_condition7, square3)
+    gated_square2 = _xp.gate(gated_condition3, square3)
     one_or_nan = square3 / square3
-    gated9 = _xp.gate(gated_condition7, one_or_nan)
-    careful = 0.5 * _xp.log(gated_square2 * gated9) - _xp.log(q_scale2)
-    exp_gated_t_safe_usual = _xp.exp(gated_t * _xp.where(is_usual2, usual, careful))
-    gated_condition9 = is_tied & is_tied_condition6 & _xp.logical_not(sine_below_q_w)
-    gated_condition10 = gated_condition5 | gated_condition9
-    gated10 = _xp.gate(gated_condition10, gated_part)
-    sine2 = _xp.sqrt(gated10)
-    gated_q_w4 = _xp.gate(gated_condition10, q_w)
+    gated5 = _xp.gate(gated_condition3, one_or_nan)
+    careful = 0.5 * _xp.log(gated_square2 * gated5) - _xp.log(q_scale2)
+    exp_gated_t_safe_usual = _xp.exp(gated_t * _xp.where(is_usual, usual, careful))
+    gated_condition5 = not_is_tied & is_usual2
+    gated_condition6 = is_tied & is_tied_condition7 & _xp.logical_not(sine_below_q_w)
+    gated_condition7 = gated_condition5 | gated_condition6
+    gated6 = _xp.gate(gated_condition7, gated_q_xyz_norm2)
+    sine2 = _xp.sqrt(gated6)
+    gated_q_w4 = _xp.gate(gated_condition7, q_w)
     atan2_sine2_gated_q_w4 = _xp.atan2(sine2, gated_q_w4)
-    gated11 = _xp.gate(not_is_tied, atan2_sine2_gated_q_w4)
-    gated_q_x3 = _xp.gate(gated_condition8, q_x)
+    gated7 = _xp.gate(not_is_tied, atan2_sine2_gated_q_w4)
+    gated_q_x3 = _xp.gate(gated_condition4, q_x)
     tame_x2 = q_scale * gated_q_x3
-    gated_q_y3 = _xp.gate(gated_condition8, q_y)
+    gated_q_y3 = _xp.gate(gated_condition4, q_y)
     tame_y2 = q_scale * gated_q_y3
-    gated_q_z3 = _xp.gate(gated_condition8, q_z)
+    gated_q_z3 = _xp.gate(gated_condition4, q_z)
     tame_z2 = q_scale * gated_q_z3
     tame_sine2 = _xp.sqrt(tame_x2 * tame_x2 + tame_y2 * tame_y2 + tame_z2 * tame_z2)
-    gated12 = _xp.gate(gated_condition8, scaled_gated_q_w3)
-    angle = _xp.atan2(tame_sine2 * (q_scale2 / q_scale), gated12)
-    gated13 = _xp.gate(gated_condition8, one_or_nan)
-    angle2 = _xp.where(is_usual, gated11, angle * gated13)
+    gated8 = _xp.gate(gated_condition4, scaled_gated_q_w3)
+    angle = _xp.atan2(tame_sine2 * (q_scale2 / q_scale), gated8)
+    gated9 = _xp.gate(gated_condition4, one_or_nan)
+    angle2 = _xp.where(is_usual2, gated7, angle * gated9)
     gated_t_angle2 = gated_t * angle2
     result_w_part = exp_gated_t_safe_usual * _xp.cos(gated_t_angle2)
     gated_t2 = _xp.gate(is_tied, t)
-    gated14 = _xp.gate(is_tied, gated_q_w_squared_plus_gated)
-    gated15 = _xp.gate(is_tied, gated_q_y_squared)
-    gated16 = _xp.gate(is_tied, gated_q_z_squared)
-    result_factor = _xp.exp(gated_t2 * _xp.log(_xp.sqrt(gated14 + gated15 + gated16)))
-    gated_condition11 = is_tied & is_tied_condition6 & sine_below_q_w
-    gated17 = _xp.gate(gated_condition11, gated_part)
-    gated_q_w5 = _xp.gate(gated_condition11, q_w)
-    result_numerator = _special.atan_tail0(_xp, gated17 / gated_q_w5 / gated_q_w5)
-    gated18 = _xp.gate(gated_condition9, atan2_sine2_gated_q_w4)
-    gated_sine = _xp.gate(gated_condition9, sine2)
+    gated10 = _xp.gate(is_tied, gated_q_wx_norm2)
+    gated11 = _xp.gate(is_tied, gated_q_y_squared)
+    gated12 = _xp.gate(is_tied, gated_q_z_squared)
+    result_factor = _xp.exp(gated_t2 * _xp.log(_xp.sqrt(gated10 + gated11 + gated12)))
+    gated_condition8 = is_tied & is_tied_condition7 & sine_below_q_w
+    gated13 = _xp.gate(gated_condition8, gated_q_xyz_norm2)
+    gated_q_w5 = _xp.gate(gated_condition8, q_w)
+    result_numerator = _special.atan_tail0(_xp, gated13 / gated_q_w5 / gated_q_w5)
+    gated14 = _xp.gate(gated_condition6, atan2_sine2_gated_q_w4)
+    gated_sine = _xp.gate(gated_condition6, sine2)
     result_part = result_numerator / gated_q_w5
-    result_factor2 = _xp.where(sine_below_q_w, result_part, gated18 / gated_sine)
-    gated_q_x4 = _xp.gate(gated_condition4, q_x)
-    result_factor3 = _xp.where(is_tied_condition5, _xp.pi, result_factor2 * gated_q_x4)
+    result_factor2 = _xp.where(sine_below_q_w, result_part, gated14 / gated_sine)
+    gated_q_condition3 = is_tied & is_tied_condition7
+    gated_q_x4 = _xp.gate(gated_q_condition3, q_x)
+    result_factor3 = _xp.where(is_tied_condition6, _xp.pi, result_factor2 * gated_q_x4)
     result_factor4 = gated_t2 * result_factor3
-    gated_q_y4 = _xp.gate(gated_condition4, q_y)
-    result_factor5 = _xp.where(is_tied_condition5, 0.0, result_factor2 * gated_q_y4)
+    gated_q_y4 = _xp.gate(gated_q_condition3, q_y)
+    result_factor5 = _xp.where(is_tied_condition6, 0.0, result_factor2 * gated_q_y4)
     result_factor6 = gated_t2 * result_factor5
-    gated_q_z4 = _xp.gate(gated_condition4, q_z)
-    result_factor7 = _xp.where(is_tied_condition5, 0.0, result_factor2 * gated_q_z4)
+    gated_q_z4 = _xp.gate(gated_q_condition3, q_z)
+    result_factor7 = _xp.where(is_tied_condition6, 0.0, result_factor2 * gated_q_z4)
     result_factor8 = gated_t2 * result_factor7
     result_so_far = result_factor4 * result_factor4 + result_factor6 * result_factor6
     result_stumpff_argument = result_so_far + result_factor8 * result_factor8
@@ -573,11 +623,11 @@ def power__slopes(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     sin_gated_t_angle2 = _xp.sin(gated_t_angle2)
     gated_q_x5 = _xp.gate(gated_condition5, q_x)
     gated_sine2 = _xp.gate(gated_condition5, sine2)
-    gated_tame_condition = not_is_tied & not_is_usual & _xp.logical_not(tame_sine_is_zero)
+    gated_tame_condition = not_is_tied & not_is_usual2 & _xp.logical_not(tame_sine_is_zero)
     gated_tame_x = _xp.gate(gated_tame_condition, tame_x2)
     gated_tame_sine = _xp.gate(gated_tame_condition, tame_sine2)
     axis_x = _xp.where(tame_sine_is_zero, 1.0, gated_tame_x / gated_tame_sine)
-    axis_x2 = _xp.where(is_usual, gated_q_x5 / gated_sine2, axis_x)
+    axis_x2 = _xp.where(is_usual2, gated_q_x5 / gated_sine2, axis_x)
     result_x_part = exp_gated_t_safe_usual * (sin_gated_t_angle2 * axis_x2)
     result_factor9 = _special.stumpff1(_xp, result_stumpff_argument)
     result_x_part2 = result_factor * (result_factor9 * result_factor4)
@@ -585,14 +635,14 @@ def power__slopes(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     gated_q_y5 = _xp.gate(gated_condition5, q_y)
     gated_tame_y = _xp.gate(gated_tame_condition, tame_y2)
     axis_y = _xp.where(tame_sine_is_zero, 0.0, gated_tame_y / gated_tame_sine)
-    axis_y2 = _xp.where(is_usual, gated_q_y5 / gated_sine2, axis_y)
+    axis_y2 = _xp.where(is_usual2, gated_q_y5 / gated_sine2, axis_y)
     result_y_part = exp_gated_t_safe_usual * (sin_gated_t_angle2 * axis_y2)
     result_y_part2 = result_factor * (result_factor9 * result_factor6)
     result_y_part3 = _xp.with_slope(result_y_part, result_y_part2)
     gated_q_z5 = _xp.gate(gated_condition5, q_z)
     gated_tame_z = _xp.gate(gated_tame_condition, tame_z2)
     axis_z = _xp.where(tame_sine_is_zero, 0.0, gated_tame_z / gated_tame_sine)
-    axis_z2 = _xp.where(is_usual, gated_q_z5 / gated_sine2, axis_z)
+    axis_z2 = _xp.where(is_usual2, gated_q_z5 / gated_sine2, axis_z)
     result_z_part = exp_gated_t_safe_usual * (sin_gated_t_angle2 * axis_z2)
     result_z_part2 = result_factor * (result_factor9 * result_factor8)
     result_z_part3 = _xp.with_slope(result_z_part, result_z_part2)
@@ -601,4 +651,70 @@ def power__slopes(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part3, result_x_part),
         _xp.where(is_tied, result_y_part3, result_y_part),
         _xp.where(is_tied, result_z_part3, result_z_part),
+    )
+
+
+def power__usual_values(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    t = ts[0]
+    q_xx = q_x * q_x
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    square = (q_w * q_w + q_xx) + (q_yy + q_zz)
+    q_xyz_norm2 = q_xx + q_yy + q_zz
+    lost = ((q_w - 1.0) * (q_w + 1.0) + q_xyz_norm2) - (square - 1.0)
+    usual_factor = _xp.log(square) + _xp.where(square > 0.5, lost / square, 0.0)
+    usual = 0.5 * usual_factor
+    exp_t_usual = _xp.exp(t * usual)
+    sine = _xp.sqrt(q_xyz_norm2)
+    t_atan2_sine_q_w = t * _xp.atan2(sine, q_w)
+    sin_t_atan2_sine_q_w = _xp.sin(t_atan2_sine_q_w)
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    is_usual = (any_so_far < square) & (square < any_so_far2)
+    return (
+        exp_t_usual * _xp.cos(t_atan2_sine_q_w),
+        exp_t_usual * (sin_t_atan2_sine_q_w * (q_x / sine)),
+        exp_t_usual * (sin_t_atan2_sine_q_w * (q_y / sine)),
+        exp_t_usual * (sin_t_atan2_sine_q_w * (q_z / sine)),
+        is_usual & (any_so_far < q_xyz_norm2) & (q_xyz_norm2 < any_so_far2),
+    )
+
+
+def power__usual_slopes(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    t = ts[0]
+    q_xx = q_x * q_x
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    square = (q_w * q_w + q_xx) + (q_yy + q_zz)
+    square_is_high = square > 0.5
+    gated_q_w = _xp.gate(square_is_high, q_w)
+    q_xyz_norm2 = q_xx + q_yy + q_zz
+    gated = _xp.gate(square_is_high, q_xyz_norm2)
+    gated_square = _xp.gate(square_is_high, square)
+    lost_so_far = (gated_q_w - 1.0) * (gated_q_w + 1.0) + gated
+    lost = lost_so_far - (gated_square - 1.0)
+    usual_term = _xp.where(square_is_high, lost / gated_square, 0.0)
+    usual = 0.5 * (_xp.log(square) + usual_term)
+    exp_t_usual = _xp.exp(t * usual)
+    sine = _xp.sqrt(q_xyz_norm2)
+    t_atan2_sine_q_w = t * _xp.atan2(sine, q_w)
+    sin_t_atan2_sine_q_w = _xp.sin(t_atan2_sine_q_w)
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    is_usual = (any_so_far < square) & (square < any_so_far2)
+    all_so_far = is_usual & (any_so_far < q_xyz_norm2) & (q_xyz_norm2 < any_so_far2)
+    return (
+        exp_t_usual * _xp.cos(t_atan2_sine_q_w),
+        exp_t_usual * (sin_t_atan2_sine_q_w * (q_x / sine)),
+        exp_t_usual * (sin_t_atan2_sine_q_w * (q_y / sine)),
+        exp_t_usual * (sin_t_atan2_sine_q_w * (q_z / sine)),
+        all_so_far & (0.5 != square),
     )

@@ -129,6 +129,33 @@ def align_vectors__slopes(
     )
 
 
+def align_vectors__usual_slopes(
+    _xp: _Any,
+    a: _Any,
+    b: _Any,
+    weightss: _Any,
+) -> tuple[_Any, ...]:
+    a_x = a[0]
+    a_y = a[1]
+    a_z = a[2]
+    b_x = b[0]
+    b_y = b[1]
+    b_z = b[2]
+    weights = weightss[0]
+    return (
+        weights * (a_x * b_x),
+        weights * (a_x * b_y),
+        weights * (a_x * b_z),
+        weights * (a_y * b_x),
+        weights * (a_y * b_y),
+        weights * (a_y * b_z),
+        weights * (a_z * b_x),
+        weights * (a_z * b_y),
+        weights * (a_z * b_z),
+        weights >= 0.0,
+    )
+
+
 def mean__values(_xp: _Any, q: _Any, weightss: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -265,4 +292,90 @@ def mean__slopes(_xp: _Any, q: _Any, weightss: _Any) -> tuple[_Any, ...]:
         _xp.where(is_defined, gated_weights * ((xz - wy) * twice), _xp.nan),
         _xp.where(is_defined, gated_weights * ((yz + wx) * twice), _xp.nan),
         _xp.where(is_defined, gated_weights * (third * once), _xp.nan),
+    )
+
+
+def mean__usual_values(_xp: _Any, q: _Any, weightss: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    weights = weightss[0]
+    is_defined = weights >= 0.0
+    q_ww = q_w * q_w
+    q_xx = q_x * q_x
+    q_wx_norm2 = q_ww + q_xx
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    q_yz_norm2 = q_yy + q_zz
+    q_norm2 = q_wx_norm2 + q_yz_norm2
+    per_q_norm2 = 1.0 / q_norm2
+    result_00_part = weights * ((q_wx_norm2 - q_yz_norm2) * per_q_norm2)
+    q_xy = q_x * q_y
+    q_wz = q_w * q_z
+    twice_per_q_norm2 = 2.0 * per_q_norm2
+    result_01_part = weights * ((q_xy - q_wz) * twice_per_q_norm2)
+    q_xz = q_x * q_z
+    q_wy = q_w * q_y
+    result_02_part = weights * ((q_xz + q_wy) * twice_per_q_norm2)
+    result_10_part = weights * ((q_xy + q_wz) * twice_per_q_norm2)
+    q_ww_minus_q_xx = q_ww - q_xx
+    q_yy_minus_q_zz = q_yy - q_zz
+    result_11_part = weights * ((q_ww_minus_q_xx + q_yy_minus_q_zz) * per_q_norm2)
+    q_yz = q_y * q_z
+    q_wx = q_w * q_x
+    result_12_part = weights * ((q_yz - q_wx) * twice_per_q_norm2)
+    result_20_part = weights * ((q_xz - q_wy) * twice_per_q_norm2)
+    result_21_part = weights * ((q_yz + q_wx) * twice_per_q_norm2)
+    result_22_part = weights * ((q_ww_minus_q_xx - q_yy_minus_q_zz) * per_q_norm2)
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        _xp.where(is_defined, result_00_part, _xp.nan),
+        _xp.where(is_defined, result_01_part, _xp.nan),
+        _xp.where(is_defined, result_02_part, _xp.nan),
+        _xp.where(is_defined, result_10_part, _xp.nan),
+        _xp.where(is_defined, result_11_part, _xp.nan),
+        _xp.where(is_defined, result_12_part, _xp.nan),
+        _xp.where(is_defined, result_20_part, _xp.nan),
+        _xp.where(is_defined, result_21_part, _xp.nan),
+        _xp.where(is_defined, result_22_part, _xp.nan),
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
+    )
+
+
+def mean__usual_slopes(_xp: _Any, q: _Any, weightss: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    weights = weightss[0]
+    q_ww = q_w * q_w
+    q_xx = q_x * q_x
+    q_wx_norm2 = q_ww + q_xx
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    q_yz_norm2 = q_yy + q_zz
+    q_norm2 = q_wx_norm2 + q_yz_norm2
+    per_q_norm2 = 1.0 / q_norm2
+    q_xy = q_x * q_y
+    q_wz = q_w * q_z
+    twice_per_q_norm2 = 2.0 * per_q_norm2
+    q_xz = q_x * q_z
+    q_wy = q_w * q_y
+    q_ww_minus_q_xx = q_ww - q_xx
+    q_yy_minus_q_zz = q_yy - q_zz
+    q_yz = q_y * q_z
+    q_wx = q_w * q_x
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        weights * ((q_wx_norm2 - q_yz_norm2) * per_q_norm2),
+        weights * ((q_xy - q_wz) * twice_per_q_norm2),
+        weights * ((q_xz + q_wy) * twice_per_q_norm2),
+        weights * ((q_xy + q_wz) * twice_per_q_norm2),
+        weights * ((q_ww_minus_q_xx + q_yy_minus_q_zz) * per_q_norm2),
+        weights * ((q_yz - q_wx) * twice_per_q_norm2),
+        weights * ((q_xz - q_wy) * twice_per_q_norm2),
+        weights * ((q_yz + q_wx) * twice_per_q_norm2),
+        weights * ((q_ww_minus_q_xx - q_yy_minus_q_zz) * per_q_norm2),
+        (weights >= 0.0) & (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
     )

@@ -290,6 +290,73 @@ def angle_between__slopes(_xp: _Any, p: _Any, q: _Any) -> tuple[_Any, ...]:
     return (_xp.where(is_tied, result_part4, result_part2),)
 
 
+def angle_between__usual_values(_xp: _Any, p: _Any, q: _Any) -> tuple[_Any, ...]:
+    p_w = p[0]
+    p_x = p[1]
+    p_y = p[2]
+    p_z = p[3]
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    along = p_w * q_w + p_x * q_x + p_y * q_y + p_z * q_z
+    sign = _xp.where(along < 0.0, -1.0, 1.0)
+    gap_x = q_x - sign * p_x
+    gap_w = q_w - sign * p_w
+    gap_z = q_z - sign * p_z
+    gap_y = q_y - sign * p_y
+    p_conj_gap_x = p_w * gap_x - p_x * gap_w - p_y * gap_z + p_z * gap_y
+    p_conj_gap_y = p_w * gap_y + p_x * gap_z - p_y * gap_w - p_z * gap_x
+    p_conj_gap_z = p_w * gap_z - p_x * gap_y + p_y * gap_x - p_z * gap_w
+    p_conj_gap_xy_norm2 = p_conj_gap_x * p_conj_gap_x + p_conj_gap_y * p_conj_gap_y
+    across = p_conj_gap_xy_norm2 + p_conj_gap_z * p_conj_gap_z
+    any_so_far = _xp.either(1e-60, 1e-7)
+    p_norm2 = (p_w * p_w + p_x * p_x) + (p_y * p_y + p_z * p_z)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    gap_norm2 = (gap_w * gap_w + gap_x * gap_x) + (gap_y * gap_y + gap_z * gap_z)
+    all_so_far = (any_so_far < p_norm2) & (p_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < across) & (across < any_so_far2)
+    return (
+        2.0 * _xp.atan2(_xp.sqrt(across), _xp.abs(along)),
+        all_so_far2 & (p_norm2 * gap_norm2 < 2.25 * across),
+    )
+
+
+def angle_between__usual_slopes(_xp: _Any, p: _Any, q: _Any) -> tuple[_Any, ...]:
+    p_w = p[0]
+    p_x = p[1]
+    p_y = p[2]
+    p_z = p[3]
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    along = p_w * q_w + p_x * q_x + p_y * q_y + p_z * q_z
+    sign = _xp.where(along < 0.0, -1.0, 1.0)
+    gap_x = q_x - sign * p_x
+    gap_w = q_w - sign * p_w
+    gap_z = q_z - sign * p_z
+    gap_y = q_y - sign * p_y
+    p_conj_gap_x = p_w * gap_x - p_x * gap_w - p_y * gap_z + p_z * gap_y
+    p_conj_gap_y = p_w * gap_y + p_x * gap_z - p_y * gap_w - p_z * gap_x
+    p_conj_gap_z = p_w * gap_z - p_x * gap_y + p_y * gap_x - p_z * gap_w
+    p_conj_gap_xy_norm2 = p_conj_gap_x * p_conj_gap_x + p_conj_gap_y * p_conj_gap_y
+    across = p_conj_gap_xy_norm2 + p_conj_gap_z * p_conj_gap_z
+    any_so_far = _xp.either(1e-60, 1e-7)
+    p_norm2 = (p_w * p_w + p_x * p_x) + (p_y * p_y + p_z * p_z)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    gap_norm2 = (gap_w * gap_w + gap_x * gap_x) + (gap_y * gap_y + gap_z * gap_z)
+    p_norm2_gap_norm2 = p_norm2 * gap_norm2
+    scaled_across = 2.25 * across
+    all_so_far = (any_so_far < p_norm2) & (p_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < across) & (across < any_so_far2)
+    all_so_far3 = all_so_far2 & (p_norm2_gap_norm2 < scaled_across) & (across != 0.0)
+    return (
+        2.0 * _xp.atan2(_xp.sqrt(across), _xp.abs(along)),
+        all_so_far3 & (along != 0.0) & (p_norm2_gap_norm2 != scaled_across),
+    )
+
+
 def angle_between_vectors__values(_xp: _Any, a: _Any, b: _Any) -> tuple[_Any, ...]:
     a_x = a[0]
     a_y = a[1]
@@ -493,6 +560,63 @@ def angle_between_vectors__slopes(_xp: _Any, a: _Any, b: _Any) -> tuple[_Any, ..
     return (_xp.where(is_tied, result_part2, result_angle),)
 
 
+def angle_between_vectors__usual_values(
+    _xp: _Any,
+    a: _Any,
+    b: _Any,
+) -> tuple[_Any, ...]:
+    a_x = a[0]
+    a_y = a[1]
+    a_z = a[2]
+    b_x = b[0]
+    b_y = b[1]
+    b_z = b[2]
+    result_factor = _special.product_difference(_xp, a_y, b_z, a_z, b_y)
+    result_factor2 = _special.product_difference(_xp, a_z, b_x, a_x, b_z)
+    result_factor3 = _special.product_difference(_xp, a_x, b_y, a_y, b_x)
+    result_so_far = result_factor * result_factor + result_factor2 * result_factor2
+    result_radicand = result_so_far + result_factor3 * result_factor3
+    a_dot_b = a_x * b_x + a_y * b_y + a_z * b_z
+    any_so_far = _xp.either(1e60, 10000000.0)
+    a_norm2 = a_x * a_x + a_y * a_y + a_z * a_z
+    b_norm2 = b_x * b_x + b_y * b_y + b_z * b_z
+    all_so_far = (_xp.either(1e-60, 1e-7) < result_radicand) & (result_radicand < any_so_far)
+    all_so_far2 = all_so_far & (a_norm2 > 1e-8) & (a_norm2 < any_so_far)
+    return (
+        _xp.atan2(_xp.sqrt(result_radicand), a_dot_b),
+        all_so_far2 & (b_norm2 > 1e-8) & (b_norm2 < any_so_far),
+    )
+
+
+def angle_between_vectors__usual_slopes(
+    _xp: _Any,
+    a: _Any,
+    b: _Any,
+) -> tuple[_Any, ...]:
+    a_x = a[0]
+    a_y = a[1]
+    a_z = a[2]
+    b_x = b[0]
+    b_y = b[1]
+    b_z = b[2]
+    result_factor = _special.product_difference(_xp, a_y, b_z, a_z, b_y)
+    result_factor2 = _special.product_difference(_xp, a_z, b_x, a_x, b_z)
+    result_factor3 = _special.product_difference(_xp, a_x, b_y, a_y, b_x)
+    result_so_far = result_factor * result_factor + result_factor2 * result_factor2
+    result_radicand = result_so_far + result_factor3 * result_factor3
+    a_dot_b = a_x * b_x + a_y * b_y + a_z * b_z
+    any_so_far = _xp.either(1e60, 10000000.0)
+    a_norm2 = a_x * a_x + a_y * a_y + a_z * a_z
+    b_norm2 = b_x * b_x + b_y * b_y + b_z * b_z
+    all_so_far = (_xp.either(1e-60, 1e-7) < result_radicand) & (result_radicand < any_so_far)
+    all_so_far2 = all_so_far & (a_norm2 > 1e-8) & (a_norm2 < any_so_far)
+    all_so_far3 = all_so_far2 & (b_norm2 > 1e-8) & (b_norm2 < any_so_far)
+    return (
+        _xp.atan2(_xp.sqrt(result_radicand), a_dot_b),
+        all_so_far3 & (result_radicand != 0.0),
+    )
+
+
 def rotation_power__values(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -567,17 +691,15 @@ def rotation_power__slopes(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     q_y = q[2]
     q_z = q[3]
     t = ts[0]
-    is_tied_part = _xp.either(1e60, 10000000.0)
     leading_part = _xp.where(q_x == 0.0, _xp.where(q_y == 0.0, q_z, q_y), q_x)
     leading = _xp.where(q_w == 0.0, leading_part, q_w)
-    leading_is_negative = leading < 0.0
-    sign = _xp.where(leading_is_negative, -1.0, 1.0)
     range_test_part = _xp.either(1e-60, 1e-7)
     q_xx = q_x * q_x
     q_yy = q_y * q_y
     q_zz = q_z * q_z
     q_norm2 = (q_w * q_w + q_xx) + (q_yy + q_zz)
-    is_usual = (range_test_part < q_norm2) & (q_norm2 < is_tied_part)
+    gated_part = _xp.either(1e60, 10000000.0)
+    is_usual = (range_test_part < q_norm2) & (q_norm2 < gated_part)
     q_scale = _xp.binary_scale((q_w, q_x, q_y, q_z))
     scaled_q_w = q_scale * q_w
     scaled_q_x = q_scale * q_x
@@ -595,55 +717,47 @@ def rotation_power__slopes(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     tame_z2 = _xp.where(is_usual, q_z, tame_z)
     square2 = tame_x2 * tame_x2 + tame_y2 * tame_y2 + tame_z2 * tame_z2
     square2_is_zero = square2 == 0.0
-    sine = _xp.sqrt(square2)
     tame_w = one_or_nan * scaled_q_w
     tame_w2 = _xp.where(is_usual, q_w, tame_w)
-    cosine = _xp.abs(tame_w2)
-    square_numerator = _xp.where(square2_is_zero, 1.0, _xp.atan2(sine, cosine))
-    square_factor = sign * (square_numerator / _xp.where(square2_is_zero, cosine, sine))
-    square_factor2 = t * (square_factor * tame_x2)
-    square_factor3 = t * (square_factor * tame_y2)
-    square_factor4 = t * (square_factor * tame_z2)
-    square_so_far = square_factor2 * square_factor2 + square_factor3 * square_factor3
-    square3 = square_so_far + square_factor4 * square_factor4
-    is_tied_condition = is_tied_part < square3
-    is_usual2 = (range_test_part < square3) & (square3 < is_tied_part)
-    not_is_usual2 = _xp.logical_not(is_usual2)
-    binary_scale = _xp.binary_scale((square_factor2, square_factor3, square_factor4))
-    is_tied_factor = binary_scale * square_factor2
-    is_tied_factor2 = binary_scale * square_factor3
-    is_tied_factor3 = binary_scale * square_factor4
-    is_tied_so_far = is_tied_factor * is_tied_factor + is_tied_factor2 * is_tied_factor2
-    is_tied_condition2 = is_tied_so_far + is_tied_factor3 * is_tied_factor3 == 0.0
-    not_square2_is_zero = _xp.logical_not(square2_is_zero)
-    any_so_far = (is_tied_condition & is_usual2 & (square3 == 0.0)) | (is_tied_condition & not_is_usual2 & is_tied_condition2)  # fmt: skip
-    any_so_far2 = any_so_far | (leading == 0.0) | square2_is_zero | (tame_w2 == 0.0)
     q_xyz_norm2 = q_xx + q_yy + q_zz
     q_xyz_norm = _xp.sqrt(q_xyz_norm2)
     abs_q_w = _xp.abs(q_w)
     q_xyz_norm_below_abs_q_w = q_xyz_norm < abs_q_w
-    is_tied_part2 = _special.atan_tail0(_xp, q_xyz_norm2 / abs_q_w / abs_q_w) / abs_q_w
-    is_tied_part3 = _xp.atan2(q_xyz_norm, abs_q_w) / q_xyz_norm
-    is_tied_factor4 = _xp.where(q_xyz_norm_below_abs_q_w, is_tied_part2, is_tied_part3)
-    is_tied_factor5 = 2.0 * is_tied_factor4
-    is_tied_factor6 = t * (is_tied_factor5 * (sign * q_x))
-    is_tied_factor7 = t * (is_tied_factor5 * (sign * q_y))
-    is_tied_term = is_tied_factor6 * is_tied_factor6
-    is_tied_factor8 = t * (is_tied_factor5 * (sign * q_z))
-    is_tied_so_far2 = is_tied_term + is_tied_factor7 * is_tied_factor7
-    is_tied_stumpff_argument = 0.25 * (is_tied_so_far2 + is_tied_factor8 * is_tied_factor8)
-    is_tied_factor9 = 0.5 * _special.stumpff1(_xp, is_tied_stumpff_argument)
+    is_tied_part = _special.atan_tail0(_xp, q_xyz_norm2 / abs_q_w / abs_q_w) / abs_q_w
+    is_tied_part2 = _xp.atan2(q_xyz_norm, abs_q_w) / q_xyz_norm
+    is_tied_factor = _xp.where(q_xyz_norm_below_abs_q_w, is_tied_part, is_tied_part2)
+    is_tied_factor2 = 2.0 * is_tied_factor
+    leading_is_negative = leading < 0.0
+    sign = _xp.where(leading_is_negative, -1.0, 1.0)
+    is_tied_factor3 = t * (is_tied_factor2 * (sign * q_x))
+    is_tied_factor4 = t * (is_tied_factor2 * (sign * q_y))
+    is_tied_term = is_tied_factor3 * is_tied_factor3
+    is_tied_factor5 = t * (is_tied_factor2 * (sign * q_z))
+    is_tied_so_far = is_tied_term + is_tied_factor4 * is_tied_factor4
+    is_tied_stumpff_argument = 0.25 * (is_tied_so_far + is_tied_factor5 * is_tied_factor5)
+    is_tied_factor6 = 0.5 * _special.stumpff1(_xp, is_tied_stumpff_argument)
     is_tied_term2 = _special.stumpff0(_xp, is_tied_stumpff_argument)
-    is_tied_so_far3 = is_tied_term2 + is_tied_factor9 * is_tied_factor6
-    is_tied_so_far4 = is_tied_so_far3 + is_tied_factor9 * is_tied_factor7
-    is_tied_so_far5 = is_tied_so_far4 + is_tied_factor9 * is_tied_factor8
-    is_tied_condition3 = any_so_far2 | (not_square2_is_zero & square2_is_zero)
-    is_tied = is_tied_condition3 & (is_tied_so_far5 - is_tied_so_far5 == 0.0)
+    is_tied_so_far2 = is_tied_term2 + is_tied_factor6 * is_tied_factor3
+    is_tied_so_far3 = is_tied_so_far2 + is_tied_factor6 * is_tied_factor4
+    is_tied_so_far4 = is_tied_so_far3 + is_tied_factor6 * is_tied_factor5
+    is_tied_condition = (leading == 0.0) | square2_is_zero | (tame_w2 == 0.0)
+    is_tied = is_tied_condition & (is_tied_so_far4 - is_tied_so_far4 == 0.0)
+    sine = _xp.sqrt(square2)
+    cosine = _xp.abs(tame_w2)
+    square_numerator = _xp.where(square2_is_zero, 1.0, _xp.atan2(sine, cosine))
+    square_factor = sign * (square_numerator / _xp.where(square2_is_zero, cosine, sine))
+    square_part = t * (square_factor * tame_x2)
+    square_part2 = t * (square_factor * tame_y2)
+    square_part3 = t * (square_factor * tame_z2)
+    square_so_far = square_part * square_part + square_part2 * square_part2
+    square3 = square_so_far + square_part3 * square_part3
+    gated_condition = gated_part < square3
+    is_usual2 = (range_test_part < square3) & (square3 < gated_part)
     not_is_tied = _xp.logical_not(is_tied)
-    gated_condition = not_is_tied & _xp.logical_not(is_tied_condition)
-    gated_condition2 = gated_condition | (not_is_tied & is_usual2)
+    gated_condition2 = not_is_tied & _xp.logical_not(gated_condition)
+    gated_condition3 = gated_condition2 | (not_is_tied & is_usual2)
     gated_t = _xp.gate(not_is_tied, t)
-    gated_condition3 = not_is_tied & not_square2_is_zero
+    gated_condition4 = not_is_tied & _xp.logical_not(square2_is_zero)
     gated_q_x = _xp.gate(not_is_tied, q_x)
     gated_q_condition = not_is_tied & _xp.logical_not(is_usual)
     gated_q_w = _xp.gate(gated_q_condition, q_w)
@@ -662,15 +776,15 @@ def rotation_power__slopes(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     one_or_nan2 = square4 / square4
     tame_x3 = one_or_nan2 * scaled_gated_q_x2
     tame_x4 = _xp.where(is_usual, gated_q_x, tame_x3)
-    gated_tame_x = _xp.gate(gated_condition3, tame_x4)
+    gated_tame_x = _xp.gate(gated_condition4, tame_x4)
     gated_q_y2 = _xp.gate(not_is_tied, q_y)
     tame_y3 = one_or_nan2 * scaled_gated_q_y
     tame_y4 = _xp.where(is_usual, gated_q_y2, tame_y3)
-    gated_tame_y = _xp.gate(gated_condition3, tame_y4)
+    gated_tame_y = _xp.gate(gated_condition4, tame_y4)
     gated_q_z2 = _xp.gate(not_is_tied, q_z)
     tame_z3 = one_or_nan2 * scaled_gated_q_z
     tame_z4 = _xp.where(is_usual, gated_q_z2, tame_z3)
-    gated_tame_z = _xp.gate(gated_condition3, tame_z4)
+    gated_tame_z = _xp.gate(gated_condition4, tame_z4)
     gated_tame_xy_norm2 = gated_tame_x * gated_tame_x + gated_tame_y * gated_tame_y
     square5 = gated_tame_xy_norm2 + gated_tame_z * gated_tame_z
     sine2 = _xp.sqrt(square5)
@@ -678,50 +792,48 @@ def rotation_power__slopes(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     tame_w3 = one_or_nan2 * scaled_gated_q_w
     tame_w4 = _xp.where(is_usual, gated_q_w2, tame_w3)
     cosine2 = _xp.abs(tame_w4)
-    gated_cosine = _xp.gate(gated_condition3, cosine2)
+    gated_cosine = _xp.gate(gated_condition4, cosine2)
     gated_numerator = _xp.where(square2_is_zero, 1.0, _xp.atan2(sine2, gated_cosine))
     gated_factor = gated_numerator / _xp.where(square2_is_zero, cosine2, sine2)
     gated_factor2 = sign * gated_factor
-    gated_part = gated_t * (gated_factor2 * tame_x4)
-    gated = _xp.gate(gated_condition2, gated_part)
-    gated_part2 = gated_t * (gated_factor2 * tame_y4)
-    gated2 = _xp.gate(gated_condition2, gated_part2)
-    gated_part3 = gated_t * (gated_factor2 * tame_z4)
-    gated3 = _xp.gate(gated_condition2, gated_part3)
+    gated_part2 = gated_t * (gated_factor2 * tame_x4)
+    gated = _xp.gate(gated_condition3, gated_part2)
+    gated_part3 = gated_t * (gated_factor2 * tame_y4)
+    gated2 = _xp.gate(gated_condition3, gated_part3)
+    gated_part4 = gated_t * (gated_factor2 * tame_z4)
+    gated3 = _xp.gate(gated_condition3, gated_part4)
     square6 = gated * gated + gated2 * gated2 + gated3 * gated3
-    gated_square = _xp.gate(not_is_tied & is_tied_condition & is_usual2, square6)
-    gated_condition4 = not_is_tied & is_tied_condition & not_is_usual2
-    gated4 = _xp.gate(gated_condition4, gated_part)
+    gated_square = _xp.gate(not_is_tied & gated_condition & is_usual2, square6)
+    binary_scale = _xp.binary_scale((square_part, square_part2, square_part3))
+    gated_condition5 = not_is_tied & gated_condition & _xp.logical_not(is_usual2)
+    gated4 = _xp.gate(gated_condition5, gated_part2)
     scaled_gated4 = binary_scale * gated4
-    gated5 = _xp.gate(gated_condition4, gated_part2)
+    gated5 = _xp.gate(gated_condition5, gated_part3)
     scaled_gated5 = binary_scale * gated5
-    gated6 = _xp.gate(gated_condition4, gated_part3)
+    gated6 = _xp.gate(gated_condition5, gated_part4)
     scaled_gated6 = binary_scale * gated6
     angle_so_far = scaled_gated4 * scaled_gated4 + scaled_gated5 * scaled_gated5
     angle_root = _xp.sqrt(angle_so_far + scaled_gated6 * scaled_gated6)
     angle_part = angle_root / binary_scale
     angle = _xp.where(is_usual2, _xp.sqrt(gated_square), angle_part)
     huge_w = _xp.cos(angle)
-    gated_square2 = _xp.gate(gated_condition, square6)
+    gated_square2 = _xp.gate(gated_condition2, square6)
     usual_w = _special.stumpff0(_xp, gated_square2)
-    result_w_part = _xp.where(is_tied_condition, huge_w, usual_w)
+    result_w_part = _xp.where(gated_condition, huge_w, usual_w)
     gated_t2 = _xp.gate(is_tied, t)
-    gated_condition5 = is_tied & q_xyz_norm_below_abs_q_w
+    gated_condition6 = is_tied & q_xyz_norm_below_abs_q_w
     gated_q_x3 = _xp.gate(is_tied, q_x)
     gated_q_y3 = _xp.gate(is_tied, q_y)
     gated_q_z3 = _xp.gate(is_tied, q_z)
     gated_so_far = gated_q_x3 * gated_q_x3 + gated_q_y3 * gated_q_y3
-    gated_part4 = gated_so_far + gated_q_z3 * gated_q_z3
-    gated7 = _xp.gate(gated_condition5, gated_part4)
-    gated_q_w3 = _xp.gate(is_tied & leading_is_negative, q_w)
-    gated_q_w4 = _xp.gate(is_tied, q_w)
-    gated_part5 = _xp.where(leading_is_negative, -gated_q_w3, gated_q_w4)
-    gated_part6 = _xp.with_slope(abs_q_w, gated_part5)
-    gated8 = _xp.gate(gated_condition5, gated_part6)
-    gated_condition6 = is_tied & _xp.logical_not(q_xyz_norm_below_abs_q_w)
-    gated9 = _xp.gate(gated_condition6, gated_part4)
+    gated_part5 = gated_so_far + gated_q_z3 * gated_q_z3
+    gated7 = _xp.gate(gated_condition6, gated_part5)
+    gated_part6 = _xp.with_slope(abs_q_w, _xp.where(leading_is_negative, -q_w, q_w))
+    gated8 = _xp.gate(gated_condition6, gated_part6)
+    gated_condition7 = is_tied & _xp.logical_not(q_xyz_norm_below_abs_q_w)
+    gated9 = _xp.gate(gated_condition7, gated_part5)
     sqrt_gated9 = _xp.sqrt(gated9)
-    gated10 = _xp.gate(gated_condition6, gated_part6)
+    gated10 = _xp.gate(gated_condition7, gated_part6)
     result_part = _special.atan_tail0(_xp, gated7 / gated8 / gated8) / gated8
     result_part2 = _xp.atan2(sqrt_gated9, gated10) / sqrt_gated9
     result_factor = 2.0 * _xp.where(q_xyz_norm_below_abs_q_w, result_part, result_part2)
@@ -733,32 +845,105 @@ def rotation_power__slopes(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     result_w_part2 = _special.stumpff0(_xp, result_stumpff_argument)
     result_w_part3 = _xp.with_slope(result_w_part, result_w_part2)
     sin_angle = _xp.sin(angle)
-    gated_condition7 = not_is_tied & is_tied_condition
-    gated11 = _xp.gate(gated_condition7, gated_part)
+    gated_condition8 = not_is_tied & gated_condition
+    gated11 = _xp.gate(gated_condition8, gated_part2)
     huge_x = sin_angle * (gated11 / angle)
     stumpff1_gated_square2 = _special.stumpff1(_xp, gated_square2)
-    gated12 = _xp.gate(gated_condition, gated_part)
+    gated12 = _xp.gate(gated_condition2, gated_part2)
     usual_x = stumpff1_gated_square2 * gated12
-    result_x_part = _xp.where(is_tied_condition, huge_x, usual_x)
+    result_x_part = _xp.where(gated_condition, huge_x, usual_x)
     result_factor5 = 0.5 * _special.stumpff1(_xp, result_stumpff_argument)
     result_x_part2 = _xp.with_slope(result_x_part, result_factor5 * result_factor2)
-    gated13 = _xp.gate(gated_condition7, gated_part2)
+    gated13 = _xp.gate(gated_condition8, gated_part3)
     huge_y = sin_angle * (gated13 / angle)
-    gated14 = _xp.gate(gated_condition, gated_part2)
+    gated14 = _xp.gate(gated_condition2, gated_part3)
     usual_y = stumpff1_gated_square2 * gated14
-    result_y_part = _xp.where(is_tied_condition, huge_y, usual_y)
+    result_y_part = _xp.where(gated_condition, huge_y, usual_y)
     result_y_part2 = _xp.with_slope(result_y_part, result_factor5 * result_factor3)
-    gated15 = _xp.gate(gated_condition7, gated_part3)
+    gated15 = _xp.gate(gated_condition8, gated_part4)
     huge_z = sin_angle * (gated15 / angle)
-    gated16 = _xp.gate(gated_condition, gated_part3)
+    gated16 = _xp.gate(gated_condition2, gated_part4)
     usual_z = stumpff1_gated_square2 * gated16
-    result_z_part = _xp.where(is_tied_condition, huge_z, usual_z)
+    result_z_part = _xp.where(gated_condition, huge_z, usual_z)
     result_z_part2 = _xp.with_slope(result_z_part, result_factor5 * result_factor4)
     return (
         _xp.where(is_tied, result_w_part3, result_w_part),
         _xp.where(is_tied, result_x_part2, result_x_part),
         _xp.where(is_tied, result_y_part2, result_y_part),
         _xp.where(is_tied, result_z_part2, result_z_part),
+    )
+
+
+def rotation_power__usual_values(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    t = ts[0]
+    leading_part = _xp.where(q_x == 0.0, _xp.where(q_y == 0.0, q_z, q_y), q_x)
+    leading = _xp.where(q_w == 0.0, leading_part, q_w)
+    q_xx = q_x * q_x
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    q_xyz_norm2 = q_xx + q_yy + q_zz
+    q_xyz_norm2_is_zero = q_xyz_norm2 == 0.0
+    q_xyz_norm = _xp.sqrt(q_xyz_norm2)
+    abs_q_w = _xp.abs(q_w)
+    result_numerator = _xp.where(q_xyz_norm2_is_zero, 1.0, _xp.atan2(q_xyz_norm, abs_q_w))
+    result_denominator = _xp.where(q_xyz_norm2_is_zero, abs_q_w, q_xyz_norm)
+    result_factor = result_numerator / result_denominator
+    result_factor2 = _xp.where(leading < 0.0, -1.0, 1.0) * result_factor
+    result_factor3 = t * (result_factor2 * q_x)
+    result_factor4 = t * (result_factor2 * q_y)
+    result_factor5 = t * (result_factor2 * q_z)
+    result_so_far = result_factor3 * result_factor3 + result_factor4 * result_factor4
+    result_stumpff_argument = result_so_far + result_factor5 * result_factor5
+    result_factor6 = _special.stumpff1_usual(_xp, result_stumpff_argument)
+    any_so_far = _xp.either(1e60, 10000000.0)
+    q_norm2 = (q_w * q_w + q_xx) + (q_yy + q_zz)
+    any_size = _xp.abs(result_stumpff_argument)
+    all_so_far = _xp.logical_not(any_so_far < result_stumpff_argument) & (_xp.either(1e-60, 1e-7) < q_norm2)  # fmt: skip
+    all_so_far2 = all_so_far & (q_norm2 < any_so_far) & (any_size <= 7.5)
+    return (
+        _special.stumpff0_usual(_xp, result_stumpff_argument),
+        result_factor6 * result_factor3,
+        result_factor6 * result_factor4,
+        result_factor6 * result_factor5,
+        all_so_far2 & (any_size <= 10.0),
+    )
+
+
+def rotation_power__usual_slopes(_xp: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    t = ts[0]
+    q_xx = q_x * q_x
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    q_xyz_norm2 = q_xx + q_yy + q_zz
+    q_xyz_norm = _xp.sqrt(q_xyz_norm2)
+    result_factor = _xp.atan2(q_xyz_norm, _xp.abs(q_w)) / q_xyz_norm
+    result_factor2 = _xp.where(q_w < 0.0, -1.0, 1.0) * result_factor
+    result_factor3 = t * (result_factor2 * q_x)
+    result_factor4 = t * (result_factor2 * q_y)
+    result_factor5 = t * (result_factor2 * q_z)
+    result_so_far = result_factor3 * result_factor3 + result_factor4 * result_factor4
+    result_stumpff_argument = result_so_far + result_factor5 * result_factor5
+    result_factor6 = _special.stumpff1_usual(_xp, result_stumpff_argument)
+    any_so_far = _xp.either(1e60, 10000000.0)
+    q_norm2 = (q_w * q_w + q_xx) + (q_yy + q_zz)
+    any_size = _xp.abs(result_stumpff_argument)
+    all_so_far = _xp.logical_not(any_so_far < result_stumpff_argument) & (q_xyz_norm2 != 0.0)
+    all_so_far2 = all_so_far & (_xp.either(1e-60, 1e-7) < q_norm2)
+    all_so_far3 = all_so_far2 & (q_norm2 < any_so_far) & (q_w != 0.0)
+    return (
+        _special.stumpff0_usual(_xp, result_stumpff_argument),
+        result_factor6 * result_factor3,
+        result_factor6 * result_factor4,
+        result_factor6 * result_factor5,
+        all_so_far3 & (any_size <= 7.5) & (any_size <= 10.0),
     )
 
 
@@ -801,9 +986,9 @@ def slerp__values(_xp: _Any, p: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     start_wxy_dot_end_wxy = start_w * end_w + start_x * end_x + start_y * end_y
     whole_w = start_wxy_dot_end_wxy + start_z * end_z
     cosine = _xp.abs(whole_w)
-    part_numerator = _xp.where(square_is_zero, 1.0, _xp.atan2(sine, cosine))
-    part = t * (part_numerator / _xp.where(square_is_zero, cosine, sine))
-    angle2 = part * part * square
+    ratio_numerator = _xp.where(square_is_zero, 1.0, _xp.atan2(sine, cosine))
+    ratio = ratio_numerator / _xp.where(square_is_zero, cosine, sine)
+    angle2 = ratio * ratio * (t * t * square)
     start_wx_norm2 = start_w * start_w + start_x * start_x
     start_norm = _xp.sqrt(start_wx_norm2 + (start_y * start_y + start_z * start_z))
     shrink = 1.0 / start_norm
@@ -811,22 +996,20 @@ def slerp__values(_xp: _Any, p: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     leading_part = _xp.where(whole_y == 0.0, whole_z, whole_y)
     leading_part2 = _xp.where(whole_x == 0.0, leading_part, whole_x)
     leading = _xp.where(whole_w == 0.0, leading_part2, whole_w)
-    part_signed_shrink = part * (_xp.where(leading < 0.0, -1.0, 1.0) * shrink)
-    sine2 = _special.stumpff1(_xp, angle2) * part_signed_shrink
-    sine_whole_x = sine2 * whole_x
-    sine_whole_y = sine2 * whole_y
-    result_w_so_far = start_w * stumpff0_angle2_shrink - start_x * sine_whole_x
-    sine_whole_z = sine2 * whole_z
-    result_x_so_far = start_w * sine_whole_x + start_x * stumpff0_angle2_shrink
-    result_y_so_far = start_w * sine_whole_y - start_x * sine_whole_z
-    result_y_so_far2 = result_y_so_far + start_y * stumpff0_angle2_shrink
-    result_z_so_far = start_w * sine_whole_z + start_x * sine_whole_y
-    result_z_so_far2 = result_z_so_far - start_y * sine_whole_x
+    t_ratio_signed_shrink = t * ratio * (_xp.where(leading < 0.0, -1.0, 1.0) * shrink)
+    sine2 = _special.stumpff1(_xp, angle2) * t_ratio_signed_shrink
+    result_w_term = sine2 * (start_x * whole_x + start_y * whole_y + start_z * whole_z)
+    across_x = start_w * whole_x + start_y * whole_z - start_z * whole_y
+    sine_across_x = sine2 * across_x
+    across_y = start_w * whole_y - start_x * whole_z + start_z * whole_x
+    sine_across_y = sine2 * across_y
+    across_z = start_w * whole_z + start_x * whole_y - start_y * whole_x
+    sine_across_z = sine2 * across_z
     return (
-        result_w_so_far - start_y * sine_whole_y - start_z * sine_whole_z,
-        result_x_so_far + start_y * sine_whole_z - start_z * sine_whole_y,
-        result_y_so_far2 + start_z * sine_whole_x,
-        result_z_so_far2 + start_z * stumpff0_angle2_shrink,
+        stumpff0_angle2_shrink * start_w - result_w_term,
+        stumpff0_angle2_shrink * start_x + sine_across_x,
+        stumpff0_angle2_shrink * start_y + sine_across_y,
+        stumpff0_angle2_shrink * start_z + sine_across_z,
     )
 
 
@@ -872,12 +1055,8 @@ def slerp__slopes(_xp: _Any, p: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     leading_part = _xp.where(whole_y == 0.0, whole_z, whole_y)
     leading_part2 = _xp.where(whole_x == 0.0, leading_part, whole_x)
     leading = _xp.where(whole_w_is_zero, leading_part2, whole_w)
-    start_wx_norm2 = start_w * start_w + start_x * start_x
     square = whole_x * whole_x + whole_y * whole_y + whole_z * whole_z
     square_is_zero = square == 0.0
-    not_square_is_zero = _xp.logical_not(square_is_zero)
-    any_so_far = (leading == 0.0) | (start_wx_norm2 + (start_y * start_y + start_z * start_z) == 0.0)  # fmt: skip
-    any_so_far2 = any_so_far | square_is_zero | whole_w_is_zero
     p_norm = _xp.sqrt(p_wx_norm2 + p_yy + p_zz)
     p_w_over_p_norm = p_w / p_norm
     is_tied_factor = p_w * q_x - p_x * q_w - p_y * q_z + p_z * q_y
@@ -928,35 +1107,34 @@ def slerp__slopes(_xp: _Any, p: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     is_tied_so_far11 = is_tied_so_far10 - p_y_over_p_norm * is_tied_factor10
     is_tied_term8 = is_tied_so_far11 + p_z_over_p_norm * is_tied_factor8
     is_tied_so_far12 = is_tied_so_far7 + is_tied_term4 + is_tied_term6 + is_tied_term8
-    is_tied_condition3 = any_so_far2 | (not_square_is_zero & square_is_zero)
+    is_tied_condition3 = (leading == 0.0) | square_is_zero | whole_w_is_zero
     is_tied = is_tied_condition3 & (is_tied_so_far12 - is_tied_so_far12 == 0.0)
     not_is_tied = _xp.logical_not(is_tied)
+    gated_condition = not_is_tied & _xp.logical_not(square_is_zero)
     gated_p_w = _xp.gate(not_is_tied, p_w)
-    gated_condition = not_is_tied & _xp.logical_not(is_usual)
-    gated_p_w2 = _xp.gate(gated_condition, p_w)
+    gated_condition2 = not_is_tied & _xp.logical_not(is_usual)
+    gated_p_w2 = _xp.gate(gated_condition2, p_w)
     start_w2 = _xp.where(is_usual, gated_p_w, p_scale * gated_p_w2)
-    gated_t = _xp.gate(not_is_tied, t)
-    gated_condition2 = not_is_tied & not_square_is_zero
     gated_q_x = _xp.gate(not_is_tied, q_x)
-    gated_q_x2 = _xp.gate(gated_condition, q_x)
+    gated_q_x2 = _xp.gate(gated_condition2, q_x)
     end_x2 = _xp.where(is_usual, gated_q_x, q_scale * gated_q_x2)
     gated_p_x = _xp.gate(not_is_tied, p_x)
-    gated_p_x2 = _xp.gate(gated_condition, p_x)
+    gated_p_x2 = _xp.gate(gated_condition2, p_x)
     start_x2 = _xp.where(is_usual, gated_p_x, p_scale * gated_p_x2)
     gated_q_w = _xp.gate(not_is_tied, q_w)
-    gated_q_w2 = _xp.gate(gated_condition, q_w)
+    gated_q_w2 = _xp.gate(gated_condition2, q_w)
     end_w2 = _xp.where(is_usual, gated_q_w, q_scale * gated_q_w2)
     gated_p_y = _xp.gate(not_is_tied, p_y)
-    gated_p_y2 = _xp.gate(gated_condition, p_y)
+    gated_p_y2 = _xp.gate(gated_condition2, p_y)
     start_y2 = _xp.where(is_usual, gated_p_y, p_scale * gated_p_y2)
     gated_q_z = _xp.gate(not_is_tied, q_z)
-    gated_q_z2 = _xp.gate(gated_condition, q_z)
+    gated_q_z2 = _xp.gate(gated_condition2, q_z)
     end_z2 = _xp.where(is_usual, gated_q_z, q_scale * gated_q_z2)
     gated_p_z = _xp.gate(not_is_tied, p_z)
-    gated_p_z2 = _xp.gate(gated_condition, p_z)
+    gated_p_z2 = _xp.gate(gated_condition2, p_z)
     start_z2 = _xp.where(is_usual, gated_p_z, p_scale * gated_p_z2)
     gated_q_y = _xp.gate(not_is_tied, q_y)
-    gated_q_y2 = _xp.gate(gated_condition, q_y)
+    gated_q_y2 = _xp.gate(gated_condition2, q_y)
     end_y2 = _xp.where(is_usual, gated_q_y, q_scale * gated_q_y2)
     whole_x_so_far2 = start_w2 * end_x2 - start_x2 * end_w2 - start_y2 * end_z2
     whole_x2 = whole_x_so_far2 + start_z2 * end_y2
@@ -965,7 +1143,7 @@ def slerp__slopes(_xp: _Any, p: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     whole_z_so_far2 = start_w2 * end_z2 - start_x2 * end_y2 + start_y2 * end_x2
     whole_z2 = whole_z_so_far2 - start_z2 * end_w2
     square2 = whole_x2 * whole_x2 + whole_y2 * whole_y2 + whole_z2 * whole_z2
-    gated_square = _xp.gate(gated_condition2, square2)
+    gated_square = _xp.gate(gated_condition, square2)
     sine = _xp.sqrt(gated_square)
     cosine = _xp.abs(whole_w)
     leading_is_negative = leading < 0.0
@@ -974,22 +1152,19 @@ def slerp__slopes(_xp: _Any, p: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     gated_whole_w = _xp.gate(not_is_tied & leading_is_negative, whole_w2)
     cosine_part = _xp.where(leading_is_negative, -gated_whole_w, whole_w2)
     cosine2 = _xp.with_slope(cosine, cosine_part)
-    gated_cosine = _xp.gate(gated_condition2, cosine2)
-    part_numerator = _xp.where(square_is_zero, 1.0, _xp.atan2(sine, gated_cosine))
-    part_factor = part_numerator / _xp.where(square_is_zero, cosine2, sine)
-    part = gated_t * part_factor
-    angle2 = part * part * square2
+    gated_cosine = _xp.gate(gated_condition, cosine2)
+    ratio_numerator = _xp.where(square_is_zero, 1.0, _xp.atan2(sine, gated_cosine))
+    ratio = ratio_numerator / _xp.where(square_is_zero, cosine2, sine)
+    gated_t = _xp.gate(not_is_tied, t)
+    angle2 = ratio * ratio * (gated_t * gated_t * square2)
     shrink_so_far = start_w2 * start_w2 + start_x2 * start_x2
     shrink_radicand = shrink_so_far + (start_y2 * start_y2 + start_z2 * start_z2)
     shrink = 1.0 / _xp.sqrt(shrink_radicand)
     stumpff0_angle2_shrink = _special.stumpff0(_xp, angle2) * shrink
-    part_signed_shrink = part * (_xp.where(leading_is_negative, -1.0, 1.0) * shrink)
-    sine2 = _special.stumpff1(_xp, angle2) * part_signed_shrink
-    sine_whole_x = sine2 * whole_x2
-    sine_whole_y = sine2 * whole_y2
-    result_w_so_far = start_w2 * stumpff0_angle2_shrink - start_x2 * sine_whole_x
-    sine_whole_z = sine2 * whole_z2
-    result_w_part = result_w_so_far - start_y2 * sine_whole_y - start_z2 * sine_whole_z
+    signed_shrink = _xp.where(leading_is_negative, -1.0, 1.0) * shrink
+    sine2 = _special.stumpff1(_xp, angle2) * (gated_t * ratio * signed_shrink)
+    result_w_factor = start_x2 * whole_x2 + start_y2 * whole_y2 + start_z2 * whole_z2
+    result_w_part = stumpff0_angle2_shrink * start_w2 - sine2 * result_w_factor
     gated_p_w3 = _xp.gate(is_tied, p_w)
     gated_p_x3 = _xp.gate(is_tied, p_x)
     gated_p_y3 = _xp.gate(is_tied, p_y)
@@ -1015,16 +1190,15 @@ def slerp__slopes(_xp: _Any, p: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     gated = _xp.gate(gated_condition3, gated_part)
     gated_so_far5 = gated_p_w3 * gated_q_w3 + gated_p_x3 * gated_q_x3
     gated_part2 = gated_so_far5 + gated_p_y3 * gated_q_y3 + gated_p_z3 * gated_q_z3
-    gated2 = _xp.gate(is_tied & is_tied_condition2, gated_part2)
-    gated_part3 = _xp.where(is_tied_condition2, -gated2, gated_part2)
+    gated_part3 = _xp.where(is_tied_condition2, -gated_part2, gated_part2)
     gated_part4 = _xp.with_slope(abs_p_dot_q, gated_part3)
-    gated3 = _xp.gate(gated_condition3, gated_part4)
+    gated2 = _xp.gate(gated_condition3, gated_part4)
     gated_condition4 = is_tied & _xp.logical_not(is_tied_condition)
-    gated4 = _xp.gate(gated_condition4, gated_part)
-    sqrt_gated4 = _xp.sqrt(gated4)
-    gated5 = _xp.gate(gated_condition4, gated_part4)
-    result_part = _special.atan_tail0(_xp, gated / gated3 / gated3) / gated3
-    result_part2 = _xp.atan2(sqrt_gated4, gated5) / sqrt_gated4
+    gated3 = _xp.gate(gated_condition4, gated_part)
+    sqrt_gated3 = _xp.sqrt(gated3)
+    gated4 = _xp.gate(gated_condition4, gated_part4)
+    result_part = _special.atan_tail0(_xp, gated / gated2 / gated2) / gated2
+    result_part2 = _xp.atan2(sqrt_gated3, gated4) / sqrt_gated3
     result_factor2 = 2.0 * _xp.where(is_tied_condition, result_part, result_part2)
     result_factor3 = gated_t2 * (result_factor2 * (sign * gated_factor))
     result_factor4 = gated_t2 * (result_factor2 * (sign * gated_factor2))
@@ -1037,37 +1211,134 @@ def slerp__slopes(_xp: _Any, p: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
     result_factor9 = result_factor8 * result_factor3
     result_factor10 = gated_p_y3 / result_root
     result_factor11 = result_factor8 * result_factor4
-    result_w_so_far2 = result_factor * result_factor6 - result_factor7 * result_factor9
+    result_w_so_far = result_factor * result_factor6 - result_factor7 * result_factor9
     result_factor12 = gated_p_z3 / result_root
     result_factor13 = result_factor8 * result_factor5
-    result_w_so_far3 = result_w_so_far2 - result_factor10 * result_factor11
-    result_w_part2 = result_w_so_far3 - result_factor12 * result_factor13
+    result_w_so_far2 = result_w_so_far - result_factor10 * result_factor11
+    result_w_part2 = result_w_so_far2 - result_factor12 * result_factor13
     result_w_part3 = _xp.with_slope(result_w_part, result_w_part2)
-    result_x_so_far = start_w2 * sine_whole_x + start_x2 * stumpff0_angle2_shrink
-    result_x_part = result_x_so_far + start_y2 * sine_whole_z - start_z2 * sine_whole_y
-    result_x_so_far2 = result_factor * result_factor9 + result_factor7 * result_factor6
-    result_x_so_far3 = result_x_so_far2 + result_factor10 * result_factor13
-    result_x_part2 = result_x_so_far3 - result_factor12 * result_factor11
+    across_x = start_w2 * whole_x2 + start_y2 * whole_z2 - start_z2 * whole_y2
+    sine_across_x = sine2 * across_x
+    result_x_part = stumpff0_angle2_shrink * start_x2 + sine_across_x
+    result_x_so_far = result_factor * result_factor9 + result_factor7 * result_factor6
+    result_x_so_far2 = result_x_so_far + result_factor10 * result_factor13
+    result_x_part2 = result_x_so_far2 - result_factor12 * result_factor11
     result_x_part3 = _xp.with_slope(result_x_part, result_x_part2)
-    result_y_so_far = start_w2 * sine_whole_y - start_x2 * sine_whole_z
-    result_y_so_far2 = result_y_so_far + start_y2 * stumpff0_angle2_shrink
-    result_y_part = result_y_so_far2 + start_z2 * sine_whole_x
-    result_y_so_far3 = result_factor * result_factor11 - result_factor7 * result_factor13
-    result_y_so_far4 = result_y_so_far3 + result_factor10 * result_factor6
-    result_y_part2 = result_y_so_far4 + result_factor12 * result_factor9
+    across_y = start_w2 * whole_y2 - start_x2 * whole_z2 + start_z2 * whole_x2
+    sine_across_y = sine2 * across_y
+    result_y_part = stumpff0_angle2_shrink * start_y2 + sine_across_y
+    result_y_so_far = result_factor * result_factor11 - result_factor7 * result_factor13
+    result_y_so_far2 = result_y_so_far + result_factor10 * result_factor6
+    result_y_part2 = result_y_so_far2 + result_factor12 * result_factor9
     result_y_part3 = _xp.with_slope(result_y_part, result_y_part2)
-    result_z_so_far = start_w2 * sine_whole_z + start_x2 * sine_whole_y
-    result_z_so_far2 = result_z_so_far - start_y2 * sine_whole_x
-    result_z_part = result_z_so_far2 + start_z2 * stumpff0_angle2_shrink
-    result_z_so_far3 = result_factor * result_factor13 + result_factor7 * result_factor11
-    result_z_so_far4 = result_z_so_far3 - result_factor10 * result_factor9
-    result_z_part2 = result_z_so_far4 + result_factor12 * result_factor6
+    across_z = start_w2 * whole_z2 + start_x2 * whole_y2 - start_y2 * whole_x2
+    sine_across_z = sine2 * across_z
+    result_z_part = stumpff0_angle2_shrink * start_z2 + sine_across_z
+    result_z_so_far = result_factor * result_factor13 + result_factor7 * result_factor11
+    result_z_so_far2 = result_z_so_far - result_factor10 * result_factor9
+    result_z_part2 = result_z_so_far2 + result_factor12 * result_factor6
     result_z_part3 = _xp.with_slope(result_z_part, result_z_part2)
     return (
         _xp.where(is_tied, result_w_part3, result_w_part),
         _xp.where(is_tied, result_x_part3, result_x_part),
         _xp.where(is_tied, result_y_part3, result_y_part),
         _xp.where(is_tied, result_z_part3, result_z_part),
+    )
+
+
+def slerp__usual_values(_xp: _Any, p: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
+    p_w = p[0]
+    p_x = p[1]
+    p_y = p[2]
+    p_z = p[3]
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    t = ts[0]
+    result_factor = p_w * q_x - p_x * q_w - p_y * q_z + p_z * q_y
+    result_factor2 = p_w * q_y + p_x * q_z - p_y * q_w - p_z * q_x
+    result_factor3 = p_w * q_z - p_x * q_y + p_y * q_x - p_z * q_w
+    result_so_far = result_factor * result_factor + result_factor2 * result_factor2
+    result_factor4 = result_so_far + result_factor3 * result_factor3
+    result_condition = result_factor4 == 0.0
+    result_root = _xp.sqrt(result_factor4)
+    p_dot_q = p_w * q_w + p_x * q_x + p_y * q_y + p_z * q_z
+    abs_p_dot_q = _xp.abs(p_dot_q)
+    result_angle = _xp.atan2(result_root, abs_p_dot_q)
+    result_denominator = _xp.where(result_condition, abs_p_dot_q, result_root)
+    result_factor5 = _xp.where(result_condition, 1.0, result_angle) / result_denominator
+    result_stumpff_argument = result_factor5 * result_factor5 * (t * t * result_factor4)
+    p_norm2 = (p_w * p_w + p_x * p_x) + (p_y * p_y + p_z * p_z)
+    per_p_norm = 1.0 / _xp.sqrt(p_norm2)
+    result_factor6 = _special.stumpff0_usual(_xp, result_stumpff_argument) * per_p_norm
+    result_part = _xp.where(result_factor2 == 0.0, result_factor3, result_factor2)
+    result_part2 = _xp.where(result_factor == 0.0, result_part, result_factor)
+    result_condition2 = _xp.where(p_dot_q == 0.0, result_part2, p_dot_q) < 0.0
+    signed_per_p_norm = _xp.where(result_condition2, -1.0, 1.0) * per_p_norm
+    result_factor7 = _special.stumpff1_usual(_xp, result_stumpff_argument)
+    result_factor8 = result_factor7 * (t * result_factor5 * signed_per_p_norm)
+    result_w_factor = p_x * result_factor + p_y * result_factor2 + p_z * result_factor3
+    result_x_factor = p_w * result_factor + p_y * result_factor3 - p_z * result_factor2
+    result_y_factor = p_w * result_factor2 - p_x * result_factor3 + p_z * result_factor
+    result_z_factor = p_w * result_factor3 + p_x * result_factor2 - p_y * result_factor
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    any_size = _xp.abs(result_stumpff_argument)
+    all_so_far = (any_so_far < p_norm2) & (p_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < q_norm2) & (q_norm2 < any_so_far2)
+    return (
+        result_factor6 * p_w - result_factor8 * result_w_factor,
+        result_factor6 * p_x + result_factor8 * result_x_factor,
+        result_factor6 * p_y + result_factor8 * result_y_factor,
+        result_factor6 * p_z + result_factor8 * result_z_factor,
+        all_so_far2 & (any_size <= 7.5) & (any_size <= 10.0),
+    )
+
+
+def slerp__usual_slopes(_xp: _Any, p: _Any, q: _Any, ts: _Any) -> tuple[_Any, ...]:
+    p_w = p[0]
+    p_x = p[1]
+    p_y = p[2]
+    p_z = p[3]
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    t = ts[0]
+    result_factor = p_w * q_x - p_x * q_w - p_y * q_z + p_z * q_y
+    result_factor2 = p_w * q_y + p_x * q_z - p_y * q_w - p_z * q_x
+    result_factor3 = p_w * q_z - p_x * q_y + p_y * q_x - p_z * q_w
+    result_so_far = result_factor * result_factor + result_factor2 * result_factor2
+    result_factor4 = result_so_far + result_factor3 * result_factor3
+    result_root = _xp.sqrt(result_factor4)
+    p_dot_q = p_w * q_w + p_x * q_x + p_y * q_y + p_z * q_z
+    result_factor5 = _xp.atan2(result_root, _xp.abs(p_dot_q)) / result_root
+    result_stumpff_argument = result_factor5 * result_factor5 * (t * t * result_factor4)
+    p_norm2 = (p_w * p_w + p_x * p_x) + (p_y * p_y + p_z * p_z)
+    per_p_norm = 1.0 / _xp.sqrt(p_norm2)
+    result_factor6 = _special.stumpff0_usual(_xp, result_stumpff_argument) * per_p_norm
+    signed_per_p_norm = _xp.where(p_dot_q < 0.0, -1.0, 1.0) * per_p_norm
+    result_factor7 = _special.stumpff1_usual(_xp, result_stumpff_argument)
+    result_factor8 = result_factor7 * (t * result_factor5 * signed_per_p_norm)
+    result_w_factor = p_x * result_factor + p_y * result_factor2 + p_z * result_factor3
+    result_x_factor = p_w * result_factor + p_y * result_factor3 - p_z * result_factor2
+    result_y_factor = p_w * result_factor2 - p_x * result_factor3 + p_z * result_factor
+    result_z_factor = p_w * result_factor3 + p_x * result_factor2 - p_y * result_factor
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    any_size = _xp.abs(result_stumpff_argument)
+    all_so_far = (p_dot_q != 0.0) & (result_factor4 != 0.0) & (any_so_far < p_norm2)
+    all_so_far2 = all_so_far & (p_norm2 < any_so_far2) & (any_so_far < q_norm2)
+    all_so_far3 = all_so_far2 & (q_norm2 < any_so_far2) & (any_size <= 7.5)
+    return (
+        result_factor6 * p_w - result_factor8 * result_w_factor,
+        result_factor6 * p_x + result_factor8 * result_x_factor,
+        result_factor6 * p_y + result_factor8 * result_y_factor,
+        result_factor6 * p_z + result_factor8 * result_z_factor,
+        all_so_far3 & (any_size <= 10.0),
     )
 
 
@@ -1204,4 +1475,55 @@ def unflip__slopes(_xp: _Any, q0: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part2, result_x_part),
         _xp.where(is_tied, result_y_part2, result_y_part),
         _xp.where(is_tied, result_z_part2, result_z_part),
+    )
+
+
+def unflip__usual_values(_xp: _Any, q0: _Any, q: _Any) -> tuple[_Any, ...]:
+    q0_w = q0[0]
+    q0_x = q0[1]
+    q0_y = q0[2]
+    q0_z = q0[3]
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q0_dot_q_is_negative = q0_w * q_w + q0_x * q_x + q0_y * q_y + q0_z * q_z < 0.0
+    sign = _xp.where(q0_dot_q_is_negative, -1.0, 1.0)
+    any_so_far = _xp.either(1e-60, 1e-7)
+    q0_norm2 = (q0_w * q0_w + q0_x * q0_x) + (q0_y * q0_y + q0_z * q0_z)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    all_so_far = (any_so_far < q0_norm2) & (q0_norm2 < any_so_far2)
+    return (
+        sign * q_w,
+        sign * q_x,
+        sign * q_y,
+        sign * q_z,
+        all_so_far & (any_so_far < q_norm2) & (q_norm2 < any_so_far2),
+    )
+
+
+def unflip__usual_slopes(_xp: _Any, q0: _Any, q: _Any) -> tuple[_Any, ...]:
+    q0_w = q0[0]
+    q0_x = q0[1]
+    q0_y = q0[2]
+    q0_z = q0[3]
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q0_dot_q = q0_w * q_w + q0_x * q_x + q0_y * q_y + q0_z * q_z
+    sign = _xp.where(q0_dot_q < 0.0, -1.0, 1.0)
+    any_so_far = _xp.either(1e-60, 1e-7)
+    q0_norm2 = (q0_w * q0_w + q0_x * q0_x) + (q0_y * q0_y + q0_z * q0_z)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    all_so_far = (any_so_far < q0_norm2) & (q0_norm2 < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < q_norm2) & (q_norm2 < any_so_far2)
+    return (
+        sign * q_w,
+        sign * q_x,
+        sign * q_y,
+        sign * q_z,
+        all_so_far2 & (q0_dot_q != 0.0),
     )

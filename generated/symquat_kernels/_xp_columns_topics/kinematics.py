@@ -131,18 +131,25 @@ def integrate__slopes(_xp: _Any, q: _Any, omega: _Any, dts: _Any) -> tuple[_Any,
     dt = dts[0]
     range_test_part = _xp.either(1e-60, 1e-7)
     q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
-    after_part = _xp.either(1e60, 10000000.0)
-    is_usual = (range_test_part < q_norm2) & (q_norm2 < after_part)
+    gated_part = _xp.either(1e60, 10000000.0)
+    is_usual = (range_test_part < q_norm2) & (q_norm2 < gated_part)
     q_scale = _xp.binary_scale((q_w, q_x, q_y, q_z))
-    scaled_q_w = q_scale * q_w
-    scaled_q_x = q_scale * q_x
-    scaled_q_y = q_scale * q_y
-    scaled_q_z = q_scale * q_z
-    scaled_q_wx_norm2 = scaled_q_w * scaled_q_w + scaled_q_x * scaled_q_x
-    scaled_q_yz_norm2 = scaled_q_y * scaled_q_y + scaled_q_z * scaled_q_z
-    square = scaled_q_wx_norm2 + scaled_q_yz_norm2
+    not_is_usual = _xp.logical_not(is_usual)
+    gated_q_w = _xp.gate(not_is_usual, q_w)
+    scaled_gated_q_w = q_scale * gated_q_w
+    gated_q_x = _xp.gate(not_is_usual, q_x)
+    scaled_gated_q_x = q_scale * gated_q_x
+    scaled_gated_q_w_squared = scaled_gated_q_w * scaled_gated_q_w
+    gated_q_y = _xp.gate(not_is_usual, q_y)
+    scaled_gated_q_y = q_scale * gated_q_y
+    gated_q_z = _xp.gate(not_is_usual, q_z)
+    scaled_gated_q_z = q_scale * gated_q_z
+    scaled_gated_q_y_squared = scaled_gated_q_y * scaled_gated_q_y
+    scaled_gated_q_wx_norm2 = scaled_gated_q_w_squared + scaled_gated_q_x * scaled_gated_q_x
+    scaled_gated_q_yz_norm2 = scaled_gated_q_y_squared + scaled_gated_q_z * scaled_gated_q_z
+    square = scaled_gated_q_wx_norm2 + scaled_gated_q_yz_norm2
     one_or_nan = square / square
-    tame_w = one_or_nan * scaled_q_w
+    tame_w = one_or_nan * scaled_gated_q_w
     safe_q_w = _xp.where(is_usual, q_w, tame_w)
     omega_dt_x = omega_x * dt
     omega_dt_y = omega_y * dt
@@ -150,94 +157,19 @@ def integrate__slopes(_xp: _Any, q: _Any, omega: _Any, dts: _Any) -> tuple[_Any,
     omega_dt_xy_norm2 = omega_dt_x * omega_dt_x + omega_dt_y * omega_dt_y
     omega_dt_norm2 = omega_dt_xy_norm2 + omega_dt_z * omega_dt_z
     square2 = 0.25 * omega_dt_norm2
-    after_condition = after_part < square2
-    is_usual2 = (range_test_part < omega_dt_norm2) & (omega_dt_norm2 < after_part)
-    omega_dt_scale = _xp.binary_scale((omega_dt_x, omega_dt_y, omega_dt_z))
-    scaled_omega_dt_x = omega_dt_scale * omega_dt_x
-    scaled_omega_dt_y = omega_dt_scale * omega_dt_y
-    scaled_omega_dt_x_squared = scaled_omega_dt_x * scaled_omega_dt_x
-    scaled_omega_dt_z = omega_dt_scale * omega_dt_z
-    scaled_omega_dt_xy_norm2 = scaled_omega_dt_x_squared + scaled_omega_dt_y * scaled_omega_dt_y
-    scaled_omega_dt_norm2 = scaled_omega_dt_xy_norm2 + scaled_omega_dt_z * scaled_omega_dt_z
-    angle_part = _xp.sqrt(scaled_omega_dt_norm2) / omega_dt_scale
-    safe_omega_dt_norm = _xp.where(is_usual2, _xp.sqrt(omega_dt_norm2), angle_part)
-    angle = 0.5 * safe_omega_dt_norm
-    huge_w = _xp.cos(angle)
-    usual_w = _special.stumpff0(_xp, square2)
-    after_factor = _xp.where(after_condition, huge_w, usual_w)
-    tame_x = one_or_nan * scaled_q_x
-    safe_q_x = _xp.where(is_usual, q_x, tame_x)
-    sin_angle = _xp.sin(angle)
-    huge_x = sin_angle * (omega_dt_x / safe_omega_dt_norm)
-    half_stumpff1_square2 = 0.5 * _special.stumpff1(_xp, square2)
-    usual_x = half_stumpff1_square2 * omega_dt_x
-    after_factor2 = _xp.where(after_condition, huge_x, usual_x)
-    tame_y = one_or_nan * scaled_q_y
-    safe_q_y = _xp.where(is_usual, q_y, tame_y)
-    huge_y = sin_angle * (omega_dt_y / safe_omega_dt_norm)
-    usual_y = half_stumpff1_square2 * omega_dt_y
-    after_factor3 = _xp.where(after_condition, huge_y, usual_y)
-    after_w_so_far = safe_q_w * after_factor - safe_q_x * after_factor2
-    tame_z = one_or_nan * scaled_q_z
-    safe_q_z = _xp.where(is_usual, q_z, tame_z)
-    huge_z = sin_angle * (omega_dt_z / safe_omega_dt_norm)
-    usual_z = half_stumpff1_square2 * omega_dt_z
-    after_factor4 = _xp.where(after_condition, huge_z, usual_z)
-    after_w = after_w_so_far - safe_q_y * after_factor3 - safe_q_z * after_factor4
-    after_x_so_far = safe_q_w * after_factor2 + safe_q_x * after_factor
-    after_x = after_x_so_far + safe_q_y * after_factor4 - safe_q_z * after_factor3
-    after_y_so_far = safe_q_w * after_factor3 - safe_q_x * after_factor4
-    after_y = after_y_so_far + safe_q_y * after_factor + safe_q_z * after_factor2
-    after_z_so_far = safe_q_w * after_factor4 + safe_q_x * after_factor3
-    after_z = after_z_so_far - safe_q_y * after_factor2 + safe_q_z * after_factor
-    after_wx_norm2 = after_w * after_w + after_x * after_x
-    not_is_usual2 = _xp.logical_not(is_usual2)
-    is_tied_condition = after_condition & not_is_usual2 & (scaled_omega_dt_norm2 == 0.0)
-    after_norm2_is_zero = after_wx_norm2 + (after_y * after_y + after_z * after_z) == 0.0
-    is_tied_condition2 = after_condition & is_usual2 & (omega_dt_norm2 == 0.0)
-    is_tied_numerator = q_w * usual_w - q_x * usual_x - q_y * usual_y - q_z * usual_z
-    is_tied_numerator2 = q_w * usual_x + q_x * usual_w + q_y * usual_z - q_z * usual_y
-    is_tied_term = is_tied_numerator2 * is_tied_numerator2
-    is_tied_numerator3 = q_w * usual_y - q_x * usual_z + q_y * usual_w + q_z * usual_x
-    is_tied_so_far = is_tied_numerator * is_tied_numerator + is_tied_term
-    is_tied_numerator4 = q_w * usual_z + q_x * usual_y - q_y * usual_x + q_z * usual_w
-    is_tied_so_far2 = is_tied_so_far + is_tied_numerator3 * is_tied_numerator3
-    is_tied_root = _xp.sqrt(is_tied_so_far2 + is_tied_numerator4 * is_tied_numerator4)
-    is_tied_so_far3 = is_tied_numerator / is_tied_root + is_tied_numerator2 / is_tied_root
-    is_tied_so_far4 = is_tied_so_far3 + is_tied_numerator3 / is_tied_root
-    is_tied_so_far5 = is_tied_so_far4 + is_tied_numerator4 / is_tied_root
-    is_tied_condition3 = after_norm2_is_zero | is_tied_condition2 | is_tied_condition
-    is_tied = is_tied_condition3 & (is_tied_so_far5 - is_tied_so_far5 == 0.0)
-    not_is_tied = _xp.logical_not(is_tied)
-    gated_q_w = _xp.gate(not_is_tied, q_w)
-    gated_q_condition = not_is_tied & _xp.logical_not(is_usual)
-    gated_q_w2 = _xp.gate(gated_q_condition, q_w)
-    scaled_gated_q_w2 = q_scale * gated_q_w2
-    gated_q_x = _xp.gate(gated_q_condition, q_x)
-    scaled_gated_q_x = q_scale * gated_q_x
-    scaled_gated_q_w2_squared = scaled_gated_q_w2 * scaled_gated_q_w2
-    gated_q_y = _xp.gate(gated_q_condition, q_y)
-    scaled_gated_q_y = q_scale * gated_q_y
-    gated_q_z = _xp.gate(gated_q_condition, q_z)
-    scaled_gated_q_z = q_scale * gated_q_z
-    scaled_gated_q_y_squared = scaled_gated_q_y * scaled_gated_q_y
-    square_so_far = scaled_gated_q_w2_squared + scaled_gated_q_x * scaled_gated_q_x
-    scaled_gated_q_yz_norm2 = scaled_gated_q_y_squared + scaled_gated_q_z * scaled_gated_q_z
-    square3 = square_so_far + scaled_gated_q_yz_norm2
-    one_or_nan2 = square3 / square3
-    tame_w2 = one_or_nan2 * scaled_gated_q_w2
-    safe_gated_q_w = _xp.where(is_usual, gated_q_w, tame_w2)
-    gated_condition = _xp.logical_not(after_condition)
-    gated_omega_dt_condition = gated_condition | is_tied | is_usual2
+    gated_condition = gated_part < square2
+    is_usual2 = (range_test_part < omega_dt_norm2) & (omega_dt_norm2 < gated_part)
+    gated_condition2 = _xp.logical_not(gated_condition)
+    gated_omega_dt_condition = gated_condition2 | is_usual2
     gated_omega_dt_x = _xp.gate(gated_omega_dt_condition, omega_dt_x)
     gated_omega_dt_y = _xp.gate(gated_omega_dt_condition, omega_dt_y)
     gated_omega_dt_x_squared = gated_omega_dt_x * gated_omega_dt_x
     gated_omega_dt_z = _xp.gate(gated_omega_dt_condition, omega_dt_z)
     gated_omega_dt_xy_norm2 = gated_omega_dt_x_squared + gated_omega_dt_y * gated_omega_dt_y
     gated_omega_dt_norm2 = gated_omega_dt_xy_norm2 + gated_omega_dt_z * gated_omega_dt_z
-    gated_condition2 = not_is_tied & after_condition & is_usual2
-    gated = _xp.gate(gated_condition2, gated_omega_dt_norm2)
-    gated_omega_dt_condition2 = not_is_tied & after_condition & not_is_usual2
+    gated = _xp.gate(gated_condition & is_usual2, gated_omega_dt_norm2)
+    omega_dt_scale = _xp.binary_scale((omega_dt_x, omega_dt_y, omega_dt_z))
+    gated_omega_dt_condition2 = gated_condition & _xp.logical_not(is_usual2)
     gated_omega_dt_x2 = _xp.gate(gated_omega_dt_condition2, omega_dt_x)
     scaled_gated_omega_dt_x2 = omega_dt_scale * gated_omega_dt_x2
     gated_omega_dt_y2 = _xp.gate(gated_omega_dt_condition2, omega_dt_y)
@@ -247,98 +179,146 @@ def integrate__slopes(_xp: _Any, q: _Any, omega: _Any, dts: _Any) -> tuple[_Any,
     scaled_gated_omega_dt_z2 = omega_dt_scale * gated_omega_dt_z2
     angle_so_far = angle_term + scaled_gated_omega_dt_y2 * scaled_gated_omega_dt_y2
     angle_radicand = angle_so_far + scaled_gated_omega_dt_z2 * scaled_gated_omega_dt_z2
-    angle_part2 = _xp.sqrt(angle_radicand) / omega_dt_scale
-    safe_sqrt_gated = _xp.where(is_usual2, _xp.sqrt(gated), angle_part2)
-    angle2 = 0.5 * safe_sqrt_gated
-    huge_w2 = _xp.cos(angle2)
-    gated_condition3 = is_tied | gated_condition
-    gated2 = _xp.gate(gated_condition3, gated_omega_dt_norm2)
-    square4 = 0.25 * gated2
-    usual_w2 = _special.stumpff0(_xp, square4)
-    gated_usual_w = _xp.gate(not_is_tied, usual_w2)
-    after_factor5 = _xp.where(after_condition, huge_w2, gated_usual_w)
-    gated_q_x2 = _xp.gate(not_is_tied, q_x)
-    tame_x2 = one_or_nan2 * scaled_gated_q_x
-    safe_gated_q_x2 = _xp.where(is_usual, gated_q_x2, tame_x2)
-    sin_angle2 = _xp.sin(angle2)
-    gated_omega_dt_condition3 = not_is_tied & after_condition
-    gated_omega_dt_x3 = _xp.gate(gated_omega_dt_condition3, omega_dt_x)
-    huge_x2 = sin_angle2 * (gated_omega_dt_x3 / safe_sqrt_gated)
-    half_stumpff1_square4 = 0.5 * _special.stumpff1(_xp, square4)
-    gated_omega_dt_x4 = _xp.gate(gated_condition3, omega_dt_x)
-    usual_x2 = half_stumpff1_square4 * gated_omega_dt_x4
-    gated_usual_x = _xp.gate(not_is_tied, usual_x2)
-    after_factor6 = _xp.where(after_condition, huge_x2, gated_usual_x)
-    gated_q_y2 = _xp.gate(not_is_tied, q_y)
-    tame_y2 = one_or_nan2 * scaled_gated_q_y
-    safe_gated_q_y2 = _xp.where(is_usual, gated_q_y2, tame_y2)
-    gated_omega_dt_y3 = _xp.gate(gated_omega_dt_condition3, omega_dt_y)
-    huge_y2 = sin_angle2 * (gated_omega_dt_y3 / safe_sqrt_gated)
-    gated_omega_dt_y4 = _xp.gate(gated_condition3, omega_dt_y)
-    usual_y2 = half_stumpff1_square4 * gated_omega_dt_y4
-    gated_usual_y = _xp.gate(not_is_tied, usual_y2)
-    after_factor7 = _xp.where(after_condition, huge_y2, gated_usual_y)
-    after_w_so_far2 = safe_gated_q_w * after_factor5 - safe_gated_q_x2 * after_factor6
-    gated_q_z2 = _xp.gate(not_is_tied, q_z)
-    tame_z2 = one_or_nan2 * scaled_gated_q_z
-    safe_gated_q_z2 = _xp.where(is_usual, gated_q_z2, tame_z2)
-    gated_omega_dt_z3 = _xp.gate(gated_omega_dt_condition3, omega_dt_z)
-    huge_z2 = sin_angle2 * (gated_omega_dt_z3 / safe_sqrt_gated)
-    gated_omega_dt_z4 = _xp.gate(gated_condition3, omega_dt_z)
-    usual_z2 = half_stumpff1_square4 * gated_omega_dt_z4
-    gated_usual_z = _xp.gate(not_is_tied, usual_z2)
-    after_factor8 = _xp.where(after_condition, huge_z2, gated_usual_z)
-    after_w_so_far3 = after_w_so_far2 - safe_gated_q_y2 * after_factor7
-    after_w2 = after_w_so_far3 - safe_gated_q_z2 * after_factor8
-    after_x_so_far2 = safe_gated_q_w * after_factor6 + safe_gated_q_x2 * after_factor5
-    after_x_so_far3 = after_x_so_far2 + safe_gated_q_y2 * after_factor8
-    after_x2 = after_x_so_far3 - safe_gated_q_z2 * after_factor7
-    after_y_so_far2 = safe_gated_q_w * after_factor7 - safe_gated_q_x2 * after_factor8
-    after_y_so_far3 = after_y_so_far2 + safe_gated_q_y2 * after_factor5
-    after_y2 = after_y_so_far3 + safe_gated_q_z2 * after_factor6
-    after_z_so_far2 = safe_gated_q_w * after_factor8 + safe_gated_q_x2 * after_factor7
-    after_z_so_far3 = after_z_so_far2 - safe_gated_q_y2 * after_factor6
-    after_z2 = after_z_so_far3 + safe_gated_q_z2 * after_factor5
-    result_so_far = after_w2 * after_w2 + after_x2 * after_x2
-    result_radicand = result_so_far + (after_y2 * after_y2 + after_z2 * after_z2)
-    result_root = _xp.sqrt(result_radicand)
-    result_w_part = after_w2 / result_root
-    gated_q_w3 = _xp.gate(is_tied, q_w)
-    gated_usual_w2 = _xp.gate(is_tied, usual_w2)
-    gated_q_x3 = _xp.gate(is_tied, q_x)
-    gated_usual_x2 = _xp.gate(is_tied, usual_x2)
-    gated_q_y3 = _xp.gate(is_tied, q_y)
-    gated_usual_y2 = _xp.gate(is_tied, usual_y2)
-    result_so_far2 = gated_q_w3 * gated_usual_w2 - gated_q_x3 * gated_usual_x2
-    gated_q_z3 = _xp.gate(is_tied, q_z)
-    gated_usual_z2 = _xp.gate(is_tied, usual_z2)
-    result_so_far3 = result_so_far2 - gated_q_y3 * gated_usual_y2
-    result_numerator = result_so_far3 - gated_q_z3 * gated_usual_z2
-    result_so_far4 = gated_q_w3 * gated_usual_x2 + gated_q_x3 * gated_usual_w2
-    result_so_far5 = result_so_far4 + gated_q_y3 * gated_usual_z2
-    result_numerator2 = result_so_far5 - gated_q_z3 * gated_usual_y2
-    result_term = result_numerator2 * result_numerator2
-    result_so_far6 = gated_q_w3 * gated_usual_y2 - gated_q_x3 * gated_usual_z2
-    result_so_far7 = result_so_far6 + gated_q_y3 * gated_usual_w2
-    result_numerator3 = result_so_far7 + gated_q_z3 * gated_usual_x2
-    result_so_far8 = result_numerator * result_numerator + result_term
-    result_so_far9 = gated_q_w3 * gated_usual_z2 + gated_q_x3 * gated_usual_y2
-    result_so_far10 = result_so_far9 - gated_q_y3 * gated_usual_x2
-    result_numerator4 = result_so_far10 + gated_q_z3 * gated_usual_w2
-    result_so_far11 = result_so_far8 + result_numerator3 * result_numerator3
-    result_root2 = _xp.sqrt(result_so_far11 + result_numerator4 * result_numerator4)
-    result_w_part2 = _xp.with_slope(result_w_part, result_numerator / result_root2)
-    result_x_part = after_x2 / result_root
-    result_x_part2 = _xp.with_slope(result_x_part, result_numerator2 / result_root2)
-    result_y_part = after_y2 / result_root
-    result_y_part2 = _xp.with_slope(result_y_part, result_numerator3 / result_root2)
-    result_z_part = after_z2 / result_root
-    result_z_part2 = _xp.with_slope(result_z_part, result_numerator4 / result_root2)
+    angle_part = _xp.sqrt(angle_radicand) / omega_dt_scale
+    safe_sqrt_gated = _xp.where(is_usual2, _xp.sqrt(gated), angle_part)
+    angle = 0.5 * safe_sqrt_gated
+    huge_w = _xp.cos(angle)
+    gated2 = _xp.gate(gated_condition2, gated_omega_dt_norm2)
+    square3 = 0.25 * gated2
+    usual_w = _special.stumpff0(_xp, square3)
+    after_factor = _xp.where(gated_condition, huge_w, usual_w)
+    tame_x = one_or_nan * scaled_gated_q_x
+    safe_q_x = _xp.where(is_usual, q_x, tame_x)
+    sin_angle = _xp.sin(angle)
+    gated_omega_dt_x3 = _xp.gate(gated_condition, omega_dt_x)
+    huge_x = sin_angle * (gated_omega_dt_x3 / safe_sqrt_gated)
+    half_stumpff1_square3 = 0.5 * _special.stumpff1(_xp, square3)
+    gated_omega_dt_x4 = _xp.gate(gated_condition2, omega_dt_x)
+    usual_x = half_stumpff1_square3 * gated_omega_dt_x4
+    after_factor2 = _xp.where(gated_condition, huge_x, usual_x)
+    tame_y = one_or_nan * scaled_gated_q_y
+    safe_q_y = _xp.where(is_usual, q_y, tame_y)
+    gated_omega_dt_y3 = _xp.gate(gated_condition, omega_dt_y)
+    huge_y = sin_angle * (gated_omega_dt_y3 / safe_sqrt_gated)
+    gated_omega_dt_y4 = _xp.gate(gated_condition2, omega_dt_y)
+    usual_y = half_stumpff1_square3 * gated_omega_dt_y4
+    after_factor3 = _xp.where(gated_condition, huge_y, usual_y)
+    after_w_so_far = safe_q_w * after_factor - safe_q_x * after_factor2
+    tame_z = one_or_nan * scaled_gated_q_z
+    safe_q_z = _xp.where(is_usual, q_z, tame_z)
+    gated_omega_dt_z3 = _xp.gate(gated_condition, omega_dt_z)
+    huge_z = sin_angle * (gated_omega_dt_z3 / safe_sqrt_gated)
+    gated_omega_dt_z4 = _xp.gate(gated_condition2, omega_dt_z)
+    usual_z = half_stumpff1_square3 * gated_omega_dt_z4
+    after_factor4 = _xp.where(gated_condition, huge_z, usual_z)
+    after_w = after_w_so_far - safe_q_y * after_factor3 - safe_q_z * after_factor4
+    after_x_so_far = safe_q_w * after_factor2 + safe_q_x * after_factor
+    after_x = after_x_so_far + safe_q_y * after_factor4 - safe_q_z * after_factor3
+    after_y_so_far = safe_q_w * after_factor3 - safe_q_x * after_factor4
+    after_y = after_y_so_far + safe_q_y * after_factor + safe_q_z * after_factor2
+    after_z_so_far = safe_q_w * after_factor4 + safe_q_x * after_factor3
+    after_z = after_z_so_far - safe_q_y * after_factor2 + safe_q_z * after_factor
+    after_wx_norm2 = after_w * after_w + after_x * after_x
+    after_norm = _xp.sqrt(after_wx_norm2 + (after_y * after_y + after_z * after_z))
     return (
-        _xp.where(is_tied, result_w_part2, result_w_part),
-        _xp.where(is_tied, result_x_part2, result_x_part),
-        _xp.where(is_tied, result_y_part2, result_y_part),
-        _xp.where(is_tied, result_z_part2, result_z_part),
+        after_w / after_norm,
+        after_x / after_norm,
+        after_y / after_norm,
+        after_z / after_norm,
+    )
+
+
+def integrate__usual_values(
+    _xp: _Any,
+    q: _Any,
+    omega: _Any,
+    dts: _Any,
+) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    omega_x = omega[0]
+    omega_y = omega[1]
+    omega_z = omega[2]
+    dt = dts[0]
+    omega_dt_x = omega_x * dt
+    omega_dt_y = omega_y * dt
+    omega_dt_z = omega_z * dt
+    omega_dt_xy_norm2 = omega_dt_x * omega_dt_x + omega_dt_y * omega_dt_y
+    square = 0.25 * (omega_dt_xy_norm2 + omega_dt_z * omega_dt_z)
+    usual_w = _special.stumpff0_usual(_xp, square)
+    half_stumpff1_square = 0.5 * _special.stumpff1_usual(_xp, square)
+    usual_x = half_stumpff1_square * omega_dt_x
+    usual_y = half_stumpff1_square * omega_dt_y
+    usual_z = half_stumpff1_square * omega_dt_z
+    result_numerator = q_w * usual_w - q_x * usual_x - q_y * usual_y - q_z * usual_z
+    result_numerator2 = q_w * usual_x + q_x * usual_w + q_y * usual_z - q_z * usual_y
+    result_term = result_numerator2 * result_numerator2
+    result_numerator3 = q_w * usual_y - q_x * usual_z + q_y * usual_w + q_z * usual_x
+    result_numerator4 = q_w * usual_z + q_x * usual_y - q_y * usual_x + q_z * usual_w
+    result_term2 = result_numerator3 * result_numerator3
+    result_term3 = result_term2 + result_numerator4 * result_numerator4
+    result_radicand = result_numerator * result_numerator + result_term + result_term3
+    result_root = _xp.sqrt(result_radicand)
+    any_so_far = _xp.either(1e60, 10000000.0)
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    abs_square = _xp.abs(square)
+    all_so_far = _xp.logical_not(any_so_far < square) & (_xp.either(1e-60, 1e-7) < q_norm2)
+    all_so_far2 = all_so_far & (q_norm2 < any_so_far) & (abs_square <= 7.5)
+    return (
+        result_numerator / result_root,
+        result_numerator2 / result_root,
+        result_numerator3 / result_root,
+        result_numerator4 / result_root,
+        all_so_far2 & (abs_square <= 10.0),
+    )
+
+
+def integrate__usual_slopes(
+    _xp: _Any,
+    q: _Any,
+    omega: _Any,
+    dts: _Any,
+) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    omega_x = omega[0]
+    omega_y = omega[1]
+    omega_z = omega[2]
+    dt = dts[0]
+    omega_dt_x = omega_x * dt
+    omega_dt_y = omega_y * dt
+    omega_dt_z = omega_z * dt
+    omega_dt_xy_norm2 = omega_dt_x * omega_dt_x + omega_dt_y * omega_dt_y
+    square = 0.25 * (omega_dt_xy_norm2 + omega_dt_z * omega_dt_z)
+    usual_w = _special.stumpff0_usual(_xp, square)
+    half_stumpff1_square = 0.5 * _special.stumpff1_usual(_xp, square)
+    usual_x = half_stumpff1_square * omega_dt_x
+    usual_y = half_stumpff1_square * omega_dt_y
+    usual_z = half_stumpff1_square * omega_dt_z
+    result_numerator = q_w * usual_w - q_x * usual_x - q_y * usual_y - q_z * usual_z
+    result_numerator2 = q_w * usual_x + q_x * usual_w + q_y * usual_z - q_z * usual_y
+    result_term = result_numerator2 * result_numerator2
+    result_numerator3 = q_w * usual_y - q_x * usual_z + q_y * usual_w + q_z * usual_x
+    result_numerator4 = q_w * usual_z + q_x * usual_y - q_y * usual_x + q_z * usual_w
+    result_term2 = result_numerator3 * result_numerator3
+    result_term3 = result_term2 + result_numerator4 * result_numerator4
+    result_radicand = result_numerator * result_numerator + result_term + result_term3
+    result_root = _xp.sqrt(result_radicand)
+    any_so_far = _xp.either(1e60, 10000000.0)
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    abs_square = _xp.abs(square)
+    all_so_far = _xp.logical_not(any_so_far < square) & (_xp.either(1e-60, 1e-7) < q_norm2)
+    all_so_far2 = all_so_far & (q_norm2 < any_so_far) & (abs_square <= 7.5)
+    return (
+        result_numerator / result_root,
+        result_numerator2 / result_root,
+        result_numerator3 / result_root,
+        result_numerator4 / result_root,
+        all_so_far2 & (abs_square <= 10.0),
     )
 
 
@@ -437,18 +417,25 @@ def propagate__slopes(_xp: _Any, q0: _Any, omega: _Any, dts: _Any) -> tuple[_Any
     dt = dts[0]
     range_test_part = _xp.either(1e-60, 1e-7)
     q0_norm2 = (q0_w * q0_w + q0_x * q0_x) + (q0_y * q0_y + q0_z * q0_z)
-    after_part = _xp.either(1e60, 10000000.0)
-    is_usual = (range_test_part < q0_norm2) & (q0_norm2 < after_part)
+    gated_part = _xp.either(1e60, 10000000.0)
+    is_usual = (range_test_part < q0_norm2) & (q0_norm2 < gated_part)
     q0_scale = _xp.binary_scale((q0_w, q0_x, q0_y, q0_z))
-    scaled_q0_w = q0_scale * q0_w
-    scaled_q0_x = q0_scale * q0_x
-    scaled_q0_y = q0_scale * q0_y
-    scaled_q0_z = q0_scale * q0_z
-    scaled_q0_wx_norm2 = scaled_q0_w * scaled_q0_w + scaled_q0_x * scaled_q0_x
-    scaled_q0_yz_norm2 = scaled_q0_y * scaled_q0_y + scaled_q0_z * scaled_q0_z
-    square = scaled_q0_wx_norm2 + scaled_q0_yz_norm2
+    not_is_usual = _xp.logical_not(is_usual)
+    gated_q0_w = _xp.gate(not_is_usual, q0_w)
+    scaled_gated_q0_w = q0_scale * gated_q0_w
+    gated_q0_x = _xp.gate(not_is_usual, q0_x)
+    scaled_gated_q0_x = q0_scale * gated_q0_x
+    scaled_gated_q0_w_squared = scaled_gated_q0_w * scaled_gated_q0_w
+    gated_q0_y = _xp.gate(not_is_usual, q0_y)
+    scaled_gated_q0_y = q0_scale * gated_q0_y
+    gated_q0_z = _xp.gate(not_is_usual, q0_z)
+    scaled_gated_q0_z = q0_scale * gated_q0_z
+    scaled_gated_q0_y_squared = scaled_gated_q0_y * scaled_gated_q0_y
+    scaled_gated_q0_wx_norm2 = scaled_gated_q0_w_squared + scaled_gated_q0_x * scaled_gated_q0_x
+    scaled_gated_q0_yz_norm2 = scaled_gated_q0_y_squared + scaled_gated_q0_z * scaled_gated_q0_z
+    square = scaled_gated_q0_wx_norm2 + scaled_gated_q0_yz_norm2
     one_or_nan = square / square
-    tame_w = one_or_nan * scaled_q0_w
+    tame_w = one_or_nan * scaled_gated_q0_w
     safe_q0_w = _xp.where(is_usual, q0_w, tame_w)
     omega_dt_x = omega_x * dt
     omega_dt_y = omega_y * dt
@@ -456,39 +443,60 @@ def propagate__slopes(_xp: _Any, q0: _Any, omega: _Any, dts: _Any) -> tuple[_Any
     omega_dt_xy_norm2 = omega_dt_x * omega_dt_x + omega_dt_y * omega_dt_y
     omega_dt_norm2 = omega_dt_xy_norm2 + omega_dt_z * omega_dt_z
     square2 = 0.25 * omega_dt_norm2
-    after_condition = after_part < square2
-    is_usual2 = (range_test_part < omega_dt_norm2) & (omega_dt_norm2 < after_part)
+    gated_condition = gated_part < square2
+    is_usual2 = (range_test_part < omega_dt_norm2) & (omega_dt_norm2 < gated_part)
+    gated_condition2 = _xp.logical_not(gated_condition)
+    gated_omega_dt_condition = gated_condition2 | is_usual2
+    gated_omega_dt_x = _xp.gate(gated_omega_dt_condition, omega_dt_x)
+    gated_omega_dt_y = _xp.gate(gated_omega_dt_condition, omega_dt_y)
+    gated_omega_dt_x_squared = gated_omega_dt_x * gated_omega_dt_x
+    gated_omega_dt_z = _xp.gate(gated_omega_dt_condition, omega_dt_z)
+    gated_omega_dt_xy_norm2 = gated_omega_dt_x_squared + gated_omega_dt_y * gated_omega_dt_y
+    gated_omega_dt_norm2 = gated_omega_dt_xy_norm2 + gated_omega_dt_z * gated_omega_dt_z
+    gated = _xp.gate(gated_condition & is_usual2, gated_omega_dt_norm2)
     omega_dt_scale = _xp.binary_scale((omega_dt_x, omega_dt_y, omega_dt_z))
-    scaled_omega_dt_x = omega_dt_scale * omega_dt_x
-    scaled_omega_dt_y = omega_dt_scale * omega_dt_y
-    scaled_omega_dt_x_squared = scaled_omega_dt_x * scaled_omega_dt_x
-    scaled_omega_dt_z = omega_dt_scale * omega_dt_z
-    scaled_omega_dt_xy_norm2 = scaled_omega_dt_x_squared + scaled_omega_dt_y * scaled_omega_dt_y
-    scaled_omega_dt_norm2 = scaled_omega_dt_xy_norm2 + scaled_omega_dt_z * scaled_omega_dt_z
-    angle_part = _xp.sqrt(scaled_omega_dt_norm2) / omega_dt_scale
-    safe_omega_dt_norm = _xp.where(is_usual2, _xp.sqrt(omega_dt_norm2), angle_part)
-    angle = 0.5 * safe_omega_dt_norm
+    gated_omega_dt_condition2 = gated_condition & _xp.logical_not(is_usual2)
+    gated_omega_dt_x2 = _xp.gate(gated_omega_dt_condition2, omega_dt_x)
+    scaled_gated_omega_dt_x2 = omega_dt_scale * gated_omega_dt_x2
+    gated_omega_dt_y2 = _xp.gate(gated_omega_dt_condition2, omega_dt_y)
+    scaled_gated_omega_dt_y2 = omega_dt_scale * gated_omega_dt_y2
+    angle_term = scaled_gated_omega_dt_x2 * scaled_gated_omega_dt_x2
+    gated_omega_dt_z2 = _xp.gate(gated_omega_dt_condition2, omega_dt_z)
+    scaled_gated_omega_dt_z2 = omega_dt_scale * gated_omega_dt_z2
+    angle_so_far = angle_term + scaled_gated_omega_dt_y2 * scaled_gated_omega_dt_y2
+    angle_radicand = angle_so_far + scaled_gated_omega_dt_z2 * scaled_gated_omega_dt_z2
+    angle_part = _xp.sqrt(angle_radicand) / omega_dt_scale
+    safe_sqrt_gated = _xp.where(is_usual2, _xp.sqrt(gated), angle_part)
+    angle = 0.5 * safe_sqrt_gated
     huge_w = _xp.cos(angle)
-    usual_w = _special.stumpff0(_xp, square2)
-    after_factor = _xp.where(after_condition, huge_w, usual_w)
-    tame_x = one_or_nan * scaled_q0_x
+    gated2 = _xp.gate(gated_condition2, gated_omega_dt_norm2)
+    square3 = 0.25 * gated2
+    usual_w = _special.stumpff0(_xp, square3)
+    after_factor = _xp.where(gated_condition, huge_w, usual_w)
+    tame_x = one_or_nan * scaled_gated_q0_x
     safe_q0_x = _xp.where(is_usual, q0_x, tame_x)
     sin_angle = _xp.sin(angle)
-    huge_x = sin_angle * (omega_dt_x / safe_omega_dt_norm)
-    half_stumpff1_square2 = 0.5 * _special.stumpff1(_xp, square2)
-    usual_x = half_stumpff1_square2 * omega_dt_x
-    after_factor2 = _xp.where(after_condition, huge_x, usual_x)
-    tame_y = one_or_nan * scaled_q0_y
+    gated_omega_dt_x3 = _xp.gate(gated_condition, omega_dt_x)
+    huge_x = sin_angle * (gated_omega_dt_x3 / safe_sqrt_gated)
+    half_stumpff1_square3 = 0.5 * _special.stumpff1(_xp, square3)
+    gated_omega_dt_x4 = _xp.gate(gated_condition2, omega_dt_x)
+    usual_x = half_stumpff1_square3 * gated_omega_dt_x4
+    after_factor2 = _xp.where(gated_condition, huge_x, usual_x)
+    tame_y = one_or_nan * scaled_gated_q0_y
     safe_q0_y = _xp.where(is_usual, q0_y, tame_y)
-    huge_y = sin_angle * (omega_dt_y / safe_omega_dt_norm)
-    usual_y = half_stumpff1_square2 * omega_dt_y
-    after_factor3 = _xp.where(after_condition, huge_y, usual_y)
+    gated_omega_dt_y3 = _xp.gate(gated_condition, omega_dt_y)
+    huge_y = sin_angle * (gated_omega_dt_y3 / safe_sqrt_gated)
+    gated_omega_dt_y4 = _xp.gate(gated_condition2, omega_dt_y)
+    usual_y = half_stumpff1_square3 * gated_omega_dt_y4
+    after_factor3 = _xp.where(gated_condition, huge_y, usual_y)
     after_w_so_far = safe_q0_w * after_factor - safe_q0_x * after_factor2
-    tame_z = one_or_nan * scaled_q0_z
+    tame_z = one_or_nan * scaled_gated_q0_z
     safe_q0_z = _xp.where(is_usual, q0_z, tame_z)
-    huge_z = sin_angle * (omega_dt_z / safe_omega_dt_norm)
-    usual_z = half_stumpff1_square2 * omega_dt_z
-    after_factor4 = _xp.where(after_condition, huge_z, usual_z)
+    gated_omega_dt_z3 = _xp.gate(gated_condition, omega_dt_z)
+    huge_z = sin_angle * (gated_omega_dt_z3 / safe_sqrt_gated)
+    gated_omega_dt_z4 = _xp.gate(gated_condition2, omega_dt_z)
+    usual_z = half_stumpff1_square3 * gated_omega_dt_z4
+    after_factor4 = _xp.where(gated_condition, huge_z, usual_z)
     after_w_so_far2 = after_w_so_far - safe_q0_y * after_factor3
     after_w = after_w_so_far2 - safe_q0_z * after_factor4
     after_x_so_far = safe_q0_w * after_factor2 + safe_q0_x * after_factor
@@ -501,154 +509,106 @@ def propagate__slopes(_xp: _Any, q0: _Any, omega: _Any, dts: _Any) -> tuple[_Any
     after_z_so_far2 = after_z_so_far - safe_q0_y * after_factor2
     after_z = after_z_so_far2 + safe_q0_z * after_factor
     after_wx_norm2 = after_w * after_w + after_x * after_x
-    not_is_usual2 = _xp.logical_not(is_usual2)
-    is_tied_condition = after_condition & not_is_usual2 & (scaled_omega_dt_norm2 == 0.0)
-    after_norm2_is_zero = after_wx_norm2 + (after_y * after_y + after_z * after_z) == 0.0
-    is_tied_condition2 = after_condition & is_usual2 & (omega_dt_norm2 == 0.0)
-    is_tied_numerator = q0_w * usual_w - q0_x * usual_x - q0_y * usual_y - q0_z * usual_z
-    is_tied_numerator2 = q0_w * usual_x + q0_x * usual_w + q0_y * usual_z - q0_z * usual_y
-    is_tied_term = is_tied_numerator2 * is_tied_numerator2
-    is_tied_numerator3 = q0_w * usual_y - q0_x * usual_z + q0_y * usual_w + q0_z * usual_x
-    is_tied_so_far = is_tied_numerator * is_tied_numerator + is_tied_term
-    is_tied_numerator4 = q0_w * usual_z + q0_x * usual_y - q0_y * usual_x + q0_z * usual_w
-    is_tied_so_far2 = is_tied_so_far + is_tied_numerator3 * is_tied_numerator3
-    is_tied_root = _xp.sqrt(is_tied_so_far2 + is_tied_numerator4 * is_tied_numerator4)
-    is_tied_so_far3 = is_tied_numerator / is_tied_root + is_tied_numerator2 / is_tied_root
-    is_tied_so_far4 = is_tied_so_far3 + is_tied_numerator3 / is_tied_root
-    is_tied_so_far5 = is_tied_so_far4 + is_tied_numerator4 / is_tied_root
-    is_tied_condition3 = after_norm2_is_zero | is_tied_condition2 | is_tied_condition
-    is_tied = is_tied_condition3 & (is_tied_so_far5 - is_tied_so_far5 == 0.0)
-    not_is_tied = _xp.logical_not(is_tied)
-    gated_q0_w = _xp.gate(not_is_tied, q0_w)
-    gated_q0_condition = not_is_tied & _xp.logical_not(is_usual)
-    gated_q0_w2 = _xp.gate(gated_q0_condition, q0_w)
-    scaled_gated_q0_w2 = q0_scale * gated_q0_w2
-    gated_q0_x = _xp.gate(gated_q0_condition, q0_x)
-    scaled_gated_q0_x = q0_scale * gated_q0_x
-    scaled_gated_q0_w2_squared = scaled_gated_q0_w2 * scaled_gated_q0_w2
-    gated_q0_y = _xp.gate(gated_q0_condition, q0_y)
-    scaled_gated_q0_y = q0_scale * gated_q0_y
-    gated_q0_z = _xp.gate(gated_q0_condition, q0_z)
-    scaled_gated_q0_z = q0_scale * gated_q0_z
-    scaled_gated_q0_y_squared = scaled_gated_q0_y * scaled_gated_q0_y
-    square_so_far = scaled_gated_q0_w2_squared + scaled_gated_q0_x * scaled_gated_q0_x
-    scaled_gated_q0_yz_norm2 = scaled_gated_q0_y_squared + scaled_gated_q0_z * scaled_gated_q0_z
-    square3 = square_so_far + scaled_gated_q0_yz_norm2
-    one_or_nan2 = square3 / square3
-    tame_w2 = one_or_nan2 * scaled_gated_q0_w2
-    safe_gated_q0_w = _xp.where(is_usual, gated_q0_w, tame_w2)
-    gated_condition = _xp.logical_not(after_condition)
-    gated_omega_dt_condition = gated_condition | is_tied | is_usual2
-    gated_omega_dt_x = _xp.gate(gated_omega_dt_condition, omega_dt_x)
-    gated_omega_dt_y = _xp.gate(gated_omega_dt_condition, omega_dt_y)
-    gated_omega_dt_x_squared = gated_omega_dt_x * gated_omega_dt_x
-    gated_omega_dt_z = _xp.gate(gated_omega_dt_condition, omega_dt_z)
-    gated_omega_dt_xy_norm2 = gated_omega_dt_x_squared + gated_omega_dt_y * gated_omega_dt_y
-    gated_omega_dt_norm2 = gated_omega_dt_xy_norm2 + gated_omega_dt_z * gated_omega_dt_z
-    gated_condition2 = not_is_tied & after_condition & is_usual2
-    gated = _xp.gate(gated_condition2, gated_omega_dt_norm2)
-    gated_omega_dt_condition2 = not_is_tied & after_condition & not_is_usual2
-    gated_omega_dt_x2 = _xp.gate(gated_omega_dt_condition2, omega_dt_x)
-    scaled_gated_omega_dt_x2 = omega_dt_scale * gated_omega_dt_x2
-    gated_omega_dt_y2 = _xp.gate(gated_omega_dt_condition2, omega_dt_y)
-    scaled_gated_omega_dt_y2 = omega_dt_scale * gated_omega_dt_y2
-    angle_term = scaled_gated_omega_dt_x2 * scaled_gated_omega_dt_x2
-    gated_omega_dt_z2 = _xp.gate(gated_omega_dt_condition2, omega_dt_z)
-    scaled_gated_omega_dt_z2 = omega_dt_scale * gated_omega_dt_z2
-    angle_so_far = angle_term + scaled_gated_omega_dt_y2 * scaled_gated_omega_dt_y2
-    angle_radicand = angle_so_far + scaled_gated_omega_dt_z2 * scaled_gated_omega_dt_z2
-    angle_part2 = _xp.sqrt(angle_radicand) / omega_dt_scale
-    safe_sqrt_gated = _xp.where(is_usual2, _xp.sqrt(gated), angle_part2)
-    angle2 = 0.5 * safe_sqrt_gated
-    huge_w2 = _xp.cos(angle2)
-    gated_condition3 = is_tied | gated_condition
-    gated2 = _xp.gate(gated_condition3, gated_omega_dt_norm2)
-    square4 = 0.25 * gated2
-    usual_w2 = _special.stumpff0(_xp, square4)
-    gated_usual_w = _xp.gate(not_is_tied, usual_w2)
-    after_factor5 = _xp.where(after_condition, huge_w2, gated_usual_w)
-    gated_q0_x2 = _xp.gate(not_is_tied, q0_x)
-    tame_x2 = one_or_nan2 * scaled_gated_q0_x
-    safe_gated_q0_x2 = _xp.where(is_usual, gated_q0_x2, tame_x2)
-    sin_angle2 = _xp.sin(angle2)
-    gated_omega_dt_condition3 = not_is_tied & after_condition
-    gated_omega_dt_x3 = _xp.gate(gated_omega_dt_condition3, omega_dt_x)
-    huge_x2 = sin_angle2 * (gated_omega_dt_x3 / safe_sqrt_gated)
-    half_stumpff1_square4 = 0.5 * _special.stumpff1(_xp, square4)
-    gated_omega_dt_x4 = _xp.gate(gated_condition3, omega_dt_x)
-    usual_x2 = half_stumpff1_square4 * gated_omega_dt_x4
-    gated_usual_x = _xp.gate(not_is_tied, usual_x2)
-    after_factor6 = _xp.where(after_condition, huge_x2, gated_usual_x)
-    gated_q0_y2 = _xp.gate(not_is_tied, q0_y)
-    tame_y2 = one_or_nan2 * scaled_gated_q0_y
-    safe_gated_q0_y2 = _xp.where(is_usual, gated_q0_y2, tame_y2)
-    gated_omega_dt_y3 = _xp.gate(gated_omega_dt_condition3, omega_dt_y)
-    huge_y2 = sin_angle2 * (gated_omega_dt_y3 / safe_sqrt_gated)
-    gated_omega_dt_y4 = _xp.gate(gated_condition3, omega_dt_y)
-    usual_y2 = half_stumpff1_square4 * gated_omega_dt_y4
-    gated_usual_y = _xp.gate(not_is_tied, usual_y2)
-    after_factor7 = _xp.where(after_condition, huge_y2, gated_usual_y)
-    after_w_so_far3 = safe_gated_q0_w * after_factor5 - safe_gated_q0_x2 * after_factor6
-    gated_q0_z2 = _xp.gate(not_is_tied, q0_z)
-    tame_z2 = one_or_nan2 * scaled_gated_q0_z
-    safe_gated_q0_z2 = _xp.where(is_usual, gated_q0_z2, tame_z2)
-    gated_omega_dt_z3 = _xp.gate(gated_omega_dt_condition3, omega_dt_z)
-    huge_z2 = sin_angle2 * (gated_omega_dt_z3 / safe_sqrt_gated)
-    gated_omega_dt_z4 = _xp.gate(gated_condition3, omega_dt_z)
-    usual_z2 = half_stumpff1_square4 * gated_omega_dt_z4
-    gated_usual_z = _xp.gate(not_is_tied, usual_z2)
-    after_factor8 = _xp.where(after_condition, huge_z2, gated_usual_z)
-    after_w_so_far4 = after_w_so_far3 - safe_gated_q0_y2 * after_factor7
-    after_w2 = after_w_so_far4 - safe_gated_q0_z2 * after_factor8
-    after_x_so_far3 = safe_gated_q0_w * after_factor6 + safe_gated_q0_x2 * after_factor5
-    after_x_so_far4 = after_x_so_far3 + safe_gated_q0_y2 * after_factor8
-    after_x2 = after_x_so_far4 - safe_gated_q0_z2 * after_factor7
-    after_y_so_far3 = safe_gated_q0_w * after_factor7 - safe_gated_q0_x2 * after_factor8
-    after_y_so_far4 = after_y_so_far3 + safe_gated_q0_y2 * after_factor5
-    after_y2 = after_y_so_far4 + safe_gated_q0_z2 * after_factor6
-    after_z_so_far3 = safe_gated_q0_w * after_factor8 + safe_gated_q0_x2 * after_factor7
-    after_z_so_far4 = after_z_so_far3 - safe_gated_q0_y2 * after_factor6
-    after_z2 = after_z_so_far4 + safe_gated_q0_z2 * after_factor5
-    result_so_far = after_w2 * after_w2 + after_x2 * after_x2
-    result_radicand = result_so_far + (after_y2 * after_y2 + after_z2 * after_z2)
-    result_root = _xp.sqrt(result_radicand)
-    result_w_part = after_w2 / result_root
-    gated_q0_w3 = _xp.gate(is_tied, q0_w)
-    gated_usual_w2 = _xp.gate(is_tied, usual_w2)
-    gated_q0_x3 = _xp.gate(is_tied, q0_x)
-    gated_usual_x2 = _xp.gate(is_tied, usual_x2)
-    gated_q0_y3 = _xp.gate(is_tied, q0_y)
-    gated_usual_y2 = _xp.gate(is_tied, usual_y2)
-    result_so_far2 = gated_q0_w3 * gated_usual_w2 - gated_q0_x3 * gated_usual_x2
-    gated_q0_z3 = _xp.gate(is_tied, q0_z)
-    gated_usual_z2 = _xp.gate(is_tied, usual_z2)
-    result_so_far3 = result_so_far2 - gated_q0_y3 * gated_usual_y2
-    result_numerator = result_so_far3 - gated_q0_z3 * gated_usual_z2
-    result_so_far4 = gated_q0_w3 * gated_usual_x2 + gated_q0_x3 * gated_usual_w2
-    result_so_far5 = result_so_far4 + gated_q0_y3 * gated_usual_z2
-    result_numerator2 = result_so_far5 - gated_q0_z3 * gated_usual_y2
-    result_term = result_numerator2 * result_numerator2
-    result_so_far6 = gated_q0_w3 * gated_usual_y2 - gated_q0_x3 * gated_usual_z2
-    result_so_far7 = result_so_far6 + gated_q0_y3 * gated_usual_w2
-    result_numerator3 = result_so_far7 + gated_q0_z3 * gated_usual_x2
-    result_so_far8 = result_numerator * result_numerator + result_term
-    result_so_far9 = gated_q0_w3 * gated_usual_z2 + gated_q0_x3 * gated_usual_y2
-    result_so_far10 = result_so_far9 - gated_q0_y3 * gated_usual_x2
-    result_numerator4 = result_so_far10 + gated_q0_z3 * gated_usual_w2
-    result_so_far11 = result_so_far8 + result_numerator3 * result_numerator3
-    result_root2 = _xp.sqrt(result_so_far11 + result_numerator4 * result_numerator4)
-    result_w_part2 = _xp.with_slope(result_w_part, result_numerator / result_root2)
-    result_x_part = after_x2 / result_root
-    result_x_part2 = _xp.with_slope(result_x_part, result_numerator2 / result_root2)
-    result_y_part = after_y2 / result_root
-    result_y_part2 = _xp.with_slope(result_y_part, result_numerator3 / result_root2)
-    result_z_part = after_z2 / result_root
-    result_z_part2 = _xp.with_slope(result_z_part, result_numerator4 / result_root2)
+    after_norm = _xp.sqrt(after_wx_norm2 + (after_y * after_y + after_z * after_z))
     return (
-        _xp.where(is_tied, result_w_part2, result_w_part),
-        _xp.where(is_tied, result_x_part2, result_x_part),
-        _xp.where(is_tied, result_y_part2, result_y_part),
-        _xp.where(is_tied, result_z_part2, result_z_part),
+        after_w / after_norm,
+        after_x / after_norm,
+        after_y / after_norm,
+        after_z / after_norm,
+    )
+
+
+def propagate__usual_values(
+    _xp: _Any,
+    q0: _Any,
+    omega: _Any,
+    dts: _Any,
+) -> tuple[_Any, ...]:
+    q0_w = q0[0]
+    q0_x = q0[1]
+    q0_y = q0[2]
+    q0_z = q0[3]
+    omega_x = omega[0]
+    omega_y = omega[1]
+    omega_z = omega[2]
+    dt = dts[0]
+    omega_dt_x = omega_x * dt
+    omega_dt_y = omega_y * dt
+    omega_dt_z = omega_z * dt
+    omega_dt_xy_norm2 = omega_dt_x * omega_dt_x + omega_dt_y * omega_dt_y
+    square = 0.25 * (omega_dt_xy_norm2 + omega_dt_z * omega_dt_z)
+    usual_w = _special.stumpff0_usual(_xp, square)
+    half_stumpff1_square = 0.5 * _special.stumpff1_usual(_xp, square)
+    usual_x = half_stumpff1_square * omega_dt_x
+    usual_y = half_stumpff1_square * omega_dt_y
+    usual_z = half_stumpff1_square * omega_dt_z
+    result_numerator = q0_w * usual_w - q0_x * usual_x - q0_y * usual_y - q0_z * usual_z
+    result_numerator2 = q0_w * usual_x + q0_x * usual_w + q0_y * usual_z - q0_z * usual_y
+    result_term = result_numerator2 * result_numerator2
+    result_numerator3 = q0_w * usual_y - q0_x * usual_z + q0_y * usual_w + q0_z * usual_x
+    result_numerator4 = q0_w * usual_z + q0_x * usual_y - q0_y * usual_x + q0_z * usual_w
+    result_term2 = result_numerator3 * result_numerator3
+    result_term3 = result_term2 + result_numerator4 * result_numerator4
+    result_radicand = result_numerator * result_numerator + result_term + result_term3
+    result_root = _xp.sqrt(result_radicand)
+    any_so_far = _xp.either(1e60, 10000000.0)
+    q0_norm2 = (q0_w * q0_w + q0_x * q0_x) + (q0_y * q0_y + q0_z * q0_z)
+    abs_square = _xp.abs(square)
+    all_so_far = _xp.logical_not(any_so_far < square) & (_xp.either(1e-60, 1e-7) < q0_norm2)
+    all_so_far2 = all_so_far & (q0_norm2 < any_so_far) & (abs_square <= 7.5)
+    return (
+        result_numerator / result_root,
+        result_numerator2 / result_root,
+        result_numerator3 / result_root,
+        result_numerator4 / result_root,
+        all_so_far2 & (abs_square <= 10.0),
+    )
+
+
+def propagate__usual_slopes(
+    _xp: _Any,
+    q0: _Any,
+    omega: _Any,
+    dts: _Any,
+) -> tuple[_Any, ...]:
+    q0_w = q0[0]
+    q0_x = q0[1]
+    q0_y = q0[2]
+    q0_z = q0[3]
+    omega_x = omega[0]
+    omega_y = omega[1]
+    omega_z = omega[2]
+    dt = dts[0]
+    omega_dt_x = omega_x * dt
+    omega_dt_y = omega_y * dt
+    omega_dt_z = omega_z * dt
+    omega_dt_xy_norm2 = omega_dt_x * omega_dt_x + omega_dt_y * omega_dt_y
+    square = 0.25 * (omega_dt_xy_norm2 + omega_dt_z * omega_dt_z)
+    usual_w = _special.stumpff0_usual(_xp, square)
+    half_stumpff1_square = 0.5 * _special.stumpff1_usual(_xp, square)
+    usual_x = half_stumpff1_square * omega_dt_x
+    usual_y = half_stumpff1_square * omega_dt_y
+    usual_z = half_stumpff1_square * omega_dt_z
+    result_numerator = q0_w * usual_w - q0_x * usual_x - q0_y * usual_y - q0_z * usual_z
+    result_numerator2 = q0_w * usual_x + q0_x * usual_w + q0_y * usual_z - q0_z * usual_y
+    result_term = result_numerator2 * result_numerator2
+    result_numerator3 = q0_w * usual_y - q0_x * usual_z + q0_y * usual_w + q0_z * usual_x
+    result_numerator4 = q0_w * usual_z + q0_x * usual_y - q0_y * usual_x + q0_z * usual_w
+    result_term2 = result_numerator3 * result_numerator3
+    result_term3 = result_term2 + result_numerator4 * result_numerator4
+    result_radicand = result_numerator * result_numerator + result_term + result_term3
+    result_root = _xp.sqrt(result_radicand)
+    any_so_far = _xp.either(1e60, 10000000.0)
+    q0_norm2 = (q0_w * q0_w + q0_x * q0_x) + (q0_y * q0_y + q0_z * q0_z)
+    abs_square = _xp.abs(square)
+    all_so_far = _xp.logical_not(any_so_far < square) & (_xp.either(1e-60, 1e-7) < q0_norm2)
+    all_so_far2 = all_so_far & (q0_norm2 < any_so_far) & (abs_square <= 7.5)
+    return (
+        result_numerator / result_root,
+        result_numerator2 / result_root,
+        result_numerator3 / result_root,
+        result_numerator4 / result_root,
+        all_so_far2 & (abs_square <= 10.0),
     )
 
 
@@ -688,6 +648,80 @@ def right_jacobian__values(_xp: _Any, v: _Any) -> tuple[_Any, ...]:
     )
 
 
+def right_jacobian__usual_values(_xp: _Any, v: _Any) -> tuple[_Any, ...]:
+    v_x = v[0]
+    v_y = v[1]
+    v_z = v[2]
+    square = v_x * v_x + v_y * v_y + v_z * v_z
+    stumpff1_square = _special.stumpff1_usual(_xp, square)
+    stumpff3_square = _special.stumpff3_usual(_xp, square)
+    stumpff3_square_v_x = stumpff3_square * v_x
+    along_00 = stumpff3_square_v_x * v_x
+    stumpff2_square = _special.stumpff2_usual(_xp, square)
+    stumpff2_square_v_z = stumpff2_square * v_z
+    along_01 = stumpff3_square_v_x * v_y
+    along_02 = stumpff3_square_v_x * v_z
+    stumpff2_square_v_y = stumpff2_square * v_y
+    stumpff3_square_v_y = stumpff3_square * v_y
+    along_10 = stumpff3_square_v_y * v_x
+    along_11 = stumpff3_square_v_y * v_y
+    stumpff2_square_v_x = stumpff2_square * v_x
+    along_12 = stumpff3_square_v_y * v_z
+    stumpff3_square_v_z = stumpff3_square * v_z
+    along_20 = stumpff3_square_v_z * v_x
+    along_21 = stumpff3_square_v_z * v_y
+    along_22 = stumpff3_square_v_z * v_z
+    return (
+        stumpff1_square + along_00,
+        stumpff2_square_v_z + along_01,
+        along_02 - stumpff2_square_v_y,
+        along_10 - stumpff2_square_v_z,
+        stumpff1_square + along_11,
+        stumpff2_square_v_x + along_12,
+        stumpff2_square_v_y + along_20,
+        along_21 - stumpff2_square_v_x,
+        stumpff1_square + along_22,
+        _xp.abs(square) <= 10.0,
+    )
+
+
+def right_jacobian__usual_slopes(_xp: _Any, v: _Any) -> tuple[_Any, ...]:
+    v_x = v[0]
+    v_y = v[1]
+    v_z = v[2]
+    square = v_x * v_x + v_y * v_y + v_z * v_z
+    stumpff1_square = _special.stumpff1_usual(_xp, square)
+    stumpff3_square = _special.stumpff3_usual(_xp, square)
+    stumpff3_square_v_x = stumpff3_square * v_x
+    along_00 = stumpff3_square_v_x * v_x
+    stumpff2_square = _special.stumpff2_usual(_xp, square)
+    stumpff2_square_v_z = stumpff2_square * v_z
+    along_01 = stumpff3_square_v_x * v_y
+    along_02 = stumpff3_square_v_x * v_z
+    stumpff2_square_v_y = stumpff2_square * v_y
+    stumpff3_square_v_y = stumpff3_square * v_y
+    along_10 = stumpff3_square_v_y * v_x
+    along_11 = stumpff3_square_v_y * v_y
+    stumpff2_square_v_x = stumpff2_square * v_x
+    along_12 = stumpff3_square_v_y * v_z
+    stumpff3_square_v_z = stumpff3_square * v_z
+    along_20 = stumpff3_square_v_z * v_x
+    along_21 = stumpff3_square_v_z * v_y
+    along_22 = stumpff3_square_v_z * v_z
+    return (
+        stumpff1_square + along_00,
+        stumpff2_square_v_z + along_01,
+        along_02 - stumpff2_square_v_y,
+        along_10 - stumpff2_square_v_z,
+        stumpff1_square + along_11,
+        stumpff2_square_v_x + along_12,
+        stumpff2_square_v_y + along_20,
+        along_21 - stumpff2_square_v_x,
+        stumpff1_square + along_22,
+        _xp.abs(square) <= 10.0,
+    )
+
+
 def right_jacobian_inverse__values(_xp: _Any, v: _Any) -> tuple[_Any, ...]:
     v_x = v[0]
     v_y = v[1]
@@ -715,4 +749,68 @@ def right_jacobian_inverse__values(_xp: _Any, v: _Any) -> tuple[_Any, ...]:
         result_factor4 * v_x - half_v_y,
         half_v_x + result_factor4 * v_y,
         c0_over_c1 + result_factor4 * v_z,
+    )
+
+
+def right_jacobian_inverse__usual_values(_xp: _Any, v: _Any) -> tuple[_Any, ...]:
+    v_x = v[0]
+    v_y = v[1]
+    v_z = v[2]
+    square = 0.25 * (v_x * v_x + v_y * v_y + v_z * v_z)
+    c0 = _special.stumpff0_usual(_xp, square)
+    c1 = _special.stumpff1_usual(_xp, square)
+    c0_over_c1 = c0 / c1
+    c2 = _special.stumpff2_usual(_xp, square)
+    c3 = _special.stumpff3_usual(_xp, square)
+    result_factor = (c2 - c3) / (4.0 * c1)
+    result_factor2 = result_factor * v_x
+    half_v_z = 0.5 * v_z
+    half_v_y = 0.5 * v_y
+    result_factor3 = result_factor * v_y
+    half_v_x = 0.5 * v_x
+    result_factor4 = result_factor * v_z
+    abs_square = _xp.abs(square)
+    return (
+        c0_over_c1 + result_factor2 * v_x,
+        result_factor2 * v_y - half_v_z,
+        half_v_y + result_factor2 * v_z,
+        half_v_z + result_factor3 * v_x,
+        c0_over_c1 + result_factor3 * v_y,
+        result_factor3 * v_z - half_v_x,
+        result_factor4 * v_x - half_v_y,
+        half_v_x + result_factor4 * v_y,
+        c0_over_c1 + result_factor4 * v_z,
+        (abs_square <= 7.5) & (abs_square <= 10.0),
+    )
+
+
+def right_jacobian_inverse__usual_slopes(_xp: _Any, v: _Any) -> tuple[_Any, ...]:
+    v_x = v[0]
+    v_y = v[1]
+    v_z = v[2]
+    square = 0.25 * (v_x * v_x + v_y * v_y + v_z * v_z)
+    c0 = _special.stumpff0_usual(_xp, square)
+    c1 = _special.stumpff1_usual(_xp, square)
+    c0_over_c1 = c0 / c1
+    c2 = _special.stumpff2_usual(_xp, square)
+    c3 = _special.stumpff3_usual(_xp, square)
+    result_factor = (c2 - c3) / (4.0 * c1)
+    result_factor2 = result_factor * v_x
+    half_v_z = 0.5 * v_z
+    half_v_y = 0.5 * v_y
+    result_factor3 = result_factor * v_y
+    half_v_x = 0.5 * v_x
+    result_factor4 = result_factor * v_z
+    abs_square = _xp.abs(square)
+    return (
+        c0_over_c1 + result_factor2 * v_x,
+        result_factor2 * v_y - half_v_z,
+        half_v_y + result_factor2 * v_z,
+        half_v_z + result_factor3 * v_x,
+        c0_over_c1 + result_factor3 * v_y,
+        result_factor3 * v_z - half_v_x,
+        result_factor4 * v_x - half_v_y,
+        half_v_x + result_factor4 * v_y,
+        c0_over_c1 + result_factor4 * v_z,
+        (abs_square <= 7.5) & (abs_square <= 10.0),
     )

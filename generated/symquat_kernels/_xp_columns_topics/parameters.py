@@ -90,6 +90,36 @@ def from_mrp__slopes(_xp: _Any, sigma: _Any) -> tuple[_Any, ...]:
     )
 
 
+def from_mrp__usual_values(_xp: _Any, sigma: _Any) -> tuple[_Any, ...]:
+    sigma_x = sigma[0]
+    sigma_y = sigma[1]
+    sigma_z = sigma[2]
+    square = sigma_x * sigma_x + sigma_y * sigma_y + sigma_z * sigma_z
+    one_plus_square = 1.0 + square
+    return (
+        (1.0 - square) / one_plus_square,
+        2.0 * sigma_x / one_plus_square,
+        2.0 * sigma_y / one_plus_square,
+        2.0 * sigma_z / one_plus_square,
+        _xp.logical_not(_xp.either(1e60, 10000000.0) < square),
+    )
+
+
+def from_mrp__usual_slopes(_xp: _Any, sigma: _Any) -> tuple[_Any, ...]:
+    sigma_x = sigma[0]
+    sigma_y = sigma[1]
+    sigma_z = sigma[2]
+    square = sigma_x * sigma_x + sigma_y * sigma_y + sigma_z * sigma_z
+    one_plus_square = 1.0 + square
+    return (
+        (1.0 - square) / one_plus_square,
+        2.0 * sigma_x / one_plus_square,
+        2.0 * sigma_y / one_plus_square,
+        2.0 * sigma_z / one_plus_square,
+        _xp.logical_not(_xp.either(1e60, 10000000.0) < square),
+    )
+
+
 def to_mrp__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -225,4 +255,36 @@ def to_mrp__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_x_part3, result_x_part),
         _xp.where(is_tied, result_y_part3, result_y_part),
         _xp.where(is_tied, result_z_part3, result_z_part),
+    )
+
+
+def to_mrp__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    result_factor = _xp.where(q_w < 0.0, -1.0, 1.0) / (_xp.sqrt(q_norm2) + _xp.abs(q_w))
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        result_factor * q_x,
+        result_factor * q_y,
+        result_factor * q_z,
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
+    )
+
+
+def to_mrp__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z)
+    result_factor = _xp.where(q_w < 0.0, -1.0, 1.0) / (_xp.sqrt(q_norm2) + _xp.abs(q_w))
+    is_usual = (_xp.either(1e-60, 1e-7) < q_norm2) & (q_norm2 < _xp.either(1e60, 10000000.0))
+    return (
+        result_factor * q_x,
+        result_factor * q_y,
+        result_factor * q_z,
+        is_usual & (q_norm2 != 0.0) & (q_w != 0.0),
     )

@@ -123,361 +123,246 @@ def pose_between__slopes(_xp: _Any, a: _Any, b: _Any) -> tuple[_Any, ...]:
     b_ty = b[5]
     b_tz = b[6]
     range_test_part = _xp.either(1e-60, 1e-7)
-    a_wx_norm2 = a_w * a_w + a_x * a_x
-    a_yy = a_y * a_y
-    a_zz = a_z * a_z
-    a_norm2 = a_wx_norm2 + (a_yy + a_zz)
+    a_norm2 = (a_w * a_w + a_x * a_x) + (a_y * a_y + a_z * a_z)
     range_test_part2 = _xp.either(1e60, 10000000.0)
     is_usual = (range_test_part < a_norm2) & (a_norm2 < range_test_part2)
     a_scale = _xp.binary_scale((a_w, a_x, a_y, a_z))
-    scaled_a_w = a_scale * a_w
-    scaled_a_x = a_scale * a_x
-    scaled_a_y = a_scale * a_y
-    scaled_a_z = a_scale * a_z
-    scaled_a_wx_norm2 = scaled_a_w * scaled_a_w + scaled_a_x * scaled_a_x
-    scaled_a_yz_norm2 = scaled_a_y * scaled_a_y + scaled_a_z * scaled_a_z
-    square = scaled_a_wx_norm2 + scaled_a_yz_norm2
+    not_is_usual = _xp.logical_not(is_usual)
+    gated_a_rotation_w = _xp.gate(not_is_usual, a_w)
+    scaled_gated_a_rotation_w = a_scale * gated_a_rotation_w
+    gated_a_rotation_x = _xp.gate(not_is_usual, a_x)
+    scaled_gated_a_rotation_x = a_scale * gated_a_rotation_x
+    square_term = scaled_gated_a_rotation_w * scaled_gated_a_rotation_w
+    gated_a_rotation_y = _xp.gate(not_is_usual, a_y)
+    scaled_gated_a_rotation_y = a_scale * gated_a_rotation_y
+    gated_a_rotation_z = _xp.gate(not_is_usual, a_z)
+    scaled_gated_a_rotation_z = a_scale * gated_a_rotation_z
+    square_term2 = scaled_gated_a_rotation_y * scaled_gated_a_rotation_y
+    square_term3 = square_term2 + scaled_gated_a_rotation_z * scaled_gated_a_rotation_z
+    square_so_far = square_term + scaled_gated_a_rotation_x * scaled_gated_a_rotation_x
+    square = square_so_far + square_term3
     one_or_nan = square / square
-    tame_w = one_or_nan * scaled_a_w
+    tame_w = one_or_nan * scaled_gated_a_rotation_w
     w = _xp.where(is_usual, a_w, tame_w)
     b_norm2 = (b_w * b_w + b_x * b_x) + (b_y * b_y + b_z * b_z)
     is_usual2 = (range_test_part < b_norm2) & (b_norm2 < range_test_part2)
     b_scale = _xp.binary_scale((b_w, b_x, b_y, b_z))
-    scaled_b_w = b_scale * b_w
-    scaled_b_x = b_scale * b_x
-    scaled_b_y = b_scale * b_y
-    scaled_b_z = b_scale * b_z
-    scaled_b_wx_norm2 = scaled_b_w * scaled_b_w + scaled_b_x * scaled_b_x
-    scaled_b_yz_norm2 = scaled_b_y * scaled_b_y + scaled_b_z * scaled_b_z
-    square2 = scaled_b_wx_norm2 + scaled_b_yz_norm2
+    not_is_usual2 = _xp.logical_not(is_usual2)
+    gated_b_rotation_w = _xp.gate(not_is_usual2, b_w)
+    scaled_gated_b_rotation_w = b_scale * gated_b_rotation_w
+    gated_b_rotation_x = _xp.gate(not_is_usual2, b_x)
+    scaled_gated_b_rotation_x = b_scale * gated_b_rotation_x
+    square_term4 = scaled_gated_b_rotation_w * scaled_gated_b_rotation_w
+    gated_b_rotation_y = _xp.gate(not_is_usual2, b_y)
+    scaled_gated_b_rotation_y = b_scale * gated_b_rotation_y
+    gated_b_rotation_z = _xp.gate(not_is_usual2, b_z)
+    scaled_gated_b_rotation_z = b_scale * gated_b_rotation_z
+    square_term5 = scaled_gated_b_rotation_y * scaled_gated_b_rotation_y
+    square_so_far2 = square_term4 + scaled_gated_b_rotation_x * scaled_gated_b_rotation_x
+    square_term6 = square_term5 + scaled_gated_b_rotation_z * scaled_gated_b_rotation_z
+    square2 = square_so_far2 + square_term6
     one_or_nan2 = square2 / square2
-    tame_w2 = one_or_nan2 * scaled_b_w
+    tame_w2 = one_or_nan2 * scaled_gated_b_rotation_w
     safe_b_w = _xp.where(is_usual2, b_w, tame_w2)
-    tame_x = one_or_nan * scaled_a_x
+    tame_x = one_or_nan * scaled_gated_a_rotation_x
     x = _xp.where(is_usual, a_x, tame_x)
-    tame_x2 = one_or_nan2 * scaled_b_x
+    tame_x2 = one_or_nan2 * scaled_gated_b_rotation_x
     safe_b_x = _xp.where(is_usual2, b_x, tame_x2)
-    tame_y = one_or_nan * scaled_a_y
+    tame_y = one_or_nan * scaled_gated_a_rotation_y
     y = _xp.where(is_usual, a_y, tame_y)
-    tame_y2 = one_or_nan2 * scaled_b_y
+    tame_y2 = one_or_nan2 * scaled_gated_b_rotation_y
     safe_b_y = _xp.where(is_usual2, b_y, tame_y2)
-    tame_z = one_or_nan * scaled_a_z
+    tame_z = one_or_nan * scaled_gated_a_rotation_z
     z = _xp.where(is_usual, a_z, tame_z)
-    tame_z2 = one_or_nan2 * scaled_b_z
+    tame_z2 = one_or_nan2 * scaled_gated_b_rotation_z
     safe_b_z = _xp.where(is_usual2, b_z, tame_z2)
     turn_w = w * safe_b_w + x * safe_b_x + y * safe_b_y + z * safe_b_z
     turn_x = w * safe_b_x - x * safe_b_w - y * safe_b_z + z * safe_b_y
     turn_y = w * safe_b_y + x * safe_b_z - y * safe_b_w - z * safe_b_x
     turn_z = w * safe_b_z - x * safe_b_y + y * safe_b_x - z * safe_b_w
     turn_wx_norm2 = turn_w * turn_w + turn_x * turn_x
-    a_norm2_2 = a_wx_norm2 + a_yy + a_zz
-    a_w_over_a_norm2_2 = a_w / a_norm2_2
-    a_x_over_a_norm2_2 = a_x / a_norm2_2
-    a_y_over_a_norm2_2 = a_y / a_norm2_2
-    is_tied_so_far = a_w_over_a_norm2_2 * b_w + a_x_over_a_norm2_2 * b_x
-    a_z_over_a_norm2_2 = a_z / a_norm2_2
-    is_tied_numerator = is_tied_so_far + a_y_over_a_norm2_2 * b_y + a_z_over_a_norm2_2 * b_z
-    is_tied_so_far2 = a_w_over_a_norm2_2 * b_x - a_x_over_a_norm2_2 * b_w
-    is_tied_so_far3 = is_tied_so_far2 - a_y_over_a_norm2_2 * b_z
-    is_tied_numerator2 = is_tied_so_far3 + a_z_over_a_norm2_2 * b_y
-    is_tied_term = is_tied_numerator2 * is_tied_numerator2
-    is_tied_so_far4 = a_w_over_a_norm2_2 * b_y + a_x_over_a_norm2_2 * b_z
-    is_tied_so_far5 = is_tied_so_far4 - a_y_over_a_norm2_2 * b_w
-    is_tied_numerator3 = is_tied_so_far5 - a_z_over_a_norm2_2 * b_x
-    is_tied_so_far6 = is_tied_numerator * is_tied_numerator + is_tied_term
-    is_tied_so_far7 = a_w_over_a_norm2_2 * b_z - a_x_over_a_norm2_2 * b_y
-    is_tied_so_far8 = is_tied_so_far7 + a_y_over_a_norm2_2 * b_x
-    is_tied_numerator4 = is_tied_so_far8 - a_z_over_a_norm2_2 * b_w
-    is_tied_so_far9 = is_tied_so_far6 + is_tied_numerator3 * is_tied_numerator3
-    is_tied_root = _xp.sqrt(is_tied_so_far9 + is_tied_numerator4 * is_tied_numerator4)
-    is_tied_so_far10 = is_tied_numerator / is_tied_root + is_tied_numerator2 / is_tied_root
-    is_tied_so_far11 = is_tied_so_far10 + is_tied_numerator3 / is_tied_root
-    is_tied_so_far12 = a_x_over_a_norm2_2 * b_tx + a_y_over_a_norm2_2 * b_ty
-    is_tied_factor = is_tied_so_far12 + a_z_over_a_norm2_2 * b_tz
-    is_tied_so_far13 = a_w_over_a_norm2_2 * b_tx - a_y_over_a_norm2_2 * b_tz
-    is_tied_factor2 = is_tied_so_far13 + a_z_over_a_norm2_2 * b_ty
-    is_tied_term2 = is_tied_factor2 * a_w_over_a_norm2_2
-    is_tied_so_far14 = a_w_over_a_norm2_2 * b_ty + a_x_over_a_norm2_2 * b_tz
-    is_tied_factor3 = is_tied_so_far14 - a_z_over_a_norm2_2 * b_tx
-    is_tied_so_far15 = is_tied_factor * a_x_over_a_norm2_2 + is_tied_term2
-    is_tied_so_far16 = a_w_over_a_norm2_2 * b_tz - a_x_over_a_norm2_2 * b_ty
-    is_tied_factor4 = is_tied_so_far16 + a_y_over_a_norm2_2 * b_tx
-    is_tied_so_far17 = is_tied_so_far15 + is_tied_factor3 * a_z_over_a_norm2_2
-    is_tied_term3 = a_w_over_a_norm2_2 * a_w_over_a_norm2_2
-    is_tied_so_far18 = is_tied_term3 + a_x_over_a_norm2_2 * a_x_over_a_norm2_2
-    is_tied_so_far19 = is_tied_so_far18 + a_y_over_a_norm2_2 * a_y_over_a_norm2_2
-    is_tied_denominator = is_tied_so_far19 + a_z_over_a_norm2_2 * a_z_over_a_norm2_2
-    is_tied_numerator5 = is_tied_so_far17 - is_tied_factor4 * a_y_over_a_norm2_2
-    is_tied_so_far20 = a_x_over_a_norm2_2 * a_tx + a_y_over_a_norm2_2 * a_ty
-    is_tied_factor5 = is_tied_so_far20 + a_z_over_a_norm2_2 * a_tz
-    is_tied_so_far21 = a_w_over_a_norm2_2 * a_tx - a_y_over_a_norm2_2 * a_tz
-    is_tied_factor6 = is_tied_so_far21 + a_z_over_a_norm2_2 * a_ty
-    is_tied_term4 = is_tied_factor5 * a_x_over_a_norm2_2
-    is_tied_so_far22 = a_w_over_a_norm2_2 * a_ty + a_x_over_a_norm2_2 * a_tz
-    is_tied_factor7 = is_tied_so_far22 - a_z_over_a_norm2_2 * a_tx
-    is_tied_so_far23 = is_tied_term4 + is_tied_factor6 * a_w_over_a_norm2_2
-    is_tied_so_far24 = a_w_over_a_norm2_2 * a_tz - a_x_over_a_norm2_2 * a_ty
-    is_tied_factor8 = is_tied_so_far24 + a_y_over_a_norm2_2 * a_tx
-    is_tied_so_far25 = is_tied_so_far23 + is_tied_factor7 * a_z_over_a_norm2_2
-    is_tied_numerator6 = is_tied_so_far25 - is_tied_factor8 * a_y_over_a_norm2_2
-    is_tied_term5 = is_tied_numerator5 / is_tied_denominator
-    is_tied_term6 = is_tied_term5 - is_tied_numerator6 / is_tied_denominator
-    is_tied_term7 = is_tied_factor2 * a_z_over_a_norm2_2
-    is_tied_so_far26 = is_tied_factor * a_y_over_a_norm2_2 - is_tied_term7
-    is_tied_so_far27 = is_tied_so_far26 + is_tied_factor3 * a_w_over_a_norm2_2
-    is_tied_numerator7 = is_tied_so_far27 + is_tied_factor4 * a_x_over_a_norm2_2
-    is_tied_term8 = is_tied_factor5 * a_y_over_a_norm2_2
-    is_tied_so_far28 = is_tied_term8 - is_tied_factor6 * a_z_over_a_norm2_2
-    is_tied_so_far29 = is_tied_so_far28 + is_tied_factor7 * a_w_over_a_norm2_2
-    is_tied_numerator8 = is_tied_so_far29 + is_tied_factor8 * a_x_over_a_norm2_2
-    is_tied_term9 = is_tied_numerator7 / is_tied_denominator
-    is_tied_so_far30 = is_tied_so_far11 + is_tied_numerator4 / is_tied_root + is_tied_term6
-    is_tied_term10 = is_tied_term9 - is_tied_numerator8 / is_tied_denominator
-    is_tied_term11 = is_tied_factor2 * a_y_over_a_norm2_2
-    is_tied_so_far31 = is_tied_factor * a_z_over_a_norm2_2 + is_tied_term11
-    is_tied_so_far32 = is_tied_so_far31 - is_tied_factor3 * a_x_over_a_norm2_2
-    is_tied_numerator9 = is_tied_so_far32 + is_tied_factor4 * a_w_over_a_norm2_2
-    is_tied_term12 = is_tied_factor5 * a_z_over_a_norm2_2
-    is_tied_so_far33 = is_tied_term12 + is_tied_factor6 * a_y_over_a_norm2_2
-    is_tied_so_far34 = is_tied_so_far33 - is_tied_factor7 * a_x_over_a_norm2_2
-    is_tied_numerator10 = is_tied_so_far34 + is_tied_factor8 * a_w_over_a_norm2_2
-    is_tied_term13 = is_tied_numerator10 / is_tied_denominator
-    is_tied_term14 = is_tied_numerator9 / is_tied_denominator - is_tied_term13
-    is_tied_so_far35 = is_tied_so_far30 + is_tied_term10 + is_tied_term14
-    turn_norm2_is_zero = turn_wx_norm2 + (turn_y * turn_y + turn_z * turn_z) == 0.0
-    is_tied = turn_norm2_is_zero & (is_tied_so_far35 - is_tied_so_far35 == 0.0)
-    not_is_tied = _xp.logical_not(is_tied)
-    gated_a_rotation_w = _xp.gate(not_is_tied, a_w)
-    gated_a_rotation_condition = not_is_tied & _xp.logical_not(is_usual)
-    gated_a_rotation_w2 = _xp.gate(gated_a_rotation_condition, a_w)
-    scaled_gated_a_rotation_w2 = a_scale * gated_a_rotation_w2
-    gated_a_rotation_x = _xp.gate(gated_a_rotation_condition, a_x)
-    scaled_gated_a_rotation_x = a_scale * gated_a_rotation_x
-    square_term = scaled_gated_a_rotation_w2 * scaled_gated_a_rotation_w2
-    gated_a_rotation_y = _xp.gate(gated_a_rotation_condition, a_y)
-    scaled_gated_a_rotation_y = a_scale * gated_a_rotation_y
-    gated_a_rotation_z = _xp.gate(gated_a_rotation_condition, a_z)
-    scaled_gated_a_rotation_z = a_scale * gated_a_rotation_z
-    square_term2 = scaled_gated_a_rotation_y * scaled_gated_a_rotation_y
-    square_term3 = square_term2 + scaled_gated_a_rotation_z * scaled_gated_a_rotation_z
-    square_so_far = square_term + scaled_gated_a_rotation_x * scaled_gated_a_rotation_x
-    square3 = square_so_far + square_term3
-    one_or_nan3 = square3 / square3
-    tame_w3 = one_or_nan3 * scaled_gated_a_rotation_w2
-    w2 = _xp.where(is_usual, gated_a_rotation_w, tame_w3)
-    gated_b_rotation_w = _xp.gate(not_is_tied, b_w)
-    gated_b_rotation_condition = not_is_tied & _xp.logical_not(is_usual2)
-    gated_b_rotation_w2 = _xp.gate(gated_b_rotation_condition, b_w)
-    scaled_gated_b_rotation_w2 = b_scale * gated_b_rotation_w2
-    gated_b_rotation_x = _xp.gate(gated_b_rotation_condition, b_x)
-    scaled_gated_b_rotation_x = b_scale * gated_b_rotation_x
-    square_term4 = scaled_gated_b_rotation_w2 * scaled_gated_b_rotation_w2
-    gated_b_rotation_y = _xp.gate(gated_b_rotation_condition, b_y)
-    scaled_gated_b_rotation_y = b_scale * gated_b_rotation_y
-    gated_b_rotation_z = _xp.gate(gated_b_rotation_condition, b_z)
-    scaled_gated_b_rotation_z = b_scale * gated_b_rotation_z
-    square_term5 = scaled_gated_b_rotation_y * scaled_gated_b_rotation_y
-    square_so_far2 = square_term4 + scaled_gated_b_rotation_x * scaled_gated_b_rotation_x
-    square_term6 = square_term5 + scaled_gated_b_rotation_z * scaled_gated_b_rotation_z
-    square4 = square_so_far2 + square_term6
-    one_or_nan4 = square4 / square4
-    tame_w4 = one_or_nan4 * scaled_gated_b_rotation_w2
-    safe_gated_b_rotation_w = _xp.where(is_usual2, gated_b_rotation_w, tame_w4)
-    gated_a_rotation_x2 = _xp.gate(not_is_tied, a_x)
-    tame_x3 = one_or_nan3 * scaled_gated_a_rotation_x
-    x2 = _xp.where(is_usual, gated_a_rotation_x2, tame_x3)
-    gated_b_rotation_x2 = _xp.gate(not_is_tied, b_x)
-    tame_x4 = one_or_nan4 * scaled_gated_b_rotation_x
-    safe_gated_b_rotation_x2 = _xp.where(is_usual2, gated_b_rotation_x2, tame_x4)
-    gated_a_rotation_y2 = _xp.gate(not_is_tied, a_y)
-    tame_y3 = one_or_nan3 * scaled_gated_a_rotation_y
-    y2 = _xp.where(is_usual, gated_a_rotation_y2, tame_y3)
-    gated_b_rotation_y2 = _xp.gate(not_is_tied, b_y)
-    tame_y4 = one_or_nan4 * scaled_gated_b_rotation_y
-    safe_gated_b_rotation_y2 = _xp.where(is_usual2, gated_b_rotation_y2, tame_y4)
-    turn_w_so_far = w2 * safe_gated_b_rotation_w + x2 * safe_gated_b_rotation_x2
-    gated_a_rotation_z2 = _xp.gate(not_is_tied, a_z)
-    tame_z3 = one_or_nan3 * scaled_gated_a_rotation_z
-    z2 = _xp.where(is_usual, gated_a_rotation_z2, tame_z3)
-    gated_b_rotation_z2 = _xp.gate(not_is_tied, b_z)
-    tame_z4 = one_or_nan4 * scaled_gated_b_rotation_z
-    safe_gated_b_rotation_z2 = _xp.where(is_usual2, gated_b_rotation_z2, tame_z4)
-    turn_w_so_far2 = turn_w_so_far + y2 * safe_gated_b_rotation_y2
-    turn_w2 = turn_w_so_far2 + z2 * safe_gated_b_rotation_z2
-    turn_x_so_far = w2 * safe_gated_b_rotation_x2 - x2 * safe_gated_b_rotation_w
-    turn_x_so_far2 = turn_x_so_far - y2 * safe_gated_b_rotation_z2
-    turn_x2 = turn_x_so_far2 + z2 * safe_gated_b_rotation_y2
-    turn_y_so_far = w2 * safe_gated_b_rotation_y2 + x2 * safe_gated_b_rotation_z2
-    turn_y_so_far2 = turn_y_so_far - y2 * safe_gated_b_rotation_w
-    turn_y2 = turn_y_so_far2 - z2 * safe_gated_b_rotation_x2
-    turn_z_so_far = w2 * safe_gated_b_rotation_z2 - x2 * safe_gated_b_rotation_y2
-    turn_z_so_far2 = turn_z_so_far + y2 * safe_gated_b_rotation_x2
-    turn_z2 = turn_z_so_far2 - z2 * safe_gated_b_rotation_w
-    result_so_far = turn_w2 * turn_w2 + turn_x2 * turn_x2
-    result_root = _xp.sqrt(result_so_far + (turn_y2 * turn_y2 + turn_z2 * turn_z2))
-    result_w_part = turn_w2 / result_root
-    gated_a_rotation_w3 = _xp.gate(is_tied, a_w)
-    gated_a_rotation_condition2 = is_tied | is_usual
-    gated_a_rotation_w4 = _xp.gate(gated_a_rotation_condition2, a_w)
-    gated_a_rotation_x3 = _xp.gate(gated_a_rotation_condition2, a_x)
-    gated_a_rotation_w4_squared = gated_a_rotation_w4 * gated_a_rotation_w4
-    gated_a_rotation_x3_squared = gated_a_rotation_x3 * gated_a_rotation_x3
-    gated_part = gated_a_rotation_w4_squared + gated_a_rotation_x3_squared
-    gated = _xp.gate(is_tied, gated_part)
-    gated_a_rotation_y3 = _xp.gate(gated_a_rotation_condition2, a_y)
-    gated_a_rotation_y3_squared = gated_a_rotation_y3 * gated_a_rotation_y3
-    gated2 = _xp.gate(is_tied, gated_a_rotation_y3_squared)
-    gated_a_rotation_z3 = _xp.gate(gated_a_rotation_condition2, a_z)
-    gated_a_rotation_z3_squared = gated_a_rotation_z3 * gated_a_rotation_z3
-    gated3 = _xp.gate(is_tied, gated_a_rotation_z3_squared)
-    result_denominator = gated + gated2 + gated3
-    result_factor = gated_a_rotation_w3 / result_denominator
-    gated_b_rotation_w3 = _xp.gate(is_tied, b_w)
-    gated_a_rotation_x4 = _xp.gate(is_tied, a_x)
-    result_factor2 = gated_a_rotation_x4 / result_denominator
-    gated_b_rotation_x3 = _xp.gate(is_tied, b_x)
-    result_term = result_factor2 * gated_b_rotation_x3
-    gated_a_rotation_y4 = _xp.gate(is_tied, a_y)
-    result_factor3 = gated_a_rotation_y4 / result_denominator
-    gated_b_rotation_y3 = _xp.gate(is_tied, b_y)
-    result_so_far2 = result_factor * gated_b_rotation_w3 + result_term
-    gated_a_rotation_z4 = _xp.gate(is_tied, a_z)
-    result_factor4 = gated_a_rotation_z4 / result_denominator
-    gated_b_rotation_z3 = _xp.gate(is_tied, b_z)
-    result_so_far3 = result_so_far2 + result_factor3 * gated_b_rotation_y3
-    result_numerator = result_so_far3 + result_factor4 * gated_b_rotation_z3
-    result_term2 = result_factor2 * gated_b_rotation_w3
-    result_so_far4 = result_factor * gated_b_rotation_x3 - result_term2
-    result_so_far5 = result_so_far4 - result_factor3 * gated_b_rotation_z3
-    result_numerator2 = result_so_far5 + result_factor4 * gated_b_rotation_y3
-    result_term3 = result_numerator2 * result_numerator2
-    result_term4 = result_factor2 * gated_b_rotation_z3
-    result_so_far6 = result_factor * gated_b_rotation_y3 + result_term4
-    result_so_far7 = result_so_far6 - result_factor3 * gated_b_rotation_w3
-    result_numerator3 = result_so_far7 - result_factor4 * gated_b_rotation_x3
-    result_so_far8 = result_numerator * result_numerator + result_term3
-    result_term5 = result_factor2 * gated_b_rotation_y3
-    result_so_far9 = result_factor * gated_b_rotation_z3 - result_term5
-    result_so_far10 = result_so_far9 + result_factor3 * gated_b_rotation_x3
-    result_numerator4 = result_so_far10 - result_factor4 * gated_b_rotation_w3
-    result_so_far11 = result_so_far8 + result_numerator3 * result_numerator3
-    result_root2 = _xp.sqrt(result_so_far11 + result_numerator4 * result_numerator4)
-    result_w_part2 = _xp.with_slope(result_w_part, result_numerator / result_root2)
-    result_x_part = turn_x2 / result_root
-    result_x_part2 = _xp.with_slope(result_x_part, result_numerator2 / result_root2)
-    result_y_part = turn_y2 / result_root
-    result_y_part2 = _xp.with_slope(result_y_part, result_numerator3 / result_root2)
-    result_z_part = turn_z2 / result_root
-    result_z_part2 = _xp.with_slope(result_z_part, result_numerator4 / result_root2)
-    w2_squared = w2 * w2
-    x2_squared = x2 * x2
-    y2_squared = y2 * y2
-    z2_squared = z2 * z2
-    first = (w2_squared + x2_squared) - (y2_squared + z2_squared)
-    gated_condition = not_is_tied & is_usual
-    gated4 = _xp.gate(gated_condition, gated_part)
-    gated5 = _xp.gate(gated_condition, gated_a_rotation_y3_squared)
-    gated6 = _xp.gate(gated_condition, gated_a_rotation_z3_squared)
-    square_so_far3 = tame_w3 * tame_w3 + tame_x3 * tame_x3
-    square_part = square_so_far3 + (tame_y3 * tame_y3 + tame_z3 * tame_z3)
-    square5 = _xp.where(is_usual, gated4 + (gated5 + gated6), square_part)
-    once = 1.0 / square5
-    safe_one = _xp.where(is_usual2, 1.0, one_or_nan4)
-    gated_b_translation_x = _xp.gate(not_is_tied, b_tx)
-    gated_a_translation_x = _xp.gate(not_is_tied, a_tx)
-    chord_x = safe_one * gated_b_translation_x - gated_a_translation_x
-    x2_y2 = x2 * y2
-    w2_z2 = w2 * z2
+    turn_norm = _xp.sqrt(turn_wx_norm2 + (turn_y * turn_y + turn_z * turn_z))
+    ww = w * w
+    xx = x * x
+    yy = y * y
+    zz = z * z
+    first = (ww + xx) - (yy + zz)
+    gated_a_rotation_w2 = _xp.gate(is_usual, a_w)
+    gated_a_rotation_x2 = _xp.gate(is_usual, a_x)
+    gated_a_rotation_w2_squared = gated_a_rotation_w2 * gated_a_rotation_w2
+    gated_a_rotation_x2_squared = gated_a_rotation_x2 * gated_a_rotation_x2
+    gated_a_rotation_y2 = _xp.gate(is_usual, a_y)
+    gated_a_rotation_z2 = _xp.gate(is_usual, a_z)
+    gated_a_rotation_y2_squared = gated_a_rotation_y2 * gated_a_rotation_y2
+    gated_a_rotation_z2_squared = gated_a_rotation_z2 * gated_a_rotation_z2
+    square_so_far3 = gated_a_rotation_w2_squared + gated_a_rotation_x2_squared
+    square_term7 = gated_a_rotation_y2_squared + gated_a_rotation_z2_squared
+    tame_wx_norm2 = tame_w * tame_w + tame_x * tame_x
+    tame_norm2 = tame_wx_norm2 + (tame_y * tame_y + tame_z * tame_z)
+    square3 = _xp.where(is_usual, square_so_far3 + square_term7, tame_norm2)
+    once = 1.0 / square3
+    safe_one = _xp.where(is_usual2, 1.0, one_or_nan2)
+    chord_x = safe_one * b_tx - a_tx
+    xy = x * y
+    wz = w * z
     twice = 2.0 * once
-    gated_b_translation_y = _xp.gate(not_is_tied, b_ty)
-    gated_a_translation_y = _xp.gate(not_is_tied, a_ty)
-    chord_y = safe_one * gated_b_translation_y - gated_a_translation_y
-    x2_z2 = x2 * z2
-    w2_y2 = w2 * y2
-    gated_b_translation_z = _xp.gate(not_is_tied, b_tz)
-    gated_a_translation_z = _xp.gate(not_is_tied, a_tz)
-    chord_z = safe_one * gated_b_translation_z - gated_a_translation_z
-    result_tx_so_far = first * once * chord_x + (x2_y2 + w2_z2) * twice * chord_y
-    result_tx_part = result_tx_so_far + (x2_z2 - w2_y2) * twice * chord_z
-    gated_b_translation_x2 = _xp.gate(is_tied, b_tx)
-    gated_b_translation_y2 = _xp.gate(is_tied, b_ty)
-    result_term6 = result_factor2 * gated_b_translation_x2
-    gated_b_translation_z2 = _xp.gate(is_tied, b_tz)
-    result_so_far12 = result_term6 + result_factor3 * gated_b_translation_y2
-    result_factor5 = result_so_far12 + result_factor4 * gated_b_translation_z2
-    result_term7 = result_factor3 * gated_b_translation_z2
-    result_so_far13 = result_factor * gated_b_translation_x2 - result_term7
-    result_factor6 = result_so_far13 + result_factor4 * gated_b_translation_y2
-    result_term8 = result_factor2 * gated_b_translation_z2
-    result_so_far14 = result_factor * gated_b_translation_y2 + result_term8
-    result_factor7 = result_so_far14 - result_factor4 * gated_b_translation_x2
-    result_tx_so_far2 = result_factor5 * result_factor2 + result_factor6 * result_factor
-    result_term9 = result_factor2 * gated_b_translation_y2
-    result_so_far15 = result_factor * gated_b_translation_z2 - result_term9
-    result_factor8 = result_so_far15 + result_factor3 * gated_b_translation_x2
-    result_tx_so_far3 = result_tx_so_far2 + result_factor7 * result_factor4
-    result_so_far16 = result_factor * result_factor + result_factor2 * result_factor2
-    result_so_far17 = result_so_far16 + result_factor3 * result_factor3
-    result_denominator2 = result_so_far17 + result_factor4 * result_factor4
-    result_tx_numerator = result_tx_so_far3 - result_factor8 * result_factor3
-    gated_a_translation_x2 = _xp.gate(is_tied, a_tx)
-    gated_a_translation_y2 = _xp.gate(is_tied, a_ty)
-    result_term10 = result_factor2 * gated_a_translation_x2
-    gated_a_translation_z2 = _xp.gate(is_tied, a_tz)
-    result_so_far18 = result_term10 + result_factor3 * gated_a_translation_y2
-    result_factor9 = result_so_far18 + result_factor4 * gated_a_translation_z2
-    result_term11 = result_factor3 * gated_a_translation_z2
-    result_so_far19 = result_factor * gated_a_translation_x2 - result_term11
-    result_factor10 = result_so_far19 + result_factor4 * gated_a_translation_y2
-    result_term12 = result_factor2 * gated_a_translation_z2
-    result_so_far20 = result_factor * gated_a_translation_y2 + result_term12
-    result_factor11 = result_so_far20 - result_factor4 * gated_a_translation_x2
-    result_tx_so_far4 = result_factor9 * result_factor2 + result_factor10 * result_factor
-    result_term13 = result_factor2 * gated_a_translation_y2
-    result_so_far21 = result_factor * gated_a_translation_z2 - result_term13
-    result_factor12 = result_so_far21 + result_factor3 * gated_a_translation_x2
-    result_tx_so_far5 = result_tx_so_far4 + result_factor11 * result_factor4
-    result_tx_numerator2 = result_tx_so_far5 - result_factor12 * result_factor3
-    result_tx_term = result_tx_numerator2 / result_denominator2
-    result_tx_part2 = result_tx_numerator / result_denominator2 - result_tx_term
-    result_tx_part3 = _xp.with_slope(result_tx_part, result_tx_part2)
-    ww_minus_xx = w2_squared - x2_squared
-    yy_minus_zz = y2_squared - z2_squared
+    chord_y = safe_one * b_ty - a_ty
+    xz = x * z
+    wy = w * y
+    chord_z = safe_one * b_tz - a_tz
+    result_tx_so_far = first * once * chord_x + (xy + wz) * twice * chord_y
+    ww_minus_xx = ww - xx
+    yy_minus_zz = yy - zz
     second = ww_minus_xx + yy_minus_zz
-    y2_z2 = y2 * z2
-    w2_x2 = w2 * x2
-    result_ty_so_far = (x2_y2 - w2_z2) * twice * chord_x + second * once * chord_y
-    result_ty_part = result_ty_so_far + (y2_z2 + w2_x2) * twice * chord_z
-    result_ty_so_far2 = result_factor5 * result_factor3 - result_factor6 * result_factor4
-    result_ty_so_far3 = result_ty_so_far2 + result_factor7 * result_factor
-    result_ty_numerator = result_ty_so_far3 + result_factor8 * result_factor2
-    result_ty_so_far4 = result_factor9 * result_factor3 - result_factor10 * result_factor4
-    result_ty_so_far5 = result_ty_so_far4 + result_factor11 * result_factor
-    result_ty_numerator2 = result_ty_so_far5 + result_factor12 * result_factor2
-    result_ty_term = result_ty_numerator2 / result_denominator2
-    result_ty_part2 = result_ty_numerator / result_denominator2 - result_ty_term
-    result_ty_part3 = _xp.with_slope(result_ty_part, result_ty_part2)
-    result_tz_term = (x2_z2 + w2_y2) * twice * chord_x
+    yz = y * z
+    wx = w * x
+    result_ty_so_far = (xy - wz) * twice * chord_x + second * once * chord_y
     third = ww_minus_xx - yy_minus_zz
-    result_tz_so_far = result_tz_term + (y2_z2 - w2_x2) * twice * chord_y
-    result_tz_part = result_tz_so_far + third * once * chord_z
-    result_tz_so_far2 = result_factor5 * result_factor4 + result_factor6 * result_factor3
-    result_tz_so_far3 = result_tz_so_far2 - result_factor7 * result_factor2
-    result_tz_numerator = result_tz_so_far3 + result_factor8 * result_factor
-    result_tz_so_far4 = result_factor9 * result_factor4 + result_factor10 * result_factor3
-    result_tz_so_far5 = result_tz_so_far4 - result_factor11 * result_factor2
-    result_tz_numerator2 = result_tz_so_far5 + result_factor12 * result_factor
-    result_tz_term2 = result_tz_numerator2 / result_denominator2
-    result_tz_part2 = result_tz_numerator / result_denominator2 - result_tz_term2
-    result_tz_part3 = _xp.with_slope(result_tz_part, result_tz_part2)
+    result_tz_so_far = (xz + wy) * twice * chord_x + (yz - wx) * twice * chord_y
     return (
-        _xp.where(is_tied, result_w_part2, result_w_part),
-        _xp.where(is_tied, result_x_part2, result_x_part),
-        _xp.where(is_tied, result_y_part2, result_y_part),
-        _xp.where(is_tied, result_z_part2, result_z_part),
-        _xp.where(is_tied, result_tx_part3, result_tx_part),
-        _xp.where(is_tied, result_ty_part3, result_ty_part),
-        _xp.where(is_tied, result_tz_part3, result_tz_part),
+        turn_w / turn_norm,
+        turn_x / turn_norm,
+        turn_y / turn_norm,
+        turn_z / turn_norm,
+        result_tx_so_far + (xz - wy) * twice * chord_z,
+        result_ty_so_far + (yz + wx) * twice * chord_z,
+        result_tz_so_far + third * once * chord_z,
+    )
+
+
+def pose_between__usual_values(_xp: _Any, a: _Any, b: _Any) -> tuple[_Any, ...]:
+    a_w = a[0]
+    a_x = a[1]
+    a_y = a[2]
+    a_z = a[3]
+    a_tx = a[4]
+    a_ty = a[5]
+    a_tz = a[6]
+    b_w = b[0]
+    b_x = b[1]
+    b_y = b[2]
+    b_z = b[3]
+    b_tx = b[4]
+    b_ty = b[5]
+    b_tz = b[6]
+    a_dot_b = a_w * b_w + a_x * b_x + a_y * b_y + a_z * b_z
+    result_numerator = a_w * b_x - a_x * b_w - a_y * b_z + a_z * b_y
+    result_numerator2 = a_w * b_y + a_x * b_z - a_y * b_w - a_z * b_x
+    result_numerator3 = a_w * b_z - a_x * b_y + a_y * b_x - a_z * b_w
+    result_term = result_numerator2 * result_numerator2
+    result_so_far = a_dot_b * a_dot_b + result_numerator * result_numerator
+    result_term2 = result_term + result_numerator3 * result_numerator3
+    result_root = _xp.sqrt(result_so_far + result_term2)
+    a_ww = a_w * a_w
+    a_xx = a_x * a_x
+    a_wx_norm2 = a_ww + a_xx
+    a_yy = a_y * a_y
+    a_zz = a_z * a_z
+    a_yz_norm2 = a_yy + a_zz
+    a_norm2 = a_wx_norm2 + a_yz_norm2
+    per_a_norm2 = 1.0 / a_norm2
+    b_tx_minus_a_tx = b_tx - a_tx
+    a_xy = a_x * a_y
+    a_wz = a_w * a_z
+    twice_per_a_norm2 = 2.0 * per_a_norm2
+    b_ty_minus_a_ty = b_ty - a_ty
+    result_tx_term = (a_wx_norm2 - a_yz_norm2) * per_a_norm2 * b_tx_minus_a_tx
+    a_xz = a_x * a_z
+    a_wy = a_w * a_y
+    b_tz_minus_a_tz = b_tz - a_tz
+    result_tx_so_far = result_tx_term + (a_xy + a_wz) * twice_per_a_norm2 * b_ty_minus_a_ty
+    result_tx_term2 = (a_xz - a_wy) * twice_per_a_norm2 * b_tz_minus_a_tz
+    a_ww_minus_a_xx = a_ww - a_xx
+    a_yy_minus_a_zz = a_yy - a_zz
+    result_ty_term = (a_ww_minus_a_xx + a_yy_minus_a_zz) * per_a_norm2 * b_ty_minus_a_ty
+    a_yz = a_y * a_z
+    a_wx = a_w * a_x
+    result_ty_so_far = (a_xy - a_wz) * twice_per_a_norm2 * b_tx_minus_a_tx + result_ty_term
+    result_ty_term2 = (a_yz + a_wx) * twice_per_a_norm2 * b_tz_minus_a_tz
+    result_tz_term = (a_xz + a_wy) * twice_per_a_norm2 * b_tx_minus_a_tx
+    result_tz_so_far = result_tz_term + (a_yz - a_wx) * twice_per_a_norm2 * b_ty_minus_a_ty
+    result_tz_term2 = (a_ww_minus_a_xx - a_yy_minus_a_zz) * per_a_norm2 * b_tz_minus_a_tz
+    any_so_far = _xp.either(1e-60, 1e-7)
+    b_norm2 = (b_w * b_w + b_x * b_x) + (b_y * b_y + b_z * b_z)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    is_usual = (any_so_far < b_norm2) & (b_norm2 < any_so_far2)
+    return (
+        a_dot_b / result_root,
+        result_numerator / result_root,
+        result_numerator2 / result_root,
+        result_numerator3 / result_root,
+        result_tx_so_far + result_tx_term2,
+        result_ty_so_far + result_ty_term2,
+        result_tz_so_far + result_tz_term2,
+        is_usual & (any_so_far < a_norm2) & (a_norm2 < any_so_far2),
+    )
+
+
+def pose_between__usual_slopes(_xp: _Any, a: _Any, b: _Any) -> tuple[_Any, ...]:
+    a_w = a[0]
+    a_x = a[1]
+    a_y = a[2]
+    a_z = a[3]
+    a_tx = a[4]
+    a_ty = a[5]
+    a_tz = a[6]
+    b_w = b[0]
+    b_x = b[1]
+    b_y = b[2]
+    b_z = b[3]
+    b_tx = b[4]
+    b_ty = b[5]
+    b_tz = b[6]
+    a_dot_b = a_w * b_w + a_x * b_x + a_y * b_y + a_z * b_z
+    result_numerator = a_w * b_x - a_x * b_w - a_y * b_z + a_z * b_y
+    result_numerator2 = a_w * b_y + a_x * b_z - a_y * b_w - a_z * b_x
+    result_numerator3 = a_w * b_z - a_x * b_y + a_y * b_x - a_z * b_w
+    result_term = result_numerator2 * result_numerator2
+    result_so_far = a_dot_b * a_dot_b + result_numerator * result_numerator
+    result_term2 = result_term + result_numerator3 * result_numerator3
+    result_root = _xp.sqrt(result_so_far + result_term2)
+    a_ww = a_w * a_w
+    a_xx = a_x * a_x
+    a_wx_norm2 = a_ww + a_xx
+    a_yy = a_y * a_y
+    a_zz = a_z * a_z
+    a_yz_norm2 = a_yy + a_zz
+    a_norm2 = a_wx_norm2 + a_yz_norm2
+    per_a_norm2 = 1.0 / a_norm2
+    b_tx_minus_a_tx = b_tx - a_tx
+    a_xy = a_x * a_y
+    a_wz = a_w * a_z
+    twice_per_a_norm2 = 2.0 * per_a_norm2
+    b_ty_minus_a_ty = b_ty - a_ty
+    result_tx_term = (a_wx_norm2 - a_yz_norm2) * per_a_norm2 * b_tx_minus_a_tx
+    a_xz = a_x * a_z
+    a_wy = a_w * a_y
+    b_tz_minus_a_tz = b_tz - a_tz
+    result_tx_so_far = result_tx_term + (a_xy + a_wz) * twice_per_a_norm2 * b_ty_minus_a_ty
+    result_tx_term2 = (a_xz - a_wy) * twice_per_a_norm2 * b_tz_minus_a_tz
+    a_ww_minus_a_xx = a_ww - a_xx
+    a_yy_minus_a_zz = a_yy - a_zz
+    result_ty_term = (a_ww_minus_a_xx + a_yy_minus_a_zz) * per_a_norm2 * b_ty_minus_a_ty
+    a_yz = a_y * a_z
+    a_wx = a_w * a_x
+    result_ty_so_far = (a_xy - a_wz) * twice_per_a_norm2 * b_tx_minus_a_tx + result_ty_term
+    result_ty_term2 = (a_yz + a_wx) * twice_per_a_norm2 * b_tz_minus_a_tz
+    result_tz_term = (a_xz + a_wy) * twice_per_a_norm2 * b_tx_minus_a_tx
+    result_tz_so_far = result_tz_term + (a_yz - a_wx) * twice_per_a_norm2 * b_ty_minus_a_ty
+    result_tz_term2 = (a_ww_minus_a_xx - a_yy_minus_a_zz) * per_a_norm2 * b_tz_minus_a_tz
+    any_so_far = _xp.either(1e-60, 1e-7)
+    b_norm2 = (b_w * b_w + b_x * b_x) + (b_y * b_y + b_z * b_z)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    is_usual = (any_so_far < b_norm2) & (b_norm2 < any_so_far2)
+    return (
+        a_dot_b / result_root,
+        result_numerator / result_root,
+        result_numerator2 / result_root,
+        result_numerator3 / result_root,
+        result_tx_so_far + result_tx_term2,
+        result_ty_so_far + result_ty_term2,
+        result_tz_so_far + result_tz_term2,
+        is_usual & (any_so_far < a_norm2) & (a_norm2 < any_so_far2),
     )
 
 
@@ -612,72 +497,68 @@ def pose_from_matrix__slopes(_xp: _Any, m: _Any) -> tuple[_Any, ...]:
     leading = _xp.where(turn_w == 0.0, leading_part2, turn_w)
     sign = _xp.where(leading < 0.0, -1.0, 1.0)
     gated_condition = is_defined & turn_condition
-    gated = _xp.gate(is_defined, m_00)
-    gated2 = _xp.gate(is_defined, m_11)
-    gated3 = _xp.gate(is_defined, m_22)
-    t2 = gated + gated2 + gated3
-    gated_t = _xp.gate(gated_condition, t2)
+    gated_t = _xp.gate(gated_condition, t)
     gated_condition2 = _xp.logical_not(turn_condition)
     gated_condition3 = gated_condition | (is_defined & turn_condition2)
-    gated4 = _xp.gate(gated_condition3, m_21)
-    gated5 = _xp.gate(gated_condition3, m_12)
-    wx2 = gated4 - gated5
+    gated = _xp.gate(gated_condition3, m_21)
+    gated2 = _xp.gate(gated_condition3, m_12)
+    wx2 = gated - gated2
     gated_wx = _xp.gate(is_defined & gated_condition2, wx2)
     gated_condition4 = _xp.logical_not(turn_condition2)
     gated_condition5 = is_defined & gated_condition2 & gated_condition4
     gated_condition6 = is_defined & gated_condition4 & m_22_at_most_m_11
     gated_condition7 = gated_condition | gated_condition6
-    gated6 = _xp.gate(gated_condition7, m_02)
-    gated7 = _xp.gate(gated_condition7, m_20)
-    wy2 = gated6 - gated7
+    gated3 = _xp.gate(gated_condition7, m_02)
+    gated4 = _xp.gate(gated_condition7, m_20)
+    wy2 = gated3 - gated4
     gated_wy = _xp.gate(gated_condition5, wy2)
     not_m_22_at_most_m_11 = _xp.logical_not(m_22_at_most_m_11)
     gated_condition8 = is_defined & gated_condition4 & not_m_22_at_most_m_11
     gated_condition9 = gated_condition | gated_condition8
-    gated8 = _xp.gate(gated_condition9, m_10)
-    gated9 = _xp.gate(gated_condition9, m_01)
-    wz2 = gated8 - gated9
+    gated5 = _xp.gate(gated_condition9, m_10)
+    gated6 = _xp.gate(gated_condition9, m_01)
+    wz2 = gated5 - gated6
     gated_wz = _xp.gate(gated_condition5, wz2)
     turn_w_part2 = _xp.where(m_22_at_most_m_11, gated_wy, gated_wz)
     turn_w_part3 = _xp.where(turn_condition2, gated_wx, turn_w_part2)
     turn_w2 = _xp.where(turn_condition, 1.0 + gated_t, turn_w_part3)
     signed_turn_w2 = sign * turn_w2
     gated_condition10 = is_defined & gated_condition2 & turn_condition2
-    gated10 = _xp.gate(gated_condition10, m_00)
-    gated_t2 = _xp.gate(gated_condition10, t2)
-    xx2 = 1.0 + 2.0 * gated10 - gated_t2
+    gated7 = _xp.gate(gated_condition10, m_00)
+    gated_t2 = _xp.gate(gated_condition10, t)
+    xx2 = 1.0 + 2.0 * gated7 - gated_t2
     gated_condition11 = is_defined & gated_condition2 & m_22_at_most_m_11
     gated_condition12 = gated_condition10 | gated_condition11
-    gated11 = _xp.gate(gated_condition12, m_01)
-    gated12 = _xp.gate(gated_condition12, m_10)
-    xy2 = gated11 + gated12
+    gated8 = _xp.gate(gated_condition12, m_01)
+    gated9 = _xp.gate(gated_condition12, m_10)
+    xy2 = gated8 + gated9
     gated_xy = _xp.gate(gated_condition5, xy2)
     gated_condition13 = is_defined & gated_condition2 & not_m_22_at_most_m_11
     gated_condition14 = gated_condition10 | gated_condition13
-    gated13 = _xp.gate(gated_condition14, m_02)
-    gated14 = _xp.gate(gated_condition14, m_20)
-    xz2 = gated13 + gated14
+    gated10 = _xp.gate(gated_condition14, m_02)
+    gated11 = _xp.gate(gated_condition14, m_20)
+    xz2 = gated10 + gated11
     gated_xz = _xp.gate(gated_condition5, xz2)
     turn_x_part2 = _xp.where(m_22_at_most_m_11, gated_xy, gated_xz)
     turn_x_part3 = _xp.where(turn_condition2, xx2, turn_x_part2)
     turn_x2 = _xp.where(turn_condition, wx2, turn_x_part3)
     signed_turn_x2 = sign * turn_x2
     gated_condition15 = is_defined & gated_condition2 & gated_condition4 & m_22_at_most_m_11
-    gated15 = _xp.gate(gated_condition15, m_11)
-    gated_t3 = _xp.gate(gated_condition15, t2)
-    yy2 = 1.0 + 2.0 * gated15 - gated_t3
-    gated16 = _xp.gate(gated_condition5, m_12)
-    gated17 = _xp.gate(gated_condition5, m_21)
-    yz2 = gated16 + gated17
+    gated12 = _xp.gate(gated_condition15, m_11)
+    gated_t3 = _xp.gate(gated_condition15, t)
+    yy2 = 1.0 + 2.0 * gated12 - gated_t3
+    gated13 = _xp.gate(gated_condition5, m_12)
+    gated14 = _xp.gate(gated_condition5, m_21)
+    yz2 = gated13 + gated14
     yy2_or_yz2 = _xp.where(m_22_at_most_m_11, yy2, yz2)
     turn_y_part2 = _xp.where(turn_condition2, xy2, yy2_or_yz2)
     turn_y2 = _xp.where(turn_condition, wy2, turn_y_part2)
     signed_turn_y2 = sign * turn_y2
     result_so_far = signed_turn_w2 * signed_turn_w2 + signed_turn_x2 * signed_turn_x2
     gated_condition16 = gated_condition5 & not_m_22_at_most_m_11
-    gated18 = _xp.gate(gated_condition16, m_22)
-    gated_t4 = _xp.gate(gated_condition16, t2)
-    zz2 = 1.0 + 2.0 * gated18 - gated_t4
+    gated15 = _xp.gate(gated_condition16, m_22)
+    gated_t4 = _xp.gate(gated_condition16, t)
+    zz2 = 1.0 + 2.0 * gated15 - gated_t4
     yz2_or_zz2 = _xp.where(m_22_at_most_m_11, yz2, zz2)
     turn_z_part2 = _xp.where(turn_condition2, xz2, yz2_or_zz2)
     turn_z2 = _xp.where(turn_condition, wz2, turn_z_part2)
@@ -692,6 +573,77 @@ def pose_from_matrix__slopes(_xp: _Any, m: _Any) -> tuple[_Any, ...]:
         _xp.where(is_defined, m_03, _xp.nan),
         _xp.where(is_defined, m_13, _xp.nan),
         _xp.where(is_defined, m_23, _xp.nan),
+    )
+
+
+def pose_from_matrix__usual_slopes(_xp: _Any, m: _Any) -> tuple[_Any, ...]:
+    m_00 = m[0]
+    m_01 = m[1]
+    m_02 = m[2]
+    m_03 = m[3]
+    m_10 = m[4]
+    m_11 = m[5]
+    m_12 = m[6]
+    m_13 = m[7]
+    m_20 = m[8]
+    m_21 = m[9]
+    m_22 = m[10]
+    m_23 = m[11]
+    m_30 = m[12]
+    m_31 = m[13]
+    m_32 = m[14]
+    m_33 = m[15]
+    t = m_00 + m_11 + m_22
+    turn_condition = (m_00 <= t) & (m_11 <= t) & (m_22 <= t)
+    turn_condition2 = (m_11 <= m_00) & (m_22 <= m_00)
+    wx = m_21 - m_12
+    m_22_at_most_m_11 = m_22 <= m_11
+    wy = m_02 - m_20
+    wz = m_10 - m_01
+    turn_w_part = _xp.where(turn_condition2, wx, _xp.where(m_22_at_most_m_11, wy, wz))
+    turn_w = _xp.where(turn_condition, 1.0 + t, turn_w_part)
+    sign = _xp.where(turn_w < 0.0, -1.0, 1.0)
+    signed_turn_w = sign * turn_w
+    xx = 1.0 + 2.0 * m_00 - t
+    xy = m_01 + m_10
+    xz = m_02 + m_20
+    turn_x_part = _xp.where(turn_condition2, xx, _xp.where(m_22_at_most_m_11, xy, xz))
+    turn_x = _xp.where(turn_condition, wx, turn_x_part)
+    signed_turn_x = sign * turn_x
+    yy = 1.0 + 2.0 * m_11 - t
+    yz = m_12 + m_21
+    turn_y_part = _xp.where(turn_condition2, xy, _xp.where(m_22_at_most_m_11, yy, yz))
+    turn_y = _xp.where(turn_condition, wy, turn_y_part)
+    signed_turn_y = sign * turn_y
+    signed_turn_wx_norm2 = signed_turn_w * signed_turn_w + signed_turn_x * signed_turn_x
+    zz = 1.0 + 2.0 * m_22 - t
+    turn_z_part = _xp.where(turn_condition2, xz, _xp.where(m_22_at_most_m_11, yz, zz))
+    turn_z = _xp.where(turn_condition, wz, turn_z_part)
+    signed_turn_z = sign * turn_z
+    signed_turn_norm2 = signed_turn_wx_norm2 + signed_turn_y * signed_turn_y
+    signed_turn_norm = _xp.sqrt(signed_turn_norm2 + signed_turn_z * signed_turn_z)
+    any_so_far = _xp.abs(m_30) + _xp.abs(m_31) + _xp.abs(m_32) + _xp.abs(m_33 - 1.0)
+    any_so_far2 = m_00 * m_00 + m_10 * m_10 + m_20 * m_20
+    any_so_far3 = m_01 * m_01 + m_11 * m_11 + m_21 * m_21
+    any_so_far4 = m_00 * m_01 + m_10 * m_11 + m_20 * m_21
+    any_so_far5 = m_00 * m_11 - m_10 * m_01 - m_22
+    any_so_far6 = m_10 * m_21 - m_20 * m_11 - m_02
+    any_so_far7 = m_20 * m_01 - m_00 * m_21 - m_12
+    all_so_far = (any_so_far < 1e-6) & (any_so_far2 > 0.9) & (any_so_far2 < 1.1)
+    all_so_far2 = all_so_far & (any_so_far3 > 0.9) & (any_so_far3 < 1.1)
+    all_so_far3 = all_so_far2 & (any_so_far4 > -0.1) & (any_so_far4 < 0.1)
+    all_so_far4 = all_so_far3 & (any_so_far5 > -0.1) & (any_so_far5 < 0.1)
+    all_so_far5 = all_so_far4 & (any_so_far6 > -0.1) & (any_so_far6 < 0.1)
+    all_so_far6 = all_so_far5 & (any_so_far7 > -0.1) & (any_so_far7 < 0.1)
+    return (
+        signed_turn_w / signed_turn_norm,
+        signed_turn_x / signed_turn_norm,
+        signed_turn_y / signed_turn_norm,
+        signed_turn_z / signed_turn_norm,
+        m_03,
+        m_13,
+        m_23,
+        all_so_far6 & (turn_w != 0.0),
     )
 
 
@@ -785,190 +737,201 @@ def pose_from_twist__slopes(_xp: _Any, twist: _Any) -> tuple[_Any, ...]:
     twist_3 = twist[3]
     twist_4 = twist[4]
     twist_5 = twist[5]
-    is_tied_part = _xp.either(1e60, 10000000.0)
+    gated_part = _xp.either(1e60, 10000000.0)
     square = twist_0 * twist_0 + twist_1 * twist_1 + twist_2 * twist_2
-    is_tied_condition = is_tied_part < square
-    is_usual = (_xp.either(1e-60, 1e-7) < square) & (square < is_tied_part)
-    not_is_usual = _xp.logical_not(is_usual)
-    twist_scale = _xp.binary_scale((twist_0, twist_1, twist_2))
-    scaled_twist_0 = twist_scale * twist_0
-    scaled_twist_1 = twist_scale * twist_1
-    scaled_twist_2 = twist_scale * twist_2
-    scaled_twist_01_norm2 = scaled_twist_0 * scaled_twist_0 + scaled_twist_1 * scaled_twist_1
-    scaled_twist_norm2_is_zero = scaled_twist_01_norm2 + scaled_twist_2 * scaled_twist_2 == 0.0
-    is_tied_condition2 = is_tied_condition & not_is_usual & scaled_twist_norm2_is_zero
-    is_tied_condition3 = is_tied_condition & is_usual & (square == 0.0)
-    quarter_square = 0.25 * square
-    cosine = _special.stumpff0(_xp, quarter_square)
-    ratio = _special.stumpff1(_xp, quarter_square)
-    half_ratio = 0.5 * ratio
-    half_x = half_ratio * twist_0
-    half_y = half_ratio * twist_1
-    half_z = half_ratio * twist_2
-    stumpff1_square = _special.stumpff1(_xp, square)
-    stumpff2_square = _special.stumpff2(_xp, square)
-    is_tied_term = stumpff2_square * (twist_1 * twist_5 - twist_2 * twist_4)
-    is_tied_factor = twist_0 * twist_3 + twist_1 * twist_4 + twist_2 * twist_5
-    is_tied_factor2 = _special.stumpff3(_xp, square) * is_tied_factor
-    is_tied_term2 = stumpff1_square * twist_3 + is_tied_term + is_tied_factor2 * twist_0
-    is_tied_term3 = stumpff2_square * (twist_2 * twist_3 - twist_0 * twist_5)
-    is_tied_so_far = stumpff1_square * twist_4 + is_tied_term3
-    is_tied_so_far2 = cosine + half_x + half_y + half_z + is_tied_term2
-    is_tied_term4 = stumpff2_square * (twist_0 * twist_4 - twist_1 * twist_3)
-    is_tied_so_far3 = stumpff1_square * twist_5 + is_tied_term4
-    is_tied_so_far4 = is_tied_so_far2 + (is_tied_so_far + is_tied_factor2 * twist_1)
-    is_tied_so_far5 = is_tied_so_far4 + (is_tied_so_far3 + is_tied_factor2 * twist_2)
-    is_tied_condition4 = is_tied_so_far5 - is_tied_so_far5 == 0.0
-    is_tied = (is_tied_condition3 | is_tied_condition2) & is_tied_condition4
-    not_is_tied = _xp.logical_not(is_tied)
-    gated_condition = _xp.logical_not(is_tied_condition)
-    gated_condition2 = gated_condition | is_tied | is_usual
-    gated = _xp.gate(gated_condition2, twist_0)
-    gated2 = _xp.gate(gated_condition2, twist_1)
-    gated3 = _xp.gate(gated_condition2, twist_2)
+    gated_condition = gated_part < square
+    is_usual = (_xp.either(1e-60, 1e-7) < square) & (square < gated_part)
+    gated_condition2 = _xp.logical_not(gated_condition)
+    gated_condition3 = gated_condition2 | is_usual
+    gated = _xp.gate(gated_condition3, twist_0)
+    gated2 = _xp.gate(gated_condition3, twist_1)
+    gated3 = _xp.gate(gated_condition3, twist_2)
     square2 = gated * gated + gated2 * gated2 + gated3 * gated3
-    gated_square = _xp.gate(not_is_tied & is_tied_condition & is_usual, square2)
-    gated_condition3 = not_is_tied & is_tied_condition & not_is_usual
-    gated4 = _xp.gate(gated_condition3, twist_0)
+    gated_square = _xp.gate(gated_condition & is_usual, square2)
+    twist_scale = _xp.binary_scale((twist_0, twist_1, twist_2))
+    gated_condition4 = gated_condition & _xp.logical_not(is_usual)
+    gated4 = _xp.gate(gated_condition4, twist_0)
     scaled_gated4 = twist_scale * gated4
-    gated5 = _xp.gate(gated_condition3, twist_1)
+    gated5 = _xp.gate(gated_condition4, twist_1)
     scaled_gated5 = twist_scale * gated5
-    gated6 = _xp.gate(gated_condition3, twist_2)
+    gated6 = _xp.gate(gated_condition4, twist_2)
     scaled_gated6 = twist_scale * gated6
     half_angle_so_far = scaled_gated4 * scaled_gated4 + scaled_gated5 * scaled_gated5
     half_angle_root = _xp.sqrt(half_angle_so_far + scaled_gated6 * scaled_gated6)
     half_angle_part = half_angle_root / twist_scale
     safe_sqrt_gated_square = _xp.where(is_usual, _xp.sqrt(gated_square), half_angle_part)
     half_angle = 0.5 * safe_sqrt_gated_square
-    cosine2 = _xp.cos(half_angle)
-    gated_square2 = _xp.gate(gated_condition | is_tied, square2)
+    cosine = _xp.cos(half_angle)
+    gated_square2 = _xp.gate(gated_condition2, square2)
     quarter_gated_square2 = 0.25 * gated_square2
-    cosine3 = _special.stumpff0(_xp, quarter_gated_square2)
-    gated_cosine = _xp.gate(not_is_tied, cosine3)
-    result_w_part = _xp.where(is_tied_condition, cosine2, gated_cosine)
-    gated_cosine2 = _xp.gate(is_tied, cosine3)
-    result_w_part2 = _xp.with_slope(result_w_part, gated_cosine2)
+    cosine2 = _special.stumpff0(_xp, quarter_gated_square2)
     sine = _xp.sin(half_angle)
-    gated_condition4 = not_is_tied & is_tied_condition
-    gated7 = _xp.gate(gated_condition4, twist_0)
+    gated7 = _xp.gate(gated_condition, twist_0)
     axis_x = gated7 / safe_sqrt_gated_square
     sine_axis_x = sine * axis_x
-    ratio2 = _special.stumpff1(_xp, quarter_gated_square2)
-    half_ratio2 = 0.5 * ratio2
-    gated_condition5 = is_tied | gated_condition
-    gated8 = _xp.gate(gated_condition5, twist_0)
-    half_x2 = half_ratio2 * gated8
-    gated_half_x = _xp.gate(not_is_tied, half_x2)
-    result_x_part = _xp.where(is_tied_condition, sine_axis_x, gated_half_x)
-    gated_half_x2 = _xp.gate(is_tied, half_x2)
-    result_x_part2 = _xp.with_slope(result_x_part, gated_half_x2)
-    gated9 = _xp.gate(gated_condition4, twist_1)
+    ratio = _special.stumpff1(_xp, quarter_gated_square2)
+    half_ratio = 0.5 * ratio
+    gated8 = _xp.gate(gated_condition2, twist_0)
+    half_x = half_ratio * gated8
+    gated9 = _xp.gate(gated_condition, twist_1)
     axis_y = gated9 / safe_sqrt_gated_square
     sine_axis_y = sine * axis_y
-    gated10 = _xp.gate(gated_condition5, twist_1)
-    half_y2 = half_ratio2 * gated10
-    gated_half_y = _xp.gate(not_is_tied, half_y2)
-    result_y_part = _xp.where(is_tied_condition, sine_axis_y, gated_half_y)
-    gated_half_y2 = _xp.gate(is_tied, half_y2)
-    result_y_part2 = _xp.with_slope(result_y_part, gated_half_y2)
-    gated11 = _xp.gate(gated_condition4, twist_2)
+    gated10 = _xp.gate(gated_condition2, twist_1)
+    half_y = half_ratio * gated10
+    gated11 = _xp.gate(gated_condition, twist_2)
     axis_z = gated11 / safe_sqrt_gated_square
     sine_axis_z = sine * axis_z
-    gated12 = _xp.gate(gated_condition5, twist_2)
-    half_z2 = half_ratio2 * gated12
-    gated_half_z = _xp.gate(not_is_tied, half_z2)
-    result_z_part = _xp.where(is_tied_condition, sine_axis_z, gated_half_z)
-    gated_half_z2 = _xp.gate(is_tied, half_z2)
-    result_z_part2 = _xp.with_slope(result_z_part, gated_half_z2)
-    ratio3 = sine / half_angle
-    gated13 = _xp.gate(gated_condition4, twist_3)
-    cosine_v_x = cosine2 * gated13
-    gated14 = _xp.gate(gated_condition4, twist_5)
-    gated15 = _xp.gate(gated_condition4, twist_4)
+    gated12 = _xp.gate(gated_condition2, twist_2)
+    half_z = half_ratio * gated12
+    ratio2 = sine / half_angle
+    gated13 = _xp.gate(gated_condition, twist_3)
+    cosine_v_x = cosine * gated13
+    gated14 = _xp.gate(gated_condition, twist_5)
+    gated15 = _xp.gate(gated_condition, twist_4)
     sine_axis_cross_v_x = sine_axis_y * gated14 - sine_axis_z * gated15
     along_factor = axis_x * gated13 + axis_y * gated15 + axis_z * gated14
-    along_factor2 = (1.0 - ratio3 * cosine2) * along_factor
+    along_factor2 = (1.0 - ratio2 * cosine) * along_factor
     along_x = along_factor2 * axis_x
-    gated_condition6 = not_is_tied & gated_condition
-    gated_ratio = _xp.gate(gated_condition6, ratio2)
-    gated_cosine3 = _xp.gate(gated_condition6, cosine3)
-    gated16 = _xp.gate(gated_condition6, twist_3)
-    cosine_v_x2 = gated_cosine3 * gated16
-    gated_half_y3 = _xp.gate(gated_condition6, half_y2)
-    gated17 = _xp.gate(gated_condition6, twist_5)
-    gated_half_z3 = _xp.gate(gated_condition6, half_z2)
-    gated18 = _xp.gate(gated_condition6, twist_4)
-    half_cross_v_x = gated_half_y3 * gated17 - gated_half_z3 * gated18
-    gated_square3 = _xp.gate(gated_condition5, square2)
-    stumpff3_gated_square3 = _special.stumpff3(_xp, gated_square3)
-    gated19 = _xp.gate(gated_condition6, stumpff3_gated_square3)
-    gated20 = _xp.gate(gated_condition6, twist_0)
-    gated19_gated20 = gated19 * gated20
-    gated21 = _xp.gate(gated_condition6, twist_1)
-    along_x_term = gated19_gated20 * gated20 * gated16
-    gated22 = _xp.gate(gated_condition6, twist_2)
-    along_x_so_far = along_x_term + gated19_gated20 * gated21 * gated18
-    along_x2 = along_x_so_far + gated19_gated20 * gated22 * gated17
-    usual_tx = gated_ratio * (cosine_v_x2 + half_cross_v_x) + along_x2
-    result_tx_part = ratio3 * (cosine_v_x + sine_axis_cross_v_x) + along_x
-    result_tx_part2 = _xp.where(is_tied_condition, result_tx_part, usual_tx)
-    gated_square4 = _xp.gate(is_tied, square2)
-    stumpff1_gated_square4 = _special.stumpff1(_xp, gated_square4)
-    gated23 = _xp.gate(is_tied, twist_3)
-    stumpff2_gated_square4 = _special.stumpff2(_xp, gated_square4)
-    gated24 = _xp.gate(is_tied, twist_1)
-    gated25 = _xp.gate(is_tied, twist_5)
-    gated26 = _xp.gate(is_tied, twist_2)
-    gated27 = _xp.gate(is_tied, twist_4)
-    result_tx_term = stumpff2_gated_square4 * (gated24 * gated25 - gated26 * gated27)
-    gated28 = _xp.gate(is_tied, stumpff3_gated_square3)
-    gated29 = _xp.gate(is_tied, twist_0)
-    result_factor = gated29 * gated23 + gated24 * gated27 + gated26 * gated25
-    result_factor2 = gated28 * result_factor
-    result_tx_so_far = stumpff1_gated_square4 * gated23 + result_tx_term
-    result_tx_part3 = result_tx_so_far + result_factor2 * gated29
-    result_tx_part4 = _xp.with_slope(result_tx_part2, result_tx_part3)
-    cosine_v_y = cosine2 * gated15
+    gated16 = _xp.gate(gated_condition2, twist_3)
+    cosine_v_x2 = cosine2 * gated16
+    gated17 = _xp.gate(gated_condition2, twist_5)
+    gated18 = _xp.gate(gated_condition2, twist_4)
+    half_cross_v_x = half_y * gated17 - half_z * gated18
+    stumpff3_gated_square2 = _special.stumpff3(_xp, gated_square2)
+    along_x_factor = stumpff3_gated_square2 * gated8
+    along_x_term = along_x_factor * gated10 * gated18
+    along_x_so_far = along_x_factor * gated8 * gated16 + along_x_term
+    along_x2 = along_x_so_far + along_x_factor * gated12 * gated17
+    usual_tx = ratio * (cosine_v_x2 + half_cross_v_x) + along_x2
+    result_tx_part = ratio2 * (cosine_v_x + sine_axis_cross_v_x) + along_x
+    cosine_v_y = cosine * gated15
     sine_axis_cross_v_y = sine_axis_z * gated13 - sine_axis_x * gated14
     along_y = along_factor2 * axis_y
-    cosine_v_y2 = gated_cosine3 * gated18
-    gated_half_x3 = _xp.gate(gated_condition6, half_x2)
-    half_cross_v_y = gated_half_z3 * gated16 - gated_half_x3 * gated17
-    gated19_gated21 = gated19 * gated21
-    along_y_term = gated19_gated21 * gated20 * gated16
-    along_y_so_far = along_y_term + gated19_gated21 * gated21 * gated18
-    along_y2 = along_y_so_far + gated19_gated21 * gated22 * gated17
-    usual_ty = gated_ratio * (cosine_v_y2 + half_cross_v_y) + along_y2
-    result_ty_part = ratio3 * (cosine_v_y + sine_axis_cross_v_y) + along_y
-    result_ty_part2 = _xp.where(is_tied_condition, result_ty_part, usual_ty)
-    result_ty_term = stumpff2_gated_square4 * (gated26 * gated23 - gated29 * gated25)
-    result_ty_so_far = stumpff1_gated_square4 * gated27 + result_ty_term
-    result_ty_part3 = result_ty_so_far + result_factor2 * gated24
-    result_ty_part4 = _xp.with_slope(result_ty_part2, result_ty_part3)
-    cosine_v_z = cosine2 * gated14
+    cosine_v_y2 = cosine2 * gated18
+    half_cross_v_y = half_z * gated16 - half_x * gated17
+    along_y_factor = stumpff3_gated_square2 * gated10
+    along_y_term = along_y_factor * gated10 * gated18
+    along_y_so_far = along_y_factor * gated8 * gated16 + along_y_term
+    along_y2 = along_y_so_far + along_y_factor * gated12 * gated17
+    usual_ty = ratio * (cosine_v_y2 + half_cross_v_y) + along_y2
+    result_ty_part = ratio2 * (cosine_v_y + sine_axis_cross_v_y) + along_y
+    cosine_v_z = cosine * gated14
     sine_axis_cross_v_z = sine_axis_x * gated15 - sine_axis_y * gated13
     along_z = along_factor2 * axis_z
-    cosine_v_z2 = gated_cosine3 * gated17
-    half_cross_v_z = gated_half_x3 * gated18 - gated_half_y3 * gated16
-    gated19_gated22 = gated19 * gated22
-    along_z_term = gated19_gated22 * gated20 * gated16
-    along_z_so_far = along_z_term + gated19_gated22 * gated21 * gated18
-    along_z2 = along_z_so_far + gated19_gated22 * gated22 * gated17
-    usual_tz = gated_ratio * (cosine_v_z2 + half_cross_v_z) + along_z2
-    result_tz_part = ratio3 * (cosine_v_z + sine_axis_cross_v_z) + along_z
-    result_tz_part2 = _xp.where(is_tied_condition, result_tz_part, usual_tz)
-    result_tz_term = stumpff2_gated_square4 * (gated29 * gated27 - gated24 * gated23)
-    result_tz_so_far = stumpff1_gated_square4 * gated25 + result_tz_term
-    result_tz_part3 = result_tz_so_far + result_factor2 * gated26
-    result_tz_part4 = _xp.with_slope(result_tz_part2, result_tz_part3)
+    cosine_v_z2 = cosine2 * gated17
+    half_cross_v_z = half_x * gated18 - half_y * gated16
+    along_z_factor = stumpff3_gated_square2 * gated12
+    along_z_term = along_z_factor * gated10 * gated18
+    along_z_so_far = along_z_factor * gated8 * gated16 + along_z_term
+    along_z2 = along_z_so_far + along_z_factor * gated12 * gated17
+    usual_tz = ratio * (cosine_v_z2 + half_cross_v_z) + along_z2
+    result_tz_part = ratio2 * (cosine_v_z + sine_axis_cross_v_z) + along_z
     return (
-        _xp.where(is_tied, result_w_part2, result_w_part),
-        _xp.where(is_tied, result_x_part2, result_x_part),
-        _xp.where(is_tied, result_y_part2, result_y_part),
-        _xp.where(is_tied, result_z_part2, result_z_part),
-        _xp.where(is_tied, result_tx_part4, result_tx_part2),
-        _xp.where(is_tied, result_ty_part4, result_ty_part2),
-        _xp.where(is_tied, result_tz_part4, result_tz_part2),
+        _xp.where(gated_condition, cosine, cosine2),
+        _xp.where(gated_condition, sine_axis_x, half_x),
+        _xp.where(gated_condition, sine_axis_y, half_y),
+        _xp.where(gated_condition, sine_axis_z, half_z),
+        _xp.where(gated_condition, result_tx_part, usual_tx),
+        _xp.where(gated_condition, result_ty_part, usual_ty),
+        _xp.where(gated_condition, result_tz_part, usual_tz),
+    )
+
+
+def pose_from_twist__usual_values(_xp: _Any, twist: _Any) -> tuple[_Any, ...]:
+    twist_0 = twist[0]
+    twist_1 = twist[1]
+    twist_2 = twist[2]
+    twist_3 = twist[3]
+    twist_4 = twist[4]
+    twist_5 = twist[5]
+    square = twist_0 * twist_0 + twist_1 * twist_1 + twist_2 * twist_2
+    quarter_square = 0.25 * square
+    cosine = _special.stumpff0_usual(_xp, quarter_square)
+    ratio = _special.stumpff1_usual(_xp, quarter_square)
+    half_ratio = 0.5 * ratio
+    half_x = half_ratio * twist_0
+    half_y = half_ratio * twist_1
+    half_z = half_ratio * twist_2
+    cosine_v_x = cosine * twist_3
+    half_cross_v_x = half_y * twist_5 - half_z * twist_4
+    stumpff3_square = _special.stumpff3_usual(_xp, square)
+    stumpff3_square_twist_0 = stumpff3_square * twist_0
+    along_x_term = stumpff3_square_twist_0 * twist_0 * twist_3
+    along_x_so_far = along_x_term + stumpff3_square_twist_0 * twist_1 * twist_4
+    along_x = along_x_so_far + stumpff3_square_twist_0 * twist_2 * twist_5
+    cosine_v_y = cosine * twist_4
+    half_cross_v_y = half_z * twist_3 - half_x * twist_5
+    stumpff3_square_twist_1 = stumpff3_square * twist_1
+    along_y_term = stumpff3_square_twist_1 * twist_0 * twist_3
+    along_y_so_far = along_y_term + stumpff3_square_twist_1 * twist_1 * twist_4
+    along_y = along_y_so_far + stumpff3_square_twist_1 * twist_2 * twist_5
+    cosine_v_z = cosine * twist_5
+    half_cross_v_z = half_x * twist_4 - half_y * twist_3
+    stumpff3_square_twist_2 = stumpff3_square * twist_2
+    along_z_term = stumpff3_square_twist_2 * twist_0 * twist_3
+    along_z_so_far = along_z_term + stumpff3_square_twist_2 * twist_1 * twist_4
+    along_z = along_z_so_far + stumpff3_square_twist_2 * twist_2 * twist_5
+    abs_quarter_square = _xp.abs(quarter_square)
+    all_so_far = _xp.logical_not(_xp.either(1e60, 10000000.0) < square) & (abs_quarter_square <= 7.5)  # fmt: skip
+    all_so_far2 = all_so_far & (abs_quarter_square <= 10.0)
+    return (
+        cosine,
+        half_x,
+        half_y,
+        half_z,
+        ratio * (cosine_v_x + half_cross_v_x) + along_x,
+        ratio * (cosine_v_y + half_cross_v_y) + along_y,
+        ratio * (cosine_v_z + half_cross_v_z) + along_z,
+        all_so_far2 & (_xp.abs(square) <= 10.0),
+    )
+
+
+def pose_from_twist__usual_slopes(_xp: _Any, twist: _Any) -> tuple[_Any, ...]:
+    twist_0 = twist[0]
+    twist_1 = twist[1]
+    twist_2 = twist[2]
+    twist_3 = twist[3]
+    twist_4 = twist[4]
+    twist_5 = twist[5]
+    square = twist_0 * twist_0 + twist_1 * twist_1 + twist_2 * twist_2
+    quarter_square = 0.25 * square
+    cosine = _special.stumpff0_usual(_xp, quarter_square)
+    ratio = _special.stumpff1_usual(_xp, quarter_square)
+    half_ratio = 0.5 * ratio
+    half_x = half_ratio * twist_0
+    half_y = half_ratio * twist_1
+    half_z = half_ratio * twist_2
+    cosine_v_x = cosine * twist_3
+    half_cross_v_x = half_y * twist_5 - half_z * twist_4
+    stumpff3_square = _special.stumpff3_usual(_xp, square)
+    stumpff3_square_twist_0 = stumpff3_square * twist_0
+    along_x_term = stumpff3_square_twist_0 * twist_0 * twist_3
+    along_x_so_far = along_x_term + stumpff3_square_twist_0 * twist_1 * twist_4
+    along_x = along_x_so_far + stumpff3_square_twist_0 * twist_2 * twist_5
+    cosine_v_y = cosine * twist_4
+    half_cross_v_y = half_z * twist_3 - half_x * twist_5
+    stumpff3_square_twist_1 = stumpff3_square * twist_1
+    along_y_term = stumpff3_square_twist_1 * twist_0 * twist_3
+    along_y_so_far = along_y_term + stumpff3_square_twist_1 * twist_1 * twist_4
+    along_y = along_y_so_far + stumpff3_square_twist_1 * twist_2 * twist_5
+    cosine_v_z = cosine * twist_5
+    half_cross_v_z = half_x * twist_4 - half_y * twist_3
+    stumpff3_square_twist_2 = stumpff3_square * twist_2
+    along_z_term = stumpff3_square_twist_2 * twist_0 * twist_3
+    along_z_so_far = along_z_term + stumpff3_square_twist_2 * twist_1 * twist_4
+    along_z = along_z_so_far + stumpff3_square_twist_2 * twist_2 * twist_5
+    abs_quarter_square = _xp.abs(quarter_square)
+    all_so_far = _xp.logical_not(_xp.either(1e60, 10000000.0) < square) & (abs_quarter_square <= 7.5)  # fmt: skip
+    all_so_far2 = all_so_far & (abs_quarter_square <= 10.0)
+    return (
+        cosine,
+        half_x,
+        half_y,
+        half_z,
+        ratio * (cosine_v_x + half_cross_v_x) + along_x,
+        ratio * (cosine_v_y + half_cross_v_y) + along_y,
+        ratio * (cosine_v_z + half_cross_v_z) + along_z,
+        all_so_far2 & (_xp.abs(square) <= 10.0),
     )
 
 
@@ -1241,9 +1204,6 @@ def pose_interpolate__slopes(_xp: _Any, a: _Any, b: _Any, ts: _Any) -> tuple[_An
     leading = _xp.where(q_w2_is_zero, leading_part, q_w2)
     square7 = q_x2 * q_x2 + q_y2 * q_y2 + q_z2 * q_z2
     square7_is_zero = square7 == 0.0
-    not_square7_is_zero = _xp.logical_not(square7_is_zero)
-    any_so_far = (square6 == 0.0) | q_w2_is_zero | (leading == 0.0) | square7_is_zero
-    any_so_far2 = any_so_far | (not_square7_is_zero & square7_is_zero)
     b_norm = _xp.sqrt(b_wx_norm2 + b_yy + b_zz)
     b_x_over_b_norm = b_x / b_norm
     a_norm = _xp.sqrt(a_wx_norm2 + a_yy + a_zz)
@@ -1374,12 +1334,12 @@ def pose_interpolate__slopes(_xp: _Any, a: _Any, b: _Any, ts: _Any) -> tuple[_An
     is_tied_so_far28 = is_tied_term32 + is_tied_factor22 * is_tied_factor29
     is_tied_term33 = a_tz + (is_tied_so_far28 + is_tied_factor27 * is_tied_factor8)
     is_tied_so_far29 = is_tied_so_far26 + is_tied_term27 + is_tied_term30 + is_tied_term33
-    is_tied_condition5 = any_so_far2 | (square4 == 0.0) | (square2 == 0.0)
+    is_tied_condition5 = (square6 == 0.0) | q_w2_is_zero | (leading == 0.0) | square7_is_zero
     is_tied = is_tied_condition5 & (is_tied_so_far29 - is_tied_so_far29 == 0.0)
     not_is_tied = _xp.logical_not(is_tied)
     gated_t = _xp.gate(not_is_tied, t)
     leading_is_negative = leading < 0.0
-    gated_condition = not_is_tied & not_square7_is_zero
+    gated_condition = not_is_tied & _xp.logical_not(square7_is_zero)
     gated_b_rotation_x = _xp.gate(not_is_tied, b_x)
     gated_b_rotation_condition = not_is_tied & _xp.logical_not(is_usual)
     gated_b_rotation_w = _xp.gate(gated_b_rotation_condition, b_w)
@@ -1620,7 +1580,6 @@ def pose_interpolate__slopes(_xp: _Any, a: _Any, b: _Any, ts: _Any) -> tuple[_An
     result_z_so_far2 = result_z_so_far - result_factor11 * gated_factor4
     result_z_part2 = result_z_so_far2 + result_factor12 * gated_factor2
     result_z_part3 = _xp.with_slope(result_z_part, result_z_part2)
-    gated_a_translation_x = _xp.gate(not_is_tied, a_tx)
     stumpff1_square14 = _special.stumpff1(_xp, square14)
     angle2 = per_length * per_length * square13
     gated_turn_condition2 = not_is_tied & is_usual3
@@ -1653,8 +1612,7 @@ def pose_interpolate__slopes(_xp: _Any, a: _Any, b: _Any, ts: _Any) -> tuple[_An
     result_factor13 = turn_x3 * v_x + turn_y3 * v_y + turn_z3 * v_z
     result_factor14 = _special.stumpff3(_xp, square14) * result_factor13
     result_tx_term2 = stumpff1_square14 * v_x + result_tx_term + result_factor14 * turn_x3
-    result_tx_part = gated_a_translation_x + result_tx_term2
-    gated_a_translation_x2 = _xp.gate(is_tied, a_tx)
+    result_tx_part = a_tx + result_tx_term2
     result_factor15 = _special.stumpff1(_xp, result_stumpff_argument)
     result_so_far2 = gated_factor9 * gated_factor9 + gated_term + gated_term2
     result_root = _xp.sqrt(result_so_far2 + gated_term4)
@@ -1702,30 +1660,23 @@ def pose_interpolate__slopes(_xp: _Any, a: _Any, b: _Any, ts: _Any) -> tuple[_An
     result_factor30 = result_so_far5 + result_factor7 * result_factor27
     result_factor31 = _special.stumpff3(_xp, result_stumpff_argument) * result_factor30
     result_tx_so_far = result_factor15 * result_factor24 + result_tx_term3
-    result_tx_term4 = result_tx_so_far + result_factor31 * result_factor3
-    result_tx_part2 = gated_a_translation_x2 + result_tx_term4
+    result_tx_part2 = a_tx + (result_tx_so_far + result_factor31 * result_factor3)
     result_tx_part3 = _xp.with_slope(result_tx_part, result_tx_part2)
-    gated_a_translation_y = _xp.gate(not_is_tied, a_ty)
     result_ty_term = stumpff2_square14 * (turn_z3 * v_x - turn_x3 * v_z)
     result_ty_term2 = stumpff1_square14 * v_y + result_ty_term + result_factor14 * turn_y3
-    result_ty_part = gated_a_translation_y + result_ty_term2
-    gated_a_translation_y2 = _xp.gate(is_tied, a_ty)
+    result_ty_part = a_ty + result_ty_term2
     result_ty_factor = result_factor7 * result_factor24 - result_factor3 * result_factor27
     result_ty_term3 = result_factor25 * result_ty_factor
     result_ty_so_far = result_factor15 * result_factor29 + result_ty_term3
-    result_ty_term4 = result_ty_so_far + result_factor31 * result_factor5
-    result_ty_part2 = gated_a_translation_y2 + result_ty_term4
+    result_ty_part2 = a_ty + (result_ty_so_far + result_factor31 * result_factor5)
     result_ty_part3 = _xp.with_slope(result_ty_part, result_ty_part2)
-    gated_a_translation_z = _xp.gate(not_is_tied, a_tz)
     result_tz_term = stumpff2_square14 * (turn_x3 * v_y - turn_y3 * v_x)
     result_tz_term2 = stumpff1_square14 * v_z + result_tz_term + result_factor14 * turn_z3
-    result_tz_part = gated_a_translation_z + result_tz_term2
-    gated_a_translation_z2 = _xp.gate(is_tied, a_tz)
+    result_tz_part = a_tz + result_tz_term2
     result_tz_factor = result_factor3 * result_factor29 - result_factor5 * result_factor24
     result_tz_term3 = result_factor25 * result_tz_factor
     result_tz_so_far = result_factor15 * result_factor27 + result_tz_term3
-    result_tz_term4 = result_tz_so_far + result_factor31 * result_factor7
-    result_tz_part2 = gated_a_translation_z2 + result_tz_term4
+    result_tz_part2 = a_tz + (result_tz_so_far + result_factor31 * result_factor7)
     result_tz_part3 = _xp.with_slope(result_tz_part, result_tz_part2)
     return (
         _xp.where(is_tied, result_w_part3, result_w_part),
@@ -1735,6 +1686,298 @@ def pose_interpolate__slopes(_xp: _Any, a: _Any, b: _Any, ts: _Any) -> tuple[_An
         _xp.where(is_tied, result_tx_part3, result_tx_part),
         _xp.where(is_tied, result_ty_part3, result_ty_part),
         _xp.where(is_tied, result_tz_part3, result_tz_part),
+    )
+
+
+def pose_interpolate__usual_values(
+    _xp: _Any,
+    a: _Any,
+    b: _Any,
+    ts: _Any,
+) -> tuple[_Any, ...]:
+    a_w = a[0]
+    a_x = a[1]
+    a_y = a[2]
+    a_z = a[3]
+    a_tx = a[4]
+    a_ty = a[5]
+    a_tz = a[6]
+    b_w = b[0]
+    b_x = b[1]
+    b_y = b[2]
+    b_z = b[3]
+    b_tx = b[4]
+    b_ty = b[5]
+    b_tz = b[6]
+    t = ts[0]
+    b_norm2 = (b_w * b_w + b_x * b_x) + (b_y * b_y + b_z * b_z)
+    b_norm = _xp.sqrt(b_norm2)
+    b_w_over_b_norm = b_w / b_norm
+    a_norm2 = (a_w * a_w + a_x * a_x) + (a_y * a_y + a_z * a_z)
+    a_norm = _xp.sqrt(a_norm2)
+    a_w_over_a_norm = a_w / a_norm
+    b_x_over_b_norm = b_x / b_norm
+    a_x_over_a_norm = a_x / a_norm
+    result_term = b_w_over_b_norm * a_w_over_a_norm
+    b_y_over_b_norm = b_y / b_norm
+    a_y_over_a_norm = a_y / a_norm
+    result_so_far = result_term + b_x_over_b_norm * a_x_over_a_norm
+    b_z_over_b_norm = b_z / b_norm
+    a_z_over_a_norm = a_z / a_norm
+    result_so_far2 = result_so_far + b_y_over_b_norm * a_y_over_a_norm
+    result_factor = result_so_far2 + b_z_over_b_norm * a_z_over_a_norm
+    result_term2 = b_x_over_b_norm * a_w_over_a_norm
+    result_so_far3 = result_term2 - b_w_over_b_norm * a_x_over_a_norm
+    result_so_far4 = result_so_far3 - b_y_over_b_norm * a_z_over_a_norm
+    result_factor2 = result_so_far4 + b_z_over_b_norm * a_y_over_a_norm
+    result_term3 = b_x_over_b_norm * a_z_over_a_norm
+    result_so_far5 = result_term3 - b_w_over_b_norm * a_y_over_a_norm
+    result_so_far6 = result_so_far5 + b_y_over_b_norm * a_w_over_a_norm
+    result_factor3 = result_so_far6 - b_z_over_b_norm * a_x_over_a_norm
+    result_term4 = b_w_over_b_norm * a_z_over_a_norm
+    result_term5 = result_term4 + b_x_over_b_norm * a_y_over_a_norm
+    result_so_far7 = b_y_over_b_norm * a_x_over_a_norm - result_term5
+    result_factor4 = result_so_far7 + b_z_over_b_norm * a_w_over_a_norm
+    result_part = _xp.where(result_factor3 == 0.0, result_factor4, result_factor3)
+    result_part2 = _xp.where(result_factor2 == 0.0, result_part, result_factor2)
+    result_condition = _xp.where(result_factor == 0.0, result_part2, result_factor) < 0.0
+    result_term6 = result_factor2 * result_factor2
+    result_term7 = result_factor3 * result_factor3
+    result_term8 = result_factor4 * result_factor4
+    result_factor5 = result_term6 + result_term7 + result_term8
+    result_condition2 = result_factor5 == 0.0
+    result_root = _xp.sqrt(result_factor5)
+    result_size = _xp.abs(result_factor)
+    result_angle = _xp.atan2(result_root, result_size)
+    result_denominator = _xp.where(result_condition2, result_size, result_root)
+    result_factor6 = _xp.where(result_condition2, 1.0, result_angle) / result_denominator
+    result_factor7 = _xp.where(result_condition, -1.0, 1.0) * result_factor6
+    result_factor8 = result_factor7 * result_factor2
+    result_factor9 = t * (2.0 * result_factor8)
+    result_factor10 = result_factor7 * result_factor3
+    result_factor11 = t * (2.0 * result_factor10)
+    result_factor12 = result_factor7 * result_factor4
+    result_factor13 = t * (2.0 * result_factor12)
+    result_so_far8 = result_factor9 * result_factor9 + result_factor11 * result_factor11
+    result_stumpff_argument = result_so_far8 + result_factor13 * result_factor13
+    result_stumpff_argument2 = 0.25 * result_stumpff_argument
+    result_factor14 = _special.stumpff0_usual(_xp, result_stumpff_argument2)
+    result_factor15 = 0.5 * _special.stumpff1_usual(_xp, result_stumpff_argument2)
+    result_factor16 = result_factor15 * result_factor9
+    result_w_term = result_factor14 * a_w_over_a_norm
+    result_factor17 = result_factor15 * result_factor11
+    result_w_so_far = result_w_term - result_factor16 * a_x_over_a_norm
+    result_factor18 = result_factor15 * result_factor13
+    result_w_so_far2 = result_w_so_far - result_factor17 * a_y_over_a_norm
+    result_x_term = result_factor14 * a_x_over_a_norm
+    result_x_so_far = result_x_term + result_factor16 * a_w_over_a_norm
+    result_x_so_far2 = result_x_so_far + result_factor17 * a_z_over_a_norm
+    result_y_term = result_factor14 * a_y_over_a_norm
+    result_y_so_far = result_y_term - result_factor16 * a_z_over_a_norm
+    result_y_so_far2 = result_y_so_far + result_factor17 * a_w_over_a_norm
+    result_z_term = result_factor14 * a_z_over_a_norm
+    result_z_so_far = result_z_term + result_factor16 * a_y_over_a_norm
+    result_z_so_far2 = result_z_so_far - result_factor17 * a_x_over_a_norm
+    result_factor19 = _special.stumpff1_usual(_xp, result_stumpff_argument)
+    result_factor20 = result_factor6 * result_factor6 * result_factor5
+    result_so_far9 = result_factor * result_factor + result_term6
+    result_radicand = result_so_far9 + (result_term7 + result_term8)
+    result_root2 = _xp.sqrt(result_radicand)
+    result_factor21 = _special.stumpff3_usual(_xp, result_factor20)
+    result_term9 = 1.0 / (result_factor6 * (result_root2 + result_size))
+    result_factor22 = result_term9 - result_factor6 * result_root2 * result_factor21
+    result_factor23 = 1.0 - result_factor20 * result_factor22
+    motion_tx = b_tx - a_tx
+    motion_ty = b_ty - a_ty
+    result_term10 = result_factor22 * result_factor10 * motion_ty
+    motion_tz = b_tz - a_tz
+    result_so_far10 = result_factor22 * result_factor8 * motion_tx + result_term10
+    result_factor24 = result_so_far10 + result_factor22 * result_factor12 * motion_tz
+    result_so_far11 = result_factor23 * motion_tx + result_factor24 * result_factor8
+    result_term11 = result_factor10 * motion_tz - result_factor12 * motion_ty
+    result_factor25 = t * (result_so_far11 - result_term11)
+    result_factor26 = _special.stumpff2_usual(_xp, result_stumpff_argument)
+    result_so_far12 = result_factor23 * motion_tz + result_factor24 * result_factor12
+    result_term12 = result_factor8 * motion_ty - result_factor10 * motion_tx
+    result_factor27 = t * (result_so_far12 - result_term12)
+    result_so_far13 = result_factor23 * motion_ty + result_factor24 * result_factor10
+    result_term13 = result_factor12 * motion_tx - result_factor8 * motion_tz
+    result_factor28 = t * (result_so_far13 - result_term13)
+    result_tx_term = result_factor11 * result_factor27
+    result_tx_factor = result_tx_term - result_factor13 * result_factor28
+    result_tx_term2 = result_factor26 * result_tx_factor
+    result_so_far14 = result_factor9 * result_factor25 + result_factor11 * result_factor28
+    result_factor29 = _special.stumpff3_usual(_xp, result_stumpff_argument)
+    result_factor30 = result_so_far14 + result_factor13 * result_factor27
+    result_factor31 = result_factor29 * result_factor30
+    result_tx_so_far = result_factor19 * result_factor25 + result_tx_term2
+    result_ty_factor = result_factor13 * result_factor25 - result_factor9 * result_factor27
+    result_ty_term = result_factor26 * result_ty_factor
+    result_ty_so_far = result_factor19 * result_factor28 + result_ty_term
+    result_tz_factor = result_factor9 * result_factor28 - result_factor11 * result_factor25
+    result_tz_term = result_factor26 * result_tz_factor
+    result_tz_so_far = result_factor19 * result_factor27 + result_tz_term
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    any_size = _xp.abs(result_stumpff_argument2)
+    all_so_far = (any_so_far < result_radicand) & (result_radicand < any_so_far2)
+    all_so_far2 = all_so_far & (any_so_far < a_norm2) & (a_norm2 < any_so_far2)
+    all_so_far3 = all_so_far2 & (any_so_far < b_norm2) & (b_norm2 < any_so_far2)
+    all_so_far4 = all_so_far3 & (any_size <= 7.5) & (any_size <= 10.0)
+    all_so_far5 = all_so_far4 & (_xp.abs(result_stumpff_argument) <= 10.0)
+    return (
+        result_w_so_far2 - result_factor18 * a_z_over_a_norm,
+        result_x_so_far2 - result_factor18 * a_y_over_a_norm,
+        result_y_so_far2 + result_factor18 * a_x_over_a_norm,
+        result_z_so_far2 + result_factor18 * a_w_over_a_norm,
+        a_tx + (result_tx_so_far + result_factor31 * result_factor9),
+        a_ty + (result_ty_so_far + result_factor31 * result_factor11),
+        a_tz + (result_tz_so_far + result_factor31 * result_factor13),
+        all_so_far5 & (_xp.abs(result_factor20) <= 10.0),
+    )
+
+
+def pose_interpolate__usual_slopes(
+    _xp: _Any,
+    a: _Any,
+    b: _Any,
+    ts: _Any,
+) -> tuple[_Any, ...]:
+    a_w = a[0]
+    a_x = a[1]
+    a_y = a[2]
+    a_z = a[3]
+    a_tx = a[4]
+    a_ty = a[5]
+    a_tz = a[6]
+    b_w = b[0]
+    b_x = b[1]
+    b_y = b[2]
+    b_z = b[3]
+    b_tx = b[4]
+    b_ty = b[5]
+    b_tz = b[6]
+    t = ts[0]
+    b_norm2 = (b_w * b_w + b_x * b_x) + (b_y * b_y + b_z * b_z)
+    b_norm = _xp.sqrt(b_norm2)
+    b_w_over_b_norm = b_w / b_norm
+    a_norm2 = (a_w * a_w + a_x * a_x) + (a_y * a_y + a_z * a_z)
+    a_norm = _xp.sqrt(a_norm2)
+    a_w_over_a_norm = a_w / a_norm
+    b_x_over_b_norm = b_x / b_norm
+    a_x_over_a_norm = a_x / a_norm
+    result_term = b_w_over_b_norm * a_w_over_a_norm
+    b_y_over_b_norm = b_y / b_norm
+    a_y_over_a_norm = a_y / a_norm
+    result_so_far = result_term + b_x_over_b_norm * a_x_over_a_norm
+    b_z_over_b_norm = b_z / b_norm
+    a_z_over_a_norm = a_z / a_norm
+    result_so_far2 = result_so_far + b_y_over_b_norm * a_y_over_a_norm
+    result_factor = result_so_far2 + b_z_over_b_norm * a_z_over_a_norm
+    result_term2 = b_x_over_b_norm * a_w_over_a_norm
+    result_so_far3 = result_term2 - b_w_over_b_norm * a_x_over_a_norm
+    result_so_far4 = result_so_far3 - b_y_over_b_norm * a_z_over_a_norm
+    result_factor2 = result_so_far4 + b_z_over_b_norm * a_y_over_a_norm
+    result_term3 = result_factor2 * result_factor2
+    result_term4 = b_x_over_b_norm * a_z_over_a_norm
+    result_so_far5 = result_term4 - b_w_over_b_norm * a_y_over_a_norm
+    result_so_far6 = result_so_far5 + b_y_over_b_norm * a_w_over_a_norm
+    result_factor3 = result_so_far6 - b_z_over_b_norm * a_x_over_a_norm
+    result_term5 = result_factor3 * result_factor3
+    result_term6 = b_w_over_b_norm * a_z_over_a_norm
+    result_term7 = result_term6 + b_x_over_b_norm * a_y_over_a_norm
+    result_so_far7 = b_y_over_b_norm * a_x_over_a_norm - result_term7
+    result_factor4 = result_so_far7 + b_z_over_b_norm * a_w_over_a_norm
+    result_term8 = result_factor4 * result_factor4
+    result_factor5 = result_term3 + result_term5 + result_term8
+    result_root = _xp.sqrt(result_factor5)
+    result_size = _xp.abs(result_factor)
+    result_factor6 = _xp.atan2(result_root, result_size) / result_root
+    result_factor7 = _xp.where(result_factor < 0.0, -1.0, 1.0) * result_factor6
+    result_factor8 = result_factor7 * result_factor2
+    result_factor9 = t * (2.0 * result_factor8)
+    result_factor10 = result_factor7 * result_factor3
+    result_factor11 = t * (2.0 * result_factor10)
+    result_factor12 = result_factor7 * result_factor4
+    result_factor13 = t * (2.0 * result_factor12)
+    result_so_far8 = result_factor9 * result_factor9 + result_factor11 * result_factor11
+    result_stumpff_argument = result_so_far8 + result_factor13 * result_factor13
+    result_stumpff_argument2 = 0.25 * result_stumpff_argument
+    result_factor14 = _special.stumpff0_usual(_xp, result_stumpff_argument2)
+    result_factor15 = 0.5 * _special.stumpff1_usual(_xp, result_stumpff_argument2)
+    result_factor16 = result_factor15 * result_factor9
+    result_w_term = result_factor14 * a_w_over_a_norm
+    result_factor17 = result_factor15 * result_factor11
+    result_w_so_far = result_w_term - result_factor16 * a_x_over_a_norm
+    result_factor18 = result_factor15 * result_factor13
+    result_w_so_far2 = result_w_so_far - result_factor17 * a_y_over_a_norm
+    result_x_term = result_factor14 * a_x_over_a_norm
+    result_x_so_far = result_x_term + result_factor16 * a_w_over_a_norm
+    result_x_so_far2 = result_x_so_far + result_factor17 * a_z_over_a_norm
+    result_y_term = result_factor14 * a_y_over_a_norm
+    result_y_so_far = result_y_term - result_factor16 * a_z_over_a_norm
+    result_y_so_far2 = result_y_so_far + result_factor17 * a_w_over_a_norm
+    result_z_term = result_factor14 * a_z_over_a_norm
+    result_z_so_far = result_z_term + result_factor16 * a_y_over_a_norm
+    result_z_so_far2 = result_z_so_far - result_factor17 * a_x_over_a_norm
+    result_factor19 = _special.stumpff1_usual(_xp, result_stumpff_argument)
+    result_factor20 = result_factor6 * result_factor6 * result_factor5
+    result_so_far9 = result_factor * result_factor + result_term3
+    result_radicand = result_so_far9 + (result_term5 + result_term8)
+    result_root2 = _xp.sqrt(result_radicand)
+    result_factor21 = _special.stumpff3_usual(_xp, result_factor20)
+    result_term9 = 1.0 / (result_factor6 * (result_root2 + result_size))
+    result_factor22 = result_term9 - result_factor6 * result_root2 * result_factor21
+    result_factor23 = 1.0 - result_factor20 * result_factor22
+    motion_tx = b_tx - a_tx
+    motion_ty = b_ty - a_ty
+    result_term10 = result_factor22 * result_factor10 * motion_ty
+    motion_tz = b_tz - a_tz
+    result_so_far10 = result_factor22 * result_factor8 * motion_tx + result_term10
+    result_factor24 = result_so_far10 + result_factor22 * result_factor12 * motion_tz
+    result_so_far11 = result_factor23 * motion_tx + result_factor24 * result_factor8
+    result_term11 = result_factor10 * motion_tz - result_factor12 * motion_ty
+    result_factor25 = t * (result_so_far11 - result_term11)
+    result_factor26 = _special.stumpff2_usual(_xp, result_stumpff_argument)
+    result_so_far12 = result_factor23 * motion_tz + result_factor24 * result_factor12
+    result_term12 = result_factor8 * motion_ty - result_factor10 * motion_tx
+    result_factor27 = t * (result_so_far12 - result_term12)
+    result_so_far13 = result_factor23 * motion_ty + result_factor24 * result_factor10
+    result_term13 = result_factor12 * motion_tx - result_factor8 * motion_tz
+    result_factor28 = t * (result_so_far13 - result_term13)
+    result_tx_term = result_factor11 * result_factor27
+    result_tx_factor = result_tx_term - result_factor13 * result_factor28
+    result_tx_term2 = result_factor26 * result_tx_factor
+    result_so_far14 = result_factor9 * result_factor25 + result_factor11 * result_factor28
+    result_factor29 = _special.stumpff3_usual(_xp, result_stumpff_argument)
+    result_factor30 = result_so_far14 + result_factor13 * result_factor27
+    result_factor31 = result_factor29 * result_factor30
+    result_tx_so_far = result_factor19 * result_factor25 + result_tx_term2
+    result_ty_factor = result_factor13 * result_factor25 - result_factor9 * result_factor27
+    result_ty_term = result_factor26 * result_ty_factor
+    result_ty_so_far = result_factor19 * result_factor28 + result_ty_term
+    result_tz_factor = result_factor9 * result_factor28 - result_factor11 * result_factor25
+    result_tz_term = result_factor26 * result_tz_factor
+    result_tz_so_far = result_factor19 * result_factor27 + result_tz_term
+    any_so_far = _xp.either(1e-60, 1e-7)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    any_size = _xp.abs(result_stumpff_argument2)
+    all_so_far = (any_so_far < result_radicand) & (result_radicand < any_so_far2)
+    all_so_far2 = all_so_far & (result_factor5 != 0.0) & (result_factor != 0.0)
+    all_so_far3 = all_so_far2 & (any_so_far < a_norm2) & (a_norm2 < any_so_far2)
+    all_so_far4 = all_so_far3 & (any_so_far < b_norm2) & (b_norm2 < any_so_far2)
+    all_so_far5 = all_so_far4 & (any_size <= 7.5) & (any_size <= 10.0)
+    all_so_far6 = all_so_far5 & (_xp.abs(result_stumpff_argument) <= 10.0)
+    all_so_far7 = all_so_far6 & (_xp.abs(result_factor20) <= 10.0)
+    return (
+        result_w_so_far2 - result_factor18 * a_z_over_a_norm,
+        result_x_so_far2 - result_factor18 * a_y_over_a_norm,
+        result_y_so_far2 + result_factor18 * a_x_over_a_norm,
+        result_z_so_far2 + result_factor18 * a_w_over_a_norm,
+        a_tx + (result_tx_so_far + result_factor31 * result_factor9),
+        a_ty + (result_ty_so_far + result_factor31 * result_factor11),
+        a_tz + (result_tz_so_far + result_factor31 * result_factor13),
+        all_so_far7 & (result_radicand != 0.0),
     )
 
 
@@ -1812,210 +2055,170 @@ def pose_inverse__slopes(_xp: _Any, pose: _Any) -> tuple[_Any, ...]:
     pose_ty = pose[5]
     pose_tz = pose[6]
     pose_wx_norm2 = pose_w * pose_w + pose_x * pose_x
-    pose_yy = pose_y * pose_y
-    pose_zz = pose_z * pose_z
-    pose_norm2 = pose_wx_norm2 + (pose_yy + pose_zz)
+    pose_norm2 = pose_wx_norm2 + (pose_y * pose_y + pose_z * pose_z)
     range_test_condition = pose_norm2 < _xp.either(1e60, 10000000.0)
     is_usual = (_xp.either(1e-60, 1e-7) < pose_norm2) & range_test_condition
     pose_scale = _xp.binary_scale((pose_w, pose_x, pose_y, pose_z))
-    scaled_pose_w = pose_scale * pose_w
-    scaled_pose_x = pose_scale * pose_x
-    scaled_pose_y = pose_scale * pose_y
-    scaled_pose_z = pose_scale * pose_z
-    scaled_pose_wx_norm2 = scaled_pose_w * scaled_pose_w + scaled_pose_x * scaled_pose_x
-    scaled_pose_yz_norm2 = scaled_pose_y * scaled_pose_y + scaled_pose_z * scaled_pose_z
-    square = scaled_pose_wx_norm2 + scaled_pose_yz_norm2
+    not_is_usual = _xp.logical_not(is_usual)
+    gated_pose_rotation_w = _xp.gate(not_is_usual, pose_w)
+    scaled_gated_pose_rotation_w = pose_scale * gated_pose_rotation_w
+    gated_pose_rotation_x = _xp.gate(not_is_usual, pose_x)
+    scaled_gated_pose_rotation_x = pose_scale * gated_pose_rotation_x
+    square_term = scaled_gated_pose_rotation_w * scaled_gated_pose_rotation_w
+    square_term2 = scaled_gated_pose_rotation_x * scaled_gated_pose_rotation_x
+    gated_pose_rotation_y = _xp.gate(not_is_usual, pose_y)
+    scaled_gated_pose_rotation_y = pose_scale * gated_pose_rotation_y
+    gated_pose_rotation_z = _xp.gate(not_is_usual, pose_z)
+    scaled_gated_pose_rotation_z = pose_scale * gated_pose_rotation_z
+    square_term3 = scaled_gated_pose_rotation_y * scaled_gated_pose_rotation_y
+    square_term4 = scaled_gated_pose_rotation_z * scaled_gated_pose_rotation_z
+    square = (square_term + square_term2) + (square_term3 + square_term4)
     one_or_nan = square / square
-    tame_w = one_or_nan * scaled_pose_w
-    tame_x = one_or_nan * scaled_pose_x
-    tame_y = one_or_nan * scaled_pose_y
-    tame_z = one_or_nan * scaled_pose_z
+    tame_w = one_or_nan * scaled_gated_pose_rotation_w
+    value_w = _xp.where(is_usual, pose_w, tame_w)
+    gated_pose_rotation_w2 = _xp.gate(is_usual, pose_w)
+    gated_pose_rotation_x2 = _xp.gate(is_usual, pose_x)
+    square_term5 = gated_pose_rotation_w2 * gated_pose_rotation_w2
+    gated_pose_rotation_y2 = _xp.gate(is_usual, pose_y)
+    gated_pose_rotation_z2 = _xp.gate(is_usual, pose_z)
+    square_term6 = gated_pose_rotation_y2 * gated_pose_rotation_y2
+    square_so_far = square_term5 + gated_pose_rotation_x2 * gated_pose_rotation_x2
+    square_term7 = square_term6 + gated_pose_rotation_z2 * gated_pose_rotation_z2
+    tame_x = one_or_nan * scaled_gated_pose_rotation_x
+    tame_y = one_or_nan * scaled_gated_pose_rotation_y
+    tame_z = one_or_nan * scaled_gated_pose_rotation_z
     tame_wx_norm2 = tame_w * tame_w + tame_x * tame_x
     tame_norm2 = tame_wx_norm2 + (tame_y * tame_y + tame_z * tame_z)
-    square2 = _xp.where(is_usual, pose_norm2, tame_norm2)
-    pose_norm2_2 = pose_wx_norm2 + pose_yy + pose_zz
-    pose_w_over_pose_norm2_2 = pose_w / pose_norm2_2
-    pose_x_over_pose_norm2_2 = pose_x / pose_norm2_2
-    is_tied_term = pose_w_over_pose_norm2_2 * pose_w_over_pose_norm2_2
-    pose_y_over_pose_norm2_2 = pose_y / pose_norm2_2
-    is_tied_so_far = is_tied_term + pose_x_over_pose_norm2_2 * pose_x_over_pose_norm2_2
-    pose_z_over_pose_norm2_2 = pose_z / pose_norm2_2
-    is_tied_so_far2 = is_tied_so_far + pose_y_over_pose_norm2_2 * pose_y_over_pose_norm2_2
-    is_tied_term2 = pose_z_over_pose_norm2_2 * pose_z_over_pose_norm2_2
-    is_tied_denominator = is_tied_so_far2 + is_tied_term2
-    is_tied_root = _xp.sqrt(is_tied_denominator)
-    is_tied_term3 = -(pose_x_over_pose_norm2_2 / is_tied_root)
-    is_tied_so_far3 = pose_w_over_pose_norm2_2 / is_tied_root + is_tied_term3
-    is_tied_so_far4 = is_tied_so_far3 + -(pose_y_over_pose_norm2_2 / is_tied_root)
-    is_tied_term4 = pose_x_over_pose_norm2_2 * pose_tx
-    is_tied_so_far5 = is_tied_term4 + pose_y_over_pose_norm2_2 * pose_ty
-    is_tied_factor = is_tied_so_far5 + pose_z_over_pose_norm2_2 * pose_tz
-    is_tied_term5 = pose_w_over_pose_norm2_2 * pose_tx
-    is_tied_so_far6 = is_tied_term5 - pose_y_over_pose_norm2_2 * pose_tz
-    is_tied_factor2 = is_tied_so_far6 + pose_z_over_pose_norm2_2 * pose_ty
-    is_tied_term6 = is_tied_factor2 * pose_w_over_pose_norm2_2
-    is_tied_term7 = pose_w_over_pose_norm2_2 * pose_ty
-    is_tied_so_far7 = is_tied_term7 + pose_x_over_pose_norm2_2 * pose_tz
-    is_tied_factor3 = is_tied_so_far7 - pose_z_over_pose_norm2_2 * pose_tx
-    is_tied_so_far8 = is_tied_factor * pose_x_over_pose_norm2_2 + is_tied_term6
-    is_tied_term8 = pose_w_over_pose_norm2_2 * pose_tz
-    is_tied_so_far9 = is_tied_term8 - pose_x_over_pose_norm2_2 * pose_ty
-    is_tied_factor4 = is_tied_so_far9 + pose_y_over_pose_norm2_2 * pose_tx
-    is_tied_so_far10 = is_tied_so_far8 + is_tied_factor3 * pose_z_over_pose_norm2_2
-    is_tied_numerator = is_tied_so_far10 - is_tied_factor4 * pose_y_over_pose_norm2_2
-    is_tied_so_far11 = is_tied_so_far4 + -(pose_z_over_pose_norm2_2 / is_tied_root)
-    is_tied_term9 = is_tied_factor2 * pose_z_over_pose_norm2_2
-    is_tied_so_far12 = is_tied_factor * pose_y_over_pose_norm2_2 - is_tied_term9
-    is_tied_so_far13 = is_tied_so_far12 + is_tied_factor3 * pose_w_over_pose_norm2_2
-    is_tied_numerator2 = is_tied_so_far13 + is_tied_factor4 * pose_x_over_pose_norm2_2
-    is_tied_so_far14 = is_tied_so_far11 + -(is_tied_numerator / is_tied_denominator)
-    is_tied_term10 = is_tied_factor2 * pose_y_over_pose_norm2_2
-    is_tied_so_far15 = is_tied_factor * pose_z_over_pose_norm2_2 + is_tied_term10
-    is_tied_so_far16 = is_tied_so_far15 - is_tied_factor3 * pose_x_over_pose_norm2_2
-    is_tied_numerator3 = is_tied_so_far16 + is_tied_factor4 * pose_w_over_pose_norm2_2
-    is_tied_so_far17 = is_tied_so_far14 + -(is_tied_numerator2 / is_tied_denominator)
-    is_tied_so_far18 = is_tied_so_far17 + -(is_tied_numerator3 / is_tied_denominator)
-    is_tied = (square2 == 0.0) & (is_tied_so_far18 - is_tied_so_far18 == 0.0)
-    not_is_tied = _xp.logical_not(is_tied)
-    gated_pose_rotation_w = _xp.gate(not_is_tied, pose_w)
-    gated_pose_rotatio_condition = not_is_tied & _xp.logical_not(is_usual)
-    gated_pose_rotation_w2 = _xp.gate(gated_pose_rotatio_condition, pose_w)
-    square_factor = pose_scale * gated_pose_rotation_w2
-    gated_pose_rotation_x = _xp.gate(gated_pose_rotatio_condition, pose_x)
-    scaled_gated_pose_rotation_x = pose_scale * gated_pose_rotation_x
-    square_term = scaled_gated_pose_rotation_x * scaled_gated_pose_rotation_x
-    gated_pose_rotation_y = _xp.gate(gated_pose_rotatio_condition, pose_y)
-    scaled_gated_pose_rotation_y = pose_scale * gated_pose_rotation_y
-    gated_pose_rotation_z = _xp.gate(gated_pose_rotatio_condition, pose_z)
-    scaled_gated_pose_rotation_z = pose_scale * gated_pose_rotation_z
-    square_term2 = scaled_gated_pose_rotation_y * scaled_gated_pose_rotation_y
-    square_term3 = scaled_gated_pose_rotation_z * scaled_gated_pose_rotation_z
-    square_so_far = square_factor * square_factor + square_term
-    square3 = square_so_far + (square_term2 + square_term3)
-    one_or_nan2 = square3 / square3
-    tame_w2 = one_or_nan2 * square_factor
-    value_w = _xp.where(is_usual, gated_pose_rotation_w, tame_w2)
-    gated_condition = not_is_tied & is_usual
-    gated_pose_rotatio_condition2 = is_tied | is_usual
-    gated_pose_rotation_w3 = _xp.gate(gated_pose_rotatio_condition2, pose_w)
-    gated_pose_rotation_x2 = _xp.gate(gated_pose_rotatio_condition2, pose_x)
-    gated_term = gated_pose_rotation_w3 * gated_pose_rotation_w3
-    gated_part = gated_term + gated_pose_rotation_x2 * gated_pose_rotation_x2
-    gated = _xp.gate(gated_condition, gated_part)
-    gated_pose_rotation_y2 = _xp.gate(gated_pose_rotatio_condition2, pose_y)
-    gated_part2 = gated_pose_rotation_y2 * gated_pose_rotation_y2
-    gated2 = _xp.gate(gated_condition, gated_part2)
-    gated_pose_rotation_z2 = _xp.gate(gated_pose_rotatio_condition2, pose_z)
-    gated_part3 = gated_pose_rotation_z2 * gated_pose_rotation_z2
-    gated3 = _xp.gate(gated_condition, gated_part3)
-    tame_x2 = one_or_nan2 * scaled_gated_pose_rotation_x
-    tame_y2 = one_or_nan2 * scaled_gated_pose_rotation_y
-    tame_z2 = one_or_nan2 * scaled_gated_pose_rotation_z
-    square_so_far2 = tame_w2 * tame_w2 + tame_x2 * tame_x2
-    square_part = square_so_far2 + (tame_y2 * tame_y2 + tame_z2 * tame_z2)
-    square4 = _xp.where(is_usual, gated + (gated2 + gated3), square_part)
-    sqrt_square4 = _xp.sqrt(square4)
-    value_w_over_sqrt_square4 = value_w / sqrt_square4
-    gated_pose_rotation_w4 = _xp.gate(is_tied, pose_w)
-    gated4 = _xp.gate(is_tied, gated_part)
-    gated5 = _xp.gate(is_tied, gated_part2)
-    gated6 = _xp.gate(is_tied, gated_part3)
-    result_denominator = gated4 + gated5 + gated6
-    result_factor = gated_pose_rotation_w4 / result_denominator
-    gated_pose_rotation_x3 = _xp.gate(is_tied, pose_x)
-    result_factor2 = gated_pose_rotation_x3 / result_denominator
-    gated_pose_rotation_y3 = _xp.gate(is_tied, pose_y)
-    result_factor3 = gated_pose_rotation_y3 / result_denominator
-    result_so_far = result_factor * result_factor + result_factor2 * result_factor2
-    gated_pose_rotation_z3 = _xp.gate(is_tied, pose_z)
-    result_factor4 = gated_pose_rotation_z3 / result_denominator
-    result_so_far2 = result_so_far + result_factor3 * result_factor3
-    result_denominator2 = result_so_far2 + result_factor4 * result_factor4
-    result_root = _xp.sqrt(result_denominator2)
-    result_w_part = result_factor / result_root
-    result_w_part2 = _xp.with_slope(value_w_over_sqrt_square4, result_w_part)
-    gated_pose_rotation_x4 = _xp.gate(not_is_tied, pose_x)
-    value_x = _xp.where(is_usual, gated_pose_rotation_x4, tame_x2)
-    result_x_part = -(value_x / sqrt_square4)
-    result_x_part2 = _xp.with_slope(result_x_part, -(result_factor2 / result_root))
-    gated_pose_rotation_y4 = _xp.gate(not_is_tied, pose_y)
-    value_y = _xp.where(is_usual, gated_pose_rotation_y4, tame_y2)
-    result_y_part = -(value_y / sqrt_square4)
-    result_y_part2 = _xp.with_slope(result_y_part, -(result_factor3 / result_root))
-    gated_pose_rotation_z4 = _xp.gate(not_is_tied, pose_z)
-    value_z = _xp.where(is_usual, gated_pose_rotation_z4, tame_z2)
-    result_z_part = -(value_z / sqrt_square4)
-    result_z_part2 = _xp.with_slope(result_z_part, -(result_factor4 / result_root))
+    square2 = _xp.where(is_usual, square_so_far + square_term7, tame_norm2)
+    sqrt_square2 = _xp.sqrt(square2)
+    value_x = _xp.where(is_usual, pose_x, tame_x)
+    value_y = _xp.where(is_usual, pose_y, tame_y)
+    value_z = _xp.where(is_usual, pose_z, tame_z)
     value_ww = value_w * value_w
     value_xx = value_x * value_x
     value_yy = value_y * value_y
     value_zz = value_z * value_z
     first = (value_ww + value_xx) - (value_yy + value_zz)
-    once = 1.0 / square4
-    gated_pose_translation_x = _xp.gate(not_is_tied, pose_tx)
+    once = 1.0 / square2
     value_xy = value_x * value_y
     value_wz = value_w * value_z
     twice = 2.0 * once
-    gated_pose_translation_y = _xp.gate(not_is_tied, pose_ty)
-    result_tx_term = (value_xy + value_wz) * twice * gated_pose_translation_y
     value_xz = value_x * value_z
     value_wy = value_w * value_y
-    gated_pose_translation_z = _xp.gate(not_is_tied, pose_tz)
-    result_tx_so_far = first * once * gated_pose_translation_x + result_tx_term
-    result_tx_term2 = (value_xz - value_wy) * twice * gated_pose_translation_z
-    result_tx_part = -(result_tx_so_far + result_tx_term2)
-    gated_pose_translation_x2 = _xp.gate(is_tied, pose_tx)
-    gated_pose_translation_y2 = _xp.gate(is_tied, pose_ty)
-    result_term = result_factor2 * gated_pose_translation_x2
-    gated_pose_translation_z2 = _xp.gate(is_tied, pose_tz)
-    result_so_far3 = result_term + result_factor3 * gated_pose_translation_y2
-    result_factor5 = result_so_far3 + result_factor4 * gated_pose_translation_z2
-    result_term2 = result_factor3 * gated_pose_translation_z2
-    result_so_far4 = result_factor * gated_pose_translation_x2 - result_term2
-    result_factor6 = result_so_far4 + result_factor4 * gated_pose_translation_y2
-    result_term3 = result_factor2 * gated_pose_translation_z2
-    result_so_far5 = result_factor * gated_pose_translation_y2 + result_term3
-    result_factor7 = result_so_far5 - result_factor4 * gated_pose_translation_x2
-    result_tx_so_far2 = result_factor5 * result_factor2 + result_factor6 * result_factor
-    result_term4 = result_factor2 * gated_pose_translation_y2
-    result_so_far6 = result_factor * gated_pose_translation_z2 - result_term4
-    result_factor8 = result_so_far6 + result_factor3 * gated_pose_translation_x2
-    result_tx_so_far3 = result_tx_so_far2 + result_factor7 * result_factor4
-    result_tx_numerator = result_tx_so_far3 - result_factor8 * result_factor3
-    result_tx_part2 = -(result_tx_numerator / result_denominator2)
-    result_tx_part3 = _xp.with_slope(result_tx_part, result_tx_part2)
+    result_tx_so_far = first * once * pose_tx + (value_xy + value_wz) * twice * pose_ty
     ww_minus_xx = value_ww - value_xx
     yy_minus_zz = value_yy - value_zz
     second = ww_minus_xx + yy_minus_zz
-    result_ty_term = (value_xy - value_wz) * twice * gated_pose_translation_x
     value_yz = value_y * value_z
     value_wx = value_w * value_x
-    result_ty_so_far = result_ty_term + second * once * gated_pose_translation_y
-    result_ty_term2 = (value_yz + value_wx) * twice * gated_pose_translation_z
-    result_ty_part = -(result_ty_so_far + result_ty_term2)
-    result_ty_so_far2 = result_factor5 * result_factor3 - result_factor6 * result_factor4
-    result_ty_so_far3 = result_ty_so_far2 + result_factor7 * result_factor
-    result_ty_numerator = result_ty_so_far3 + result_factor8 * result_factor2
-    result_ty_part2 = -(result_ty_numerator / result_denominator2)
-    result_ty_part3 = _xp.with_slope(result_ty_part, result_ty_part2)
-    result_tz_term = (value_xz + value_wy) * twice * gated_pose_translation_x
-    result_tz_term2 = (value_yz - value_wx) * twice * gated_pose_translation_y
+    result_ty_so_far = (value_xy - value_wz) * twice * pose_tx + second * once * pose_ty
+    result_tz_term = (value_xz + value_wy) * twice * pose_tx
     third = ww_minus_xx - yy_minus_zz
-    result_tz_term3 = third * once * gated_pose_translation_z
-    result_tz_part = -(result_tz_term + result_tz_term2 + result_tz_term3)
-    result_tz_so_far = result_factor5 * result_factor4 + result_factor6 * result_factor3
-    result_tz_so_far2 = result_tz_so_far - result_factor7 * result_factor2
-    result_tz_numerator = result_tz_so_far2 + result_factor8 * result_factor
-    result_tz_part2 = -(result_tz_numerator / result_denominator2)
-    result_tz_part3 = _xp.with_slope(result_tz_part, result_tz_part2)
+    result_tz_so_far = result_tz_term + (value_yz - value_wx) * twice * pose_ty
     return (
-        _xp.where(is_tied, result_w_part2, value_w_over_sqrt_square4),
-        _xp.where(is_tied, result_x_part2, result_x_part),
-        _xp.where(is_tied, result_y_part2, result_y_part),
-        _xp.where(is_tied, result_z_part2, result_z_part),
-        _xp.where(is_tied, result_tx_part3, result_tx_part),
-        _xp.where(is_tied, result_ty_part3, result_ty_part),
-        _xp.where(is_tied, result_tz_part3, result_tz_part),
+        value_w / sqrt_square2,
+        -(value_x / sqrt_square2),
+        -(value_y / sqrt_square2),
+        -(value_z / sqrt_square2),
+        -(result_tx_so_far + (value_xz - value_wy) * twice * pose_tz),
+        -(result_ty_so_far + (value_yz + value_wx) * twice * pose_tz),
+        -(result_tz_so_far + third * once * pose_tz),
+    )
+
+
+def pose_inverse__usual_values(_xp: _Any, pose: _Any) -> tuple[_Any, ...]:
+    pose_w = pose[0]
+    pose_x = pose[1]
+    pose_y = pose[2]
+    pose_z = pose[3]
+    pose_tx = pose[4]
+    pose_ty = pose[5]
+    pose_tz = pose[6]
+    pose_ww = pose_w * pose_w
+    pose_xx = pose_x * pose_x
+    pose_wx_norm2 = pose_ww + pose_xx
+    pose_yy = pose_y * pose_y
+    pose_zz = pose_z * pose_z
+    pose_yz_norm2 = pose_yy + pose_zz
+    pose_norm2 = pose_wx_norm2 + pose_yz_norm2
+    pose_norm = _xp.sqrt(pose_norm2)
+    per_pose_norm2 = 1.0 / pose_norm2
+    pose_xy = pose_x * pose_y
+    pose_wz = pose_w * pose_z
+    twice_per_pose_norm2 = 2.0 * per_pose_norm2
+    result_tx_term = (pose_wx_norm2 - pose_yz_norm2) * per_pose_norm2 * pose_tx
+    result_tx_term2 = (pose_xy + pose_wz) * twice_per_pose_norm2 * pose_ty
+    pose_xz = pose_x * pose_z
+    pose_wy = pose_w * pose_y
+    result_tx_term3 = (pose_xz - pose_wy) * twice_per_pose_norm2 * pose_tz
+    pose_ww_minus_pose_xx = pose_ww - pose_xx
+    pose_yy_minus_pose_zz = pose_yy - pose_zz
+    result_ty_factor = (pose_ww_minus_pose_xx + pose_yy_minus_pose_zz) * per_pose_norm2
+    result_ty_term = (pose_xy - pose_wz) * twice_per_pose_norm2 * pose_tx
+    pose_yz = pose_y * pose_z
+    pose_wx = pose_w * pose_x
+    result_ty_term2 = (pose_yz + pose_wx) * twice_per_pose_norm2 * pose_tz
+    result_tz_term = (pose_xz + pose_wy) * twice_per_pose_norm2 * pose_tx
+    result_tz_term2 = (pose_yz - pose_wx) * twice_per_pose_norm2 * pose_ty
+    result_tz_factor = (pose_ww_minus_pose_xx - pose_yy_minus_pose_zz) * per_pose_norm2
+    any_so_far = pose_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        pose_w / pose_norm,
+        -(pose_x / pose_norm),
+        -(pose_y / pose_norm),
+        -(pose_z / pose_norm),
+        -(result_tx_term + result_tx_term2 + result_tx_term3),
+        -(result_ty_term + result_ty_factor * pose_ty + result_ty_term2),
+        -(result_tz_term + result_tz_term2 + result_tz_factor * pose_tz),
+        (_xp.either(1e-60, 1e-7) < pose_norm2) & any_so_far,
+    )
+
+
+def pose_inverse__usual_slopes(_xp: _Any, pose: _Any) -> tuple[_Any, ...]:
+    pose_w = pose[0]
+    pose_x = pose[1]
+    pose_y = pose[2]
+    pose_z = pose[3]
+    pose_tx = pose[4]
+    pose_ty = pose[5]
+    pose_tz = pose[6]
+    pose_ww = pose_w * pose_w
+    pose_xx = pose_x * pose_x
+    pose_wx_norm2 = pose_ww + pose_xx
+    pose_yy = pose_y * pose_y
+    pose_zz = pose_z * pose_z
+    pose_yz_norm2 = pose_yy + pose_zz
+    pose_norm2 = pose_wx_norm2 + pose_yz_norm2
+    pose_norm = _xp.sqrt(pose_norm2)
+    per_pose_norm2 = 1.0 / pose_norm2
+    pose_xy = pose_x * pose_y
+    pose_wz = pose_w * pose_z
+    twice_per_pose_norm2 = 2.0 * per_pose_norm2
+    result_tx_term = (pose_wx_norm2 - pose_yz_norm2) * per_pose_norm2 * pose_tx
+    result_tx_term2 = (pose_xy + pose_wz) * twice_per_pose_norm2 * pose_ty
+    pose_xz = pose_x * pose_z
+    pose_wy = pose_w * pose_y
+    result_tx_term3 = (pose_xz - pose_wy) * twice_per_pose_norm2 * pose_tz
+    pose_ww_minus_pose_xx = pose_ww - pose_xx
+    pose_yy_minus_pose_zz = pose_yy - pose_zz
+    result_ty_factor = (pose_ww_minus_pose_xx + pose_yy_minus_pose_zz) * per_pose_norm2
+    result_ty_term = (pose_xy - pose_wz) * twice_per_pose_norm2 * pose_tx
+    pose_yz = pose_y * pose_z
+    pose_wx = pose_w * pose_x
+    result_ty_term2 = (pose_yz + pose_wx) * twice_per_pose_norm2 * pose_tz
+    result_tz_term = (pose_xz + pose_wy) * twice_per_pose_norm2 * pose_tx
+    result_tz_term2 = (pose_yz - pose_wx) * twice_per_pose_norm2 * pose_ty
+    result_tz_factor = (pose_ww_minus_pose_xx - pose_yy_minus_pose_zz) * per_pose_norm2
+    any_so_far = pose_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        pose_w / pose_norm,
+        -(pose_x / pose_norm),
+        -(pose_y / pose_norm),
+        -(pose_z / pose_norm),
+        -(result_tx_term + result_tx_term2 + result_tx_term3),
+        -(result_ty_term + result_ty_factor * pose_ty + result_ty_term2),
+        -(result_tz_term + result_tz_term2 + result_tz_factor * pose_tz),
+        (_xp.either(1e-60, 1e-7) < pose_norm2) & any_so_far,
     )
 
 
@@ -2131,281 +2334,235 @@ def pose_multiply__slopes(_xp: _Any, a: _Any, b: _Any) -> tuple[_Any, ...]:
     b_ty = b[5]
     b_tz = b[6]
     range_test_part = _xp.either(1e-60, 1e-7)
-    a_wx_norm2 = a_w * a_w + a_x * a_x
-    a_yy = a_y * a_y
-    a_zz = a_z * a_z
-    a_norm2 = a_wx_norm2 + (a_yy + a_zz)
+    a_norm2 = (a_w * a_w + a_x * a_x) + (a_y * a_y + a_z * a_z)
     range_test_part2 = _xp.either(1e60, 10000000.0)
     is_usual = (range_test_part < a_norm2) & (a_norm2 < range_test_part2)
     a_scale = _xp.binary_scale((a_w, a_x, a_y, a_z))
-    scaled_a_w = a_scale * a_w
-    scaled_a_x = a_scale * a_x
-    scaled_a_y = a_scale * a_y
-    scaled_a_z = a_scale * a_z
-    scaled_a_wx_norm2 = scaled_a_w * scaled_a_w + scaled_a_x * scaled_a_x
-    scaled_a_yz_norm2 = scaled_a_y * scaled_a_y + scaled_a_z * scaled_a_z
-    square = scaled_a_wx_norm2 + scaled_a_yz_norm2
+    not_is_usual = _xp.logical_not(is_usual)
+    gated_a_rotation_w = _xp.gate(not_is_usual, a_w)
+    scaled_gated_a_rotation_w = a_scale * gated_a_rotation_w
+    gated_a_rotation_x = _xp.gate(not_is_usual, a_x)
+    scaled_gated_a_rotation_x = a_scale * gated_a_rotation_x
+    square_term = scaled_gated_a_rotation_w * scaled_gated_a_rotation_w
+    gated_a_rotation_y = _xp.gate(not_is_usual, a_y)
+    scaled_gated_a_rotation_y = a_scale * gated_a_rotation_y
+    gated_a_rotation_z = _xp.gate(not_is_usual, a_z)
+    scaled_gated_a_rotation_z = a_scale * gated_a_rotation_z
+    square_term2 = scaled_gated_a_rotation_y * scaled_gated_a_rotation_y
+    square_term3 = square_term2 + scaled_gated_a_rotation_z * scaled_gated_a_rotation_z
+    square_so_far = square_term + scaled_gated_a_rotation_x * scaled_gated_a_rotation_x
+    square = square_so_far + square_term3
     one_or_nan = square / square
-    tame_w = one_or_nan * scaled_a_w
+    tame_w = one_or_nan * scaled_gated_a_rotation_w
     w = _xp.where(is_usual, a_w, tame_w)
     b_norm2 = (b_w * b_w + b_x * b_x) + (b_y * b_y + b_z * b_z)
     is_usual2 = (range_test_part < b_norm2) & (b_norm2 < range_test_part2)
     b_scale = _xp.binary_scale((b_w, b_x, b_y, b_z))
-    scaled_b_w = b_scale * b_w
-    scaled_b_x = b_scale * b_x
-    scaled_b_y = b_scale * b_y
-    scaled_b_z = b_scale * b_z
-    scaled_b_wx_norm2 = scaled_b_w * scaled_b_w + scaled_b_x * scaled_b_x
-    scaled_b_yz_norm2 = scaled_b_y * scaled_b_y + scaled_b_z * scaled_b_z
-    square2 = scaled_b_wx_norm2 + scaled_b_yz_norm2
+    not_is_usual2 = _xp.logical_not(is_usual2)
+    gated_b_rotation_w = _xp.gate(not_is_usual2, b_w)
+    scaled_gated_b_rotation_w = b_scale * gated_b_rotation_w
+    gated_b_rotation_x = _xp.gate(not_is_usual2, b_x)
+    scaled_gated_b_rotation_x = b_scale * gated_b_rotation_x
+    square_term4 = scaled_gated_b_rotation_w * scaled_gated_b_rotation_w
+    gated_b_rotation_y = _xp.gate(not_is_usual2, b_y)
+    scaled_gated_b_rotation_y = b_scale * gated_b_rotation_y
+    gated_b_rotation_z = _xp.gate(not_is_usual2, b_z)
+    scaled_gated_b_rotation_z = b_scale * gated_b_rotation_z
+    square_term5 = scaled_gated_b_rotation_y * scaled_gated_b_rotation_y
+    square_so_far2 = square_term4 + scaled_gated_b_rotation_x * scaled_gated_b_rotation_x
+    square_term6 = square_term5 + scaled_gated_b_rotation_z * scaled_gated_b_rotation_z
+    square2 = square_so_far2 + square_term6
     one_or_nan2 = square2 / square2
-    tame_w2 = one_or_nan2 * scaled_b_w
+    tame_w2 = one_or_nan2 * scaled_gated_b_rotation_w
     safe_b_w = _xp.where(is_usual2, b_w, tame_w2)
-    tame_x = one_or_nan * scaled_a_x
+    tame_x = one_or_nan * scaled_gated_a_rotation_x
     x = _xp.where(is_usual, a_x, tame_x)
-    tame_x2 = one_or_nan2 * scaled_b_x
+    tame_x2 = one_or_nan2 * scaled_gated_b_rotation_x
     safe_b_x = _xp.where(is_usual2, b_x, tame_x2)
-    tame_y = one_or_nan * scaled_a_y
+    tame_y = one_or_nan * scaled_gated_a_rotation_y
     y = _xp.where(is_usual, a_y, tame_y)
-    tame_y2 = one_or_nan2 * scaled_b_y
+    tame_y2 = one_or_nan2 * scaled_gated_b_rotation_y
     safe_b_y = _xp.where(is_usual2, b_y, tame_y2)
-    tame_z = one_or_nan * scaled_a_z
+    tame_z = one_or_nan * scaled_gated_a_rotation_z
     z = _xp.where(is_usual, a_z, tame_z)
-    tame_z2 = one_or_nan2 * scaled_b_z
+    tame_z2 = one_or_nan2 * scaled_gated_b_rotation_z
     safe_b_z = _xp.where(is_usual2, b_z, tame_z2)
     turn_w = w * safe_b_w - x * safe_b_x - y * safe_b_y - z * safe_b_z
     turn_x = w * safe_b_x + x * safe_b_w + y * safe_b_z - z * safe_b_y
     turn_y = w * safe_b_y - x * safe_b_z + y * safe_b_w + z * safe_b_x
     turn_z = w * safe_b_z + x * safe_b_y - y * safe_b_x + z * safe_b_w
     turn_wx_norm2 = turn_w * turn_w + turn_x * turn_x
-    is_tied_numerator = a_w * b_w - a_x * b_x - a_y * b_y - a_z * b_z
-    is_tied_numerator2 = a_w * b_x + a_x * b_w + a_y * b_z - a_z * b_y
-    is_tied_term = is_tied_numerator2 * is_tied_numerator2
-    is_tied_numerator3 = a_w * b_y - a_x * b_z + a_y * b_w + a_z * b_x
-    is_tied_so_far = is_tied_numerator * is_tied_numerator + is_tied_term
-    is_tied_numerator4 = a_w * b_z + a_x * b_y - a_y * b_x + a_z * b_w
-    is_tied_so_far2 = is_tied_so_far + is_tied_numerator3 * is_tied_numerator3
-    is_tied_root = _xp.sqrt(is_tied_so_far2 + is_tied_numerator4 * is_tied_numerator4)
-    is_tied_so_far3 = is_tied_numerator / is_tied_root + is_tied_numerator2 / is_tied_root
-    is_tied_so_far4 = is_tied_so_far3 + is_tied_numerator3 / is_tied_root
-    is_tied_factor = a_x * b_tx + a_y * b_ty + a_z * b_tz
-    is_tied_factor2 = a_w * b_tx + a_y * b_tz - a_z * b_ty
-    is_tied_factor3 = a_w * b_ty - a_x * b_tz + a_z * b_tx
-    is_tied_factor4 = a_w * b_tz + a_x * b_ty - a_y * b_tx
-    is_tied_so_far5 = is_tied_factor * a_x + is_tied_factor2 * a_w - is_tied_factor3 * a_z
-    a_norm2_2 = a_wx_norm2 + a_yy + a_zz
-    is_tied_term2 = (is_tied_so_far5 + is_tied_factor4 * a_y) / a_norm2_2 + a_tx
-    is_tied_so_far6 = is_tied_factor * a_y + is_tied_factor2 * a_z + is_tied_factor3 * a_w
-    is_tied_so_far7 = is_tied_so_far4 + is_tied_numerator4 / is_tied_root + is_tied_term2
-    is_tied_term3 = (is_tied_so_far6 - is_tied_factor4 * a_x) / a_norm2_2 + a_ty
-    is_tied_so_far8 = is_tied_factor * a_z - is_tied_factor2 * a_y + is_tied_factor3 * a_x
-    is_tied_term4 = (is_tied_so_far8 + is_tied_factor4 * a_w) / a_norm2_2 + a_tz
-    is_tied_so_far9 = is_tied_so_far7 + is_tied_term3 + is_tied_term4
-    turn_norm2_is_zero = turn_wx_norm2 + (turn_y * turn_y + turn_z * turn_z) == 0.0
-    is_tied = turn_norm2_is_zero & (is_tied_so_far9 - is_tied_so_far9 == 0.0)
-    not_is_tied = _xp.logical_not(is_tied)
-    gated_a_rotation_w = _xp.gate(not_is_tied, a_w)
-    gated_a_rotation_condition = not_is_tied & _xp.logical_not(is_usual)
-    gated_a_rotation_w2 = _xp.gate(gated_a_rotation_condition, a_w)
-    scaled_gated_a_rotation_w2 = a_scale * gated_a_rotation_w2
-    gated_a_rotation_x = _xp.gate(gated_a_rotation_condition, a_x)
-    scaled_gated_a_rotation_x = a_scale * gated_a_rotation_x
-    square_term = scaled_gated_a_rotation_w2 * scaled_gated_a_rotation_w2
-    gated_a_rotation_y = _xp.gate(gated_a_rotation_condition, a_y)
-    scaled_gated_a_rotation_y = a_scale * gated_a_rotation_y
-    gated_a_rotation_z = _xp.gate(gated_a_rotation_condition, a_z)
-    scaled_gated_a_rotation_z = a_scale * gated_a_rotation_z
-    square_term2 = scaled_gated_a_rotation_y * scaled_gated_a_rotation_y
-    square_term3 = square_term2 + scaled_gated_a_rotation_z * scaled_gated_a_rotation_z
-    square_so_far = square_term + scaled_gated_a_rotation_x * scaled_gated_a_rotation_x
-    square3 = square_so_far + square_term3
-    one_or_nan3 = square3 / square3
-    tame_w3 = one_or_nan3 * scaled_gated_a_rotation_w2
-    w2 = _xp.where(is_usual, gated_a_rotation_w, tame_w3)
-    gated_b_rotation_w = _xp.gate(not_is_tied, b_w)
-    gated_b_rotation_condition = not_is_tied & _xp.logical_not(is_usual2)
-    gated_b_rotation_w2 = _xp.gate(gated_b_rotation_condition, b_w)
-    scaled_gated_b_rotation_w2 = b_scale * gated_b_rotation_w2
-    gated_b_rotation_x = _xp.gate(gated_b_rotation_condition, b_x)
-    scaled_gated_b_rotation_x = b_scale * gated_b_rotation_x
-    square_term4 = scaled_gated_b_rotation_w2 * scaled_gated_b_rotation_w2
-    gated_b_rotation_y = _xp.gate(gated_b_rotation_condition, b_y)
-    scaled_gated_b_rotation_y = b_scale * gated_b_rotation_y
-    gated_b_rotation_z = _xp.gate(gated_b_rotation_condition, b_z)
-    scaled_gated_b_rotation_z = b_scale * gated_b_rotation_z
-    square_term5 = scaled_gated_b_rotation_y * scaled_gated_b_rotation_y
-    square_so_far2 = square_term4 + scaled_gated_b_rotation_x * scaled_gated_b_rotation_x
-    square_term6 = square_term5 + scaled_gated_b_rotation_z * scaled_gated_b_rotation_z
-    square4 = square_so_far2 + square_term6
-    one_or_nan4 = square4 / square4
-    tame_w4 = one_or_nan4 * scaled_gated_b_rotation_w2
-    safe_gated_b_rotation_w = _xp.where(is_usual2, gated_b_rotation_w, tame_w4)
-    gated_a_rotation_x2 = _xp.gate(not_is_tied, a_x)
-    tame_x3 = one_or_nan3 * scaled_gated_a_rotation_x
-    x2 = _xp.where(is_usual, gated_a_rotation_x2, tame_x3)
-    gated_b_rotation_x2 = _xp.gate(not_is_tied, b_x)
-    tame_x4 = one_or_nan4 * scaled_gated_b_rotation_x
-    safe_gated_b_rotation_x2 = _xp.where(is_usual2, gated_b_rotation_x2, tame_x4)
-    gated_a_rotation_y2 = _xp.gate(not_is_tied, a_y)
-    tame_y3 = one_or_nan3 * scaled_gated_a_rotation_y
-    y2 = _xp.where(is_usual, gated_a_rotation_y2, tame_y3)
-    gated_b_rotation_y2 = _xp.gate(not_is_tied, b_y)
-    tame_y4 = one_or_nan4 * scaled_gated_b_rotation_y
-    safe_gated_b_rotation_y2 = _xp.where(is_usual2, gated_b_rotation_y2, tame_y4)
-    turn_w_so_far = w2 * safe_gated_b_rotation_w - x2 * safe_gated_b_rotation_x2
-    gated_a_rotation_z2 = _xp.gate(not_is_tied, a_z)
-    tame_z3 = one_or_nan3 * scaled_gated_a_rotation_z
-    z2 = _xp.where(is_usual, gated_a_rotation_z2, tame_z3)
-    gated_b_rotation_z2 = _xp.gate(not_is_tied, b_z)
-    tame_z4 = one_or_nan4 * scaled_gated_b_rotation_z
-    safe_gated_b_rotation_z2 = _xp.where(is_usual2, gated_b_rotation_z2, tame_z4)
-    turn_w_so_far2 = turn_w_so_far - y2 * safe_gated_b_rotation_y2
-    turn_w2 = turn_w_so_far2 - z2 * safe_gated_b_rotation_z2
-    turn_x_so_far = w2 * safe_gated_b_rotation_x2 + x2 * safe_gated_b_rotation_w
-    turn_x_so_far2 = turn_x_so_far + y2 * safe_gated_b_rotation_z2
-    turn_x2 = turn_x_so_far2 - z2 * safe_gated_b_rotation_y2
-    turn_y_so_far = w2 * safe_gated_b_rotation_y2 - x2 * safe_gated_b_rotation_z2
-    turn_y_so_far2 = turn_y_so_far + y2 * safe_gated_b_rotation_w
-    turn_y2 = turn_y_so_far2 + z2 * safe_gated_b_rotation_x2
-    turn_z_so_far = w2 * safe_gated_b_rotation_z2 + x2 * safe_gated_b_rotation_y2
-    turn_z_so_far2 = turn_z_so_far - y2 * safe_gated_b_rotation_x2
-    turn_z2 = turn_z_so_far2 + z2 * safe_gated_b_rotation_w
-    result_so_far = turn_w2 * turn_w2 + turn_x2 * turn_x2
-    result_root = _xp.sqrt(result_so_far + (turn_y2 * turn_y2 + turn_z2 * turn_z2))
-    result_w_part = turn_w2 / result_root
-    gated_a_rotation_w3 = _xp.gate(is_tied, a_w)
-    gated_b_rotation_w3 = _xp.gate(is_tied, b_w)
-    gated_a_rotation_x3 = _xp.gate(is_tied, a_x)
-    gated_b_rotation_x3 = _xp.gate(is_tied, b_x)
-    result_term = gated_a_rotation_w3 * gated_b_rotation_w3
-    gated_a_rotation_y3 = _xp.gate(is_tied, a_y)
-    gated_b_rotation_y3 = _xp.gate(is_tied, b_y)
-    result_so_far2 = result_term - gated_a_rotation_x3 * gated_b_rotation_x3
-    gated_a_rotation_z3 = _xp.gate(is_tied, a_z)
-    gated_b_rotation_z3 = _xp.gate(is_tied, b_z)
-    result_so_far3 = result_so_far2 - gated_a_rotation_y3 * gated_b_rotation_y3
-    result_numerator = result_so_far3 - gated_a_rotation_z3 * gated_b_rotation_z3
-    result_term2 = gated_a_rotation_w3 * gated_b_rotation_x3
-    result_so_far4 = result_term2 + gated_a_rotation_x3 * gated_b_rotation_w3
-    result_so_far5 = result_so_far4 + gated_a_rotation_y3 * gated_b_rotation_z3
-    result_numerator2 = result_so_far5 - gated_a_rotation_z3 * gated_b_rotation_y3
-    result_term3 = result_numerator2 * result_numerator2
-    result_term4 = gated_a_rotation_w3 * gated_b_rotation_y3
-    result_so_far6 = result_term4 - gated_a_rotation_x3 * gated_b_rotation_z3
-    result_so_far7 = result_so_far6 + gated_a_rotation_y3 * gated_b_rotation_w3
-    result_numerator3 = result_so_far7 + gated_a_rotation_z3 * gated_b_rotation_x3
-    result_so_far8 = result_numerator * result_numerator + result_term3
-    result_term5 = gated_a_rotation_w3 * gated_b_rotation_z3
-    result_so_far9 = result_term5 + gated_a_rotation_x3 * gated_b_rotation_y3
-    result_so_far10 = result_so_far9 - gated_a_rotation_y3 * gated_b_rotation_x3
-    result_numerator4 = result_so_far10 + gated_a_rotation_z3 * gated_b_rotation_w3
-    result_so_far11 = result_so_far8 + result_numerator3 * result_numerator3
-    result_root2 = _xp.sqrt(result_so_far11 + result_numerator4 * result_numerator4)
-    result_w_part2 = _xp.with_slope(result_w_part, result_numerator / result_root2)
-    result_x_part = turn_x2 / result_root
-    result_x_part2 = _xp.with_slope(result_x_part, result_numerator2 / result_root2)
-    result_y_part = turn_y2 / result_root
-    result_y_part2 = _xp.with_slope(result_y_part, result_numerator3 / result_root2)
-    result_z_part = turn_z2 / result_root
-    result_z_part2 = _xp.with_slope(result_z_part, result_numerator4 / result_root2)
-    w2_squared = w2 * w2
-    x2_squared = x2 * x2
-    y2_squared = y2 * y2
-    z2_squared = z2 * z2
-    first = (w2_squared + x2_squared) - (y2_squared + z2_squared)
-    gated_condition = not_is_tied & is_usual
-    gated_a_rotation_condition2 = is_tied | is_usual
-    gated_a_rotation_w4 = _xp.gate(gated_a_rotation_condition2, a_w)
-    gated_a_rotation_x4 = _xp.gate(gated_a_rotation_condition2, a_x)
-    gated_a_rotation_w4_squared = gated_a_rotation_w4 * gated_a_rotation_w4
-    gated_a_rotation_x4_squared = gated_a_rotation_x4 * gated_a_rotation_x4
-    gated_part = gated_a_rotation_w4_squared + gated_a_rotation_x4_squared
-    gated = _xp.gate(gated_condition, gated_part)
-    gated_a_rotation_y4 = _xp.gate(gated_a_rotation_condition2, a_y)
-    gated_a_rotation_y4_squared = gated_a_rotation_y4 * gated_a_rotation_y4
-    gated2 = _xp.gate(gated_condition, gated_a_rotation_y4_squared)
-    gated_a_rotation_z4 = _xp.gate(gated_a_rotation_condition2, a_z)
-    gated_a_rotation_z4_squared = gated_a_rotation_z4 * gated_a_rotation_z4
-    gated3 = _xp.gate(gated_condition, gated_a_rotation_z4_squared)
-    square_so_far3 = tame_w3 * tame_w3 + tame_x3 * tame_x3
-    square_part = square_so_far3 + (tame_y3 * tame_y3 + tame_z3 * tame_z3)
-    square5 = _xp.where(is_usual, gated + (gated2 + gated3), square_part)
-    once = 1.0 / square5
-    gated_b_translation_x = _xp.gate(not_is_tied, b_tx)
-    x2_y2 = x2 * y2
-    w2_z2 = w2 * z2
+    turn_norm = _xp.sqrt(turn_wx_norm2 + (turn_y * turn_y + turn_z * turn_z))
+    ww = w * w
+    xx = x * x
+    yy = y * y
+    zz = z * z
+    first = (ww + xx) - (yy + zz)
+    gated_a_rotation_w2 = _xp.gate(is_usual, a_w)
+    gated_a_rotation_x2 = _xp.gate(is_usual, a_x)
+    gated_a_rotation_w2_squared = gated_a_rotation_w2 * gated_a_rotation_w2
+    gated_a_rotation_x2_squared = gated_a_rotation_x2 * gated_a_rotation_x2
+    gated_a_rotation_y2 = _xp.gate(is_usual, a_y)
+    gated_a_rotation_z2 = _xp.gate(is_usual, a_z)
+    gated_a_rotation_y2_squared = gated_a_rotation_y2 * gated_a_rotation_y2
+    gated_a_rotation_z2_squared = gated_a_rotation_z2 * gated_a_rotation_z2
+    square_so_far3 = gated_a_rotation_w2_squared + gated_a_rotation_x2_squared
+    square_term7 = gated_a_rotation_y2_squared + gated_a_rotation_z2_squared
+    tame_wx_norm2 = tame_w * tame_w + tame_x * tame_x
+    tame_norm2 = tame_wx_norm2 + (tame_y * tame_y + tame_z * tame_z)
+    square3 = _xp.where(is_usual, square_so_far3 + square_term7, tame_norm2)
+    once = 1.0 / square3
+    xy = x * y
+    wz = w * z
     twice = 2.0 * once
-    gated_b_translation_y = _xp.gate(not_is_tied, b_ty)
-    place_x_term = (x2_y2 - w2_z2) * twice * gated_b_translation_y
-    x2_z2 = x2 * z2
-    w2_y2 = w2 * y2
-    gated_b_translation_z = _xp.gate(not_is_tied, b_tz)
-    place_x_so_far = first * once * gated_b_translation_x + place_x_term
-    safe_one = _xp.where(is_usual2, 1.0, one_or_nan4)
-    gated_a_translation_x = _xp.gate(not_is_tied, a_tx)
-    place_x_so_far2 = place_x_so_far + (x2_z2 + w2_y2) * twice * gated_b_translation_z
-    place_x = place_x_so_far2 + safe_one * gated_a_translation_x
-    gated_b_translation_x2 = _xp.gate(is_tied, b_tx)
-    gated_b_translation_y2 = _xp.gate(is_tied, b_ty)
-    result_term6 = gated_a_rotation_x3 * gated_b_translation_x2
-    gated_b_translation_z2 = _xp.gate(is_tied, b_tz)
-    result_so_far12 = result_term6 + gated_a_rotation_y3 * gated_b_translation_y2
-    result_factor = result_so_far12 + gated_a_rotation_z3 * gated_b_translation_z2
-    result_term7 = gated_a_rotation_w3 * gated_b_translation_x2
-    result_so_far13 = result_term7 + gated_a_rotation_y3 * gated_b_translation_z2
-    result_factor2 = result_so_far13 - gated_a_rotation_z3 * gated_b_translation_y2
-    result_tx_term = result_factor2 * gated_a_rotation_w3
-    result_term8 = gated_a_rotation_w3 * gated_b_translation_y2
-    result_so_far14 = result_term8 - gated_a_rotation_x3 * gated_b_translation_z2
-    result_factor3 = result_so_far14 + gated_a_rotation_z3 * gated_b_translation_x2
-    result_tx_so_far = result_factor * gated_a_rotation_x3 + result_tx_term
-    result_term9 = gated_a_rotation_w3 * gated_b_translation_z2
-    result_so_far15 = result_term9 + gated_a_rotation_x3 * gated_b_translation_y2
-    result_factor4 = result_so_far15 - gated_a_rotation_y3 * gated_b_translation_x2
-    result_tx_so_far2 = result_tx_so_far - result_factor3 * gated_a_rotation_z3
-    gated4 = _xp.gate(is_tied, gated_part)
-    gated5 = _xp.gate(is_tied, gated_a_rotation_y4_squared)
-    gated6 = _xp.gate(is_tied, gated_a_rotation_z4_squared)
-    result_denominator = gated4 + gated5 + gated6
-    result_tx_numerator = result_tx_so_far2 + result_factor4 * gated_a_rotation_y3
-    gated_a_translation_x2 = _xp.gate(is_tied, a_tx)
-    result_tx_part = result_tx_numerator / result_denominator + gated_a_translation_x2
-    ww_minus_xx = w2_squared - x2_squared
-    yy_minus_zz = y2_squared - z2_squared
+    xz = x * z
+    wy = w * y
+    place_x_so_far = first * once * b_tx + (xy - wz) * twice * b_ty
+    safe_one = _xp.where(is_usual2, 1.0, one_or_nan2)
+    ww_minus_xx = ww - xx
+    yy_minus_zz = yy - zz
     second = ww_minus_xx + yy_minus_zz
-    place_y_term = (x2_y2 + w2_z2) * twice * gated_b_translation_x
-    y2_z2 = y2 * z2
-    w2_x2 = w2 * x2
-    place_y_so_far = place_y_term + second * once * gated_b_translation_y
-    gated_a_translation_y = _xp.gate(not_is_tied, a_ty)
-    place_y_so_far2 = place_y_so_far + (y2_z2 - w2_x2) * twice * gated_b_translation_z
-    place_y = place_y_so_far2 + safe_one * gated_a_translation_y
-    result_ty_term = result_factor2 * gated_a_rotation_z3
-    result_ty_so_far = result_factor * gated_a_rotation_y3 + result_ty_term
-    result_ty_so_far2 = result_ty_so_far + result_factor3 * gated_a_rotation_w3
-    result_ty_numerator = result_ty_so_far2 - result_factor4 * gated_a_rotation_x3
-    gated_a_translation_y2 = _xp.gate(is_tied, a_ty)
-    result_ty_part = result_ty_numerator / result_denominator + gated_a_translation_y2
-    place_z_term = (x2_z2 - w2_y2) * twice * gated_b_translation_x
+    yz = y * z
+    wx = w * x
+    place_y_so_far = (xy + wz) * twice * b_tx + second * once * b_ty
     third = ww_minus_xx - yy_minus_zz
-    place_z_so_far = place_z_term + (y2_z2 + w2_x2) * twice * gated_b_translation_y
-    gated_a_translation_z = _xp.gate(not_is_tied, a_tz)
-    place_z_so_far2 = place_z_so_far + third * once * gated_b_translation_z
-    place_z = place_z_so_far2 + safe_one * gated_a_translation_z
-    result_tz_term = result_factor2 * gated_a_rotation_y3
-    result_tz_so_far = result_factor * gated_a_rotation_z3 - result_tz_term
-    result_tz_so_far2 = result_tz_so_far + result_factor3 * gated_a_rotation_x3
-    result_tz_numerator = result_tz_so_far2 + result_factor4 * gated_a_rotation_w3
-    gated_a_translation_z2 = _xp.gate(is_tied, a_tz)
-    result_tz_part = result_tz_numerator / result_denominator + gated_a_translation_z2
+    place_z_so_far = (xz - wy) * twice * b_tx + (yz + wx) * twice * b_ty
     return (
-        _xp.where(is_tied, result_w_part2, result_w_part),
-        _xp.where(is_tied, result_x_part2, result_x_part),
-        _xp.where(is_tied, result_y_part2, result_y_part),
-        _xp.where(is_tied, result_z_part2, result_z_part),
-        _xp.where(is_tied, _xp.with_slope(place_x, result_tx_part), place_x),
-        _xp.where(is_tied, _xp.with_slope(place_y, result_ty_part), place_y),
-        _xp.where(is_tied, _xp.with_slope(place_z, result_tz_part), place_z),
+        turn_w / turn_norm,
+        turn_x / turn_norm,
+        turn_y / turn_norm,
+        turn_z / turn_norm,
+        place_x_so_far + (xz + wy) * twice * b_tz + safe_one * a_tx,
+        place_y_so_far + (yz - wx) * twice * b_tz + safe_one * a_ty,
+        place_z_so_far + third * once * b_tz + safe_one * a_tz,
+    )
+
+
+def pose_multiply__usual_values(_xp: _Any, a: _Any, b: _Any) -> tuple[_Any, ...]:
+    a_w = a[0]
+    a_x = a[1]
+    a_y = a[2]
+    a_z = a[3]
+    a_tx = a[4]
+    a_ty = a[5]
+    a_tz = a[6]
+    b_w = b[0]
+    b_x = b[1]
+    b_y = b[2]
+    b_z = b[3]
+    b_tx = b[4]
+    b_ty = b[5]
+    b_tz = b[6]
+    result_numerator = a_w * b_w - a_x * b_x - a_y * b_y - a_z * b_z
+    result_numerator2 = a_w * b_x + a_x * b_w + a_y * b_z - a_z * b_y
+    result_term = result_numerator2 * result_numerator2
+    result_numerator3 = a_w * b_y - a_x * b_z + a_y * b_w + a_z * b_x
+    result_numerator4 = a_w * b_z + a_x * b_y - a_y * b_x + a_z * b_w
+    result_term2 = result_numerator3 * result_numerator3
+    result_term3 = result_term2 + result_numerator4 * result_numerator4
+    result_radicand = result_numerator * result_numerator + result_term + result_term3
+    result_root = _xp.sqrt(result_radicand)
+    a_ww = a_w * a_w
+    a_xx = a_x * a_x
+    a_wx_norm2 = a_ww + a_xx
+    a_yy = a_y * a_y
+    a_zz = a_z * a_z
+    a_yz_norm2 = a_yy + a_zz
+    a_norm2 = a_wx_norm2 + a_yz_norm2
+    per_a_norm2 = 1.0 / a_norm2
+    a_xy = a_x * a_y
+    a_wz = a_w * a_z
+    twice_per_a_norm2 = 2.0 * per_a_norm2
+    result_tx_term = (a_wx_norm2 - a_yz_norm2) * per_a_norm2 * b_tx
+    a_xz = a_x * a_z
+    a_wy = a_w * a_y
+    result_tx_so_far = result_tx_term + (a_xy - a_wz) * twice_per_a_norm2 * b_ty
+    a_ww_minus_a_xx = a_ww - a_xx
+    a_yy_minus_a_zz = a_yy - a_zz
+    result_ty_term = (a_ww_minus_a_xx + a_yy_minus_a_zz) * per_a_norm2 * b_ty
+    a_yz = a_y * a_z
+    a_wx = a_w * a_x
+    result_ty_so_far = (a_xy + a_wz) * twice_per_a_norm2 * b_tx + result_ty_term
+    result_tz_term = (a_xz - a_wy) * twice_per_a_norm2 * b_tx
+    result_tz_so_far = result_tz_term + (a_yz + a_wx) * twice_per_a_norm2 * b_ty
+    result_tz_term2 = (a_ww_minus_a_xx - a_yy_minus_a_zz) * per_a_norm2 * b_tz
+    any_so_far = _xp.either(1e-60, 1e-7)
+    b_norm2 = (b_w * b_w + b_x * b_x) + (b_y * b_y + b_z * b_z)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    is_usual = (any_so_far < b_norm2) & (b_norm2 < any_so_far2)
+    return (
+        result_numerator / result_root,
+        result_numerator2 / result_root,
+        result_numerator3 / result_root,
+        result_numerator4 / result_root,
+        result_tx_so_far + (a_xz + a_wy) * twice_per_a_norm2 * b_tz + a_tx,
+        result_ty_so_far + (a_yz - a_wx) * twice_per_a_norm2 * b_tz + a_ty,
+        result_tz_so_far + result_tz_term2 + a_tz,
+        is_usual & (any_so_far < a_norm2) & (a_norm2 < any_so_far2),
+    )
+
+
+def pose_multiply__usual_slopes(_xp: _Any, a: _Any, b: _Any) -> tuple[_Any, ...]:
+    a_w = a[0]
+    a_x = a[1]
+    a_y = a[2]
+    a_z = a[3]
+    a_tx = a[4]
+    a_ty = a[5]
+    a_tz = a[6]
+    b_w = b[0]
+    b_x = b[1]
+    b_y = b[2]
+    b_z = b[3]
+    b_tx = b[4]
+    b_ty = b[5]
+    b_tz = b[6]
+    result_numerator = a_w * b_w - a_x * b_x - a_y * b_y - a_z * b_z
+    result_numerator2 = a_w * b_x + a_x * b_w + a_y * b_z - a_z * b_y
+    result_term = result_numerator2 * result_numerator2
+    result_numerator3 = a_w * b_y - a_x * b_z + a_y * b_w + a_z * b_x
+    result_numerator4 = a_w * b_z + a_x * b_y - a_y * b_x + a_z * b_w
+    result_term2 = result_numerator3 * result_numerator3
+    result_term3 = result_term2 + result_numerator4 * result_numerator4
+    result_radicand = result_numerator * result_numerator + result_term + result_term3
+    result_root = _xp.sqrt(result_radicand)
+    a_ww = a_w * a_w
+    a_xx = a_x * a_x
+    a_wx_norm2 = a_ww + a_xx
+    a_yy = a_y * a_y
+    a_zz = a_z * a_z
+    a_yz_norm2 = a_yy + a_zz
+    a_norm2 = a_wx_norm2 + a_yz_norm2
+    per_a_norm2 = 1.0 / a_norm2
+    a_xy = a_x * a_y
+    a_wz = a_w * a_z
+    twice_per_a_norm2 = 2.0 * per_a_norm2
+    result_tx_term = (a_wx_norm2 - a_yz_norm2) * per_a_norm2 * b_tx
+    a_xz = a_x * a_z
+    a_wy = a_w * a_y
+    result_tx_so_far = result_tx_term + (a_xy - a_wz) * twice_per_a_norm2 * b_ty
+    a_ww_minus_a_xx = a_ww - a_xx
+    a_yy_minus_a_zz = a_yy - a_zz
+    result_ty_term = (a_ww_minus_a_xx + a_yy_minus_a_zz) * per_a_norm2 * b_ty
+    a_yz = a_y * a_z
+    a_wx = a_w * a_x
+    result_ty_so_far = (a_xy + a_wz) * twice_per_a_norm2 * b_tx + result_ty_term
+    result_tz_term = (a_xz - a_wy) * twice_per_a_norm2 * b_tx
+    result_tz_so_far = result_tz_term + (a_yz + a_wx) * twice_per_a_norm2 * b_ty
+    result_tz_term2 = (a_ww_minus_a_xx - a_yy_minus_a_zz) * per_a_norm2 * b_tz
+    any_so_far = _xp.either(1e-60, 1e-7)
+    b_norm2 = (b_w * b_w + b_x * b_x) + (b_y * b_y + b_z * b_z)
+    any_so_far2 = _xp.either(1e60, 10000000.0)
+    is_usual = (any_so_far < b_norm2) & (b_norm2 < any_so_far2)
+    return (
+        result_numerator / result_root,
+        result_numerator2 / result_root,
+        result_numerator3 / result_root,
+        result_numerator4 / result_root,
+        result_tx_so_far + (a_xz + a_wy) * twice_per_a_norm2 * b_tz + a_tx,
+        result_ty_so_far + (a_yz - a_wx) * twice_per_a_norm2 * b_tz + a_ty,
+        result_tz_so_far + result_tz_term2 + a_tz,
+        is_usual & (any_so_far < a_norm2) & (a_norm2 < any_so_far2),
     )
 
 
@@ -2566,6 +2723,100 @@ def pose_to_matrix__slopes(_xp: _Any, pose: _Any) -> tuple[_Any, ...]:
     )
 
 
+def pose_to_matrix__usual_values(_xp: _Any, pose: _Any) -> tuple[_Any, ...]:
+    pose_w = pose[0]
+    pose_x = pose[1]
+    pose_y = pose[2]
+    pose_z = pose[3]
+    pose_tx = pose[4]
+    pose_ty = pose[5]
+    pose_tz = pose[6]
+    pose_ww = pose_w * pose_w
+    pose_xx = pose_x * pose_x
+    pose_wx_norm2 = pose_ww + pose_xx
+    pose_yy = pose_y * pose_y
+    pose_zz = pose_z * pose_z
+    pose_yz_norm2 = pose_yy + pose_zz
+    pose_norm2 = pose_wx_norm2 + pose_yz_norm2
+    per_pose_norm2 = 1.0 / pose_norm2
+    pose_xy = pose_x * pose_y
+    pose_wz = pose_w * pose_z
+    twice_per_pose_norm2 = 2.0 * per_pose_norm2
+    pose_xz = pose_x * pose_z
+    pose_wy = pose_w * pose_y
+    pose_ww_minus_pose_xx = pose_ww - pose_xx
+    pose_yy_minus_pose_zz = pose_yy - pose_zz
+    pose_yz = pose_y * pose_z
+    pose_wx = pose_w * pose_x
+    any_so_far = pose_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        (pose_wx_norm2 - pose_yz_norm2) * per_pose_norm2,
+        (pose_xy - pose_wz) * twice_per_pose_norm2,
+        (pose_xz + pose_wy) * twice_per_pose_norm2,
+        pose_tx,
+        (pose_xy + pose_wz) * twice_per_pose_norm2,
+        (pose_ww_minus_pose_xx + pose_yy_minus_pose_zz) * per_pose_norm2,
+        (pose_yz - pose_wx) * twice_per_pose_norm2,
+        pose_ty,
+        (pose_xz - pose_wy) * twice_per_pose_norm2,
+        (pose_yz + pose_wx) * twice_per_pose_norm2,
+        (pose_ww_minus_pose_xx - pose_yy_minus_pose_zz) * per_pose_norm2,
+        pose_tz,
+        0.0,
+        0.0,
+        0.0,
+        1.0,
+        (_xp.either(1e-60, 1e-7) < pose_norm2) & any_so_far,
+    )
+
+
+def pose_to_matrix__usual_slopes(_xp: _Any, pose: _Any) -> tuple[_Any, ...]:
+    pose_w = pose[0]
+    pose_x = pose[1]
+    pose_y = pose[2]
+    pose_z = pose[3]
+    pose_tx = pose[4]
+    pose_ty = pose[5]
+    pose_tz = pose[6]
+    pose_ww = pose_w * pose_w
+    pose_xx = pose_x * pose_x
+    pose_wx_norm2 = pose_ww + pose_xx
+    pose_yy = pose_y * pose_y
+    pose_zz = pose_z * pose_z
+    pose_yz_norm2 = pose_yy + pose_zz
+    pose_norm2 = pose_wx_norm2 + pose_yz_norm2
+    per_pose_norm2 = 1.0 / pose_norm2
+    pose_xy = pose_x * pose_y
+    pose_wz = pose_w * pose_z
+    twice_per_pose_norm2 = 2.0 * per_pose_norm2
+    pose_xz = pose_x * pose_z
+    pose_wy = pose_w * pose_y
+    pose_ww_minus_pose_xx = pose_ww - pose_xx
+    pose_yy_minus_pose_zz = pose_yy - pose_zz
+    pose_yz = pose_y * pose_z
+    pose_wx = pose_w * pose_x
+    any_so_far = pose_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        (pose_wx_norm2 - pose_yz_norm2) * per_pose_norm2,
+        (pose_xy - pose_wz) * twice_per_pose_norm2,
+        (pose_xz + pose_wy) * twice_per_pose_norm2,
+        pose_tx,
+        (pose_xy + pose_wz) * twice_per_pose_norm2,
+        (pose_ww_minus_pose_xx + pose_yy_minus_pose_zz) * per_pose_norm2,
+        (pose_yz - pose_wx) * twice_per_pose_norm2,
+        pose_ty,
+        (pose_xz - pose_wy) * twice_per_pose_norm2,
+        (pose_yz + pose_wx) * twice_per_pose_norm2,
+        (pose_ww_minus_pose_xx - pose_yy_minus_pose_zz) * per_pose_norm2,
+        pose_tz,
+        0.0,
+        0.0,
+        0.0,
+        1.0,
+        (_xp.either(1e-60, 1e-7) < pose_norm2) & any_so_far,
+    )
+
+
 def pose_to_twist__values(_xp: _Any, pose: _Any) -> tuple[_Any, ...]:
     pose_w = pose[0]
     pose_x = pose[1]
@@ -2676,8 +2927,6 @@ def pose_to_twist__slopes(_xp: _Any, pose: _Any) -> tuple[_Any, ...]:
     leading = _xp.where(q_w_is_zero, leading_part, q_w)
     square3 = q_x * q_x + q_y * q_y + q_z * q_z
     square3_is_zero = square3 == 0.0
-    not_square3_is_zero = _xp.logical_not(square3_is_zero)
-    any_so_far = (square2 == 0.0) | q_w_is_zero | (leading == 0.0) | square3_is_zero
     pose_norm2_2 = pose_xx + pose_yy + pose_zz
     sqrt_pose_norm2_2 = _xp.sqrt(pose_norm2_2)
     abs_pose_w = _xp.abs(pose_w)
@@ -2722,11 +2971,11 @@ def pose_to_twist__slopes(_xp: _Any, pose: _Any) -> tuple[_Any, ...]:
     is_tied_term5 = 0.5 * (is_tied_factor2 * pose_ty - is_tied_factor3 * pose_tx)
     is_tied_so_far8 = is_tied_so_far6 + (is_tied_so_far5 - is_tied_term4)
     is_tied_so_far9 = is_tied_so_far8 + (is_tied_so_far7 - is_tied_term5)
-    is_tied_condition3 = any_so_far | (not_square3_is_zero & square3_is_zero)
+    is_tied_condition3 = (square2 == 0.0) | q_w_is_zero | (leading == 0.0) | square3_is_zero
     is_tied = is_tied_condition3 & (is_tied_so_far9 - is_tied_so_far9 == 0.0)
     leading_is_negative = leading < 0.0
     not_is_tied = _xp.logical_not(is_tied)
-    gated_condition = not_is_tied & not_square3_is_zero
+    gated_condition = not_is_tied & _xp.logical_not(square3_is_zero)
     gated_pose_rotation_x = _xp.gate(not_is_tied, pose_x)
     gated_pose_rotatio_condition = not_is_tied & _xp.logical_not(is_usual)
     gated_pose_rotation_w = _xp.gate(gated_pose_rotatio_condition, pose_w)
@@ -2771,27 +3020,24 @@ def pose_to_twist__slopes(_xp: _Any, pose: _Any) -> tuple[_Any, ...]:
     gated_pose_rotatio_condition2 = is_tied | is_usual
     gated_pose_rotation_x3 = _xp.gate(gated_pose_rotatio_condition2, pose_x)
     gated_term = gated_pose_rotation_x3 * gated_pose_rotation_x3
-    gated = _xp.gate(is_tied, gated_term)
     gated_pose_rotation_y3 = _xp.gate(gated_pose_rotatio_condition2, pose_y)
     gated_part = gated_pose_rotation_y3 * gated_pose_rotation_y3
-    gated2 = _xp.gate(is_tied, gated_part)
     gated_pose_rotation_z3 = _xp.gate(gated_pose_rotatio_condition2, pose_z)
     gated_part2 = gated_pose_rotation_z3 * gated_pose_rotation_z3
-    gated3 = _xp.gate(is_tied, gated_part2)
-    gated_part3 = gated + gated2 + gated3
-    gated4 = _xp.gate(gated_condition2, gated_part3)
+    gated_part3 = gated_term + gated_part + gated_part2
+    gated = _xp.gate(gated_condition2, gated_part3)
     gated_pose_rotation_w3 = _xp.gate(is_tied & is_tied_condition2, pose_w)
     gated_pose_rotation_w4 = _xp.gate(is_tied, pose_w)
     minus_gated_pose_rotation_w3 = -gated_pose_rotation_w3
     gated_part4 = _xp.where(is_tied_condition2, minus_gated_pose_rotation_w3, gated_pose_rotation_w4)  # fmt: skip
     gated_numerator = _xp.with_slope(abs_pose_w, gated_part4)
-    gated5 = _xp.gate(gated_condition2, gated_numerator)
+    gated2 = _xp.gate(gated_condition2, gated_numerator)
     gated_condition3 = is_tied & _xp.logical_not(is_tied_condition)
-    gated6 = _xp.gate(gated_condition3, gated_part3)
-    sqrt_gated6 = _xp.sqrt(gated6)
-    gated7 = _xp.gate(gated_condition3, gated_numerator)
-    result_part = _special.atan_tail0(_xp, gated4 / gated5 / gated5) / gated5
-    result_part2 = _xp.atan2(sqrt_gated6, gated7) / sqrt_gated6
+    gated3 = _xp.gate(gated_condition3, gated_part3)
+    sqrt_gated3 = _xp.sqrt(gated3)
+    gated4 = _xp.gate(gated_condition3, gated_numerator)
+    result_part = _special.atan_tail0(_xp, gated / gated2 / gated2) / gated2
+    result_part2 = _xp.atan2(sqrt_gated3, gated4) / sqrt_gated3
     result_factor = 2.0 * _xp.where(is_tied_condition, result_part, result_part2)
     gated_pose_rotation_x4 = _xp.gate(is_tied, pose_x)
     result_factor2 = result_factor * (sign * gated_pose_rotation_x4)
@@ -2810,12 +3056,12 @@ def pose_to_twist__slopes(_xp: _Any, pose: _Any) -> tuple[_Any, ...]:
     gated_condition4 = not_is_tied & is_usual
     gated_pose_rotation_w5 = _xp.gate(gated_pose_rotatio_condition2, pose_w)
     gated_part5 = gated_pose_rotation_w5 * gated_pose_rotation_w5 + gated_term
-    gated8 = _xp.gate(gated_condition4, gated_part5)
-    gated9 = _xp.gate(gated_condition4, gated_part)
-    gated10 = _xp.gate(gated_condition4, gated_part2)
+    gated5 = _xp.gate(gated_condition4, gated_part5)
+    gated6 = _xp.gate(gated_condition4, gated_part)
+    gated7 = _xp.gate(gated_condition4, gated_part2)
     square_so_far2 = tame_w2 * tame_w2 + tame_x2 * tame_x2
     square_part = square_so_far2 + (tame_y2 * tame_y2 + tame_z2 * tame_z2)
-    square6 = _xp.where(is_usual, gated8 + (gated9 + gated10), square_part)
+    square6 = _xp.where(is_usual, gated5 + (gated6 + gated7), square_part)
     size = _xp.sqrt(square6)
     rest_term = per_length * size * _special.stumpff3(_xp, angle2)
     rest = 1.0 / (per_length * (size + cosine2)) - rest_term
@@ -2833,8 +3079,10 @@ def pose_to_twist__slopes(_xp: _Any, pose: _Any) -> tuple[_Any, ...]:
     half_cross_t_x_term = half_y * gated_pose_translation_z
     half_cross_t_x = half_cross_t_x_term - half_z * gated_pose_translation_y
     result_3_part = kept_t_x + result_factor5 * half_x - half_cross_t_x
-    gated11 = _xp.gate(is_tied, gated_part5)
-    result_root = _xp.sqrt(gated11 + gated2 + gated3)
+    gated8 = _xp.gate(is_tied, gated_part5)
+    gated9 = _xp.gate(is_tied, gated_part)
+    gated10 = _xp.gate(is_tied, gated_part2)
+    result_root = _xp.sqrt(gated8 + gated9 + gated10)
     result_term2 = gated_numerator / result_root
     result_numerator = gated_pose_rotation_x4 / result_root
     result_numerator2 = gated_pose_rotation_y4 / result_root
@@ -2887,6 +3135,109 @@ def pose_to_twist__slopes(_xp: _Any, pose: _Any) -> tuple[_Any, ...]:
         _xp.where(is_tied, result_3_part3, result_3_part),
         _xp.where(is_tied, result_4_part3, result_4_part),
         _xp.where(is_tied, result_5_part3, result_5_part),
+    )
+
+
+def pose_to_twist__usual_values(_xp: _Any, pose: _Any) -> tuple[_Any, ...]:
+    pose_w = pose[0]
+    pose_x = pose[1]
+    pose_y = pose[2]
+    pose_z = pose[3]
+    pose_tx = pose[4]
+    pose_ty = pose[5]
+    pose_tz = pose[6]
+    result_part = _xp.where(pose_y == 0.0, pose_z, pose_y)
+    result_part2 = _xp.where(pose_x == 0.0, result_part, pose_x)
+    result_condition = _xp.where(pose_w == 0.0, result_part2, pose_w) < 0.0
+    pose_xx = pose_x * pose_x
+    pose_yy = pose_y * pose_y
+    pose_zz = pose_z * pose_z
+    pose_norm2 = pose_xx + pose_yy + pose_zz
+    pose_norm2_is_zero = pose_norm2 == 0.0
+    pose_norm = _xp.sqrt(pose_norm2)
+    abs_pose_w = _xp.abs(pose_w)
+    result_numerator = _xp.where(pose_norm2_is_zero, 1.0, _xp.atan2(pose_norm, abs_pose_w))
+    result_denominator = _xp.where(pose_norm2_is_zero, abs_pose_w, pose_norm)
+    result_factor = result_numerator / result_denominator
+    result_factor2 = _xp.where(result_condition, -1.0, 1.0) * result_factor
+    result_factor3 = result_factor2 * pose_x
+    result_factor4 = result_factor2 * pose_y
+    result_factor5 = result_factor2 * pose_z
+    result_factor6 = result_factor * result_factor * pose_norm2
+    pose_norm2_2 = (pose_w * pose_w + pose_xx) + (pose_yy + pose_zz)
+    sqrt_pose_norm2_2 = _xp.sqrt(pose_norm2_2)
+    result_factor7 = _special.stumpff3_usual(_xp, result_factor6)
+    result_term = 1.0 / (result_factor * (sqrt_pose_norm2_2 + abs_pose_w))
+    result_factor8 = result_term - result_factor * sqrt_pose_norm2_2 * result_factor7
+    result_factor9 = 1.0 - result_factor6 * result_factor8
+    result_term2 = result_factor8 * result_factor3 * pose_tx
+    result_so_far = result_term2 + result_factor8 * result_factor4 * pose_ty
+    result_factor10 = result_so_far + result_factor8 * result_factor5 * pose_tz
+    result_3_so_far = result_factor9 * pose_tx + result_factor10 * result_factor3
+    result_3_term = result_factor4 * pose_tz - result_factor5 * pose_ty
+    result_4_so_far = result_factor9 * pose_ty + result_factor10 * result_factor4
+    result_4_term = result_factor5 * pose_tx - result_factor3 * pose_tz
+    result_5_so_far = result_factor9 * pose_tz + result_factor10 * result_factor5
+    result_5_term = result_factor3 * pose_ty - result_factor4 * pose_tx
+    any_so_far = pose_norm2_2 < _xp.either(1e60, 10000000.0)
+    any_so_far2 = _xp.either(1e-60, 1e-7) < pose_norm2_2
+    return (
+        2.0 * result_factor3,
+        2.0 * result_factor4,
+        2.0 * result_factor5,
+        result_3_so_far - result_3_term,
+        result_4_so_far - result_4_term,
+        result_5_so_far - result_5_term,
+        any_so_far2 & any_so_far & (_xp.abs(result_factor6) <= 10.0),
+    )
+
+
+def pose_to_twist__usual_slopes(_xp: _Any, pose: _Any) -> tuple[_Any, ...]:
+    pose_w = pose[0]
+    pose_x = pose[1]
+    pose_y = pose[2]
+    pose_z = pose[3]
+    pose_tx = pose[4]
+    pose_ty = pose[5]
+    pose_tz = pose[6]
+    pose_xx = pose_x * pose_x
+    pose_yy = pose_y * pose_y
+    pose_zz = pose_z * pose_z
+    pose_norm2 = pose_xx + pose_yy + pose_zz
+    pose_norm = _xp.sqrt(pose_norm2)
+    abs_pose_w = _xp.abs(pose_w)
+    result_factor = _xp.atan2(pose_norm, abs_pose_w) / pose_norm
+    result_factor2 = _xp.where(pose_w < 0.0, -1.0, 1.0) * result_factor
+    result_factor3 = result_factor2 * pose_x
+    result_factor4 = result_factor2 * pose_y
+    result_factor5 = result_factor2 * pose_z
+    result_factor6 = result_factor * result_factor * pose_norm2
+    pose_norm2_2 = (pose_w * pose_w + pose_xx) + (pose_yy + pose_zz)
+    sqrt_pose_norm2_2 = _xp.sqrt(pose_norm2_2)
+    result_factor7 = _special.stumpff3_usual(_xp, result_factor6)
+    result_term = 1.0 / (result_factor * (sqrt_pose_norm2_2 + abs_pose_w))
+    result_factor8 = result_term - result_factor * sqrt_pose_norm2_2 * result_factor7
+    result_factor9 = 1.0 - result_factor6 * result_factor8
+    result_term2 = result_factor8 * result_factor3 * pose_tx
+    result_so_far = result_term2 + result_factor8 * result_factor4 * pose_ty
+    result_factor10 = result_so_far + result_factor8 * result_factor5 * pose_tz
+    result_3_so_far = result_factor9 * pose_tx + result_factor10 * result_factor3
+    result_3_term = result_factor4 * pose_tz - result_factor5 * pose_ty
+    result_4_so_far = result_factor9 * pose_ty + result_factor10 * result_factor4
+    result_4_term = result_factor5 * pose_tx - result_factor3 * pose_tz
+    result_5_so_far = result_factor9 * pose_tz + result_factor10 * result_factor5
+    result_5_term = result_factor3 * pose_ty - result_factor4 * pose_tx
+    is_usual = (_xp.either(1e-60, 1e-7) < pose_norm2_2) & (pose_norm2_2 < _xp.either(1e60, 10000000.0))  # fmt: skip
+    all_so_far = is_usual & (pose_norm2 != 0.0) & (pose_w != 0.0)
+    all_so_far2 = all_so_far & (_xp.abs(result_factor6) <= 10.0)
+    return (
+        2.0 * result_factor3,
+        2.0 * result_factor4,
+        2.0 * result_factor5,
+        result_3_so_far - result_3_term,
+        result_4_so_far - result_4_term,
+        result_5_so_far - result_5_term,
+        all_so_far2 & (pose_norm2_2 != 0.0),
     )
 
 
@@ -3026,4 +3377,96 @@ def pose_transform__slopes(_xp: _Any, pose: _Any, x: _Any) -> tuple[_Any, ...]:
         result_x_so_far + (x2_z + wy) * twice * x_z + pose_tx,
         result_y_so_far + (yz - w_x2) * twice * x_z + pose_ty,
         result_z_so_far + third * once * x_z + pose_tz,
+    )
+
+
+def pose_transform__usual_values(_xp: _Any, pose: _Any, x: _Any) -> tuple[_Any, ...]:
+    pose_w = pose[0]
+    pose_x = pose[1]
+    pose_y = pose[2]
+    pose_z = pose[3]
+    pose_tx = pose[4]
+    pose_ty = pose[5]
+    pose_tz = pose[6]
+    x_x = x[0]
+    x_y = x[1]
+    x_z = x[2]
+    pose_ww = pose_w * pose_w
+    pose_xx = pose_x * pose_x
+    pose_wx_norm2 = pose_ww + pose_xx
+    pose_yy = pose_y * pose_y
+    pose_zz = pose_z * pose_z
+    pose_yz_norm2 = pose_yy + pose_zz
+    pose_norm2 = pose_wx_norm2 + pose_yz_norm2
+    per_pose_norm2 = 1.0 / pose_norm2
+    pose_xy = pose_x * pose_y
+    pose_wz = pose_w * pose_z
+    twice_per_pose_norm2 = 2.0 * per_pose_norm2
+    result_x_term = (pose_wx_norm2 - pose_yz_norm2) * per_pose_norm2 * x_x
+    pose_xz = pose_x * pose_z
+    pose_wy = pose_w * pose_y
+    result_x_so_far = result_x_term + (pose_xy - pose_wz) * twice_per_pose_norm2 * x_y
+    result_x_so_far2 = result_x_so_far + (pose_xz + pose_wy) * twice_per_pose_norm2 * x_z
+    pose_ww_minus_pose_xx = pose_ww - pose_xx
+    pose_yy_minus_pose_zz = pose_yy - pose_zz
+    result_y_factor = (pose_ww_minus_pose_xx + pose_yy_minus_pose_zz) * per_pose_norm2
+    result_y_term = (pose_xy + pose_wz) * twice_per_pose_norm2 * x_x
+    pose_yz = pose_y * pose_z
+    pose_wx = pose_w * pose_x
+    result_y_term2 = (pose_yz - pose_wx) * twice_per_pose_norm2 * x_z
+    result_z_term = (pose_xz - pose_wy) * twice_per_pose_norm2 * x_x
+    result_z_factor = (pose_ww_minus_pose_xx - pose_yy_minus_pose_zz) * per_pose_norm2
+    result_z_so_far = result_z_term + (pose_yz + pose_wx) * twice_per_pose_norm2 * x_y
+    any_so_far = pose_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        result_x_so_far2 + pose_tx,
+        result_y_term + result_y_factor * x_y + result_y_term2 + pose_ty,
+        result_z_so_far + result_z_factor * x_z + pose_tz,
+        (_xp.either(1e-60, 1e-7) < pose_norm2) & any_so_far,
+    )
+
+
+def pose_transform__usual_slopes(_xp: _Any, pose: _Any, x: _Any) -> tuple[_Any, ...]:
+    pose_w = pose[0]
+    pose_x = pose[1]
+    pose_y = pose[2]
+    pose_z = pose[3]
+    pose_tx = pose[4]
+    pose_ty = pose[5]
+    pose_tz = pose[6]
+    x_x = x[0]
+    x_y = x[1]
+    x_z = x[2]
+    pose_ww = pose_w * pose_w
+    pose_xx = pose_x * pose_x
+    pose_wx_norm2 = pose_ww + pose_xx
+    pose_yy = pose_y * pose_y
+    pose_zz = pose_z * pose_z
+    pose_yz_norm2 = pose_yy + pose_zz
+    pose_norm2 = pose_wx_norm2 + pose_yz_norm2
+    per_pose_norm2 = 1.0 / pose_norm2
+    pose_xy = pose_x * pose_y
+    pose_wz = pose_w * pose_z
+    twice_per_pose_norm2 = 2.0 * per_pose_norm2
+    result_x_term = (pose_wx_norm2 - pose_yz_norm2) * per_pose_norm2 * x_x
+    pose_xz = pose_x * pose_z
+    pose_wy = pose_w * pose_y
+    result_x_so_far = result_x_term + (pose_xy - pose_wz) * twice_per_pose_norm2 * x_y
+    result_x_so_far2 = result_x_so_far + (pose_xz + pose_wy) * twice_per_pose_norm2 * x_z
+    pose_ww_minus_pose_xx = pose_ww - pose_xx
+    pose_yy_minus_pose_zz = pose_yy - pose_zz
+    result_y_factor = (pose_ww_minus_pose_xx + pose_yy_minus_pose_zz) * per_pose_norm2
+    result_y_term = (pose_xy + pose_wz) * twice_per_pose_norm2 * x_x
+    pose_yz = pose_y * pose_z
+    pose_wx = pose_w * pose_x
+    result_y_term2 = (pose_yz - pose_wx) * twice_per_pose_norm2 * x_z
+    result_z_term = (pose_xz - pose_wy) * twice_per_pose_norm2 * x_x
+    result_z_factor = (pose_ww_minus_pose_xx - pose_yy_minus_pose_zz) * per_pose_norm2
+    result_z_so_far = result_z_term + (pose_yz + pose_wx) * twice_per_pose_norm2 * x_y
+    any_so_far = pose_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        result_x_so_far2 + pose_tx,
+        result_y_term + result_y_factor * x_y + result_y_term2 + pose_ty,
+        result_z_so_far + result_z_factor * x_z + pose_tz,
+        (_xp.either(1e-60, 1e-7) < pose_norm2) & any_so_far,
     )

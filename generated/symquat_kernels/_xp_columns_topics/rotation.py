@@ -18,6 +18,15 @@ def canonical__values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
     return sign * q_w, sign * q_x, sign * q_y, sign * q_z
 
 
+def canonical__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    sign = _xp.where(q_w < 0.0, -1.0, 1.0)
+    return sign * q_w, sign * q_x, sign * q_y, sign * q_z, q_w != 0.0
+
+
 def from_matrix__values(_xp: _Any, m: _Any) -> tuple[_Any, ...]:
     m_00 = m[0]
     m_01 = m[1]
@@ -130,72 +139,68 @@ def from_matrix__slopes(_xp: _Any, m: _Any) -> tuple[_Any, ...]:
     leading = _xp.where(turn_w == 0.0, leading_part2, turn_w)
     sign = _xp.where(leading < 0.0, -1.0, 1.0)
     gated_condition = is_defined & turn_condition
-    gated = _xp.gate(is_defined, m_00)
-    gated2 = _xp.gate(is_defined, m_11)
-    gated3 = _xp.gate(is_defined, m_22)
-    t2 = gated + gated2 + gated3
-    gated_t = _xp.gate(gated_condition, t2)
+    gated_t = _xp.gate(gated_condition, t)
     gated_condition2 = _xp.logical_not(turn_condition)
     gated_condition3 = gated_condition | (is_defined & turn_condition2)
-    gated4 = _xp.gate(gated_condition3, m_21)
-    gated5 = _xp.gate(gated_condition3, m_12)
-    wx2 = gated4 - gated5
+    gated = _xp.gate(gated_condition3, m_21)
+    gated2 = _xp.gate(gated_condition3, m_12)
+    wx2 = gated - gated2
     gated_wx = _xp.gate(is_defined & gated_condition2, wx2)
     gated_condition4 = _xp.logical_not(turn_condition2)
     gated_condition5 = is_defined & gated_condition2 & gated_condition4
     gated_condition6 = is_defined & gated_condition4 & m_22_at_most_m_11
     gated_condition7 = gated_condition | gated_condition6
-    gated6 = _xp.gate(gated_condition7, m_02)
-    gated7 = _xp.gate(gated_condition7, m_20)
-    wy2 = gated6 - gated7
+    gated3 = _xp.gate(gated_condition7, m_02)
+    gated4 = _xp.gate(gated_condition7, m_20)
+    wy2 = gated3 - gated4
     gated_wy = _xp.gate(gated_condition5, wy2)
     not_m_22_at_most_m_11 = _xp.logical_not(m_22_at_most_m_11)
     gated_condition8 = is_defined & gated_condition4 & not_m_22_at_most_m_11
     gated_condition9 = gated_condition | gated_condition8
-    gated8 = _xp.gate(gated_condition9, m_10)
-    gated9 = _xp.gate(gated_condition9, m_01)
-    wz2 = gated8 - gated9
+    gated5 = _xp.gate(gated_condition9, m_10)
+    gated6 = _xp.gate(gated_condition9, m_01)
+    wz2 = gated5 - gated6
     gated_wz = _xp.gate(gated_condition5, wz2)
     turn_w_part2 = _xp.where(m_22_at_most_m_11, gated_wy, gated_wz)
     turn_w_part3 = _xp.where(turn_condition2, gated_wx, turn_w_part2)
     turn_w2 = _xp.where(turn_condition, 1.0 + gated_t, turn_w_part3)
     signed_turn_w2 = sign * turn_w2
     gated_condition10 = is_defined & gated_condition2 & turn_condition2
-    gated10 = _xp.gate(gated_condition10, m_00)
-    gated_t2 = _xp.gate(gated_condition10, t2)
-    xx2 = 1.0 + 2.0 * gated10 - gated_t2
+    gated7 = _xp.gate(gated_condition10, m_00)
+    gated_t2 = _xp.gate(gated_condition10, t)
+    xx2 = 1.0 + 2.0 * gated7 - gated_t2
     gated_condition11 = is_defined & gated_condition2 & m_22_at_most_m_11
     gated_condition12 = gated_condition10 | gated_condition11
-    gated11 = _xp.gate(gated_condition12, m_01)
-    gated12 = _xp.gate(gated_condition12, m_10)
-    xy2 = gated11 + gated12
+    gated8 = _xp.gate(gated_condition12, m_01)
+    gated9 = _xp.gate(gated_condition12, m_10)
+    xy2 = gated8 + gated9
     gated_xy = _xp.gate(gated_condition5, xy2)
     gated_condition13 = is_defined & gated_condition2 & not_m_22_at_most_m_11
     gated_condition14 = gated_condition10 | gated_condition13
-    gated13 = _xp.gate(gated_condition14, m_02)
-    gated14 = _xp.gate(gated_condition14, m_20)
-    xz2 = gated13 + gated14
+    gated10 = _xp.gate(gated_condition14, m_02)
+    gated11 = _xp.gate(gated_condition14, m_20)
+    xz2 = gated10 + gated11
     gated_xz = _xp.gate(gated_condition5, xz2)
     turn_x_part2 = _xp.where(m_22_at_most_m_11, gated_xy, gated_xz)
     turn_x_part3 = _xp.where(turn_condition2, xx2, turn_x_part2)
     turn_x2 = _xp.where(turn_condition, wx2, turn_x_part3)
     signed_turn_x2 = sign * turn_x2
     gated_condition15 = is_defined & gated_condition2 & gated_condition4 & m_22_at_most_m_11
-    gated15 = _xp.gate(gated_condition15, m_11)
-    gated_t3 = _xp.gate(gated_condition15, t2)
-    yy2 = 1.0 + 2.0 * gated15 - gated_t3
-    gated16 = _xp.gate(gated_condition5, m_12)
-    gated17 = _xp.gate(gated_condition5, m_21)
-    yz2 = gated16 + gated17
+    gated12 = _xp.gate(gated_condition15, m_11)
+    gated_t3 = _xp.gate(gated_condition15, t)
+    yy2 = 1.0 + 2.0 * gated12 - gated_t3
+    gated13 = _xp.gate(gated_condition5, m_12)
+    gated14 = _xp.gate(gated_condition5, m_21)
+    yz2 = gated13 + gated14
     yy2_or_yz2 = _xp.where(m_22_at_most_m_11, yy2, yz2)
     turn_y_part2 = _xp.where(turn_condition2, xy2, yy2_or_yz2)
     turn_y2 = _xp.where(turn_condition, wy2, turn_y_part2)
     signed_turn_y2 = sign * turn_y2
     result_so_far = signed_turn_w2 * signed_turn_w2 + signed_turn_x2 * signed_turn_x2
     gated_condition16 = gated_condition5 & not_m_22_at_most_m_11
-    gated18 = _xp.gate(gated_condition16, m_22)
-    gated_t4 = _xp.gate(gated_condition16, t2)
-    zz2 = 1.0 + 2.0 * gated18 - gated_t4
+    gated15 = _xp.gate(gated_condition16, m_22)
+    gated_t4 = _xp.gate(gated_condition16, t)
+    zz2 = 1.0 + 2.0 * gated15 - gated_t4
     yz2_or_zz2 = _xp.where(m_22_at_most_m_11, yz2, zz2)
     turn_z_part2 = _xp.where(turn_condition2, xz2, yz2_or_zz2)
     turn_z2 = _xp.where(turn_condition, wz2, turn_z_part2)
@@ -207,6 +212,66 @@ def from_matrix__slopes(_xp: _Any, m: _Any) -> tuple[_Any, ...]:
         _xp.where(is_defined, signed_turn_x2 / result_root, _xp.nan),
         _xp.where(is_defined, signed_turn_y2 / result_root, _xp.nan),
         _xp.where(is_defined, signed_turn_z2 / result_root, _xp.nan),
+    )
+
+
+def from_matrix__usual_slopes(_xp: _Any, m: _Any) -> tuple[_Any, ...]:
+    m_00 = m[0]
+    m_01 = m[1]
+    m_02 = m[2]
+    m_10 = m[3]
+    m_11 = m[4]
+    m_12 = m[5]
+    m_20 = m[6]
+    m_21 = m[7]
+    m_22 = m[8]
+    t = m_00 + m_11 + m_22
+    turn_condition = (m_00 <= t) & (m_11 <= t) & (m_22 <= t)
+    turn_condition2 = (m_11 <= m_00) & (m_22 <= m_00)
+    wx = m_21 - m_12
+    m_22_at_most_m_11 = m_22 <= m_11
+    wy = m_02 - m_20
+    wz = m_10 - m_01
+    turn_w_part = _xp.where(turn_condition2, wx, _xp.where(m_22_at_most_m_11, wy, wz))
+    turn_w = _xp.where(turn_condition, 1.0 + t, turn_w_part)
+    sign = _xp.where(turn_w < 0.0, -1.0, 1.0)
+    signed_turn_w = sign * turn_w
+    xx = 1.0 + 2.0 * m_00 - t
+    xy = m_01 + m_10
+    xz = m_02 + m_20
+    turn_x_part = _xp.where(turn_condition2, xx, _xp.where(m_22_at_most_m_11, xy, xz))
+    turn_x = _xp.where(turn_condition, wx, turn_x_part)
+    signed_turn_x = sign * turn_x
+    yy = 1.0 + 2.0 * m_11 - t
+    yz = m_12 + m_21
+    turn_y_part = _xp.where(turn_condition2, xy, _xp.where(m_22_at_most_m_11, yy, yz))
+    turn_y = _xp.where(turn_condition, wy, turn_y_part)
+    signed_turn_y = sign * turn_y
+    signed_turn_wx_norm2 = signed_turn_w * signed_turn_w + signed_turn_x * signed_turn_x
+    zz = 1.0 + 2.0 * m_22 - t
+    turn_z_part = _xp.where(turn_condition2, xz, _xp.where(m_22_at_most_m_11, yz, zz))
+    turn_z = _xp.where(turn_condition, wz, turn_z_part)
+    signed_turn_z = sign * turn_z
+    signed_turn_norm2 = signed_turn_wx_norm2 + signed_turn_y * signed_turn_y
+    signed_turn_norm = _xp.sqrt(signed_turn_norm2 + signed_turn_z * signed_turn_z)
+    m_column0_norm2 = m_00 * m_00 + m_10 * m_10 + m_20 * m_20
+    m_column1_norm2 = m_01 * m_01 + m_11 * m_11 + m_21 * m_21
+    m_column0_dot_m_column1 = m_00 * m_01 + m_10 * m_11 + m_20 * m_21
+    any_so_far = m_00 * m_11 - m_10 * m_01 - m_22
+    any_so_far2 = m_10 * m_21 - m_20 * m_11 - m_02
+    any_so_far3 = m_20 * m_01 - m_00 * m_21 - m_12
+    all_so_far = (m_column0_norm2 > 0.9) & (m_column0_norm2 < 1.1)
+    all_so_far2 = all_so_far & (m_column1_norm2 > 0.9) & (m_column1_norm2 < 1.1)
+    all_so_far3 = all_so_far2 & (m_column0_dot_m_column1 > -0.1)
+    all_so_far4 = all_so_far3 & (m_column0_dot_m_column1 < 0.1) & (any_so_far > -0.1)
+    all_so_far5 = all_so_far4 & (any_so_far < 0.1) & (any_so_far2 > -0.1)
+    all_so_far6 = all_so_far5 & (any_so_far2 < 0.1) & (any_so_far3 > -0.1)
+    return (
+        signed_turn_w / signed_turn_norm,
+        signed_turn_x / signed_turn_norm,
+        signed_turn_y / signed_turn_norm,
+        signed_turn_z / signed_turn_norm,
+        all_so_far6 & (any_so_far3 < 0.1) & (turn_w != 0.0),
     )
 
 
@@ -339,6 +404,88 @@ def rotate__slopes(_xp: _Any, q: _Any, v: _Any) -> tuple[_Any, ...]:
     )
 
 
+def rotate__usual_values(_xp: _Any, q: _Any, v: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    v_x = v[0]
+    v_y = v[1]
+    v_z = v[2]
+    q_ww = q_w * q_w
+    q_xx = q_x * q_x
+    q_wx_norm2 = q_ww + q_xx
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    q_yz_norm2 = q_yy + q_zz
+    q_norm2 = q_wx_norm2 + q_yz_norm2
+    per_q_norm2 = 1.0 / q_norm2
+    q_xy = q_x * q_y
+    q_wz = q_w * q_z
+    twice_per_q_norm2 = 2.0 * per_q_norm2
+    result_x_term = (q_wx_norm2 - q_yz_norm2) * per_q_norm2 * v_x
+    q_xz = q_x * q_z
+    q_wy = q_w * q_y
+    result_x_so_far = result_x_term + (q_xy - q_wz) * twice_per_q_norm2 * v_y
+    q_ww_minus_q_xx = q_ww - q_xx
+    q_yy_minus_q_zz = q_yy - q_zz
+    result_y_term = (q_ww_minus_q_xx + q_yy_minus_q_zz) * per_q_norm2 * v_y
+    q_yz = q_y * q_z
+    q_wx = q_w * q_x
+    result_y_so_far = (q_xy + q_wz) * twice_per_q_norm2 * v_x + result_y_term
+    result_z_term = (q_xz - q_wy) * twice_per_q_norm2 * v_x
+    result_z_so_far = result_z_term + (q_yz + q_wx) * twice_per_q_norm2 * v_y
+    result_z_term2 = (q_ww_minus_q_xx - q_yy_minus_q_zz) * per_q_norm2 * v_z
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        result_x_so_far + (q_xz + q_wy) * twice_per_q_norm2 * v_z,
+        result_y_so_far + (q_yz - q_wx) * twice_per_q_norm2 * v_z,
+        result_z_so_far + result_z_term2,
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
+    )
+
+
+def rotate__usual_slopes(_xp: _Any, q: _Any, v: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    v_x = v[0]
+    v_y = v[1]
+    v_z = v[2]
+    q_ww = q_w * q_w
+    q_xx = q_x * q_x
+    q_wx_norm2 = q_ww + q_xx
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    q_yz_norm2 = q_yy + q_zz
+    q_norm2 = q_wx_norm2 + q_yz_norm2
+    per_q_norm2 = 1.0 / q_norm2
+    q_xy = q_x * q_y
+    q_wz = q_w * q_z
+    twice_per_q_norm2 = 2.0 * per_q_norm2
+    result_x_term = (q_wx_norm2 - q_yz_norm2) * per_q_norm2 * v_x
+    q_xz = q_x * q_z
+    q_wy = q_w * q_y
+    result_x_so_far = result_x_term + (q_xy - q_wz) * twice_per_q_norm2 * v_y
+    q_ww_minus_q_xx = q_ww - q_xx
+    q_yy_minus_q_zz = q_yy - q_zz
+    result_y_term = (q_ww_minus_q_xx + q_yy_minus_q_zz) * per_q_norm2 * v_y
+    q_yz = q_y * q_z
+    q_wx = q_w * q_x
+    result_y_so_far = (q_xy + q_wz) * twice_per_q_norm2 * v_x + result_y_term
+    result_z_term = (q_xz - q_wy) * twice_per_q_norm2 * v_x
+    result_z_so_far = result_z_term + (q_yz + q_wx) * twice_per_q_norm2 * v_y
+    result_z_term2 = (q_ww_minus_q_xx - q_yy_minus_q_zz) * per_q_norm2 * v_z
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        result_x_so_far + (q_xz + q_wy) * twice_per_q_norm2 * v_z,
+        result_y_so_far + (q_yz - q_wx) * twice_per_q_norm2 * v_z,
+        result_z_so_far + result_z_term2,
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
+    )
+
+
 def rotate_inverse__values(_xp: _Any, q: _Any, v: _Any) -> tuple[_Any, ...]:
     q_w = q[0]
     q_x = q[1]
@@ -465,6 +612,88 @@ def rotate_inverse__slopes(_xp: _Any, q: _Any, v: _Any) -> tuple[_Any, ...]:
         result_x_so_far + (xz - wy) * twice * v_z,
         result_y_so_far + (yz + wx) * twice * v_z,
         result_z_so_far + third * once * v_z,
+    )
+
+
+def rotate_inverse__usual_values(_xp: _Any, q: _Any, v: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    v_x = v[0]
+    v_y = v[1]
+    v_z = v[2]
+    q_ww = q_w * q_w
+    q_xx = q_x * q_x
+    q_wx_norm2 = q_ww + q_xx
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    q_yz_norm2 = q_yy + q_zz
+    q_norm2 = q_wx_norm2 + q_yz_norm2
+    per_q_norm2 = 1.0 / q_norm2
+    q_xy = q_x * q_y
+    q_wz = q_w * q_z
+    twice_per_q_norm2 = 2.0 * per_q_norm2
+    result_x_term = (q_wx_norm2 - q_yz_norm2) * per_q_norm2 * v_x
+    q_xz = q_x * q_z
+    q_wy = q_w * q_y
+    result_x_so_far = result_x_term + (q_xy + q_wz) * twice_per_q_norm2 * v_y
+    q_ww_minus_q_xx = q_ww - q_xx
+    q_yy_minus_q_zz = q_yy - q_zz
+    result_y_term = (q_ww_minus_q_xx + q_yy_minus_q_zz) * per_q_norm2 * v_y
+    q_yz = q_y * q_z
+    q_wx = q_w * q_x
+    result_y_so_far = (q_xy - q_wz) * twice_per_q_norm2 * v_x + result_y_term
+    result_z_term = (q_xz + q_wy) * twice_per_q_norm2 * v_x
+    result_z_so_far = result_z_term + (q_yz - q_wx) * twice_per_q_norm2 * v_y
+    result_z_term2 = (q_ww_minus_q_xx - q_yy_minus_q_zz) * per_q_norm2 * v_z
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        result_x_so_far + (q_xz - q_wy) * twice_per_q_norm2 * v_z,
+        result_y_so_far + (q_yz + q_wx) * twice_per_q_norm2 * v_z,
+        result_z_so_far + result_z_term2,
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
+    )
+
+
+def rotate_inverse__usual_slopes(_xp: _Any, q: _Any, v: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    v_x = v[0]
+    v_y = v[1]
+    v_z = v[2]
+    q_ww = q_w * q_w
+    q_xx = q_x * q_x
+    q_wx_norm2 = q_ww + q_xx
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    q_yz_norm2 = q_yy + q_zz
+    q_norm2 = q_wx_norm2 + q_yz_norm2
+    per_q_norm2 = 1.0 / q_norm2
+    q_xy = q_x * q_y
+    q_wz = q_w * q_z
+    twice_per_q_norm2 = 2.0 * per_q_norm2
+    result_x_term = (q_wx_norm2 - q_yz_norm2) * per_q_norm2 * v_x
+    q_xz = q_x * q_z
+    q_wy = q_w * q_y
+    result_x_so_far = result_x_term + (q_xy + q_wz) * twice_per_q_norm2 * v_y
+    q_ww_minus_q_xx = q_ww - q_xx
+    q_yy_minus_q_zz = q_yy - q_zz
+    result_y_term = (q_ww_minus_q_xx + q_yy_minus_q_zz) * per_q_norm2 * v_y
+    q_yz = q_y * q_z
+    q_wx = q_w * q_x
+    result_y_so_far = (q_xy - q_wz) * twice_per_q_norm2 * v_x + result_y_term
+    result_z_term = (q_xz + q_wy) * twice_per_q_norm2 * v_x
+    result_z_so_far = result_z_term + (q_yz - q_wx) * twice_per_q_norm2 * v_y
+    result_z_term2 = (q_ww_minus_q_xx - q_yy_minus_q_zz) * per_q_norm2 * v_z
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        result_x_so_far + (q_xz - q_wy) * twice_per_q_norm2 * v_z,
+        result_y_so_far + (q_yz + q_wx) * twice_per_q_norm2 * v_z,
+        result_z_so_far + result_z_term2,
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
     )
 
 
@@ -618,6 +847,80 @@ def to_matrix__slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
         (xz - wy) * twice,
         (yz + wx) * twice,
         third * once,
+    )
+
+
+def to_matrix__usual_values(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_ww = q_w * q_w
+    q_xx = q_x * q_x
+    q_wx_norm2 = q_ww + q_xx
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    q_yz_norm2 = q_yy + q_zz
+    q_norm2 = q_wx_norm2 + q_yz_norm2
+    per_q_norm2 = 1.0 / q_norm2
+    q_xy = q_x * q_y
+    q_wz = q_w * q_z
+    twice_per_q_norm2 = 2.0 * per_q_norm2
+    q_xz = q_x * q_z
+    q_wy = q_w * q_y
+    q_ww_minus_q_xx = q_ww - q_xx
+    q_yy_minus_q_zz = q_yy - q_zz
+    q_yz = q_y * q_z
+    q_wx = q_w * q_x
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        (q_wx_norm2 - q_yz_norm2) * per_q_norm2,
+        (q_xy - q_wz) * twice_per_q_norm2,
+        (q_xz + q_wy) * twice_per_q_norm2,
+        (q_xy + q_wz) * twice_per_q_norm2,
+        (q_ww_minus_q_xx + q_yy_minus_q_zz) * per_q_norm2,
+        (q_yz - q_wx) * twice_per_q_norm2,
+        (q_xz - q_wy) * twice_per_q_norm2,
+        (q_yz + q_wx) * twice_per_q_norm2,
+        (q_ww_minus_q_xx - q_yy_minus_q_zz) * per_q_norm2,
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
+    )
+
+
+def to_matrix__usual_slopes(_xp: _Any, q: _Any) -> tuple[_Any, ...]:
+    q_w = q[0]
+    q_x = q[1]
+    q_y = q[2]
+    q_z = q[3]
+    q_ww = q_w * q_w
+    q_xx = q_x * q_x
+    q_wx_norm2 = q_ww + q_xx
+    q_yy = q_y * q_y
+    q_zz = q_z * q_z
+    q_yz_norm2 = q_yy + q_zz
+    q_norm2 = q_wx_norm2 + q_yz_norm2
+    per_q_norm2 = 1.0 / q_norm2
+    q_xy = q_x * q_y
+    q_wz = q_w * q_z
+    twice_per_q_norm2 = 2.0 * per_q_norm2
+    q_xz = q_x * q_z
+    q_wy = q_w * q_y
+    q_ww_minus_q_xx = q_ww - q_xx
+    q_yy_minus_q_zz = q_yy - q_zz
+    q_yz = q_y * q_z
+    q_wx = q_w * q_x
+    any_so_far = q_norm2 < _xp.either(1e60, 10000000.0)
+    return (
+        (q_wx_norm2 - q_yz_norm2) * per_q_norm2,
+        (q_xy - q_wz) * twice_per_q_norm2,
+        (q_xz + q_wy) * twice_per_q_norm2,
+        (q_xy + q_wz) * twice_per_q_norm2,
+        (q_ww_minus_q_xx + q_yy_minus_q_zz) * per_q_norm2,
+        (q_yz - q_wx) * twice_per_q_norm2,
+        (q_xz - q_wy) * twice_per_q_norm2,
+        (q_yz + q_wx) * twice_per_q_norm2,
+        (q_ww_minus_q_xx - q_yy_minus_q_zz) * per_q_norm2,
+        (_xp.either(1e-60, 1e-7) < q_norm2) & any_so_far,
     )
 
 

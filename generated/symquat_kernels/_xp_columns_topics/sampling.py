@@ -46,6 +46,34 @@ def misorientation_distribution__slopes(_xp: _Any, thetas: _Any) -> tuple[_Any, 
     return (_xp.where(theta_is_negative, 0.0, result_part2),)
 
 
+def misorientation_distribution__usual_values(
+    _xp: _Any,
+    thetas: _Any,
+) -> tuple[_Any, ...]:
+    theta = thetas[0]
+    square = theta * theta
+    result_part = square * _special.stumpff3_usual(_xp, square) * theta / _xp.pi
+    result_part2 = _xp.where(_xp.pi <= theta, 1.0, result_part)
+    return _xp.where(theta < 0.0, 0.0, result_part2), _xp.abs(square) <= 10.0
+
+
+def misorientation_distribution__usual_slopes(
+    _xp: _Any,
+    thetas: _Any,
+) -> tuple[_Any, ...]:
+    theta = thetas[0]
+    theta_is_negative = theta < 0.0
+    pi_at_most_theta = _xp.pi <= theta
+    not_theta_is_negative = _xp.logical_not(theta_is_negative)
+    gated_theta_condition = not_theta_is_negative & _xp.logical_not(pi_at_most_theta)
+    gated_theta = _xp.gate(gated_theta_condition, theta)
+    square = gated_theta * gated_theta
+    result_part = square * _special.stumpff3_usual(_xp, square) * gated_theta / _xp.pi
+    result_part2 = _xp.where(pi_at_most_theta, 1.0, result_part)
+    square2 = theta * theta
+    return _xp.where(theta_is_negative, 0.0, result_part2), _xp.abs(square2) <= 10.0
+
+
 def random_rotation__values(_xp: _Any, u: _Any) -> tuple[_Any, ...]:
     u_x = u[0]
     u_y = u[1]
@@ -117,61 +145,109 @@ def random_rotation__slopes(_xp: _Any, u: _Any) -> tuple[_Any, ...]:
     is_defined = (u_x >= 0.0) & (u_x <= _xp.either(1.000000000000004, 1.000002))
     is_usual = is_tied_part < 2.0
     not_is_tied = _xp.logical_not(is_tied)
-    gated_condition = not_is_tied & is_defined & is_usual
-    gated_condition2 = not_is_tied & is_defined
-    gated_u_x = _xp.gate(gated_condition2, u_x)
+    gated_condition = not_is_tied & is_defined
+    gated_u_x = _xp.gate(gated_condition, u_x)
     b2 = _xp.sqrt(_xp.where(u_x_is_negative, 0.0, gated_u_x))
-    gated_u_z = _xp.gate(gated_condition2, u_z)
-    gated_sin_argument = _xp.pi * (2.0 * gated_u_z - 1.0)
-    gated_part = b2 * _xp.cos(gated_sin_argument)
-    gated = _xp.gate(gated_condition, gated_part)
-    gated_condition3 = not_is_tied & is_defined & _xp.logical_not(is_usual)
-    gated2 = _xp.gate(gated_condition3, gated_part)
-    gated_u_x_condition = is_tied | (is_defined & _xp.logical_not(one_minus_u_x_is_negative))
-    gated_u_x2 = _xp.gate(gated_u_x_condition, u_x)
-    one_minus_gated_u_x2 = 1.0 - gated_u_x2
-    gated3 = _xp.gate(gated_condition2, one_minus_gated_u_x2)
-    a2 = _xp.sqrt(_xp.where(one_minus_u_x_is_negative, 0.0, gated3))
-    gated_u_y = _xp.gate(gated_condition2, u_y)
+    gated_u_z = _xp.gate(gated_condition, u_z)
+    result_w_sin_argument = _xp.pi * (2.0 * gated_u_z - 1.0)
+    result_w_part = b2 * _xp.cos(result_w_sin_argument)
+    gated_condition2 = not_is_tied & is_defined & _xp.logical_not(is_usual)
+    gated = _xp.gate(gated_condition2, result_w_part)
+    gated2 = _xp.gate(gated_condition, one_minus_u_x)
+    a2 = _xp.sqrt(_xp.where(one_minus_u_x_is_negative, 0.0, gated2))
+    gated_u_y = _xp.gate(gated_condition, u_y)
     gated_cos_argument = _xp.pi * (2.0 * gated_u_y - 1.0)
-    gated_part2 = a2 * _xp.sin(gated_cos_argument)
-    gated4 = _xp.gate(gated_condition3, gated_part2)
-    gated_part3 = a2 * _xp.cos(gated_cos_argument)
-    gated5 = _xp.gate(gated_condition3, gated_part3)
-    gated_part4 = b2 * _xp.sin(gated_sin_argument)
-    gated6 = _xp.gate(gated_condition3, gated_part4)
-    result_so_far = gated2 * gated2 + gated4 * gated4
-    result_denominator = result_so_far + (gated5 * gated5 + gated6 * gated6)
-    safe_minus_gated = _xp.where(is_usual, -gated, -(gated2 / result_denominator))
-    result_w_part = _xp.where(is_defined, safe_minus_gated, _xp.nan)
-    gated_u_x3 = _xp.gate(is_tied, u_x)
-    sqrt_gated_u_x3 = _xp.sqrt(gated_u_x3)
+    gated_part = a2 * _xp.sin(gated_cos_argument)
+    gated3 = _xp.gate(gated_condition2, gated_part)
+    gated_part2 = a2 * _xp.cos(gated_cos_argument)
+    gated4 = _xp.gate(gated_condition2, gated_part2)
+    gated_part3 = b2 * _xp.sin(result_w_sin_argument)
+    gated5 = _xp.gate(gated_condition2, gated_part3)
+    result_term = gated4 * gated4 + gated5 * gated5
+    result_denominator = gated * gated + gated3 * gated3 + result_term
+    result_w_part2 = _xp.where(is_usual, -result_w_part, -(gated / result_denominator))
+    result_w_part3 = _xp.where(is_defined, result_w_part2, _xp.nan)
+    gated_u_x2 = _xp.gate(is_tied, u_x)
+    sqrt_gated_u_x2 = _xp.sqrt(gated_u_x2)
     gated_u_z2 = _xp.gate(is_tied, u_z)
     twice_pi_gated_u_z2 = twice_pi * gated_u_z2
-    result_w_part2 = sqrt_gated_u_x3 * _xp.cos(twice_pi_gated_u_z2)
-    result_w_part3 = _xp.with_slope(result_w_part, result_w_part2)
-    gated7 = _xp.gate(gated_condition, gated_part2)
-    safe_minus_gated7 = _xp.where(is_usual, -gated7, -(gated4 / result_denominator))
-    result_x_part = _xp.where(is_defined, safe_minus_gated7, _xp.nan)
-    gated8 = _xp.gate(is_tied, one_minus_gated_u_x2)
-    sqrt_gated8 = _xp.sqrt(gated8)
+    result_w_part4 = sqrt_gated_u_x2 * _xp.cos(twice_pi_gated_u_z2)
+    result_w_part5 = _xp.with_slope(result_w_part3, result_w_part4)
+    result_x_part = _xp.where(is_usual, -gated_part, -(gated3 / result_denominator))
+    result_x_part2 = _xp.where(is_defined, result_x_part, _xp.nan)
+    gated6 = _xp.gate(is_tied, one_minus_u_x)
+    sqrt_gated6 = _xp.sqrt(gated6)
     gated_u_y2 = _xp.gate(is_tied, u_y)
     twice_pi_gated_u_y2 = twice_pi * gated_u_y2
-    result_x_part2 = sqrt_gated8 * _xp.sin(twice_pi_gated_u_y2)
-    result_x_part3 = _xp.with_slope(result_x_part, result_x_part2)
-    gated9 = _xp.gate(gated_condition, gated_part3)
-    safe_minus_gated9 = _xp.where(is_usual, -gated9, -(gated5 / result_denominator))
-    result_y_part = _xp.where(is_defined, safe_minus_gated9, _xp.nan)
-    result_y_part2 = sqrt_gated8 * _xp.cos(twice_pi_gated_u_y2)
-    result_y_part3 = _xp.with_slope(result_y_part, result_y_part2)
-    gated10 = _xp.gate(gated_condition, gated_part4)
-    safe_minus_gated10 = _xp.where(is_usual, -gated10, -(gated6 / result_denominator))
-    result_z_part = _xp.where(is_defined, safe_minus_gated10, _xp.nan)
-    result_z_part2 = sqrt_gated_u_x3 * _xp.sin(twice_pi_gated_u_z2)
-    result_z_part3 = _xp.with_slope(result_z_part, result_z_part2)
+    result_x_part3 = sqrt_gated6 * _xp.sin(twice_pi_gated_u_y2)
+    result_x_part4 = _xp.with_slope(result_x_part2, result_x_part3)
+    result_y_part = _xp.where(is_usual, -gated_part2, -(gated4 / result_denominator))
+    result_y_part2 = _xp.where(is_defined, result_y_part, _xp.nan)
+    result_y_part3 = sqrt_gated6 * _xp.cos(twice_pi_gated_u_y2)
+    result_y_part4 = _xp.with_slope(result_y_part2, result_y_part3)
+    result_z_part = _xp.where(is_usual, -gated_part3, -(gated5 / result_denominator))
+    result_z_part2 = _xp.where(is_defined, result_z_part, _xp.nan)
+    result_z_part3 = sqrt_gated_u_x2 * _xp.sin(twice_pi_gated_u_z2)
+    result_z_part4 = _xp.with_slope(result_z_part2, result_z_part3)
     return (
-        _xp.where(is_tied, result_w_part3, result_w_part),
-        _xp.where(is_tied, result_x_part3, result_x_part),
-        _xp.where(is_tied, result_y_part3, result_y_part),
-        _xp.where(is_tied, result_z_part3, result_z_part),
+        _xp.where(is_tied, result_w_part5, result_w_part3),
+        _xp.where(is_tied, result_x_part4, result_x_part2),
+        _xp.where(is_tied, result_y_part4, result_y_part2),
+        _xp.where(is_tied, result_z_part4, result_z_part2),
+    )
+
+
+def random_rotation__usual_values(_xp: _Any, u: _Any) -> tuple[_Any, ...]:
+    u_x = u[0]
+    u_y = u[1]
+    u_z = u[2]
+    is_defined = (u_x >= 0.0) & (u_x <= _xp.either(1.000000000000004, 1.000002))
+    b = _xp.sqrt(_xp.where(u_x < 0.0, 0.0, u_x))
+    result_sin_argument = _xp.pi * (2.0 * u_z - 1.0)
+    result_w_part = b * _xp.cos(result_sin_argument)
+    one_minus_u_x = 1.0 - u_x
+    a = _xp.sqrt(_xp.where(one_minus_u_x < 0.0, 0.0, one_minus_u_x))
+    result_cos_argument = _xp.pi * (2.0 * u_y - 1.0)
+    result_x_part = a * _xp.sin(result_cos_argument)
+    result_y_part = a * _xp.cos(result_cos_argument)
+    result_z_part = b * _xp.sin(result_sin_argument)
+    any_so_far = result_w_part * result_w_part + result_x_part * result_x_part
+    any_so_far2 = result_y_part * result_y_part + result_z_part * result_z_part
+    return (
+        _xp.where(is_defined, -result_w_part, _xp.nan),
+        _xp.where(is_defined, -result_x_part, _xp.nan),
+        _xp.where(is_defined, -result_y_part, _xp.nan),
+        _xp.where(is_defined, -result_z_part, _xp.nan),
+        any_so_far + any_so_far2 < 2.0,
+    )
+
+
+def random_rotation__usual_slopes(_xp: _Any, u: _Any) -> tuple[_Any, ...]:
+    u_x = u[0]
+    u_y = u[1]
+    u_z = u[2]
+    clamped_u_x = _xp.where(u_x < 0.0, 0.0, u_x)
+    b = _xp.sqrt(clamped_u_x)
+    result_sin_argument = _xp.pi * (2.0 * u_z - 1.0)
+    result_w_part = b * _xp.cos(result_sin_argument)
+    one_minus_u_x = 1.0 - u_x
+    clamped_one_minus_u_x = _xp.where(one_minus_u_x < 0.0, 0.0, one_minus_u_x)
+    a = _xp.sqrt(clamped_one_minus_u_x)
+    result_cos_argument = _xp.pi * (2.0 * u_y - 1.0)
+    result_x_part = a * _xp.sin(result_cos_argument)
+    result_y_part = a * _xp.cos(result_cos_argument)
+    result_z_part = b * _xp.sin(result_sin_argument)
+    any_so_far = _xp.either(1.000000000000004, 1.000002)
+    any_so_far2 = result_w_part * result_w_part + result_x_part * result_x_part
+    any_so_far3 = result_y_part * result_y_part + result_z_part * result_z_part
+    any_so_far4 = any_so_far2 + any_so_far3
+    all_so_far = (u_x >= 0.0) & (u_x <= any_so_far) & (any_so_far4 < 2.0)
+    all_so_far2 = all_so_far & (clamped_u_x != 0.0) & (clamped_one_minus_u_x != 0.0)
+    all_so_far3 = all_so_far2 & (one_minus_u_x != 0.0) & (u_x != 0.0) & (0.0 != u_x)
+    return (
+        -result_w_part,
+        -result_x_part,
+        -result_y_part,
+        -result_z_part,
+        all_so_far3 & (u_x != any_so_far) & (any_so_far4 != 2.0),
     )

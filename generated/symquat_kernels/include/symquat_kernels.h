@@ -17,6 +17,14 @@
 #include <stdint.h>
 #include <string.h>
 
+#ifndef SYMQUAT_USUALLY
+#ifdef __GNUC__
+#define SYMQUAT_USUALLY(test) __builtin_expect(test, 1)
+#else
+#define SYMQUAT_USUALLY(test) (test)
+#endif
+#endif
+
 #ifdef __clang__
 #pragma clang diagnostic push
 #pragma clang diagnostic ignored "-Wunused-function"
@@ -30,6 +38,227 @@
 #pragma GCC optimize("fp-contract=off", "no-tree-slp-vectorize")
 #endif
 #endif
+
+/* acos(c) / sqrt(1 - c*c) for c from 0 to 1, within 1.2e-16 before rounding. */
+static inline double symquat_kernels_detail_arc_pieces(double roughly, double cosine)
+{
+    static const double table[33][8] = {
+        {1.5707963267948966, -1.0, 0.785398163398271, -0.6666666666684457, 0.5890485972028732,
+         -0.5333332990772575, 0.49106906770102643, -0.45735393445600137},
+        {1.5402935184469633, -0.9527962926781008, 0.7261936064486255, -0.5979588890117776,
+         0.5124447429288725, -0.4499815028461284, 0.4017995616747697, -0.3629001935105994},
+        {1.5112100351461726, -0.9091005468143578, 0.6730057700991792, -0.5380640762899614,
+         0.4476521955532194, -0.38158091862704613, 0.3307286422258162, -0.2899454496424629},
+        {1.4834418706852177, -0.868561162969674, 0.6250733303680667, -0.48564140006164647,
+         0.39257985272792795, -0.32512277784650884, 0.2737657636259877, -0.23316645808143682},
+        {1.4568953018694286, -0.8308704378578503, 0.5817492762785161, -0.4395843650517772,
+         0.3455521200796219, -0.2782661606972224, 0.22782095902993804, -0.18865902285156022},
+        {1.4314856216217549, -0.7957580585991183, 0.5424811853921809, -0.3989748267263197,
+         0.30521780935358545, -0.23917661485721237, 0.19054124226960148, -0.1535341297255933},
+        {1.4071360574511174, -0.7629857054346006, 0.5067953221153798, -0.36304696879234416,
+         0.2704807895501259, -0.2064067888072761, 0.16012117547071433, -0.12563594895455713},
+        {1.3837768440935072, -0.7323425506903122, 0.4742837406605944, -0.3311588903503783,
+         0.2404467930527679, -0.17880739388287942, 0.13516547032220558, -0.1033429413213364},
+        {1.3613444250345883, -0.7036414866574431, 0.44459376535559286, -0.30277005035418575,
+         0.21438231833009055, -0.15546025758638013, 0.11458845519655002, -0.08542623669666745},
+        {1.3397807622889584, -0.6767159495872535, 0.41741936380736716, -0.27742325234100595,
+         0.1916826610062314, -0.13562760573155533, 0.09753990515592949, -0.07094788106813263},
+        {1.3190327375256647, -0.6514172337573455, 0.39249403615767264, -0.254730172035811,
+         0.17184688432744466, -0.11871336335321929, 0.08334989053409982, -0.059187101679842855},
+        {1.2990516306039586, -0.6276122104400959, 0.36958492553368344, -0.23435966705147288,
+         0.15445810194722884, -0.1042334249154693, 0.07148746065484879, -0.04958644052593756},
+        {1.2797926639785782, -0.6051813829911659, 0.34848791744791885, -0.21602828441902844,
+         0.13916785453405953, -0.0917926669581977, 0.061529471992505594, -0.041712098125366005},
+        {1.261214603373219, -0.5840172222184105, 0.3290235441670626, -0.19949251432206086,
+         0.1256836611767297, -0.08106706439881296, 0.05313691086051677, -0.03522452389292402},
+        {1.2432794066991208, -0.5640227364719732, 0.31103354748890677, -0.18454243877603607,
+         0.11375904772617201, -0.07178969557078901, 0.04603679278384999, -0.029856452529962947},
+        {1.2259519144863975, -0.5451102391070453, 0.29437798255317627, -0.17099650044380074,
+         0.10318551872561173, -0.0637397289741304, 0.040008239967963245, -0.02539639145811249},
+        {1.2091995761561452, -0.5272002825625698, 0.27893276820821966, -0.15869717537988445,
+         0.09378606279680354, -0.05673371003102981, 0.03487170953745789, -0.021676127085147944},
+        {1.1929922073364865, -0.5102207336176208, 0.2645876075160797, -0.14750737868720093,
+         0.08540987424207504, -0.05061863220096825, 0.03048061269257932, -0.01856121404102122},
+        {1.1773017741509515, -0.4941059686986456, 0.2512442162995289, -0.13730746712013778,
+         0.07792804409243632, -0.04526640002833887, 0.02671475904140393, -0.015943692843642145},
+        {1.1621022010110953, -0.478796171621801, 0.23881480904767513, -0.1279927300033208,
+         0.07123002761398142, -0.04056938371883629, 0.02347520221764532, -0.013736482629801837},
+        {1.1473691989493908, -0.46423671902626573, 0.22722080063602765, -0.11947128126633473,
+         0.06522073656621445, -0.036436833993200614, 0.02068016724908324, -0.011869040470562328},
+        {1.1330801119511387, -0.45037764111292417, 0.2163916896692315, -0.11166228228171182,
+         0.059818136366785374, -0.032791978242078766, 0.018261817404233164, -0.010283983857458743},
+        {1.119213779099834, -0.4371731472476239, 0.20626409519560976, -0.1044944385645931,
+         0.05495125303707291, -0.029569658748288593, 0.016163675798907432, -0.008934449629850178},
+        {1.105750410650768, -0.42458120759804996, 0.1967809233635355, -0.0979047240289838,
+         0.05055851407981117, -0.026714404122954907, 0.014338560171011516, -0.007782018945419486},
+        {1.0926714764020715, -0.4125631833107346, 0.1878906445176282, -0.09183729499459128,
+         0.0465863625452735, -0.02417884844749041, 0.012746921729391831, -0.006795079515037273},
+        {1.0799596049486302, -0.4010834988498641, 0.1795466644457748, -0.08624256295860931,
+         0.04298809543452164, -0.021922430644081024, 0.011355503605586981, -0.005947527267750554},
+        {1.0675984925886244, -0.39010935105248407, 0.17170677612608443, -0.08107640064272433,
+         0.039722886992623344, -0.019910320590780604, 0.01013625318928532, -0.005217732725968389},
+        {1.0555728208100172, -0.37961045023778, 0.1643326804968383, -0.07629946027192758,
+         0.036754964914176846, -0.0181125294086689, 0.009065436984091027, -0.004587714758442799},
+        {1.0438681814194257, -0.3695587893674772, 0.1573895665702398, -0.07187658665269381,
+         0.034052913440852615, -0.016503169894800992, 0.008122917660804614, -0.00404247749785323},
+        {1.032471008491952, -0.3599284378113038, 0.15084574270243253, -0.06777631056153167,
+         0.03158908210122367, -0.015059839797814731, 0.00729156151754528, -0.003569476166692334},
+        {1.0213685164206698, -0.35069535674320257, 0.14467231207398504, -0.06397041024304664,
+         0.029339082678194014, -0.013764335920830123, 0.006556751181408593, 0.0},
+        {1.0105486434309812, -0.34183723359471135, 0.1388428864719732, -0.06043353164511541,
+         0.02728136008386943, -0.012597161817216701, 0.005905983548473081, 0.0},
+        {1.0, -0.3333333333333347, 0.13333333333333558, -0.05714285704856641, 0.025396825327801402,
+         -0.0115449799556251, 0.005328537009103593, 0.0},
+    };
+    const int step = (int)(roughly * 32.0 + 0.5);
+    const double *row = table[step >= 0 && step < 32 ? step : 32];
+    const double x = cosine - (double)step * 0.03125;
+    const double p0 = row[2] * x + row[1];
+    const double p1 = row[4] * x + row[3];
+    const double p2 = row[6] * x + row[5];
+    const double p3 = x * x;
+    const double p4 = p1 * p3 + p0;
+    const double p5 = row[7] * p3 + p2;
+    const double p6 = p3 * p3;
+    const double p7 = p5 * p6 + p4;
+    const double p8 = p7 * x + row[0];
+    return p8;
+}
+
+/* The power of two that takes x to between 1 and 2, as far as that is a normal number. */
+static inline double symquat_kernels_detail_binary_scale(double x)
+{
+    uint64_t bits;
+    memcpy(&bits, &x, sizeof bits);
+    bits = (bits >> 52) & 2047;
+    bits = bits < 1 ? 1 : bits > 2047 - 2 ? 2047 - 2 : bits;
+    bits = (2047 - 1 - bits) << 52;
+    memcpy(&x, &bits, sizeof x);
+    return x;
+}
+
+/* An angle over its sine: atan2(sqrt(square), x) / sqrt(square), or 1 / x. */
+static inline double symquat_kernels_detail_arc(double square, double x)
+{
+    const double norm2 = square + x * x;
+    double excess = 0.5 * norm2 - 0.5, scale = 1.0;
+    uint64_t bits;
+    memcpy(&bits, &norm2, sizeof bits);
+    bits -= 0x3ff0000000000000u - 0x800000u;
+    /* A length of 1 + excess needs no root, if the square of that excess is lost in rounding. */
+    if (!SYMQUAT_USUALLY(bits <= 2 * 0x800000u && !(x < 0.0) && !(square < 0.0))) {
+        if (!(x >= 0.0 && square >= 0.0 && norm2 > 1e-200 && norm2 < 2.2471164185778946e307)) {
+            return square == 0.0 ? 1.0 / x : atan2(sqrt(square), x) / sqrt(square);
+        }
+        const double length = sqrt(norm2), cosine = x / length;
+        if (SYMQUAT_USUALLY((bits & 0x1fffffffffffffu) > 2 * 0x800000u)) {
+            return symquat_kernels_detail_arc_pieces(cosine, cosine) / length;
+        }
+        /* As near to another power of two, which must change no digit. */
+        scale = symquat_kernels_detail_binary_scale(1.5 * length);
+        excess = 0.5 * (norm2 * scale * scale) - 0.5;
+        x *= scale;
+    }
+    const double value = symquat_kernels_detail_arc_pieces(x, x - x * excess);
+    return scale * (value - value * excess);
+}
+
+/* An angle over its sine, for a formula that chooses its dividend and its divisor apart. */
+static inline double symquat_kernels_detail_arc_quotient(double square, double x)
+{
+    return symquat_kernels_detail_arc(square, x);
+}
+
+/* acos(c) / sqrt(1 - c*c) for c from 0 to 1, within 6.9e-08 before rounding. */
+static inline float symquat_kernels_detail_arc_pieces_f32(float roughly, float cosine)
+{
+    static const float table[33][4] = {
+        {1.5707964f, -1.0f, 0.78551286f, -0.66680515f},
+        {1.5402936f, -0.9527963f, 0.7262934f, -0.59807575f},
+        {1.5112101f, -0.90910053f, 0.67309296f, -0.5381632f},
+        {1.4834418f, -0.86856115f, 0.6251498f, -0.48572582f},
+        {1.4568954f, -0.83087045f, 0.58181655f, -0.43965662f},
+        {1.4314857f, -0.79575807f, 0.5425406f, -0.39903694f},
+        {1.4071361f, -0.7629857f, 0.506848f, -0.36310056f},
+        {1.3837769f, -0.73234254f, 0.47433057f, -0.3312053f},
+        {1.3613445f, -0.7036415f, 0.4446355f, -0.30281043f},
+        {1.3397808f, -0.67671597f, 0.4174567f, -0.27745846f},
+        {1.3190328f, -0.65141726f, 0.3925275f, -0.254761f},
+        {1.2990516f, -0.62761223f, 0.36961502f, -0.23438673f},
+        {1.2797927f, -0.6051814f, 0.34851503f, -0.21605211f},
+        {1.2612146f, -0.5840172f, 0.329048f, -0.19951357f},
+        {1.2432795f, -0.5640227f, 0.3110557f, -0.18456107f},
+        {1.2259519f, -0.5451102f, 0.29439807f, -0.17101306f},
+        {1.2091995f, -0.5272003f, 0.27895102f, -0.15871191f},
+        {1.1929922f, -0.5102207f, 0.26460424f, -0.14752053f},
+        {1.1773018f, -0.49410596f, 0.2512594f, -0.13731922f},
+        {1.1621022f, -0.47879618f, 0.23882867f, -0.12800327f},
+        {1.1473691f, -0.4642367f, 0.2272335f, -0.119480744f},
+        {1.1330801f, -0.45037764f, 0.21640334f, -0.1116708f},
+        {1.1192138f, -0.43717316f, 0.2062748f, -0.10450212f},
+        {1.1057504f, -0.4245812f, 0.19679077f, -0.09791166f},
+        {1.0926715f, -0.41256317f, 0.18789972f, -0.091843575f},
+        {1.0799596f, -0.4010835f, 0.17955503f, -0.086248256f},
+        {1.0675985f, -0.39010936f, 0.17171451f, -0.08108157f},
+        {1.0555729f, -0.37961045f, 0.16433984f, -0.07630416f},
+        {1.0438682f, -0.36955878f, 0.1573962f, -0.07188087f},
+        {1.0324711f, -0.35992843f, 0.15085189f, -0.06778022f},
+        {1.0213685f, -0.35069534f, 0.14467803f, -0.063973986f},
+        {1.0105486f, -0.34183723f, 0.1388482f, -0.060436804f},
+        {1.0f, -0.33333334f, 0.13333827f, -0.057145856f},
+    };
+    const int step = (int)(roughly * 32.0f + 0.5f);
+    const float *row = table[step >= 0 && step < 32 ? step : 32];
+    const float x = cosine - (float)step * 0.03125f;
+    const float p0 = row[3] * x + row[2];
+    const float p1 = p0 * x + row[1];
+    const float p2 = p1 * x + row[0];
+    return p2;
+}
+
+/* The power of two that takes x to between 1 and 2, as far as that is a normal number. */
+static inline float symquat_kernels_detail_binary_scale_f32(float x)
+{
+    uint32_t bits;
+    memcpy(&bits, &x, sizeof bits);
+    bits = (bits >> 23) & 255;
+    bits = bits < 1 ? 1 : bits > 255 - 2 ? 255 - 2 : bits;
+    bits = (255 - 1 - bits) << 23;
+    memcpy(&x, &bits, sizeof x);
+    return x;
+}
+
+/* An angle over its sine: atan2f(sqrtf(square), x) / sqrtf(square), or 1 / x. */
+static inline float symquat_kernels_detail_arc_f32(float square, float x)
+{
+    const float norm2 = square + x * x;
+    float excess = 0.5f * norm2 - 0.5f, scale = 1.0f;
+    uint32_t bits;
+    memcpy(&bits, &norm2, sizeof bits);
+    bits -= 0x3f800000u - 0x200u;
+    /* A length of 1 + excess needs no root, if the square of that excess is lost in rounding. */
+    if (!SYMQUAT_USUALLY(bits <= 2 * 0x200u && !(x < 0.0f) && !(square < 0.0f))) {
+        if (!(x >= 0.0f && square >= 0.0f && norm2 > 1e-25f && norm2 < 4.2535293e37f)) {
+            return square == 0.0f ? 1.0f / x : atan2f(sqrtf(square), x) / sqrtf(square);
+        }
+        const float length = sqrtf(norm2), cosine = x / length;
+        if (SYMQUAT_USUALLY((bits & 0xffffffu) > 2 * 0x200u)) {
+            return symquat_kernels_detail_arc_pieces_f32(cosine, cosine) / length;
+        }
+        /* As near to another power of two, which must change no digit. */
+        scale = symquat_kernels_detail_binary_scale_f32(1.5f * length);
+        excess = 0.5f * (norm2 * scale * scale) - 0.5f;
+        x *= scale;
+    }
+    const float value = symquat_kernels_detail_arc_pieces_f32(x, x - x * excess);
+    return scale * (value - value * excess);
+}
+
+/* An angle over its sine, for a formula that chooses its dividend and its divisor apart. */
+static inline float symquat_kernels_detail_arc_quotient_f32(float square, float x)
+{
+    return symquat_kernels_detail_arc_f32(square, x);
+}
 
 /* Within 2.0e-17 of its series for x from 0 to 0.25, before rounding. */
 static inline double symquat_kernels_detail_atan2_polynomial(double x)
@@ -101,30 +330,6 @@ static inline float symquat_kernels_detail_atan2_f32(float y, float x)
     const float rest = eighths * -8.146034e-8f - t * square * symquat_kernels_detail_atan2_polynomial_f32(square);
     const float angle = eighths * 0.78539824f + (t + rest);
     return y < 0.0f ? -angle : angle;
-}
-
-/* The power of two that takes x to between 1 and 2, as far as that is a normal number. */
-static inline double symquat_kernels_detail_binary_scale(double x)
-{
-    uint64_t bits;
-    memcpy(&bits, &x, sizeof bits);
-    bits = (bits >> 52) & 2047;
-    bits = bits < 1 ? 1 : bits > 2047 - 2 ? 2047 - 2 : bits;
-    bits = (2047 - 1 - bits) << 52;
-    memcpy(&x, &bits, sizeof x);
-    return x;
-}
-
-/* The power of two that takes x to between 1 and 2, as far as that is a normal number. */
-static inline float symquat_kernels_detail_binary_scale_f32(float x)
-{
-    uint32_t bits;
-    memcpy(&bits, &x, sizeof bits);
-    bits = (bits >> 23) & 255;
-    bits = bits < 1 ? 1 : bits > 255 - 2 ? 255 - 2 : bits;
-    bits = (255 - 1 - bits) << 23;
-    memcpy(&x, &bits, sizeof x);
-    return x;
 }
 
 /* The cyclic Jacobi method, for a symmetric a with entries up to 1. v gets the eigenvectors. */
@@ -285,6 +490,22 @@ static inline void symquat_kernels_detail_dominant_eigenvector_f32(int n, float 
     }
 }
 
+/* Makes an output NaN, unless it is defined. */
+static inline void symquat_kernels_detail_mask(int is_defined, int count, double *values)
+{
+    for (int i = 0; !is_defined && i < count; i++) {
+        values[i] = (double)NAN;
+    }
+}
+
+/* Makes an output NaN, unless it is defined. */
+static inline void symquat_kernels_detail_mask_f32(int is_defined, int count, float *values)
+{
+    for (int i = 0; !is_defined && i < count; i++) {
+        values[i] = (float)NAN;
+    }
+}
+
 /* Exactly a*b - rounded: by a fused instruction, or by Dekker's halves, whose products are exact. */
 static inline double symquat_kernels_detail_lost(double a, double b, double rounded)
 {
@@ -345,7 +566,7 @@ static inline double symquat_kernels_detail_stumpff0_polynomial(double x)
 /* The sum of (-x)^n/(2n + 0)!, for all x >= 0. */
 static inline double symquat_kernels_detail_stumpff0(double x)
 {
-    if (x <= 2.5) {
+    if (SYMQUAT_USUALLY(x <= 2.5)) {
         return symquat_kernels_detail_stumpff0_polynomial(x);
     }
     const double root = sqrt(x);
@@ -367,7 +588,7 @@ static inline float symquat_kernels_detail_stumpff0_polynomial_f32(float x)
 /* The sum of (-x)^n/(2n + 0)!, for all x >= 0. */
 static inline float symquat_kernels_detail_stumpff0_f32(float x)
 {
-    if (x <= 2.5f) {
+    if (SYMQUAT_USUALLY(x <= 2.5f)) {
         return symquat_kernels_detail_stumpff0_polynomial_f32(x);
     }
     const float root = sqrtf(x);
@@ -394,7 +615,7 @@ static inline double symquat_kernels_detail_stumpff1_polynomial(double x)
 /* The sum of (-x)^n/(2n + 1)!, for all x >= 0. */
 static inline double symquat_kernels_detail_stumpff1(double x)
 {
-    if (x <= 2.5) {
+    if (SYMQUAT_USUALLY(x <= 2.5)) {
         return symquat_kernels_detail_stumpff1_polynomial(x);
     }
     const double root = sqrt(x);
@@ -416,7 +637,7 @@ static inline float symquat_kernels_detail_stumpff1_polynomial_f32(float x)
 /* The sum of (-x)^n/(2n + 1)!, for all x >= 0. */
 static inline float symquat_kernels_detail_stumpff1_f32(float x)
 {
-    if (x <= 2.5f) {
+    if (SYMQUAT_USUALLY(x <= 2.5f)) {
         return symquat_kernels_detail_stumpff1_polynomial_f32(x);
     }
     const float root = sqrtf(x);
@@ -446,7 +667,7 @@ static inline double symquat_kernels_detail_stumpff2_polynomial(double x)
 /* The sum of (-x)^n/(2n + 2)!, for all x >= 0. */
 static inline double symquat_kernels_detail_stumpff2(double x)
 {
-    if (x <= 10.0) {
+    if (SYMQUAT_USUALLY(x <= 10.0)) {
         return symquat_kernels_detail_stumpff2_polynomial(x);
     }
     const double root = sqrt(x);
@@ -472,7 +693,7 @@ static inline float symquat_kernels_detail_stumpff2_polynomial_f32(float x)
 /* The sum of (-x)^n/(2n + 2)!, for all x >= 0. */
 static inline float symquat_kernels_detail_stumpff2_f32(float x)
 {
-    if (x <= 10.0f) {
+    if (SYMQUAT_USUALLY(x <= 10.0f)) {
         return symquat_kernels_detail_stumpff2_polynomial_f32(x);
     }
     const float root = sqrtf(x);
@@ -503,7 +724,7 @@ static inline double symquat_kernels_detail_stumpff3_polynomial(double x)
 /* The sum of (-x)^n/(2n + 3)!, for all x >= 0. */
 static inline double symquat_kernels_detail_stumpff3(double x)
 {
-    if (x <= 10.0) {
+    if (SYMQUAT_USUALLY(x <= 10.0)) {
         return symquat_kernels_detail_stumpff3_polynomial(x);
     }
     const double root = sqrt(x);
@@ -529,7 +750,7 @@ static inline float symquat_kernels_detail_stumpff3_polynomial_f32(float x)
 /* The sum of (-x)^n/(2n + 3)!, for all x >= 0. */
 static inline float symquat_kernels_detail_stumpff3_f32(float x)
 {
-    if (x <= 10.0f) {
+    if (SYMQUAT_USUALLY(x <= 10.0f)) {
         return symquat_kernels_detail_stumpff3_polynomial_f32(x);
     }
     const float root = sqrtf(x);
@@ -2774,6 +2995,8 @@ static inline void symquat_kernels_from_matrix(const double m[9], double result[
     const double m_20 = m[6];
     const double m_21 = m[7];
     const double m_22 = m[8];
+    const double t = m_00 + m_11 + m_22;
+    const int turn_condition = m_00 <= t && m_11 <= t && m_22 <= t;
     const double m_column0_norm2 = m_00 * m_00 + m_10 * m_10 + m_20 * m_20;
     const double m_column1_norm2 = m_01 * m_01 + m_11 * m_11 + m_21 * m_21;
     const double m_column0_dot_m_column1 = m_00 * m_01 + m_10 * m_11 + m_20 * m_21;
@@ -2786,9 +3009,6 @@ static inline void symquat_kernels_from_matrix(const double m[9], double result[
     const int all_so_far4 = all_so_far3 && m_column0_dot_m_column1 < 0.1;
     const int all_so_far5 = all_so_far4 && domain_test_part > -0.1 && domain_test_part < 0.1;
     const int all_so_far6 = all_so_far5 && domain_test_part2 > -0.1 && domain_test_part2 < 0.1;
-    const int is_defined = all_so_far6 && domain_test_part3 > -0.1 && domain_test_part3 < 0.1;
-    const double t = m_00 + m_11 + m_22;
-    const int turn_condition = m_00 <= t && m_11 <= t && m_22 <= t;
     double turn_w;
     double turn_x;
     double turn_y;
@@ -2837,10 +3057,11 @@ static inline void symquat_kernels_from_matrix(const double m[9], double result[
     const double signed_turn_z = sign * turn_z;
     const double signed_turn_norm2 = signed_turn_wx_norm2 + signed_turn_y * signed_turn_y;
     const double signed_turn_norm = sqrt(signed_turn_norm2 + signed_turn_z * signed_turn_z);
-    result[0] = is_defined ? signed_turn_w / signed_turn_norm : (double)NAN;
-    result[1] = is_defined ? signed_turn_x / signed_turn_norm : (double)NAN;
-    result[2] = is_defined ? signed_turn_y / signed_turn_norm : (double)NAN;
-    result[3] = is_defined ? signed_turn_z / signed_turn_norm : (double)NAN;
+    result[0] = signed_turn_w / signed_turn_norm;
+    result[1] = signed_turn_x / signed_turn_norm;
+    result[2] = signed_turn_y / signed_turn_norm;
+    result[3] = signed_turn_z / signed_turn_norm;
+    symquat_kernels_detail_mask(all_so_far6 && domain_test_part3 > -0.1 && domain_test_part3 < 0.1, 4, result);
 }
 
 /* As symquat_kernels_from_matrix, in float. Worst error found in float32: 0.7 epsilons, at m =
@@ -2859,6 +3080,8 @@ static inline void symquat_kernels_from_matrix_f32(const float m[9], float resul
     const float m_20 = m[6];
     const float m_21 = m[7];
     const float m_22 = m[8];
+    const float t = m_00 + m_11 + m_22;
+    const int turn_condition = m_00 <= t && m_11 <= t && m_22 <= t;
     const float m_column0_norm2 = m_00 * m_00 + m_10 * m_10 + m_20 * m_20;
     const float m_column1_norm2 = m_01 * m_01 + m_11 * m_11 + m_21 * m_21;
     const float m_column0_dot_m_column1 = m_00 * m_01 + m_10 * m_11 + m_20 * m_21;
@@ -2871,9 +3094,6 @@ static inline void symquat_kernels_from_matrix_f32(const float m[9], float resul
     const int all_so_far4 = all_so_far3 && m_column0_dot_m_column1 < 0.1f;
     const int all_so_far5 = all_so_far4 && domain_test_part > -0.1f && domain_test_part < 0.1f;
     const int all_so_far6 = all_so_far5 && domain_test_part2 > -0.1f && domain_test_part2 < 0.1f;
-    const int is_defined = all_so_far6 && domain_test_part3 > -0.1f && domain_test_part3 < 0.1f;
-    const float t = m_00 + m_11 + m_22;
-    const int turn_condition = m_00 <= t && m_11 <= t && m_22 <= t;
     float turn_w;
     float turn_x;
     float turn_y;
@@ -2922,10 +3142,11 @@ static inline void symquat_kernels_from_matrix_f32(const float m[9], float resul
     const float signed_turn_z = sign * turn_z;
     const float signed_turn_norm2 = signed_turn_wx_norm2 + signed_turn_y * signed_turn_y;
     const float signed_turn_norm = sqrtf(signed_turn_norm2 + signed_turn_z * signed_turn_z);
-    result[0] = is_defined ? signed_turn_w / signed_turn_norm : NAN;
-    result[1] = is_defined ? signed_turn_x / signed_turn_norm : NAN;
-    result[2] = is_defined ? signed_turn_y / signed_turn_norm : NAN;
-    result[3] = is_defined ? signed_turn_z / signed_turn_norm : NAN;
+    result[0] = signed_turn_w / signed_turn_norm;
+    result[1] = signed_turn_x / signed_turn_norm;
+    result[2] = signed_turn_y / signed_turn_norm;
+    result[3] = signed_turn_z / signed_turn_norm;
+    symquat_kernels_detail_mask_f32(all_so_far6 && domain_test_part3 > -0.1f && domain_test_part3 < 0.1f, 4, result);
 }
 
 /* The unit quaternion of modified Rodrigues parameters. Past length 1, its `w` is negative.
@@ -3961,9 +4182,9 @@ static inline void symquat_kernels_log_f32(const float q[4], float result[4])
  *
  * p: w first. q: w first. result: w first.
  *
- * Worst error found: 0.7 epsilons, at p = [-1.4499999997442377, 1.6580058738846266e-05,
- * 1.4744357519749328e-05, 1.579292737847942e-05], q = [0.002772576210703033,
- * 0.0007553297507743408, -0.009766998896117087, 0.010860909819926956]. Operations: 28.
+ * Worst error found: 0.6 epsilons, at p = [1.6807863996509458, 1.0256746170009112,
+ * -3.6592398839775306, 5.378436392996968], q = [5.159744490307672, -3.93606957497969,
+ * 2.46990286169254, -0.29406283250665544]. Operations: 28.
  */
 static inline void symquat_kernels_multiply(const double p[4], const double q[4], double result[4])
 {
@@ -3975,10 +4196,10 @@ static inline void symquat_kernels_multiply(const double p[4], const double q[4]
     const double q_x = q[1];
     const double q_y = q[2];
     const double q_z = q[3];
-    result[0] = p_w * q_w - p_x * q_x - p_y * q_y - p_z * q_z;
-    result[1] = p_w * q_x + p_x * q_w + p_y * q_z - p_z * q_y;
-    result[2] = p_w * q_y - p_x * q_z + p_y * q_w + p_z * q_x;
-    result[3] = p_w * q_z + p_x * q_y - p_y * q_x + p_z * q_w;
+    result[0] = (p_w * q_w - p_y * q_y) - (p_z * q_z + p_x * q_x);
+    result[1] = (p_x * q_w - p_z * q_y) + (p_w * q_x + p_y * q_z);
+    result[2] = (p_z * q_x - p_x * q_z) + (p_w * q_y + p_y * q_w);
+    result[3] = (p_w * q_z - p_y * q_x) + (p_x * q_y + p_z * q_w);
 }
 
 /* As symquat_kernels_multiply, in float. Worst error found in float32: 0.5 epsilons, at p =
@@ -3995,10 +4216,10 @@ static inline void symquat_kernels_multiply_f32(const float p[4], const float q[
     const float q_x = q[1];
     const float q_y = q[2];
     const float q_z = q[3];
-    result[0] = p_w * q_w - p_x * q_x - p_y * q_y - p_z * q_z;
-    result[1] = p_w * q_x + p_x * q_w + p_y * q_z - p_z * q_y;
-    result[2] = p_w * q_y - p_x * q_z + p_y * q_w + p_z * q_x;
-    result[3] = p_w * q_z + p_x * q_y - p_y * q_x + p_z * q_w;
+    result[0] = (p_w * q_w - p_y * q_y) - (p_z * q_z + p_x * q_x);
+    result[1] = (p_x * q_w - p_z * q_y) + (p_w * q_x + p_y * q_z);
+    result[2] = (p_z * q_x - p_x * q_z) + (p_w * q_y + p_y * q_w);
+    result[3] = (p_w * q_z - p_y * q_x) + (p_x * q_y + p_z * q_w);
 }
 
 /* The rotation whose matrix is nearest to `m` in the sum of squares, with `w >= 0`.
@@ -4512,6 +4733,8 @@ static inline void symquat_kernels_pose_from_matrix(const double m[16], double r
     const double m_31 = m[13];
     const double m_32 = m[14];
     const double m_33 = m[15];
+    const double t = m_00 + m_11 + m_22;
+    const int turn_condition = m_00 <= t && m_11 <= t && m_22 <= t;
     const double domain_test_part = m_00 * m_00 + m_10 * m_10 + m_20 * m_20;
     const double domain_test_part2 = m_01 * m_01 + m_11 * m_11 + m_21 * m_21;
     const double domain_test_part3 = m_00 * m_01 + m_10 * m_11 + m_20 * m_21;
@@ -4524,9 +4747,6 @@ static inline void symquat_kernels_pose_from_matrix(const double m[16], double r
     const int all_so_far4 = all_so_far3 && domain_test_part3 < 0.1 && domain_test_part4 > -0.1;
     const int all_so_far5 = all_so_far4 && domain_test_part4 < 0.1 && domain_test_part5 > -0.1;
     const int all_so_far6 = all_so_far5 && domain_test_part5 < 0.1 && domain_test_part6 > -0.1;
-    const int is_defined = all_so_far6 && domain_test_part6 < 0.1;
-    const double t = m_00 + m_11 + m_22;
-    const int turn_condition = m_00 <= t && m_11 <= t && m_22 <= t;
     double turn_w;
     double turn_x;
     double turn_y;
@@ -4575,13 +4795,14 @@ static inline void symquat_kernels_pose_from_matrix(const double m[16], double r
     const double signed_turn_z = sign * turn_z;
     const double signed_turn_norm2 = signed_turn_wx_norm2 + signed_turn_y * signed_turn_y;
     const double signed_turn_norm = sqrt(signed_turn_norm2 + signed_turn_z * signed_turn_z);
-    result[0] = is_defined ? signed_turn_w / signed_turn_norm : (double)NAN;
-    result[1] = is_defined ? signed_turn_x / signed_turn_norm : (double)NAN;
-    result[2] = is_defined ? signed_turn_y / signed_turn_norm : (double)NAN;
-    result[3] = is_defined ? signed_turn_z / signed_turn_norm : (double)NAN;
-    result[4] = is_defined ? m_03 : (double)NAN;
-    result[5] = is_defined ? m_13 : (double)NAN;
-    result[6] = is_defined ? m_23 : (double)NAN;
+    result[0] = signed_turn_w / signed_turn_norm;
+    result[1] = signed_turn_x / signed_turn_norm;
+    result[2] = signed_turn_y / signed_turn_norm;
+    result[3] = signed_turn_z / signed_turn_norm;
+    result[4] = m_03;
+    result[5] = m_13;
+    result[6] = m_23;
+    symquat_kernels_detail_mask(all_so_far6 && domain_test_part6 < 0.1, 7, result);
 }
 
 /* As symquat_kernels_pose_from_matrix, in float. Worst error found in float32: 0 epsilons. */
@@ -4603,6 +4824,8 @@ static inline void symquat_kernels_pose_from_matrix_f32(const float m[16], float
     const float m_31 = m[13];
     const float m_32 = m[14];
     const float m_33 = m[15];
+    const float t = m_00 + m_11 + m_22;
+    const int turn_condition = m_00 <= t && m_11 <= t && m_22 <= t;
     const float domain_test_part = m_00 * m_00 + m_10 * m_10 + m_20 * m_20;
     const float domain_test_part2 = m_01 * m_01 + m_11 * m_11 + m_21 * m_21;
     const float domain_test_part3 = m_00 * m_01 + m_10 * m_11 + m_20 * m_21;
@@ -4615,9 +4838,6 @@ static inline void symquat_kernels_pose_from_matrix_f32(const float m[16], float
     const int all_so_far4 = all_so_far3 && domain_test_part3 < 0.1f && domain_test_part4 > -0.1f;
     const int all_so_far5 = all_so_far4 && domain_test_part4 < 0.1f && domain_test_part5 > -0.1f;
     const int all_so_far6 = all_so_far5 && domain_test_part5 < 0.1f && domain_test_part6 > -0.1f;
-    const int is_defined = all_so_far6 && domain_test_part6 < 0.1f;
-    const float t = m_00 + m_11 + m_22;
-    const int turn_condition = m_00 <= t && m_11 <= t && m_22 <= t;
     float turn_w;
     float turn_x;
     float turn_y;
@@ -4666,13 +4886,14 @@ static inline void symquat_kernels_pose_from_matrix_f32(const float m[16], float
     const float signed_turn_z = sign * turn_z;
     const float signed_turn_norm2 = signed_turn_wx_norm2 + signed_turn_y * signed_turn_y;
     const float signed_turn_norm = sqrtf(signed_turn_norm2 + signed_turn_z * signed_turn_z);
-    result[0] = is_defined ? signed_turn_w / signed_turn_norm : NAN;
-    result[1] = is_defined ? signed_turn_x / signed_turn_norm : NAN;
-    result[2] = is_defined ? signed_turn_y / signed_turn_norm : NAN;
-    result[3] = is_defined ? signed_turn_z / signed_turn_norm : NAN;
-    result[4] = is_defined ? m_03 : NAN;
-    result[5] = is_defined ? m_13 : NAN;
-    result[6] = is_defined ? m_23 : NAN;
+    result[0] = signed_turn_w / signed_turn_norm;
+    result[1] = signed_turn_x / signed_turn_norm;
+    result[2] = signed_turn_y / signed_turn_norm;
+    result[3] = signed_turn_z / signed_turn_norm;
+    result[4] = m_03;
+    result[5] = m_13;
+    result[6] = m_23;
+    symquat_kernels_detail_mask_f32(all_so_far6 && domain_test_part6 < 0.1f, 7, result);
 }
 
 /* The exponential: the pose that the twist `(omega, v)` reaches in unit time.
@@ -5014,9 +5235,13 @@ static inline void symquat_kernels_pose_interpolate(const double a[7], const dou
         square5 = (q_w2 * q_w2 + q_x2 * q_x2) + (q_y2 * q_y2 + q_z2 * q_z2);
     }
     const double square7 = q_x2 * q_x2 + q_y2 * q_y2 + q_z2 * q_z2;
-    const int square7_is_zero = square7 == 0.0;
     const double cosine = fabs(q_w2);
+    const double per_length = symquat_kernels_detail_arc_quotient(square7, cosine);
+    const double angle2 = per_length * per_length * square7;
     const double size = sqrt(square5);
+    const double rest_term = per_length * size * symquat_kernels_detail_stumpff3(angle2);
+    const double rest = 1.0 / (per_length * (size + cosine)) - rest_term;
+    const double kept = 1.0 - angle2 * rest;
     double leading;
     if (q_w2 != 0.0) {
         leading = q_w2;
@@ -5025,16 +5250,6 @@ static inline void symquat_kernels_pose_interpolate(const double a[7], const dou
     } else {
         leading = q_x2;
     }
-    double cosine_or_sine;
-    double per_length_numerator;
-    if (square7_is_zero) {
-        cosine_or_sine = cosine;
-        per_length_numerator = 1.0;
-    } else {
-        cosine_or_sine = sqrt(square7);
-        per_length_numerator = symquat_kernels_detail_atan2(cosine_or_sine, cosine);
-    }
-    const double per_length = per_length_numerator / cosine_or_sine;
     const double signed_per_length = (leading < 0.0 ? -1.0 : 1.0) * per_length;
     const double half_x = signed_per_length * q_x2;
     const double turn_x2 = t * (2.0 * half_x);
@@ -5051,10 +5266,6 @@ static inline void symquat_kernels_pose_interpolate(const double a[7], const dou
     const double half_y2 = half_sinc * turn_y2;
     const double half_z2 = half_sinc * turn_z2;
     const double stumpff1_square8 = symquat_kernels_detail_stumpff1(square8);
-    const double angle2 = per_length * per_length * square7;
-    const double rest_term = per_length * size * symquat_kernels_detail_stumpff3(angle2);
-    const double rest = 1.0 / (per_length * (size + cosine)) - rest_term;
-    const double kept = 1.0 - angle2 * rest;
     const double v_so_far = rest * half_x * motion_tx + rest * half_y * motion_ty;
     const double v_factor = v_so_far + rest * half_z * motion_tz;
     const double v_x_term = half_y * motion_tz - half_z * motion_ty;
@@ -5211,9 +5422,13 @@ static inline void symquat_kernels_pose_interpolate_f32(const float a[7], const 
         square5 = (q_w2 * q_w2 + q_x2 * q_x2) + (q_y2 * q_y2 + q_z2 * q_z2);
     }
     const float square7 = q_x2 * q_x2 + q_y2 * q_y2 + q_z2 * q_z2;
-    const int square7_is_zero = square7 == 0.0f;
     const float cosine = fabsf(q_w2);
+    const float per_length = symquat_kernels_detail_arc_quotient_f32(square7, cosine);
+    const float angle2 = per_length * per_length * square7;
     const float size = sqrtf(square5);
+    const float rest_term = per_length * size * symquat_kernels_detail_stumpff3_f32(angle2);
+    const float rest = 1.0f / (per_length * (size + cosine)) - rest_term;
+    const float kept = 1.0f - angle2 * rest;
     float leading;
     if (q_w2 != 0.0f) {
         leading = q_w2;
@@ -5222,16 +5437,6 @@ static inline void symquat_kernels_pose_interpolate_f32(const float a[7], const 
     } else {
         leading = q_x2;
     }
-    float cosine_or_sine;
-    float per_length_numerator;
-    if (square7_is_zero) {
-        cosine_or_sine = cosine;
-        per_length_numerator = 1.0f;
-    } else {
-        cosine_or_sine = sqrtf(square7);
-        per_length_numerator = symquat_kernels_detail_atan2_f32(cosine_or_sine, cosine);
-    }
-    const float per_length = per_length_numerator / cosine_or_sine;
     const float signed_per_length = (leading < 0.0f ? -1.0f : 1.0f) * per_length;
     const float half_x = signed_per_length * q_x2;
     const float turn_x2 = t * (2.0f * half_x);
@@ -5248,10 +5453,6 @@ static inline void symquat_kernels_pose_interpolate_f32(const float a[7], const 
     const float half_y2 = half_sinc * turn_y2;
     const float half_z2 = half_sinc * turn_z2;
     const float stumpff1_square8 = symquat_kernels_detail_stumpff1_f32(square8);
-    const float angle2 = per_length * per_length * square7;
-    const float rest_term = per_length * size * symquat_kernels_detail_stumpff3_f32(angle2);
-    const float rest = 1.0f / (per_length * (size + cosine)) - rest_term;
-    const float kept = 1.0f - angle2 * rest;
     const float v_so_far = rest * half_x * motion_tx + rest * half_y * motion_ty;
     const float v_factor = v_so_far + rest * half_z * motion_tz;
     const float v_x_term = half_y * motion_tz - half_z * motion_ty;
@@ -5877,9 +6078,16 @@ static inline void symquat_kernels_pose_to_twist(const double pose[7], double re
         square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z);
     }
     const double square3 = q_x * q_x + q_y * q_y + q_z * q_z;
-    const int square3_is_zero = square3 == 0.0;
     const double cosine = fabs(q_w);
+    const double per_length = symquat_kernels_detail_arc_quotient(square3, cosine);
+    const double angle2 = per_length * per_length * square3;
     const double size = sqrt(square);
+    const double rest_term = per_length * size * symquat_kernels_detail_stumpff3(angle2);
+    const double rest = 1.0 / (per_length * (size + cosine)) - rest_term;
+    const double kept = 1.0 - angle2 * rest;
+    const double kept_t_x = kept * pose_tx;
+    const double kept_t_y = kept * pose_ty;
+    const double kept_t_z = kept * pose_tz;
     double leading;
     if (q_w != 0.0) {
         leading = q_w;
@@ -5888,34 +6096,17 @@ static inline void symquat_kernels_pose_to_twist(const double pose[7], double re
     } else {
         leading = q_x;
     }
-    double cosine_or_sine;
-    double per_length_numerator;
-    if (square3_is_zero) {
-        cosine_or_sine = cosine;
-        per_length_numerator = 1.0;
-    } else {
-        cosine_or_sine = sqrt(square3);
-        per_length_numerator = symquat_kernels_detail_atan2(cosine_or_sine, cosine);
-    }
-    const double per_length = per_length_numerator / cosine_or_sine;
     const double signed_per_length = (leading < 0.0 ? -1.0 : 1.0) * per_length;
     const double half_x = signed_per_length * q_x;
     const double half_y = signed_per_length * q_y;
     const double half_z = signed_per_length * q_z;
-    const double angle2 = per_length * per_length * square3;
-    const double rest_term = per_length * size * symquat_kernels_detail_stumpff3(angle2);
-    const double rest = 1.0 / (per_length * (size + cosine)) - rest_term;
-    const double kept = 1.0 - angle2 * rest;
-    const double kept_t_x = kept * pose_tx;
     const double rest_half_x = rest * half_x;
     const double rest_half_y = rest * half_y;
     const double rest_half_z = rest * half_z;
     const double result_so_far = rest_half_x * pose_tx + rest_half_y * pose_ty;
     const double result_factor = result_so_far + rest_half_z * pose_tz;
     const double half_cross_t_x = half_y * pose_tz - half_z * pose_ty;
-    const double kept_t_y = kept * pose_ty;
     const double half_cross_t_y = half_z * pose_tx - half_x * pose_tz;
-    const double kept_t_z = kept * pose_tz;
     const double half_cross_t_z = half_x * pose_ty - half_y * pose_tx;
     result[0] = 2.0 * half_x;
     result[1] = 2.0 * half_y;
@@ -5969,9 +6160,16 @@ static inline void symquat_kernels_pose_to_twist_f32(const float pose[7], float 
         square = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z);
     }
     const float square3 = q_x * q_x + q_y * q_y + q_z * q_z;
-    const int square3_is_zero = square3 == 0.0f;
     const float cosine = fabsf(q_w);
+    const float per_length = symquat_kernels_detail_arc_quotient_f32(square3, cosine);
+    const float angle2 = per_length * per_length * square3;
     const float size = sqrtf(square);
+    const float rest_term = per_length * size * symquat_kernels_detail_stumpff3_f32(angle2);
+    const float rest = 1.0f / (per_length * (size + cosine)) - rest_term;
+    const float kept = 1.0f - angle2 * rest;
+    const float kept_t_x = kept * pose_tx;
+    const float kept_t_y = kept * pose_ty;
+    const float kept_t_z = kept * pose_tz;
     float leading;
     if (q_w != 0.0f) {
         leading = q_w;
@@ -5980,34 +6178,17 @@ static inline void symquat_kernels_pose_to_twist_f32(const float pose[7], float 
     } else {
         leading = q_x;
     }
-    float cosine_or_sine;
-    float per_length_numerator;
-    if (square3_is_zero) {
-        cosine_or_sine = cosine;
-        per_length_numerator = 1.0f;
-    } else {
-        cosine_or_sine = sqrtf(square3);
-        per_length_numerator = symquat_kernels_detail_atan2_f32(cosine_or_sine, cosine);
-    }
-    const float per_length = per_length_numerator / cosine_or_sine;
     const float signed_per_length = (leading < 0.0f ? -1.0f : 1.0f) * per_length;
     const float half_x = signed_per_length * q_x;
     const float half_y = signed_per_length * q_y;
     const float half_z = signed_per_length * q_z;
-    const float angle2 = per_length * per_length * square3;
-    const float rest_term = per_length * size * symquat_kernels_detail_stumpff3_f32(angle2);
-    const float rest = 1.0f / (per_length * (size + cosine)) - rest_term;
-    const float kept = 1.0f - angle2 * rest;
-    const float kept_t_x = kept * pose_tx;
     const float rest_half_x = rest * half_x;
     const float rest_half_y = rest * half_y;
     const float rest_half_z = rest * half_z;
     const float result_so_far = rest_half_x * pose_tx + rest_half_y * pose_ty;
     const float result_factor = result_so_far + rest_half_z * pose_tz;
     const float half_cross_t_x = half_y * pose_tz - half_z * pose_ty;
-    const float kept_t_y = kept * pose_ty;
     const float half_cross_t_y = half_z * pose_tx - half_x * pose_tz;
-    const float kept_t_z = kept * pose_tz;
     const float half_cross_t_z = half_x * pose_ty - half_y * pose_tx;
     result[0] = 2.0f * half_x;
     result[1] = 2.0f * half_y;
@@ -6563,7 +6744,6 @@ static inline void symquat_kernels_random_rotation(const double u[3], double res
     const double u_x = u[0];
     const double u_y = u[1];
     const double u_z = u[2];
-    const int is_defined = u_x >= 0.0 && u_x <= 1.000000000000004;
     const double b = sqrt(u_x < 0.0 ? 0.0 : u_x);
     const double result_sin_argument = 3.14159265358979323846 * (2.0 * u_z - 1.0);
     const double result_numerator = b * cos(result_sin_argument);
@@ -6578,25 +6758,26 @@ static inline void symquat_kernels_random_rotation(const double u[3], double res
     const double result_term3 = result_term2 + result_numerator4 * result_numerator4;
     const double result_denominator = result_numerator * result_numerator + result_term + result_term3;
     const int is_usual = result_denominator < 2.0;
-    double result_w_part;
-    double result_x_part;
-    double result_y_part;
-    double result_z_part;
+    double result_w;
+    double result_x;
+    double result_y;
+    double result_z;
     if (is_usual) {
-        result_w_part = -result_numerator;
-        result_x_part = -result_numerator2;
-        result_y_part = -result_numerator3;
-        result_z_part = -result_numerator4;
+        result_w = -result_numerator;
+        result_x = -result_numerator2;
+        result_y = -result_numerator3;
+        result_z = -result_numerator4;
     } else {
-        result_w_part = -(result_numerator / result_denominator);
-        result_x_part = -(result_numerator2 / result_denominator);
-        result_y_part = -(result_numerator3 / result_denominator);
-        result_z_part = -(result_numerator4 / result_denominator);
+        result_w = -(result_numerator / result_denominator);
+        result_x = -(result_numerator2 / result_denominator);
+        result_y = -(result_numerator3 / result_denominator);
+        result_z = -(result_numerator4 / result_denominator);
     }
-    result[0] = is_defined ? result_w_part : (double)NAN;
-    result[1] = is_defined ? result_x_part : (double)NAN;
-    result[2] = is_defined ? result_y_part : (double)NAN;
-    result[3] = is_defined ? result_z_part : (double)NAN;
+    result[0] = result_w;
+    result[1] = result_x;
+    result[2] = result_y;
+    result[3] = result_z;
+    symquat_kernels_detail_mask(u_x >= 0.0 && u_x <= 1.000000000000004, 4, result);
 }
 
 /* As symquat_kernels_random_rotation, in float. Worst error found in float32: 2.1 epsilons, at u
@@ -6607,7 +6788,6 @@ static inline void symquat_kernels_random_rotation_f32(const float u[3], float r
     const float u_x = u[0];
     const float u_y = u[1];
     const float u_z = u[2];
-    const int is_defined = u_x >= 0.0f && u_x <= 1.000002f;
     const float b = sqrtf(u_x < 0.0f ? 0.0f : u_x);
     const float result_sin_argument = 3.14159265358979323846f * (2.0f * u_z - 1.0f);
     const float result_numerator = b * cosf(result_sin_argument);
@@ -6622,25 +6802,26 @@ static inline void symquat_kernels_random_rotation_f32(const float u[3], float r
     const float result_term3 = result_term2 + result_numerator4 * result_numerator4;
     const float result_denominator = result_numerator * result_numerator + result_term + result_term3;
     const int is_usual = result_denominator < 2.0f;
-    float result_w_part;
-    float result_x_part;
-    float result_y_part;
-    float result_z_part;
+    float result_w;
+    float result_x;
+    float result_y;
+    float result_z;
     if (is_usual) {
-        result_w_part = -result_numerator;
-        result_x_part = -result_numerator2;
-        result_y_part = -result_numerator3;
-        result_z_part = -result_numerator4;
+        result_w = -result_numerator;
+        result_x = -result_numerator2;
+        result_y = -result_numerator3;
+        result_z = -result_numerator4;
     } else {
-        result_w_part = -(result_numerator / result_denominator);
-        result_x_part = -(result_numerator2 / result_denominator);
-        result_y_part = -(result_numerator3 / result_denominator);
-        result_z_part = -(result_numerator4 / result_denominator);
+        result_w = -(result_numerator / result_denominator);
+        result_x = -(result_numerator2 / result_denominator);
+        result_y = -(result_numerator3 / result_denominator);
+        result_z = -(result_numerator4 / result_denominator);
     }
-    result[0] = is_defined ? result_w_part : NAN;
-    result[1] = is_defined ? result_x_part : NAN;
-    result[2] = is_defined ? result_y_part : NAN;
-    result[3] = is_defined ? result_z_part : NAN;
+    result[0] = result_w;
+    result[1] = result_x;
+    result[2] = result_y;
+    result[3] = result_z;
+    symquat_kernels_detail_mask_f32(u_x >= 0.0f && u_x <= 1.000002f, 4, result);
 }
 
 /* The matrix that takes the rate of the rotation vector `v` to the body rate.
@@ -7338,18 +7519,8 @@ static inline void symquat_kernels_rotation_power(const double q[4], double t, d
         tame_z = one_or_nan * scaled_q_z;
     }
     const double square2 = tame_x * tame_x + tame_y * tame_y + tame_z * tame_z;
-    const int square2_is_zero = square2 == 0.0;
     const double cosine = fabs(tame_w);
-    double cosine_or_sine;
-    double square_numerator;
-    if (square2_is_zero) {
-        cosine_or_sine = cosine;
-        square_numerator = 1.0;
-    } else {
-        cosine_or_sine = sqrt(square2);
-        square_numerator = symquat_kernels_detail_atan2(cosine_or_sine, cosine);
-    }
-    const double square_factor = (leading < 0.0 ? -1.0 : 1.0) * (square_numerator / cosine_or_sine);
+    const double square_factor = (leading < 0.0 ? -1.0 : 1.0) * symquat_kernels_detail_arc_quotient(square2, cosine);
     const double square_factor2 = t * (square_factor * tame_x);
     const double square_factor3 = t * (square_factor * tame_y);
     const double square_factor4 = t * (square_factor * tame_z);
@@ -7436,18 +7607,8 @@ static inline void symquat_kernels_rotation_power_f32(const float q[4], float t,
         tame_z = one_or_nan * scaled_q_z;
     }
     const float square2 = tame_x * tame_x + tame_y * tame_y + tame_z * tame_z;
-    const int square2_is_zero = square2 == 0.0f;
     const float cosine = fabsf(tame_w);
-    float cosine_or_sine;
-    float square_numerator;
-    if (square2_is_zero) {
-        cosine_or_sine = cosine;
-        square_numerator = 1.0f;
-    } else {
-        cosine_or_sine = sqrtf(square2);
-        square_numerator = symquat_kernels_detail_atan2_f32(cosine_or_sine, cosine);
-    }
-    const float square_factor = (leading < 0.0f ? -1.0f : 1.0f) * (square_numerator / cosine_or_sine);
+    const float square_factor = (leading < 0.0f ? -1.0f : 1.0f) * symquat_kernels_detail_arc_quotient_f32(square2, cosine);
     const float square_factor2 = t * (square_factor * tame_x);
     const float square_factor3 = t * (square_factor * tame_y);
     const float square_factor4 = t * (square_factor * tame_z);
@@ -7493,10 +7654,10 @@ static inline void symquat_kernels_rotation_power_f32(const float q[4], float t,
  *
  * p: w first. q: w first. result: w first.
  *
- * Defined where p != 0; q != 0. Worst error found: 1.7 epsilons, at p = [4.890058603897703,
- * -33.409479388855395, 9.946543883231792, -0.016691166447742548], q = [-3.404910221881069,
- * 24.442641227877147, -7.045194755912572, -0.3144541823880579], t = 0.5059999999999918.
- * Operations: 110.
+ * Defined where p != 0; q != 0. Worst error found: 1 epsilons, at p = [3.3294963931373163,
+ * 0.00015667656589652616, 0.1420563327233298, -0.0004337014678726769], q =
+ * [0.00043613233661650083, 0.11089293014587218, -1.962268959234103e-06,
+ * -1.6894943848442482e-06], t = 1.85607421875. Operations: 113.
  */
 static inline void symquat_kernels_slerp(const double p[4], const double q[4], double t, double result[4])
 {
@@ -7548,24 +7709,17 @@ static inline void symquat_kernels_slerp(const double p[4], const double q[4], d
     const double whole_z_so_far = start_w * end_z - start_x * end_y + start_y * end_x;
     const double whole_z = whole_z_so_far - start_z * end_w;
     const double square = whole_x * whole_x + whole_y * whole_y + whole_z * whole_z;
-    const int square_is_zero = square == 0.0;
     const double start_wxy_dot_end_wxy = start_w * end_w + start_x * end_x + start_y * end_y;
     const double whole_w = start_wxy_dot_end_wxy + start_z * end_z;
     const double cosine = fabs(whole_w);
+    const double ratio = symquat_kernels_detail_arc_quotient(square, cosine);
+    const double angle2 = ratio * ratio * (t * t * square);
     const double start_wx_norm2 = start_w * start_w + start_x * start_x;
     const double shrink = 1.0 / sqrt(start_wx_norm2 + (start_y * start_y + start_z * start_z));
-    double cosine_or_sine;
-    double part_numerator;
-    if (square_is_zero) {
-        cosine_or_sine = cosine;
-        part_numerator = 1.0;
-    } else {
-        cosine_or_sine = sqrt(square);
-        part_numerator = symquat_kernels_detail_atan2(cosine_or_sine, cosine);
-    }
-    const double part = t * (part_numerator / cosine_or_sine);
-    const double angle2 = part * part * square;
     const double stumpff0_angle2_shrink = symquat_kernels_detail_stumpff0(angle2) * shrink;
+    const double across_x = start_w * whole_x + start_y * whole_z - start_z * whole_y;
+    const double across_y = start_w * whole_y - start_x * whole_z + start_z * whole_x;
+    const double across_z = start_w * whole_z + start_x * whole_y - start_y * whole_x;
     double leading;
     if (whole_w != 0.0) {
         leading = whole_w;
@@ -7574,26 +7728,22 @@ static inline void symquat_kernels_slerp(const double p[4], const double q[4], d
     } else {
         leading = whole_x;
     }
-    const double part_signed_shrink = part * ((leading < 0.0 ? -1.0 : 1.0) * shrink);
-    const double sine = symquat_kernels_detail_stumpff1(angle2) * part_signed_shrink;
-    const double sine_whole_x = sine * whole_x;
-    const double sine_whole_y = sine * whole_y;
-    const double result_w_so_far = start_w * stumpff0_angle2_shrink - start_x * sine_whole_x;
-    const double sine_whole_z = sine * whole_z;
-    const double result_x_so_far = start_w * sine_whole_x + start_x * stumpff0_angle2_shrink;
-    const double result_y_so_far = start_w * sine_whole_y - start_x * sine_whole_z;
-    const double result_y_so_far2 = result_y_so_far + start_y * stumpff0_angle2_shrink;
-    const double result_z_so_far = start_w * sine_whole_z + start_x * sine_whole_y;
-    const double result_z_so_far2 = result_z_so_far - start_y * sine_whole_x;
-    result[0] = result_w_so_far - start_y * sine_whole_y - start_z * sine_whole_z;
-    result[1] = result_x_so_far + start_y * sine_whole_z - start_z * sine_whole_y;
-    result[2] = result_y_so_far2 + start_z * sine_whole_x;
-    result[3] = result_z_so_far2 + start_z * stumpff0_angle2_shrink;
+    const double t_ratio_signed_shrink = t * ratio * ((leading < 0.0 ? -1.0 : 1.0) * shrink);
+    const double sine = symquat_kernels_detail_stumpff1(angle2) * t_ratio_signed_shrink;
+    const double sine_start_xyz_dot_whole_xyz = sine * (start_x * whole_x + start_y * whole_y + start_z * whole_z);
+    const double sine_across_x = sine * across_x;
+    const double sine_across_y = sine * across_y;
+    const double sine_across_z = sine * across_z;
+    result[0] = stumpff0_angle2_shrink * start_w - sine_start_xyz_dot_whole_xyz;
+    result[1] = stumpff0_angle2_shrink * start_x + sine_across_x;
+    result[2] = stumpff0_angle2_shrink * start_y + sine_across_y;
+    result[3] = stumpff0_angle2_shrink * start_z + sine_across_z;
 }
 
-/* As symquat_kernels_slerp, in float. Worst error found in float32: 1.3 epsilons, at p =
- * [24237.185546875, 25130.53125, 23994.802734375, 24622.44140625], q = [-38.64897918701172,
- * -2.717545986175537, -3.669100284576416, -2.5315849781036377], t = 0.6790000200271606.
+/* As symquat_kernels_slerp, in float. Worst error found in float32: 0.9 epsilons, at p =
+ * [6.286991265369579e-05, -3.558382377377711e-05, 4.8334251914639026e-05,
+ * 3.0100822186795995e-05], q = [0.0006016460247337818, -0.0003861837030854076,
+ * 0.0006308573065325618, 0.00040272169280797243], t = 0.22699999809265137.
  */
 static inline void symquat_kernels_slerp_f32(const float p[4], const float q[4], float t, float result[4])
 {
@@ -7645,24 +7795,17 @@ static inline void symquat_kernels_slerp_f32(const float p[4], const float q[4],
     const float whole_z_so_far = start_w * end_z - start_x * end_y + start_y * end_x;
     const float whole_z = whole_z_so_far - start_z * end_w;
     const float square = whole_x * whole_x + whole_y * whole_y + whole_z * whole_z;
-    const int square_is_zero = square == 0.0f;
     const float start_wxy_dot_end_wxy = start_w * end_w + start_x * end_x + start_y * end_y;
     const float whole_w = start_wxy_dot_end_wxy + start_z * end_z;
     const float cosine = fabsf(whole_w);
+    const float ratio = symquat_kernels_detail_arc_quotient_f32(square, cosine);
+    const float angle2 = ratio * ratio * (t * t * square);
     const float start_wx_norm2 = start_w * start_w + start_x * start_x;
     const float shrink = 1.0f / sqrtf(start_wx_norm2 + (start_y * start_y + start_z * start_z));
-    float cosine_or_sine;
-    float part_numerator;
-    if (square_is_zero) {
-        cosine_or_sine = cosine;
-        part_numerator = 1.0f;
-    } else {
-        cosine_or_sine = sqrtf(square);
-        part_numerator = symquat_kernels_detail_atan2_f32(cosine_or_sine, cosine);
-    }
-    const float part = t * (part_numerator / cosine_or_sine);
-    const float angle2 = part * part * square;
     const float stumpff0_angle2_shrink = symquat_kernels_detail_stumpff0_f32(angle2) * shrink;
+    const float across_x = start_w * whole_x + start_y * whole_z - start_z * whole_y;
+    const float across_y = start_w * whole_y - start_x * whole_z + start_z * whole_x;
+    const float across_z = start_w * whole_z + start_x * whole_y - start_y * whole_x;
     float leading;
     if (whole_w != 0.0f) {
         leading = whole_w;
@@ -7671,21 +7814,16 @@ static inline void symquat_kernels_slerp_f32(const float p[4], const float q[4],
     } else {
         leading = whole_x;
     }
-    const float part_signed_shrink = part * ((leading < 0.0f ? -1.0f : 1.0f) * shrink);
-    const float sine = symquat_kernels_detail_stumpff1_f32(angle2) * part_signed_shrink;
-    const float sine_whole_x = sine * whole_x;
-    const float sine_whole_y = sine * whole_y;
-    const float result_w_so_far = start_w * stumpff0_angle2_shrink - start_x * sine_whole_x;
-    const float sine_whole_z = sine * whole_z;
-    const float result_x_so_far = start_w * sine_whole_x + start_x * stumpff0_angle2_shrink;
-    const float result_y_so_far = start_w * sine_whole_y - start_x * sine_whole_z;
-    const float result_y_so_far2 = result_y_so_far + start_y * stumpff0_angle2_shrink;
-    const float result_z_so_far = start_w * sine_whole_z + start_x * sine_whole_y;
-    const float result_z_so_far2 = result_z_so_far - start_y * sine_whole_x;
-    result[0] = result_w_so_far - start_y * sine_whole_y - start_z * sine_whole_z;
-    result[1] = result_x_so_far + start_y * sine_whole_z - start_z * sine_whole_y;
-    result[2] = result_y_so_far2 + start_z * sine_whole_x;
-    result[3] = result_z_so_far2 + start_z * stumpff0_angle2_shrink;
+    const float t_ratio_signed_shrink = t * ratio * ((leading < 0.0f ? -1.0f : 1.0f) * shrink);
+    const float sine = symquat_kernels_detail_stumpff1_f32(angle2) * t_ratio_signed_shrink;
+    const float sine_start_xyz_dot_whole_xyz = sine * (start_x * whole_x + start_y * whole_y + start_z * whole_z);
+    const float sine_across_x = sine * across_x;
+    const float sine_across_y = sine * across_y;
+    const float sine_across_z = sine * across_z;
+    result[0] = stumpff0_angle2_shrink * start_w - sine_start_xyz_dot_whole_xyz;
+    result[1] = stumpff0_angle2_shrink * start_x + sine_across_x;
+    result[2] = stumpff0_angle2_shrink * start_y + sine_across_y;
+    result[3] = stumpff0_angle2_shrink * start_z + sine_across_z;
 }
 
 /* The unit axis, and the angle from 0 to π. No turn at all is given the x axis.
@@ -12696,22 +12834,12 @@ static inline void symquat_kernels_to_rotvec(const double q[4], double result[3]
         tame_z = one_or_nan * scaled_q_z;
     }
     const double square2 = tame_x * tame_x + tame_y * tame_y + tame_z * tame_z;
-    const int square2_is_zero = square2 == 0.0;
     const double cosine = fabs(tame_w);
-    double cosine_or_sine;
-    double result_numerator;
-    if (square2_is_zero) {
-        cosine_or_sine = cosine;
-        result_numerator = 1.0;
-    } else {
-        cosine_or_sine = sqrt(square2);
-        result_numerator = symquat_kernels_detail_atan2(cosine_or_sine, cosine);
-    }
-    const double twice_sign = 2.0 * (leading < 0.0 ? -1.0 : 1.0);
-    const double result_factor = twice_sign * (result_numerator / cosine_or_sine);
-    result[0] = result_factor * tame_x;
-    result[1] = result_factor * tame_y;
-    result[2] = result_factor * tame_z;
+    const double result_factor = symquat_kernels_detail_arc_quotient(square2, cosine);
+    const double result_factor2 = 2.0 * (leading < 0.0 ? -1.0 : 1.0) * result_factor;
+    result[0] = result_factor2 * tame_x;
+    result[1] = result_factor2 * tame_y;
+    result[2] = result_factor2 * tame_z;
 }
 
 /* As symquat_kernels_to_rotvec, in float. Worst error found in float32: 1.3 epsilons, at q =
@@ -12758,22 +12886,12 @@ static inline void symquat_kernels_to_rotvec_f32(const float q[4], float result[
         tame_z = one_or_nan * scaled_q_z;
     }
     const float square2 = tame_x * tame_x + tame_y * tame_y + tame_z * tame_z;
-    const int square2_is_zero = square2 == 0.0f;
     const float cosine = fabsf(tame_w);
-    float cosine_or_sine;
-    float result_numerator;
-    if (square2_is_zero) {
-        cosine_or_sine = cosine;
-        result_numerator = 1.0f;
-    } else {
-        cosine_or_sine = sqrtf(square2);
-        result_numerator = symquat_kernels_detail_atan2_f32(cosine_or_sine, cosine);
-    }
-    const float twice_sign = 2.0f * (leading < 0.0f ? -1.0f : 1.0f);
-    const float result_factor = twice_sign * (result_numerator / cosine_or_sine);
-    result[0] = result_factor * tame_x;
-    result[1] = result_factor * tame_y;
-    result[2] = result_factor * tame_z;
+    const float result_factor = symquat_kernels_detail_arc_quotient_f32(square2, cosine);
+    const float result_factor2 = 2.0f * (leading < 0.0f ? -1.0f : 1.0f) * result_factor;
+    result[0] = result_factor2 * tame_x;
+    result[1] = result_factor2 * tame_y;
+    result[2] = result_factor2 * tame_z;
 }
 
 /* A series of N quaternions `q`, each with the sign that is nearer to the result before it.
@@ -12915,7 +13033,6 @@ static inline void symquat_kernels_mean_term(const double q[4], double weights, 
     const double q_x = q[1];
     const double q_y = q[2];
     const double q_z = q[3];
-    const int is_defined = weights >= 0.0;
     const double q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z);
     const int is_usual = q_norm2 > 1e-60 && q_norm2 < 1e60;
     double square;
@@ -12962,15 +13079,16 @@ static inline void symquat_kernels_mean_term(const double q[4], double weights, 
     const double yz = y * z;
     const double wx = w * x;
     const double third = ww_minus_xx - yy_minus_zz;
-    result[0] = is_defined ? weights * (first * once) : (double)NAN;
-    result[1] = is_defined ? weights * ((xy - wz) * twice) : (double)NAN;
-    result[2] = is_defined ? weights * ((xz + wy) * twice) : (double)NAN;
-    result[3] = is_defined ? weights * ((xy + wz) * twice) : (double)NAN;
-    result[4] = is_defined ? weights * (second * once) : (double)NAN;
-    result[5] = is_defined ? weights * ((yz - wx) * twice) : (double)NAN;
-    result[6] = is_defined ? weights * ((xz - wy) * twice) : (double)NAN;
-    result[7] = is_defined ? weights * ((yz + wx) * twice) : (double)NAN;
-    result[8] = is_defined ? weights * (third * once) : (double)NAN;
+    result[0] = weights * (first * once);
+    result[1] = weights * ((xy - wz) * twice);
+    result[2] = weights * ((xz + wy) * twice);
+    result[3] = weights * ((xy + wz) * twice);
+    result[4] = weights * (second * once);
+    result[5] = weights * ((yz - wx) * twice);
+    result[6] = weights * ((xz - wy) * twice);
+    result[7] = weights * ((yz + wx) * twice);
+    result[8] = weights * (third * once);
+    symquat_kernels_detail_mask(weights >= 0.0, 9, result);
 }
 
 /* As symquat_kernels_mean_term, in float. Worst error found in float32: 1.7 epsilons, at q =
@@ -12983,7 +13101,6 @@ static inline void symquat_kernels_mean_term_f32(const float q[4], float weights
     const float q_x = q[1];
     const float q_y = q[2];
     const float q_z = q[3];
-    const int is_defined = weights >= 0.0f;
     const float q_norm2 = (q_w * q_w + q_x * q_x) + (q_y * q_y + q_z * q_z);
     const int is_usual = q_norm2 > 1e-7f && q_norm2 < 10000000.0f;
     float square;
@@ -13030,15 +13147,16 @@ static inline void symquat_kernels_mean_term_f32(const float q[4], float weights
     const float yz = y * z;
     const float wx = w * x;
     const float third = ww_minus_xx - yy_minus_zz;
-    result[0] = is_defined ? weights * (first * once) : NAN;
-    result[1] = is_defined ? weights * ((xy - wz) * twice) : NAN;
-    result[2] = is_defined ? weights * ((xz + wy) * twice) : NAN;
-    result[3] = is_defined ? weights * ((xy + wz) * twice) : NAN;
-    result[4] = is_defined ? weights * (second * once) : NAN;
-    result[5] = is_defined ? weights * ((yz - wx) * twice) : NAN;
-    result[6] = is_defined ? weights * ((xz - wy) * twice) : NAN;
-    result[7] = is_defined ? weights * ((yz + wx) * twice) : NAN;
-    result[8] = is_defined ? weights * (third * once) : NAN;
+    result[0] = weights * (first * once);
+    result[1] = weights * ((xy - wz) * twice);
+    result[2] = weights * ((xz + wy) * twice);
+    result[3] = weights * ((xy + wz) * twice);
+    result[4] = weights * (second * once);
+    result[5] = weights * ((yz - wx) * twice);
+    result[6] = weights * ((xz - wy) * twice);
+    result[7] = weights * ((yz + wx) * twice);
+    result[8] = weights * (third * once);
+    symquat_kernels_detail_mask_f32(weights >= 0.0f, 9, result);
 }
 
 #ifndef SYMQUAT_ALLOW_FMA
@@ -13650,16 +13768,16 @@ static inline void symquat_kernels_align_vectors_term(
     const double b_x = b[0];
     const double b_y = b[1];
     const double b_z = b[2];
-    const int is_defined = weights >= 0.0;
-    result[0] = is_defined ? weights * (a_x * b_x) : (double)NAN;
-    result[1] = is_defined ? weights * (a_x * b_y) : (double)NAN;
-    result[2] = is_defined ? weights * (a_x * b_z) : (double)NAN;
-    result[3] = is_defined ? weights * (a_y * b_x) : (double)NAN;
-    result[4] = is_defined ? weights * (a_y * b_y) : (double)NAN;
-    result[5] = is_defined ? weights * (a_y * b_z) : (double)NAN;
-    result[6] = is_defined ? weights * (a_z * b_x) : (double)NAN;
-    result[7] = is_defined ? weights * (a_z * b_y) : (double)NAN;
-    result[8] = is_defined ? weights * (a_z * b_z) : (double)NAN;
+    result[0] = weights * (a_x * b_x);
+    result[1] = weights * (a_x * b_y);
+    result[2] = weights * (a_x * b_z);
+    result[3] = weights * (a_y * b_x);
+    result[4] = weights * (a_y * b_y);
+    result[5] = weights * (a_y * b_z);
+    result[6] = weights * (a_z * b_x);
+    result[7] = weights * (a_z * b_y);
+    result[8] = weights * (a_z * b_z);
+    symquat_kernels_detail_mask(weights >= 0.0, 9, result);
 }
 
 /* As symquat_kernels_align_vectors_term, in float. Worst error found in float32: 0.5 epsilons,
@@ -13674,16 +13792,16 @@ static inline void symquat_kernels_align_vectors_term_f32(const float a[3], cons
     const float b_x = b[0];
     const float b_y = b[1];
     const float b_z = b[2];
-    const int is_defined = weights >= 0.0f;
-    result[0] = is_defined ? weights * (a_x * b_x) : NAN;
-    result[1] = is_defined ? weights * (a_x * b_y) : NAN;
-    result[2] = is_defined ? weights * (a_x * b_z) : NAN;
-    result[3] = is_defined ? weights * (a_y * b_x) : NAN;
-    result[4] = is_defined ? weights * (a_y * b_y) : NAN;
-    result[5] = is_defined ? weights * (a_y * b_z) : NAN;
-    result[6] = is_defined ? weights * (a_z * b_x) : NAN;
-    result[7] = is_defined ? weights * (a_z * b_y) : NAN;
-    result[8] = is_defined ? weights * (a_z * b_z) : NAN;
+    result[0] = weights * (a_x * b_x);
+    result[1] = weights * (a_x * b_y);
+    result[2] = weights * (a_x * b_z);
+    result[3] = weights * (a_y * b_x);
+    result[4] = weights * (a_y * b_y);
+    result[5] = weights * (a_y * b_z);
+    result[6] = weights * (a_z * b_x);
+    result[7] = weights * (a_z * b_y);
+    result[8] = weights * (a_z * b_z);
+    symquat_kernels_detail_mask_f32(weights >= 0.0f, 9, result);
 }
 
 #ifdef __clang__
