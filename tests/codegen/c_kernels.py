@@ -117,6 +117,12 @@ def oblong(m: Matrix[9, 8], x: Real, by: Matrix[2, 3] = ((1, 2, 3), (4, 5, 6))):
     return {"wide": x * m.T, "small": m[1, 0] * by}
 
 
+@kernel
+def chosen(x: Real, y: Real, v: Vec3):
+    """A NaN in x or y would only choose a branch, so they are tested for it."""
+    return {"vector": where(x > y, v, -v), "real": where(x > y, v.x, v.y)}
+
+
 @kernel(given=lambda a: det(a) != 0)
 def solved(a: Matrix[7, 7], b: Matrix[7, 2]):
     return {"x": solve(a, b), "volume": det(a)}

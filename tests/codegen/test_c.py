@@ -50,7 +50,7 @@ def kernels(awkward):
 def toy(kernels):
     """A small package, and its headers."""
     names = ("commented", "covariance", "new", "norm", "optional", "special", "with_matrix_default")
-    names += ("leading", "rarely", "long_arrays", "angles", "turned", "oblong")
+    names += ("leading", "rarely", "long_arrays", "angles", "turned", "oblong", "chosen")
     package = Package("toy", [in_c(kernels[name]) for name in names])
     return package, C.files(package)
 
@@ -182,6 +182,13 @@ FAULTS = [
     ("angles", "double", "detail_mask(", "detail_mask(x > 1.0 && ", "not equal"),
     ("angles", "double", "result[1] =", "detail_mask(x > 1.0, 2, result); result[1] =", "before"),
     ("turned", "double", ", 3, result)", ", 4, q)", "is no output"),
+    ("chosen", "double", "isnan(x)", "isnan(v_x)", "wrong inputs for NaN"),
+    ("chosen", "float", "isnan(y)", "isnan(x)", "wrong inputs for NaN"),
+    ("chosen", "double", "!isnan(x) &&", "!isnan(x) ||", "wrong inputs for NaN"),
+    ("chosen", "double", "!isnan(x) &&", "", "wrong inputs for NaN"),
+    ("chosen", "double", "!isnan(x)", "!isnan(x) && v_z == v_z", "wrong inputs for NaN"),
+    ("long_arrays", "double", "= s[1];", "= s[9];", "below the diagonal"),
+    ("leading", "float", "s[1]", "s[4]", "below the diagonal"),
 ]
 
 
@@ -217,8 +224,10 @@ def test_float_is_not_held_to_the_limits_of_double(kernels, toy):
         (H, "row[2] * x + row[1]", "row[1] * x + row[2]"),
         (H, "wide[8] = x * m_10", "wide[1] = x * m_10"),
         (HPP, "::toy_detail_columns_oblong(", "::toy_oblong("),
-        (HPP, "double, 9, 8>> &m", "double, 9, 8, Eigen::RowMajor>> &m"),
-        (HPP, "double, 8, 9> wide", "double, 8, 9, Eigen::RowMajor> wide"),
+        (HPP, "9, 8, Eigen::ColMajor>> &m", "9, 8, Eigen::RowMajor>> &m"),
+        (HPP, "9, 8, Eigen::ColMajor>> &m", "9, 8>> &m"),
+        (HPP, "8, 9, Eigen::ColMajor> wide", "8, 9, Eigen::RowMajor> wide"),
+        (HPP, "8, 9, Eigen::ColMajor> wide", "8, 9> wide"),
         (H, "bits >> 23", "bits >> 22"),
         (H, "#include <math.h>\n", "#include <math.h>\n#define sqrt cbrt\n"),
         (H, "#pragma STDC FP_CONTRACT OFF", "#pragma STDC FP_CONTRACT ON"),
@@ -363,12 +372,13 @@ int main() {
 
 
 @pytest.mark.slow
-def test_long_matrices_keep_their_order_in_cpp(toy, tmp_path):
+@pytest.mark.parametrize("order", ["-UEIGEN_DEFAULT_TO_ROW_MAJOR", "-DEIGEN_DEFAULT_TO_ROW_MAJOR"])
+def test_long_matrices_keep_their_order_in_cpp(toy, tmp_path, order):
     for path, text in toy[1].items():
         (tmp_path / Path(path).name).write_text(text, "utf-8")
     (tmp_path / "main.cpp").write_text(f'#include <cstdio>\n#include "toy.hpp"\n{LONG_MATRICES}')
     flags = [*c_calls.WARNINGS, "-std=c++17", "-isystem", "/usr/include/eigen3"]
-    c_calls.run("g++", *flags, tmp_path / "main.cpp", "-o", tmp_path / "main")
+    c_calls.run("g++", *flags, order, tmp_path / "main.cpp", "-o", tmp_path / "main")
     assert c_calls.run(tmp_path / "main") == "11111"
 
 

@@ -44,12 +44,24 @@ class Reader(Protocol):
 class Role:
     """`completed_by` is the role that does the rows which this one leaves out, if it may.
 
-    A `single` function computes in float32, and is held to the plan for that.
+    A `single` function computes in float32, and is held to the plan for that. Over the reals
+    `x == x` is true, so one that `tests_nan` must also mask each output by the same such tests.
     """
 
     read: Reader
     completed_by: str | None = None
     single: bool = False
+    tests_nan: bool = False
+
+
+def _tested_for_nan(output: Expr) -> set[Expr]:
+    """The variables whose NaN makes this output NaN by its outermost masks."""
+    tests: list[Expr] = []
+    while output.op == "select" and output.args[2].op == "nan":
+        test, output = output.args[:2]
+        tests += test.args if test.op == "and" else [test]
+    tested = (x.args[0] for x in tests if x.op == "eq" and x.args[0] is x.args[1])
+    return {x for x in tested if x.op == "var"}
 
 
 class Check:
@@ -61,6 +73,7 @@ class Check:
         self.signature = signature
         self.inputs = inputs
         self.right = list(reference)
+        self.tested_for_nan = list(map(_tested_for_nan, reference))
         self.single: Check | None = None  # where float32 has another reference
 
     def confirm(self, roles: Mapping[str, Role], sources: Mapping[str, str]) -> None:
@@ -91,6 +104,8 @@ class Check:
             are_equal(outputs, expected) or are_equal(outputs, where_true(expected, conditions))
         ):
             raise Unreadable("it is not equal to the definition")
+        if role.tests_nan and list(map(_tested_for_nan, outputs)) != self.tested_for_nan:
+            raise Unreadable("it tests the wrong inputs for NaN")
         if usual is ex.TRUE:
             self.right = outputs  # as right as the reference, and far easier to compare with
         return usual

@@ -28,7 +28,7 @@ from symquat.terms.expr import Expr
 from symquat.terms.types import REAL
 
 NAME = "c"
-ROLES = {each.type: Role(Reader(each), single=each is FLOAT) for each in PRECISIONS}
+ROLES = {x.type: Role(Reader(x), single=x is FLOAT, tests_nan=True) for x in PRECISIONS}
 
 # GCC ignores the standard pragma. Its own keeps functions from being inlined, so it is used only
 # for a processor that can fuse. The vectoriser of GCC 12 fuses even when that is turned off.

@@ -2,7 +2,7 @@
 
 Eigen keeps w last and matrices by columns. So a quaternion is passed by its named components, and
 a matrix through a copy that is kept by rows. A kernel with a long matrix has a twin that takes
-columns, and needs no copy.
+columns, and needs no copy. Either order is spelt out, since a macro can change Eigen's default.
 """
 
 from __future__ import annotations
@@ -40,14 +40,14 @@ def text_of(package: Package) -> str:
     return comment([header.MARK, _INTRODUCTION]) + "\n".join([*parts, closing])
 
 
-def _type(slot: Slot, real: str, by_rows: bool = False) -> str:
+def _type(slot: Slot, real: str, order: str = "") -> str:
     if not slot.shape:
         return real
     if is_quaternion(slot):
         return f"Eigen::Quaternion<{real}>"
     rows, columns = (*slot.shape, 1)[:2]
-    order = ", Eigen::RowMajor" * (by_rows and min(rows, columns) > 1)
-    return f"Eigen::Matrix<{real}, {rows}, {columns}{order}>"
+    option = f", Eigen::{order}" if order and min(rows, columns) > 1 else ""
+    return f"Eigen::Matrix<{real}, {rows}, {columns}{option}>"
 
 
 def _record(signature: Signature) -> str:
@@ -61,7 +61,7 @@ class _Wrapper:
         self.signature, self.precision, self.real = signature, precision, precision.type
         self.scope = names.Scope([eigen_reading.record(signature)])
         self.inputs, self.outputs = self.scope.parameters(signature)
-        self.by_rows = not description.has_twin(signature)
+        self.order = "ColMajor" if description.has_twin(signature) else "RowMajor"
 
     def text(self, choice: str | None, callee: str) -> str:
         signature, real = self.signature, self.real
@@ -76,7 +76,7 @@ class _Wrapper:
         return f"{eigen_reading.preamble(signature, self.precision)}{head}\n{{\n{body}}}\n"
 
     def _parameter(self, slot: Slot, name: str) -> str:
-        type_ = _type(slot, self.real, self.by_rows)
+        type_ = _type(slot, self.real, self.order)
         taker = "View" if description.is_long_matrix(slot) else "In"
         text = f"const detail::{taker}<{type_}> &{name}" if slot.shape else f"{type_} {name}"
         if not eigen_reading.has_default(self.signature, slot, self.precision):
@@ -109,7 +109,7 @@ class _Wrapper:
                 passed.append(name)
                 values.append(f"{_type(slot, real)}({', '.join(f'{name}[{i}]' for i in range(4))})")
             else:
-                yield f"{_type(slot, real, self.by_rows)} {name}"
+                yield f"{_type(slot, real, self.order)} {name}"
                 passed.append(f"{name}.data()" if slot.shape else f"&{name}")
                 values.append(name)
         yield listed(f"::{callee}(", passed, ")")

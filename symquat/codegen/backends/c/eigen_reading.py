@@ -45,7 +45,8 @@ _DEFAULT = re.compile(rf"(\w+) = (?:({_NUMBER})|(T__\w+)\(([^()]*)\))")
 # No variable has two underscores in a row, so these names are free.
 _TYPES = (
     (r"Eigen::Quaternion<(\w+)>", r"T__quaternion_\1"),
-    (r"Eigen::Matrix<(\w+), (\d+), (\d+)>", r"T__columns_\1_\2_\3"),
+    (r"Eigen::Matrix<(\w+), (\d+), (\d+)>", r"T__default_\1_\2_\3"),
+    (r"Eigen::Matrix<(\w+), (\d+), (\d+), Eigen::ColMajor>", r"T__columns_\1_\2_\3"),
     (r"Eigen::Matrix<(\w+), (\d+), (\d+), Eigen::RowMajor>", r"T__rows_\1_\2_\3"),
     (r"const detail::(?:In|View)<(T__\w+)> &", r"const \1 "),
     (r"(\w+)<(double|float)>", r"T__record_\2_\1"),
@@ -91,12 +92,16 @@ def has_default(signature: Signature, slot: Slot, precision: Precision) -> bool:
     return slot.default is not None and all(abs(x) <= precision.largest for x in given)
 
 
-def _type(slot: Slot, real: str, order: str = "columns") -> str:
+def _type(slot: Slot, real: str, order: str = "default") -> str:
     if not slot.shape:
         return real
     rows, columns = (*slot.shape, 1)[:2]
-    matrix = f"{order if min(rows, columns) > 1 else 'columns'}_{real}_{rows}_{columns}"
+    matrix = f"{order if min(rows, columns) > 1 else 'default'}_{real}_{rows}_{columns}"
     return f"T__quaternion_{real}" if is_quaternion(slot) else f"T__{matrix}"
+
+
+def _in_any_order(slot: Slot, real: str) -> list[str]:
+    return [_type(slot, real, order) for order in ("default", "rows", "columns")]
 
 
 def _as_c(text: str) -> tuple[str, list[str]]:
@@ -123,9 +128,9 @@ class _Object:
         return cls(type_, [None] * size)
 
     def in_storage(self) -> list[int]:
-        """Which entry stands at each address from `data()` on."""
-        found = re.fullmatch(r"T__(rows|columns)_[a-z]+_(\d+)_(\d+)", self.type)
-        if found is None:
+        """Which entry stands at each address from `data()` on. A macro sets the default order."""
+        found = re.fullmatch(r"T__(default|rows|columns)_[a-z]+_(\d+)_(\d+)", self.type)
+        if found is None or (found[1] == "default" and "1" not in (found[2], found[3])):
             raise Unreadable(f"the storage of {self.type} is not known")
         rows, columns = int(found[2]), int(found[3])
         by_columns = [i * columns + j for j in range(columns) for i in range(rows)]
@@ -279,7 +284,7 @@ def _confirm_wrapper(
     run = _Run(signature, real, callee)
     for index, (slot, parameter) in enumerate(zip(signature.inputs, parameters, strict=True)):
         type_ = declared(parameter).removeprefix("const ")
-        if type_ not in (_type(slot, real), _type(slot, real, "rows")) or not parameter.name:
+        if type_ not in _in_any_order(slot, real) or not parameter.name:
             raise Unreadable(f"{slot.name} has the wrong type")
         run.declare(parameter.name, _Object(type_, _labels("in", index, slot)))
     result = run.result(function.body.block_items or [])
@@ -287,7 +292,7 @@ def _confirm_wrapper(
     if len(slots) > 1 and result.type != returns:
         raise Unreadable("it returns the wrong type")
     for index, (slot, value) in enumerate(zip(slots, values, strict=True)):
-        fitting = _type(slot, real), _type(slot, real, "rows")
+        fitting = _in_any_order(slot, real)
         if not value or value.type not in fitting or value.entries != _labels("out", index, slot):
             raise Unreadable(f"{slot.name} is not returned in order")
 

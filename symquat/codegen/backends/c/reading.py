@@ -304,6 +304,8 @@ class _Reading:
                 _, array, index = self.place(tree)
                 is_long, given = self.streams and len(array.entries) > LONG, array.entries[index]
                 is_lost = self.written.get(index, given) is not given if is_long else self.written
+                if array.role == "input" and given is None:
+                    raise Unreadable("it reads a symmetric input below the diagonal")
                 if array.role == "input" and is_lost:
                     raise Unreadable("it reads after writing, though an output may be an input")
                 if array.role in ("input", "local") and given:
@@ -348,6 +350,12 @@ def _library(precision: Precision) -> dict[str, tuple[str, None]]:
     return {name + precision.letter: (op, None) for op, name in named if not routines.meaning(op)}
 
 
+def _upper(parts: Sequence[Expr]) -> list[Expr | None]:
+    """A symmetric matrix repeats its symbols below the diagonal, where anything may be stored."""
+    first: dict[Expr, int] = {}
+    return [x if first.setdefault(x, n) == n else None for n, x in enumerate(parts)]
+
+
 def _type_of(slot: Slot, real: str, is_input: bool) -> str:
     if slot.shape:
         return f"{'const ' * is_input}{real}[{slot.size}]"
@@ -364,7 +372,7 @@ class Reader:
         function, reading = definition(source), _Reading(self.precision)
         parameters = self._parameters(function, signature)
         for name, slot, parts in zip(parameters, signature.inputs, inputs, strict=False):
-            given = _Array("input", list(parts)) if slot.shape else _Variable(False, parts[0])
+            given = _Array("input", _upper(parts)) if slot.shape else _Variable(False, parts[0])
             reading.declare(name, given)
         targets = dict(zip(parameters[len(inputs) :], signature.outputs, strict=False))
         arrays = [
