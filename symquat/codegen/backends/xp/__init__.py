@@ -7,6 +7,7 @@
 | smoothing | the definition, without branches that only fill in a point |
 | slopes | the same values, by a program whose automatic derivative is right |
 | usual | shorter programs for both, which leave out the rare rows |
+| cuts | products that a compiler may not fuse into a sum |
 | printer, routines | the text |
 | description | how the text is read back |
 """

@@ -50,6 +50,8 @@ class _Reading(Reading):
             case "_xp.gate", [test, value]:
                 self.condition(test)
                 return self.real(value)
+            case "_xp.rounded", [value]:
+                return self.real(value)
             case "_xp.with_slope", [value, other]:
                 self.real(other)
                 return self.real(value)

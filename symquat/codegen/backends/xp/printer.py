@@ -17,6 +17,7 @@ from symquat.codegen.backends.python.functions import array_names, function_of
 from symquat.codegen.backends.python.layout import INDENT, assignment, bracketed
 from symquat.codegen.backends.python.modules import Module
 from symquat.codegen.backends.python.wrappers import add_array_function
+from symquat.codegen.backends.xp.cuts import with_exact_cuts
 from symquat.codegen.backends.xp.description import FUNCTIONS, IN_FLOAT32, NAME
 from symquat.codegen.backends.xp.precision import for_both_precisions
 from symquat.codegen.backends.xp.routines import ROUTINES
@@ -47,7 +48,7 @@ class _Standard(Dialect):
     routines = ROUTINES
 
     def _spelt(self, value: Expr) -> Text:
-        if value.op in ("either", "gate", "with_slope"):
+        if value.op in ("either", "gate", "rounded", "with_slope"):
             return self.call(f"_xp.{value.op}", value.args)
         return super()._spelt(value)
 
@@ -92,7 +93,7 @@ def code_of(computation: Computation) -> Code:
 def _function(role: str, computation: Computation, called: set[str]) -> Function:
     dialect = _Standard() if computation.is_whole else _Usual()
     arrays = array_names(computation.signature.inputs)
-    program = schedule(computation, dialect.style(arrays))
+    program = schedule(with_exact_cuts(computation), dialect.style(arrays))
     body = [
         f"{INDENT}{name} = {array}[{index}]"
         for array, names in zip(arrays, program.inputs, strict=True)

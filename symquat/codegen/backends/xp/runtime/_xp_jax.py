@@ -27,6 +27,9 @@ class Jax(Differentiating):
     def unsigned(self, x: Array) -> Array:
         return self.where(x == 0.0, x - self.fixed(x) if self.slopes else 0.0, x)  # XLA drops + 0
 
+    def rounded(self, x: Array) -> Array:
+        return self.unsigned(x)  # any choice keeps the two apart
+
     def columns(self, x: Array) -> Arrays:
         return list(_layout()[0].bind(x)) if self.slopes and x.shape[-1] else _taken_apart(x)
 

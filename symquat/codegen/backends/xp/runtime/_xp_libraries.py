@@ -114,6 +114,10 @@ class Library:
             return self._call("abs", x)
         return self.where(x < 0.0, -x, self.unsigned(x))
 
+    def rounded(self, x: Array) -> Array:
+        """A product that is not to be fused into a sum."""
+        return x
+
     def unsigned(self, x: Array) -> Array:
         """With 0.0 for -0.0."""
         return x + 0.0
