@@ -94,6 +94,11 @@ def minor(m: Matrix[2, 2]) -> Real:
 
 
 @kernel
+def turn(a: Vector[2], b: Vector[2]) -> Real:
+    return sq.atan2(a[0] * b[1] - a[1] * b[0], -1)
+
+
+@kernel
 def solved(a: Matrix[4, 4], b: Vector[4]) -> Vector[4]:
     return sq.solve(a, b)
 
@@ -124,7 +129,7 @@ def filtered(level: Vec3, sample: Vec3, gain: Real) -> Vec3:
 
 
 KERNELS = (filled_in, by_mode, pinned, drag, limited, error, heading, minor, filtered)
-KERNELS += (solved, volume, factor, main_axis, line, corrected)
+KERNELS += (solved, volume, factor, main_axis, line, corrected, turn)
 SQUARE = np.random.default_rng(0).normal(size=(7, 7))
 POSITIVE = SQUARE[:4] @ SQUARE[:4].T
 SINGULAR = np.vstack([SQUARE[:6], SQUARE[:1]]) * [1, 0, 1, 1, 1, 1, 1] + np.eye(7)[6] * 0.5
@@ -266,6 +271,11 @@ def test_thresholds_and_splitting_suit_the_precision(own, lib, dtype):
     assert lib.wrapped(own.xp.minor)(m) == -(info.eps**2)
 
 
+def test_opposite_directions_are_half_a_turn_apart_the_same_way(own, lib):
+    a = np.random.default_rng(0).normal(size=(100, 2))
+    assert_allclose(lib.wrapped(own.xp.turn)(a, -a), np.pi)
+
+
 def test_it_needs_no_library_but_the_users(package):
     text = "".join(path.read_text("utf-8") for path in package.glob("*xp*.py"))
     imported = {
@@ -297,6 +307,7 @@ def test_it_needs_no_library_but_the_users(package):
         ("error", "values", "stumpff1(_xp, ", "stumpff2(_xp, "),
         ("error", "values", "stumpff1(_xp, ", "stumpff1("),
         ("error", "values", "_xp.atan2(", "_xp.atan2(-"),
+        ("turn", "values", "_xp.rounded(", "_xp.rounded(2.0 * "),
         ("solved", "values", "_values[0]", "_values[1]"),
     ],
 )

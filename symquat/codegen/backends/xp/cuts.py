@@ -19,7 +19,9 @@ from symquat.terms.expr import Expr
 def with_exact_cuts(computation: Computation) -> Computation:
     everything = walk([*computation.outputs, computation.usual])
     angles = (x for x in everything if x.op == "atan2" and not ex.plainly_non_negative(x.args[1]))
-    sums = {x for x in walk([x.args[0] for x in angles], _terms) if x.op in ("add", "sub")}
+    signed = [x for x in walk([x.args[0] for x in angles], _factors) if x.op in ("add", "sub")]
+    signed = [x for x in signed if not ex.plainly_non_negative(x)]
+    sums = {x for x in walk(signed, _terms) if x.op in ("add", "sub")}
     if not sums:
         return computation
     done, labels = dict[Expr, Expr](), dict(computation.labels)
@@ -32,6 +34,12 @@ def with_exact_cuts(computation: Computation) -> Computation:
             labels.setdefault(done[part], labels[part])
     outputs = [done[x] for x in computation.outputs]
     return replace(computation, outputs=outputs, usual=done[computation.usual], labels=labels)
+
+
+def _factors(part: Expr) -> Sequence[Expr]:
+    if part.op in ("select", "gate"):
+        return part.args[1:]
+    return part.args if part.op in ("mul", "div", "neg") else ()
 
 
 def _terms(part: Expr) -> Sequence[Expr]:
