@@ -146,6 +146,7 @@ dot(g, diff(g, t, 2)) == {-|+}norm2(diff(g, t))
 diff(from_rotvec(v*t), t) == from_rotvec(v*t)*pure(v)/{2|1}
 diff(abs(x), x) == {sign(x)|1}
 agrees(sin(x), x - x**3/6, x, {4|5})
+0 <= x; x <= {pi/6|pi/5}; sin(x) >= 3*x/pi
 x == 0; agrees(exp(x), 1 + x, x, {1|2})
 """.strip().splitlines()
 
