@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 
@@ -418,3 +419,50 @@ def test_large_arrays_with_and_without_rare_rows(own, autodiff):
 def test_a_scan_has_slopes(own, autodiff):
     found = autodiff.gradient(lambda x: own.xp.filtered(x, np.ones((2, 3)), 0.5).sum(), np.zeros(3))
     assert_allclose(found, 0.75)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("size", [nullcontext, as_if_large])
+def test_a_function_under_torch_func_may_close_over_the_arguments(own, size):
+    lib = library("torch")
+    torch, one = lib.module, lib.array(1.0)
+    q, v = lib.array([[1.0, 0, 0, 0], [0.6, 0, 0.8, 0], [np.nan] * 4]), np.array([0.1, 0.2, 0.3])
+
+    def loss(v):
+        return own.xp.error(q, v).nansum()
+
+    expected = lib.gradient(loss, v)
+    for closed in (
+        lambda v: torch.func.grad(lambda w: w * loss(v))(one),
+        lambda v: torch.vmap(lambda w: w * loss(v))(one[None])[0],
+    ):
+        with size():
+            assert_allclose(closed(lib.array(v)), loss(lib.array(v)))
+            assert_allclose(lib.gradient(closed, v), expected)
+
+
+@pytest.mark.slow
+def test_jax_exports_for_any_number_of_rows(own):
+    lib, rows = library("jax"), np.array([[3.0, 0, 4], [3e200, 0, 4e200]])
+    jax, export = lib.jax, importlib.import_module("jax.export")
+    any_rows = jax.ShapeDtypeStruct(export.symbolic_shape("n, 3"), float)
+    exported = export.export(jax.jit(own.xp.heading))(any_rows)
+    assert_allclose(exported.call(rows), [[0.6, 0, 0.8]] * 2)
+
+
+@pytest.mark.slow
+def test_jax_has_slopes_of_a_number_shared_by_sharded_rows(own):
+    jax = library("jax").jax
+    with jax.set_mesh(jax.make_mesh((1,), ("rows",), (jax.sharding.AxisType.Explicit,))):
+        v = jax.device_put(np.array([[3.0, 0, 4]] * 2), jax.sharding.PartitionSpec("rows"))
+        assert_allclose(jax.grad(lambda most: own.xp.limited(v, most).sum())(1.0), 2.8)
+
+
+@pytest.mark.slow
+def test_jax_has_slopes_without_the_means_to_define_a_primitive(own, monkeypatch):
+    lib, runtime = library("jax"), sys.modules["for_xp._xp_jax"]
+    monkeypatch.setitem(sys.modules, "jax.extend.core", None)
+    monkeypatch.setattr(runtime, "_layout", runtime._layout.__wrapped__)
+    assert runtime._layout() == (runtime._taken_apart, runtime._put_together)
+    found = lib.gradient(lambda v: own.xp.heading(v)[..., 0].sum(), np.tile([0.0, 0, 2], (7, 1, 1)))
+    assert_allclose(found, np.tile([0.5, 0, 0], (7, 1, 1)))
