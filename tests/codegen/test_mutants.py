@@ -6,6 +6,7 @@ import random
 import numpy as np
 import pytest
 
+import symquat as sq
 from symquat.codegen import BACKENDS, KernelFailure, assemble, compile_kernel
 from symquat.codegen.backends import Package
 from symquat.codegen.backends.python.dialect import Text
@@ -207,3 +208,26 @@ def test_a_back_end_may_not_use_the_library_of_another(awkward, compiled, role, 
     source = sources(compiled["guarded_root"])[role]
     with pytest.raises(Unreadable, match="unexpected"):
         checker(awkward["guarded_root"]).confirm_function(ROLES[role], source.replace(old, new))
+
+
+@sq.kernel
+def corner(s: sq.Symmetric[2]) -> sq.Real:
+    return 3 * s[0, 1]
+
+
+@pytest.mark.parametrize(
+    ("role", "old", "new"),
+    [
+        ("scalar", "(_, s_01), (_, _)", "(_, _), (s_01, _)"),
+        ("columns", "s[1]", "s[2]"),
+        ("loop", "i + 1]", "i + 2]"),
+        ("values", "s[1]", "s[2]"),
+    ],
+)
+def test_a_symmetric_input_is_not_read_below_its_diagonal(role, old, new):
+    codes = compile_kernel(corner).code.values()
+    (source,) = (code.sources[role] for code in codes if role in code.sources)
+    assert old in source
+    checker(corner).confirm(ROLES, {role: source})
+    with pytest.raises(Unreadable, match="not a number"):
+        checker(corner).confirm(ROLES, {role: source.replace(old, new)})

@@ -54,6 +54,12 @@ class Role:
     tests_nan: bool = False
 
 
+def readable(parts: Sequence[Expr]) -> list[Expr | None]:
+    """A symmetric matrix repeats its symbols below the diagonal, where anything may be stored."""
+    first: dict[Expr, int] = {}
+    return [x if first.setdefault(x, n) == n else None for n, x in enumerate(parts)]
+
+
 def _tested_for_nan(output: Expr) -> set[Expr]:
     """The variables whose NaN makes this output NaN by its outermost masks."""
     tests: list[Expr] = []

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from symquat.codegen.signature import Signature
-from symquat.codegen.verify.checking import Meaning, Unreadable
+from symquat.codegen.verify.checking import Meaning, Unreadable, readable
 from symquat.codegen.verify.readback import Array, Reading, Vocabulary
 from symquat.terms import expr as ex
 from symquat.terms.expr import Expr
@@ -45,7 +45,7 @@ class OneRow(Convention):
         self, reading: Reading, source: str, signature: Signature, inputs: Inputs
     ) -> tuple[list[Expr], Expr]:
         pairs = zip(signature.inputs, inputs, strict=True)
-        result = reading.run(source, [_shaped(parts, slot.shape) for slot, parts in pairs])
+        result = reading.run(source, [_shaped(readable(x), slot.shape) for slot, x in pairs])
         slots = signature.outputs
         values = _of_length(result, len(slots)) if signature.record else (result,)
         given = zip(slots, values, strict=True)
@@ -58,7 +58,7 @@ class Columns(Convention):
     def run(
         self, reading: Reading, source: str, signature: Signature, inputs: Inputs
     ) -> tuple[list[Expr], Expr]:
-        result = reading.run(source, [list(parts) for parts in inputs])
+        result = reading.run(source, list(map(readable, inputs)))
         *outputs, usual = _flat(result, (sum(slot.size for slot in signature.outputs) + 1,))
         return outputs, usual
 
@@ -70,7 +70,7 @@ class Loop(Convention):
         self, reading: Reading, source: str, signature: Signature, inputs: Inputs
     ) -> tuple[list[Expr], Expr]:
         targets = [Array([None] * slot.size, writable=True) for slot in signature.outputs]
-        usual = reading.run(source, [*(Array(list(p)) for p in inputs), *targets, "count"])
+        usual = reading.run(source, [*(Array(readable(p)) for p in inputs), *targets, "count"])
         outputs = [x for target in targets for x in _flat(tuple(target.row), (len(target.row),))]
         if not isinstance(usual, Expr):
             raise Unreadable("the loop does not say whether it left rows out")
@@ -82,7 +82,7 @@ class Loop(Convention):
         return outputs, usual
 
 
-def _shaped(parts: Sequence[Expr], shape: Sequence[int]) -> Any:
+def _shaped(parts: Sequence[Expr | None], shape: Sequence[int]) -> Any:
     if len(shape) == 2:
         return tuple(tuple(parts[i : i + shape[1]]) for i in range(0, len(parts), shape[1]))
     return tuple(parts) if shape else parts[0]

@@ -21,7 +21,7 @@ from symquat.codegen.backends.c import names, routines
 from symquat.codegen.backends.c.parsing import Tree, declared, definition, kind, unexpected, whole
 from symquat.codegen.backends.c.precision import PI, Precision
 from symquat.codegen.signature import Signature, Slot
-from symquat.codegen.verify.checking import Meaning, Unreadable
+from symquat.codegen.verify.checking import Meaning, Unreadable, readable
 from symquat.terms import expr as ex
 from symquat.terms import subroutines
 from symquat.terms.expr import Expr
@@ -350,12 +350,6 @@ def _library(precision: Precision) -> dict[str, tuple[str, None]]:
     return {name + precision.letter: (op, None) for op, name in named if not routines.meaning(op)}
 
 
-def _upper(parts: Sequence[Expr]) -> list[Expr | None]:
-    """A symmetric matrix repeats its symbols below the diagonal, where anything may be stored."""
-    first: dict[Expr, int] = {}
-    return [x if first.setdefault(x, n) == n else None for n, x in enumerate(parts)]
-
-
 def _type_of(slot: Slot, real: str, is_input: bool) -> str:
     if slot.shape:
         return f"{'const ' * is_input}{real}[{slot.size}]"
@@ -372,7 +366,7 @@ class Reader:
         function, reading = definition(source), _Reading(self.precision)
         parameters = self._parameters(function, signature)
         for name, slot, parts in zip(parameters, signature.inputs, inputs, strict=False):
-            given = _Array("input", _upper(parts)) if slot.shape else _Variable(False, parts[0])
+            given = _Array("input", readable(parts)) if slot.shape else _Variable(False, parts[0])
             reading.declare(name, given)
         targets = dict(zip(parameters[len(inputs) :], signature.outputs, strict=False))
         arrays = [

@@ -17,7 +17,7 @@ from symquat.codegen.backends.xp.routines import ROUTINES
 from symquat.codegen.compiled import KernelFailure
 from symquat.codegen.signature import Signature
 from symquat.codegen.verify.call_graph import ModuleDescription, Subject, Trial, array_trials
-from symquat.codegen.verify.checking import Meaning, Role, Unreadable
+from symquat.codegen.verify.checking import Meaning, Role, Unreadable, readable
 from symquat.codegen.verify.readback import Reading, Vocabulary, library_calls
 from symquat.terms import expr as ex
 from symquat.terms.expr import Expr
@@ -83,7 +83,7 @@ class _Reader:
     ) -> Meaning:
         reading = _Reading(_VOCABULARY, single=self.single)
         try:
-            result = reading.run(source, [list(parts) for parts in inputs])
+            result = reading.run(source, list(map(readable, inputs)))
         except (SyntaxError, KeyError) as error:
             raise Unreadable(f"the text cannot be read: {error}") from error
         if type(result) is not tuple or not all(isinstance(part, Expr) for part in result):
