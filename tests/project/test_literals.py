@@ -243,6 +243,7 @@ def test_a_function_of_exact_numbers_keeps_its_meaning_and_is_pythons_float(text
     near = Evaluation({}).near(lower_one(as_term(value)), 768)
     with mpmath.workdps(120):
         names = {"math": mpmath, "np": mpmath}
+        text = re.sub(r"math\.(pi|e)\b", lambda found: repr(eval(found[0])), text)
         expected = eval(re.sub(r"(\d+\.\d+|1e-\d+)", r"math.mpf('\1')", text), names)
         assert mpmath.almosteq(mpmath.mpf(near.numerator) / near.denominator, expected, 1e-100, 0)
 
@@ -336,6 +337,10 @@ def absorbed(x: Real):
 @identity
 def digits(x: Real):
     return Eq(math.pi * x, 3.141592653589793 * x)
+
+@identity
+def nudged(x: Real):
+    return Eq((math.pi + 1e-30) * x, math.pi * x)
 """
 
 
@@ -347,8 +352,8 @@ def test_claims_are_about_the_numbers_that_were_written(tmp_path, monkeypatch, c
     assert main(["verify", "--json"]) == 1
     found = {x["name"]: x["verdict"] for x in json.loads(capfd.readouterr().out)["claims"]}
     assert found == {
-        **dict.fromkeys(("half", "turn", "undone"), "proved"),
-        **dict.fromkeys(("absorbed", "digits"), "refuted"),
+        **dict.fromkeys(("half", "turn", "undone", "digits"), "proved"),
+        **dict.fromkeys(("absorbed", "nudged"), "refuted"),
     }
 
 

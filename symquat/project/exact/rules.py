@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 
 from symquat.errors import TermError
 from symquat.project.exact import constants
+from symquat.terms.primitives import names
 from symquat.terms.term import Term, number
 from symquat.vocabulary import scalars
 from symquat.vocabulary.functions import LARGEST_EXPONENT as LARGEST_POWER
@@ -134,8 +135,11 @@ def _raised(base: Term, exponent: Term) -> Term:
 
 FORMULAS: dict[Operation, Callable[..., Term]] = {
     **{operation: operation for operation in ARITHMETIC},
-    **{getattr(math, x): getattr(scalars, x) for x in ("sin", "cos", "tan", "sqrt")},
-    **{getattr(math, x): getattr(scalars, x) for x in ("asin", "acos", "atan", "atan2")},
+    **{
+        function: partial(scalars.function, name)
+        for name in names(lambda row: row.public)
+        if (function := getattr(math, name, None)) in _FRACTIONS
+    },
     operator.floordiv: lambda a, b: _step(math.floor, a / b),
     operator.mod: lambda a, b: a - b * _step(math.floor, a / b),
     math.fmod: lambda a, b: a - b * _step(math.trunc, a / b),
@@ -149,7 +153,6 @@ FORMULAS: dict[Operation, Callable[..., Term]] = {
     math.exp2: lambda x: _raised(number(2), x),
     math.cbrt: lambda x: _sign(x) * abs(x) ** Fraction(1, 3),
     math.hypot: lambda *xs: sqrt(sum(x * x for x in xs)),
-    math.exp: exp,
     math.expm1: lambda x: exp(x) - 1,
     math.log: lambda x, base=None: log(x) if base is None else log(x) / log(base),
     math.log2: lambda x: log(x) / log(2),
@@ -170,4 +173,8 @@ def half_turn() -> Term:
     return pi
 
 
-FORMULAS[half_turn] = half_turn
+def base_of_exp() -> Term:
+    return exp(number(1))
+
+
+FORMULAS |= {half_turn: half_turn, base_of_exp: base_of_exp}

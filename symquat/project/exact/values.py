@@ -6,6 +6,9 @@ A float from elsewhere stands for its shortest decimal. If that is long, the rou
 see, and arithmetic on it is Python's. So does a result whose meaning cannot be kept, as that of
 `math.erf(1)`. But no rounded result may pass for an exact one, as 1.0 would for `math.erf(10)`:
 that is a float which a formula refuses.
+
+`math.pi` and `math.e` are floats from elsewhere too. They count as π and e only where that makes
+a result rational, as in `math.cos(math.pi)`.
 """
 
 from __future__ import annotations
@@ -65,10 +68,13 @@ def misleads(value: object) -> bool:
     return is_short(plain(value)) and value.rational() != fraction(plain(value))
 
 
-def _term(value: Any) -> Term:
-    if isinstance(value, Constant):
-        return rules.FORMULAS[value.operation](*map(_term, value.operands))
-    return number(_or_refused(fraction(value), value))
+def _term(value: Any, decimals: bool = False) -> Term:
+    """With `decimals`, `math.pi` and `math.e` stand for their digits and not for π and e."""
+    if not isinstance(value, Constant):
+        return number(_or_refused(fraction(value), value))
+    if decimals and not value.operands:
+        return number(Fraction(float.__repr__(value)))
+    return rules.FORMULAS[value.operation](*(_term(x, decimals) for x in value.operands))
 
 
 def _or_refused(exact: Fraction | None, value: object) -> Fraction:
@@ -291,7 +297,9 @@ class Constant(Exact):
     def _formula_(self) -> Term:
         if (exact := self.rational()) is not None:
             return number(exact)
-        term = lift(lower_one(_term(self)))
+        term = lift(lower_one(_term(self, decimals=True)))
+        if term.op == "number":
+            return term
         return precomputed(term, rounded) if (rounded := constants.nearest_float(term)) else term
 
     def as_integer_ratio(self) -> tuple[int, int]:
@@ -309,4 +317,4 @@ def _constant(result: float, operation: Operation, operands: Sequence[Any]) -> C
 
 
 PI = _constant(math.pi, rules.half_turn, ())
-E = _constant(math.e, math.exp, (1,))
+E = _constant(math.e, rules.base_of_exp, ())

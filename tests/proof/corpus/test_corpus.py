@@ -13,6 +13,7 @@ import pytest
 
 from symquat.checker.results import Verdict
 from symquat.errors import Stuck
+from symquat.project.kernel_functions import kernel_functions
 from symquat.proof.above.library import library_statements
 from symquat.proof.engine.search import Search
 from symquat.proof.prover import decide
@@ -56,7 +57,7 @@ CORPUS = list(read_corpus())
 
 def statement(text):
     claim, *given = text.split(" ; ")
-    return read_statement(claim, given, DECLARED)
+    return read_statement(claim, given, DECLARED, kernels=kernel_functions)
 
 
 def no_proof(_):
