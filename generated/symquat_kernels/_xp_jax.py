@@ -28,12 +28,15 @@ class Jax(Differentiating):
     def unsigned(self, x: Array) -> Array:
         return self.where(x == 0.0, x - self.fixed(x) if self.slopes else 0.0, x)  # XLA drops + 0
 
+    def rounded(self, x: Array) -> Array:
+        return self.unsigned(x)  # any choice keeps the two apart
+
     def columns(self, x: Array) -> Arrays:
-        return list(_layout()[0].bind(x)) if self.slopes and x.shape[-1] else _taken_apart(x)
+        return list(_layout()[0](x)) if self.slopes and x.shape[-1] else _taken_apart(x)
 
     def stacked(self, parts: Arrays, lead: tuple[int, ...]) -> Array:
         full = [self.module.broadcast_to(self.array(x), lead) for x in parts]
-        return (_layout()[1].bind if self.slopes else _put_together)(*full)[0]
+        return (_layout()[1] if self.slopes else _put_together)(*full)[0]
 
     def run(self, work: Work, arrays: Arrays) -> Arrays:
         work.lead(arrays)  # a mismatch is best reported from outside the tracing
@@ -63,6 +66,14 @@ def _put_together(*parts: Array) -> Arrays:
 
 @cache
 def _layout() -> tuple[Any, Any]:
+    """The means to define a primitive change between versions of JAX, and only give speed."""
+    try:
+        return _primitives()
+    except (AttributeError, ImportError, TypeError):
+        return _taken_apart, _put_together
+
+
+def _primitives() -> tuple[Any, Any]:
     """Those two as primitives, each the other's transpose. JAX's own would pad and reduce."""
     jax = sys.modules["jax"]
     ad, batching, mlir = jax.interpreters.ad, jax.interpreters.batching, jax.interpreters.mlir
@@ -73,7 +84,7 @@ def _layout() -> tuple[Any, Any]:
         def batched(arrays: Arrays, axes: Sequence[int | None]) -> Any:
             pairs = list(zip(arrays, axes, strict=True))
             size = next(x.shape[axis] for x, axis in pairs if axis is not None)
-            found = made.bind(*(batching.bdim_at_front(x, axis, size) for x, axis in pairs))
+            found = made.bind(*(_in_front(x, axis, size) for x, axis in pairs))
             return found, [0] * len(found)
 
         made.multiple_results = True
@@ -82,9 +93,14 @@ def _layout() -> tuple[Any, Any]:
         mlir.register_lowering(made, mlir.lower_fun(function, multiple_results=True))
         ad.deflinear2(made, lambda weights, *_: transpose(*map(ad.instantiate_zeros, weights)))
         batching.primitive_batchers[made] = batched
-        return made
+        return made.bind
 
     return linear(_taken_apart, _put_together), linear(_put_together, _taken_apart)
+
+
+def _in_front(x: Array, axis: int | None, size: int) -> Array:
+    jnp = sys.modules["jax"].numpy
+    return jnp.broadcast_to(x, (size, *x.shape)) if axis is None else jnp.moveaxis(x, axis, 0)
 
 
 @cache
@@ -135,7 +151,7 @@ def _pushed(xp: Jax, work: Work, arrays: Arrays, rates: dict[int, Array]) -> Any
     def function(moved: dict[int, Array]) -> Arrays:
         """No slope comes back from a row that has no result."""
         every = [moved.get(i, array) for i, array in enumerate(arrays)]
-        columns = work.columns(xp, work.spread(xp, every))
+        columns = work.columns(xp, every)
         still = [list(map(xp.fixed, own)) for own in columns]
         sound = xp.sound_rows(work, still, work.parts(xp, still)[0])
         parts = work.parts(xp, [[xp.gate(sound, x) for x in own] for own in columns])[0]
@@ -154,8 +170,11 @@ def _survey(xp: Library, work: Work, arrays: Arrays) -> Arrays:
 def _across_vmap() -> Any:
     """The axes of `vmap` count as rows. If the answer had one, a choice would run both sides."""
     jax = sys.modules["jax"]
-    survey = jax.custom_batching.custom_vmap(
-        lambda rows: (rows.all(), jax.numpy.asarray(rows.size >= MANY_ROWS))
-    )
+
+    def summary(rows: Array) -> Arrays:
+        are_many = not isinstance(rows.size, int) or rows.size >= MANY_ROWS  # it may be symbolic
+        return rows.all(), jax.numpy.asarray(are_many)
+
+    survey = jax.custom_batching.custom_vmap(summary)
     survey.def_vmap(lambda size, is_batched, rows: (survey(rows), (False, False)))
     return survey

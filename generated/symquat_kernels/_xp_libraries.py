@@ -115,6 +115,10 @@ class Library:
             return self._call("abs", x)
         return self.where(x < 0.0, -x, self.unsigned(x))
 
+    def rounded(self, x: Array) -> Array:
+        """A product that is not to be fused into a sum."""
+        return x
+
     def unsigned(self, x: Array) -> Array:
         """With 0.0 for -0.0."""
         return x + 0.0
@@ -217,7 +221,7 @@ class Differentiating(Library):
         sound = reduce(or_, (self.summed(lambda x: x - x, own) == 0.0 for own in by_output))
         if len(by_output) > 1:
             sound = sound & (self.summed(abs, [x for own in columns for x in own]) >= 0.0)
-        return self.module.broadcast_to(sound, columns[0][0].shape)
+        return sound
 
     def summed(self, function: Callable[[Array], Array], parts: Arrays) -> Array:
         return reduce(add, (function(self.fixed(x)) for x in parts))

@@ -14,7 +14,7 @@ from math import prod
 from operator import add
 from typing import Any
 
-from ._xp_libraries import Array, Arrays, Differentiating, Work
+from ._xp_libraries import Array, Arrays, Columns, Differentiating, Work
 
 MANY_ROWS = 4096  # with fewer, the calls of a second pass cost more than it saves
 _FEW_ENTRIES = 2048
@@ -57,13 +57,18 @@ class Torch(Differentiating):
     def summed(self, function: Callable[[Array], Array], parts: Arrays) -> Array:
         return function(self.module.stack(self.together(parts)).detach()).sum(0)
 
+    def sound_rows(self, work: Work, columns: Columns, parts: Arrays) -> Array:
+        return super().sound_rows(work, columns, parts).expand(columns[0][0].shape)
+
     def run(self, work: Work, arrays: Arrays) -> Arrays:
         torch = self.module
         if self._is_transformed(arrays):
             return self._gated(work, arrays)
         slopes = torch.is_grad_enabled() and any(x.requires_grad for x in arrays)
         lead = work.lead(arrays)
-        if prod(lead) >= MANY_ROWS and self._can_count(arrays):
+        if slopes and _is_in_transform(torch):
+            return self._gated(work, arrays)
+        if prod(lead) >= MANY_ROWS and self._can_count(arrays) and not _is_in_transform(torch):
             usual = ("usual_slopes" if slopes else "usual_values") in work.functions
             xp = _InBlocks(torch, self.dtype, self.device, slopes, usual)
             return xp.in_two_passes(work, arrays)
@@ -170,6 +175,24 @@ class _InBlocks(Torch):
                 total = self.array(reduce(add, [*parts, *given]))
                 usual = (total - total == 0.0) & usual
         return [*work.joined(self, parts, lead), self.array(usual).expand(lead)]
+
+
+def _is_in_transform(torch: Any) -> bool:
+    """`torch.func` does not wrap what a function closes over, yet breaks hooks and `_choice` on it.
+
+    The public sign of it is that it refuses a `Function` without `setup_context`.
+    """
+    try:
+        _idle(torch)()
+    except RuntimeError:
+        return True
+    return False
+
+
+@cache
+def _idle(torch: Any) -> Any:
+    idle: Any = type("Idle", (torch.autograd.Function,), {"forward": staticmethod(lambda _: None)})
+    return idle.apply
 
 
 @cache
