@@ -18,7 +18,7 @@ lint: .venv/installed
 	$(BIN)/mypy symquat derivations generated
 	$(BIN)/lint-imports --no-cache
 
-# About five minutes on two cores.
+# About seven minutes on two cores.
 test: .venv/installed
 	$(PYTEST) -m "not slow"
 

@@ -101,7 +101,7 @@ def time_process(*arguments: str) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--every", type=int, default=1, help="take only every n-th claim")
-    parser.add_argument("--cap", type=float, default=3, help="seconds for simplify on one claim")
+    parser.add_argument("--cap", type=float, default=8, help="seconds for simplify on one claim")
     args = parser.parse_args()
 
     def interrupt(*_: object) -> None:

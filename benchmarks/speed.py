@@ -20,6 +20,7 @@ from statistics import geometric_mean
 PARTS = ("jit", "short", "float32", "covariance", "few", "batch", "scalar")
 SHORT, FEW = (1, 100), (1, 4, 10)
 COMPILERS = ("symquat", "quaternionic", "JAX")  # whose first call does not count
+FEWEST = 3
 clock, budget = time.perf_counter, 0.15
 
 
@@ -106,7 +107,8 @@ def measure(part, rows):
     found = {library: {} for library in libraries}
     for name in own:
         for library, calls in libraries.items():
-            seconds = best_seconds(calls[name], fewest=1 + (library in COMPILERS))
+            # A virtual machine can be ten times as slow on memory that it has not yet touched.
+            seconds = best_seconds(calls[name], fewest=FEWEST + (library in COMPILERS))
             found[library][name] = seconds / rows * 1e9
     return found
 
