@@ -19,11 +19,12 @@ from collections.abc import Container, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from functools import partial
+from itertools import takewhile
 from types import CodeType
 from typing import Any
 
 from symquat.errors import Place, SymquatError
-from symquat.project.exact import arrays, calls
+from symquat.project.exact import access, calls
 from symquat.project.exact.rules import LARGEST_EXPONENT
 from symquat.project.exact.values import Exact
 
@@ -74,8 +75,10 @@ BUILTINS = {
     "_symquat_constant": calls.constant,
     "_symquat_callee": calls.stand_in,
     "_symquat_in_place": calls.in_place,
-    "_symquat_indexed": arrays.indexed,
-    "_symquat_iterated": arrays.iterated,
+    "_symquat_indexed": access.indexed,
+    "_symquat_iterated": access.iterated,
+    "_symquat_unpacked": access.unpacked,
+    "_symquat_each_unpacked": access.each_unpacked,
     "_symquat_owner": _Owner,
     **{
         f"_symquat_{name}": partial(calls.operate, getattr(operator, name))
@@ -122,11 +125,26 @@ def _with_hooks(node: ast.AST, constants: Container[str]) -> ast.AST:
             return _call("constant", node, node)
         case ast.Subscript(ctx=ast.Load() | ast.Store()):
             node.value = _call("indexed", node.value, node.value)
+        case ast.For(ast.Tuple() | ast.List()) | ast.comprehension(
+            ast.Tuple() | ast.List(), is_async=0
+        ):
+            shape = ast.copy_location(ast.Constant(_shape(node.target)), node.iter)
+            node.iter = _call("each_unpacked", node.iter, node.iter, shape)
         case ast.For() | ast.comprehension():
             node.iter = _call("iterated", node.iter, node.iter)
-        case ast.Starred(ctx=ast.Load()) | ast.Assign(targets=[ast.Tuple() | ast.List()]):
+        case ast.Assign([ast.Tuple() | ast.List() as target]):
+            shape = ast.copy_location(ast.Constant(_shape(target)), node.value)
+            node.value = _call("unpacked", node.value, node.value, shape)
+        case ast.Starred(ctx=ast.Load()):
             node.value = _call("iterated", node.value, node.value)
     return node
+
+
+def _shape(target: ast.expr) -> Any:
+    """How the target of an assignment is nested, as far as its star."""
+    if not isinstance(target, ast.Tuple | ast.List):
+        return None
+    return tuple(map(_shape, takewhile(lambda x: type(x) is not ast.Starred, target.elts)))
 
 
 def _rewritten(node: Any, lines: Sequence[str], file: str) -> Any:

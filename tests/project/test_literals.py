@@ -383,3 +383,118 @@ def test_names_that_python_would_merge_are_refused():
     assert run("qᵃ = 1\nvalue = qᵃ") == 1
     with pytest.raises(SymquatError, match="file.py:2.*one name"):
         run("qᵃ = 1\nqₐ = 2")
+
+
+NEAR = "a = np.array([1 + 1e-30, 1])\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "exact"),
+    [
+        ("a = np.array([1.0, 2, 3]); a[1:] = a[:-1]; value = a[2]", 2),
+        ("a = np.array([1, 2]) / 3; a[:] = a[::-1]; value = a[0]", Fraction(2, 3)),
+        ("a = np.array([[1.0, 2], [3, 4]]); value = a.T.flatten('K')[1]", 2),
+        ("a = np.array([[1.0, 2], [3, 4]]); value = a.T.flatten(order='A')[1]", 2),
+        (
+            "a = np.eye(2) + np.arange(16).reshape(4, 2, 2) ** 2 % 7\n"
+            "value = round(np.linalg.solve(a, np.ones((4, 2, 1)))[0, 0, 0], 3)",
+            -2,
+        ),
+        (NEAR + "np.add(np.ones(2), 0, out=a); value = a[0]", 1),
+        (NEAR + "np.add(a, 1e-30, out=(a,)); value = a[0]", 1 + 2 * TINY),
+        (NEAR + "np.floor(a, a); value = a[0]", 1),
+        (NEAR + "a.round(2, out=a); value = a[0]", 1),
+        (NEAR + "np.put(a, 0, 1); value = a[0]", 1),
+        (NEAR + "a.put([1], [1 - 1e-30]); value = a[1]", 1 - TINY),
+        (NEAR + "np.copyto(a, a[::-1]); value = a[1]", 1 + TINY),
+        (NEAR + "a.sort(); value = a[1] - a[0]", TINY),
+        (NEAR + "np.sort(a); value = a[0]", 1 + TINY),
+        (NEAR + "np.fill_diagonal(a[:1, None], val=1); value = a[0]", 1),
+        (NEAR + "a.flat[0] = 1; value = a[0]", 1),
+        (NEAR + "a[0] = 2; memoryview(a)[0] = 1; value = a[0]", 1),
+        (NEAR + "a[1] = np.float32(2); value = a[0] + a[1]", 3 + TINY),
+        (NEAR + "value = a.flat[0] + sum(a.flat)", 3 + 2 * TINY),
+        (NEAR + "value = copy.copy(a)[0] + copy.deepcopy(a)[0]", 2 + 2 * TINY),
+        (NEAR + "value = a.astype(object)[0]", 1 + TINY),
+        (NEAR + "for value, _ in np.array([a]): pass", 1 + TINY),
+        (NEAR + "[(_, (value, _))] = list(enumerate(np.array([a])))", 1 + TINY),
+        (NEAR + "value = sum(p for _, (p, *_) in enumerate(np.array([a])))", 1 + TINY),
+        (NEAR + "value = int(a[1] < 1 + 1e-30) + int(np.int64(3) == 0.1 * 3 * 10)", 2),
+        ("a = np.array([1, 0]) / 3; np.random.shuffle(a); value = a.sum()", Fraction(1, 3)),
+        ("value = np.r_[1 / 3, 1][0]", Fraction(1, 3)),
+        ("value = np.meshgrid([1 / 3], [1])[0][0, 0]", Fraction(1, 3)),
+        ("value = np.mean([1, 1, 2])", Fraction(4, 3)),
+        ("value = np.vdot([1, 1e-30], [1, 1]) + np.average([2, 2e-30])", 2 + 2 * TINY),
+        ("value = np.tensordot([1, 1e-30], [1, 1], 1)[()]", 1 + TINY),
+        (NEAR + "value = np.linalg.norm([[a[0], 0]], axis=1, keepdims=True)[0, 0]", 1 + TINY),
+        (NEAR + "value = np.linalg.norm([a[0], 0], 2)", 1 + TINY),
+        ("value = np.linalg.norm([1, -1e-30], ord=1)", 1 + TINY),
+        ("value = np.linalg.norm(np.diag([3, 4]), 2) + np.linalg.norm(np.diag([3, 4]), 1)", 8),
+        ("value = np.round(0.5 + 1e-30, decimals=0)", 1),
+        ("value = sympy.Symbol('s'); value *= 1 + 1e-30; value = value.coeff('s')", 1 + TINY),
+        ("value = (-1.0) ** 100_001", -1),
+        ("value = np.copysign(1 / 3, [-0.0])[0] + math.atan2(0, 0)", Fraction(-1, 3)),
+        ("value = (math.pi == 3.141592653589793) + (math.pi + 1e-30 > math.radians(180))", 2),
+    ],
+)
+def test_meanings_follow_the_entries(text, exact):
+    assert as_term(run(text)).data == exact
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        NEAR + "np.putmask(a, [True, False], 1); value = a[0]",
+        NEAR + "np.add(1, 0, out=a, where=[True, False]); value = a[0]",
+        NEAR + "np.multiply.at(a, [0], 1 - 1e-30); value = a[0]",
+        NEAR + "value = np.linalg.eigh(np.diag(a))[0][1]",
+        "value = np.median([1 / 3, 1 / 3 + 1e-30])",
+        "value = np.sign(np.nan)",
+        "value = np.maximum(1, np.nan)",
+    ],
+)
+def test_an_entry_that_was_not_followed_is_refused(text):
+    with pytest.raises(SymquatError, match="rounded|not a real"):
+        as_term(run(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "same"),
+    [
+        ("(np.ones((1, 1)) / 3 @ np.array([x]))[0]", "x / 3"),
+        ("np.dot(np.ones(1) / 3, [x])", "x / 3"),
+        ("math.cos(math.pi) * math.sqrt(2) * x", "-math.sqrt(2) * x"),
+        ("math.atan2(-0.0, -1) * x", "-math.pi * x"),
+    ],
+)
+def test_these_are_one_formula(text, same):
+    assert prove(run(f"value = {text}") == run(f"value = {same}")).verdict is Verdict.PROVED
+
+
+@pytest.mark.filterwarnings("ignore:invalid value")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "value = np.array('0.5 1.5'.split(), dtype=float)",
+        "value = np.float64('1.5')",
+        "value = np.ones(2) / 3; value.resize(4); value[3] = 1 / 7; value.resize(5)",
+        "value = np.timedelta64(3, 's') / np.timedelta64(2, 's')",
+        "value = (np.sqrt(2) * 1j).conj() * isinstance(np.sqrt(2), np.floating)",
+        "value = np.array([np.float32(0.1), np.True_, 0.5])",
+        "value = np.array([None, 0.5], dtype=float)",
+        "value = np.array(sympy.Matrix([sympy.sqrt(2), 1]), dtype=float)",
+        "value = np.array([-8.0, 8.0]) ** (1 / 3)",
+        "value = np.ones(3) / 3\nfor k, y in enumerate(value): value[(k + 1) % 3] += y",
+        "value = max(np.ones(1) / 3, np.zeros(1)) * 2",
+        "value = np.eye(2) / 3; value.flat[::3] = [5]; value.flat[:2][0] = 7",
+        "value = (np.ones(3) / 3).flat; next(value); value = list(value)",
+        "value = np.ones(2); np.divide(1, [3, 0], out=value, where=[True, False])",
+        "value = np.ones((2, 2)); np.add(1 / 3, [1, 2], out=value)",
+        "value = np.ones(2); np.random.default_rng(0).random(out=value)",
+        "value = list(reversed(np.arange(3) / 3)) + [a for a, in np.ones((2, 1)) / 3]",
+    ],
+)
+def test_ordinary_numpy_gives_the_same_floats(text):
+    scope = {"np": np, "sympy": sympy}
+    exec(text, scope)
+    np.testing.assert_array_equal(run(text), scope["value"], strict=True)

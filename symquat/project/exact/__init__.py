@@ -9,5 +9,6 @@ which is what a formula reads: a fraction, or a constant such as √2. Each oper
 | `rules` | what each of Python's operations means |
 | `values` | the numbers, and their arithmetic |
 | `arrays` | the same for NumPy's functions and small arrays |
+| `access` | subscripts, loops and unpacking of such arrays |
 | `calls` | what a derivation file calls in place of what would round unseen |
 """

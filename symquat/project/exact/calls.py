@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import numbers
 import operator
@@ -14,7 +15,7 @@ from types import BuiltinMethodType
 from typing import Any
 
 from symquat.project.exact import arrays
-from symquat.project.exact.arrays import iterated
+from symquat.project.exact.access import iterated
 from symquat.project.exact.rules import OPERATIONS, Operation
 from symquat.project.exact.values import (
     NUMBERS,
@@ -29,6 +30,8 @@ from symquat.project.exact.values import (
     fraction,
     is_short,
     labelled,
+    plain,
+    with_sign_of,
 )
 from symquat.terms.hooks import hook
 
@@ -60,6 +63,8 @@ def operate(operation: Operation, *operands: Any) -> Any:
 def in_place(name: str, target: Any, value: Any) -> Any:
     if isinstance(target, NUMBERS):
         return operate(getattr(operator, name), target, value)
+    if isinstance(value, Exact) and _is_for_sympy([target]):
+        value = hook("to_sympy")(value)
     return arrays.updated(name, target, value)
 
 
@@ -109,14 +114,10 @@ def _fmean(fmean: Operation, data: Iterable[Any], weights: Iterable[Any] | None 
     return labelled(float(rounded), operate(operator.truediv, total, _sum(shares)))
 
 
-def _copysign(x: Any, y: Any, /) -> Any:
-    return apply(math.copysign, x, y or math.copysign(1, y))
-
-
 def _modf(x: Any, /) -> tuple[Any, Any]:
     if not isinstance(x, NUMBERS) or not math.isfinite(x):
         return math.modf(x)
-    return apply(math.fmod, x, 1), _copysign(math.trunc(x), x)
+    return apply(math.fmod, x, 1), with_sign_of(math.trunc(x), x)
 
 
 def _frexp(x: Any, /) -> tuple[Any, int]:
@@ -136,6 +137,18 @@ def _passing_on(caller: Operation) -> Operation:
 
 def _iterating(function: Operation) -> Operation:
     return lambda *args, **options: function(*map(iterated, args), **options)
+
+
+def _extreme(pick: Operation, *args: Any, **options: Any) -> Any:
+    return pick(*(args if args[1:] else map(iterated, args)), **options)
+
+
+def _reversed(items: Any, /) -> Any:
+    return iter(iterated(items[::-1])) if arrays.is_array(items) and items.ndim else reversed(items)
+
+
+def _copied(copier: Operation, x: Any, *args: Any, **options: Any) -> Any:
+    return (partial(arrays.watched, copier) if arrays.is_array(x) else copier)(x, *args, **options)
 
 
 def _pow(base: Any, exp: Any, mod: Any = None) -> Any:
@@ -166,11 +179,15 @@ _STAND_INS: dict[int, Operation] = {
     id(divmod): divided,
     id(math.fsum): _fsum,
     id(math.prod): _product,
-    id(math.copysign): _copysign,
+    id(math.copysign): with_sign_of,
     id(math.modf): _modf,
     id(math.frexp): _frexp,
     id(math.dist): _dist,
-    **{id(x): _iterating(x) for x in (list, tuple, zip, enumerate, reversed, sorted, max, min)},
+    id(isinstance): lambda x, kind, /: isinstance(x, kind) or isinstance(plain(x), kind),
+    id(reversed): _reversed,
+    **{id(pick): partial(_extreme, pick) for pick in (max, min)},
+    **{id(copier): partial(_copied, copier) for copier in (copy.copy, copy.deepcopy)},
+    **{id(x): _iterating(x) for x in (list, tuple, zip, enumerate, sorted, iter)},
     **{id(caller): _iterating(_passing_on(caller)) for caller in (map, starmap)},
     **{id(caller): _passing_on(caller) for caller in (reduce, partial)},
 }
@@ -181,6 +198,9 @@ def stand_in(function: Any) -> Any:
     if id(function) in _STAND_INS:
         return _STAND_INS[id(function)]
     if isinstance(function, BuiltinMethodType) and arrays.is_array(owner := function.__self__):
+        if function.__name__ == "resize":  # which refuses an array with other references to it
+            arrays.forget(owner)
+            return function
         return partial(arrays.watched, getattr(type(owner), function.__name__), owner)
     home = function.__self__ if isinstance(function, BuiltinMethodType) else function
     home = type(home) if type(home).__name__ == "ufunc" else function

@@ -130,7 +130,11 @@ def _raised(base: Term, exponent: Term) -> Term:
     exact = constants.rational(exponent)
     if exact is None:
         return base**exponent
-    return exp(exact * log(base)) if abs(exact) > LARGEST_POWER else base**exact
+    if abs(exact) <= LARGEST_POWER:
+        return base**exact
+    if exact.denominator == 1 and constants.sign(base) == -1:
+        return exp(exact * log(-base)) * (-1 if exact % 2 else 1)
+    return exp(exact * log(base))
 
 
 FORMULAS: dict[Operation, Callable[..., Term]] = {

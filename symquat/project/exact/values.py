@@ -33,6 +33,7 @@ NUMBERS = (int, float, Fraction, Decimal, numbers.Integral)
 _SHORT = 12  # significant digits
 _MOST_OPERATIONS = 250  # in one constant
 _COMPARISONS = tuple(getattr(operator, x) for x in ("eq", "ne", "lt", "le", "gt", "ge"))
+_UFUNCS = ("equal", "not_equal", "less", "less_equal", "greater", "greater_equal")  # of those
 
 
 def plain(value: Any) -> Any:
@@ -74,7 +75,14 @@ def _term(value: Any, decimals: bool = False) -> Term:
         return number(_or_refused(fraction(value), value))
     if decimals and not value.operands:
         return number(Fraction(float.__repr__(value)))
+    if decimals and _has_pi_or_e(value) and (exact := value.rational()) is not None:
+        return number(exact)
     return rules.FORMULAS[value.operation](*(_term(x, decimals) for x in value.operands))
+
+
+def _has_pi_or_e(value: Any) -> bool:
+    parts = value.operands if isinstance(value, Constant) else None
+    return parts is not None and (not parts or any(map(_has_pi_or_e, parts)))
 
 
 def _or_refused(exact: Fraction | None, value: object) -> Fraction:
@@ -95,7 +103,7 @@ def apply(operation: Operation, *operands: Any) -> Any:
     result = operation(*map(plain, operands))
     if isinstance(result, Decimal):
         return _with_decimals(operation, operands, result)
-    if not isinstance(result, float):
+    if not isinstance(result, float) or any(type(x).__name__ == "timedelta64" for x in operands):
         return result
     found = _with_floats(operation, operands, float(result))
     return found if type(result) is float else labelled(type(result)(found), found)
@@ -114,6 +122,9 @@ def _with_floats(operation: Operation, operands: Sequence[Any], result: float) -
         return Exact(result, exact)
     if not math.isfinite(result):
         return result
+    is_on_cut = operation is math.atan2 and values[0] == 0 == plain(operands[0])
+    if is_on_cut and (values[1] == 0 == plain(operands[1]) or result < 0):
+        return result  # the signs of the zeros choose the branch
     sizes = [x.operations for x in operands if isinstance(x, Constant)]
     is_too_long = not sizes and operation in (*rules.ARITHMETIC, *rules.JUMPING)
     is_usable = values.count(None) == len(sizes) and sum(sizes) < _MOST_OPERATIONS
@@ -157,10 +168,14 @@ def divided(a: Any, b: Any) -> Any:
     return apply(operator.floordiv, a, b), apply(operator.mod, a, b)
 
 
+def with_sign_of(x: Any, y: Any, /) -> Any:
+    return apply(math.copysign, x, y or math.copysign(1, y))
+
+
 def _declined(operation: Operation, operands: Sequence[Any]) -> Any:
-    """A formula takes the meaning by itself, but a list goes with NumPy's scalars alone."""
-    has_list = any(isinstance(operand, list | tuple) for operand in operands)
-    return operation(*map(plain, operands)) if has_list else NotImplemented
+    """A formula takes the meaning by itself, but these need NumPy's own scalar."""
+    is_native = any(isinstance(operand, list | tuple | complex) for operand in operands)
+    return operation(*map(plain, operands)) if is_native else NotImplemented
 
 
 def _method(operation: Operation, reflected: bool = False) -> Operation:
@@ -196,7 +211,11 @@ def _decided(operation: Operation, operands: Sequence[Any]) -> Any:
         first, *other = map(_term, operands)
         if operation not in (bool, *_COMPARISONS):
             return constants.stepped(operation, first)
-        side = constants.sign(first - other[0] if other else first)
+        gap = first - other[0] if other else first
+        is_tie = other and any(values) and plain(operands[0]) == plain(operands[1])
+        if is_tie and any(map(_has_pi_or_e, operands)) and constants.rational(gap) is None:
+            gap = operator.sub(*(_term(x, decimals=True) for x in operands))  # as in a formula
+        side = constants.sign(gap)
         return None if side is None else operation(side, *[0] * len(other))
     return None
 
@@ -230,7 +249,14 @@ class _Arithmetic:
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         # NumPy lets a subclass of a Python number widen float32, as the number itself does not.
-        return getattr(ufunc, method)(*map(plain, inputs), **options)
+        rough = getattr(ufunc, method)(*map(plain, inputs), **options)
+        if ufunc.__name__ not in _UFUNCS or method != "__call__" or options:
+            return rough
+        operands = [x[()] if type(x).__name__ == "ndarray" else x for x in inputs]
+        if not all(isinstance(x, NUMBERS) and not is_rounded(x) for x in operands):
+            return rough
+        found = _decided(_COMPARISONS[_UFUNCS.index(ufunc.__name__)], operands)
+        return rough if found is None else type(rough)(found)
 
 
 for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "divmod"):
