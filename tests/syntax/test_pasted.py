@@ -100,6 +100,21 @@ q^\dagger = \hat{i}  ⟼  conj(q) = Quat(0, 1, 0, 0)
 0 < x < 1, 0 < y, \mathbf q_{0:2} = \mathbf q_{1:3}  ⟼  0 < x < 1 and 0 < y and q[0:3] = q[1:4]
 K := x, K > 0 \lor K < 1  ⟼  x > 0 or x < 1
 (u v u^*) \cdot a > |x||-y|  ⟼  dot(u*pure(v)*conj(u), pure(a)) > abs(x)*abs(-y)
+\dot R(t) R^{-1}(t) = \omega^\wedge(t) + [\omega]_\times(t)  ⟼  diff(R(t), t)*inverse(R) = skew(omega(t)) + skew(omega)
+\frac{dq}{dt}(t) = q^\dagger(t) x^2(t) \|q\|^2(t)  ⟼  q' = conj(q)*x(t)^2*norm2(q)
+\dot\theta^2(1 - x) a^\wedge(b) = \frac{d\theta}{dt}(1 + x) v  ⟼  theta'^2*(1 - x)*skew(a)*b = theta'*(1 + x)*v
+[\hat a, \hat b] = \widehat{a \times b}  ⟼  skew(a)*skew(b) - skew(b)*skew(a) = skew(cross(a, b))
+[R, M] \xi = v  ⟼  block([[R, M]])*xi = v
+n \otimes v \otimes n = v - 2(n \cdot v) n  ⟼  pure(n)*pure(v)*pure(n) = pure(v - 2*dot(n, v)*n)
+e^{a} v e^{-a} = (n \cdot v) n  ⟼  exp(pure(a))*pure(v)*exp(pure(-a)) = pure(dot(n, v)*n)
+$u(0, v)u^* = u(R v)u^*$  ⟼  u*Quat(0, v)*conj(u) = u*pure(R*v)*conj(u)
+\ln 2 \cdot x = \exp x \cdot \exp y + \sin 1 \cos 1  ⟼  log(2)*x = exp(x)*exp(y) + sin(1)*cos(1)
+$R_{12}R_{23} - R_{13}R_{22} = R_{31}$  ⟼  R[0, 1]*R[1, 2] - R[0, 2]*R[1, 1] = R[2, 0]
+\|\mathbf q\|^2 = q_w^2 + \|\mathbf q_v\|^2  ⟼  norm2(q) = q.w^2 + norm2(vec(q))
+\frac{d}{d t} q{\left(t \right)} = \operatorname{atan2}{\left(y,x \right)} q{\left(t \right)}  ⟼  q' = atan2(y, x)*q
+\|v\| = 1 \iff \hat v = v  ⟼  norm(v) = 1 <-> normalize(v) = v
+[R \quad M] = 0  ⟼  block([[R, M]]) = 0
+p \ast q = p*q  ⟼  p*q = p*q
 """)
 
 CODE = table(r"""
@@ -143,6 +158,10 @@ Matrix3d m = Exp(v); m == m*m  ⟼  to_matrix(from_rotvec(v)) = to_matrix(from_r
 ```python↵>>> assert x == y↵```  ⟼  x = y
 `x == y↵ + s and↵-x == t`  ⟼  x = y + s and -x = t
 x == y↵ - s and t > 0  ⟼  x = y - s and t > 0
+R⊗R⊗v = v  ⟼  R*R*v = v
+I.*M == x*I @@matlab  ⟼  eye(3).*M == x*eye(3)
+q* q.w = q* q^-1  ⟼  q*q.w = q*q^-1
+a.T·b·v = v  ⟼  a.T*b*v = v
 q * +p == q  ⟼  q*p = q
 x == y // remark  ⟼  x = y
 x == y % q's norm isn't 1 @@matlab  ⟼  x = y
@@ -274,6 +293,42 @@ x = 0, ▶y = 0 \lor x = 1, y = 1  ⟼  how far
 $[x, y, s, t]▶[x, y, s, t]^T = 1$  ⟼  row and a column
 ▶\mathbf R_{01} \mathbf R_{12} = \mathbf R_{12} \mathbf R_{01}  ⟼  declare R_01
 ▶\mathbf q_x \mathbf q_y = \mathbf q_y \mathbf q_x  ⟼  declare q_x
+$▶R_{12}R_{23} = R_{23}R_{12}$  ⟼  declare R_12
+$▶q_0 q_1 = q_1 q_0$  ⟼  declare q_0
+\dot q(▶t_1) = \dot q(t_2)  ⟼  declare t_1
+\dot q▶(\Delta t) = \dot q(t)  ⟼  not a function
+\frac{dR}{dt}▶(0) = 0  ⟼  not a function
+R^{-1}▶(\theta) M = M R^{-1}(\theta)  ⟼  not a function
+$M^{-1}▶(v) = v$  ⟼  not a function
+$(pq)▶(t) = p$  ⟼  not a function
+q▶(\theta, n) = p  ⟼  not a function
+q \otimes q▶(\omega \Delta t) = p  ⟼  not a function
+▶[R, M] = 0 \implies RM = MR  ⟼  commutator
+▶\{R, M\} = \{M, R\}  ⟼  commutator
+(a \otimes b) ▶v = (b \cdot v) a  ⟼  outer product
+▶\exp(\theta n) v = (n \cdot v) n  ⟼  for a rotation
+p^* ▶\cdot q^* = p \cdot q  ⟼  ambiguous
+$q▶* v q = v$  ⟼  conj(q)
+q▶* q = 1  ⟼  conj(q)
+q^t = \exp t ▶\log q  ⟼  takes this too
+\exp \theta ▶\cdot n = u  ⟼  takes this too
+\cos 2▶\arccos x = y  ⟼  takes this too
+\cos\frac12▶(\arccos x) = y  ⟼  part of the angle
+\arccos\frac12▶\cdot(x - 1) = y  ⟼  takes this too
+\theta = \arctan v_y▶/v_x  ⟼  takes this too
+\operatorname{Re} p ▶\otimes q = x  ⟼  takes this too
+a^T \cdot b ▶\times v = 0  ⟼  chain of vector products
+q = ▶[x\,y\,s\,t]  ⟼  row or a product
+▶[a\,b\,v] = a \cdot (b \times v)  ⟼  row or a product
+u_0^2 + \mathbf u^T ▶\mathbf u = 1  ⟼  vector part
+u_w^2 + \|▶\mathbf u\|^2 = 1  ⟼  vector part
+(M▶⊗R)ᵀ = Rᵀ⊗Mᵀ  ⟼  Kronecker
+I▶⊗R = R  ⟼  Kronecker
+I ▶* M == np.eye(3)  ⟼  --dialect numpy
+R{▶\left(\theta \right)} v = v  ⟼  not a function
+\hat v ▶= v + M (a - R v)  ⟼  estimate
+\|v ▶- \hat v\| = 1  ⟼  estimate
+x == y /▶/ scale @@numpy  ⟼  expected a value
 """)
 
 

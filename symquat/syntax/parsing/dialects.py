@@ -15,6 +15,7 @@ from typing import Any
 from symquat.errors import TermError
 from symquat.syntax.parsing import operations
 from symquat.syntax.parsing.functions import FUNCTIONS, function_named, power
+from symquat.syntax.parsing.notation import Identity
 from symquat.syntax.parsing.operations import Parsed, term_of, whole_number
 from symquat.terms.lowering import lower_one
 from symquat.terms.term import Term, array, entry, expect, number
@@ -232,6 +233,9 @@ def binary(symbol: str, left: Parsed, right: Parsed, dialect: str | None, numpy:
         return function(left, right)
     a, b = (term_of(x).type if isinstance(x, Term | list) else REAL for x in (left, right))
     of_arrays = plain != symbol or dialect == "numpy" or numpy
+    if of_arrays and plain == "*" and (shape := a.shape or b.shape):  # I is an array too
+        left, right = (x.sized(shape[0]) if isinstance(x, Identity) else x for x in (left, right))
+        a, b = (term_of(x).type if isinstance(x, Term | list) else REAL for x in (left, right))
     if (of_arrays and plain in "*/") or (plain in "+-" and Kind.QUAT not in (a.kind, b.kind)):
         # These go entry by entry, so four entries must not pass for a quaternion.
         left, right = (term_of(x) if isinstance(x, list) else x for x in (left, right))

@@ -49,6 +49,8 @@ EXP_QUATERNION, EXP_MATRIX, EXP_AMONG_VECTORS = range(3)
 class Parser(TextParser):
     """Plain text, which may be code."""
 
+    has_silent_products = False
+
     def __init__(
         self, source: Source, tokens: list[Token], scope: Scope, chosen: Mapping[str, int]
     ) -> None:
@@ -91,16 +93,19 @@ class Parser(TextParser):
                     if symbol == "/" and self.is_integer(first):
                         raise TermError("in C this division drops its remainder: write 1.0 for 1")
                     if symbol in "·×" and operations.is_vector(right):
-                        if vector_product and vector_product + symbol != "×·":
+                        if vector_product and vector_product + symbol not in ("×·", "ᵀ·"):
                             message = "this chain of vector products is ambiguous: add brackets"
                             raise TermError(message)
-                        vector_product = symbol * operations.are_vectors(left, right)
+                        is_row = isinstance(left, Term) and left.type.shape[:-1] == (1,)
+                        vector_product = "ᵀ" if is_row else symbol * operations.is_vector(left)
                     left = self.binary(symbol, left, right, token)
                 if level == IFF and self.next.kind == "<->":
                     raise self.error("a chain of <-> is ambiguous: add brackets", self.next)
             return left
 
     def binary(self, symbol: str, left: Parsed, right: Parsed, token: Token) -> Parsed:
+        if token.text == "⊗" and _may_be_kronecker(left, right):
+            raise TermError("⊗ between matrices may be the Kronecker product: write *")
         return dialects.binary(symbol, left, right, self.dialect, "numpy" in self.languages)
 
     def is_integer(self, first: int) -> bool:
@@ -111,13 +116,19 @@ class Parser(TextParser):
         )
 
     def check_star(self, left: Parsed) -> None:
-        """In `q* - p` the star is meant as a conjugate, and would be read as a product."""
+        """In `q* - p` and `q* q` the star is a conjugate, and would be read as a product."""
         before, star, sign = (self.ahead(count) for count in (-1, 0, 1))
         clings = before.end == star.start and star.end < sign.start
         of_quaternion = isinstance(left, Term) and left.type.kind is Kind.QUAT
         is_sum = sign.kind == "+" and (before.end == star.start or sign.end < self.ahead(2).start)
-        if star.kind == "*" and of_quaternion and (is_sum or clings and sign.kind == "-"):
-            message = "this is ambiguous: write conj(q) for a conjugate, or q*(-p) for a product"
+        is_square = sign.text == before.text and self.ahead(2).kind in (*_LEVELS, ")", "end")
+        is_factor = star.text != r"\ast" and (self.has_silent_products or is_square)
+        is_mark = is_sum or clings and (sign.kind == "-" or is_factor)
+        if star.kind == "*" and of_quaternion and is_mark:
+            product = "q*(-p)" if sign.kind in ("+", "-") else "q*p"
+            message = (
+                f"this is ambiguous: write conj(q) for a conjugate, or {product} for a product"
+            )
             raise self.error(message, star)
 
     def operator(self) -> str:
@@ -390,3 +401,11 @@ class Parser(TextParser):
         with self.blaming(token):
             value = operations.call(name, function, given, named)
             return functions.power(term_of(value), number(exponent.value)) if exponent else value
+
+
+def _may_be_kronecker(*factors: Parsed) -> bool:
+    """Between rotations, ⊗ composes."""
+    terms = [term_of(x) for x in factors if not isinstance(x, notation.Identity)]
+    if any(x.type.kind is not Kind.MATRIX for x in terms):
+        return False
+    return len(terms) < 2 or not all(map(notation.is_motion, terms))

@@ -23,6 +23,7 @@ from symquat.vocabulary.calculus import at, diff, integral
 from symquat.vocabulary.jacobians import jacobian
 
 _OF_ANGLES = ("sin", "cos", "tan", "cot", "sec", "csc", "sinc")
+_LOGARITHMS = ("log", "ln", "Log")
 
 
 class LatexParser(FenceParser):
@@ -149,27 +150,42 @@ class LatexParser(FenceParser):
 
     def bare_argument(self, name: str) -> Parsed:
         """The θ of sin θ, and the 2θ of sin 2θ."""
-        first, start = self.next, self.at
+        first = self.next
         with self.nested():
             value = self.inside(first) if self.take("group") else self.factor()
-            is_fenced = self.outermost(start + 1, self.at - 1) == ["("]
-            if first.kind == "group" and self.next.kind in SCRIPTS and not is_fenced:
+            if first.kind == "group" and self.next.kind in SCRIPTS:
                 raise self.error("braces do not show, so this is ambiguous: write ( )", self.next)
             is_number = isinstance(value, Term) and value.op == "number" and first.kind != "group"
             if is_number and self.next.kind == "name" and not self.is_function(self.next):
                 value = self.binary("*", value, self.factor(), first)
         after = self.next
         if after.kind == "/":
-            is_clear = self.ahead(1).text == first.text and first.kind == "name"
+            names = [x.spelling for x in (first, self.ahead(1)) if isinstance(x, Symbol)]
+            is_clear = len(names) == 2 and names[0] == names[1]
             is_clear = is_clear or self.is_function(self.ahead(1))
+        elif self.is_function(following := self.ahead(after.kind in PRODUCTS)):
+            is_clear = not _belongs(name, value, following.text)
         elif after.kind in PRODUCTS and name in _OF_ANGLES:  # sin 2·θ and sin ω·t
-            is_short = getattr(value, "op", "") == "number" or self.ahead(1).text == "t"
-            is_clear = not is_short or self.is_function(self.ahead(1))
+            is_clear = getattr(value, "op", "") != "number" and following.text != "t"
+        elif after.kind in PRODUCTS and name in ("exp", "Exp"):  # exp θ·n
+            is_clear = not is_real(value)
+        elif after.kind in PRODUCTS:  # arccos ½·x and Re p ⊗ q, but not ln 2·x
+            is_number = getattr(value, "op", "") == "number" and name not in _LOGARITHMS
+            is_clear = not is_number and after.kind != "⊗"
         else:
-            is_clear = after.kind not in STARTS or self.is_function(after)
+            is_clear = after.kind not in STARTS
             if not is_clear and name in _OF_ANGLES:  # sin θ u is clear, but not sin ω t
                 self.open_angles.add(self.at)
                 return value
         if not is_clear:
             raise self.error(f"it is ambiguous whether {name} takes this too: add brackets", after)
         return value
+
+
+def _belongs(name: str, argument: Parsed, following: str) -> bool:
+    """Whether the next function may be part of the argument: cos 2 arccos x, or exp t log q."""
+    if name in ("exp", "Exp"):
+        return following in _LOGARITHMS
+    is_angle = following.startswith(("arc", "acos", "asin", "atan", "angle"))
+    is_factor = getattr(argument, "op", "") == "number" and following not in _OF_ANGLES
+    return name in _OF_ANGLES and (is_angle or is_factor)

@@ -6,6 +6,7 @@ Factors side by side bind more tightly than any operator.
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 
 from symquat.errors import TermError
 from symquat.syntax.parsing import dialects, notation, operations
@@ -13,7 +14,7 @@ from symquat.syntax.parsing.cursor import CLOSING
 from symquat.syntax.parsing.functions import FUNCTIONS
 from symquat.syntax.parsing.grammar import EXP_QUATERNION, IFF
 from symquat.syntax.parsing.latex_layout import ENDS, STARTS
-from symquat.syntax.parsing.latex_names import Symbol
+from symquat.syntax.parsing.latex_names import Symbol, match
 from symquat.syntax.parsing.latex_operations import OperationParser, is_real, type_of
 from symquat.syntax.parsing.operations import COMPARISONS, Parsed, as_quaternion, term_of
 from symquat.syntax.parsing.tokens import Token
@@ -37,6 +38,7 @@ class _Row(list[Term]):
 
 class FenceParser(OperationParser):
     separators = (";", ",")
+    has_silent_products = True
     closing = {**CLOSING, "group": "}", "cases": "]", "⟨": "⟩", "⌊": "⌋"}  # noqa: RUF012
     closing |= {"|(": "|)", "‖(": "‖)", "at": "at)"}
 
@@ -81,7 +83,7 @@ class FenceParser(OperationParser):
         while start and self.tokens[start - 1].kind in ("+", "-"):
             start -= 1
         before = self.tokens[start - 1].kind
-        sign, last = self.take("-"), self.factor()
+        sign, head, last = self.take("-"), self.next, self.factor()
         with self.blaming(sign or self.next):
             value = operations.negated(last) if sign else last
         while self.next.kind in STARTS:
@@ -93,7 +95,8 @@ class FenceParser(OperationParser):
             left, right = value, self.factor()
             with self.blaming(token):
                 self.check_neighbours(last, right, start)
-                value, last = self.binary("*", left, right, token), right
+                self.check_call(head, last, right, start)
+                value, last, head = self.binary("*", left, right, token), right, token
                 if not is_real(left) and not is_real(right):
                     steals = before in ("·", "×") and operations.is_vector(left)
                     loses = self.next.kind in ("·", "×") and operations.is_vector(right)
@@ -106,7 +109,8 @@ class FenceParser(OperationParser):
         before, first, *inside = self.tokens[start - 1 : self.at]
         if (before.kind, first.kind) == ("number", "frac") and _are_numbers(left, right):
             raise TermError(r"this may be a mixed number: write \cdot or +")
-        has_function = first.kind == "(" and any(map(self.is_function, inside))
+        is_angle = any(x.text.startswith("arc") for x in inside)
+        has_function = first.kind == "(" and any(map(self.is_function, inside)) and not is_angle
         if start in self.open_angles and is_real(right) and not has_function:
             raise TermError("it is ambiguous whether this is part of the angle: add brackets")
         if before.kind == "number" and before.text.endswith("."):
@@ -120,18 +124,34 @@ class FenceParser(OperationParser):
         is_label = first.kind == "(" and [x.kind for x in inside] == ["number", ")"]
         if is_label and self.next.kind in ("end", ","):
             raise TermError(r"this may be the equation's number: write \cdot, or \tag")
-        is_spaced = re.search(r"\\[,;: ]|~", self.source.text[before.end : first.start])
-        if first.kind in ("(", "[") and before.kind in ("name", "ᵀ", "conj", "'") and not is_spaced:
-            is_lone = [x.kind for x in inside if x.kind != "-"][1:2] in ([")"], ["]"])
-            is_lone = is_lone and (first.kind == "(" or is_real(right))
-            may_be_function = isinstance(left, Term) and (  # as q(t + s) and R(π/2) are
-                has_tangent(left) or any(x.type.time for x in free_variables(left))
-            )
-            is_map = first.text == r"\{" and type_of(left).kind in (Kind.QUAT, Kind.MATRIX)  # q{θn}
-            if is_lone or is_map or (may_be_function and is_real(right)):
-                raise TermError(
-                    r"this follows a variable, not a function: write \cdot for a product"
-                )
+
+    def check_call(self, head: Token, left: Parsed, right: Parsed, start: int) -> None:
+        """Brackets may hold the argument of the factor before them, which began with `head`."""
+        before, first, *inside = self.tokens[start - 1 : self.at]
+        if first.kind not in ("(", "[") or self.are_spaced(before, first):
+            return
+        kind, kinds = type_of(left).kind, [x.kind for x in inside]
+        is_lone = [x for x in kinds if x != "-"][1:2] in ([")"], ["]"])
+        is_lone = is_lone and (is_real(right) or first.kind == "(" and before.kind != "hat")
+        moves = isinstance(left, Term) and any(x.type.time for x in free_variables(left))
+        # As in q(t + s) and R(π/2).
+        takes_real = is_real(right) and (moves or isinstance(left, Term) and has_tangent(left))
+        if before.kind in ("name", "ᵀ", "conj", "'"):
+            is_map = first.text == r"\{" and kind in (Kind.QUAT, Kind.MATRIX)  # q{θn}
+            is_pair = isinstance(right, _Row) and kinds[0] != "number"  # q(θ, n), but not q(0, v)
+            is_step = operations.is_vector(right) and getattr(right, "op", "") == "mul"  # q(ωΔt)
+            is_turn = is_pair or (is_step and self.next.kind not in STARTS)
+            is_turn = is_turn and kind is Kind.QUAT and first.kind == "("
+            is_call = is_lone or is_map or takes_real or is_turn
+        elif head.kind == "d/d" or (isinstance(head, Symbol) and match(head, self.known)):
+            is_call = is_lone or (takes_real and kind is not Kind.REAL)  # R^{-1}(θ)
+        else:  # (pq)(t)
+            is_call = kinds == ["name", ")"] and is_real(right) and (moves or kind is not Kind.REAL)
+        if is_call:
+            raise TermError(r"this follows a variable, not a function: write \cdot for a product")
+
+    def are_spaced(self, first: Token, second: Token) -> bool:
+        return bool(re.search(r"\\[,;: ]|~", self.source.text[first.end : second.start]))
 
     def is_function(self, token: Token) -> bool:
         if not isinstance(token, Symbol):
@@ -139,10 +159,14 @@ class FenceParser(OperationParser):
         return token.font == "operator" or bool(self.of_vocabulary(token.text))
 
     def factor(self) -> Parsed:
-        value = self.primary()
+        head, value = self.next, self.primary()
+        if head.kind in ("d/d", "‖("):
+            self.at_its_time(value)
         while token := self.take(*SCRIPTS):
             with self.blaming(token):
                 value = self.scripted(value, token)
+            if head.kind in ("name", "[", "⌊", "‖("):  # q^{-1}(t)
+                self.at_its_time(value)
         return value
 
     def scripted(self, value: Parsed, token: Token) -> Parsed:
@@ -284,6 +308,11 @@ class FenceParser(OperationParser):
         if len(items) != 1:
             return self.tuple_of(items, opening)
         (item,), below = items, self.next.text if self.next.kind == "_" else ""
+        inside = self.tokens[first : self.at - 1]
+        is_row = inside[2:] and all(self.are_spaced(*pair) for pair in pairwise(inside))
+        is_row = is_row and all(x.kind == "name" for x in inside) and not below
+        if is_row and (is_real(item) or opening.kind == "[" and type_of(item).kind is Kind.QUAT):
+            raise TermError(r"this may be a row or a product: write commas, or \cdot")
         if opening.kind == "(":
             return item
         if below in ("L", "R") and self.take("_"):
@@ -315,6 +344,15 @@ class FenceParser(OperationParser):
         kinds = {type_of(item).kind for item in items}
         if kinds == {Kind.REAL, Kind.VECTOR} or kinds == {Kind.REAL}:
             return _Row(map(term_of, items))
+        inside = self.tokens[self.tokens.index(opening) : self.at]
+        has_comma = any(x.text == "," for x in inside)
+        if kinds == {Kind.MATRIX} and len(items) == 2 and has_comma and opening.text != "(":
+            doubt = "this may be a commutator or two blocks: write the products, or a bmatrix"
+            if opening.kind != "[":
+                raise TermError(doubt)
+            if self.choose("commutators", 2, opening, doubt):
+                there, back = (operations.binary("*", *x) for x in (items, items[::-1]))
+                return operations.binary("-", there, back)
         if Kind.MATRIX in kinds:
             return operations.grid([items])
         raise TermError("this is ambiguous: write a bmatrix, or the commutator in full")

@@ -6,7 +6,7 @@ A 3-vector among quaternions is a pure quaternion, and a quaternion among matric
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from symquat.errors import TermError
 from symquat.syntax.parsing import notation, operations
@@ -15,6 +15,7 @@ from symquat.syntax.parsing.grammar import EXP_QUATERNION
 from symquat.syntax.parsing.latex_symbols import DOT_ADVICE, SymbolParser
 from symquat.syntax.parsing.operations import Parsed, as_quaternion, term_of
 from symquat.syntax.parsing.tokens import Token
+from symquat.terms.dag import walk
 from symquat.terms.definitions import is_call, variables_of
 from symquat.terms.term import Term, as_real, number
 from symquat.terms.types import QUAT, VEC3, Kind, Type
@@ -36,6 +37,13 @@ def is_real(value: Parsed) -> bool:
     return type_of(value).kind is Kind.REAL
 
 
+def _summands(value: Parsed) -> list[Term]:
+    def parts(term: Term) -> Sequence[Term]:
+        return term.args if term.op in ("add", "sub") else ()
+
+    return [x for x in walk([value], parts) if not parts(x)] if isinstance(value, Term) else []
+
+
 class OperationParser(SymbolParser):
     def binary(self, symbol: str, left: Parsed, right: Parsed, token: Token) -> Parsed:
         if symbol in ("⊗", "∘"):
@@ -52,14 +60,34 @@ class OperationParser(SymbolParser):
                 value = operations.binary(plain, *self.converted(symbol, left, right, token))
             except TermError:
                 raise error from None
+        if plain in ("+", "-", "==") and self.normalised:
+            self.check_estimates([*_summands(left), *_summands(right)], plain, token)
         if plain in ("*", "·") and isinstance(value, Term):
             if value.op == "dot":  # so u v is not meant as that
-                self.evidence.add("products")
-            elif symbol != "·" and value.op == "mul":
-                of_quaternions = all(x.type.kind is Kind.QUAT for x in value.args)
-                self.evidence |= {"other products"} if of_quaternions else set()
+                self.evidence.add("vector products")
+            elif value.op == "mul" and all(x.type.kind is Kind.QUAT for x in value.args):
+                self.note_product(symbol, left, right, token)
             return as_real(value)
         return value
+
+    def check_estimates(self, summands: list[Term], symbol: str, token: Token) -> None:
+        """Nobody adds a vector to its own direction, so in v - v̂ the hat marks an estimate."""
+        hatted = {x.args[0] for x in summands if is_call(x, "normalize")} & self.normalised
+        if hatted & set(summands) and (symbol != "==" or summands[2:]):
+            self.doubt("estimates", "declare v_hat for an estimate, or write v/|v|", token)
+
+    def note_product(self, symbol: str, left: Parsed, right: Parsed, token: Token) -> None:
+        """What a product of quaternions shows about the text, and what it leaves in doubt."""
+        if symbol != "·":
+            self.evidence.add("other products")
+        if symbol == "⊗" and operations.are_vectors(left, right):
+            self.evidence.add("outer sign")
+        elif symbol != "⊗" and "outer sign" in self.evidence:  # (a ⊗ b) v
+            self.doubt("dyads", r"write u v^T for an outer product, or \otimes throughout", token)
+        last = left.args[1] if getattr(left, "op", "") == "mul" else None
+        ends_in_vector = operations.is_vector(left) or (last is not None and is_call(last, "pure"))
+        if ends_in_vector and not operations.is_vector(right):  # no matrix follows a vector
+            self.evidence.add("exponentials")
 
     def scalar_product(self, items: list[Parsed]) -> Parsed:
         if any(type_of(item).kind is Kind.QUAT for item in items):
@@ -86,6 +114,9 @@ class OperationParser(SymbolParser):
         undoes = any(
             isinstance(x, Term) and (x.op == "conj" or is_call(x, "inverse")) for x in pair
         )
+        if all(getattr(x, "op", "") == "conj" for x in pair):  # as likely the scalar product
+            kinds_in_text = " ".join(x.kind for x in self.tokens)
+            undoes = any(mark in kinds_in_text for mark in (") conj", ") †", "accent"))
         has_unit = any(isinstance(x, Term) and x.op == "quat" and not variables_of(x) for x in pair)
         if undoes or (Kind.VECTOR in kinds and not has_unit):  # in k·v, k is as likely an axis
             self.evidence.add("dots multiply")
@@ -109,7 +140,7 @@ class OperationParser(SymbolParser):
         ):
             self.evidence |= {"products", "powers"}
         elif kinds == {Kind.VECTOR} and symbol in ("*", "⊗") and a.op != "vector":
-            self.doubt("products", _AS_PURE, token)
+            self.doubt("vector products", _AS_PURE, token)
         elif kinds == {Kind.REAL, Kind.VECTOR} and symbol == "/":
             self.doubt("powers", _AS_PURE, token)
         elif Kind.QUAT not in kinds:
@@ -150,6 +181,6 @@ class OperationParser(SymbolParser):
                 advice = (
                     r"write \mathrm{Exp}(v) for a rotation, or \mathrm{pure}(v) for a quaternion"
                 )
-                self.doubt("products", advice, token)
+                self.doubt("exponentials" if name == "exp" else "vector products", advice, token)
                 given = [self.quaternion(term_of(given[0]))]
         return operations.call(name, function, given, {})

@@ -57,6 +57,7 @@ _DERIVED: dict[str, Callable[[Parsed], Parsed]] = {
     "rotation": lambda pose: operations.attribute(pose, "rotation"),
     "translation": lambda pose: operations.attribute(pose, "translation"),
 }
+_SCRIPTS = ("'", "conj", "†", "ᵀ", "superscript", "hat", "vee")
 _EULER = {"turn": "from_euler", "angles": "to_euler"}
 
 
@@ -111,7 +112,7 @@ def functions_of_time(source: Source, types: Mapping[str, Type], kernels: Kernel
     """The variables that are written with a dot or a prime, as q(t), or right under d/dt."""
     tokens = tokens_of(source, [*types, "t"], kernels)
     parts = _parts_of_poses(types)
-    texts = [x.text if x.kind == "name" else x.kind for x in tokens]
+    texts = [x.spelling if isinstance(x, Symbol) else x.kind for x in tokens]
     for at, token in enumerate(tokens):
         try:
             found = match(token, [*types, *parts]) if isinstance(token, Symbol) else None
@@ -120,14 +121,15 @@ def functions_of_time(source: Source, types: Mapping[str, Type], kernels: Kernel
         if found is None or found.name == "t":
             continue
         name = parts[found.name][0] if found.name in parts else found.name
-        after = [x for x in texts[at + 1 : at + 7] if x not in ("'", "conj", "ᵀ")]
+        after = [x for x in texts[at + 1 : at + 12] if x not in _SCRIPTS]
+        past_power = after[after.index("}") + 1 :] if "^" in after[:1] and "}" in after else after
         before = "".join(texts[max(0, at - 12) : at])
         is_under = re.search(r"d/d\{t(\^\{number\})?\}\{(\}|$)$", before) and (
-            before[-1] == "}" or after[0] == "}"
+            before[-1] == "}" or after[:1] == ["}"]
         )
         if (
             any(accent in RATES for accent in found.accents)
-            or (after[:3] == ["(", "t", ")"] and not functions.function_named(token.text))
+            or (past_power[:3] == ["(", "t", ")"] and not functions.function_named(token.text))
             or (texts[at + 1] == "'" and types[name].kind is not Kind.MATRIX)
             or is_under
         ):
@@ -160,6 +162,7 @@ class SymbolParser(Parser):
         self.written: dict[str, Symbol] = {}
         self.doubts: dict[str, ParseError] = {}
         self.evidence: set[str] = set()
+        self.normalised: set[Term] = set()  # the vectors that a hat has made unit vectors of
         self.open_angles: set[int] = set()  # where an angle without brackets has ended
         symbols = [x for x in self.tokens if isinstance(x, Symbol)]
         self.fonts = {(x.text, x.font == "bold") for x in symbols}
@@ -179,6 +182,8 @@ class SymbolParser(Parser):
 
     def whole(self) -> Term | None:
         term = super().whole()
+        if "products" in self.evidence:
+            self.evidence |= {"vector products", "exponentials", "dyads"}
         for topic, error in self.doubts.items():
             if topic not in self.evidence:
                 raise error
@@ -204,6 +209,11 @@ class SymbolParser(Parser):
             return own
         raise self.error("this has a meaning already; to compare, write = for :=", token)
 
+    def at_its_time(self, term: Parsed) -> Parsed:
+        """t_0 and Δt are other times than t."""
+        inside = self.ahead(1)
+        return super().at_its_time(term) if isinstance(inside, Symbol) and inside.is_bare else term
+
     def doubt(self, topic: str, message: str, token: Token) -> None:
         if topic not in self.doubts:
             self.doubts[topic] = self.error(f"this is ambiguous: {message}", token)
@@ -220,7 +230,8 @@ class SymbolParser(Parser):
         if isinstance(value, Term) and value.type.kind is Kind.QUAT:
             self.evidence.add("products")
             has_arrow = self.source.text.startswith((r"\vec", r"\overrightarrow"), symbol.start)
-            if has_arrow and not found.part and not found.name.endswith("_vec"):
+            is_unclear = has_arrow or self.stands_as_vector(symbol)
+            if is_unclear and not found.part and not found.name.endswith("_vec"):
                 raise TermError("this may be the quaternion or its vector part: write q or q_v")
         absorbed = []
         for accent in found.accents:
@@ -232,6 +243,8 @@ class SymbolParser(Parser):
             absorbed += [accent] * (value is plain and not is_unit_vector)
         self.absorbed.add((found.name, "_".join(absorbed)))
         part, topic = found.part, f"parts of {found.name}"
+        if part.isdigit() and part == symbol.below:
+            self.check_siblings(symbol)
         if symbol.font == "bold" and part:
             advice, type_ = (
                 f"set a component in plain type, or declare {symbol.spelling}",
@@ -241,9 +254,34 @@ class SymbolParser(Parser):
                 raise TermError(advice)
             if type_.kind in (Kind.MATRIX, Kind.QUAT):  # R_12 and q_x may be rotations of their own
                 self.doubt(topic, advice, symbol)
+        after = self.next
+        is_again = isinstance(after, Symbol) and after.text == symbol.text
+        is_chain = is_again and part[1:] and getattr(after, "below", "")[:1] == part[-1]
+        if is_chain and term_of(value).type.rotation:  # R_12 R_23
+            self.doubt(topic, rf"write \cdot for entries, or declare {symbol.spelling}", symbol)
         if re.fullmatch(r"|[wv]|xyz|vec|.+[…:].+|(.+),?\1", part):
             self.evidence.add(topic)
         return self.component(value, part, symbol) if part else value
+
+    def stands_as_vector(self, symbol: Symbol) -> bool:
+        """As the bold q of q_0² + |q|² = 1 may: it is squared, in a sum with only the real part."""
+        before, kinds = self.ahead(-2).kind, {x.kind for x in self.tokens}
+        is_squared = before in ("ᵀ", "·") or (before in ("|(", "‖(") and self.ahead(1).kind == "^")
+        parts = {x.below for x in self.tokens if isinstance(x, Symbol) and x.text == symbol.text}
+        is_sum = bool(kinds & {"+", "-"}) and not kinds & {"conj", "⊗", "∘"}
+        return symbol.font == "bold" and is_squared and is_sum and parts in ({"", "0"}, {"", "w"})
+
+    def check_siblings(self, symbol: Symbol) -> None:
+        """Beside a variable q_1, q_0 is hardly a component of q."""
+        for other in self.tokens:
+            if not isinstance(other, Symbol) or other.text != symbol.text:
+                continue
+            is_like = other.below.isdigit() and len(other.below) == len(symbol.below)
+            if is_like and fitting(other, self.known):
+                raise TermError(
+                    f"{other.spelling} is a variable, so this is hardly a component: "
+                    f"declare {symbol.spelling}, or write letters, as in v_x"
+                )
 
     def check_spelling(self, found: Match) -> None:
         """A bold v and a plain one, or φ and ϕ, are two things to whoever writes both."""
@@ -282,6 +320,7 @@ class SymbolParser(Parser):
             if not self.choose(f"{accent} {name}", 2, token, doubt):
                 return notation.hat(term)
             if accent == "hat" and not is_part_of_name:
+                self.normalised.add(term)
                 return normalize(term)
         if is_part_of_name:
             return value

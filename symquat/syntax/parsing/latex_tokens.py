@@ -12,7 +12,7 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice
+from itertools import accumulate, islice
 from math import factorial
 
 from symquat.syntax.parsing import latex_nodes as tex
@@ -110,11 +110,13 @@ class _Reader:
         self.emit("}", node._replace(start=node.end - 1, text="}"))
 
     def group(self, node: Node, font: str) -> None:
-        """Braces round one token, round none or round words of logic are nothing."""
+        """Braces round one token, none, words of logic or a pair of brackets are nothing."""
         first = len(self.out)
         self.enclosed(node, font, "group")
         inside = [x for x in self.out[first + 1 : -1] if x.kind != "space"]
-        if font == "word" and any(x.kind in (*WORDS.values(), ",") for x in inside):
+        if _is_bracketed(inside):  # SymPy prints q(t) as q{\left(t \right)}
+            self.out[first:] = self.out[first + 1 : -1]
+        elif font == "word" and any(x.kind in (*WORDS.values(), ",") for x in inside):
             self.out[first:] = inside
         elif len(inside) < 2 and not any(x.kind in (*OPENING, *CLOSING) for x in inside):
             self.out[first:] = [replace(x, start=node.start, end=node.end) for x in inside]
@@ -384,6 +386,11 @@ class _Reader:
 
     def symbol(self, node: Node, text: str, font: str) -> None:
         self.out.append(Symbol("name", node.start, node.end, text, font=font))
+
+
+def _is_bracketed(tokens: list[Token]) -> bool:
+    depths = [*accumulate((x.kind in OPENING) - (x.kind in CLOSING) for x in tokens)]
+    return bool(tokens) and tokens[0].kind == "(" and all(depths[:-1]) and not depths[-1]
 
 
 def _closes_with_bar(rest: Iterable[Node]) -> bool:

@@ -156,8 +156,8 @@ def _tokens(source: Source, is_declared: IsDeclared, dialect: str | None) -> Ite
             at += 1
         elif comment := _COMMENT.match(source.text, at):
             at = comment.end()
-        elif source.text.startswith(mark, at) or _is_remark(
-            source.text, at, previous, depth, is_declared
+        elif source.text.startswith(mark, at) or (
+            dialect != "numpy" and _is_remark(source.text, at, previous, depth, is_declared)
         ):
             at = (source.text + "\n").index("\n", at)
         else:
