@@ -128,9 +128,10 @@ class Kernel:
     def ready_for(self, arguments: Sequence[Any]) -> Library | None:
         """The library, if the arguments are right as they are. On few rows this saves most time."""
         first = arguments[0] if arguments else None
-        kind, module = library_of(first) or (NumPy, None)
-        if first is None or kind is NumPy or not first.ndim:
+        found = library_of(first)
+        if first is None or found is None or found[0] is NumPy or not first.ndim:
             return None
+        kind, module = found
         for x, (_, shape) in zip(arguments, self.inputs, strict=True):
             is_alike = type(x) is type(first) and x.dtype == first.dtype
             if not is_alike or x.shape[x.ndim - len(shape) :] != shape:
