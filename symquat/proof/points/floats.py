@@ -71,6 +71,9 @@ _OTHERS: dict[str, Callable[..., float]] = {
     "le": partial(_comparison, True, True),
     "eq": partial(_comparison, True, False),
     "var": lambda: NAN,
+    # A large solve or determinant is left to `reference`.
+    "subroutine": lambda *_: NAN,
+    "result": lambda _: NAN,
 }
 _WITH_DATA: dict[str, Callable[..., float]] = {
     "const": float,
