@@ -74,7 +74,9 @@ class Search:
         # The cases of a restatement are in terms that would mean nothing to the user.
         with suppress(Stuck), recording(Trail()):
             share = Allowance(self.deadline, _STEPS_IN_SCALAR_PRODUCTS)
-            if (found := in_scalar_products(self.given, self.goal, share)) is not None:
+            found = in_scalar_products(self.given, self.goal, share)
+            # A lemma about a whole vector may name a component that the claim does not.
+            if found is not None and set(ex.symbols_of(found.lemmas)) <= set(self.variables):
                 return self.at_once() or self.restated(found, share)
         return None
 

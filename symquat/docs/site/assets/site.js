@@ -2,7 +2,7 @@
 
 const root = document.documentElement;
 const phone = matchMedia("(max-width: 560px)");
-const SMALLEST_SCALE = 0.5; // a formula that is wider still is scrolled instead
+const SMALLEST_SCALE = 0.4; // a formula that is wider still is scrolled instead
 
 // Theme. Storage may be refused for pages opened from disk.
 
